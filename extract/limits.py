@@ -1,0 +1,26 @@
+"""How much one input may ask of the machine. Every default is far above any real filing."""
+
+from pydantic import BaseModel, ConfigDict, PositiveInt
+
+from extract.reading import UnreadableError
+
+
+class Limits(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    file_mb: PositiveInt = 1024
+    pages: PositiveInt = 2000
+    megapixels: PositiveInt = 150
+    zip_expansion: PositiveInt = 200
+    zip_nesting: PositiveInt = 3
+    xml_depth: PositiveInt = 200
+    seconds: PositiveInt = 1800
+    memory_mb: PositiveInt = 4096
+
+    def check(self, name: str, value: float) -> None:
+        if value > getattr(self, name):
+            raise UnreadableError(self.exceeded(name, value))
+
+    def exceeded(self, name: str, value: float | None = None) -> str:
+        found = "" if value is None else f" with {value:,.0f}"
+        return f"over the limit of {getattr(self, name):,} (setting limits.{name}){found}"

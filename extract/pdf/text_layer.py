@@ -1,0 +1,88 @@
+"""The two readers of a PDF's text layer: pypdfium2 for speed, pdfplumber for a second opinion."""
+
+import io
+import logging
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+import pypdfium2
+import pypdfium2.raw as pdfium
+
+from extract.pdf.words import Word, turn_upright, words_from_characters
+
+_WORD = re.compile(r"\S+")
+_SOFT_HYPHENS = str.maketrans(dict.fromkeys("\x02\xad\ufffe", "-"))
+
+
+def page_text(text_page: pypdfium2.PdfTextPage) -> str:
+    """The page's text, one character for each of pdfium's, so that positions in it index their boxes."""
+    count = text_page.count_chars()
+    text = text_page.get_text_range(errors="replace")
+    if len(text) != count:
+        codes = (pdfium.FPDFText_GetUnicode(text_page.raw, index) for index in range(count))
+        text = "".join(chr(code) if 0 < code < 0xD800 else "\ufffd" for code in codes)
+    return str(text.translate(_SOFT_HYPHENS))
+
+
+def fast_words(page: pypdfium2.PdfPage, text_page: pypdfium2.PdfTextPage, text: str) -> list[Word]:
+    """Asks only for the first and last box of each word, since the calls are most of the cost."""
+    handle, rectangle = text_page.raw, pdfium.FS_RECTF()
+    page_left, page_bottom, page_right, page_top = page.get_mediabox()
+    width, height = page_right - page_left, page_top - page_bottom
+
+    def character(index: int) -> Word:
+        pdfium.FPDFText_GetLooseCharBox(handle, index, rectangle)
+        left, right = rectangle.left - page_left, rectangle.right - page_left
+        return Word(text[index], left, page_top - rectangle.top, right, page_top - rectangle.bottom)
+
+    def direction(index: int) -> int:
+        return _quarter_turns(pdfium.FPDFText_GetCharAngle(handle, index))
+
+    spans = [match.span() for match in _WORD.finditer(text)]
+    directions = [direction(start) for start, _ in spans]
+    if not spans:
+        return []
+    turns = Counter(directions).most_common(1)[0][0]
+    words = []
+    for (start, end), own_turns in zip(spans, directions, strict=True):
+        if own_turns != turns:
+            continue  # a watermark, or a note along the margin
+        if turns == 0:
+            first, last = character(start), character(end - 1)
+            size, length = first.bottom - first.top, last.right - first.left
+            is_compact = 0.15 * size * (end - start) < length < size * (0.62 * (end - start) + 0.3)
+            if is_compact and abs(first.bottom - last.bottom) < 0.2 * size:
+                words.append(Word(text[start:end], first.left, first.top, last.right, first.bottom))
+                continue
+        characters = [character(index) for index in range(start, end)]
+        words += words_from_characters(turn_upright(characters, turns, width, height))
+    return [word for word in words if word.bottom > word.top]
+
+
+def plumber_words(data: bytes, page_numbers: Iterable[int]) -> dict[int, list[Word]]:
+    import pdfplumber  # slow to import, and most files never need it
+
+    logging.getLogger("pdfminer").setLevel(logging.ERROR)
+    pages = {}
+    with pdfplumber.open(io.BytesIO(data), pages=list(page_numbers)) as document:
+        for page in document.pages:
+            directions = [_quarter_turns(math.atan2(-c["matrix"][1], c["matrix"][0])) for c in page.chars]
+            turns = Counter(directions).most_common(1)[0][0] if directions else 0
+            characters = [
+                Word(c["text"].translate(_SOFT_HYPHENS), c["x0"], c["top"], c["x1"], c["bottom"])
+                for c, own_turns in zip(page.chars, directions, strict=True)
+                if own_turns == turns and c["text"]
+            ]
+            pages[page.page_number] = words_from_characters(
+                turn_upright(characters, turns, page.width, page.height)
+            )
+            page.close()
+    return pages
+
+
+def _quarter_turns(clockwise_radians: float) -> int:
+    """The nearest quarter turn, or -1 for text that runs diagonally."""
+    turns = clockwise_radians / (math.pi / 2)
+    return round(turns) % 4 if abs(turns - round(turns)) < 0.15 else -1

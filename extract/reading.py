@@ -1,0 +1,102 @@
+"""What every reader returns."""
+
+import io
+from dataclasses import dataclass, field, fields
+from datetime import date
+from typing import NamedTuple
+
+import polars as pl
+
+AMOUNT_COLUMNS = ("gross", "correction", "current", "prior")
+
+Box = tuple[float, float, float, float]  # left, top, right, bottom: points on the upright page
+
+
+class Line(NamedTuple):
+    """One printed row. An amount is None where its cell is blank or could not be read."""
+
+    mark: str | None = None
+    label: str | None = None
+    code: str | None = None  # how a structured format names the row
+    gross: float | None = None
+    correction: float | None = None
+    current: float | None = None
+    prior: float | None = None
+    page: int | None = None
+    row: int | None = None  # in a table file
+    top: float | None = None
+    bottom: float | None = None
+    doubtful: str | None = None  # names of the amount columns whose reading is unsure
+
+
+@dataclass
+class Heading:
+    """What a document says about a statement. None means that it does not say."""
+
+    country: str | None = None
+    company_id: str | None = None
+    name: str | None = None
+    nace: str | None = None
+    period_start: date | None = None
+    period_end: date | None = None
+    fiscal_year: int | None = None  # where only the year is printed
+    prior_period_end: date | None = None
+    unit: float | None = None
+    currency: str | None = None
+    compiled_on: date | None = None
+    revision: int | None = None  # a correction has a higher one than its original
+    is_consolidated: bool | None = None
+
+    def fill_from(self, other: "Heading", *names: str) -> None:
+        """Take the named facts (by default all) from `other` where this heading lacks them."""
+        for name in names or HEADING_FIELDS:
+            if getattr(self, name) is None:
+                setattr(self, name, getattr(other, name))
+
+
+HEADING_FIELDS = tuple(f.name for f in fields(Heading))
+
+
+@dataclass
+class Statement:
+    kind: str  # assets, liabilities, income or cash_flow
+    method: str  # text, ocr, xml or table
+    heading: Heading
+    lines: list[Line] = field(default_factory=list)
+    form: str | None = None  # set where the format itself names the form
+    has_title: bool = True
+    years_back: int = 0  # of a table's year column, counted from its latest one
+    cell_boxes: dict[tuple[int, str], Box] = field(default_factory=dict)  # by line index and column
+
+
+@dataclass
+class Reading:
+    """Everything read from one file. `status` and `reason` say why it is set aside, wholly or in part."""
+
+    format: str
+    statements: list[Statement] = field(default_factory=list)
+    tables: list[tuple[str, bytes]] = field(default_factory=list)  # a kind of record, and some as Parquet
+    warnings: list[str] = field(default_factory=list)
+    status: str | None = None
+    reason: str | None = None
+
+    def add_records(self, kind: str, records: pl.DataFrame) -> None:
+        """Records are kept compressed, so that a large table need not fit in memory."""
+        if not records.is_empty():
+            buffer = io.BytesIO()
+            records.write_parquet(buffer, compression="lz4", statistics=False)
+            self.tables.append((kind, buffer.getvalue()))
+
+    def needs_review(self, reason: str) -> None:
+        known = self.reason or ""
+        if reason not in known and len(known) < 500:
+            self.reason = f"{known}; {reason}" if known else reason
+        self.status = "needs_review"
+
+
+class UnreadableError(Exception):
+    """The file yields nothing. The message is the cause, in words for the user."""
+
+    def __init__(self, reason: str, status: str = "rejected") -> None:
+        super().__init__(reason)
+        self.status = status

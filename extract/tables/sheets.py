@@ -1,0 +1,156 @@
+"""CSV, Excel and Parquet files as sheets of cells."""
+
+import codecs
+import csv
+import io
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from itertools import chain, islice
+
+import polars as pl
+
+from extract.reading import UnreadableError
+
+ROW = "#row"  # counted as the user's editor counts
+OVERFLOW = "#overflow"  # the row has cells beyond the last heading
+_CHUNK_ROWS = 200_000
+_CHUNK_BYTES = 16 << 20
+_TOP_ROWS = 60
+_MOST_COLUMNS = 2000
+
+
+@dataclass
+class Sheet:
+    """`chunks` yields every row, with columns named by position. `top` repeats the first rows as text."""
+
+    name: str
+    top: list[tuple[int, list[str]]]
+    chunks: Iterator[pl.DataFrame]
+    is_delimited: bool = False
+
+
+def parquet_sheets(data: bytes) -> Iterator[Sheet]:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    def chunks() -> Iterator[pl.DataFrame]:
+        done = 0
+        for batch in file.iter_batches(_CHUNK_ROWS):
+            frame = pl.DataFrame(batch.rename_columns([str(i) for i in range(batch.num_columns)]))
+            yield frame.with_row_index(ROW, done + 1)
+            done += len(frame)
+
+    try:
+        file = pq.ParquetFile(pa.BufferReader(data))
+    except (pa.ArrowException, OSError) as error:
+        raise UnreadableError(f"the Parquet file is damaged: {error}") from error
+    yield Sheet("", [(0, file.schema_arrow.names)], chunks())
+
+
+def excel_sheets(data: bytes) -> Iterator[Sheet]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        for name in workbook.sheet_names:
+            rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            cells = pl.Series([[cell_text(cell) for cell in row] for row in rows], dtype=pl.List(pl.String))
+            yield _sheet(name, iter([pl.DataFrame({"cells": cells}).with_row_index(ROW, 1)]))
+    except CalamineError as error:
+        if "password" in str(error).lower() or "EncryptedPackage".encode("utf-16-le") in data:
+            raise UnreadableError("the workbook is password-protected") from error
+        raise UnreadableError(f"not a readable Excel workbook: {error}") from error
+
+
+def cell_text(cell: object) -> str:
+    """A typed number is written so that it cannot be mistaken for thousands: 1.234 as 1.234e0."""
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() else repr(cell) + "e0" * ("e" not in repr(cell))
+    if isinstance(cell, date):
+        return cell.isoformat()[:10]
+    return "" if cell is None else str(cell)
+
+
+def csv_sheets(data: bytes, legacy_encoding: str) -> Iterator[Sheet]:
+    text = io.TextIOWrapper(io.BytesIO(data), _encoding(data, legacy_encoding), errors="replace")
+    head = list(islice(text, _TOP_ROWS))
+    if "\0" in "".join(head):
+        raise UnreadableError("not a PDF, image, XML, table or zip file", "unsupported")
+    delimiter = _delimiter(head)
+    sheet = _sheet("", _csv_rows(text, "".join(head), delimiter))
+    sheet.is_delimited = True
+    yield sheet
+
+
+def _encoding(data: bytes, legacy_encoding: str) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    for encoding, high_bytes in (("utf-16-le", data[1:200:2]), ("utf-16-be", data[:200:2])):
+        if high_bytes.count(0) > 0.7 * len(high_bytes):
+            return encoding
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        for start in range(0, len(data), _CHUNK_BYTES):
+            decoder.decode(data[start : start + _CHUNK_BYTES])
+    except UnicodeDecodeError:
+        return legacy_encoding
+    return "utf-8-sig"
+
+
+def _delimiter(head: list[str]) -> str:
+    """The one that splits most lines alike. Commas come last, since amounts and labels hold them too."""
+    if head and head[0].lower().startswith("sep=") and len(head[0].rstrip("\n")) == 5:
+        return head[0][4]
+
+    def regularity(delimiter: str) -> int:
+        widths = Counter(len(row) for line in head for row in csv.reader([line[:100_000]], delimiter=delimiter))
+        return max((count for width, count in widths.items() if width > 1), default=0)
+
+    scores = {delimiter: regularity(delimiter) for delimiter in "\t;|,"}
+    return next((d for d, score in scores.items() if score > 0.6 * max(scores.values())), ",")
+
+
+def _csv_rows(text: io.TextIOWrapper, block: str, delimiter: str) -> Iterator[pl.DataFrame]:
+    done = 0
+    while block := block + text.read(_CHUNK_BYTES) + text.readline():
+        while block.count('"') % 2 and len(block) < 2 * _CHUNK_BYTES and (rest := text.readline(1 << 20)):
+            block += rest + text.read(4096) + text.readline()
+        if '"' in block:
+            frame = _quoted_rows(block, delimiter, done)
+        else:
+            lines = pl.Series("cells", block.removesuffix("\n").split("\n"))
+            frame = lines.str.split(delimiter).to_frame().with_row_index(ROW, done + 1)
+        yield frame
+        done, block = done + block.count("\n"), ""
+
+
+def _quoted_rows(block: str, delimiter: str, done: int) -> pl.DataFrame:
+    reader = csv.reader(io.StringIO(block), delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    numbers, rows, start = [], [], 1
+    try:
+        for row in reader:
+            if reader.line_num - start > 10 or (reader.line_num > start and row[-1].endswith("\n")):
+                raise csv.Error("a quotation mark is never closed")
+            numbers.append(done + start)
+            rows.append("\0".join(row))
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise UnreadableError(f"row {done + start}: {error}") from error
+    cells = pl.Series(rows, dtype=pl.String).str.split("\0")
+    return pl.DataFrame({ROW: pl.Series(numbers, dtype=pl.UInt32), "cells": cells})
+
+
+def _sheet(name: str, rows: Iterator[pl.DataFrame]) -> Sheet:
+    first = next(rows, None)
+    if first is None or first.is_empty():
+        return Sheet(name, [], iter(()))
+    top = first.head(_TOP_ROWS).rows()
+    width = min(max(first["cells"].head(5000).list.len().to_list()), _MOST_COLUMNS)
+    cells = pl.col("cells").list
+    columns = [cells.get(i, null_on_oob=True).alias(str(i)) for i in range(width)]
+    overflow = (cells.len() > width) & (cells.slice(width).list.join("").str.strip_chars() != "")
+    return Sheet(name, top, (f.select(ROW, *columns, overflow.alias(OVERFLOW)) for f in chain([first], rows)))

@@ -1,0 +1,100 @@
+"""The tax portal's XML: a corporate tax return (DPPDP8, DPPDP9) or the statements forwarded from one."""
+
+from lxml import etree
+
+from extract.reading import Heading, Line, Reading, Statement, UnreadableError
+from extract.text import parse_amount, parse_date
+from extract.wording import not_a_business
+
+ROOTS = ("UcetniZaverka", "Pisemnost", "DPPDP8", "DPPDP9")
+
+_TABLES = {
+    "VetaUA": ("assets", "assets_2016"),
+    "VetaUD": ("liabilities", "liabilities_2016"),
+    "VetaUB": ("income", "income_2016"),
+}
+_OTHER_DECREES = {"501": "bank", "502": "insurer", "503": "insurer", "504": "non-profit"}
+_UNITS = {"T": 1e3, "M": 1e6}
+_REVISIONS = {"O": 1, "D": 2, "E": 3}  # corrective, additional, and a correction of the additional
+_GROUPS_WITH_A_ZERO = (
+    "010 011 012 013 014 015 016 017 020 021 022 023 024 030 031 032 050 051 052 060 061 070 071 072 080 081 089 091 099"
+).split()
+
+
+def read_tax_xml(root: etree._Element) -> Reading:
+    sentences: dict[str, list[etree._Element]] = {}
+    for element in root.iter(etree.Element):
+        sentences.setdefault(element.tag, []).append(element)
+    sentences = {tag.rpartition("}")[2]: elements for tag, elements in sentences.items()}
+    if len(sentences.get("VetaD", ())) > 1:
+        raise UnreadableError("the XML holds several returns; save each in a file of its own")
+    header = {
+        str(name): str(value).strip()
+        for tag in ("VetaP", "VetaD")
+        for element in sentences.get(tag, ())
+        for name, value in element.items()
+    }
+    decree = header.get("uv_vyhl", "504" if "VetaUR" in sentences or "VetaUT" in sentences else "500")
+    if decree != "500":
+        raise UnreadableError(not_a_business(_OTHER_DECREES.get(decree, "public-sector")), "unsupported")
+
+    heading = _heading(header)
+    reading = Reading("tax_xml")
+    for tag, (kind, form) in _TABLES.items():
+        if tag in sentences:
+            read_line = _asset_line if tag == "VetaUA" else _line
+            lines = [read_line(element) for element in sentences[tag]]
+            reading.statements.append(Statement(kind, "xml", heading, lines, form))
+    start = heading.period_start or heading.period_end
+    if reading.statements and start and start.year < 2016:
+        reason = "tax XML for a period that began before 2016 numbers its rows by another list"
+        raise UnreadableError(reason, "unsupported")
+    if "VetaUE" in sentences:
+        reading.status = "needs_review" if reading.statements else "unsupported"
+        reading.reason = "the income statement by function (VetaUE) is not read: its row list is unpublished"
+    return reading
+
+
+def _heading(header: dict[str, str]) -> Heading:
+    company_id = header.get("rod_c") or header.get("dic", "").removeprefix("CZ")
+    nace = header.get("c_nace")
+    return Heading(
+        company_id=company_id.zfill(8) if company_id.isdecimal() and len(company_id) <= 8 else None,
+        name=header.get("zkrobchjm"),
+        nace=_nace(nace) if nace and nace.isdecimal() else None,
+        period_start=parse_date(header.get("zdobd_od", "")),
+        period_end=parse_date(header.get("d_uv") or header.get("zdobd_do", "")),
+        unit=_UNITS.get(header.get("uz_rad", "")),
+        currency=header.get("uv_mena", "CZK"),
+        compiled_on=parse_date(header.get("d_zjist", "")),
+        revision=_REVISIONS.get(header.get("dapdpp_forma", "")),
+    )
+
+
+def _nace(digits: str) -> str:
+    """The portal's codes have six digits, less a leading zero. Some programs write the usual five instead."""
+    lost_its_zero = len(digits) == 5 and digits.endswith("00") and "0" + digits[:2] in _GROUPS_WITH_A_ZERO
+    return "0" + digits if lost_its_zero else digits
+
+
+def _asset_line(element: etree._Element) -> Line:
+    get = element.get
+    amounts = map(_amount, (get("kc_brutto"), get("kc_korekce"), get("kc_netto"), get("kc_netto_min")))
+    return Line(None, None, get("c_radku"), *amounts)  # type: ignore[arg-type]
+
+
+def _line(element: etree._Element) -> Line:
+    get = element.get
+    return Line(None, None, get("c_radku"), None, None, _amount(get("kc_sled")), _amount(get("kc_min")))
+
+
+def _amount(text: str | None) -> float | None:
+    if not text:
+        return None
+    try:
+        return float(int(text))
+    except (ValueError, OverflowError):
+        amount = parse_amount(text, ".")
+    if amount is None:
+        raise UnreadableError(f"the amount {text[:40]!r} is not a number")
+    return amount

@@ -1,0 +1,107 @@
+"""Text as people print it: accents, amounts, dates and company ids."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import date
+from functools import lru_cache
+
+_DASHES = str.maketrans(dict.fromkeys("−–—‐‑‒", "-"))
+_ACCENTS = re.compile("[\u0300-\u036f\u200b\ufeff]")
+
+
+@lru_cache(maxsize=50_000)
+def fold(text: str) -> str:
+    """Lower case, without accents, with plain dashes and single spaces."""
+    return " ".join(_ACCENTS.sub("", unicodedata.normalize("NFKD", text)).translate(_DASHES).lower().split())
+
+
+_CURRENCY = re.compile(r"\s*(kc|czk|eur|€)$")
+_WHOLE_CROWNS = re.compile(r"[.,]-{1,2}(?=\)?$)")
+_SIGNED = re.compile(r"(?P<open>\()? ?(?P<sign>[-+])? ?(?P<digits>\d[\d .,'’]*?) ?(?P<trailing>-)?(?P<close>\))?")
+_SCIENTIFIC = re.compile(r"-?\d+([.,]\d+)?e[-+]?\d{1,2}")
+_GROUPED = {
+    mark: re.compile(rf"(\d+|[1-9]\d{{0,2}}([ {group}'’]\d{{3}})+)(\{mark}\d+)?")
+    for mark, group in ((".", ","), (",", "."))
+}
+BLANKS = frozenset({"", "-", "--", "x", "n/a", "na", "null", "none", "nan", "#n/a"})
+
+
+def _split_sign(text: str) -> tuple[int, str] | None:
+    match = _SIGNED.fullmatch(_WHOLE_CROWNS.sub("", _CURRENCY.sub("", fold(text))))
+    if not match or bool(match["open"]) != bool(match["close"]):
+        return None
+    is_negative = match["open"] or match["trailing"] or match["sign"] == "-"
+    return (-1 if is_negative else 1), match["digits"]
+
+
+def parse_amount(text: str, decimal_mark: str = ",") -> float | None:
+    """The number in `text`, or None if it is not one under this decimal mark."""
+    if text.isascii() and text.isdigit():
+        return float(text) if len(text) < 19 else None
+    if _SCIENTIFIC.fullmatch(text.lower()):
+        return float(text.replace(",", "."))
+    signed = _split_sign(text)
+    if not signed or len(signed[1]) > 30 or not _GROUPED[decimal_mark].fullmatch(signed[1]):
+        return None
+    digits = "".join("." if c == decimal_mark else c for c in signed[1] if c.isdigit() or c == decimal_mark)
+    return signed[0] * float(digits) + 0.0  # adding zero turns -0.0 into 0.0
+
+
+def decimal_marks_shown(texts: Iterable[str]) -> set[str]:
+    """The decimal marks that some value needs in order to be a number at all."""
+    shown = set()
+    for text in texts:
+        if "." in text or "," in text:
+            fits = [mark for mark in ".," if parse_amount(text, mark) is not None]
+            if len(fits) == 1:
+                shown.add(fits[0])
+            elif _WHOLE_CROWNS.search(text) and ",-" in text:
+                shown.add(",")
+    return shown
+
+
+def whole_number_mark(texts: list[str]) -> str:
+    """The decimal mark of a statement. Forms print whole numbers, so an unexplained 1.234 is 1234."""
+    shown = decimal_marks_shown(texts)
+    if len(shown) == 1:
+        return shown.pop()
+    return "." if sum("," in text for text in texts) > sum("." in text for text in texts) else ","
+
+
+def parse_unit(text: str) -> float | None:
+    """1000 from "1000", "1 000" or "tis. Kč"."""
+    folded = fold(text)
+    for pattern, unit in (("tis|thous|^tczk", 1e3), ("mil", 1e6), ("^(v )?(kc|czk|eur)$", 1.0)):
+        if re.search(pattern, folded):
+            return unit
+    number = parse_amount(folded, ",") if re.fullmatch(r"1(\.000)+", folded) else parse_amount(folded, ".")
+    number = number or parse_amount(folded, ",")
+    return number if number and number > 0 else None
+
+
+_MONTHS = ("led", "unor", "brez", "dub", "kvet", "cervn", "cervenc", "srp", "zari", "rij", "listopad", "prosin")
+_MONTH_NAMES = "|".join(_MONTHS)
+DATE = (
+    rf"(?<!\d)(?:\d{{1,2}} ?[./,-] ?\d{{1,2}} ?[./,-] ?(?:19|20)\d\d|(?:19|20)\d\d-\d\d-\d\d"
+    rf"|\d{{1,2}}\.? ?(?:{_MONTH_NAMES})[a-z]* ?(?:19|20)\d\d)(?!\d)"
+)
+
+
+def parse_date(folded: str) -> date | None:
+    """The first date in folded text: 31.12.2020, 31/12/2020, 2020-12-31 or 31. prosince 2020."""
+    match = re.search(DATE, folded)
+    if not match:
+        return None
+    numbers = [int(n) for n in re.findall(r"\d+", match[0])]
+    if month := re.search(_MONTH_NAMES, match[0]):
+        numbers.insert(1, _MONTHS.index(month[0]) + 1)
+    try:
+        return date(*numbers) if numbers[0] > 31 else date(*reversed(numbers))
+    except ValueError:
+        return None
+
+
+def has_valid_check_digit(ico: str) -> bool:
+    weighted = sum(int(digit) * weight for digit, weight in zip(ico[:7], range(8, 1, -1), strict=True))
+    return (11 - weighted % 11) % 10 == int(ico[7])

@@ -1,0 +1,49 @@
+"""XML parsing that reads nothing but the bytes it is given."""
+
+import re
+
+from lxml import etree
+
+from extract.limits import Limits
+from extract.reading import UnreadableError
+
+SAFE = {"resolve_entities": False, "no_network": True, "load_dtd": False, "remove_comments": True}
+_PARSER = etree.XMLParser(**SAFE)  # type: ignore[arg-type]
+_FIRST_TAG = re.compile(r"<(?:[\w.-]+:)?([A-Za-z_][\w.-]*)")
+_COMMENT = re.compile(r"<!--.*?-->", re.S)
+
+
+def root_name(data: bytes) -> str | None:
+    """The local name of the root element, or None if this is not XML."""
+    head = data[:4096].replace(b"\0", b"").decode("latin-1").lstrip("\xef\xbb\xbf\xff\xfe \t\r\n")
+    if not head.startswith("<"):
+        return None
+    if "<!ENTITY" in head:
+        raise UnreadableError("the XML declares entities, which are never expanded")
+    match = _FIRST_TAG.search(_COMMENT.sub("", head))
+    return match[1] if match else ""
+
+
+def parse_xml(data: bytes, limits: Limits) -> etree._Element:
+    try:
+        root = etree.fromstring(data.lstrip(b" \t\r\n"), _PARSER)
+    except etree.XMLSyntaxError as error:
+        raise syntax_error(error, limits) from error
+    if root.getroottree().docinfo.doctype:  # type: ignore[attr-defined]
+        raise UnreadableError("the XML has a document type declaration, which no filing needs")
+    if data.count(b"</") > limits.xml_depth:
+        limits.check("xml_depth", _depth(root))
+    return root
+
+
+def syntax_error(error: etree.XMLSyntaxError, limits: Limits) -> UnreadableError:
+    if "depth" in error.msg.lower():
+        return UnreadableError(limits.exceeded("xml_depth"))
+    return UnreadableError(f"the XML is malformed: {error.msg}")
+
+
+def _depth(root: etree._Element) -> int:
+    level, depth = [root], 0
+    while level:
+        level, depth = [child for element in level for child in element], depth + 1
+    return depth

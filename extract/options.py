@@ -9,5 +9,6 @@ from extract.limits import Limits
 class Options:
     limits: Limits = field(default_factory=Limits)
     amount_names: dict[str, str] = field(default_factory=dict)  # what a table may call an amount, to its column
+    costs: frozenset[str] = frozenset()  # the amounts that some tables write as negatives
     decimal_mark: str | None = None  # settles a table whose own numbers leave it open
     encoding: str = "cp1250"  # of text that is not Unicode

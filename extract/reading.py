@@ -57,6 +57,17 @@ class Heading:
 HEADING_FIELDS = tuple(f.name for f in fields(Heading))
 
 
+class CellNote(NamedTuple):
+    """What a second look at a scanned cell found: a repair, or a doubt with a PNG of the place."""
+
+    line: int
+    column: str
+    first_reading: float | None
+    accepted: float | None
+    is_repair: bool
+    picture: bytes | None = None
+
+
 @dataclass
 class Statement:
     kind: str  # assets, liabilities, income or cash_flow
@@ -67,6 +78,7 @@ class Statement:
     has_title: bool = True
     years_back: int = 0  # of a table's year column, counted from its latest one
     cell_boxes: dict[tuple[int, str], Box] = field(default_factory=dict)  # by line index and column
+    cell_notes: list[CellNote] = field(default_factory=list)
 
 
 @dataclass

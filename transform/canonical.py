@@ -115,7 +115,7 @@ def _convert(form: Form, statements: pl.DataFrame, lines: pl.DataFrame, result: 
         if period == "current":  # a company whose figures are all zero has still filed
             is_filed |= statements["years_back"].to_numpy() == 0
         key = statements.select("statement_id", is_prior=period == "prior")
-        items = pl.DataFrame(identities.harmonised(form, checked.values), nan_to_null=True)
+        items = pl.DataFrame(identities.harmonised(form, checked.values, states), nan_to_null=True)
         facts = {"figures": (states == PRINTED).sum(axis=1), "page": pages, "is_withheld": is_withheld}
         result.add(f"canonical_{form.statement}", key.hstack(items).filter(is_filed))
         result.add("canonical_columns", key.with_columns(form=pl.lit(form.name), **facts).filter(is_filed))
@@ -139,7 +139,6 @@ def is_unreliable(checked: Checked) -> np.ndarray:
 
 
 def _doubt(period: str) -> pl.Expr:
-    """A cell that could not be read, or a coded row that is given twice with different amounts."""
     return pl.col("doubtful").str.contains(period).fill_null(False).alias(f"{period}_is_doubtful")
 
 
@@ -151,6 +150,7 @@ def _matrices(form: Form, statements: pl.DataFrame, lines: pl.DataFrame, period:
     states = np.full(amounts.shape, ABSENT, np.int8)
     amounts[cells] = printed
     states[cells] = np.where(np.isnan(printed), BLANK, PRINTED)
+    # A coded row that is given twice, with different amounts, is doubtful too.
     is_doubtful = lines[f"{period}_is_doubtful"].to_numpy() | (np.nan_to_num(amounts[cells]) != np.nan_to_num(printed))
     states[cells[0][is_doubtful], cells[1][is_doubtful]] = DOUBTFUL
     amounts[states == DOUBTFUL] = np.nan

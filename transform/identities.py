@@ -94,19 +94,25 @@ def net_gap(gross: np.ndarray, correction: np.ndarray, net: np.ndarray) -> np.nd
     return np.where(np.abs(less) <= np.abs(plus), less, plus)
 
 
-def harmonised(form: Form, values: np.ndarray) -> dict[str, np.ndarray]:
+def harmonised(form: Form, values: np.ndarray, states: np.ndarray) -> dict[str, np.ndarray]:
     """The canonical items: the form's own rows, restated where eras differ."""
     filed = dict(zip(form.position, values.T, strict=True))
+    is_doubtful = dict(zip(form.position, (states == DOUBTFUL).T, strict=True))
 
     def amount(term: Term) -> np.ndarray:
         own = filed[term.item]
         if term.parent:
             own = np.where(np.isnan(own) & (filed[term.parent] == 0), 0, own)
-        return term.sign * (np.nan_to_num(own) if term.is_optional else own)
+        if term.is_optional:
+            own = np.where(np.isnan(own) & ~is_doubtful[term.item], 0, own)
+        return term.sign * own
 
     items = dict(filed)
     for item, formulas in form.harmonise.items():
         items[item] = np.full(len(values), np.nan)
+        is_open = np.ones(len(values), bool)
         for formula in formulas:
-            items[item] = np.where(np.isnan(items[item]), np.sum([*map(amount, formula)], axis=0) + 0.0, items[item])
+            items[item] = np.where(is_open, np.sum([*map(amount, formula)], axis=0) + 0.0, items[item])
+            # A figure that is withheld has no stand-in.
+            is_open &= np.isnan(items[item]) & ~np.any([is_doubtful[term.item] for term in formula], axis=0)
     return items

@@ -167,3 +167,8 @@ def unambiguous_labels() -> dict[str, str]:
                 if not row.parent or label not in form.rows[form.position[row.parent]].labels:
                     items.setdefault(re.sub(r" \(.*\)", "", label), set()).add(row.item)
     return {label: found.pop() for label, found in items.items() if len(found) == 1}
+
+
+def cost_items() -> frozenset[str]:
+    rows = {form.rows[index].item for form in forms().values() for index in form.costs}
+    return frozenset({*rows, "operating_costs", "cash_operating_costs"})

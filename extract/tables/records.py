@@ -24,6 +24,7 @@ _READERS: dict[str, tuple[Callable[[pl.Series], pl.Series], str]] = {
 }
 _IDS = ("company_id", "parent_id", "child_id")
 _NUMBERS = ("amount", "share_pct")
+_PLAIN_COSTS = ("production_consumption", "personnel_costs", "interest_expense", "depreciation", "operating_costs")
 _EXAMPLES = 3
 
 
@@ -35,6 +36,7 @@ class RecordReader:
         self.amounts = values.AmountReader(options.decimal_mark)
         self.problems: list[str] = []
         self.problem_count = 0
+        self.cost_sign: int | None = None
         self.unknown_items: set[str] = set()
 
     def read(self, sheet: Sheet, header_row: int, header_cells: list[str]) -> None:
@@ -125,7 +127,18 @@ class RecordReader:
         elif kind in ("events", "links"):
             name = "event" if kind == "events" else "relation"
             frame = frame.with_columns(values.by_value(frame[name], _snake_case, pl.String).alias(name))
-        self.reading.add_records(kind, frame)
+        self.reading.add_records(kind, self._with_positive_costs(frame) if kind == "panel" else frame)
+
+    def _with_positive_costs(self, panel: pl.DataFrame) -> pl.DataFrame:
+        """The first rows that have plain costs show whether the table writes them as negatives."""
+        telling = [panel[name] for name in _PLAIN_COSTS if name in panel]
+        negative, positive = sum((c < 0).sum() for c in telling), sum((c > 0).sum() for c in telling)
+        if self.cost_sign is None and negative + positive and "is_correction" not in panel:
+            self.cost_sign = -1 if negative > 4 * positive else 1
+            if self.cost_sign < 0:
+                self._warn("costs are written as negatives; their signs were turned")
+        costs = self.options.costs.intersection(panel.columns) if self.cost_sign == -1 else ()
+        return panel.with_columns(0 - pl.col(name) for name in costs)
 
     def _with_units(self, frame: pl.DataFrame) -> pl.DataFrame:
         """The unit is the row's, else the one in a column's heading, else the one in the title."""

@@ -1,0 +1,85 @@
+"""The marts of what was filed, built a few years at a time."""
+
+from collections.abc import Iterator
+from itertools import chain
+
+import polars as pl
+
+from pipelines.versions import content_digest, fingerprint
+from scoring.measures import AMOUNTS, with_measures
+from scoring.peers import with_sectors
+from scoring.periods import COMPANY, FACTS
+from transform import quality
+from transform.choice import choose
+from transform.companies import merge_profiles
+from transform.placing import Placement
+from warehouse.marts import MARTS
+from warehouse.parquet import write_frames
+from warehouse.release import Release
+
+_BATCH_ROWS = 200_000
+
+
+def year_batches(rows_by_year: dict[int, int]) -> Iterator[list[int]]:
+    """Small years go together, to share the cost of planning. Memory follows the largest year."""
+    batch: list[int] = []
+    for year, rows in sorted(rows_by_year.items()):
+        if batch and rows + sum(rows_by_year[other] for other in batch) > _BATCH_ROWS:
+            yield batch
+            batch = []
+        batch.append(year)
+    if batch:
+        yield batch
+
+
+def by_year(frame: pl.DataFrame, years: list[int]) -> dict[int, pl.DataFrame]:
+    year = pl.col("fiscal_year") if "fiscal_year" in frame else pl.col("period_end").dt.year()
+    return {own: frame if len(years) == 1 else frame.filter(year == own) for own in years}
+
+
+def write_years(release: Release, stage: str, table: str, frame: pl.DataFrame, years: list[int]) -> None:
+    for year, rows in by_year(frame, years).items():
+        release.write(f"{stage}/{year}", table, rows, year)
+
+
+def build_figures(release: Release, placement: Placement, version: str) -> None:
+    years = placement.years()
+    stale = {y: rows for y, (rows, digest) in years.items() if not release.reuse(f"figures/{y}", fingerprint(version, digest))}
+    for batch in year_batches(stale):
+        _build_years(release, placement, batch)
+    _build_companies(release, placement, fingerprint(version, years, placement.records_digest()))
+    release.start("filings")
+    release.write("filings", "filings", placement.filings())
+    release.write("filings", "quality_issues", quality.worded([placement.file_issues()]), "files")
+
+
+def _build_years(release: Release, placement: Placement, years: list[int]) -> None:
+    tables = placement.table_rows(years)
+    chosen = choose(placement.candidates(years), lambda kind: placement.amounts(kind, years), tables)
+    issues = [placement.statement_issues(years), chosen.issues]
+    issues += quality.across_statements(chosen.financials, chosen.sources)
+    financials = with_measures(chosen.financials.lazy()).collect()
+    for table, frame in (
+        ("financials", financials),
+        ("sources", chosen.sources),
+        ("restatements", chosen.restatements.sort(*COMPANY, "period_end", "item", "other_file", "other_amount")),
+        ("quality_issues", quality.worded(issues)),
+    ):
+        write_years(release, "figures", table, frame, years)
+    for year, own in by_year(financials.select(*FACTS, *AMOUNTS), years).items():
+        part = f"figures/{year}"
+        release.parts[part] |= {"rows": len(own), "digest": content_digest(own)}
+        lines = placement.statement_lines(year)
+        if (first := next(lines, None)) is not None:
+            write_frames(chain([first], lines), release.path(part, "statement_lines", year), MARTS["statement_lines"])
+
+
+def _build_companies(release: Release, placement: Placement, version: str) -> None:
+    if release.reuse("companies", version):
+        return
+    named = release.scan("financials").select(COMPANY).unique().collect()
+    companies, conflicts = merge_profiles(placement.profiles(), named)
+    companies = with_sectors(companies.lazy()).collect()
+    release.write("companies", "companies", companies)
+    issues = quality.worded([conflicts, quality.check_digit_issues(companies)])
+    release.write("companies", "quality_issues", issues, "companies")

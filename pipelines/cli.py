@@ -1,0 +1,35 @@
+"""The `bonita` command."""
+
+import os
+import sys
+
+import typer
+
+from pipelines.commands import loading, querying
+from pipelines.terminal import say
+
+app = typer.Typer(
+    help="Bankruptcy risk scores for a whole registry of companies, from their filed statements.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for group in (loading, querying):
+    app.add_typer(group.app)
+
+
+def main() -> None:
+    from pipelines.settings import UsageError
+    from warehouse import WarehouseError
+
+    try:
+        app(prog_name="bonita")
+    except UsageError as error:
+        say(f"bonita: {error}")
+        sys.exit(2)
+    except Exception as error:
+        if os.environ.get("BONITA_DEBUG"):
+            raise
+        is_expected = isinstance(error, WarehouseError | OSError)
+        say(f"bonita: {error}" if is_expected else f"bonita: {type(error).__name__}: {error} (BONITA_DEBUG=1 shows where)")
+        sys.exit(1)

@@ -1,0 +1,18 @@
+"""The commands. Each imports its machinery when it is called, so that the others start quickly."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+DEFAULT_DATA = Path("bonita-data")
+Data = Annotated[Path, typer.Option(envvar="BONITA_DATA", file_okay=False, help="The folder of the warehouse and marts.")]
+OutputFormat = Annotated[Format, typer.Option("--format", help="How to print the rows.")]

@@ -1,0 +1,63 @@
+"""Commands that only read the marts."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Annotated
+
+import typer
+
+from pipelines.commands import DEFAULT_DATA, Data, Format, OutputFormat
+from pipelines.terminal import say, show_rows
+
+app = typer.Typer()
+
+
+@app.command()
+def sql(
+    query: Annotated[str | None, typer.Argument(help="DuckDB SQL. Without it, a prompt opens.")] = None,
+    data: Data = DEFAULT_DATA,
+    output_format: OutputFormat = Format.table,
+) -> None:
+    """Query the marts by name, read-only."""
+    from warehouse import WarehouseError
+    from warehouse.queries import select
+    from warehouse.views import open_marts
+
+    connection = open_marts(data)
+    for text in _prompted() if query is None else [query]:
+        try:
+            show_rows(*select(connection, text), output_format)
+        except WarehouseError as error:
+            if query is not None or not sys.stdin.isatty():
+                raise
+            say(str(error))
+
+
+def _prompted() -> Iterator[str]:
+    is_interactive = sys.stdin.isatty()
+    if is_interactive:
+        with suppress(ImportError):
+            import readline  # noqa: F401 (gives input() its editing and history)
+        say("End a query with a semicolon. SHOW TABLES; lists the marts, and Ctrl-D leaves.")
+    text = ""
+    with suppress(EOFError):
+        while (line := input(("   ...> " if text else "bonita> ") * is_interactive)).strip(" ;") not in (".quit", ".exit", "quit", "exit"):
+            text += line + "\n"
+            if text.rstrip().endswith(";") and text.count("'") % 2 == 0:
+                yield text
+                text = ""
+    if text.strip():
+        yield text
+
+
+@app.command()
+def models(data: Data = DEFAULT_DATA, output_format: OutputFormat = Format.table) -> None:
+    """List the catalogue of models."""
+    from scoring.models import catalogue
+    from warehouse.dimensions import model_rows
+
+    rows = model_rows(list(catalogue().values()))
+    if output_format == Format.table:
+        rows = rows.select("model", "name", "distress_edge", "safe_edge", "higher_is_worse", "evidence", "has_vote")
+    show_rows(rows.columns, rows.iter_rows(), output_format)

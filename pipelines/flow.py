@@ -1,0 +1,76 @@
+"""The Prefect flow. It adds tasks, retries and a record of each run to the plain steps."""
+
+import errno
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from prefect import flow, task
+from prefect.artifacts import create_markdown_artifact
+from prefect.cache_policies import NO_CACHE
+from prefect.task_runners import ThreadPoolTaskRunner
+
+from pipelines.isolation import run_isolated
+from pipelines.jobs import Job
+from pipelines.run import Request, run_steps
+from pipelines.settings import load_settings
+from pipelines.summary import Summary
+
+_RETRY_SECONDS = [5.0, 30.0, 120.0]
+_LASTING_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EACCES, errno.EROFS)
+
+
+class _Parcel:
+    """Keeps Prefect from walking through a batch in search of futures, and from holding on to results."""
+
+    def __init__(self, content: Any) -> None:
+        self.content = content
+
+
+def _is_passing(_task: object, _run: object, state: Any) -> bool:
+    """Faults of the network or the machine may pass. A full disk or a refused publication will not."""
+    fault = state.result(raise_on_failure=False)
+    return isinstance(fault, OSError) and not isinstance(fault, FileNotFoundError) and fault.errno not in _LASTING_FAULTS
+
+
+@task(name="extract-batch", cache_policy=NO_CACHE, persist_result=False)
+def _extract(parcel: _Parcel) -> _Parcel:
+    return _Parcel(run_isolated(*parcel.content))
+
+
+class _Pending:
+    def __init__(self, work: Callable, job: Job) -> None:
+        self._future = _extract.submit(_Parcel((work, job)))
+
+    def result(self) -> Any:
+        parcel = self._future.result()
+        content, parcel.content = parcel.content, None
+        return content
+
+
+@task(
+    name="load-score-publish",
+    cache_policy=NO_CACHE,
+    persist_result=False,
+    retries=len(_RETRY_SECONDS),
+    retry_delay_seconds=_RETRY_SECONDS,
+    retry_condition_fn=_is_passing,
+)
+def _run(parcel: _Parcel) -> Summary:
+    """A retry goes on from the batches already stored."""
+    request, window = parcel.content
+    return run_steps(request, _Pending, window)
+
+
+@flow(name="bonita", persist_result=False)
+def nightly(sources: list[str], data: str, allow_shrink: bool = False) -> Summary:
+    """Loads what is new under the sources, scores it and publishes the marts."""
+    request = Request(Path(data), load_settings(Path(data)), sources, may_shrink=allow_shrink)
+    summary = _run(_Parcel((request, 2 * request.settings.workers)))
+    as_code = "\n".join(f"    {' '.join(line.splitlines())}" for line in summary.lines)  # so that none is markup
+    create_markdown_artifact(f"# Bonita run\n\n{as_code}\n", key="bonita-summary")
+    return summary
+
+
+def configured(workers: int) -> Any:
+    return nightly.with_options(task_runner=ThreadPoolTaskRunner(max_workers=workers))  # type: ignore[arg-type]

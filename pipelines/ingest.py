@@ -1,0 +1,137 @@
+"""From the sources to canonical rows in the store, reading only what is new."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Protocol
+
+import polars as pl
+
+from extract.archives import MEGABYTE
+from extract.options import Options
+from extract.sources import Entry
+from extract.tables.headers import name_key
+from pipelines import jobs
+from pipelines.jobs import FILE_COLUMNS, Job, Progress
+from pipelines.settings import Settings
+from pipelines.terminal import progress_bar
+from pipelines.versions import code_version
+from transform.canonical import to_canonical
+from transform.layouts import cost_items, unambiguous_labels
+from warehouse.dimensions import item_labels
+from warehouse.store import Store
+
+_FILE_SCHEMA = dict.fromkeys(FILE_COLUMNS, pl.String) | {"path_ids": pl.List(pl.String), "is_archive": pl.Boolean}
+_BATCH_FILES, _BATCH_BYTES = 1000, 16 * MEGABYTE
+_EVERYDAY_NAMES = {
+    "tržby celkem": "sales",
+    "výnosy celkem": "revenues",
+    "odpisy": "depreciation",
+    "čistý zisk": "net_income",
+    "zisk po zdanění": "net_income",
+    "eat": "net_income",
+    "zisk před zdaněním": "ebt",
+    "provozní výsledek": "operating_result",
+    "pracovní kapitál": "working_capital",
+    "nerozdělený zisk": "retained_earnings",
+}
+
+
+class Future(Protocol):
+    def result(self) -> Any: ...
+
+
+Submit = Callable[[Callable[[Job, Progress], Any], Job], Future]
+
+
+def reader_options(settings: Settings) -> Options:
+    labels = item_labels()
+    czech = [label for _, label in labels.values()]
+    names = {own: item for item, (_, own) in labels.items() if czech.count(own) == 1}
+    names |= _EVERYDAY_NAMES | unambiguous_labels() | {item: item for item in labels}
+    amount_names = {name_key(name): item for name, item in names.items()}
+    return Options(settings.limits, amount_names, cost_items(), settings.decimal_mark, settings.encoding)
+
+
+class Ingest:
+    """`submit` starts a job somewhere; at most `window` are under way or waiting to be stored."""
+
+    def __init__(self, store: Store, options: Options, submit: Submit, window: int) -> None:
+        self.store, self.options, self.submit, self.window = store, options, submit, window
+        self.read_count = 0
+
+    def load(self, entries: list[Entry], generation: int, reread: Iterable[str] = ()) -> None:
+        """Contents in `reread` are read even if they are known, and replace what was read before."""
+        reread = set(reread)
+        files, contents = self._survey(entries if reread else self._changed(entries))
+        if files.is_empty():
+            return
+        found = pl.DataFrame({"sha256": list(contents)}, {"sha256": pl.String})
+        known = set(self.store.query("FROM found SEMI JOIN readings USING (sha256)", found=found)["sha256"]) - reread
+        failures = self._read({digest: entry for digest, entry in contents.items() if digest not in known}, reread)
+        error = pl.col("sha256").replace_strict(failures, default=None, return_dtype=pl.String)
+        files = files.with_columns(pl.when(error.is_null()).then(pl.col("sha256", "stamp")), error=pl.coalesce(error, "error"))
+        # An archive is opened again until all its members have been.
+        unfinished = files.filter(pl.col("stamp").is_null())["archive"].drop_nulls()
+        files = files.with_columns(stamp=pl.when(~pl.col("file").is_in(unfinished.implode())).then("stamp"))
+        with self.store.transaction():
+            self.store.replace_files(files, generation)
+
+    def _changed(self, entries: list[Entry]) -> list[Entry]:
+        seen = pl.DataFrame([(e.file, e.stamp) for e in entries], dict.fromkeys(("file", "stamp"), pl.String), orient="row")
+        changed = self.store.query("FROM seen ANTI JOIN files USING (file, stamp)", seen=seen.with_row_index())
+        return [entries[index] for index in changed["index"].sort()]
+
+    def _survey(self, entries: list[Entry]) -> tuple[pl.DataFrame, dict[str, Entry]]:
+        frames, contents = [pl.DataFrame(schema=_FILE_SCHEMA)], {}
+        while entries:
+            members = []
+            for survey in self._run("Looking at files", jobs.survey, entries, []):
+                frames.append(pl.DataFrame(survey.files, _FILE_SCHEMA, orient="row"))
+                contents.update(survey.entries)
+                members += survey.members
+            entries = members
+        return pl.concat(frames), contents
+
+    def _read(self, contents: dict[str, Entry], reread: set[str]) -> dict[str, str]:
+        failures = {}
+        for batch in self._run("Reading", jobs.read, list(contents.values()), list(contents)):
+            with self.store.transaction():
+                if reread and not batch.frames["readings"].is_empty():
+                    self.store.forget("sha256 IN (SELECT sha256 FROM again)", again=batch.frames["readings"])
+                self.store.add(batch)
+            failures |= batch.failures
+            self.read_count += len(batch.frames["readings"])
+        return failures
+
+    def _run(self, title: str, work: Callable, entries: list[Entry], digests: list[str]) -> Iterator[Any]:
+        waiting: deque[tuple[Future, int]] = deque()
+        with progress_bar(title, len(entries)) as advance:
+            for span in _spans(entries, self.window):
+                job = Job(entries[span], self.options, digests[span])
+                waiting.append((self.submit(work, job), len(job.entries)))
+                while waiting and (len(waiting) >= self.window or span.stop == len(entries)):
+                    future, size = waiting.popleft()
+                    yield future.result()
+                    advance(size)
+
+
+def _spans(entries: list[Entry], window: int) -> Iterator[slice]:
+    """Batches that keep every worker busy, yet are few. A handful of small files is one batch."""
+    most_bytes = min(_BATCH_BYTES, max(sum(entry.size for entry in entries) / window, MEGABYTE))
+    start = size = 0
+    for index, entry in enumerate(entries, start=1):
+        size += entry.size
+        if size >= most_bytes or index - start >= _BATCH_FILES or index == len(entries):
+            yield slice(start, index)
+            start, size = index, 0
+
+
+def map_statements(store: Store) -> None:
+    """Makes the canonical rows of every statement that lacks them, from its stored lines."""
+    store.use_mapping(code_version("transform", "extract/text.py", "extract/wording.py"))
+    for statements, lines, following in store.unmapped():
+        tables = to_canonical(statements, lines)
+        with store.transaction():
+            for table, frame in tables.items():
+                store.insert(table, frame)
+            store.set_fact("first_unmapped", following)

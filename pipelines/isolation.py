@@ -1,0 +1,109 @@
+"""Runs jobs in child processes, so that a reader that hangs, crashes or swells costs one file only."""
+
+import atexit
+import queue
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
+from typing import TypeVar
+
+import psutil
+
+from extract.archives import MEGABYTE
+from pipelines.children import exit_with_parent, start_child
+from pipelines.jobs import Job, Progress
+
+Result = TypeVar("Result")
+_LOOK_EVERY_SECONDS = 0.05
+_ONE_THREAD = dict.fromkeys(("POLARS_MAX_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+
+
+class _KilledError(Exception):
+    pass
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.connection, theirs = Pipe()
+        self.process = start_child(__name__, theirs.fileno(), _ONE_THREAD, subprocess.DEVNULL)
+        theirs.close()
+        self.position = -1
+
+    def run(self, work: Callable[[Job, Progress], Result], job: Job) -> Result:
+        limits = job.options.limits
+        self.position = -1
+        since = looked = time.monotonic()
+        try:
+            usage = psutil.Process(self.process.pid)
+            self.connection.send((work, job))
+            while True:
+                if self.connection.poll(_LOOK_EVERY_SECONDS):
+                    message = self.connection.recv()
+                    if not isinstance(message, int):
+                        return message
+                    self.position, since = message, time.monotonic()
+                if self.position >= 0 and (now := time.monotonic()) - looked >= _LOOK_EVERY_SECONDS:
+                    looked = now
+                    if now - since > limits.seconds:
+                        raise _KilledError(f"reading it went {limits.exceeded('seconds')}")
+                    if usage.memory_info().rss > limits.memory_mb * MEGABYTE:
+                        raise _KilledError(f"reading it went {limits.exceeded('memory_mb')}")
+        except (EOFError, OSError, psutil.Error) as error:
+            raise _KilledError(f"its reader crashed, with exit status {self.process.wait()}") from error
+
+    def stop(self) -> None:
+        self.process.kill()
+        self.process.communicate()
+        self.connection.close()
+
+
+_idle: queue.SimpleQueue[_Reader] = queue.SimpleQueue()
+_busy: set[_Reader] = set()
+
+
+def run_isolated(work: Callable[[Job, Progress], Result], job: Job) -> Result:
+    """Safe to call from many threads: each gets a process of its own."""
+    while True:
+        try:
+            reader = _idle.get_nowait()
+        except queue.Empty:
+            reader = _Reader()
+        _busy.add(reader)
+        try:
+            result = reader.run(work, job)
+        except _KilledError as error:
+            was_called_off = reader not in _busy
+            reader.stop()
+            if was_called_off or reader.position < 0 or reader.position in job.fatal:
+                raise OSError(f"a reader process failed, through no file's fault: {error}") from error
+            job.fatal[reader.position] = str(error)
+        else:
+            _idle.put(reader)
+            return result
+        finally:
+            _busy.discard(reader)
+
+
+@atexit.register
+def stop_readers() -> None:
+    with suppress(KeyError):
+        while True:
+            _busy.pop().process.kill()
+    with suppress(queue.Empty):
+        while True:
+            _idle.get_nowait().stop()
+
+
+def _serve(connection: Connection) -> None:
+    exit_with_parent()
+    while True:
+        work, job = connection.recv()
+        connection.send(work(job, connection.send))
+
+
+if __name__ == "__main__":
+    _serve(Connection(int(sys.argv[1])))

@@ -1,0 +1,55 @@
+"""Settings, from one bonita.toml and from BONITA_* variables."""
+
+import codecs
+import os
+import tomllib
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field, PositiveInt, ValidationError, field_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+import scoring
+from extract.limits import Limits
+
+FILE_NAME = "bonita.toml"
+
+
+class UsageError(Exception):
+    """The command or the settings are wrong. The message is for the user."""
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="BONITA_", env_nested_delimiter="__", extra="forbid")
+
+    workers: PositiveInt = Field(default_factory=_cores)
+    decimal_mark: Literal[",", "."] | None = None
+    encoding: str = "cp1250"
+    min_companies_share: float = Field(0.5, ge=0, le=1)
+    limits: Limits = Limits()
+    models: scoring.Settings = scoring.Settings()
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_known(cls, encoding: str) -> str:
+        try:
+            return codecs.lookup(encoding).name
+        except LookupError as error:
+            raise ValueError(str(error)) from error
+
+
+def load_settings(data: Path) -> Settings:
+    """The file is the one that BONITA_CONFIG names, else the data folder's, else the current folder's."""
+    named = os.environ.get("BONITA_CONFIG")
+    path = Path(named) if named else next((p for p in (data / FILE_NAME, Path(FILE_NAME)) if p.is_file()), None)
+    try:
+        return Settings(**(tomllib.loads(path.read_text("utf-8-sig")) if path else {}))
+    except (OSError, tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise UsageError(f"{path}: {error}") from error
+    except ValidationError as error:
+        problems = (f"{'.'.join(map(str, found['loc']))}: {found['msg']}" for found in error.errors())
+        raise UsageError(f"{path or 'a BONITA_ variable'}: {'; '.join(problems)}") from error

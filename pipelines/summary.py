@@ -1,0 +1,88 @@
+"""What a run tells its user at the end."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import polars as pl
+
+from warehouse.release import scan_files
+from warehouse.store import Store
+
+SET_ASIDE = ("needs_review", "no_statements", "unsupported", "rejected")
+_SHOWN = 5
+
+
+@dataclass
+class Summary:
+    marts: Path
+    statuses: dict[str, int]  # of the files under this run's sources
+    read: int
+    set_aside: list[tuple[str, ...]]  # the first few: file, status, reason
+    warnings: list[tuple[str, str]]
+    companies: int
+    periods: int
+    issues: int
+    changes: int
+    riskiest: list[tuple]
+    remarks: list[str] = field(default_factory=list)
+
+    @property
+    def set_aside_count(self) -> int:
+        return sum(self.statuses.get(status, 0) for status in SET_ASIDE)
+
+    @property
+    def lines(self) -> list[str]:
+        files = f"Files: {self.statuses.get('loaded', 0):,} loaded, {self.set_aside_count:,} set aside"
+        files += "".join(f", {self.statuses[s]:,} {s}" for s in ("duplicate", "withdrawn") if s in self.statuses)
+        more = self.set_aside_count - len(self.set_aside)
+        return [
+            f"{files} ({self.read:,} read in this run)",
+            *(f"  {status}: {file}: {reason}" for file, status, reason in self.set_aside),
+            *[f"  and {more:,} more: see bonita status"] * (more > 0),
+            *(f"  warning: {file}: {message}" for file, message in self.warnings),
+            f"Scored: {self.companies:,} companies, {self.periods:,} periods; {self.changes:,} changed grade; "
+            f"{self.issues:,} quality issues",
+            *self.remarks,
+        ]
+
+
+def mart(data: Path, name: str) -> pl.LazyFrame:
+    return scan_files(sorted((data / "marts" / name).resolve().glob("*.parquet")))
+
+
+def short_path(file: str) -> str:
+    return file.removeprefix(f"{Path.cwd()}/")
+
+
+def summarise(data: Path, store: Store, files: list[str] | None, read: int = 0) -> Summary:
+    """`files` are the run's own. With None, the summary covers everything stored."""
+    filings, issues = mart(data, "filings"), mart(data, "quality_issues")
+    if files is not None:
+        given = pl.DataFrame({"file": files}, {"file": pl.String})
+        own = store.query("SELECT file FROM files WHERE coalesce(archive, file) IN (FROM given)", given=given)
+        filings = filings.join(own.lazy(), on="file", how="semi")
+    statuses = filings.select("file", "status", "reason").collect()
+    set_aside = statuses.filter(pl.col("status").is_in(SET_ASIDE)).sort("file").head(2 * _SHOWN)
+    warnings = issues.filter(pl.col("code") == "file_warning").join(statuses.lazy(), on="file", how="semi")
+    risk = mart(data, "company_risk")
+    riskiest = (
+        risk.filter(pl.col("grade_order") > 0)
+        .sort("grade_order", "risk_points", "company_key", descending=[True, True, False], nulls_last=True)
+        .select("company_id", "name", "fiscal_year", "risk_grade", "main_reasons")
+    )
+    return Summary(
+        data / "marts",
+        dict(statuses["status"].value_counts().rows()),
+        read,
+        [(short_path(file), *rest) for file, *rest in set_aside.rows()],
+        [(short_path(file), text) for file, text in warnings.select("file", "message").head(_SHOWN).collect().rows()],
+        _count(risk),
+        _count(mart(data, "grades")),
+        _count(issues),
+        _count(mart(data, "score_changes").filter(pl.col("subject") == "risk_grade")),
+        riskiest.head(_SHOWN).collect().rows(),
+    )
+
+
+def _count(rows: pl.LazyFrame) -> int:
+    return rows.select(pl.len()).collect().item()

@@ -1,0 +1,111 @@
+"""Messages to standard error and results to standard output. Text from filings is only ever shown as text."""
+
+import csv
+import json
+import math
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from decimal import Decimal
+from itertools import chain, islice
+
+from rich import box
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+from rich.table import Table
+from rich.text import Text
+
+_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_MOST_TABLE_ROWS = 1000
+
+
+def console(stderr: bool = False) -> Console:
+    """Output to a file or a pipe is not wrapped."""
+    is_terminal = (sys.stderr if stderr else sys.stdout).isatty()
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=None if is_terminal else 10_000)
+
+
+def printable(value: object) -> str:
+    return _CONTROLS.sub("\ufffd", str(value))
+
+
+def say(message: str) -> None:
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def show(text: str = "") -> None:
+    print(printable(text))
+
+
+@contextmanager
+def status(title: str) -> Iterator[None]:
+    if sys.stderr.isatty():
+        with console(stderr=True).status(title):
+            yield
+    else:
+        say(f"{title}…")
+        yield
+
+
+@contextmanager
+def progress_bar(title: str, total: int) -> Iterator[Callable[[int], None]]:
+    if not total or not sys.stderr.isatty():
+        if total:
+            say(f"{title}: {total:,}…")
+        yield lambda _: None
+        return
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=console(stderr=True), transient=True) as progress:
+        task = progress.add_task(title, total=total)
+        yield lambda done: progress.advance(task, done)
+
+
+def cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.0f}" if value.is_integer() or abs(value) >= 1e6 else f"{value:.6g}"
+    return "" if value is None else printable(value)
+
+
+def show_table(columns: Sequence[str], rows: Iterable[Sequence[object]], stderr: bool = False) -> None:
+    shown = list(islice(rows, _MOST_TABLE_ROWS + 1))
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for index, name in enumerate(columns):
+        is_number = any(type(row[index]) in (int, float, Decimal) for row in shown)
+        table.add_column(Text(printable(name)), justify="right" if is_number else "left", overflow="fold")
+    for row in shown[:_MOST_TABLE_ROWS]:
+        table.add_row(*(Text(cell(value)) for value in row))
+    output = console(stderr)
+    with output.capture() as captured:
+        output.print(table)
+    print(re.sub(" +\n", "\n", captured.get()), end="", file=output.file)
+    if len(shown) > _MOST_TABLE_ROWS:
+        say(f"Only the first {_MOST_TABLE_ROWS:,} rows are shown. --format csv gives them all.")
+
+
+def show_rows(columns: Sequence[str], rows: Iterable[Sequence[object]], output_format: str) -> None:
+    if output_format == "table":
+        show_table(columns, rows)
+    elif output_format == "csv":
+        csv.writer(sys.stdout, lineterminator="\n").writerows([*map(_inert, row)] for row in chain([columns], rows))
+    else:
+        opening = "["
+        for row in rows:
+            record = json.dumps(dict(zip(columns, map(_plain, row), strict=True)), default=str, ensure_ascii=False)
+            print(opening, _CONTROLS.sub(lambda match: f"\\u{ord(match[0]):04x}", record), sep="\n", end="")
+            opening = ","
+        print("[]" if opening == "[" else "\n]")
+
+
+def _inert(value: object) -> object:
+    """A spreadsheet would run text that starts like a formula, unless an apostrophe comes first."""
+    if isinstance(value, str):
+        return "'" * value.startswith(_FORMULA_STARTS) + printable(value)
+    return str(value).lower() if isinstance(value, bool) else value
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, Decimal):
+        return float(value)
+    return None if isinstance(value, float) and not math.isfinite(value) else value

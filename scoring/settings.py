@@ -1,0 +1,63 @@
+"""The parameters of scoring, and the dated reference figures behind them."""
+
+from functools import cache
+from pathlib import Path
+
+import polars as pl
+from pydantic import BaseModel, ConfigDict, Field, PositiveFloat
+
+
+@cache
+def reference(name: str) -> pl.DataFrame:
+    return pl.read_csv(Path(__file__).parent / "data" / f"{name}.csv")
+
+
+class GrunwaldLimits(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    loan_rate: PositiveFloat = 0.05  # for a company without loans
+    tax_rate: float = Field(0.19, ge=0, lt=1)
+    quick_ratio: PositiveFloat = 1.2
+    inventory_cover: PositiveFloat = 0.5
+    net_debt_cover: PositiveFloat = 0.3
+    interest_cover: PositiveFloat = 5.0
+
+
+class Settings(BaseModel):
+    """A rate or level is one number for all years, or a table by year that is laid over the built-in one."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    interest_cover_cap: PositiveFloat = 9.0  # inf lifts it
+    grunwald: GrunwaldLimits = GrunwaldLimits()
+    currency_per_eur: dict[str, PositiveFloat | dict[int, PositiveFloat]] = {}
+    us_price_level: PositiveFloat | dict[int, PositiveFloat] = {}
+
+    def per_eur(self, currency: str) -> pl.Expr:
+        """Units of a currency to the euro in the row's fiscal year."""
+        if currency == "EUR":
+            return pl.lit(1.0)
+        rates = reference("currency_per_eur")
+        known = dict(rates["year", currency].drop_nulls().rows()) if currency in rates else {}
+        return _by_year(known, self.currency_per_eur.get(currency, {}))
+
+    def own_currency_per_eur(self) -> pl.Expr:
+        rate = pl.lit(None, pl.Float64)
+        for currency in sorted({"EUR", *reference("currency_per_eur").columns[1:], *self.currency_per_eur}):
+            rate = pl.when(pl.col("currency") == currency).then(self.per_eur(currency)).otherwise(rate)
+        return rate
+
+    def price_level(self) -> pl.Expr:
+        return _by_year(dict(reference("us_price_level").rows()), self.us_price_level)
+
+
+def _by_year(built_in: dict[int, float], given: float | dict[int, float]) -> pl.Expr:
+    """A year outside the table takes the nearest one in it."""
+    if not isinstance(given, dict):
+        return pl.lit(float(given))
+    known = built_in | given
+    if not known:
+        return pl.lit(None, pl.Float64)
+    first, last = min(known), max(known)
+    table = pl.Series([known.get(year) for year in range(first, last + 1)], dtype=pl.Float64).forward_fill()
+    return pl.lit(table).gather(pl.col("fiscal_year").clip(first, last) - first)

@@ -1,0 +1,167 @@
+"""Runs the placing of statements in the warehouse, and reads back what it found."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from transform.canonical import label_frame
+
+
+class Placement:
+    """Valid until the warehouse changes."""
+
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+        self.connection = connection
+        connection.execute((Path(__file__).parent / "placing.sql").read_text("utf-8"))
+        connection.register("item_labels", label_frame().to_arrow())
+
+    def query(self, sql: str, *parameters: object) -> pl.DataFrame:
+        return pl.DataFrame(self.connection.execute(sql, parameters).to_arrow_table())
+
+    def years(self) -> dict[int, tuple[int, str]]:
+        """For each fiscal year, about how many rows it has and a digest of everything that feeds it."""
+        found = self.query("""
+            WITH sources AS (
+                SELECT fiscal_year, 0.2 AS rows, hash(c) AS digest FROM candidates c
+                UNION ALL
+                SELECT fiscal_year, rows, hash(reading_id, file, unit, filed_on)
+                FROM panel_years JOIN used_files USING (reading_id)
+            )
+            SELECT fiscal_year, ceil(sum(rows))::BIGINT, sum(digest)::VARCHAR FROM sources GROUP BY 1 ORDER BY 1
+        """)
+        return {year: (rows, digest) for year, rows, digest in found.rows()}
+
+    def candidates(self, years: Sequence[int]) -> pl.DataFrame:
+        return self.query(f"FROM candidates WHERE {_in(years)}")
+
+    def amounts(self, kind: str, years: Sequence[int]) -> pl.DataFrame:
+        return self.query(f"""
+            FROM canonical_{kind} SEMI JOIN (FROM candidates WHERE {_in(years)}) USING (statement_id, is_prior)
+        """)
+
+    def table_rows(self, years: Sequence[int]) -> pl.DataFrame:
+        """The rows of panels and long facts, with the amounts that any of them has."""
+        used = f"FROM panel_years JOIN used_files USING (reading_id) WHERE {_in(years)}"
+        names = self.query(f"SELECT DISTINCT unnest(amounts) AS name {used} ORDER BY 1")["name"]
+        return self.query(f"""
+            SELECT
+                country, company_id, period_end, period_start, currency, is_consolidated, is_correction, note, row,
+                file, sha256, coalesce(p.unit, f.unit, 1) AS unit, coalesce(p.filed_on, f.filed_on) AS filed_on
+                {"".join(f', "{name}"' for name in names)}
+            FROM raw_panel p JOIN used_files f USING (reading_id)
+            WHERE period_end BETWEEN DATE '{min(years)}-01-01' AND DATE '{max(years)}-12-31'
+                AND year(period_end) IN ({", ".join(map(str, years))})
+        """)
+
+    def statement_lines(self, year: int) -> Iterator[pl.DataFrame]:
+        """In pieces, since a year of them can be larger than memory."""
+        result = self.connection.execute(f"""
+            SELECT
+                c.country, c.company_id, c.period_end, c.fiscal_year,
+                c.file, r.page, c.kind AS statement, r.line, r.mark, l.item, coalesce(r.label, i.label, r.code) AS label,
+                round(CASE WHEN c.is_prior THEN l.prior ELSE l.current END * c.unit, 4) AS amount,
+                c.currency, c.unit, c.distance > 0 AS is_comparative, c.is_consolidated, c.method, r.row, r.top
+            FROM candidates c
+            JOIN canonical_lines l USING (statement_id)
+            JOIN raw_lines r USING (statement_id, line)
+            LEFT JOIN item_labels i USING (item)
+            WHERE fiscal_year = {year} AND isfinite(amount)
+            ORDER BY c.country, c.company_id, c.period_end, c.file, c.kind, c.statement_id, r.line
+        """)
+        return (pl.DataFrame(batch) for batch in result.to_arrow_reader(250_000))
+
+    def records_digest(self) -> str:
+        """Of everything that describes companies, other than their figures."""
+        return self.query("""
+            SELECT concat(
+                (SELECT sum(hash(reading_id, file)) FROM used_files JOIN readings USING (reading_id) WHERE has_records),
+                (SELECT sum(hash(statement_id, company_id, period_end)) FROM placed_statements)
+            )
+        """).item()
+
+    def statement_issues(self, years: Sequence[int]) -> pl.DataFrame:
+        return self.query(f"""
+            SELECT
+                c.country, c.company_id, c.period_end, c.file, coalesce(r.page, own.page, c.page) AS page, i.code,
+                i.item, i.found * c.unit AS found, i.expected * c.unit AS expected, coalesce(r.label, r.code) AS detail
+            FROM candidates c
+            JOIN canonical_issues i USING (statement_id, is_prior)
+            LEFT JOIN raw_lines r ON (r.statement_id, r.line) = (i.statement_id, i.line)
+            LEFT JOIN (
+                SELECT statement_id, item, min(page) AS page
+                FROM canonical_lines SEMI JOIN canonical_issues USING (statement_id, item)
+                JOIN raw_lines USING (statement_id, line) GROUP BY ALL
+            ) own ON (own.statement_id, own.item) = (i.statement_id, i.item)
+            WHERE {_in(years)}
+        """)
+
+    def filings(self) -> pl.DataFrame:
+        return self.query("""
+            WITH placed AS (
+                SELECT
+                    file,
+                    CASE WHEN count(DISTINCT company_id) = 1 AND bool_and(has_company) THEN min(country) END AS country,
+                    CASE WHEN count(DISTINCT company_id) = 1 AND bool_and(has_company) THEN min(company_id) END AS company_id,
+                    max(period_end) AS period_end,
+                    bool_or(is_consolidated) AS is_consolidated,
+                    array_to_string(list_sort(list(DISTINCT kind)), ',') AS statements,
+                    min(problem) AS problem
+                FROM placed_copies GROUP BY 1
+            ),
+            withheld AS (
+                SELECT file, count(*) FILTER (code = 'figure_withheld') AS figures, bool_or(code = 'statement_withheld') AS whole
+                FROM placed_copies JOIN canonical_issues USING (statement_id)
+                WHERE code IN ('figure_withheld', 'statement_withheld') GROUP BY 1
+            ),
+            judged AS (
+                SELECT f.file, f.sha256, r.format, o.filed_on, p.* EXCLUDE (file, problem), CASE
+                    WHEN f.error IS NOT NULL THEN ('rejected', f.error)
+                    WHEN x.sha256 IS NOT NULL THEN ('withdrawn', coalesce(x.note, 'withdrawn by the user'))
+                    WHEN r.status = 'rejected' THEN (r.status, r.reason)
+                    WHEN o.original <> f.file THEN ('duplicate', 'the same content as ' || o.original)
+                    WHEN p.problem IS NOT NULL THEN ('needs_review', p.problem || '. A manifest can settle this')
+                    WHEN r.status IS NOT NULL THEN (r.status, r.reason)
+                    WHEN w.whole THEN ('needs_review', 'a statement is withheld: too many of its sums fail')
+                    WHEN w.figures > 0 THEN ('needs_review', w.figures || ' doubtful figures are withheld: see bonita review')
+                    WHEN p.file IS NOT NULL OR r.has_records THEN ('loaded', NULL)
+                    ELSE ('no_statements', 'no balance sheet, income statement or cash flow statement was found')
+                END::STRUCT(status VARCHAR, reason VARCHAR) AS outcome
+                FROM files f
+                LEFT JOIN readings r USING (sha256)
+                LEFT JOIN withdrawals x USING (sha256)
+                LEFT JOIN originals o USING (file)
+                LEFT JOIN placed p USING (file)
+                LEFT JOIN withheld w USING (file)
+                WHERE NOT f.is_archive
+            )
+            SELECT * EXCLUDE (outcome), outcome.status, outcome.reason, year(period_end) AS fiscal_year
+            FROM judged ORDER BY file
+        """)
+
+    def file_issues(self) -> pl.DataFrame:
+        return self.query("""
+            SELECT file, 'file_warning' AS code, unnest(warnings) AS detail FROM used_files JOIN readings USING (reading_id)
+            UNION ALL BY NAME
+            SELECT manifest_file AS file, 'file_warning' AS code,
+                'the manifest names ' || count(*) || ' files that were not found, such as ' || min(file) AS detail
+            FROM manifest_entries ANTI JOIN files USING (file) GROUP BY manifest_file
+            UNION ALL BY NAME
+            SELECT DISTINCT country, company_id, period_end, file, 'manifest_overrides' AS code, overridden AS detail
+            FROM placed_statements WHERE overridden IS NOT NULL AND problem IS NULL
+        """)
+
+    def profiles(self) -> pl.DataFrame:
+        """What each source says about a company. Users' own tables outrank registers, and registers filings."""
+        return self.query("""
+            SELECT c.* EXCLUDE (reading_id, row), file, CASE WHEN c.source IS NULL THEN 0 ELSE 1 END AS standing
+            FROM raw_companies c JOIN used_files USING (reading_id)
+            UNION ALL BY NAME
+            SELECT DISTINCT country, company_id, name, nace, period_end AS as_of, file, 2 AS standing
+            FROM placed_statements WHERE problem IS NULL AND (name IS NOT NULL OR nace IS NOT NULL)
+        """)
+
+
+def _in(years: Sequence[int]) -> str:
+    return f"fiscal_year IN ({', '.join(map(str, years))})"

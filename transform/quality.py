@@ -1,0 +1,89 @@
+"""Checks across statements and on tables, and the wording of every quality issue."""
+
+from typing import NamedTuple
+
+import polars as pl
+
+from transform.choice import KEY
+from transform.layouts import forms
+
+
+class Issue(NamedTuple):
+    severity: str
+    message: str  # {item}, {found}, {expected} and {detail} are filled in
+
+
+ISSUES = {
+    "sum_mismatch": Issue("warning", "{item} is {found}, but its parts add up to {expected}"),
+    "net_mismatch": Issue("warning", "{item} is {found} net, but gross less correction is {expected}"),
+    "balance_mismatch": Issue("warning", "total assets are {found}, but equity and liabilities are {expected}"),
+    "profit_mismatch": Issue("warning", "the year's profit is {found} in the balance sheet and {expected} in the income statement"),
+    "unknown_row": Issue("warning", "the row “{detail}” ({found}) is not in the statutory form"),
+    "figure_withheld": Issue("error", "{item} could not be read with confidence and is withheld"),
+    "statement_withheld": Issue("error", "too many sums fail for the reading to be trusted, so the column is withheld"),
+    "conflict": Issue("error", "{item} is {found} here and {expected} in {detail}; neither is known to be later, so it is withheld"),
+    "other_currency": Issue("error", "not used: the period's other figures are not in {detail}"),
+    "repeated_row": Issue("warning", "row {detail} repeats a company and period of the same table"),
+    "costs_negative": Issue("info", "costs are written as negatives; their signs were turned"),
+    "manifest_overrides": Issue("info", "the manifest overrides the document's {detail}"),
+    "check_digit": Issue("warning", "the IČO fails its check digit"),
+    "company_conflict": Issue("warning", "sources of equal standing give another {item}: {detail}"),
+    "file_warning": Issue("warning", "{detail}"),
+}  # fmt: skip
+_FIELDS = {
+    **dict.fromkeys(("country", "company_id", "file", "code", "item", "detail"), pl.String),
+    **{"period_end": pl.Date, "page": pl.Int32, "found": pl.Float64, "expected": pl.Float64},
+}
+
+
+def worded(frames: list[pl.DataFrame]) -> pl.DataFrame:
+    """The rows of the `quality_issues` mart."""
+    issues = pl.concat([pl.DataFrame(schema=_FIELDS), *frames], how="diagonal_relaxed")
+    parts = {name: pl.col(name).round(2).cast(pl.String).str.strip_suffix(".0") for name in ("found", "expected")}
+    parts |= {name: pl.col(name).fill_null("") for name in ("item", "detail")}
+    pieces = [issues.clear().with_columns(severity=pl.lit(""), message=pl.lit(""))]
+    for (code,), own in issues.partition_by("code", as_dict=True).items():
+        severity, message = ISSUES[str(code)]
+        texts = message.replace("}", "{").split("{")
+        text = pl.concat_str(parts[piece] if i % 2 else pl.lit(piece) for i, piece in enumerate(texts))
+        pieces.append(own.with_columns(severity=pl.lit(severity), message=text))
+    issues = pl.concat(pieces).with_columns(fiscal_year=pl.col("period_end").dt.year())
+    return issues.sort(*KEY, "file", "code", "item", "message")
+
+
+def across_statements(financials: pl.DataFrame, sources: pl.DataFrame) -> list[pl.DataFrame]:
+    checks: list[tuple[str, str, dict[str, int]]] = [
+        ("balance_mismatch", "total_assets", {"total_equity_and_liabilities": 1}),
+        ("profit_mismatch", "current_year_result", {"net_income": 1}),
+    ]
+    found = [_failures(financials, *check) for check in checks]
+    # Statements were checked as they were mapped; tables only now.
+    from_tables = financials.filter(pl.col("source") == "table")
+    if "total_equity_and_liabilities" not in financials:
+        parts = dict.fromkeys(("equity", "liabilities", "accrued_liabilities"), 1)
+        found.append(_failures(from_tables, "balance_mismatch", "total_assets", parts))
+    for form in (forms()[name] for name in ("assets_2016", "liabilities_2016", "income_2016")):
+        for total, terms, signs in form.identities:
+            parts = {form.rows[t].item: sign for t, sign in zip(terms, signs, strict=True) if not form.rows[t].years}
+            found.append(_failures(from_tables, "sum_mismatch", form.rows[total].item, parts))
+    place = sources.filter(pl.col("statement").is_in(["liabilities", "table"])).select(*KEY, "file", "page")
+    return [
+        own.join(place.join(own, on=KEY, how="semi").unique(KEY, keep="last"), on=KEY, how="left")
+        for own in found
+        if not own.is_empty()
+    ]
+
+
+def _failures(financials: pl.DataFrame, code: str, total: str, parts: dict[str, int]) -> pl.DataFrame:
+    if not parts or not {total, *parts} <= set(financials.columns):
+        return pl.DataFrame()
+    expected = pl.sum_horizontal((pl.col(item) * sign for item, sign in parts.items()), ignore_nulls=False)
+    is_off = (pl.col(total) - expected).abs() > pl.col("unit") * max(1, (len(parts) + 1) / 2) + 1e-3
+    return financials.lazy().filter(is_off).select(*KEY, code=pl.lit(code), item=pl.lit(total), found=total, expected=expected).collect()
+
+
+def check_digit_issues(companies: pl.DataFrame) -> pl.DataFrame:
+    digits = [pl.col("company_id").str.slice(i, 1).cast(pl.Int32, strict=False) for i in range(8)]
+    weighted = pl.sum_horizontal(digit * weight for digit, weight in zip(digits, range(8, 1, -1), strict=False))
+    icos = companies.filter(pl.col("country").is_in(["CZ", "SK"]), pl.col("company_id").str.contains(r"^\d{8}$"))
+    return icos.filter((11 - weighted % 11) % 10 != digits[7]).select("country", "company_id", code=pl.lit("check_digit"))

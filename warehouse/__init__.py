@@ -1,0 +1,5 @@
+"""The DuckDB store, the marts, publishing and reports."""
+
+
+class WarehouseError(Exception):
+    """The message is for the user."""

@@ -1,0 +1,8 @@
+"""Every published mart, with the type and description of each column."""
+
+from warehouse.marts import figures, lookups, scores
+from warehouse.marts.definition import Mart
+
+MARTS: dict[str, Mart] = figures.MARTS | scores.MARTS | lookups.MARTS
+
+__all__ = ["MARTS", "Mart"]

@@ -1,0 +1,86 @@
+"""What a mart definition is, and the columns that many marts share."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import polars as pl
+
+
+class Column(NamedTuple):
+    dtype: type[pl.DataType]
+    description: str
+
+
+def text(description: str) -> Column:
+    return Column(pl.String, description)
+
+
+def number(description: str) -> Column:
+    return Column(pl.Float64, description)
+
+
+def count(description: str) -> Column:
+    return Column(pl.Int32, description)
+
+
+def flag(description: str) -> Column:
+    return Column(pl.Boolean, description)
+
+
+def day(description: str) -> Column:
+    return Column(pl.Date, description)
+
+
+@dataclass(frozen=True)
+class Mart:
+    description: str
+    key: tuple[str, ...]  # unique; empty where rows have no identity of their own
+    columns: dict[str, Column]
+
+    @cached_property
+    def schema(self) -> pl.Schema:
+        return pl.Schema({name: column.dtype for name, column in self.columns.items()})
+
+    def conform(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """Exactly this mart's columns, with those that the frame lacks null."""
+        if "company_key" in self.columns and "company_key" not in frame:
+            frame = frame.with_columns(company_key=company_key())
+        if "fiscal_year" in self.columns and "fiscal_year" not in frame and "period_end" in frame:
+            frame = frame.with_columns(fiscal_year=pl.col("period_end").dt.year())
+        present = set(frame.columns)
+        return frame.with_columns(
+            pl.col(name).cast(dtype) if name in present else pl.lit(None, dtype).alias(name)
+            for name, dtype in self.schema.items()
+        ).select(self.schema.names())
+
+
+def company_key() -> pl.Expr:
+    return pl.concat_str("country", "company_id", separator=":")
+
+
+COMPANY = {
+    "country": text("Two-letter country code."),
+    "company_id": text("The company's id in its country: an 8-digit IČO in CZ and SK."),
+    "company_key": text("Country and id in one column, such as CZ:00000019. It joins to companies."),
+}
+PERIOD = {
+    **COMPANY,
+    "period_end": day("The balance date."),
+    "fiscal_year": count("The calendar year in which the period ends."),
+}
+COMPANY_KEY = ("country", "company_id")
+PERIOD_KEY = (*COMPANY_KEY, "period_end")
+
+FILE = text("The input file's full path. A zip member's path continues inside the zip.")
+SHA256 = text("SHA-256 of the file's content.")
+PAGE = count("Page of the PDF or image, from 1.")
+ITEM = text("Canonical item. It joins to items.")
+MODEL = text("Model id. It joins to models.")
+NAME = text("The company's name.")
+CURRENCY = text("Currency of the amounts.")
+STATEMENT = text("assets, liabilities, income or cash_flow.")
+IS_CONSOLIDATED = flag("The figures are a group's, not the company's own.")
+UNIT = number("What the source's amounts were multiplied by, such as 1000.")
+LABEL_EN = text("Label in English.")
+LABEL_CS = text("Label in Czech.")

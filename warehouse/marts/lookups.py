@@ -1,0 +1,64 @@
+"""The small tables that describe codes."""
+
+from warehouse.marts import definition as d
+from warehouse.marts.definition import Mart, count, flag, number, text
+from warehouse.marts.scores import GRADE
+
+_LABELS = {"label_en": d.LABEL_EN, "label_cs": d.LABEL_CS}
+
+MARTS = {
+    "models": Mart(
+        "The catalogue of models.",
+        ("model",),
+        {
+            "model": text("Model id."),
+            "name": text("The model's name."),
+            "name_cs": text("Its name in Czech."),
+            "family": text("Models of one family share a vote in the grade."),
+            "source": text("Its author and year."),
+            "built_for": text("The kind of company it was built for."),
+            "evidence": text("reproduced (matches published cases), cross_checked, as_printed or fitted."),
+            "has_vote": flag("It counts towards the grade."),
+            "higher_is_worse": flag("The direction of the score."),
+            "distress_edge": number("The score beyond which the zone is distress."),
+            "safe_edge": number("The score beyond which it is safe; null where there is no grey zone."),
+            "constant": number("What is added to the terms."),
+            "formula": text("The formula."),
+            "notes": text("Conventions and doubts."),
+        },
+    ),
+    "model_terms": Mart(
+        "The terms of each model.",
+        ("model", "term_order"),
+        {
+            "model": d.MODEL,
+            "term_order": count("Position in the formula, from 1."),
+            "term": text("A column of term_values."),
+            "weight": number("What the term is multiplied by."),
+            "formula": text("How the term is computed."),
+        },
+    ),
+    "items": Mart(
+        "Canonical items and measures.",
+        ("item",),
+        {
+            "item": text("A column of financials."),
+            "item_order": count("Sort order, following the forms."),
+            "statement": text("assets, liabilities, income, cash_flow or measure."),
+            "mark": text("Its mark in the current form."),
+            "parent_item": text("The item it adds into, in the current form."),
+            **_LABELS,
+        },
+    ),
+    "zones": Mart(
+        "The zones of a score.",
+        ("zone",),
+        {"zone": text("distress, grey or safe."), "zone_order": count("1 for safe up to 3 for distress."), **_LABELS},
+    ),
+    "risk_grades": Mart(
+        "The grades.",
+        ("risk_grade",),
+        {"risk_grade": text("The grade."), "grade_order": GRADE["grade_order"], **_LABELS},
+    ),
+    "sectors": Mart("NACE sections.", ("nace_section",), {"nace_section": text("Section letter."), **_LABELS}),
+}

@@ -1,0 +1,79 @@
+"""The stored format. A released migration is never edited: a change is a new entry at the end."""
+
+import duckdb
+
+from warehouse import WarehouseError
+
+MIGRATIONS = [
+    """
+    CREATE TABLE facts (name VARCHAR PRIMARY KEY, value VARCHAR);
+    CREATE TABLE files (
+        file VARCHAR, sha256 VARCHAR, stamp VARCHAR, archive VARCHAR, path_ids VARCHAR[], first_seen INTEGER,
+        is_archive BOOLEAN, error VARCHAR
+    );
+    CREATE TABLE readings (
+        reading_id UBIGINT, sha256 VARCHAR, format VARCHAR, status VARCHAR, reason VARCHAR,
+        warnings VARCHAR[], has_records BOOLEAN
+    );
+    CREATE TABLE withdrawals (sha256 VARCHAR, note VARCHAR);
+    CREATE TABLE raw_statements (
+        statement_id UBIGINT, reading_id UBIGINT, kind VARCHAR, method VARCHAR, form VARCHAR,
+        has_title BOOLEAN, years_back INTEGER, country VARCHAR, company_id VARCHAR, name VARCHAR,
+        nace VARCHAR, period_start DATE, period_end DATE, fiscal_year INTEGER, prior_period_end DATE,
+        unit DOUBLE, currency VARCHAR, compiled_on DATE, revision INTEGER, is_consolidated BOOLEAN
+    );
+    CREATE TABLE raw_lines (
+        statement_id UBIGINT, line INTEGER, mark VARCHAR, label VARCHAR, code VARCHAR, gross DOUBLE,
+        correction DOUBLE, current DOUBLE, prior DOUBLE, page INTEGER, row INTEGER, top DOUBLE, bottom DOUBLE,
+        doubtful VARCHAR
+    );
+    -- What a second look at a scanned cell found, with its picture if it stays doubtful.
+    CREATE TABLE raw_cell_notes (
+        statement_id UBIGINT, line INTEGER, amount_column VARCHAR, first_reading DOUBLE, accepted DOUBLE,
+        is_repair BOOLEAN, picture BLOB
+    );
+    -- It gains a DOUBLE column for each item or measure that some table gives.
+    CREATE TABLE raw_panel (
+        reading_id UBIGINT, row BIGINT, country VARCHAR, company_id VARCHAR, period_end DATE,
+        period_start DATE, currency VARCHAR, unit DOUBLE, filed_on DATE, is_consolidated BOOLEAN,
+        is_correction BOOLEAN, note VARCHAR
+    );
+    CREATE TABLE panel_years (reading_id UBIGINT, fiscal_year INTEGER, rows BIGINT, amounts VARCHAR[]);
+    CREATE TABLE raw_companies (
+        reading_id UBIGINT, row BIGINT, country VARCHAR, company_id VARCHAR, name VARCHAR, nace VARCHAR,
+        legal_form VARCHAR, region VARCHAR, employees VARCHAR, founded DATE, dissolved DATE, vat_id VARCHAR,
+        source VARCHAR, as_of DATE
+    );
+    CREATE TABLE raw_events (
+        reading_id UBIGINT, row BIGINT, country VARCHAR, company_id VARCHAR, event VARCHAR, date DATE,
+        reference VARCHAR, source VARCHAR
+    );
+    CREATE TABLE raw_links (
+        reading_id UBIGINT, row BIGINT, country VARCHAR, parent_id VARCHAR, child_id VARCHAR,
+        relation VARCHAR, share_pct DOUBLE, valid_from DATE, valid_to DATE, source VARCHAR, as_of DATE
+    );
+    CREATE TABLE raw_manifest (
+        reading_id UBIGINT, row BIGINT, file VARCHAR, country VARCHAR, company_id VARCHAR, period_end DATE,
+        unit DOUBLE, filed_on DATE
+    )
+    """
+]
+
+BY_READING = (
+    *("raw_statements", "raw_panel", "panel_years", "raw_companies"),
+    *("raw_events", "raw_links", "raw_manifest", "readings"),
+)
+BY_STATEMENT = ("raw_lines", "raw_cell_notes")
+
+
+def migrate(connection: duckdb.DuckDBPyConnection, path: object) -> None:
+    """Brings the store to the current format, one transaction to a version."""
+    connection.execute("CREATE TABLE IF NOT EXISTS format_version AS SELECT 0 AS version")
+    [(version,)] = connection.execute("SELECT version FROM format_version").fetchall()
+    if version > len(MIGRATIONS):
+        raise WarehouseError(
+            f"{path} has format version {version}, but this Bonita knows only up to {len(MIGRATIONS)}. "
+            "Nothing was changed. Upgrade Bonita to open it"
+        )
+    for number, migration in enumerate(MIGRATIONS[version:], start=version + 1):
+        connection.execute(f"BEGIN; {migration}; UPDATE format_version SET version = {number}; COMMIT")

@@ -47,6 +47,10 @@ class Heading:
     revision: int | None = None  # a correction has a higher one than its original
     is_consolidated: bool | None = None
 
+    @property
+    def year(self) -> int | None:
+        return self.period_end.year if self.period_end else self.fiscal_year
+
     def fill_from(self, other: "Heading", *names: str) -> None:
         """Take the named facts (by default all) from `other` where this heading lacks them."""
         for name in names or HEADING_FIELDS:

@@ -13,6 +13,8 @@ _ACCENTS = re.compile("[\u0300-\u036f\u200b\ufeff]")
 @lru_cache(maxsize=50_000)
 def fold(text: str) -> str:
     """Lower case, without accents, with plain dashes and single spaces."""
+    if text.isascii():
+        return " ".join(text.lower().split())
     return " ".join(_ACCENTS.sub("", unicodedata.normalize("NFKD", text)).translate(_DASHES).lower().split())
 
 

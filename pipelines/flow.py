@@ -2,13 +2,14 @@
 
 import errno
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from prefect import flow, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
-from prefect.task_runners import ThreadPoolTaskRunner
+from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from pipelines.isolation import run_isolated
 from pipelines.jobs import Job
@@ -39,8 +40,8 @@ def _extract(parcel: _Parcel) -> _Parcel:
 
 
 class _Pending:
-    def __init__(self, work: Callable, job: Job) -> None:
-        self._future = _extract.submit(_Parcel((work, job)))
+    def __init__(self, runner: TaskRunner, work: Callable, job: Job) -> None:
+        self._future = runner.submit(_extract, {"parcel": _Parcel((work, job))})
 
     def result(self) -> Any:
         parcel = self._future.result()
@@ -58,19 +59,18 @@ class _Pending:
 )
 def _run(parcel: _Parcel) -> Summary:
     """A retry goes on from the batches already stored."""
-    request, window = parcel.content
-    return run_steps(request, _Pending, window)
+    request: Request = parcel.content
+    workers = request.settings.workers
+    runner: TaskRunner = ThreadPoolTaskRunner(max_workers=workers)
+    with runner:
+        return run_steps(request, partial(_Pending, runner), 2 * workers)
 
 
 @flow(name="bonita", persist_result=False)
 def nightly(sources: list[str], data: str, allow_shrink: bool = False) -> Summary:
     """Loads what is new under the sources, scores it and publishes the marts."""
     request = Request(Path(data), load_settings(Path(data)), sources, may_shrink=allow_shrink)
-    summary = _run(_Parcel((request, 2 * request.settings.workers)))
+    summary = _run(_Parcel(request))
     as_code = "\n".join(f"    {' '.join(line.splitlines())}" for line in summary.lines)  # so that none is markup
     create_markdown_artifact(f"# Bonita run\n\n{as_code}\n", key="bonita-summary")
     return summary
-
-
-def configured(workers: int) -> Any:
-    return nightly.with_options(task_runner=ThreadPoolTaskRunner(max_workers=workers))  # type: ignore[arg-type]

@@ -1,5 +1,6 @@
 """A Prefect server of our own on loopback, for when none is configured. It ends when we do."""
 
+import importlib
 import os
 import socket
 import subprocess
@@ -17,7 +18,7 @@ from pipelines.terminal import status
 _START_SECONDS = 300
 
 
-def quieten_prefect() -> None:
+def quieten_prefect(level: str = "CRITICAL") -> None:
     """Must come before Prefect is imported."""
     os.environ.update(
         PREFECT_SERVER_ANALYTICS_ENABLED="false",
@@ -25,7 +26,7 @@ def quieten_prefect() -> None:
         DO_NOT_TRACK="1",
     )
     for name in ("PREFECT_LOGGING_LEVEL", "PREFECT_LOGGING_INTERNAL_LEVEL"):
-        os.environ.setdefault(name, "CRITICAL")
+        os.environ.setdefault(name, level)
 
 
 @contextmanager
@@ -58,6 +59,7 @@ def prefect_server(data: Path, port: int = 0, schedules: bool = False) -> Iterat
         not_proxied = os.environ.get("no_proxy", os.environ.get("NO_PROXY", ""))
         os.environ.update(PREFECT_API_URL=url, no_proxy=f"127.0.0.1,{not_proxied}")
         with status("Starting Prefect"):
+            importlib.import_module("prefect.flow_engine")  # slow too, so it goes on meanwhile
             _wait_until_healthy(url, server, log)
         with temporary_settings({PREFECT_API_URL: url}):
             yield url

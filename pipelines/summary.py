@@ -5,7 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-from warehouse.release import scan_files
+from warehouse.release import read_state, scan_files
 from warehouse.store import Store
 
 SET_ASIDE = ("needs_review", "no_statements", "unsupported", "rejected")
@@ -82,6 +82,15 @@ def summarise(data: Path, store: Store, files: list[str] | None, read: int = 0) 
         _count(mart(data, "score_changes").filter(pl.col("subject") == "risk_grade")),
         riskiest.head(_SHOWN).collect().rows(),
     )
+
+
+def state_lines(data: Path) -> list[str]:
+    state = read_state(data)
+    statuses = mart(data, "filings").group_by("status").len().sort("status").collect().rows()
+    return [
+        f"Published: {state.get('published_at', 'unknown')}, with {state.get('companies', 0):,} companies",
+        "Files: " + (", ".join(f"{count:,} {status}" for status, count in statuses) or "none"),
+    ]
 
 
 def _count(rows: pl.LazyFrame) -> int:

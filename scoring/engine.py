@@ -110,10 +110,10 @@ class Scorer:
         frame = with_values(prepared, [*self.values, *also], self.settings)
         frame = frame.with_columns(model.value.expr.alias(model.id) for model in self.models)
         return frame.with_columns(
-            expr.alias(f"{model.id}:{name}") for model in self.models for name, expr in self._details(model).items()
+            expr.alias(f"{model.id}:{name}") for model in self.models for name, expr in self.details(model).items()
         )
 
-    def _details(self, model: Model) -> dict[str, pl.Expr]:
+    def details(self, model: Model) -> dict[str, pl.Expr]:
         own = pl.col(model.id)
         bands = [
             Case(band.label, (own >= band.floor) & band.provided.expr if band.provided else own >= band.floor)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import polars as pl
 
 from scoring.values import (
+    PRODUCT,
     Case,
     Input,
     Value,
@@ -194,7 +195,7 @@ _exchange_rate = parameter(
 
 def converted(amount: Value, currency: str) -> Value:
     rate = parameter(f"{currency.lower()}_per_eur", lambda settings: settings.per_eur(currency))
-    value = apply(lambda x, own, other: x / own * other, f"({{}}) in {currency}", amount, _exchange_rate, rate)
+    value = apply(lambda x, own, other: x / own * other, f"{amount.shown(PRODUCT)} in {currency}", amount, _exchange_rate, rate)
     return replace(value, name=amount.name)
 
 

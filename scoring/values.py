@@ -218,7 +218,8 @@ def ratio(numerator: Value, denominator: Value) -> Value:
 
 
 def _slug(value: Value) -> str:
-    words = value.text.replace("+", "plus").replace("−", "less").replace("·", "times").replace("/", "over")
+    words = re.sub(r"\|(\w+)\|", r"absolute \1", value.text)
+    words = words.replace("+", "plus").replace("−", "less").replace("·", "times").replace("/", "over")
     return value.name or "_".join(re.findall(r"\w+", words))
 
 
@@ -273,7 +274,8 @@ def is_zero(value: Value) -> Value:
 
 
 def one_if(condition: Value) -> Value:
-    return apply(lambda holds: holds.cast(pl.Float64), "1 if {}", condition)
+    """Written in square brackets."""
+    return apply(lambda holds: holds.cast(pl.Float64), "[{}]", condition)
 
 
 def magnitude(value: Value) -> Value:

@@ -8,12 +8,13 @@ from dataclasses import dataclass, field
 import numpy as np
 import polars as pl
 
+from extract.reading import Line
 from transform import identities
-from transform.identities import ABSENT, BLANK, DOUBTFUL, PRINTED, Checked
+from transform.identities import ABSENT, BLANK, DOUBTFUL, PERIODS, PRINTED, Checked
 from transform.layouts import Form, czech_labels, forms, items_by_statement
-from transform.matching import UNMATCHED, match, stub
+from transform.matching import UNMATCHED
+from transform.verdict import match_lines
 
-PERIODS = ("current", "prior")
 _ISSUES = pl.Schema(
     {
         "statement_id": pl.UInt64,
@@ -80,14 +81,14 @@ def _match_codes(statements: pl.DataFrame, lines: pl.DataFrame) -> pl.DataFrame:
 
 
 def _match_text(statements: pl.DataFrame, lines: pl.DataFrame) -> pl.DataFrame:
-    """Matches each distinct layout once. Most statements share theirs with many others."""
+    """Matches are cached by layout, which most statements share with many others."""
     year = pl.coalesce(pl.col("period_end").dt.year(), "fiscal_year")
     printed = statements.filter(pl.col("form").is_null()).select("statement_id", "kind", "method", year=year)
-    stubs = pl.struct("mark", "label", has_amount=pl.any_horizontal(pl.col(PERIODS).is_not_null()))
+    stubs = pl.struct("mark", "label", *PERIODS, "doubtful")
     own_lines = lines.join(printed, on="statement_id", how="semi").sort("line")
     layouts = own_lines.group_by("statement_id").agg("line", stubs.alias("stubs")).join(printed, on="statement_id")
     found = [
-        match(kind, tuple(stub(**line) for line in own), year, method == "table")
+        match_lines(kind, [Line(**line) for line in own], year, is_partial=method == "table")
         for kind, own, year, method in layouts["kind", "stubs", "year", "method"].iter_rows()
     ]
     layouts = layouts.select(

@@ -57,7 +57,7 @@ def choose(
     repeats = repeats.select(*KEY, "file", code=pl.lit("repeated_row"), detail=pl.col("row").cast(pl.String))
     return Chosen(
         periods.hstack(columns),
-        sources.filter("is_eligible").select(*KEY, "unit", "is_consolidated", *_SOURCE, statement="kind"),
+        _lineage(sources.filter("is_eligible"), tables.select(given)),
         found.filter(~pl.col("is_conflict")),
         pl.concat([conflicts, repeats, set_aside], how="diagonal"),
     )
@@ -100,6 +100,17 @@ def _ranked(statements: pl.DataFrame, tables: pl.DataFrame) -> tuple[pl.DataFram
         is_eligible=(pl.col("kind") == "table") | pl.struct("key", "kind").is_first_distinct(),
     )
     return sources.with_row_index("source"), other_currency.unique()
+
+
+def _lineage(sources: pl.DataFrame, table_amounts: pl.DataFrame) -> pl.DataFrame:
+    """Where a table's row is not the only source of its period, it says which items it gave."""
+    lineage = sources.select(*KEY, "unit", *_SOURCE, statement="kind")
+    shared = sources.with_row_index().filter(pl.col("kind") == "table", pl.col("key").is_duplicated())
+    if shared.is_empty():
+        return lineage
+    names = (pl.when(pl.col(name).is_not_null()).then(pl.lit(name)) for name in table_amounts.columns)
+    items = table_amounts[shared["position"]].select(items=pl.concat_str(names, separator=",", ignore_nulls=True))
+    return lineage.with_row_index().join(items.with_columns(shared["index"]), on="index", how="left", maintain_order="left")
 
 
 def _periods(sources: pl.DataFrame) -> pl.DataFrame:

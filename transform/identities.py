@@ -10,6 +10,7 @@ import numpy as np
 from transform.layouts import Form, Identity, Term
 
 ABSENT, BLANK, PRINTED, DOUBTFUL = range(4)
+PERIODS = ("current", "prior")
 
 
 def tolerance(term_count: np.ndarray | int) -> np.ndarray:

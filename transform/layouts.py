@@ -86,13 +86,15 @@ class Form:
         chains = ([index, *self.ancestors(index)] for index in range(len(self.rows)))
         return [chain[0] for chain in chains if sum(self.rows[i].sign < 0 for i in chain) % 2]
 
-    def covers(self, year: int) -> bool:
-        first, last = self.years.split("-")
-        return int(first or 0) <= year <= int(last or 9999)
-
     def printed_items(self, item: str) -> list[list[str]]:
         """The printed rows that a canonical item is made of: alternatives, in order of preference."""
         return [[term.item for term in formula] for formula in self.harmonise.get(item, [[Term(1, item)]])]
+
+
+def is_in_year(years: str, year: int | None) -> bool:
+    """`years` is a span such as 2018- or -2015, or empty for all. An unknown year is in every span."""
+    first, _, last = years.partition("-")
+    return year is None or int(first or 0) <= year <= int(last or 9999)
 
 
 @cache

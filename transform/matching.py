@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from transform.layouts import Form, forms
+from transform.layouts import Form, forms, is_in_year
 from transform.similarity import EXACT_MARK, RELATIVE_MARK, comparer, words_of
 
 UNMATCHED = -1
 _MARK_WEIGHT = 0.3
+_CONVINCING = 1.1  # a mean score that takes the right labels and the right marks
 _LEAST_SHARE_MATCHED = 0.6
 
 
@@ -27,25 +28,25 @@ class Stub(NamedTuple):
 class Match(NamedTuple):
     form: Form
     rows: tuple[int, ...]  # for each line, its position in the form
-
-
-def stub(mark: str | None, label: str | None, has_amount: bool) -> Stub:
-    return Stub(mark or "", label or "", not mark and not has_amount)
+    rivals: tuple[tuple[int, ...], tuple[int, ...]] | None = None  # two ways to place the lines left out
 
 
 @lru_cache(maxsize=5_000)
 def match(statement: str, stubs: tuple[Stub, ...], year: int | None, is_partial: bool) -> Match | None:
     """The best form, or None if the lines are some other table. A partial statement may lack its totals."""
     best, best_score = None, 0.0
-    for form in forms().values():
-        if form.statement != statement:
-            continue
+    own_forms = [form for form in forms().values() if form.statement == statement]
+    for form in sorted(own_forms, key=lambda form: not is_in_year(form.years, year)):
         scores, is_clear = _pair_scores(form, stubs)
-        rows = _assign(form, scores, is_clear)
-        score = sum(scores[line, row] for line, row in enumerate(rows) if row != UNMATCHED)
-        score += 0.1 * form.covers(year or 9999)
+        scores *= [1.0 if is_in_year(row.years, year) else 0.98 for row in form.rows]
+        own = _assign(form, scores, is_clear)
+        score = sum(scores[line, row] for line, row in enumerate((own.rivals or [own.rows])[0]) if row != UNMATCHED)
+        score += 0.1 * is_in_year(form.years, year or 9999)
         if score > best_score:
-            best, best_score = Match(form, rows), score
+            best, best_score = own, score
+        if all(row != UNMATCHED or line.is_heading for row, line in zip(own.rows, stubs, strict=True)):
+            if score > _CONVINCING * len(stubs):
+                break
     if best is None:
         return None
     found = {best.form.rows[row].item for row in best.rows if row != UNMATCHED}
@@ -73,7 +74,7 @@ def _pair_scores(form: Form, stubs: tuple[Stub, ...]) -> tuple[np.ndarray, np.nd
     return scores * weight, is_sure & (scores >= runner_up + 0.05) & (weight == 1)
 
 
-def _assign(form: Form, scores: np.ndarray, is_clear: np.ndarray) -> tuple[int, ...]:
+def _assign(form: Form, scores: np.ndarray, is_clear: np.ndarray) -> Match:
     """Clear pairs stand wherever they are printed. The other lines go by their place among them."""
     rows = [UNMATCHED] * len(scores)
     scores = scores.copy()
@@ -85,14 +86,19 @@ def _assign(form: Form, scores: np.ndarray, is_clear: np.ndarray) -> tuple[int, 
             scores[line, row] = score
         else:
             scores[line, :] *= scores[line, :] > 0.9  # a second claim on a row does not settle for a lookalike
-    if any(row == UNMATCHED and scores[line].any() for line, row in enumerate(rows)):
-        early = _in_order(scores)
-        late = [len(form.rows) - 1 - row if row != UNMATCHED else row for row in _in_order(scores[::-1, ::-1])][::-1]
-        for line, (first, last) in enumerate(zip(early, late, strict=True)):
-            # A line that fits two places equally well is left out, unless they are a sum and its part.
-            if rows[line] == UNMATCHED and (last in (first, UNMATCHED) or first in form.ancestors(last)):
-                rows[line] = first
-    return tuple(rows)
+    if not any(row == UNMATCHED and scores[line].any() for line, row in enumerate(rows)):
+        return Match(form, tuple(rows))
+    early = _in_order(scores)
+    late = [len(form.rows) - 1 - row if row != UNMATCHED else row for row in _in_order(scores[::-1, ::-1])][::-1]
+    for line, (first, last) in enumerate(zip(early, late, strict=True)):
+        # A line that fits two places equally well is left out, unless they are a sum and its part.
+        if rows[line] == UNMATCHED and (last in (first, UNMATCHED) or first in form.ancestors(last)):
+            rows[line] = first
+    one, other = (
+        tuple(rival if row == UNMATCHED and rival not in rows else row for row, rival in zip(rows, side, strict=True))
+        for side in (early, late)
+    )
+    return Match(form, tuple(rows), (one, other) if one != other else None)
 
 
 def _in_order(scores: np.ndarray) -> list[int]:

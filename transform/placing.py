@@ -17,8 +17,8 @@ class Placement:
         connection.execute((Path(__file__).parent / "placing.sql").read_text("utf-8"))
         connection.register("item_labels", label_frame().to_arrow())
 
-    def query(self, sql: str, *parameters: object) -> pl.DataFrame:
-        return pl.DataFrame(self.connection.execute(sql, parameters).to_arrow_table())
+    def query(self, sql: str) -> pl.DataFrame:
+        return pl.DataFrame(self.connection.sql(sql).to_arrow_table())
 
     def years(self) -> dict[int, tuple[int, str]]:
         """For each fiscal year, about how many rows it has and a digest of everything that feeds it."""
@@ -57,7 +57,7 @@ class Placement:
 
     def statement_lines(self, year: int) -> Iterator[pl.DataFrame]:
         """In pieces, since a year of them can be larger than memory."""
-        result = self.connection.execute(f"""
+        result = self.connection.sql(f"""
             SELECT
                 c.country, c.company_id, c.period_end, c.fiscal_year,
                 c.file, r.page, c.kind AS statement, r.line, r.mark, l.item, coalesce(r.label, i.label, r.code) AS label,

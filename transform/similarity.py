@@ -42,6 +42,7 @@ _OPPOSITES = (
     ("investic", "financn"),
     ("investic", "provozn"),
 )
+_POLES = [(re.compile(first), re.compile(second)) for first, second in _OPPOSITES]
 _MARK_PARTS = re.compile(r"[IVX]+|[A-Z]|\d+|\*+")
 EXACT_MARK, RELATIVE_MARK, OTHER_MARK = 1.0, 0.6, -0.3
 
@@ -52,11 +53,10 @@ def words_of(label: str) -> tuple[str, ...]:
     return tuple(w for word in words for w in _SHORT_FORMS.get(word, word).split() if w not in _SMALL_WORDS)
 
 
-@lru_cache(maxsize=50_000)
 def _poles(words: tuple[str, ...]) -> tuple[int, int]:
     """Bit masks of the opposites of which the label has only the first, and only the second."""
     text = " ".join(words)
-    first, second = (sum(bool(re.search(p[side], text)) << i for i, p in enumerate(_OPPOSITES)) for side in (0, 1))
+    first, second = (sum(1 << i for i, p in enumerate(_POLES) if p[side].search(text)) for side in (0, 1))
     return first & ~second, second & ~first
 
 
@@ -77,7 +77,12 @@ class Comparer:
         self._letters = ["".join(words) for words in self._words]
         self._starts = np.unique([index for index, _ in variants], return_index=True)[1]
         self._poles = np.array([_poles(words) for words in self._words])
-        self._marks = [[mark_parts(mark) for mark in row.marks] for row in form.rows]
+        self._marks: dict[tuple[str, ...], dict[int, float]] = {}  # every ending of every mark
+        for index, row in enumerate(form.rows):
+            for parts in map(mark_parts, row.marks):
+                for start in range(len(parts)):
+                    rows = self._marks.setdefault(parts[start:], {})
+                    rows[index] = max(rows.get(index, 0), RELATIVE_MARK if start else EXACT_MARK)
         self.label = lru_cache(maxsize=20_000)(self._label)
         self.mark = lru_cache(maxsize=5_000)(self._mark)
 
@@ -94,13 +99,10 @@ class Comparer:
 
     def _mark(self, mark: str) -> np.ndarray:
         parts = mark_parts(mark)
-
-        def likeness(own: tuple[str, ...]) -> float:
-            if not parts or own == parts:
-                return EXACT_MARK if parts else 0.0
-            return RELATIVE_MARK if own[-len(parts) :] == parts else OTHER_MARK
-
-        return np.array([max(map(likeness, marks)) for marks in self._marks])
+        scores = np.full(len(self._starts), OTHER_MARK if parts else 0.0)
+        for row, likeness in self._marks.get(parts, {}).items():
+            scores[row] = likeness
+        return scores
 
 
 def _shared_words(printed: tuple[str, ...], statutory: tuple[str, ...]) -> float:

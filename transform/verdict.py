@@ -1,16 +1,15 @@
-"""One statement checked as it is read, so that a reader can try again where the arithmetic fails."""
+"""One statement matched and checked by itself, so that a reader can try again where the arithmetic fails."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from extract.reading import Statement
+from extract.reading import Line, Statement
 from transform import identities
-from transform.canonical import PERIODS
-from transform.identities import ABSENT, BLANK, DOUBTFUL, PRINTED, Checked
-from transform.matching import UNMATCHED, Match, match, stub
-
-Cell = tuple[int, str]  # a line's index, and the name of an amount column
+from transform.identities import ABSENT, BLANK, DOUBTFUL, PERIODS, PRINTED, Checked
+from transform.layouts import Form
+from transform.matching import UNMATCHED, Match, Stub, match
 
 
 @dataclass
@@ -33,22 +32,34 @@ class Verdict:
 
 def judge(statement: Statement) -> Verdict | None:
     """None if the lines follow no statutory form."""
-    lines, heading = statement.lines, statement.heading
-    stubs = tuple(stub(ln.mark, ln.label, ln.current is not None or ln.prior is not None) for ln in lines)
-    year = heading.period_end.year if heading.period_end else heading.fiscal_year
-    found = match(statement.kind, stubs, year, False)
+    lines = statement.lines
+    found = match_lines(statement.kind, lines, statement.heading.year, is_partial=False)
     if found is None:
         return None
-    amounts = np.full((len(PERIODS), len(found.form.rows)), np.nan)
+    gross, correction, net = np.array([(ln.gross, ln.correction, ln.current) for ln in lines], float).T
+    is_wrong = ~np.isnan(gross) & (np.abs(identities.net_gap(gross, correction, net)) > identities.tolerance(2))
+    return Verdict(statement, found, _check(found.form, found.rows, lines), np.flatnonzero(is_wrong).tolist())
+
+
+def match_lines(kind: str, lines: Sequence[Line], year: int | None, is_partial: bool) -> Match | None:
+    """Where wording and position leave a line two places, the sums decide, if they can."""
+    stubs = (Stub(ln.mark or "", ln.label or "", not ln.mark and ln.current is None and ln.prior is None) for ln in lines)
+    found = match(kind, tuple(stubs), year, is_partial)
+    if found is None or found.rivals is None:
+        return found
+    checks = [_check(found.form, rows, lines) for rows in found.rivals]
+    first, second = (int(checked.holds.sum()) - int(checked.fails.sum()) for checked in checks)
+    return found if first == second else Match(found.form, found.rivals[second > first])
+
+
+def _check(form: Form, rows: Sequence[int], lines: Sequence[Line]) -> Checked:
+    amounts = np.full((len(PERIODS), len(form.rows)), np.nan)
     states = np.full(amounts.shape, ABSENT, np.int8)
-    for line, row in zip(lines, found.rows, strict=True):
+    for line, row in zip(lines, rows, strict=True):
         for column, period in enumerate(PERIODS if row != UNMATCHED else ()):
             amount = getattr(line, period)
             if period in (line.doubtful or ""):
                 states[column, row] = DOUBTFUL
             else:
                 states[column, row], amounts[column, row] = (BLANK, np.nan) if amount is None else (PRINTED, amount)
-    gross, correction, net = np.array([(ln.gross, ln.correction, ln.current) for ln in lines], float).T
-    is_wrong = ~np.isnan(gross) & (np.abs(identities.net_gap(gross, correction, net)) > identities.tolerance(2))
-    checked = identities.check(found.form, amounts, states, np.ones(len(PERIODS), bool))
-    return Verdict(statement, found, checked, np.flatnonzero(is_wrong).tolist())
+    return identities.check(form, amounts, states, np.ones(len(PERIODS), bool))

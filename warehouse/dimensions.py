@@ -43,7 +43,7 @@ def lookup_tables(models: Sequence[Model]) -> dict[str, pl.DataFrame]:
         return pl.DataFrame(rows, list(columns), orient="row", infer_schema_length=None)
 
     statements = {item: statement for statement, items in items_by_statement().items() for item in items}
-    current = {row.item: row for form in reversed(forms().values()) if form.covers(9999) for row in form.rows}
+    current = {row.item: row for form in reversed(forms().values()) if form.years.endswith("-") for row in form.rows}
     items = [
         (item, order, statements.get(item, "measure"), row and (row.marks[0] or None), row and (row.parent or None), *labels)
         for order, (item, labels) in enumerate(item_labels().items(), start=1)

@@ -1,9 +1,10 @@
 """Read-only queries on the marts."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import duckdb
+import polars as pl
 
 from warehouse import WarehouseError
 
@@ -22,16 +23,37 @@ def select(connection: duckdb.DuckDBPyConnection, sql: str) -> Rows:
         for statement in statements:
             if not _only_reads(statement):
                 raise WarehouseError(f"the marts are read-only, so {statement.type.name} is not allowed")
-        reader = connection.execute(sql).to_arrow_reader(10_000)
+        reader = connection.sql(sql).to_arrow_reader(10_000)
     except duckdb.Error as error:
         raise WarehouseError(str(error)) from error
     rows = (row for batch in reader for row in zip(*(column.to_pylist() for column in batch.columns), strict=True))
     return Rows(reader.schema.names, rows)
 
 
+def frame(connection: duckdb.DuckDBPyConnection, sql: str, **parameters: object) -> pl.DataFrame:
+    used = {name: value for name, value in parameters.items() if f"${name}" in sql}
+    return pl.DataFrame(connection.sql(sql, params=used or None).to_arrow_table())
+
+
+def find_company(connection: duckdb.DuckDBPyConnection, wanted: str) -> dict[str, Any]:
+    """By id, with or without its leading zeros, by country:id, or by a part of its name."""
+    text = wanted.strip()
+    by_id = "company_id IN ($text, $padded) OR company_key = upper($text)"
+    by_name = "contains(strip_accents(lower(name)), strip_accents(lower($text)))"
+    for condition in (by_id, "lower(name) = lower($text)", by_name):
+        found = frame(connection, f"FROM companies WHERE {condition} LIMIT 6", text=text, padded=text.replace(" ", "").zfill(8))
+        if len(found) == 1:
+            return found.row(0, named=True)
+        if len(found) > 1:
+            listed = ", ".join(f"{key} {name or ''}".strip() for key, name in found["company_key", "name"].rows())
+            raise WarehouseError(f"{wanted!r} fits several companies: {listed}")
+    raise WarehouseError(f"no company {wanted!r} in the marts")
+
+
 def _only_reads(statement: duckdb.Statement) -> bool:
-    words = statement.query.upper().split()
+    text = statement.query.strip().upper()
     if statement.type == duckdb.StatementType.EXPLAIN:
-        return "ANALYZE" not in statement.query.upper() and "ANALYSE" not in statement.query.upper()
-    # DuckDB expands a PIVOT into a temporary type, which has no text of its own, and the query.
-    return statement.type == duckdb.StatementType.SELECT or (statement.type == duckdb.StatementType.CREATE and not words)
+        return "ANALY" not in text  # EXPLAIN ANALYZE runs its statement
+    # DuckDB turns a query with a PIVOT into several statements.
+    is_pivot = statement.type == duckdb.StatementType.MULTI and text.startswith(("PIVOT", "SELECT", "FROM", "WITH"))
+    return statement.type == duckdb.StatementType.SELECT or is_pivot

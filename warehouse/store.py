@@ -48,7 +48,8 @@ class Store:
         """Runs SQL that may name the given frames as tables."""
         for name, frame in frames.items():
             self.connection.register(name, frame.to_arrow())
-        result = pl.DataFrame(self.connection.execute(sql, parameters).to_arrow_table())
+        relation = self.connection.sql(sql, params=parameters or None)
+        result = pl.DataFrame(None if relation is None else relation.to_arrow_table())
         for name in frames:
             self.connection.unregister(name)
         return result

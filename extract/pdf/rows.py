@@ -6,7 +6,7 @@ from itertools import pairwise
 from statistics import median
 
 from extract.pdf.columns import Column
-from extract.pdf.words import TextLine, Word, join
+from extract.pdf.words import TextLine, Word, join, phrases_of
 from extract.text import BLANKS, fold
 
 _NUMBER = re.compile(r"[-−–(+]?\d[\d.,'’ ]*[-)]?")
@@ -69,7 +69,7 @@ def read_body(lines: list[TextLine], columns: list[Column]) -> Body:
 
     parts = []
     for stub, cells in zip(stubs, amounts, strict=True):
-        text = _label_words([word for word in stub if word not in numbers], start)
+        text = _label_words([word for word in stub if word not in numbers], start, label_left + 8 * height)
         box = join(text or stub or cells)
         part = Row(box.top, box.bottom, has_number=any(word in numbers for word in stub))
         part.mark, part.label = _split_mark(text, label_left + 1.5 * height)
@@ -84,13 +84,15 @@ def read_body(lines: list[TextLine], columns: list[Column]) -> Body:
     return Body(_gather(parts, height), edges)
 
 
-def _label_words(words: list[Word], amounts_from: float) -> list[Word]:
-    """A label may run on under the first column's heading, but no text starts there."""
-    kept: list[Word] = []
-    for word in words:
-        if word.left < amounts_from or (kept and word.left - kept[-1].right < 0.8 * word.height):
-            kept.append(word)
-    return kept
+def _label_words(words: list[Word], amounts_from: float, formulas_from: float) -> list[Word]:
+    """A label may run on under the first column's heading, but none starts there. Formulas are left out."""
+    return [
+        word
+        for phrase in phrases_of(words)
+        if phrase[0].left < amounts_from
+        if phrase[0].left < formulas_from or any(_is_wordy(w) and w.text != "Součet" for w in phrase)
+        for word in phrase
+    ]
 
 
 def _table_lines(lines: list[TextLine]) -> list[TextLine]:
@@ -254,6 +256,8 @@ def _gather(parts: list[Row], height: float) -> list[Row]:
 
 
 def _may_wrap(row: Row, part: Row) -> bool:
+    if re.fullmatch(r"- ?(splatna|odlozena)", fold(part.label)) and not fold(row.label).endswith("prijmu"):
+        return False  # rows of their own in the old income statement
     return row.can_take(part) and not (row.cells and part.cells)
 
 

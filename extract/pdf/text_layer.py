@@ -32,31 +32,28 @@ def fast_words(page: pypdfium2.PdfPage, text_page: pypdfium2.PdfTextPage, text: 
     page_left, page_bottom, page_right, page_top = page.get_mediabox()
     width, height = page_right - page_left, page_top - page_bottom
 
-    def character(index: int) -> Word:
+    def box(index: int) -> tuple[float, float, float, float]:
         pdfium.FPDFText_GetLooseCharBox(handle, index, rectangle)
-        left, right = rectangle.left - page_left, rectangle.right - page_left
-        return Word(text[index], left, page_top - rectangle.top, right, page_top - rectangle.bottom)
-
-    def direction(index: int) -> int:
-        return _quarter_turns(pdfium.FPDFText_GetCharAngle(handle, index))
+        return rectangle.left - page_left, page_top - rectangle.top, rectangle.right - page_left, page_top - rectangle.bottom
 
     spans = [match.span() for match in _WORD.finditer(text)]
-    directions = [direction(start) for start, _ in spans]
-    if not spans:
-        return []
-    turns = Counter(directions).most_common(1)[0][0]
+    angles = [pdfium.FPDFText_GetCharAngle(handle, start) for start, _ in spans]
+    directions = [_quarter_turns(angle) if angle else 0 for angle in angles]
+    turns = Counter(directions).most_common(1)[0][0] if spans else 0
     words = []
     for (start, end), own_turns in zip(spans, directions, strict=True):
         if own_turns != turns:
             continue  # a watermark, or a note along the margin
         if turns == 0:
-            first, last = character(start), character(end - 1)
-            size, length = first.bottom - first.top, last.right - first.left
-            is_compact = 0.15 * size * (end - start) < length < size * (0.62 * (end - start) + 0.3)
-            if is_compact and abs(first.bottom - last.bottom) < 0.2 * size:
-                words.append(Word(text[start:end], first.left, first.top, last.right, first.bottom))
+            left, top, right, bottom = box(start)
+            count, size, last_bottom = end - start, bottom - top, bottom
+            if count > 1:
+                _, _, right, last_bottom = box(end - 1)
+            is_compact = 0.15 * size * count < right - left < size * (0.62 * count + 0.3)
+            if is_compact and abs(bottom - last_bottom) < 0.2 * size:
+                words.append(Word(text[start:end], left, top, right, bottom))
                 continue
-        characters = [character(index) for index in range(start, end)]
+        characters = [Word(text[index], *box(index)) for index in range(start, end)]
         words += words_from_characters(turn_upright(characters, turns, width, height))
     return [word for word in words if word.bottom > word.top]
 

@@ -2,8 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cached_property
 from statistics import median
 from typing import NamedTuple
 
@@ -62,31 +60,25 @@ def words_from_characters(characters: Iterable[Word]) -> list[Word]:
     return [join(run, "") for run in runs if run]
 
 
-@dataclass
 class TextLine:
-    words: list[Word]
+    def __init__(self, words: list[Word]) -> None:
+        self.words = words
+        self.box = join(words)
+        self.phrases = phrases_of(words)
+        self.texts = [" ".join([word.text for word in phrase]) for phrase in self.phrases]
+        self.folded = list(map(fold, self.texts))
 
-    @cached_property
-    def box(self) -> Word:
-        return join(self.words)
 
-    @cached_property
-    def phrases(self) -> list[list[Word]]:
-        """Runs of words with no more than a wide space between them."""
-        runs = [[self.words[0]]]
-        for word in self.words[1:]:
-            if word.left - runs[-1][-1].right > 0.8 * word.height:
-                runs.append([])
-            runs[-1].append(word)
-        return runs
-
-    @cached_property
-    def texts(self) -> list[str]:
-        return [" ".join(word.text for word in phrase) for phrase in self.phrases]
-
-    @cached_property
-    def folded(self) -> list[str]:
-        return [fold(text) for text in self.texts]
+def phrases_of(words: list[Word]) -> list[list[Word]]:
+    """Runs of words with no more than a wide space between them."""
+    runs: list[list[Word]] = []
+    right = -1e9
+    for word in words:
+        if word.left - right > 0.8 * (word.bottom - word.top):
+            runs.append([])
+        runs[-1].append(word)
+        right = word.right
+    return runs
 
 
 def text_lines(words: list[Word]) -> list[TextLine]:

@@ -70,7 +70,7 @@ def read_statements(sheet_name: str, rows: Rows, decimal_mark: str | None, readi
                 heading.period_end = _same_day_in(heading.fiscal_year, title.period_end)
             _assemble(block, roles, heading, kind, mark, assemblers, period, reading)
     statements = [statement for assembler in assemblers.values() for statement in assembler.finish()]
-    years = [_year(statement.heading) for statement in statements]
+    years = [statement.heading.year for statement in statements]
     for statement, year in zip(statements, years, strict=True):
         statement.years_back = max(filter(None, years)) - year if year else 0
     if texts and not statements and all("label" not in block.stubs for block in blocks if "mark" in block.stubs):
@@ -235,10 +235,6 @@ def _stub(cells: list[str], block: _Block) -> tuple[str | None, str | None]:
     if not mark and (split := _MARK_THEN_LABEL.fullmatch(label)):
         mark, label = split[1].strip(), split[2]
     return mark or None, label or None
-
-
-def _year(heading: Heading) -> int | None:
-    return heading.period_end.year if heading.period_end else heading.fiscal_year
 
 
 def _same_day_in(year: int, day: date) -> date:

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipelines.commands import DEFAULT_DATA, Data
+from pipelines.commands import DEFAULT_DATA, Data, Format, OutputFormat
 from pipelines.settings import UsageError, load_settings
-from pipelines.terminal import say, show_table
+from pipelines.terminal import say, show, show_rows, show_table
 
 if TYPE_CHECKING:
     from pipelines.summary import Summary
@@ -37,12 +37,67 @@ def run(
         from pipelines.server import prefect_server
 
         with exclusive(data), prefect_server(data):
-            from pipelines.flow import configured
+            from pipelines.flow import nightly
 
-            summary = configured(request.settings.workers)(request.sources, str(data), allow_shrink)
+            summary = nightly(request.sources, str(data), allow_shrink)
     _show_summary(summary)
     if strict and summary.set_aside_count:
         raise typer.Exit(3)
+
+
+@app.command()
+def schedule(
+    sources: Annotated[list[str], typer.Argument(help="Files, folders, zips or s3:// URLs.")],
+    data: Data = DEFAULT_DATA,
+    cron: Annotated[str, typer.Option(help="When to run, as a cron expression.")] = "30 2 * * *",
+    timezone: Annotated[str, typer.Option(help="The time zone of the cron expression.")] = "Europe/Prague",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="For the server that is started if none is configured.")] = 4200,
+) -> None:
+    """Serve the nightly Prefect deployment, until stopped."""
+    from pipelines.schedule import serve
+
+    load_settings(data)
+    serve(_checked(sources), data, cron, timezone, port)
+
+
+@app.command()
+def status(data: Data = DEFAULT_DATA, output_format: OutputFormat = Format.table) -> None:
+    """Say when the marts were published, and list the files that were set aside."""
+    from pipelines.summary import SET_ASIDE, state_lines
+    from warehouse.queries import select
+    from warehouse.views import open_marts
+
+    connection = open_marts(data)
+    for line in state_lines(data):
+        (show if output_format == Format.table else say)(line)
+    query = f"SELECT status, file, reason FROM filings WHERE status IN {SET_ASIDE} ORDER BY ALL"
+    show_rows(*select(connection, query), output_format)
+
+
+@app.command()
+def retry(
+    files: Annotated[list[str] | None, typer.Argument(help="By default, every file that was set aside.")] = None,
+    data: Data = DEFAULT_DATA,
+) -> None:
+    """Read set-aside files again, as after an upgrade or a change of settings, and publish."""
+    from pipelines.upkeep import read_again
+
+    _require_store(data)
+    _show_summary(read_again(data, load_settings(data), files or []))
+
+
+@app.command()
+def withdraw(
+    file: Annotated[str, typer.Argument(help="Its path, its name or its SHA-256, as in the filings mart.")],
+    note: Annotated[str | None, typer.Option(help="Why.")] = None,
+    undo: Annotated[bool, typer.Option("--undo", help="Take it back into use.")] = False,
+    data: Data = DEFAULT_DATA,
+) -> None:
+    """Stop using a filing and all copies of it, even if it stays in the inbox, and publish."""
+    from pipelines.upkeep import set_withdrawn
+
+    _require_store(data)
+    _show_summary(set_withdrawn(data, load_settings(data), file, not undo, note))
 
 
 def _checked(sources: list[str]) -> list[str]:

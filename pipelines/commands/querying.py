@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from pipelines.commands import DEFAULT_DATA, Data, Format, OutputFormat
-from pipelines.terminal import say, show_rows
+from pipelines.terminal import say, show, show_rows, show_table
 
 app = typer.Typer()
 
@@ -61,3 +61,21 @@ def models(data: Data = DEFAULT_DATA, output_format: OutputFormat = Format.table
     if output_format == Format.table:
         rows = rows.select("model", "name", "distress_edge", "safe_edge", "higher_is_worse", "evidence", "has_vote")
     show_rows(rows.columns, rows.iter_rows(), output_format)
+
+
+@app.command()
+def explain(
+    company: Annotated[str, typer.Argument(help="Its id, country:id, or a part of its name.")],
+    model: Annotated[str | None, typer.Option(help="Show this model's terms and amounts.")] = None,
+    year: Annotated[int | None, typer.Option(help="Fiscal year; by default the latest.")] = None,
+    data: Data = DEFAULT_DATA,
+) -> None:
+    """Explain a grade or a score, down to the file and page of each amount."""
+    from warehouse.explain import explain_company
+    from warehouse.views import open_marts
+
+    for block in explain_company(open_marts(data), company, model, year):
+        if isinstance(block, str):
+            show(block)
+        else:
+            show_table(block.columns, block.iter_rows())

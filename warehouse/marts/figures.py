@@ -71,7 +71,7 @@ MARTS = {
             "page": count("The page on which the statement starts."),
             "row": count("Row of a table file; for long facts, the first of the period's rows."),
             "unit": d.UNIT,
-            "items": text("For a correction, the items it sets."),
+            "items": text("The items that a table gave, where the period has other sources too."),
             "note": text("The note of a correction."),
         },
     ),

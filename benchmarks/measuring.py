@@ -1,0 +1,39 @@
+"""Timing and peak memory."""
+
+import subprocess
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+import psutil
+
+
+class Cost(NamedTuple):
+    seconds: float
+    gigabytes: float  # peak resident memory of the process and its children together
+    largest_gigabytes: float  # of any one of them
+
+
+def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def cost_of(*command: object) -> Cost:
+    start, total, largest = time.perf_counter(), 0, 0
+    process = psutil.Popen([*map(str, command)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+    while True:
+        with suppress(psutil.Error):
+            sizes = [member.memory_info().rss for member in (process, *process.children(recursive=True))]
+            total, largest = max(total, sum(sizes)), max(largest, *sizes)
+        with suppress(subprocess.TimeoutExpired):
+            messages = process.communicate(timeout=0.1)[1]
+            break
+    if process.returncode:
+        raise RuntimeError(messages.decode())
+    return Cost(time.perf_counter() - start, total / 1e9, largest / 1e9)

@@ -1,0 +1,47 @@
+"""Pages a second from PDF to mapped lines, on one core, against a plain pdfplumber table loop.
+
+    python -m benchmarks.text_pdfs FOLDER
+"""
+
+import io
+import sys
+from pathlib import Path
+
+import pdfplumber
+
+from benchmarks.measuring import best_seconds
+from extract.limits import Limits
+from extract.pdf.document import PdfDocument, open_pdf
+from extract.text import fold
+from pipelines.pages import read_text_layer
+from transform import matching, similarity
+from transform.verdict import match_lines
+
+
+def main(folder: str) -> None:
+    files = [path.read_bytes() for path in sorted(Path(folder).rglob("*.pdf"))]
+    pages = sum(len(open_pdf(data)) for data in files)
+
+    def bonita() -> None:
+        # Start cold each time: with warm caches, these same files would cost almost nothing to match.
+        for cached in (fold, matching.match, similarity.comparer, similarity.words_of):
+            cached.cache_clear()
+        for data in files:
+            for statement in read_text_layer(PdfDocument(data, Limits())).statements:
+                match_lines(statement.kind, statement.lines, statement.heading.year, is_partial=False)
+
+    def baseline() -> None:
+        for data in files:
+            with pdfplumber.open(io.BytesIO(data)) as document:
+                for page in document.pages:
+                    page.extract_tables()
+
+    # In turns, so that both meet the same load on the machine.
+    rounds = [(best_seconds(bonita, 2), best_seconds(baseline, 1)) for _ in range(4)]
+    ours, theirs = (pages / min(seconds) for seconds in zip(*rounds, strict=True))
+    print(f"{len(files)} files, {pages} pages")
+    print(f"Bonita {ours:.1f} pages/s, pdfplumber extract_tables {theirs:.1f} pages/s: {ours / theirs:.1f} times")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,126 @@
+"""Writes examples/inbox.
+
+    python -m examples.make_inbox PUBLISHED
+
+PUBLISHED holds the figures printed in the theses that examples/README.md cites. Everything else is invented.
+"""
+
+import shutil
+import sys
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+
+from examples.inventing import Filing, Row, as_tax_xml, balanced, filing_of, form_names, invented_id
+from examples.printing import Style, print_filing
+
+INBOX = Path(__file__).parent / "inbox"
+BAK = (invented_id(100), "BAK (Vízková 2015)")
+_SOURCES = {"ulrychova2020": "Ulrychová 2020", "vanaskova2024": "Vaňásková 2024"}
+
+
+def invented_amounts(year: int, sales: int, margin: float, debt: float) -> dict[str, int]:
+    """A small manufacturer. `margin` is its operating margin and `debt` the share of its assets that is owed."""
+    shares = {
+        **{"buildings": 0.2, "equipment": 0.14, "software": 0.01, "materials": 0.06, "work_in_progress": 0.03},
+        **{"short_term_trade_receivables": 0.18, "cash_in_bank": 0.11 - debt / 10, "prepaid_expenses": 0.005},
+        **{"long_term_bank_loans": 0.2 * debt, "short_term_bank_loans": 0.1 * debt, "employee_payables": 0.02},
+        **{"short_term_trade_payables": 0.35 * debt, "sales_products_services": 0.9, "sales_goods": 0.1},
+        **{"cost_of_goods_sold": 0.08, "materials_and_energy": 0.43 - margin, "services": 0.15, "depreciation": 0.04},
+        **{"wages": 0.22, "employee_wages": 0.22, "social_insurance_costs": 0.075, "taxes_and_fees": 0.005},
+        "interest_expense": 0.015 * debt,
+        "other_interest_expense": 0.015 * debt,
+        **dict.fromkeys(("current_income_tax", "current_ordinary_income_tax"), max(margin - 0.015 * debt, 0) * 0.19),
+    }
+    leaves = {item: round(share * sales) for item, share in shares.items()}
+    return balanced(leaves | {"registered_capital": 2000}, form_names(year))
+
+
+def invented_filings(number: int, name: str, years: dict[int, tuple[int, float, float]], extent: str = "full") -> list[Filing]:
+    amounts = {year: invented_amounts(year, *facts) for year, facts in years.items()}
+    return [
+        filing_of(invented_id(number), name, date(year, 12, 31), amounts[year], amounts[year - 1], form_names(year), extent)
+        for year in list(years)[1:]
+    ]
+
+
+def write_invented() -> pl.DataFrame:
+    sinking = {2021: (91_000, 0.06, 0.55), 2022: (88_400, 0.03, 0.66), 2023: (79_100, -0.02, 0.82), 2024: (66_300, -0.07, 0.97), 2025: (52_800, -0.12, 1.15)}  # fmt: skip
+    for filing in invented_filings(1, "Vymyšlené strojírny s.r.o.", sinking):
+        _put(f"{filing.company_id}/zaverka_{filing.period_end.year}.pdf", print_filing(filing, Style(zeros="omitted")))
+    sound = {2022: (40_200, 0.09, 0.4), 2023: (44_900, 0.1, 0.36), 2024: (51_300, 0.11, 0.33), 2025: (55_000, 0.1, 0.3)}
+    for filing in invented_filings(2, "Smyšlená pekárna a.s.", sound):
+        _put(f"tax_returns/dppo_{filing.period_end.year}.xml", as_tax_xml(filing, nace="107100"))
+    [micro] = invented_filings(3, "Neexistující dílna s.r.o.", {2024: (3_100, 0.04, 0.7), 2025: (3_400, 0.05, 0.62)}, "micro")
+    _put(f"{micro.company_id}/rozvaha_2025.pdf", print_filing(micro, Style(has_rules=False, thousands="", zeros="printed")))
+    return pl.DataFrame(
+        [(invented_id(1), "Vymyšlené strojírny s.r.o.", "28410"), (micro.company_id, micro.name, "31090"), (*BAK, "41200")],
+        ["company_id", "name", "nace"],
+        orient="row",
+    )
+
+
+def write_bak(published: Path) -> None:
+    """The last two years as an old-form PDF, and the others as an accountant's table."""
+    table = pl.read_csv(published / "bak_statements.csv")
+    filing = Filing(*BAK, date(2013, 12, 31))
+    for statement, mark, label, current, prior in table["statement", "mark", "label", "2013", "2012"].rows():
+        filing.statements.setdefault(statement, []).append(Row("", mark or "", label, current or 0, prior or 0))
+    _put("bak/zaverka_2013.pdf", print_filing(filing, Style(has_gross=False)))
+    _put("bak/vykazy_2008_2011.csv", table.drop("2012", "2013").write_csv(separator=";").encode())
+    _put("bak/manifest.csv", f"file,company_id,unit\nvykazy_2008_2011.csv,{BAK[0]},1000\n".encode())
+
+
+def write_case_studies(published: Path) -> pl.DataFrame:
+    figures = pl.read_csv(published / "case_study_figures.csv")
+    companies = figures["company", "source"].unique(maintain_order=True)
+    ids = {name: invented_id(200 + index) for index, name in enumerate(companies["company"])}
+    wide = figures.pivot("item", index=["source", "company", "year"], values="value")
+    is_old_form = (pl.col("source") == "ulrychova2020") & (pl.col("year") < 2016)
+    # The thesis gives old-form bank loans in one sum. It counts them all as short-term, and so do we.
+    loans = pl.when(is_old_form).then(pl.col("bank_loans").fill_null(0)).otherwise(0)
+    panel = wide.select(
+        pl.col("company").replace_strict(ids).alias("company_id"),
+        pl.col("year").alias("fiscal_year"),
+        pl.lit(1000).alias("unit"),
+        *("total_assets", "fixed_assets", "current_assets", "inventory", "equity", "retained_earnings", "liabilities"),
+        pl.col("current_liabilities") + loans,
+        (pl.col("sales_products_services") + pl.col("sales_goods").fill_null(0)).alias("sales"),
+        *("revenues", "depreciation", "operating_result", "interest_expense", "ebt", "net_income"),
+    )
+    _put("case_studies/panel.csv", panel.write_csv().encode())
+
+    full_date = r"^\d{4}-\d\d-\d\d$"
+    events = pl.read_csv(published / "case_study_events.csv").filter(pl.col("date").str.contains(full_date))
+    events = events.filter(pl.col("event").str.contains("^insolvency_|^struck_off"))
+    _put("case_studies/events.csv", events.select(pl.col("company").replace_strict(ids).alias("company_id"), "event", "date").write_csv().encode())
+    links = pl.read_csv(published / "case_study_links.csv", infer_schema=False)
+    links = links.filter(pl.col("relation").is_in(["ownership", "otherwise_related"]), pl.col("from").is_in(list(ids)))
+    links = links.select(
+        pl.col("from").replace_strict(ids).alias("parent_id"),
+        pl.col("to").replace_strict(ids).alias("child_id"),
+        "relation",
+        "share_pct",
+        valid_from="date_from",
+        valid_to="date_to",
+    )
+    _put("case_studies/links.csv", links.write_csv().encode())
+    name = pl.format("{} ({})", "company", pl.col("source").replace_strict(_SOURCES))
+    return companies.select(company_id=pl.col("company").replace_strict(ids), name=name)
+
+
+def _put(name: str, content: bytes) -> None:
+    (INBOX / name).parent.mkdir(parents=True, exist_ok=True)
+    (INBOX / name).write_bytes(content)
+
+
+def main(published: str) -> None:
+    shutil.rmtree(INBOX, ignore_errors=True)
+    write_bak(Path(published))
+    companies = pl.concat([write_invented(), write_case_studies(Path(published))], how="diagonal")
+    _put("companies.csv", companies.write_csv().encode())
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,40 @@
+"""Serves the nightly deployment."""
+
+import signal
+import sys
+from contextlib import suppress
+from pathlib import Path
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pipelines.server import prefect_server, quieten_prefect
+from pipelines.settings import UsageError
+from pipelines.terminal import say
+from pipelines.versions import fingerprint
+
+
+def serve(sources: list[str], data: Path, cron: str, timezone: str, port: int) -> None:
+    quieten_prefect("WARNING")
+    from prefect.client.schemas.schedules import CronSchedule
+    from prefect.deployments.runner import EntrypointType
+
+    try:
+        ZoneInfo(timezone)
+        schedule = CronSchedule(cron=cron, timezone=timezone)
+    except ZoneInfoNotFoundError as error:
+        raise UsageError(f"{timezone!r} is not a time zone; try Europe/Prague") from error
+    except ValueError as error:
+        raise UsageError(f"{cron!r} is not a cron expression; try '30 2 * * *'") from error
+
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    with prefect_server(data, port, schedules=True) as url, suppress(KeyboardInterrupt):
+        from pipelines.flow import nightly
+
+        say(f"Serving on the schedule {cron!r} ({timezone}). Prefect is at {url.removesuffix('/api')}. Ctrl-C stops it.")
+        nightly.serve(
+            name=f"nightly-{fingerprint(str(data.resolve()))[:6]}",  # one deployment for each data folder
+            schedules=[schedule],
+            parameters={"sources": sources, "data": str(data.resolve())},
+            limit=1,
+            print_starting_message=False,
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )

@@ -1,0 +1,66 @@
+"""Follows an amount of `financials` back to the lines it was made of."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any, NamedTuple
+
+import duckdb
+
+from scoring.measures import MEASURES
+from transform.layouts import forms
+from warehouse.queries import frame
+
+OF_COMPANY = "country = $country AND company_id = $company_id"
+
+
+class Origin(NamedTuple):
+    label: str
+    amount: float | None
+    place: str
+
+
+class Lineage:
+    def __init__(self, connection: duckdb.DuckDBPyConnection, company: dict[str, Any], period_end: date) -> None:
+        def rows(mart: str) -> list[dict[str, Any]]:
+            sql = f"FROM {mart} WHERE {OF_COMPANY} AND period_end = $period_end"
+            return frame(connection, sql, period_end=period_end, **company).to_dicts()
+
+        [self.amounts] = rows("financials")
+        self.sources, self.lines = rows("sources"), rows("statement_lines")
+        self.issues = rows("quality_issues")
+
+    def origins(self, item: str) -> Iterator[Origin]:
+        for source in self.sources:
+            if source["statement"] == "table" and item in (source["items"] or item).split(","):
+                yield Origin(item, self.amounts[item], place(source))
+                return
+        for source in self.sources:
+            form = forms().get(source["form"])
+            if form and (item in form.position or item in form.harmonise):
+                alternatives = [self._printed(source, items) for items in form.printed_items(item)]
+                yield from next(filter(None, alternatives), [self._not_printed(source, item)])
+                return
+        if derivation := item in MEASURES and MEASURES[item].derivation:
+            for part in derivation.inputs:
+                if self.amounts[part.name]:
+                    yield from self.origins(part.name)
+
+    def _printed(self, source: dict[str, Any], items: list[str]) -> list[Origin]:
+        own = [line for line in self.lines if (line["file"], line["statement"]) == (source["file"], source["statement"])]
+        corrected = {i: s for s in self.sources if s["role"] == "correction" for i in (s["items"] or "").split(",")}
+        return [Origin(item, self.amounts[item], place(corrected[item])) for item in items if item in corrected] + [
+            Origin(f"{line['mark'] or ''} {line['label']}".strip(), line["amount"], place(source | line))
+            for line in own
+            if line["item"] in items and line["item"] not in corrected and (line["amount"] or len(items) == 1)
+        ]
+
+    def _not_printed(self, source: dict[str, Any], item: str) -> Origin:
+        amount = self.amounts[item]
+        why = "not given" if amount is None else "blank" if amount == 0 else "the sum of its parts"
+        return Origin(f"{item}: {why}", amount, place(source))
+
+
+def place(source: dict[str, Any]) -> str:
+    where = f", page {source['page']}" if source.get("page") else f", row {source['row']}" if source.get("row") else ""
+    role = {"comparative": " (comparative column)", "correction": f" (correction: {source.get('note') or 'no note'})"}
+    return source["file"].rpartition("/")[2] + where + role.get(source["role"], "")

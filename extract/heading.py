@@ -5,7 +5,7 @@ import re
 from datetime import date
 
 from extract.reading import Heading
-from extract.text import DATE, fold, parse_date
+from extract.text import DATE, fold, has_valid_check_digit, parse_date
 
 _BOXED_DIGITS = re.compile(r"(?<![\w.])(?:[\d.] ){5,}\d(?!\w)")
 _RANGE = re.compile(rf"({DATE}) ?(?:do|az|-):? ?({DATE})")
@@ -23,7 +23,7 @@ _UNIT = re.compile(
     rf"|\b(?P<code>{_CURRENCY}) ?(?:tis\b|'?000\b)"
 )
 ID_LABEL = re.compile(r"(?<![a-z])(?:[il1] ?c ?o?|identifikacni ?cislo)(?![a-z])")
-_ID = re.compile(ID_LABEL.pattern + r"[:. ]*(\d{3} \d\d \d{3}|\d\d \d{3} \d{3}|\d{4} \d{4}|\d{5,8})(?![\d/])")
+_ID = re.compile(ID_LABEL.pattern + r"[:. ]*(\d{3} \d\d \d{3}|\d\d \d{3} \d{3}|\d{4} \d{4}|\d{6,8}|(?<=: )\d{5})(?![\d/])")
 _LEGAL_FORM = re.compile(r"\b(s\. ?r\. ?o|a\. ?s|v\. ?o\. ?s|k\. ?s|s\. ?p)\b\.?|\bdruzstvo\b|\bse$|spol\. s r")
 _NAME_LABEL = re.compile(r"^(?:obchodní firma|název(?: účetní jednotky)?|firma|společnost|účetní jednotka)\s*:\s*", re.I)
 _AUDITOR = re.compile(r"audit|opravneni")
@@ -41,7 +41,8 @@ def read_heading(phrases: list[str]) -> Heading:
     heading = Heading(name=_name(phrases), compiled_on=compiled_on(" ".join(folded)))
     _read_period(text, heading)
     _read_unit(" ".join(folded), heading)
-    ids = {digits.replace(" ", "").zfill(8) for digits in _ID.findall(without_auditor(folded))}
+    found = (digits.replace(" ", "") for digits in _ID.findall(without_auditor(folded)))
+    ids = {digits.zfill(8) for digits in found if len(digits) == 8 or has_valid_check_digit(digits.zfill(8))}
     heading.company_id = ids.pop() if len(ids) == 1 else None
     if re.search(r"(?<!ne)konsolidovan", text):
         heading.is_consolidated = True

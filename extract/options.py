@@ -1,6 +1,7 @@
 """What a reader is told besides the bytes."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from extract.limits import Limits
 
@@ -12,3 +13,4 @@ class Options:
     costs: frozenset[str] = frozenset()  # the amounts that some tables write as negatives
     decimal_mark: str | None = None  # settles a table whose own numbers leave it open
     encoding: str = "cp1250"  # of text that is not Unicode
+    ocr_cache: Path | None = None

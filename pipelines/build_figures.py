@@ -12,6 +12,7 @@ from scoring.periods import COMPANY, FACTS
 from transform import quality
 from transform.choice import choose
 from transform.companies import merge_profiles
+from transform.corrections import with_consequences
 from transform.placing import Placement
 from warehouse.marts import MARTS
 from warehouse.parquet import write_frames
@@ -50,11 +51,12 @@ def build_figures(release: Release, placement: Placement, version: str) -> None:
     _build_companies(release, placement, fingerprint(version, years, placement.records_digest()))
     release.start("filings")
     release.write("filings", "filings", placement.filings())
+    release.write("filings", "doubts", placement.doubts())
     release.write("filings", "quality_issues", quality.worded([placement.file_issues()]), "files")
 
 
 def _build_years(release: Release, placement: Placement, years: list[int]) -> None:
-    tables = placement.table_rows(years)
+    tables = with_consequences(placement.table_rows(years), placement, years)
     chosen = choose(placement.candidates(years), lambda kind: placement.amounts(kind, years), tables)
     issues = [placement.statement_issues(years), chosen.issues]
     issues += quality.across_statements(chosen.financials, chosen.sources)

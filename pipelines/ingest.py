@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
 from typing import Any, Protocol
 
 import polars as pl
@@ -43,13 +44,13 @@ class Future(Protocol):
 Submit = Callable[[Callable[[Job, Progress], Any], Job], Future]
 
 
-def reader_options(settings: Settings) -> Options:
+def reader_options(settings: Settings, data: Path) -> Options:
     labels = item_labels()
     czech = [label for _, label in labels.values()]
     names = {own: item for item, (_, own) in labels.items() if czech.count(own) == 1}
     names |= _EVERYDAY_NAMES | unambiguous_labels() | {item: item for item in labels}
     amount_names = {name_key(name): item for name, item in names.items()}
-    return Options(settings.limits, amount_names, cost_items(), settings.decimal_mark, settings.encoding)
+    return Options(settings.limits, amount_names, cost_items(), settings.decimal_mark, settings.encoding, data.resolve() / "ocr")
 
 
 class Ingest:

@@ -52,7 +52,7 @@ def run_steps(request: Request, submit: Submit, window: int) -> Summary:
         release = Release(request.data)
         try:
             entries = find_files(request.sources, request.data)
-            ingest = Ingest(store, reader_options(request.settings), submit, window)
+            ingest = Ingest(store, reader_options(request.settings, request.data), submit, window)
             ingest.load(entries, release.generation, request.reread)
             stop_readers()
             map_statements(store)

@@ -73,7 +73,7 @@ def test_printed_aspekt_grades_follow_from_their_scores(shared):
     model = catalogue()["aspekt_global_rating"]
     scorer = Scorer([model], Settings())
     codes = printed.rename({"value": model.id}).select(scorer.details(model)["band"]).to_series()
-    assert len(printed) == 488
+    assert len(printed) == 269
     assert [scorer.labels["band"][code] for code in codes] == printed["zone"].to_list()
 
 

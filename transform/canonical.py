@@ -128,7 +128,7 @@ def _convert(form: Form, statements: pl.DataFrame, lines: pl.DataFrame, result: 
         is_negated = pl.lit(pl.Series(checked.has_negated_costs)).gather("index") & is_cost
         published[period] = pl.when(is_shown).then(pl.when(is_negated).then(0 - pl.col(period)).otherwise(period))
     shown = lines.select("statement_id", "line", "item", **published)
-    result.add("canonical_lines", shown.filter(pl.any_horizontal(pl.col(PERIODS).is_not_null())))
+    result.add("canonical_lines", shown.filter(pl.any_horizontal(pl.col("item", *PERIODS).is_not_null())))
     if form.statement == "assets":
         _report_net(lines, result)
 

@@ -54,6 +54,16 @@ def match(statement: str, stubs: tuple[Stub, ...], year: int | None, is_partial:
     return best if is_recognised and (is_partial or found.intersection(best.form.required)) else None
 
 
+def likeliest_between(form: Form, rows: tuple[int, ...], line: int, mark: str | None, label: str | None) -> int:
+    """For an unmatched line, the free row between its neighbours that it resembles clearly more than any other."""
+    before = next((row for row in reversed(rows[:line]) if row != UNMATCHED), -1)
+    after = next((row for row in rows[line + 1 :] if row != UNMATCHED), len(form.rows))
+    scores = comparer(form).label(label or "") + _MARK_WEIGHT * comparer(form).mark(mark or "").clip(0)
+    free = sorted(((scores[row], row) for row in range(before + 1, after) if row not in rows), reverse=True)
+    is_clear = free and free[0][0] >= 0.55 and (len(free) == 1 or free[0][0] >= free[1][0] + 0.1)
+    return free[0][1] if is_clear else UNMATCHED
+
+
 def _pair_scores(form: Form, stubs: tuple[Stub, ...]) -> tuple[np.ndarray, np.ndarray]:
     """A score for each line and row, 0 where they cannot be the same; and which pairs hold in any order."""
     compare = comparer(form)

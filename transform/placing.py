@@ -7,6 +7,7 @@ import duckdb
 import polars as pl
 
 from transform.canonical import label_frame
+from transform.choice import KEY
 
 
 class Placement:
@@ -16,6 +17,49 @@ class Placement:
         self.connection = connection
         connection.execute((Path(__file__).parent / "placing.sql").read_text("utf-8"))
         connection.register("item_labels", label_frame().to_arrow())
+        connection.register("corrections", self._corrections().to_arrow())
+        connection.execute("""
+            CREATE OR REPLACE TEMP TABLE open_issues AS
+            SELECT c.country, c.company_id, c.period_end, c.fiscal_year, c.file, c.unit, c.page, i.*
+            FROM candidates c JOIN canonical_issues i USING (statement_id, is_prior)
+            ANTI JOIN corrections x ON i.code = 'figure_withheld'
+                AND (x.country, x.company_id, x.period_end, x.item) = (c.country, c.company_id, c.period_end, i.item)
+        """)
+
+    def _corrections(self) -> pl.DataFrame:
+        rows = self.query("FROM raw_panel SEMI JOIN used_files USING (reading_id) WHERE is_correction")
+        amounts = rows.select(*KEY, pl.col(pl.Float64).exclude("unit") * pl.col("unit").fill_null(1))
+        long = amounts.unpivot(index=KEY, variable_name="item", value_name="amount").cast({"amount": pl.Float64})
+        return long.drop_nulls().unique().filter(pl.struct(*KEY, "item").is_unique())
+
+    def patches(self, years: Sequence[int]) -> pl.DataFrame:
+        """The printed lines that corrections replace, each in its period's best statement."""
+        return self.query(f"""
+            SELECT country, company_id, period_end, item, amount, unit, statement_id, is_prior, line
+            FROM corrections JOIN candidates USING (country, company_id, period_end)
+            JOIN canonical_lines USING (statement_id, item)
+            WHERE {_in(years)}
+            QUALIFY 1 = row_number() OVER (
+                PARTITION BY country, company_id, period_end, item
+                ORDER BY is_consolidated, distance, revision DESC, filed_on DESC, compiled_on DESC, figures DESC, sha256
+            )
+        """)
+
+    def raw(self, statement_ids: pl.Series) -> tuple[pl.DataFrame, pl.DataFrame]:
+        condition = f"WHERE statement_id IN ({', '.join(map(str, statement_ids.unique()))})"
+        return self.query(f"FROM raw_statements {condition}"), self.query(f"FROM raw_lines {condition}")
+
+    def doubts(self) -> pl.DataFrame:
+        """Withheld figures that no correction has settled."""
+        return self.query("""
+            SELECT
+                country, company_id, period_end, item, file, unit, r.page, r.line, coalesce(r.label, r.code) AS label,
+                n.first_reading, n.picture
+            FROM open_issues i JOIN raw_lines r USING (statement_id, line)
+            LEFT JOIN raw_cell_notes n
+                ON (n.statement_id, n.line, n.amount_column = 'prior') = (i.statement_id, i.line, i.is_prior)
+            WHERE i.code = 'figure_withheld'
+        """)
 
     def query(self, sql: str) -> pl.DataFrame:
         return pl.DataFrame(self.connection.sql(sql).to_arrow_table())
@@ -84,17 +128,23 @@ class Placement:
     def statement_issues(self, years: Sequence[int]) -> pl.DataFrame:
         return self.query(f"""
             SELECT
-                c.country, c.company_id, c.period_end, c.file, coalesce(r.page, own.page, c.page) AS page, i.code,
-                i.item, i.found * c.unit AS found, i.expected * c.unit AS expected, coalesce(r.label, r.code) AS detail
-            FROM candidates c
-            JOIN canonical_issues i USING (statement_id, is_prior)
-            LEFT JOIN raw_lines r ON (r.statement_id, r.line) = (i.statement_id, i.line)
+                country, company_id, period_end, file, coalesce(r.page, own.page, i.page) AS page, i.code, i.item,
+                found * unit AS found, expected * unit AS expected, coalesce(r.label, r.code) AS detail
+            FROM open_issues i
+            LEFT JOIN raw_lines r USING (statement_id, line)
             LEFT JOIN (
                 SELECT statement_id, item, min(page) AS page
                 FROM canonical_lines SEMI JOIN canonical_issues USING (statement_id, item)
                 JOIN raw_lines USING (statement_id, line) GROUP BY ALL
-            ) own ON (own.statement_id, own.item) = (i.statement_id, i.item)
+            ) own USING (statement_id, item)
             WHERE {_in(years)}
+            UNION ALL BY NAME
+            SELECT
+                country, company_id, period_end, file, r.page, 'figure_repaired' AS code, item,
+                coalesce(accepted, 0) * unit AS found, coalesce((first_reading * unit)::BIGINT::VARCHAR, 'no figure') AS detail
+            FROM raw_cell_notes n JOIN raw_lines r USING (statement_id, line) JOIN canonical_lines USING (statement_id, line)
+            JOIN candidates c ON (c.statement_id, c.is_prior) = (n.statement_id, n.amount_column = 'prior')
+            WHERE is_repair AND item IS NOT NULL AND {_in(years)}
         """)
 
     def filings(self) -> pl.DataFrame:
@@ -112,8 +162,7 @@ class Placement:
             ),
             withheld AS (
                 SELECT file, count(*) FILTER (code = 'figure_withheld') AS figures, bool_or(code = 'statement_withheld') AS whole
-                FROM placed_copies JOIN canonical_issues USING (statement_id)
-                WHERE code IN ('figure_withheld', 'statement_withheld') GROUP BY 1
+                FROM open_issues WHERE code IN ('figure_withheld', 'statement_withheld') GROUP BY 1
             ),
             judged AS (
                 SELECT f.file, f.sha256, r.format, o.filed_on, p.* EXCLUDE (file, problem), CASE

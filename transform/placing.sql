@@ -152,7 +152,11 @@ WITH columns AS (
         s.revision, s.filed_on, s.compiled_on, c.*,
         s.years_back + c.is_prior::INT AS distance,
         CASE WHEN NOT c.is_prior THEN s.period_start END AS period_start,
-        CASE WHEN s.prior_period_end < s.period_end - 27 THEN s.prior_period_end ELSE s.period_start - 1 END AS stated_prior_end,
+        coalesce(
+            s.period_start - 1,
+            -- The balance "at 1 January" is that of the day before.
+            CASE WHEN s.prior_period_end < s.period_end - 27 THEN s.prior_period_end - (day(s.prior_period_end) = 1)::INT END
+        ) AS stated_prior_end,
         CASE
             WHEN c.is_prior THEN coalesce(stated_prior_end, years_before(s.period_end, 1))
             ELSE s.period_end

@@ -20,6 +20,7 @@ ISSUES = {
     "profit_mismatch": Issue("warning", "the year's profit is {found} in the balance sheet and {expected} in the income statement"),
     "unknown_row": Issue("warning", "the row “{detail}” ({found}) is not in the statutory form"),
     "figure_withheld": Issue("error", "{item} could not be read with confidence and is withheld"),
+    "figure_repaired": Issue("info", "{item} was first read as {detail}; a closer look gave {found}, and the sums hold"),
     "statement_withheld": Issue("error", "too many sums fail for the reading to be trusted, so the column is withheld"),
     "conflict": Issue("error", "{item} is {found} here and {expected} in {detail}; neither is known to be later, so it is withheld"),
     "other_currency": Issue("error", "not used: the period's other figures are not in {detail}"),

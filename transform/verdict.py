@@ -9,7 +9,7 @@ from extract.reading import Line, Statement
 from transform import identities
 from transform.identities import ABSENT, BLANK, DOUBTFUL, PERIODS, PRINTED, Checked
 from transform.layouts import Form
-from transform.matching import UNMATCHED, Match, Stub, match
+from transform.matching import UNMATCHED, Match, Stub, likeliest_between, match
 
 
 @dataclass
@@ -42,14 +42,25 @@ def judge(statement: Statement) -> Verdict | None:
 
 
 def match_lines(kind: str, lines: Sequence[Line], year: int | None, is_partial: bool) -> Match | None:
-    """Where wording and position leave a line two places, the sums decide, if they can."""
+    """Where wording and position leave a line two places, or a damaged label none, the sums decide if they can."""
     stubs = (Stub(ln.mark or "", ln.label or "", not ln.mark and ln.current is None and ln.prior is None) for ln in lines)
     found = match(kind, tuple(stubs), year, is_partial)
-    if found is None or found.rivals is None:
-        return found
-    checks = [_check(found.form, rows, lines) for rows in found.rivals]
-    first, second = (int(checked.holds.sum()) - int(checked.fails.sum()) for checked in checks)
-    return found if first == second else Match(found.form, found.rivals[second > first])
+    if found is None:
+        return None
+    form, rows = found.form, found.rows
+    if found.rivals:
+        first, second = (_merit(form, rival, lines) for rival in found.rivals)
+        rows = rows if first == second else found.rivals[second > first]
+    for index, line in enumerate(lines):
+        if rows[index] == UNMATCHED and (line.current or line.prior):
+            tried = (*rows[:index], likeliest_between(form, rows, index, line.mark, line.label), *rows[index + 1 :])
+            rows = tried if tried != rows and _merit(form, tried, lines) > _merit(form, rows, lines) else rows
+    return Match(form, rows)
+
+
+def _merit(form: Form, rows: Sequence[int], lines: Sequence[Line]) -> int:
+    checked = _check(form, rows, lines)
+    return int(checked.holds.sum()) - int(checked.fails.sum())
 
 
 def _check(form: Form, rows: Sequence[int], lines: Sequence[Line]) -> Checked:

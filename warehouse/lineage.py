@@ -47,11 +47,10 @@ class Lineage:
 
     def _printed(self, source: dict[str, Any], items: list[str]) -> list[Origin]:
         own = [line for line in self.lines if (line["file"], line["statement"]) == (source["file"], source["statement"])]
-        corrected = {i: s for s in self.sources if s["role"] == "correction" for i in (s["items"] or "").split(",")}
-        return [Origin(item, self.amounts[item], place(corrected[item])) for item in items if item in corrected] + [
+        return [
             Origin(f"{line['mark'] or ''} {line['label']}".strip(), line["amount"], place(source | line))
             for line in own
-            if line["item"] in items and line["item"] not in corrected and (line["amount"] or len(items) == 1)
+            if line["item"] in items and (line["amount"] or len(items) == 1)
         ]
 
     def _not_printed(self, source: dict[str, Any], item: str) -> Origin:

@@ -17,11 +17,16 @@ def quoted(text: object) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
-def open_marts(data: Path) -> duckdb.DuckDBPyConnection:
-    """An in-memory database on the version that is current now. It holds no lock."""
+def require_marts(data: Path) -> Path:
     marts = (data / "marts").resolve()
     if not marts.is_dir():
         raise WarehouseError(f"no marts in {data}. Publish some with: bonita run SOURCE --data {data}")
+    return marts
+
+
+def open_marts(data: Path) -> duckdb.DuckDBPyConnection:
+    """An in-memory database on the version that is current now. It holds no lock."""
+    marts = require_marts(data)
     connection = duckdb.connect(config={"autoinstall_known_extensions": False})
     connection.execute("SET enable_progress_bar = false")
     _create_views(connection, marts, lambda name: _from_folder(marts, name))

@@ -11,6 +11,7 @@ from extract.wording import YEAR_OR_DATE, column_word, letters
 
 _TOKEN = re.compile(rf"{YEAR_OR_DATE.pattern}|[a-z]+")
 _HINT = re.compile(r"tto|kor|bez|min|sled|pred|aktu|gross|current|prior|(19|20)\d\d")
+_FROM = re.compile(r"\bod:? ?\d\d?\.")
 _STUB_HEADING = re.compile(r"(oznac(eni)?|ozn|aktiva|pasiva|text|nazev|polozk[ay]|cislo|radku|rad|r|pozn|bod|v?(celych)?tis\w*|[abc])*")
 
 
@@ -34,6 +35,8 @@ def captions(line: TextLine, amounts_from: float) -> list[Caption]:
     """The column captions on a line; none if it is a row of the table or running text."""
     if line.words[-1].right < amounts_from or not _HINT.search(" ".join(line.folded)):
         return []
+    if len(_FROM.findall(" ".join(line.folded))) == 1:
+        return []  # the period in a title, not two columns
     found: list[Caption] = []
     other_text = ""
     for phrase, folded in zip(line.phrases, line.folded, strict=True):

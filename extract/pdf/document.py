@@ -1,9 +1,11 @@
 """A PDF file: which pages are worth reading, and by which reader."""
 
+import ctypes
 import re
 from collections.abc import Iterable
 
 import pypdfium2
+import pypdfium2.raw as pdfium
 
 from extract.limits import Limits
 from extract.pdf.statements import find_statements
@@ -16,18 +18,22 @@ _STATEMENT_WORDS = re.compile(
     r"rozvaha|aktiva|pasiva|v.kazzisk|v.sledovka|pen..n.chto|cashflow|v.sledekhospoda|.etn.z.v.rka"
 )
 _LEADING_MARK = re.compile(r"(?<!\S)[A-Z]\. ?[IVX\d*]+\.?(?!\w)")
+_DIGITS_AND_STOPS = re.compile(r"[\d.,+()/*_-]")
+_VOWELS = re.compile("[aeiouyáéěíóúůý]")
 _IFRS = re.compile(r"v.kazofinan.n.(situaci|pozici)|v.kazfinan.n.(situace|pozice)")
 
 
 class PdfDocument:
     def __init__(self, data: bytes, limits: Limits) -> None:
         self.data = data
-        self.pages: dict[int, list[TextLine]] = {}
-        self.image_pages: list[int] = []
-        self._is_ifrs = False
+        self.pages: dict[int, list[TextLine]] = {}  # those whose text may be a statement
+        self.scanned_pages: set[int] = set()  # their text, if any, is some other program's OCR
+        self.is_ifrs = False
+        self._pictorial_pages: set[int] = set()  # a statement there would not be in the text layer
         document = open_pdf(data)
         try:
-            limits.check("pages", len(document))
+            self._page_count = len(document)
+            limits.check("pages", self._page_count)
             for number, page in enumerate(document, start=1):
                 self._read_page(number, page)
         except pypdfium2.PdfiumError as error:
@@ -39,11 +45,14 @@ class PdfDocument:
         text_page = page.get_textpage()
         text = page_text(text_page)
         squeezed = "".join(text.lower().split())
-        self._is_ifrs |= bool(_IFRS.search(squeezed))
-        if len(squeezed) < 200 and any(page.get_objects(filter=[pypdfium2.raw.FPDF_PAGEOBJ_IMAGE])):
-            self.image_pages.append(number)
+        self.is_ifrs |= bool(_IFRS.search(squeezed))
+        image_share, is_text_hidden = _images(page, text_page)
+        if is_text_hidden:
+            self.scanned_pages.add(number)
         elif _STATEMENT_WORDS.search(squeezed) or (number - 1 in self.pages and _may_continue(text)):
             self.pages[number] = text_lines(fast_words(page, text_page, text))
+        if image_share > 0.1 or len(squeezed) < 50 or _is_garbled(squeezed):
+            self._pictorial_pages.add(number)
         text_page.close()
         page.close()
 
@@ -53,12 +62,44 @@ class PdfDocument:
             self.pages[number] = text_lines(words)
 
     def reading(self) -> Reading:
-        reading = Reading("pdf", find_statements(self.pages, "text"))
-        if not reading.statements and self.image_pages:
-            raise UnreadableError("a scan: its pages are images with no text layer", "unsupported")
-        if not reading.statements and self._is_ifrs:
-            raise UnreadableError("IFRS statements in a PDF follow no statutory form", "unsupported")
-        return reading
+        return Reading("pdf", find_statements(self.pages, "text"))
+
+    def pages_for_ocr(self, read_pages: set[int]) -> list[int]:
+        """With no statement in the text at all, its encoding may be at fault on any page."""
+        pages = self._pictorial_pages | self.scanned_pages if read_pages else range(1, self._page_count + 1)
+        return sorted(set(pages) - read_pages)
+
+
+def _images(page: pypdfium2.PdfPage, text_page: pypdfium2.PdfTextPage) -> tuple[float, bool]:
+    """The share of the page under images, and whether its text is invisible or painted over by one."""
+    count, (width, height) = pdfium.FPDFPage_CountObjects(page.raw), page.get_size()
+    # A page of thousands of objects is drawn text, and any scan in it comes first or last.
+    positions = range(count) if count < 200 else (*range(20), *range(count - 20, count))
+    shares, last_text = {}, -1
+    for position in positions:
+        handle = pdfium.FPDFPage_GetObject(page.raw, position)
+        kind = pdfium.FPDFPageObj_GetType(handle)
+        last_text = position if kind == pdfium.FPDF_PAGEOBJ_TEXT else last_text
+        if kind == pdfium.FPDF_PAGEOBJ_IMAGE or (kind == pdfium.FPDF_PAGEOBJ_FORM and _holds_an_image(handle)):
+            left, bottom, right, top = sides = [ctypes.c_float() for _ in range(4)]
+            pdfium.FPDFPageObj_GetBounds(handle, *sides)
+            shares[position] = (right.value - left.value) * (top.value - bottom.value) / max(width * height, 1)
+    if max(shares.values(), default=0) < 0.6 or not text_page.count_chars():
+        return sum(shares.values()), False
+    texts = (pdfium.FPDFText_GetTextObject(text_page.raw, text_page.count_chars() // 2 + i) for i in range(4))
+    is_invisible = pdfium.FPDF_TEXTRENDERMODE_INVISIBLE in map(pdfium.FPDFTextObj_GetTextRenderMode, texts)
+    return sum(shares.values()), is_invisible or max(shares, key=shares.__getitem__) > last_text >= 0
+
+
+def _holds_an_image(form: object) -> bool:
+    members = (pdfium.FPDFFormObj_GetObject(form, i) for i in range(min(pdfium.FPDFFormObj_CountObjects(form), 20)))
+    return any(pdfium.FPDFPageObj_GetType(member) == pdfium.FPDF_PAGEOBJ_IMAGE for member in members)
+
+
+def _is_garbled(squeezed: str) -> bool:
+    """A font with no usable encoding gives letters, but too few of them are vowels."""
+    sample = _DIGITS_AND_STOPS.sub("", squeezed[:1500])
+    return len(sample) > 50 and len(_VOWELS.findall(sample)) < 0.22 * len(sample)
 
 
 def open_pdf(data: bytes) -> pypdfium2.PdfDocument:

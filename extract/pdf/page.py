@@ -8,7 +8,7 @@ from extract.pdf.columns import Caption, Column, captions, columns_under, is_hea
 from extract.pdf.rows import Body, read_body
 from extract.pdf.words import TextLine, Word, join
 from extract.reading import Heading
-from extract.text import fold
+from extract.text import fold, has_valid_check_digit
 from extract.wording import kind_of_title, letters
 
 
@@ -128,7 +128,7 @@ def _id_under_label(lines: list[TextLine]) -> str | None:
         for line in lines:
             under = [word for word in line.words if word.text.isdecimal() and _is_under(word, label)]
             digits = "".join(word.text for word in under if len(word.text) != 4)
-            if 6 <= len(digits) <= 8:
+            if len(digits) == 8 or (len(digits) in (6, 7) and has_valid_check_digit(digits.zfill(8))):
                 return digits.zfill(8)
     return None
 

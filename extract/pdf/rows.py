@@ -111,7 +111,8 @@ def _is_column_numbering(line: TextLine) -> bool:
     digits = [int(text) for text in texts if text.isdecimal()]
     if any(len(text) > 1 for text in texts if not text.isalpha() or text[0].isupper()):
         return False
-    return len(digits) > 1 and all(after > before for before, after in pairwise(digits))
+    rises = [after > before for before, after in pairwise(digits)]
+    return bool(rises) and (all(rises) or digits[-3:] == [2, 3, 4])
 
 
 def _widest_space(lines: list[TextLine]) -> float:

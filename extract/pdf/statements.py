@@ -62,7 +62,7 @@ def _add_table(assembler: Assembler, table: Table, previous: Table | None) -> No
         if statement and statement.method == "ocr":
             for role, (left, right) in table.body.edges.items():
                 cell = row.cells.get(role) or next(iter(row.cells.values()), row)
-                statement.cell_boxes[len(statement.lines) - 1, role] = (left, cell.top, right, cell.bottom)
+                statement.cell_boxes[len(statement.lines) - 1, role] = (left, cell.top, right + 2, cell.bottom)
 
 
 def _goes_on(table: Table, previous: Table | None) -> bool:

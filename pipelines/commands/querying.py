@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -79,3 +80,25 @@ def explain(
             show(block)
         else:
             show_table(block.columns, block.iter_rows())
+
+
+@app.command()
+def review(
+    out: Annotated[Path | None, typer.Option(help="Where to put the pictures; by default DATA/review.")] = None,
+    data: Data = DEFAULT_DATA,
+    output_format: OutputFormat = Format.table,
+) -> None:
+    """List the figures withheld as doubtful, each with a picture of its place on the page."""
+    from warehouse.review import write_review
+    from warehouse.views import require_marts
+
+    require_marts(data)
+    folder = out or data / "review"
+    doubts = write_review(data, folder)
+    columns = ("company_id", "period_end", "item", "first_reading", "file", "page", "image")
+    rows = [] if doubts.is_empty() else doubts.select(columns).rows()
+    show_rows(columns, [(*row[:-1], row[-1] and str(folder / row[-1])) for row in rows], output_format)
+    if rows:
+        say(f"Open {folder / 'index.html'}, fill in {folder / 'blank_corrections.csv'} and put it in the inbox.")
+    else:
+        say("No figure is in doubt. bonita status lists the files that were set aside.")

@@ -1,0 +1,30 @@
+"""Turns a PDF into a poor scan of itself."""
+
+import io
+import random
+
+import numpy as np
+import pypdfium2
+from PIL import Image, ImageFilter
+
+
+def degraded_pages(pdf: bytes, seed: int) -> list[Image.Image]:
+    """150 to 300 dpi, up to 3 degrees of skew on each page, blur, greyed ink and paper, and noise."""
+    chance, noise = random.Random(seed), np.random.default_rng(seed)
+    dpi, blur, grain = chance.choice((150, 200, 240, 300)), chance.uniform(0, 0.7), chance.uniform(3, 14)
+    black, white = chance.uniform(0, 70), chance.uniform(225, 255)
+    pages = []
+    for page in pypdfium2.PdfDocument(pdf):
+        image = page.render(scale=dpi / 72, grayscale=True).to_pil().convert("L")
+        image = image.rotate(chance.uniform(-3, 3), Image.Resampling.BICUBIC, expand=True, fillcolor=255)
+        shades = black + np.asarray(image.filter(ImageFilter.GaussianBlur(blur))) / 255 * (white - black)
+        pages.append(Image.fromarray(noise.normal(shades, grain).clip(0, 255).astype(np.uint8)))
+    return pages
+
+
+def degraded_pdf(pdf: bytes, seed: int) -> bytes:
+    first, *rest = degraded_pages(pdf, seed)
+    buffer = io.BytesIO()
+    quality = random.Random(-seed).randint(40, 85)  # of the JPEG that each page is stored as
+    first.save(buffer, "PDF", save_all=True, append_images=rest, quality=quality, resolution=max(first.size) / 11.7)
+    return buffer.getvalue()

@@ -1,0 +1,101 @@
+"""A scanned page made level, with even paper, and with its ruling taken out."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+_MOST_SKEW_DEGREES = 6
+
+
+@dataclass
+class CleanPage:
+    gray: np.ndarray  # level, as scanned
+    text: np.ndarray  # white paper and black text, without rules
+    ink: np.ndarray  # 1 where `text` is dark
+    upright_rules: np.ndarray
+    level_rules: np.ndarray
+    glyph: float  # the usual height of a capital or digit, in pixels
+
+
+def _box(width: float, height: float) -> np.ndarray:
+    return np.ones((max(1, round(height)), max(1, round(width))), np.uint8)
+
+
+def flattened(gray: np.ndarray) -> np.ndarray:
+    """Shading and uneven light divided out, and faint print darkened."""
+    reach = max(gray.shape) / 230
+    smooth = cv2.GaussianBlur(gray, (0, 0), reach / 16)
+    paper = cv2.blur(cv2.morphologyEx(smooth, cv2.MORPH_CLOSE, _box(reach // 2 * 2 + 1, reach // 2 * 2 + 1)), (3, 3))
+    even = cv2.divide(smooth, np.maximum(paper, 1), scale=255)
+    sample = even[::2, ::2]
+    threshold, _ = cv2.threshold(sample, 0, 255, cv2.THRESH_OTSU)
+    dark, white = sample[sample <= min(threshold, 215)], float(np.median(sample))
+    black = min(float(np.percentile(dark, 15)), white - 60) if dark.size > 100 else 0
+    return cv2.LUT(even, np.clip((np.arange(256) - black) * 255 / max(white - black, 1), 0, 255).astype(np.uint8))
+
+
+def ink_of(even: np.ndarray) -> np.ndarray:
+    return (even < 160).astype(np.uint8)
+
+
+def glyphs_of(ink: np.ndarray) -> np.ndarray:
+    """Left, top, width, height and area of each blot."""
+    return cv2.connectedComponentsWithStats(ink, connectivity=8)[2][1:]
+
+
+def glyph_height(blots: np.ndarray, page_side: int) -> float:
+    heights = blots[:, 3][(blots[:, 3] > page_side / 400) & (blots[:, 3] < page_side / 50) & (blots[:, 2] < 4 * blots[:, 3])]
+    return float(np.percentile(heights, 70)) if len(heights) else page_side / 150
+
+
+def skew_degrees(ink: np.ndarray) -> float:
+    """The slope along which the ink piles up most sharply."""
+    ys, xs = np.nonzero(ink[:, ::3])
+    step = max(1, len(ys) // 40_000)
+    ys, xs = ys[::step], 3 * xs[::step]
+
+    def sharpness(degrees: float) -> float:
+        rows = np.rint(ys - xs * np.tan(np.radians(degrees))).astype(int)
+        return float(np.square(np.diff(np.bincount(rows - rows.min()), prepend=0), dtype=float).sum())
+
+    best = 0.0
+    for reach, pitch in ((_MOST_SKEW_DEGREES, 0.15), (0.15, 0.025)) if len(ys) > 100 else ():
+        best = max(np.arange(best - reach, best + reach + pitch, pitch), key=sharpness)
+    return round(float(best), 3)
+
+
+def levelled(gray: np.ndarray, degrees: float) -> np.ndarray:
+    if abs(degrees) < 0.03:
+        return gray
+    height, width = gray.shape
+    turn = cv2.getRotationMatrix2D((width / 2, height / 2), degrees, 1)
+    return cv2.warpAffine(gray, turn, (width, height), flags=cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)
+
+
+def without_rules(even: np.ndarray, gray: np.ndarray | None = None) -> CleanPage:
+    gray = even if gray is None else gray
+    glyph = glyph_height(glyphs_of(ink_of(even)), max(gray.shape))
+    # Rules are thinner and fainter than text, so a lighter shade counts for them.
+    faint = (even < 215).astype(np.uint8)
+    level = cv2.morphologyEx(ink_of(even) | _thin(faint, 1, 0.4 * glyph), cv2.MORPH_OPEN, _box(3.5 * glyph // 2 * 2 + 1, 1))
+    level = _thin(level, 1, 0.6 * glyph)
+    upright = cv2.morphologyEx(faint, cv2.MORPH_OPEN, _box(1, 2.4 * glyph // 2 * 2 + 1))
+    upright = _long(upright, level, glyph)
+    rules = cv2.dilate(level, _box(3, 3)) | cv2.dilate(upright, _box(3, 3))
+    text = np.where(rules > 0, 255, even).astype(np.uint8)
+    return CleanPage(gray, text, ink_of(text), upright, level, glyph)
+
+
+def _thin(mask: np.ndarray, width: float, height: float) -> np.ndarray:
+    """The parts of a mask too thin to hold such a box."""
+    return mask & ~cv2.morphologyEx(mask, cv2.MORPH_OPEN, _box(width, height // 2 * 2 + 1)) & 1
+
+
+def _long(upright: np.ndarray, level: np.ndarray, glyph: float) -> np.ndarray:
+    """An upright stroke is a rule if it is long or meets a level rule. Others belong to large letters."""
+    count, labels, blots, _ = cv2.connectedComponentsWithStats(upright, connectivity=8)
+    is_rule = blots[:, 3] > 5 * glyph
+    is_rule[labels[(cv2.dilate(level, _box(5, 5)) & upright) > 0]] = True
+    is_rule[0] = False
+    return is_rule.astype(np.uint8)[labels] if count > 1 else upright

@@ -1,0 +1,145 @@
+"""One page image: a glance at it, its words, and second looks at its cells. Each is computed once, ever."""
+
+import hashlib
+import json
+import os
+import re
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+
+from extract.ocr import cleaning, triage
+from extract.ocr.cleaning import CleanPage
+from extract.ocr.networks import DIGITS, LATIN, Recognised, recognise
+from extract.ocr.segments import Segment, crop, find_segments
+from extract.pdf.words import Word
+from extract.reading import Box
+
+_METHOD = b"1"  # raise it when a change here should void the kept results
+_FIGURE = re.compile(r"[-(]? ?\d[\d .,]*[-)]?")
+_ALMOST_A_FIGURE = re.compile(r"(?=.*\d)[-(\dOoIlBS .,:']+\)?|[Oo]")
+_SURE = 0.9
+_A4_POINTS = 842
+
+
+class ScannedPage:
+    """Positions are in points on the upright, level page, taken to be A4."""
+
+    def __init__(self, gray: np.ndarray, cache: Path | None) -> None:
+        self._scanned, self._scale = gray, _A4_POINTS / max(gray.shape)
+        digest = hashlib.sha256(_METHOD + np.ascontiguousarray(gray).tobytes()).hexdigest()
+        self._file = cache and cache / digest[:2] / f"{digest}.json"
+        self._known: dict[str, Any] = {}
+        if self._file:
+            with suppress(OSError, ValueError):
+                self._known = json.loads(self._file.read_text())
+
+    def _once(self, key: str, compute: Callable[[], Any]) -> Any:
+        if key not in self._known:
+            self._known[key] = compute()
+        return self._known[key]
+
+    def save(self) -> None:
+        """Also lets go of the working images."""
+        self.__dict__.pop("_clean", None)
+        if self._file:
+            with suppress(OSError):  # a cache that cannot be written costs only time
+                self._file.parent.mkdir(parents=True, exist_ok=True)
+                draft = self._file.with_suffix(f".{os.getpid()}")
+                draft.write_text(json.dumps(self._known))
+                draft.replace(self._file)
+
+    def glance(self) -> triage.Glance:
+        return triage.Glance(*self._once("glance", lambda: triage.glance(self._scanned)))
+
+    @cached_property
+    def _clean(self) -> CleanPage:
+        turned = np.ascontiguousarray(np.rot90(self._scanned, self.glance().quarter_turns))
+        skew = self._once("skew", lambda: cleaning.skew_degrees(cleaning.ink_of(cleaning.flattened(turned))))
+        level = cleaning.levelled(turned, skew)
+        return cleaning.without_rules(cleaning.flattened(level), level)
+
+    def words(self) -> list[Word]:
+        found = self._once("words", lambda: [word for own in find_segments(self._clean) for word in self._words(own)])
+        return [Word(*word) for word in found]
+
+    def _words(self, segment: Segment) -> list[Word]:
+        picture = crop(self._clean.text, segment)
+        read = recognise(picture)
+        if _ALMOST_A_FIGURE.fullmatch(read.text.strip()) and not _FIGURE.fullmatch(read.text.strip()):
+            as_digits = recognise(picture, DIGITS)
+            read = as_digits if as_digits.confidence > 0.1 and "." not in read.text.strip()[-1] else read
+        if read.confidence < _SURE and len(re.findall(r"\d", read.text)) > 5:
+            read = _majority([read, *(recognise(crop(self._clean.text, segment, m), LATIN, s) for m, s in ((0.15, 1.2), (0.5, 1.4)))])
+        text = read.text.strip()
+        if not text or (read.confidence < 0.35 and len(text) < 3):
+            return []
+        size = min(max(segment.size, 0.8 * self._clean.glyph), 3 * self._clean.glyph)
+        top, bottom = (segment.baseline - 1.15 * size) * self._scale, (segment.baseline + 0.35 * size) * self._scale
+        if _FIGURE.fullmatch(text) and not re.search(r"\.\d\d?\.|\.$|\.\d$", text):
+            spans = [(tidy_figure(text), float(segment.left), float(segment.right))]
+        else:
+            spans = _word_spans(read, segment, picture.shape[1])
+        return [Word(own, left * self._scale, top, right * self._scale, bottom, read.confidence >= _SURE) for own, left, right in spans]
+
+    def second_looks(self, box: Box) -> list[str]:
+        """Three more readings of a cell, each from a differently prepared crop. A blank cell reads as empty."""
+        return self._once(f"cell {[round(side) for side in box]}", lambda: self._second_looks(box))
+
+    def _second_looks(self, box: Box) -> list[str]:
+        page = self._clean
+        left, top, right, bottom = (max(0, round(side / self._scale)) for side in box)
+        blots = cleaning.glyphs_of((page.text[top:bottom, left:right] < 190).astype(np.uint8))
+        digits = blots[(blots[:, 3] > 0.5 * page.glyph) & (blots[:, 4] > page.glyph**2 / 20)]
+        if not len(digits):
+            return [""] * 3
+        size, baseline = float(np.median(digits[:, 3])), top + float(np.median(digits[:, 1] + digits[:, 3]))
+        # It reaches left of the first digit whatever the ink shows, to take in a faint minus.
+        start = max(left, round(left + digits[:, 0].min() - 1.4 * size))
+        end = min(right, round(left + (digits[:, 0] + digits[:, 2]).max() + 0.6 * size))
+        cell = Segment(start, max(0, round(baseline - 1.1 * size)), end, round(baseline + 0.15 * size), baseline, size)
+        is_rule = cv2.dilate(crop(page.upright_rules | page.level_rules, cell, 0.4), np.ones((3, 3), np.uint8)) > 0
+        as_scanned = crop(page.gray, cell, 0.4)
+        as_scanned[is_rule] = np.percentile(as_scanned, 75)
+        darkened = cv2.LUT(crop(page.text, cell, 0.45), (255 * (np.arange(256) / 255) ** 1.6).astype(np.uint8))
+        pictures = (
+            (crop(page.text, cell, 0.15), 1.15),
+            (cv2.normalize(as_scanned, as_scanned, 0, 255, cv2.NORM_MINMAX), 1.3),
+            (darkened, 1.5),
+        )
+        return [tidy_figure(recognise(picture, DIGITS, stretch).text) for picture, stretch in pictures]
+
+    def picture(self, box: Box) -> bytes:
+        """A PNG of the row that a cell is in, with the cell framed."""
+        left, top, right, bottom = (max(0, round(side / self._scale)) for side in box)
+        framed = cv2.cvtColor(self._clean.gray, cv2.COLOR_GRAY2BGR)
+        cv2.rectangle(framed, (left, top), (right, bottom), (0, 110, 230), 3)
+        strip = framed[max(0, 2 * top - bottom) : 2 * bottom - top + 1]
+        return cv2.imencode(".png", cv2.resize(strip, None, fx=0.6, fy=0.6, interpolation=cv2.INTER_AREA))[1].tobytes()
+
+
+def tidy_figure(text: str) -> str:
+    """The recogniser is unsure of spaces, so they go. So do specks read as punctuation at either end."""
+    return re.sub(r"^[.,]+|[.,]+$", "", text.replace(" ", ""))
+
+
+def _majority(readings: list[Recognised]) -> Recognised:
+    votes = Counter(re.sub(r"\D", "", read.text) for read in readings)
+    return max(readings, key=lambda read: (votes[re.sub(r"\D", "", read.text)], read.confidence))
+
+
+def _word_spans(read: Recognised, segment: Segment, picture_width: int) -> list[tuple[str, float, float]]:
+    origin = (segment.left + segment.right - picture_width) / 2
+    matches = list(re.finditer(r"\S+", read.text))
+    centres = [origin + position * picture_width for position in read.positions]
+    cuts = [(centres[one.end() - 1] + centres[other.start()]) / 2 for one, other in zip(matches, matches[1:], strict=False)]
+    half_space = 0.2 * segment.size
+    lefts = [segment.left, *(cut + half_space for cut in cuts)]
+    rights = [*(cut - half_space for cut in cuts), segment.right]
+    return [(match[0], left, max(right, left + 1)) for match, left, right in zip(matches, lefts, rights, strict=True)]

@@ -78,6 +78,8 @@ class ScannedPage:
         if read.confidence < _SURE and len(re.findall(r"\d", read.text)) > 5:
             read = _majority([read, *(recognise(crop(self._clean.text, segment, m), LATIN, s) for m, s in ((0.15, 1.2), (0.5, 1.4)))])
         text = read.text.strip()
+        if "*" in text and re.fullmatch(r"[*a-zA-Z]{2,4}", text):
+            read = read._replace(text=re.sub(r"\S", "*", read.text))  # small stars come out as letters
         if not text or (read.confidence < 0.35 and len(text) < 3):
             return []
         size = min(max(segment.size, 0.8 * self._clean.glyph), 3 * self._clean.glyph)

@@ -71,7 +71,8 @@ def _goes_on(table: Table, previous: Table | None) -> bool:
         return False
     filled = [row for row in table.body.rows if row.cells] or table.body.rows
     if any(row.mark for row in previous.body.rows):
-        return sum(bool(row.mark) for row in filled) >= len(filled) / 3
+        is_numbered = sum(row.has_number for row in filled) > len(filled) / 2 and is_aligned(table.body, previous.body)
+        return is_numbered or sum(bool(row.mark) for row in filled) >= len(filled) / 3
     return is_aligned(table.body, previous.body)
 
 

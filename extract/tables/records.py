@@ -138,7 +138,7 @@ class RecordReader:
             if self.cost_sign < 0:
                 self._warn("costs are written as negatives; their signs were turned")
         costs = self.options.costs.intersection(panel.columns) if self.cost_sign == -1 else ()
-        return panel.with_columns(0 - pl.col(name) for name in costs)
+        return panel.with_columns(-pl.col(name) + 0.0 for name in costs)
 
     def _with_units(self, frame: pl.DataFrame) -> pl.DataFrame:
         """The unit is the row's, else the one in a column's heading, else the one in the title."""

@@ -13,7 +13,7 @@ import polars as pl
 
 from pipelines.run import Request, run_directly
 from pipelines.settings import Settings
-from pipelines.summary import mart
+from warehouse.release import scan_mart
 from pipelines.terminal import show, show_table
 
 
@@ -25,7 +25,7 @@ def compare_with_truth(data: Path, truth_file: Path) -> pl.DataFrame:
     )
     years_back = pl.when(pl.col("variable") == "prior").then(pl.lit("-1y")).otherwise(pl.lit("0y"))
     truth = truth.select("file", "item", pl.col("period_end").dt.offset_by(years_back), expected=pl.col("value") * pl.col("unit_czk"))
-    lines = mart(data, "statement_lines").select(name, "period_end", "item", "amount").collect()
+    lines = scan_mart(data, "statement_lines").select(name, "period_end", "item", "amount").collect()
     amount, expected = pl.col("amount"), pl.col("expected")
     counts = (
         truth.join(lines, on=["file", "period_end", "item"], how="left")
@@ -36,7 +36,7 @@ def compare_with_truth(data: Path, truth_file: Path) -> pl.DataFrame:
             missing=(amount.is_null() & expected.is_not_null()).sum(),
         )
     )
-    filings = mart(data, "filings").select(name, "status").collect()
+    filings = scan_mart(data, "filings").select(name, "status").collect()
     return filings.join(counts, on="file", how="left").fill_null(0).sort("file")
 
 

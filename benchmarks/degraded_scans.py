@@ -12,13 +12,13 @@ import polars as pl
 from benchmarks.degrading import degraded_pdf
 from pipelines.run import Request, run_directly
 from pipelines.settings import Settings
-from pipelines.summary import mart
+from warehouse.release import scan_mart
 from pipelines.terminal import show, show_table
 
 
 def figures(data: Path) -> pl.DataFrame:
     name = pl.col("file").str.split("/").list.last()
-    lines = mart(data, "statement_lines").drop_nulls("item")
+    lines = scan_mart(data, "statement_lines").drop_nulls("item")
     return lines.select(name, "company_id", "period_end", "item", "amount").collect()
 
 
@@ -32,7 +32,7 @@ def compare(text: Path, scans: Path) -> pl.DataFrame:
         wrong=(scanned != printed.fill_null(0)).sum(),
         missing=(scanned.is_null() & printed.is_not_null()).sum(),
     )
-    statuses = mart(scans, "filings").select(pl.col("file").str.split("/").list.last(), "status").collect()
+    statuses = scan_mart(scans, "filings").select(pl.col("file").str.split("/").list.last(), "status").collect()
     return statuses.join(counts, on="file").sort("file")
 
 

@@ -52,6 +52,8 @@ class Archive:
         """Some zips are one document, not a folder of files."""
         if self.members.keys() & {"xl/workbook.xml", "xl/workbook.bin"}:
             return "xlsx"
+        if any(name.endswith(("META-INF/taxonomyPackage.xml", "META-INF/reportPackage.json")) and name.count("/") < 3 for name in self.members):
+            return "xbrl_package"
         if "[Content_Types].xml" in self.members or "mimetype" in self.members:
             return "office"
         return None
@@ -61,12 +63,16 @@ class Archive:
             self._check(info)
 
     def read(self, name: str) -> bytes:
+        with _explained(), self.open(name) as member:
+            return member.read(self.members[name].file_size + 1)
+
+    def open(self, name: str) -> IO[bytes]:
         info = self.members[name]
         if info.flag_bits & 1:
             raise UnreadableError("the zip member is password-protected")
         self._check(info)
-        with _explained(), self._zip.open(info) as member:
-            return member.read(info.file_size + 1)
+        with _explained():
+            return self._zip.open(info)
 
     def _check(self, info: zipfile.ZipInfo) -> None:
         self.limits.check("file_mb", info.file_size / MEGABYTE)

@@ -1,32 +1,42 @@
 """Tells the kind of a file from its content, and hands it to its reader."""
 
+import gzip
+import io
+import json
+import zlib
 from collections.abc import Callable
+from typing import IO
 
-from extract import tax_xml
-from extract.archives import Archive, is_zip
+from extract import tax_xml, xbrl
+from extract.archives import MEGABYTE, Archive, is_zip
 from extract.options import Options
 from extract.reading import Reading, UnreadableError
+from extract.registers import ares, dataor, ruz
+from extract.registers.records import Records
 from extract.tables import read_tables
-from extract.tables.sheets import csv_sheets, excel_sheets, parquet_sheets
+from extract.tables.sheets import OLE_SIGNATURE, csv_sheets, excel_sheets, parquet_sheets, text_encoding
 from extract.xml import parse_xml, root_name
 
 _IMAGE_SIGNATURES = (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*")
-_OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
+_GZIP_SIGNATURE = b"\x1f\x8b"
+_HEAD = 1 << 16
 
 PageReader = Callable[[bytes, str, Options], Reading]
 
 
 def read_bytes(data: bytes, options: Options, read_pages: PageReader) -> Reading:
     """`read_pages` takes PDFs and images, whose reading is checked against the forms and so is not ours alone."""
-    if not data.strip():
+    if not data or data.isspace():
         raise UnreadableError("the file is empty")
+    if data.startswith(_GZIP_SIGNATURE):
+        return _read_gzip(data, options, read_pages)
     if is_zip(data):
         return _read_zipped_document(data, options)
     if b"%PDF-" in data[:1024]:
         return read_pages(data, "pdf", options)
     if data.startswith(_IMAGE_SIGNATURES):
         return read_pages(data, "image", options)
-    if data.startswith(_OLE_SIGNATURE):
+    if data.startswith(OLE_SIGNATURE):
         if "WordDocument".encode("utf-16-le") in data:
             raise UnreadableError("a word-processor document: print it to PDF", "unsupported")
         return read_tables("xls", excel_sheets(data), options)
@@ -34,7 +44,40 @@ def read_bytes(data: bytes, options: Options, read_pages: PageReader) -> Reading
         return read_tables("parquet", parquet_sheets(data), options)
     if (root := root_name(data)) is not None:
         return _read_xml(data, root, options)
+    if data[:200].translate(None, b"\0\xef\xbb\xbf\xff\xfe \t\r\n").startswith((b"{", b"[{")):
+        return _read_json(data, options)
     return read_tables("csv", csv_sheets(data, options.encoding), options)
+
+
+def is_streamed(head: bytes) -> bool:
+    """Such a file is never held in memory, so the limit on file size does not apply."""
+    return b"<Subjekt" in head and dataor.is_dump(head)
+
+
+def read_stream(file: IO[bytes], options: Options) -> Reading:
+    return dataor.read_dump(file, options)
+
+
+def _read_gzip(data: bytes, options: Options, read_pages: PageReader) -> Reading:
+    limits = options.limits
+    try:
+        with gzip.open(io.BytesIO(data)) as file:
+            head = file.read(_HEAD)
+            size = len(head)
+            while block := file.read(MEGABYTE):
+                size += len(block)
+                if size > 10 * MEGABYTE:
+                    limits.check("zip_expansion", size / len(data))
+            file.seek(0)
+            if is_streamed(head):
+                return read_stream(file, options)  # type: ignore[arg-type]
+            limits.check("file_mb", size / MEGABYTE)
+            if head.startswith(_GZIP_SIGNATURE):
+                raise UnreadableError("gzip inside gzip")
+            content = file.read()
+    except (gzip.BadGzipFile, zlib.error, EOFError) as error:
+        raise UnreadableError(f"the gzip file is damaged or truncated: {error}") from error
+    return read_bytes(content, options, read_pages)
 
 
 def _read_zipped_document(data: bytes, options: Options) -> Reading:
@@ -42,14 +85,40 @@ def _read_zipped_document(data: bytes, options: Options) -> Reading:
     if archive.document_format == "xlsx":
         archive.check_all()
         return read_tables("xlsx", excel_sheets(data), options)
+    if archive.document_format == "xbrl_package":
+        return xbrl.read_package(archive, options)
     if archive.document_format:
         raise UnreadableError("an office document that is not an Excel workbook", "unsupported")
+    if archive.members:
+        raise UnreadableError("a zip inside gzip: unpack it first", "unsupported")
     raise UnreadableError("the zip archive holds no files", "no_statements")
 
 
 def _read_xml(data: bytes, root: str, options: Options) -> Reading:
     if root in tax_xml.ROOTS:
         return tax_xml.read_tax_xml(parse_xml(data, options.limits))
+    if is_streamed(data[:_HEAD]):
+        return read_stream(io.BytesIO(data), options)
+    if root == "xbrl" or (root == "html" and b"inlineXBRL" in data):
+        return xbrl.read_xml([io.BytesIO(data)], options)
     if root.lower() != "html":
         parse_xml(data, options.limits)  # a damaged file is called damaged
     raise UnreadableError(f"XML or HTML of an unknown kind, with the root element <{root}>", "unsupported")
+
+
+def _read_json(data: bytes, options: Options) -> Reading:
+    try:
+        document = json.loads(data.decode(text_encoding(data, options.encoding)))
+    except (ValueError, RecursionError) as error:
+        raise UnreadableError(f"the JSON is malformed: {error}") from error
+    replies = document if isinstance(document, list) else [document]
+    if all(map(ares.is_reply, replies)):
+        records = Records("ares", options.pseudonym_key)
+        for reply in replies:
+            ares.read_reply(reply, records)
+        return records.finish()
+    if isinstance(document, dict) and "documentInfo" in document:
+        return xbrl.read_json(document)
+    if isinstance(document, dict) and (reading := ruz.read_saved(document)):
+        return reading
+    raise UnreadableError("JSON that is no ARES reply, RÚZ record or xBRL-JSON report", "unsupported")

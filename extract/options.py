@@ -13,4 +13,5 @@ class Options:
     costs: frozenset[str] = frozenset()  # the amounts that some tables write as negatives
     decimal_mark: str | None = None  # settles a table whose own numbers leave it open
     encoding: str = "cp1250"  # of text that is not Unicode
+    pseudonym_key: str = ""
     ocr_cache: Path | None = None

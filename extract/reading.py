@@ -44,6 +44,7 @@ class Heading:
     unit: float | None = None
     currency: str | None = None
     compiled_on: date | None = None
+    filed_on: date | None = None
     revision: int | None = None  # a correction has a higher one than its original
     is_consolidated: bool | None = None
 
@@ -75,7 +76,7 @@ class CellNote(NamedTuple):
 @dataclass
 class Statement:
     kind: str  # assets, liabilities, income or cash_flow
-    method: str  # text, ocr, xml or table
+    method: str  # text, ocr, xml, table, xbrl or register
     heading: Heading
     lines: list[Line] = field(default_factory=list)
     form: str | None = None  # set where the format itself names the form

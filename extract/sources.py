@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from extract.archives import MEGABYTE, Archive, is_ignored, is_zip
+from extract.formats import is_streamed
 from extract.limits import Limits
 from extract.reading import UnreadableError
 from extract.text import has_valid_check_digit
 
+_HEAD = 1 << 16
 _FOLDER_ID = re.compile(r"(\d{6,8})|(\d{8})[ _-].*")
 _FILE_ID = re.compile(r"\d{8}(?!\d)")
 _LOOKS_LIKE_A_DATE = re.compile(r"(199\d|20[0-4]\d)(0[1-9]|1[0-2])([0-2]\d|3[01])?|([0-2]\d|3[01])(0[1-9]|1[0-2])20[0-4]\d")
@@ -102,16 +104,24 @@ class Fetcher:
         with _open(entry.location) as file:
             return file.read()
 
+    def stream(self, entry: Entry) -> IO[bytes] | None:
+        """An open file, for a large one of a kind that is read as a stream."""
+        if entry.members or entry.size < MEGABYTE:
+            return None
+        with _open(entry.location) as file:
+            return _open(entry.location) if is_streamed(file.read(_HEAD)) else None
+
     def survey(self, entry: Entry) -> str | list[Entry]:
         """A file's SHA-256, or an archive's members."""
         if entry.members:
             data = self.content(entry)
             return self._members(entry, data) or hashlib.sha256(data).hexdigest()
         with _open(entry.location) as file:
-            head = file.read(1 << 16)
+            head = file.read(_HEAD)
             if members := self._members(entry, head):
                 return members
-            self.limits.check("file_mb", entry.size / MEGABYTE)
+            if not is_streamed(head):
+                self.limits.check("file_mb", entry.size / MEGABYTE)
             digest = hashlib.sha256(head)
             while block := file.read(MEGABYTE):
                 digest.update(block)

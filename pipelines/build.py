@@ -4,6 +4,9 @@ from datetime import date, datetime
 
 from pipelines.build_figures import build_figures
 from pipelines.build_scores import build_scores
+from pipelines.build_registers import build_companies
+from pipelines.build_verdicts import build_verdicts
+from pipelines.sync import sync_outcomes
 from pipelines.settings import Settings
 from pipelines.terminal import status
 from pipelines.versions import code_version, fingerprint
@@ -22,19 +25,21 @@ _SMALLEST_ALARMING_LOSS = 5
 
 
 def build_and_publish(store: Store, release: Release, settings: Settings, today: date, may_shrink: bool) -> None:
-    code = code_version("transform", "scoring", "warehouse", "pipelines")
+    code = fingerprint(code_version("transform", "scoring", "warehouse", "pipelines"), store.fact("mapping"))
     scorer = Scorer(list(catalogue().values()), settings.models)
     scoring_version = fingerprint(code, settings.models)
     if not release.reuse_all(fingerprint(store.digest(), scoring_version)):
         with status("Choosing among filings"):
-            build_figures(release, Placement(store.connection), code)
+            placement = Placement(store.connection)
+            figures = build_figures(release, placement, code)
+            build_companies(release, placement, store.pseudonym_key, fingerprint(figures, placement.records_digest()))
         with status("Scoring"):
             build_scores(release, scorer, scoring_version)
         release.start("lookups")
         for table, frame in lookup_tables(scorer.models).items():
             release.write("lookups", table, frame)
     with status("Publishing"):
-        companies = _build_verdicts(release, today)
+        companies = build_verdicts(release, today, settings.groups, sync_outcomes(store))
         before = release.before.get("companies", 0)
         has_shrunk = companies < settings.min_companies_share * before and before - companies >= _SMALLEST_ALARMING_LOSS
         if has_shrunk and not may_shrink:
@@ -44,20 +49,3 @@ def build_and_publish(store: Store, release: Release, settings: Settings, today:
                 "again, or accept the loss with --allow-shrink"
             )
         release.publish(companies=companies, published_at=datetime.now().astimezone().isoformat(timespec="seconds"))
-
-
-def _build_verdicts(release: Release, today: date) -> int:
-    """The marts that depend on the day or on the previous run. Returns the number of companies."""
-    release.start("daily")
-    if not release.files("latest"):
-        return 0
-    names = release.scan("companies").select(*COMPANY, "name")
-    risk = company_risk(release.scan("latest"), today).join(names, on=COMPANY, how="left", maintain_order="left").collect()
-    release.write("daily", "company_risk", risk)
-    latest, published, sources = map(release.scan_previous, ("latest", "company_risk", "sources"))
-    if latest is not None and published is not None and sources is not None:
-        before = latest.drop("risk_grade").join(published.select(*COMPANY, "risk_grade"), on=COMPANY)
-        changes = changed_verdicts(before, risk.lazy())
-        if not changes.is_empty():
-            release.write("daily", "score_changes", with_causes(changes, sources, release.scan("sources")))
-    return len(risk)

@@ -43,16 +43,17 @@ def write_years(release: Release, stage: str, table: str, frame: pl.DataFrame, y
         release.write(f"{stage}/{year}", table, rows, year)
 
 
-def build_figures(release: Release, placement: Placement, version: str) -> None:
+def build_figures(release: Release, placement: Placement, version: str) -> str:
+    """Returns a fingerprint of all the figures."""
     years = placement.years()
     stale = {y: rows for y, (rows, digest) in years.items() if not release.reuse(f"figures/{y}", fingerprint(version, digest))}
     for batch in year_batches(stale):
         _build_years(release, placement, batch)
-    _build_companies(release, placement, fingerprint(version, years, placement.records_digest()))
     release.start("filings")
     release.write("filings", "filings", placement.filings())
     release.write("filings", "doubts", placement.doubts())
     release.write("filings", "quality_issues", quality.worded([placement.file_issues()]), "files")
+    return fingerprint(version, years)
 
 
 def _build_years(release: Release, placement: Placement, years: list[int]) -> None:
@@ -74,14 +75,3 @@ def _build_years(release: Release, placement: Placement, years: list[int]) -> No
         lines = placement.statement_lines(year)
         if (first := next(lines, None)) is not None:
             write_frames(chain([first], lines), release.path(part, "statement_lines", year), MARTS["statement_lines"])
-
-
-def _build_companies(release: Release, placement: Placement, version: str) -> None:
-    if release.reuse("companies", version):
-        return
-    named = release.scan("financials").select(COMPANY).unique().collect()
-    companies, conflicts = merge_profiles(placement.profiles(), named)
-    companies = with_sectors(companies.lazy()).collect()
-    release.write("companies", "companies", companies)
-    issues = quality.worded([conflicts, quality.check_digit_issues(companies)])
-    release.write("companies", "quality_issues", issues, "companies")

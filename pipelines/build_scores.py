@@ -51,7 +51,7 @@ def _build_years(release: Release, scorer: Scorer, profiles: pl.DataFrame, years
         ("ratios", wide),
         ("term_values", wide),
         ("grades", wide),
-        ("verdicts", wide.select(*ROW_KEY, *GRADE, "equity_ratio", "has_last_year", *zones)),
+        ("verdicts", wide.select(*ROW_KEY, *GRADE, "equity_ratio", "total_assets", "currency", "has_last_year", *zones)),
         ("sector_summary", sector_scores(wide, scorer.models)),
         ("sector_ratios", sector_ratios(wide)),
     ):

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from pipelines.commands import loading, querying
+from pipelines.commands import loading, querying, registers
 from pipelines.terminal import say
 
 app = typer.Typer(
@@ -14,7 +14,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for group in (loading, querying):
+for group in (loading, querying, registers):
     app.add_typer(group.app)
 
 

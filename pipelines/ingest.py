@@ -13,9 +13,10 @@ from extract.sources import Entry
 from extract.tables.headers import name_key
 from pipelines import jobs
 from pipelines.jobs import FILE_COLUMNS, Job, Progress
-from pipelines.settings import Settings
+from pipelines.settings import Settings, UsageError
 from pipelines.terminal import progress_bar
-from pipelines.versions import code_version
+from pipelines.versions import code_version, fingerprint
+from transform.concepts import ConceptMapping, parse_mappings
 from transform.canonical import to_canonical
 from transform.layouts import cost_items, unambiguous_labels
 from warehouse.dimensions import item_labels
@@ -44,13 +45,21 @@ class Future(Protocol):
 Submit = Callable[[Callable[[Job, Progress], Any], Job], Future]
 
 
-def reader_options(settings: Settings, data: Path) -> Options:
+def reader_options(settings: Settings, data: Path, pseudonym_key: str = "") -> Options:
     labels = item_labels()
     czech = [label for _, label in labels.values()]
     names = {own: item for item, (_, own) in labels.items() if czech.count(own) == 1}
     names |= _EVERYDAY_NAMES | unambiguous_labels() | {item: item for item in labels}
     amount_names = {name_key(name): item for name, item in names.items()}
-    return Options(settings.limits, amount_names, cost_items(), settings.decimal_mark, settings.encoding, data.resolve() / "ocr")
+    return Options(
+        settings.limits,
+        amount_names,
+        cost_items(),
+        settings.decimal_mark,
+        settings.encoding,
+        pseudonym_key,
+        ocr_cache=data.resolve() / "ocr",
+    )
 
 
 class Ingest:
@@ -127,11 +136,18 @@ def _spans(entries: list[Entry], window: int) -> Iterator[slice]:
             start, size = index, 0
 
 
-def map_statements(store: Store) -> None:
+def concept_mappings(settings: Settings) -> list[ConceptMapping]:
+    try:
+        return parse_mappings(settings.xbrl_mappings.read_text("utf-8-sig").splitlines()) if settings.xbrl_mappings else []
+    except (OSError, ValueError) as error:
+        raise UsageError(f"{settings.xbrl_mappings}: {error}") from error
+
+
+def map_statements(store: Store, mappings: list[ConceptMapping]) -> None:
     """Makes the canonical rows of every statement that lacks them, from its stored lines."""
-    store.use_mapping(code_version("transform", "extract/text.py", "extract/wording.py"))
+    store.use_mapping(fingerprint(code_version("transform", "extract/text.py", "extract/wording.py"), mappings))
     for statements, lines, following in store.unmapped():
-        tables = to_canonical(statements, lines)
+        tables = to_canonical(statements, lines, mappings)
         with store.transaction():
             for table, frame in tables.items():
                 store.insert(table, frame)

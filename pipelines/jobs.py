@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from extract.formats import read_bytes
+from extract.formats import read_bytes, read_stream
 from extract.options import Options
 from extract.reading import Reading, UnreadableError
 from extract.sources import Entry, Fetcher, ids_in_path
@@ -62,6 +62,10 @@ def read(job: Job, progress: Progress) -> Batch:
             if index in job.fatal:
                 raise UnreadableError(job.fatal[index])
             try:
+                if stream := fetcher.stream(entry):
+                    with stream:
+                        builder.add(digest, read_stream(stream, job.options))
+                    continue
                 data = fetcher.content(entry)
             except OSError as fault:
                 builder.batch.failures[digest] = _cannot_open(fault)

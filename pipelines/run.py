@@ -14,10 +14,11 @@ from filelock import FileLock, Timeout
 
 from extract.sources import find_files
 from pipelines.build import build_and_publish
-from pipelines.ingest import Ingest, Submit, map_statements, reader_options
+from pipelines.ingest import Ingest, Submit, concept_mappings, map_statements, reader_options
 from pipelines.isolation import run_isolated, stop_readers
 from pipelines.settings import Settings
 from pipelines.summary import Summary, summarise
+from pipelines.sync import SyncRequest, sync_registers
 from warehouse import WarehouseError
 from warehouse.release import Release
 from warehouse.store import Store
@@ -30,6 +31,7 @@ class Request:
     sources: list[str] = field(default_factory=list)
     reread: list[str] = field(default_factory=list)  # contents to read again, by SHA-256
     may_shrink: bool = False
+    sync: SyncRequest | None = None  # by default, a run with sources syncs the registers in the settings
     today: date = field(default_factory=date.today)
 
 
@@ -48,14 +50,19 @@ def exclusive(data: Path) -> Iterator[None]:
 
 
 def run_steps(request: Request, submit: Submit, window: int) -> Summary:
+    mappings = concept_mappings(request.settings)
     with exclusive(request.data), closing(Store(request.data)) as store:
         release = Release(request.data)
         try:
             entries = find_files(request.sources, request.data)
-            ingest = Ingest(store, reader_options(request.settings, request.data), submit, window)
+            ingest = Ingest(store, reader_options(request.settings, request.data, store.pseudonym_key), submit, window)
             ingest.load(entries, release.generation, request.reread)
             stop_readers()
-            map_statements(store)
+            map_statements(store, mappings)
+            sync = request.sync or SyncRequest(list(request.settings.sync.registers) if request.sources else [])
+            if sync.registers:
+                sync_registers(store, sync, request.settings.sync, request.today, release.generation)
+                map_statements(store, mappings)
             build_and_publish(store, release, request.settings, request.today, request.may_shrink)
         finally:
             stop_readers()
@@ -63,7 +70,7 @@ def run_steps(request: Request, submit: Submit, window: int) -> Summary:
         with store.transaction():  # the earlier versions of changed files
             store.forget("sha256 NOT IN (SELECT sha256 FROM files WHERE sha256 IS NOT NULL)")
         files = [entry.file for entry in entries] if request.sources else None
-        return summarise(request.data, store, files, ingest.read_count)
+        return summarise(request.data, store, files, ingest.read_count, request.today)
 
 
 def run_directly(request: Request) -> Summary:

@@ -6,13 +6,19 @@ import tomllib
 from pathlib import Path
 from typing import Literal
 
-from pydantic import Field, PositiveInt, ValidationError, field_validator
+from pydantic import BaseModel, ConfigDict, Field, PositiveInt, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 import scoring
 from extract.limits import Limits
+from extract.registers.ares_sync import AresSettings
+from extract.registers.isir_sync import IsirSettings
+from extract.registers.ruz_sync import RuzSettings
+from extract.registers.vat_sync import VatSettings
+from scoring.settings import GroupSettings
 
 FILE_NAME = "bonita.toml"
+Register = Literal["ares", "isir", "vat", "ruz"]
 
 
 class UsageError(Exception):
@@ -23,6 +29,16 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+class SyncSettings(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    registers: list[Register] = []
+    ares: AresSettings = AresSettings()
+    isir: IsirSettings = IsirSettings()
+    vat: VatSettings = VatSettings()
+    ruz: RuzSettings = RuzSettings()
+
+
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="BONITA_", env_nested_delimiter="__", extra="forbid")
 
@@ -30,8 +46,11 @@ class Settings(BaseSettings):
     decimal_mark: Literal[",", "."] | None = None
     encoding: str = "cp1250"
     min_companies_share: float = Field(0.5, ge=0, le=1)
+    xbrl_mappings: Path | None = None
     limits: Limits = Limits()
     models: scoring.Settings = scoring.Settings()
+    groups: GroupSettings = GroupSettings()
+    sync: SyncSettings = SyncSettings()
 
     @field_validator("encoding")
     @classmethod
@@ -47,7 +66,10 @@ def load_settings(data: Path) -> Settings:
     named = os.environ.get("BONITA_CONFIG")
     path = Path(named) if named else next((p for p in (data / FILE_NAME, Path(FILE_NAME)) if p.is_file()), None)
     try:
-        return Settings(**(tomllib.loads(path.read_text("utf-8-sig")) if path else {}))
+        given = tomllib.loads(path.read_text("utf-8-sig")) if path else {}
+        if path and "xbrl_mappings" in given:
+            given["xbrl_mappings"] = path.parent / str(given["xbrl_mappings"])
+        return Settings(**given)
     except (OSError, tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
         raise UsageError(f"{path}: {error}") from error
     except ValidationError as error:

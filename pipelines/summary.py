@@ -1,11 +1,12 @@
 """What a run tells its user at the end."""
 
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 
 import polars as pl
 
-from warehouse.release import read_state, scan_files
+from warehouse.release import read_state, scan_mart
 from warehouse.store import Store
 
 SET_ASIDE = ("needs_review", "no_statements", "unsupported", "rejected")
@@ -24,7 +25,8 @@ class Summary:
     issues: int
     changes: int
     riskiest: list[tuple]
-    remarks: list[str] = field(default_factory=list)
+    remarks: list[str]
+    stale_registers: set[str]
 
     @property
     def set_aside_count(self) -> int:
@@ -46,17 +48,13 @@ class Summary:
         ]
 
 
-def mart(data: Path, name: str) -> pl.LazyFrame:
-    return scan_files(sorted((data / "marts" / name).resolve().glob("*.parquet")))
-
-
 def short_path(file: str) -> str:
     return file.removeprefix(f"{Path.cwd()}/")
 
 
-def summarise(data: Path, store: Store, files: list[str] | None, read: int = 0) -> Summary:
+def summarise(data: Path, store: Store, files: list[str] | None, read: int, today: date) -> Summary:
     """`files` are the run's own. With None, the summary covers everything stored."""
-    filings, issues = mart(data, "filings"), mart(data, "quality_issues")
+    filings, issues = scan_mart(data, "filings"), scan_mart(data, "quality_issues")
     if files is not None:
         given = pl.DataFrame({"file": files}, {"file": pl.String})
         own = store.query("SELECT file FROM files WHERE coalesce(archive, file) IN (FROM given)", given=given)
@@ -64,11 +62,11 @@ def summarise(data: Path, store: Store, files: list[str] | None, read: int = 0) 
     statuses = filings.select("file", "status", "reason").collect()
     set_aside = statuses.filter(pl.col("status").is_in(SET_ASIDE)).sort("file").head(2 * _SHOWN)
     warnings = issues.filter(pl.col("code") == "file_warning").join(statuses.lazy(), on="file", how="semi")
-    risk = mart(data, "company_risk")
+    risk = scan_mart(data, "company_risk")
     riskiest = (
         risk.filter(pl.col("grade_order") > 0)
         .sort("grade_order", "risk_points", "company_key", descending=[True, True, False], nulls_last=True)
-        .select("company_id", "name", "fiscal_year", "risk_grade", "main_reasons")
+        .select("company_id", "name", "fiscal_year", "risk_grade", pl.col("main_reasons").str.split("; ").list.first())
     )
     return Summary(
         data / "marts",
@@ -77,19 +75,30 @@ def summarise(data: Path, store: Store, files: list[str] | None, read: int = 0) 
         [(short_path(file), *rest) for file, *rest in set_aside.rows()],
         [(short_path(file), text) for file, text in warnings.select("file", "message").head(_SHOWN).collect().rows()],
         _count(risk),
-        _count(mart(data, "grades")),
+        _count(scan_mart(data, "grades")),
         _count(issues),
-        _count(mart(data, "score_changes").filter(pl.col("subject") == "risk_grade")),
+        _count(scan_mart(data, "score_changes").filter(pl.col("subject") == "risk_grade")),
         riskiest.head(_SHOWN).collect().rows(),
+        _register_lines(data, today),
+        set(scan_mart(data, "register_coverage").drop_nulls("problem").collect()["register"]),
     )
+
+
+def _register_lines(data: Path, today: date) -> list[str]:
+    lines = []
+    for register, complete_on, problem in scan_mart(data, "register_coverage").select("register", "complete_on", "problem").collect().rows():
+        age = f"as of {complete_on}, {(today - complete_on).days} days old" if complete_on else "never synced to its end"
+        lines.append(f"Register {register}: {age}" + (f"; the last sync stopped: {problem}" if problem else ""))
+    return lines
 
 
 def state_lines(data: Path) -> list[str]:
     state = read_state(data)
-    statuses = mart(data, "filings").group_by("status").len().sort("status").collect().rows()
+    statuses = scan_mart(data, "filings").group_by("status").len().sort("status").collect().rows()
     return [
         f"Published: {state.get('published_at', 'unknown')}, with {state.get('companies', 0):,} companies",
         "Files: " + (", ".join(f"{count:,} {status}" for status, count in statuses) or "none"),
+        *_register_lines(data, date.today()),
     ]
 
 

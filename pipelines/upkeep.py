@@ -7,7 +7,8 @@ import polars as pl
 
 from pipelines.run import Request, exclusive, run_directly
 from pipelines.settings import Settings, UsageError
-from pipelines.summary import SET_ASIDE, Summary, mart
+from pipelines.summary import SET_ASIDE, Summary
+from warehouse.release import scan_mart
 from pipelines.terminal import say
 from warehouse.store import Store
 
@@ -18,7 +19,7 @@ def read_again(data: Path, settings: Settings, files: list[str]) -> Summary:
             if files:
                 wanted = pl.concat(_named(store, name) for name in files)
             else:
-                wanted = mart(data, "filings").filter(pl.col("status").is_in(SET_ASIDE)).select("file").collect()
+                wanted = scan_mart(data, "filings").filter(pl.col("status").is_in(SET_ASIDE)).select("file").collect()
             found = store.query(
                 "SELECT coalesce(archive, file) AS location, sha256 FROM files SEMI JOIN wanted USING (file)", wanted=wanted
             )

@@ -11,7 +11,7 @@ def changed_verdicts(before: pl.LazyFrame, now: pl.LazyFrame) -> pl.DataFrame:
     """Both have a row per company, with `risk_grade` and a column of zone codes named `<model>:zone` per model."""
     zones = [name for name in now.collect_schema() if name.endswith(":zone") and name in before.collect_schema()]
     subjects = ["risk_grade", *zones]
-    columns = [*KEY, *subjects]
+    columns = [*KEY, "grade_basis", *subjects]
     pairs = now.select(columns).join(before.select(columns), on=COMPANY, suffix=" before")
     pairs = pairs.filter(pl.any_horizontal(pl.col(s).ne_missing(pl.col(f"{s} before")) for s in subjects)).collect()
 
@@ -32,6 +32,7 @@ def changed_verdicts(before: pl.LazyFrame, now: pl.LazyFrame) -> pl.DataFrame:
                 new_value=labels[0],
                 previous_value=labels[1],
                 direction=pl.when(risks[0] > risks[1]).then(pl.lit("worse")).when(risks[0] < risks[1]).then(pl.lit("better")),
+                is_register=pl.any_horizontal(pl.col("^grade_basis.*$") == "register") & (subject == "risk_grade"),
                 previous_period_end="period_end before",
             )
         )
@@ -47,7 +48,7 @@ def with_causes(changes: pl.DataFrame, sources_before: pl.LazyFrame, sources_now
     lost = before.join(now, on=[*KEY, "sha256"], how="anti").with_columns(cause=pl.lit("withdrawn_filing"))
     causes = pl.concat([gained, lost]).sort("period_end", "cause", "file", descending=[True, False, False])
     causes = causes.unique(COMPANY, keep="first").select(*COMPANY, "cause", "file").collect()
-    is_register = (pl.col("new_value") == "F") | (pl.col("previous_value") == "F")
+    is_register = pl.col("is_register")
     return (
         changes.join(causes, on=COMPANY, how="left")
         .with_columns(

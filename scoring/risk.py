@@ -6,6 +6,7 @@ from datetime import date
 import polars as pl
 
 from scoring.periods import COMPANY
+from scoring.register_signals import SPELLS
 from scoring.signals import SIGNALS
 
 # The next statements are due in the register twelve months after the next balance date.
@@ -31,19 +32,24 @@ def latest_grades(newest_first: Iterable[pl.LazyFrame]) -> pl.DataFrame | None:
     return kept.with_columns(**before).filter(is_last)
 
 
-def company_risk(latest: pl.LazyFrame, today: date) -> pl.LazyFrame:
-    end = pl.col("period_end").dt
-    age = (today.year - end.year()) * 12 + today.month - end.month().cast(pl.Int32) - (end.day() > today.day)
+def with_trend(latest: pl.LazyFrame) -> pl.LazyFrame:
     now, before = pl.col("grade_order"), pl.col("previous_grade_order")
     is_comparable = (pl.col("grade_basis") == pl.col("previous_grade_basis")) & (now > 0)
     trends = pl.lit(pl.Series(["improving", "stable", "worsening"]))
+    return latest.with_columns(trend=trends.gather(pl.when(is_comparable).then((now - before).sign() + 1)))
+
+
+def company_risk(latest: pl.LazyFrame, today: date) -> pl.LazyFrame:
+    """`latest` already has its trend, register signals and group."""
+    end = pl.col("period_end").dt
+    age = (today.year - end.year()) * 12 + today.month - end.month().cast(pl.Int32) - (end.day() > today.day)
     risk = latest.with_columns(
         statement_age_months=age,
         is_statement_overdue=age >= _MONTHS_UNTIL_OVERDUE,
         has_stopped_filing=age >= _MONTHS_UNTIL_GIVEN_UP,
-        trend=trends.gather(pl.when(is_comparable).then((now - before).sign() + 1)),
     )
-    return risk.with_columns(main_reasons=_reasons(0), main_reasons_cs=_reasons(1))
+    basis = pl.when("is_graded_by_register").then(pl.lit("register")).otherwise("grade_basis")
+    return risk.with_columns(main_reasons=_reasons(0), main_reasons_cs=_reasons(1), grade_basis=basis)
 
 
 def _reasons(language: int) -> pl.Expr:
@@ -54,6 +60,7 @@ def _reasons(language: int) -> pl.Expr:
     basis, warning = pl.col("grade_basis"), pl.col("warning_families")
     equity_pct = (100 * pl.col("equity_ratio")).round().cast(pl.Int64, strict=False)
     phrases = [
+        *(say(pl.col(name).is_not_null(), spell.label_en, spell.label_cs, name) for name, spell in SPELLS.items()),
         *(say(name, signal.label_en, signal.label_cs) for name, signal in SIGNALS.items()),
         say(
             (basis == "models") & (warning > 0),
@@ -68,6 +75,8 @@ def _reasons(language: int) -> pl.Expr:
         say(basis == "balance_sheet", "equity is {}% of assets", "vlastní kapitál tvoří {} % aktiv", equity_pct),
         say(basis == "none", "too few figures for a grade", "pro hodnocení chybí údaje"),
         say(pl.col("trend") == "worsening", "down from grade {}", "zhoršení ze stupně {}", "previous_risk_grade"),
+        say(pl.col("members_insolvent") > 0, "insolvent companies in its group: {}", "členů skupiny v úpadku: {}", "members_insolvent"),
+        say(pl.col("members_in_distress") > 0, "distressed companies in its group: {}", "členů skupiny v tísni: {}", "members_in_distress"),
         say("is_annualised", "a short or long period was annualised", "kratší či delší období přepočteno na rok"),
         say("is_statement_overdue", "the latest statement is {} months old", "poslední závěrka je stará {} měsíců", "statement_age_months"),
     ]  # fmt: skip

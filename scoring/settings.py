@@ -4,7 +4,7 @@ from functools import cache
 from pathlib import Path
 
 import polars as pl
-from pydantic import BaseModel, ConfigDict, Field, PositiveFloat
+from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, PositiveInt
 
 
 @cache
@@ -21,6 +21,14 @@ class GrunwaldLimits(BaseModel):
     inventory_cover: PositiveFloat = 0.5
     net_debt_cover: PositiveFloat = 0.3
     interest_cover: PositiveFloat = 5.0
+
+
+class GroupSettings(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    most_directorships: PositiveInt = 50
+    most_holdings: PositiveInt = 100
+    hubs: list[str] = ["00006947"]  # the Ministry of Finance, through which the state holds its shares
 
 
 class Settings(BaseModel):

@@ -9,7 +9,7 @@ from hypothesis import settings
 
 from pipelines.run import Request, run_directly
 from pipelines.settings import Settings
-from pipelines.summary import mart
+from warehouse.release import scan_mart
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
@@ -54,7 +54,7 @@ class Site:
         return run_directly(request)
 
     def mart(self, name, **equal):
-        rows = mart(self.data, name).collect()
+        rows = scan_mart(self.data, name).collect()
         return rows.filter(**equal) if equal else rows
 
     def row(self, name, **equal):

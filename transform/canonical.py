@@ -3,6 +3,7 @@
 The result depends on a file's content alone. Whose figures they are, and for when, is settled in `placing`.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,8 +11,9 @@ import polars as pl
 
 from extract.reading import Line
 from transform import identities
+from transform.concepts import ConceptMapping, forms_with
 from transform.identities import ABSENT, BLANK, DOUBTFUL, PERIODS, PRINTED, Checked
-from transform.layouts import Form, czech_labels, forms, items_by_statement
+from transform.layouts import Form, all_items, czech_labels, forms, items_by_statement
 from transform.matching import UNMATCHED
 from transform.verdict import match_lines
 
@@ -59,25 +61,31 @@ def canonical_schemas() -> dict[str, pl.Schema]:
     }
 
 
-def to_canonical(statements: pl.DataFrame, lines: pl.DataFrame) -> dict[str, pl.DataFrame]:
-    result = Canonical()
-    matched = pl.concat([_match_codes(statements, lines), _match_text(statements, lines)])
+def to_canonical(statements: pl.DataFrame, lines: pl.DataFrame, mappings: Sequence[ConceptMapping] = ()) -> dict[str, pl.DataFrame]:
+    result, known = Canonical(), forms_with(mappings)
+    matched = pl.concat([_match_codes(statements, lines, known, mappings), _match_text(statements, lines)])
     lines = lines.join(matched, on=["statement_id", "line"])
     for (name,), own_lines in lines.partition_by("form", as_dict=True).items():
         own = statements.join(own_lines, on="statement_id", how="semi").with_row_index("index")
-        _convert(forms()[str(name)], own, own_lines.join(own["statement_id", "index"], on="statement_id"), result)
+        _convert(known[str(name)], own, own_lines.join(own["statement_id", "index"], on="statement_id"), result)
     return {table: pl.concat(frames, how="diagonal") for table, frames in result.tables.items()}
 
 
-def _match_codes(statements: pl.DataFrame, lines: pl.DataFrame) -> pl.DataFrame:
+def _match_codes(statements: pl.DataFrame, lines: pl.DataFrame, known: dict[str, Form], mappings: Sequence[ConceptMapping]) -> pl.DataFrame:
     codes = pl.DataFrame(
-        [(f.name, row.code, i) for f in forms().values() for i, row in enumerate(f.rows) if row.code],
+        [(f.name, row.code, i) for f in known.values() for i, row in enumerate(f.rows) if row.code],
         schema={"form": pl.String, "code": pl.String, "position": pl.Int32},
         orient="row",
     )
     coded = lines.select("statement_id", "line", pl.col("code").str.strip_chars_start("0 "))
     coded = coded.join(statements["statement_id", "form"].drop_nulls(), on="statement_id")
-    return coded.join(codes, on=["form", "code"], how="left").drop("code")
+    is_concept = pl.col("form").str.starts_with("ifrs_")
+    concepts = coded.filter(is_concept)["code"].unique()
+    if own := {code: f"#{i}" for i, mapping in enumerate(mappings) for code in concepts if mapping.fits(code)}:
+        coded = coded.with_columns(pl.col("code").replace(own))
+    # Most concepts of a report are no row of a statement. They are counted by file.
+    matched = coded.join(codes, on=["form", "code"], how="left").drop("code")
+    return matched.filter(pl.col("position").is_not_null() | ~is_concept)
 
 
 def _match_text(statements: pl.DataFrame, lines: pl.DataFrame) -> pl.DataFrame:
@@ -109,14 +117,15 @@ def _convert(form: Form, statements: pl.DataFrame, lines: pl.DataFrame, result: 
     published = {}
     for period in PERIODS:
         amounts, states = _matrices(form, statements, lines, period)
-        checked = identities.check(form, amounts, states, (statements["method"] != "table").to_numpy())
+        checked = identities.check(form, amounts, states, ~statements["method"].is_in(["table", "xbrl"]).to_numpy())
         is_withheld = is_print & is_unreliable(checked)
         checked.values[is_withheld] = np.nan
         is_filed = (np.nan_to_num(amounts) != 0).any(axis=1) | (states == DOUBTFUL).any(axis=1)
         if period == "current":  # a company whose figures are all zero has still filed
-            is_filed |= statements["years_back"].to_numpy() == 0
+            is_filed |= (statements["years_back"].to_numpy() == 0) & (states != ABSENT).any(axis=1)
         key = statements.select("statement_id", is_prior=period == "prior")
         items = pl.DataFrame(identities.harmonised(form, checked.values, states), nan_to_null=True)
+        items = items.select(name for name in items.columns if name in all_items())
         facts = {"figures": (states == PRINTED).sum(axis=1), "page": pages, "is_withheld": is_withheld}
         result.add(f"canonical_{form.statement}", key.hstack(items).filter(is_filed))
         result.add("canonical_columns", key.with_columns(form=pl.lit(form.name), **facts).filter(is_filed))
@@ -156,10 +165,11 @@ def _matrices(form: Form, statements: pl.DataFrame, lines: pl.DataFrame, period:
     states[cells[0][is_doubtful], cells[1][is_doubtful]] = DOUBTFUL
     amounts[states == DOUBTFUL] = np.nan
 
-    # Tax XML leaves out every row that is zero, so its absent rows are blank ones.
+    # Tax XML and RÚZ reports come without their blank rows. In XBRL, a concept with no fact is unknown.
+    states[(statements["method"] == "xbrl").to_numpy()[:, None] & (states == BLANK)] = ABSENT
     extents = np.array([row.extent for row in form.rows])
     is_in_extent = extents <= np.where(states != ABSENT, extents, 0).max(axis=1, keepdims=True)
-    states[(statements["method"] == "xml").to_numpy()[:, None] & is_in_extent & (states == ABSENT)] = BLANK
+    states[statements["method"].is_in(["xml", "register"]).to_numpy()[:, None] & is_in_extent & (states == ABSENT)] = BLANK
     return amounts, states
 
 
@@ -189,6 +199,7 @@ def _report_net(lines: pl.DataFrame, result: Canonical) -> None:
     result.add_issues(lines.filter(np.abs(gap) > identities.tolerance(2)), "net_mismatch")
 
 
-def label_frame() -> pl.DataFrame:
+def row_frame() -> pl.DataFrame:
     """For lines that a structured format gives without their label."""
-    return pl.DataFrame(list(czech_labels().items()), schema=["item", "label"], orient="row")
+    rows = [(form.name, row.item, row.labels[0] or czech_labels().get(row.item)) for form in forms().values() for row in form.rows]
+    return pl.DataFrame(rows, schema=["form", "item", "label"], orient="row")

@@ -17,13 +17,13 @@ _TERM = re.compile(r"([-+]?) ?(\w+)(\?)?(?:\|(\w+))?")
 
 class FormRow(NamedTuple):
     item: str
-    marks: tuple[str, ...]
-    labels: tuple[str, ...]  # the statutory wording first
-    parent: str
-    sign: int  # with which it enters its parent
-    extent: int  # the shortest form that has it, as an index of EXTENTS
-    years: str
-    code: str
+    marks: tuple[str, ...] = ("",)
+    labels: tuple[str, ...] = ("",)  # the statutory wording first
+    parent: str = ""
+    sign: int = 1  # with which it enters its parent
+    extent: int = 0  # the shortest form that has it, as an index of EXTENTS
+    years: str = ""
+    code: str = ""
 
 
 class Term(NamedTuple):
@@ -98,8 +98,17 @@ def is_in_year(years: str, year: int | None) -> bool:
 
 
 @cache
+def czech_forms() -> dict[str, Form]:
+    return _load(FORMS_FOLDER)
+
+
+@cache
 def forms() -> dict[str, Form]:
-    catalogue = tomllib.loads((FORMS_FOLDER / "forms.toml").read_text("utf-8"))
+    return czech_forms() | _load(FORMS_FOLDER / "foreign")
+
+
+def _load(folder: Path) -> dict[str, Form]:
+    catalogue = tomllib.loads((folder / "forms.toml").read_text("utf-8"))
     shared = catalogue.pop("shared")
     loaded = {}
     for name, facts in catalogue.items():
@@ -107,27 +116,27 @@ def forms() -> dict[str, Form]:
         loaded[name] = Form(
             name,
             facts["statement"],
-            facts["years"],
-            _rows(name),
-            facts["required"],
+            facts.get("years", ""),
+            _rows(folder / f"{name}.csv"),
+            facts.get("required", []),
             {total: _formula(text) for total, text in facts.get("checks", {}).items()},
             {item: [*map(_formula, [t] if isinstance(t, str) else t)] for item, t in harmonise.items()},
         )
     return loaded
 
 
-def _rows(form_name: str) -> list[FormRow]:
-    with (FORMS_FOLDER / f"{form_name}.csv").open(encoding="utf-8", newline="") as file:
+def _rows(path: Path) -> list[FormRow]:
+    with path.open(encoding="utf-8", newline="") as file:
         return [
             FormRow(
                 row["item"],
-                (row["mark"], *filter(None, row["other_marks"].split("|"))),
-                (row["label"], *filter(None, row["other_labels"].split("|"))),
+                (row.get("mark", ""), *filter(None, row.get("other_marks", "").split("|"))),
+                (row.get("label", ""), *filter(None, row.get("other_labels", "").split("|"))),
                 row["parent"],
                 -1 if row["sign"] == "-" else 1,
-                EXTENTS.index(row["extent"]),
-                row["years"],
-                row["xml_row"],
+                EXTENTS.index(row.get("extent", "micro")),
+                row.get("years", ""),
+                row["code"],
             )
             for row in csv.DictReader(file)
         ]
@@ -145,7 +154,7 @@ def items_by_statement() -> dict[str, list[str]]:
     """Every canonical item, in the order of the current forms."""
     found: dict[str, dict[str, None]] = {statement: {} for statement in STATEMENTS}
     for form in forms().values():
-        found[form.statement] |= dict.fromkeys([*form.position, *form.harmonise])
+        found[form.statement] |= dict.fromkeys(filter(str.islower, [*form.position, *form.harmonise]))
     return {statement: list(items) for statement, items in found.items()}
 
 
@@ -156,7 +165,7 @@ def all_items() -> list[str]:
 
 @cache
 def czech_labels() -> dict[str, str]:
-    return {row.item: row.labels[0] for form in reversed(forms().values()) for row in form.rows}
+    return {row.item: row.labels[0] for form in reversed(czech_forms().values()) for row in form.rows}
 
 
 def unambiguous_labels() -> dict[str, str]:
@@ -172,5 +181,5 @@ def unambiguous_labels() -> dict[str, str]:
 
 
 def cost_items() -> frozenset[str]:
-    rows = {form.rows[index].item for form in forms().values() for index in form.costs}
+    rows = {form.rows[index].item for form in czech_forms().values() for index in form.costs}
     return frozenset({*rows, "operating_costs", "cash_operating_costs"})

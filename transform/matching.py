@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from transform.layouts import Form, forms, is_in_year
+from transform.layouts import Form, czech_forms, is_in_year
 from transform.similarity import EXACT_MARK, RELATIVE_MARK, comparer, words_of
 
 UNMATCHED = -1
@@ -35,7 +35,7 @@ class Match(NamedTuple):
 def match(statement: str, stubs: tuple[Stub, ...], year: int | None, is_partial: bool) -> Match | None:
     """The best form, or None if the lines are some other table. A partial statement may lack its totals."""
     best, best_score = None, 0.0
-    own_forms = [form for form in forms().values() if form.statement == statement]
+    own_forms = [form for form in czech_forms().values() if form.statement == statement]
     for form in sorted(own_forms, key=lambda form: not is_in_year(form.years, year)):
         scores, is_clear = _pair_scores(form, stubs)
         scores *= [1.0 if is_in_year(row.years, year) else 0.98 for row in form.rows]

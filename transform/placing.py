@@ -6,7 +6,7 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
-from transform.canonical import label_frame
+from transform.canonical import row_frame
 from transform.choice import KEY
 
 
@@ -16,7 +16,7 @@ class Placement:
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self.connection = connection
         connection.execute((Path(__file__).parent / "placing.sql").read_text("utf-8"))
-        connection.register("item_labels", label_frame().to_arrow())
+        connection.register("form_rows", row_frame().to_arrow())
         connection.register("corrections", self._corrections().to_arrow())
         connection.execute("""
             CREATE OR REPLACE TEMP TABLE open_issues AS
@@ -104,13 +104,15 @@ class Placement:
         result = self.connection.sql(f"""
             SELECT
                 c.country, c.company_id, c.period_end, c.fiscal_year,
-                c.file, r.page, c.kind AS statement, r.line, r.mark, l.item, coalesce(r.label, i.label, r.code) AS label,
+                c.file, r.page, c.kind AS statement, r.line, r.mark, l.item AS form_row,
+                CASE WHEN l.item = lower(l.item) THEN split_part(l.item, '#', 1) END AS item,
+                coalesce(r.label, i.label, r.code) AS label,
                 round(CASE WHEN c.is_prior THEN l.prior ELSE l.current END * c.unit, 4) AS amount,
                 c.currency, c.unit, c.distance > 0 AS is_comparative, c.is_consolidated, c.method, r.row, r.top
             FROM candidates c
             JOIN canonical_lines l USING (statement_id)
             JOIN raw_lines r USING (statement_id, line)
-            LEFT JOIN item_labels i USING (item)
+            LEFT JOIN form_rows i USING (form, item)
             WHERE fiscal_year = {year} AND isfinite(amount)
             ORDER BY c.country, c.company_id, c.period_end, c.file, c.kind, c.statement_id, r.line
         """)
@@ -155,6 +157,7 @@ class Placement:
                     CASE WHEN count(DISTINCT company_id) = 1 AND bool_and(has_company) THEN min(country) END AS country,
                     CASE WHEN count(DISTINCT company_id) = 1 AND bool_and(has_company) THEN min(company_id) END AS company_id,
                     max(period_end) AS period_end,
+                    max(filed_on) AS filed_on,
                     bool_or(is_consolidated) AS is_consolidated,
                     array_to_string(list_sort(list(DISTINCT kind)), ',') AS statements,
                     min(problem) AS problem
@@ -165,7 +168,7 @@ class Placement:
                 FROM open_issues WHERE code IN ('figure_withheld', 'statement_withheld') GROUP BY 1
             ),
             judged AS (
-                SELECT f.file, f.sha256, r.format, o.filed_on, p.* EXCLUDE (file, problem), CASE
+                SELECT f.file, f.sha256, r.format, coalesce(p.filed_on, o.filed_on) AS filed_on, p.* EXCLUDE (file, problem, filed_on), CASE
                     WHEN f.error IS NOT NULL THEN ('rejected', f.error)
                     WHEN x.sha256 IS NOT NULL THEN ('withdrawn', coalesce(x.note, 'withdrawn by the user'))
                     WHEN r.status = 'rejected' THEN (r.status, r.reason)
@@ -175,6 +178,7 @@ class Placement:
                     WHEN w.whole THEN ('needs_review', 'a statement is withheld: too many of its sums fail')
                     WHEN w.figures > 0 THEN ('needs_review', w.figures || ' doubtful figures are withheld: see bonita review')
                     WHEN p.file IS NOT NULL OR r.has_records THEN ('loaded', NULL)
+                    WHEN r.format = 'xbrl' THEN ('unsupported', 'none of its XBRL concepts is mapped to an item')
                     ELSE ('no_statements', 'no balance sheet, income statement or cash flow statement was found')
                 END::STRUCT(status VARCHAR, reason VARCHAR) AS outcome
                 FROM files f
@@ -199,6 +203,13 @@ class Placement:
             UNION ALL BY NAME
             SELECT DISTINCT country, company_id, period_end, file, 'manifest_overrides' AS code, overridden AS detail
             FROM placed_statements WHERE overridden IS NOT NULL AND problem IS NULL
+            UNION ALL BY NAME
+            SELECT file, 'unmapped_concepts' AS code, count(*) AS found, array_to_string(list(label ORDER BY label)[:50], ', ') AS detail
+            FROM (
+                SELECT reading_id, min(label) AS label
+                FROM raw_statements JOIN raw_lines USING (statement_id) LEFT JOIN canonical_lines USING (statement_id, line)
+                WHERE method = 'xbrl' GROUP BY reading_id, code HAVING count(item) = 0
+            ) JOIN used_files USING (reading_id) GROUP BY file
         """)
 
     def profiles(self) -> pl.DataFrame:

@@ -66,7 +66,8 @@ dated AS (
 ),
 settled AS (
     SELECT
-        f.file, f.sha256, f.first_seen, f.filed_on, s.statement_id, s.kind, s.method, s.years_back, s.figures,
+        f.file, f.sha256, f.first_seen, coalesce(f.filed_on, s.filed_on) AS filed_on,
+        s.statement_id, s.kind, s.method, s.years_back, s.figures,
         s.page, s.name, s.nace, s.compiled_on, s.prior_period_end,
         coalesce(f.country, s.country, 'CZ') AS country,
         coalesce(f.company_id, s.company_id, f.path_ids[1]) AS company_id,
@@ -78,7 +79,7 @@ settled AS (
             ELSE s.printed_end
         END AS period_end,
         s.period_start,
-        coalesce(f.unit, s.unit) AS unit,
+        CASE WHEN s.method IN ('xbrl', 'register') THEN s.unit ELSE coalesce(f.unit, s.unit) END AS unit,
         coalesce(s.currency, CASE WHEN coalesce(f.country, s.country) = 'SK' THEN 'EUR' ELSE 'CZK' END) AS currency,
         coalesce(s.revision, 0) AS revision,
         coalesce(s.is_consolidated, false) AS is_consolidated,
@@ -86,7 +87,7 @@ settled AS (
         nullif(concat_ws(', ',
             CASE WHEN f.company_id <> s.company_id THEN 'company ' || s.company_id END,
             CASE WHEN f.period_end <> s.period_end AND s.printed_end = s.latest_end THEN 'date ' || s.period_end END,
-            CASE WHEN f.unit <> s.unit THEN 'unit ' || s.unit::BIGINT END
+            CASE WHEN f.unit <> s.unit AND s.method NOT IN ('xbrl', 'register') THEN 'unit ' || s.unit::BIGINT END
         ), '') AS overridden,
         CASE
             WHEN f.is_conflicting THEN 'the manifests contradict each other about this file'

@@ -99,6 +99,9 @@ def _column_sums(verdict: Verdict, amounts: dict[Cell, Amount]) -> Iterator[_Sum
         strangers = [getattr(verdict.statement.lines[line], period) or 0 for line in verdict.unknown_lines]
         for index, (total, terms, _) in enumerate(form.identities):
             if total not in line_of:
+                # With no total above them, nothing shows that these figures are on their right rows.
+                if total in parts and not any(row in line_of for row in form.ancestors(total)):
+                    yield _Sum(frozenset(cell for term in terms for cell in cells(term, period)), False, False)
                 continue
             own = frozenset([(line_of[total], period), *(cell for term in terms for cell in cells(term, period))])
             gap = checked.gaps[column, index]

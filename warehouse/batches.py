@@ -1,5 +1,6 @@
 """Readings as rows of the store's raw tables."""
 
+import hashlib
 from itertools import chain
 from operator import attrgetter
 
@@ -49,6 +50,11 @@ class BatchBuilder:
         ids = counts.select(statement_id=pl.int_range(pl.len()), line=pl.int_ranges("count")).explode("line")
         columns = zip(_LINE.items(), zip(*chain.from_iterable(self._lines), strict=True), strict=False)
         return ids.hstack([pl.Series(name, values, dtype) for (name, dtype), values in columns])
+
+
+def reading_digest(reading: Reading) -> str:
+    """Stands for the SHA-256 of something fetched, of which only the reading is kept."""
+    return hashlib.sha256(repr(reading).encode()).hexdigest()
 
 
 def _frame(rows: list[tuple], columns: tuple[str, ...]) -> pl.DataFrame:

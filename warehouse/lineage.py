@@ -36,6 +36,9 @@ class Lineage:
                 return
         for source in self.sources:
             form = forms().get(source["form"])
+            if mapped := self._printed(source, [row for line in self.lines if (row := line["form_row"] or "").startswith(f"{item}#")]):
+                yield from mapped  # by a user's own mapping of concepts
+                return
             if form and (item in form.position or item in form.harmonise):
                 alternatives = [self._printed(source, items) for items in form.printed_items(item)]
                 yield from next(filter(None, alternatives), [self._not_printed(source, item)])
@@ -50,7 +53,7 @@ class Lineage:
         return [
             Origin(f"{line['mark'] or ''} {line['label']}".strip(), line["amount"], place(source | line))
             for line in own
-            if line["item"] in items and (line["amount"] or len(items) == 1)
+            if line["form_row"] in items and (line["amount"] or len(items) == 1)
         ]
 
     def _not_printed(self, source: dict[str, Any], item: str) -> Origin:

@@ -16,10 +16,11 @@ import polars as pl
 
 from warehouse.marts import MARTS
 from warehouse.parquet import write_frame
-from warehouse.views import POINTER, write_analysts_database
+from warehouse.views import POINTER, require_marts, write_analysts_database
 
 # Versions count down so that the newest sorts first: DuckDB takes a view's columns from the first file.
 _FIRST_VERSION = 999_999_999
+_DAILY_PARTS = ("daily", "groups")
 
 
 class Release:
@@ -49,9 +50,9 @@ class Release:
         self.parts[part] = {"fingerprint": fingerprint, "files": []}
 
     def reuse_all(self, fingerprint: str) -> bool:
-        """Carries over all but the daily part, if nothing has changed at all."""
+        """Carries over all but the daily parts, if nothing has changed at all."""
         self._fingerprint = fingerprint
-        parts = {name: part for name, part in self.before.get("parts", {}).items() if name != "daily"}
+        parts = {name: part for name, part in self.before.get("parts", {}).items() if name not in _DAILY_PARTS}
         if self.before.get("fingerprint") != fingerprint or not all(map(self._is_intact, parts.values())):
             return False
         return all(self.reuse(name, part["fingerprint"]) for name, part in parts.items())
@@ -129,6 +130,11 @@ class Release:
 
 def scan_files(files: list[Path]) -> pl.LazyFrame:
     return pl.scan_parquet(files, glob=False, hive_partitioning=False)
+
+
+def scan_mart(data: Path, name: str) -> pl.LazyFrame:
+    """A published mart."""
+    return scan_files(sorted((require_marts(data) / name).glob("*.parquet")))
 
 
 def current_version(data: Path) -> Path | None:

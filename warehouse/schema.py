@@ -9,7 +9,8 @@ MIGRATIONS = [
     CREATE TABLE facts (name VARCHAR PRIMARY KEY, value VARCHAR);
     CREATE TABLE files (
         file VARCHAR, sha256 VARCHAR, stamp VARCHAR, archive VARCHAR, path_ids VARCHAR[], first_seen INTEGER,
-        is_archive BOOLEAN, error VARCHAR
+        is_archive BOOLEAN,  -- or a register's reply: neither is listed as a filing
+        error VARCHAR
     );
     CREATE TABLE readings (
         reading_id UBIGINT, sha256 VARCHAR, format VARCHAR, status VARCHAR, reason VARCHAR,
@@ -20,7 +21,7 @@ MIGRATIONS = [
         statement_id UBIGINT, reading_id UBIGINT, kind VARCHAR, method VARCHAR, form VARCHAR,
         has_title BOOLEAN, years_back INTEGER, country VARCHAR, company_id VARCHAR, name VARCHAR,
         nace VARCHAR, period_start DATE, period_end DATE, fiscal_year INTEGER, prior_period_end DATE,
-        unit DOUBLE, currency VARCHAR, compiled_on DATE, revision INTEGER, is_consolidated BOOLEAN
+        unit DOUBLE, currency VARCHAR, compiled_on DATE, filed_on DATE, revision INTEGER, is_consolidated BOOLEAN
     );
     CREATE TABLE raw_lines (
         statement_id UBIGINT, line INTEGER, mark VARCHAR, label VARCHAR, code VARCHAR, gross DOUBLE,

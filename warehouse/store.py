@@ -1,9 +1,11 @@
 """The private DuckDB file: what was read from each content, and the canonical rows made of it."""
 
 import io
+import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 import duckdb
@@ -71,6 +73,13 @@ class Store:
 
     def set_fact(self, name: str, value: object) -> None:
         self.connection.execute("INSERT OR REPLACE INTO facts VALUES (?, ?)", [name, str(value)])
+
+    @cached_property
+    def pseudonym_key(self) -> str:
+        """Made once for each warehouse, and never published."""
+        if not self.fact("pseudonym_key"):
+            self.set_fact("pseudonym_key", secrets.token_hex(32))
+        return self.fact("pseudonym_key")
 
     def insert(self, table: str, frame: pl.DataFrame) -> None:
         if not frame.is_empty():

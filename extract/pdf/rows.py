@@ -73,6 +73,8 @@ def read_body(lines: list[TextLine], columns: list[Column]) -> Body:
         box = join(text or stub or cells)
         part = Row(box.top, box.bottom, has_number=any(word in numbers for word in stub))
         part.mark, part.label = _split_mark(text, label_left + 1.5 * height)
+        if not part.mark and _is_unreadable_mark(text, label_left):
+            part.mark, part.label = "?", " ".join(word.text for word in text[1:])
         if part.mark and text[0].left > label_left - height and any(p.label.endswith("+") for p in parts[-2:]):
             part.mark, part.label = "", f"{part.mark} {part.label}".strip()  # a formula that wraps
         for cell in cells:
@@ -220,6 +222,13 @@ def _split_mark(words: list[Word], marks_until: float) -> tuple[str, str]:
     if label and (glued := _GLUED_MARK.fullmatch(label[0])):
         mark, label = [*mark, glued[1]], [glued[2], *label[1:]]
     return " ".join(mark), " ".join(label)
+
+
+def _is_unreadable_mark(words: list[Word], label_left: float) -> bool:
+    """A scrap in the marks' column must not make the label after it look like a continuation."""
+    first, *rest = phrases_of(words) or [[]]
+    is_apart = len(first) == 1 and bool(rest) and first[0].right < label_left
+    return is_apart and len(first[0].text) < 6 and rest[0][0].text[0].isupper()
 
 
 def _is_mark(word: Word) -> bool:

@@ -24,6 +24,7 @@ _SYNONYMS = {
     "employees": "katpo",
     "founded": "datum vzniku|vznik|ddatvzn",
     "dissolved": "datum zaniku|zanik|ddatzan",
+    "as_of": "datplat",
     "event": "udalost",
     "date": "datum",
     "parent_id": "ico matky|matka|vlastnik",
@@ -47,7 +48,7 @@ KINDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "facts": (("company_id", "period_end", "item", "amount"), ("country", "note", *_PERIOD)),
     "panel": (("company_id", "period_end"), ("country", *_PERIOD, *_PROFILE)),
     "manifest": (("file", "company_id"), ("country", "period_end", "unit", "filed_on")),
-    "companies": (("company_id", "name"), ("country", *_PROFILE)),
+    "companies": (("company_id", "name"), ("country", "as_of", *_PROFILE)),
 }
 
 
@@ -66,6 +67,11 @@ class Header:
     units: dict[str, float]  # where a heading names its own, as in "Aktiva celkem (tis. Kč)"
     width: int
     ignored: list[str] = field(default_factory=list)
+
+    @property
+    def is_business_register(self) -> bool:
+        """The statistical office's bulk file (RES)."""
+        return self.kind == "companies" and {"ddatpakt", "rosforma"} <= set(map(name_key, self.ignored))
 
 
 def read_header(cells: list[str], amount_names: dict[str, str]) -> Header | None:

@@ -8,12 +8,13 @@ import polars as pl
 
 from extract.options import Options
 from extract.reading import Heading, Reading
+from extract.registers.records import PERSONAL_FORMS
 from extract.tables import values
 from extract.tables.headers import KINDS, Header, name_key
 from extract.tables.sheets import OVERFLOW, ROW, Sheet
 from extract.text import fold
 
-_DATES = ("period_end", "period_start", "filed_on", "founded", "dissolved", "date", "valid_from", "valid_to")
+_DATES = ("period_end", "period_start", "filed_on", "founded", "dissolved", "date", "valid_from", "valid_to", "as_of")
 _READERS: dict[str, tuple[Callable[[pl.Series], pl.Series], str]] = {
     **dict.fromkeys(_DATES, (values.read_dates, "a date")),
     "fiscal_year": (values.read_years, "a year"),
@@ -47,7 +48,7 @@ class RecordReader:
                 chunk = self._without_shifted_rows(chunk)
             if not chunk.is_empty():
                 self._store(self._typed(chunk))
-        if self.header.ignored:
+        if self.header.ignored and not self.header.is_business_register:
             self._warn(f"columns not understood: {', '.join(self.header.ignored)}")
         if self.unknown_items:
             self._warn(f"items not understood: {', '.join(sorted(self.unknown_items)[:50])}")
@@ -122,6 +123,9 @@ class RecordReader:
             frame = self._with_units(frame)
         if kind == "facts":
             kind, frame = "panel", self._pivoted(frame)
+        elif self.header.is_business_register:
+            frame = frame.filter(~pl.col("legal_form").is_in(PERSONAL_FORMS).fill_null(False))
+            frame = frame.with_columns(pl.col("^employees$").replace("000", None), source=pl.lit("res"))
         elif kind == "manifest":
             frame = frame.with_columns(file=values.by_value(frame["file"], _relative_path, pl.String))
         elif kind in ("events", "links"):

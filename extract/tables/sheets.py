@@ -13,6 +13,7 @@ import polars as pl
 
 from extract.reading import UnreadableError
 
+OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
 ROW = "#row"  # counted as the user's editor counts
 OVERFLOW = "#overflow"  # the row has cells beyond the last heading
 _CHUNK_ROWS = 200_000
@@ -74,7 +75,7 @@ def cell_text(cell: object) -> str:
 
 
 def csv_sheets(data: bytes, legacy_encoding: str) -> Iterator[Sheet]:
-    text = io.TextIOWrapper(io.BytesIO(data), _encoding(data, legacy_encoding), errors="replace")
+    text = io.TextIOWrapper(io.BytesIO(data), text_encoding(data, legacy_encoding), errors="replace")
     head = list(islice(text, _TOP_ROWS))
     if "\0" in "".join(head):
         raise UnreadableError("not a PDF, image, XML, table or zip file", "unsupported")
@@ -84,7 +85,7 @@ def csv_sheets(data: bytes, legacy_encoding: str) -> Iterator[Sheet]:
     yield sheet
 
 
-def _encoding(data: bytes, legacy_encoding: str) -> str:
+def text_encoding(data: bytes, legacy_encoding: str) -> str:
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

@@ -6,11 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pipelines.commands import DEFAULT_DATA, Data, Format, OutputFormat
+from pipelines.commands.output import show_summary
 from pipelines.settings import UsageError, load_settings
 from pipelines.terminal import say, show, show_rows, show_table
-
-if TYPE_CHECKING:
-    from pipelines.summary import Summary
 
 app = typer.Typer()
 
@@ -40,7 +38,7 @@ def run(
             from pipelines.flow import nightly
 
             summary = nightly(request.sources, str(data), allow_shrink)
-    _show_summary(summary)
+    show_summary(summary)
     if strict and summary.set_aside_count:
         raise typer.Exit(3)
 
@@ -83,7 +81,7 @@ def retry(
     from pipelines.upkeep import read_again
 
     _require_store(data)
-    _show_summary(read_again(data, load_settings(data), files or []))
+    show_summary(read_again(data, load_settings(data), files or []))
 
 
 @app.command()
@@ -97,7 +95,7 @@ def withdraw(
     from pipelines.upkeep import set_withdrawn
 
     _require_store(data)
-    _show_summary(set_withdrawn(data, load_settings(data), file, not undo, note))
+    show_summary(set_withdrawn(data, load_settings(data), file, not undo, note))
 
 
 def _checked(sources: list[str]) -> list[str]:
@@ -112,12 +110,3 @@ def _require_store(data: Path, advice: str = "start with bonita run") -> None:
 
     if not (data / STORE_NAME).exists():
         raise UsageError(f"nothing is stored in {data} yet: {advice}")
-
-
-def _show_summary(summary: "Summary") -> None:
-    for line in summary.lines:
-        say(line)
-    if summary.riskiest:
-        say("Riskiest:")
-        show_table(("company", "name", "year", "grade", "why"), summary.riskiest, stderr=True)
-    say(f"Marts: {summary.marts}")

@@ -8,7 +8,8 @@ from typing import Annotated
 
 import typer
 
-from pipelines.commands import DEFAULT_DATA, Data, Format, OutputFormat
+from pipelines.commands import DEFAULT_DATA, Data, Format, Out, OutputFormat
+from pipelines.commands.output import deliver
 from pipelines.terminal import say, show, show_rows, show_table
 
 app = typer.Typer()
@@ -19,6 +20,7 @@ def sql(
     query: Annotated[str | None, typer.Argument(help="DuckDB SQL. Without it, a prompt opens.")] = None,
     data: Data = DEFAULT_DATA,
     output_format: OutputFormat = Format.table,
+    out: Out = None,
 ) -> None:
     """Query the marts by name, read-only."""
     from warehouse import WarehouseError
@@ -28,7 +30,7 @@ def sql(
     connection = open_marts(data)
     for text in _prompted() if query is None else [query]:
         try:
-            show_rows(*select(connection, text), output_format)
+            deliver(*select(connection, text), output_format, out)
         except WarehouseError as error:
             if query is not None or not sys.stdin.isatty():
                 raise

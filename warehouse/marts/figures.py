@@ -33,6 +33,7 @@ MARTS = {
             "line": count("Position of the line in its statement, from 0."),
             "mark": text("The row's mark as printed, such as C.II.1."),
             "item": text("Canonical item, or null for a row that the form lacks. It joins to items."),
+            "form_row": text("The row's name in its form. It differs from item only in Slovak and IFRS forms."),
             "label": text("The row's label as printed."),
             "amount": number("The printed figure in whole currency units, not harmonised."),
             "currency": d.CURRENCY,
@@ -119,6 +120,7 @@ MARTS = {
             "employees": text("Staff or staff band, as its source gives it."),
             "founded": day("When it was founded."),
             "dissolved": day("When it ceased to exist."),
+            "has_figures": flag("It has a row in financials."),
         },
     ),
 }

@@ -5,6 +5,7 @@ from scoring.ratios import ratios
 from scoring.signals import SIGNALS
 from warehouse.marts import definition as d
 from warehouse.marts.definition import COMPANY_KEY, PERIOD, PERIOD_KEY, Mart, count, flag, number, text
+from warehouse.marts.registers import GROUP, REGISTER
 
 _SECTOR = {
     "country": PERIOD["country"],
@@ -75,6 +76,11 @@ MARTS = {
             "statement_age_months": count("Whole months from the balance date to the day of the run."),
             "is_statement_overdue": flag("The next statements should have been published: the age is 24 or more."),
             "has_stopped_filing": flag("Two years' statements are missing: the age is 36 or more."),
+            "total_assets": number("Total assets."),
+            "currency": d.CURRENCY,
+            "nace_section": text("The company's sector. It joins to sectors."),
+            **REGISTER,
+            **GROUP,
             "main_reasons": text("The main reasons for the grade, in words."),
             "main_reasons_cs": text("The same in Czech."),
         },

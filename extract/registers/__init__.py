@@ -1,0 +1,1 @@
+"""Readers and clients of the public registers."""

@@ -1,0 +1,122 @@
+"""ARES replies, saved or fresh: the basic record, the commercial register's (-vr) and the statistical one (-res)."""
+
+import json
+import re
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from extract.registers.records import PERSONAL_FORMS, Records, Span, amount, day, padded_ico, share_pct
+
+Json = dict[str, Any]
+
+
+def is_reply(document: Any) -> bool:
+    return isinstance(document, dict) and bool(document.keys() & {"ekonomickeSubjekty", "icoId", "obchodniJmeno"})
+
+
+def read_reply(document: Json, records: Records) -> set[str]:
+    """Returns the IČOs that the reply describes."""
+    found = set()
+    for subject in document.get("ekonomickeSubjekty", [document]):
+        entries = subject.get("zaznamy") or [subject]
+        entry = next((own for own in entries if own.get("primarniZaznam")), entries[0])
+        if ico := padded_ico(subject.get("icoId") or subject.get("ico")):
+            found.add(ico)
+            if _current(entry.get("pravniForma")) not in PERSONAL_FORMS:
+                (_read_register_entry if isinstance(entry.get("obchodniJmeno"), list) else _read_profile)(ico, entry, records)
+    return found
+
+
+def _current(versions: Any) -> Any:
+    """Of a list of dated versions, the value in force, or else the last."""
+    if not isinstance(versions, list):
+        return versions
+    ordered = sorted(versions, key=lambda version: ("datumVymazu" not in version, version.get("datumZapisu", "")))
+    return ordered[-1].get("hodnota") if ordered else None
+
+
+def _span(entry: Json) -> Span:
+    return day(entry.get("datumZapisu")), day(entry.get("datumVymazu"))
+
+
+def _read_profile(ico: str, entry: Json, records: Records) -> None:
+    activities = entry.get("czNace2008") or entry.get("czNace") or []
+    staff = entry.get("statistickeUdaje", {}).get("kategoriePoctuPracovniku")
+    records.company(
+        ico,
+        name=entry.get("obchodniJmeno"),
+        # A list of several activities does not say which is the main one.
+        nace=entry.get("czNacePrevazujici2008") or entry.get("czNacePrevazujici") or (activities[0] if len(activities) == 1 else None),
+        legal_form=entry.get("pravniForma"),
+        region=entry.get("sidlo", {}).get("nazevKraje"),
+        employees=None if staff == "000" else staff,
+        founded=day(entry.get("datumVzniku")),
+        dissolved=day(entry.get("datumZaniku")),
+        vat_id=(entry.get("dicSkDph") or entry.get("dic") or "").removeprefix("CZ") or None,
+        as_of=day(entry.get("datumAktualizace")),
+    )
+
+
+def _read_register_entry(ico: str, entry: Json, records: Records) -> None:
+    founded, dissolved = _span(entry)
+    last_change = day(max(re.findall(r'"datum(?:Zapisu|Vymazu)": "([^"]*)"', json.dumps(entry)), default=None))
+    name, form = _current(entry["obchodniJmeno"]), _current(entry.get("pravniForma"))
+    records.company(ico, name=name, legal_form=form, founded=founded, dissolved=dissolved, as_of=last_change)
+    records.event(ico, "dissolved", dissolved)
+
+    def party(engagement: Json) -> str | None:
+        person, firm = engagement.get("fyzickaOsoba"), engagement.get("pravnickaOsoba", {})
+        names = (person.get("jmeno"), person.get("prijmeni")) if person else (firm.get("obchodniJmeno"),)
+        return records.party(ico, firm.get("ico"), names, (person or {}).get("datumNarozeni"), bool(person))
+
+    for member in _members(entry, "statutarniOrgany"):
+        records.link(party(member), ico, "director", _term_of_office(member), last_change)
+    holders = list(_members(entry, "akcionari"))  # the register names a shareholder only if it is the only one
+    for member in holders:
+        records.link(party(member), ico, "ownership", _span(member), last_change, 100.0)
+    partners = [partner for group in entry.get("spolecnici", []) for partner in group.get("spolecnik", [])]
+    for partner in partners:
+        for stake in partner.get("podil") or [{}]:
+            start, end = _span(partner | stake)
+            parts = (stake.get(name, {}) for name in ("velikostPodilu", "vklad"))
+            stated, paid_in = (amount(part.get("typObnos"), part.get("hodnota")) for part in parts)
+            share = share_pct(stated, paid_in, _capital(entry, start), len(partners) == 1)
+            records.link(party(partner.get("osoba", {})), ico, "ownership", (start, end), last_change, share)
+    _read_distress(ico, entry, records)
+
+
+def _members(entry: Json, bodies: str) -> Iterator[Json]:
+    return (member for body in entry.get(bodies, []) for member in body.get("clenoveOrganu", []))
+
+
+def _term_of_office(member: Json) -> Span:
+    """A struck-out entry is often just an edit, which the next entry carries on. A real departure is dated."""
+    start, end = _span(member)
+    terms = member.get("clenstvi", {})
+    left = day(terms.get("clenstvi", {}).get("zanikClenstvi") or terms.get("funkce", {}).get("zanikFunkce"))
+    return start, min(filter(None, (left, end)), default=None)
+
+
+def _capital(entry: Json, on: date | None) -> float | None:
+    for version in entry.get("zakladniKapital", []):
+        start, end = _span(version)
+        if (start or date.min) <= (on or date.max) <= (end or date.max) and (not end or end != on):
+            found = amount(version.get("vklad", {}).get("typObnos"), version.get("vklad", {}).get("hodnota"))
+            return found[1] if found else None
+    return None
+
+
+def _read_distress(ico: str, entry: Json, records: Records) -> None:
+    for case in entry.get("insolvence", []):
+        for note in case.get("insolvencniZapis", []):
+            records.insolvency_entry(ico, f"{note.get('typZapisu', '')} {note.get('text', '')}", *_span(case | note))
+    for case in entry.get("konkursy", []):
+        records.insolvency_entry(ico, "konkurs", *_span(case))
+        for cancellation in case.get("zruseniKonkursu", []):
+            records.event(ico, "insolvency_proceedings_ended", _span(cancellation)[0])
+    for note in entry.get("exekuce", []):
+        records.spell(ico, "enforcement", *_span(note))
+    for member in _members(entry, "ostatniOrgany"):
+        if member.get("typAngazma") == "LIKVIDATOR_OSOBA":
+            records.spell(ico, "liquidation", *_span(member))

@@ -1,0 +1,92 @@
+"""The commercial register's open data (dataor.justice.cz), streamed one company at a time."""
+
+from collections.abc import Iterator
+from typing import IO
+
+from lxml import etree
+
+from extract.options import Options
+from extract.reading import Reading
+from extract.registers.records import Records, Span, amount, day, padded_ico, share_pct
+from extract.xml import SAFE, root_name, syntax_error
+
+_PARTNERS = ("SPOLECNIK_OSOBA", "KOMPLEMENTAR_OSOBA", "KOMANDITISTA_OSOBA")
+_SPELLS = {"EXEKUCE": "enforcement", "LIKVIDATOR_OSOBA": "liquidation"}
+
+
+def is_dump(head: bytes) -> bool:
+    return root_name(head) in ("xml", "Subjekt", "Subjekty") and b"<Subjekt" in head
+
+
+def read_dump(file: IO[bytes], options: Options) -> Reading:
+    records, without_ico = Records("dataor", options.pseudonym_key), 0
+    try:
+        for _, subject in etree.iterparse(file, tag="Subjekt", **SAFE):  # type: ignore[call-overload,arg-type]
+            if ico := padded_ico(subject.findtext("ico")):
+                _read_subject(ico, subject, records)
+            else:
+                without_ico += 1
+            subject.clear()
+            while subject.getprevious() is not None:
+                del subject.getparent()[0]
+    except etree.XMLSyntaxError as error:
+        raise syntax_error(error, options.limits) from error
+    records.reading.warnings += [f"{without_ico:,} subjects have no IČO and are left out"] * bool(without_ico)
+    return records.finish()
+
+
+def _span(entry: etree._Element) -> Span:
+    return day(entry.findtext("zapisDatum")), day(entry.findtext("vymazDatum"))
+
+
+def _amount(entry: etree._Element, name: str) -> tuple[str, float] | None:
+    return amount(entry.findtext(f"hodnotaUdaje/{name}/typ"), entry.findtext(f"hodnotaUdaje/{name}/textValue"))
+
+
+def _coded(parent: etree._Element) -> Iterator[tuple[str, etree._Element]]:
+    return ((entry.findtext("udajTyp/kod") or "", entry) for entry in parent.iterdescendants("Udaj"))
+
+
+def _read_subject(ico: str, subject: etree._Element, records: Records) -> None:
+    entries: dict[str, list[etree._Element]] = {}
+    for code, entry in _coded(subject):
+        entries.setdefault(code, []).append(entry)
+    if "PODNIKATEL" in entries:
+        return  # a sole trader
+    founded, dissolved = _span(subject)
+    as_of = day(max((own.text or "" for own in subject.iter("zapisDatum", "vymazDatum")), default=None))
+    forms = sorted(entries.get("PRAVNI_FORMA", []), key=lambda entry: entry.findtext("zapisDatum") or "")
+    form = forms[-1].findtext("pravniForma/kod") if forms else None
+    records.company(ico, name=subject.findtext("nazev"), legal_form=form, founded=founded, dissolved=dissolved, as_of=as_of)
+    records.event(ico, "dissolved", dissolved)
+
+    def party(entry: etree._Element) -> str | None:
+        names = [entry.findtext(f"osoba/{name}") for name in ("jmeno", "prijmeni", "nazev")]
+        return records.party(ico, entry.findtext("osoba/ico"), names, entry.findtext("osoba/narozDatum"), bool(names[1]))
+
+    for entry in entries.get("STATUTARNI_ORGAN_CLEN", []):
+        start, end = _span(entry)
+        ends = (end, day(entry.findtext("clenstviDo")), day(entry.findtext("funkceDo")))
+        records.link(party(entry), ico, "director", (start, min(filter(None, ends), default=None)), as_of)
+    for entry in entries.get("AKCIONAR", []):
+        records.link(party(entry), ico, "ownership", _span(entry), as_of, 100.0)
+    partners = [entry for code in _PARTNERS for entry in entries.get(code, [])]
+    capitals = [_amount(entry, "vklad") for entry in entries.get("ZAKLADNI_KAPITAL", []) if not _span(entry)[1]]
+    capital = capitals[0][1] if capitals and capitals[0] else None
+    for partner in partners:
+        for stake in [entry for code, entry in _coded(partner) if code == "SPOLECNIK_PODIL"] or [partner]:
+            share = share_pct(_amount(stake, "souhrn"), _amount(stake, "vklad"), capital, len(partners) == 1)
+            span = _span(stake)[0], _span(stake)[1] or _span(partner)[1]
+            records.link(party(partner), ico, "ownership", span, as_of, share)
+
+    for entry in entries.get("INSOLVENCNI_ZAPIS", []):
+        text = entry.findtext("hodnotaUdaje/typZapisu/nazev") or entry.findtext("hodnotaUdaje/text") or ""
+        records.insolvency_entry(ico, text, *_span(entry))
+    for code, text in (("KONKURS_PROHLASENI", "konkurs"), ("KONKURS_ZRUSENI", "zrušení konkursu")):
+        for entry in entries.get(code, []):
+            records.insolvency_entry(ico, text, *_span(entry))
+    for code, name in _SPELLS.items():
+        for entry in entries.get(code, []):
+            records.spell(ico, name, *_span(entry))
+    for entry in entries.get("ZAHAJENI_O_ZRUSENI", []):
+        records.event(ico, "winding_up_proposed", _span(entry)[0])

@@ -1,0 +1,153 @@
+"""Polite HTTP to one register: paced, patient with passing faults, and stopping for good at a block."""
+
+import ssl
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+import httpx
+from lxml import etree
+from pydantic import BaseModel, ConfigDict, NonNegativeFloat, PositiveFloat, PositiveInt
+
+from extract.limits import Limits
+from extract.reading import Reading, UnreadableError
+from extract.xml import parse_xml
+
+_LONGEST_WAIT_SECONDS = 300
+_ENVELOPE = '<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/"><s:Body>{}</s:Body></s:Envelope>'
+
+
+class RegisterError(Exception):
+    """The register cannot be used now. The next sync goes on from what was stored."""
+
+
+class BlockedError(RegisterError):
+    pass
+
+
+class BusyError(RegisterError):
+    """Worth trying again shortly."""
+
+    def __init__(self, message: str, wait: float = 0) -> None:
+        super().__init__(message)
+        self.wait = wait
+
+
+class Manners(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    requests_per_minute: PositiveFloat = 60
+    requests_per_run: PositiveInt = 5000
+    timeout_seconds: PositiveFloat = 60
+    attempts: PositiveInt = 4
+    first_wait_seconds: NonNegativeFloat = 5  # doubled after each failed attempt
+    ca_bundle: str | None = None
+
+
+@dataclass
+class Step:
+    """Some progress of a sync, stored in one transaction with the state to resume from."""
+
+    state: dict[str, Any]
+    # A reading under a name is listed as a filing, and replaces its earlier version. Records go under "".
+    readings: dict[str, Reading] = field(default_factory=dict)
+
+
+@dataclass
+class Wanted:
+    """What a sync is asked for, and what it already knows."""
+
+    today: date
+    pseudonym_key: str
+    state: dict[str, Any] = field(default_factory=dict)
+    companies: list[str] = field(default_factory=list)
+    named: list[str] = field(default_factory=list)  # asked for by the user, so fetched afresh
+    checked_on: dict[str, date] = field(default_factory=dict)
+    years: list[int] = field(default_factory=list)
+    stored_files: list[str] = field(default_factory=list)  # the reports that earlier syncs fetched
+
+    def unchecked(self, since: date = date.min) -> list[str]:
+        is_due = {ico: self.checked_on.get(ico) != self.today for ico in self.named}
+        is_due |= {ico: ico not in self.checked_on or self.checked_on[ico] < since for ico in self.companies if ico not in is_due}
+        return [ico for ico, due in is_due.items() if due]
+
+
+Sync = Callable[["Service", Any, Wanted], Iterator[Step]]
+
+
+class Service:
+    def __init__(self, manners: Manners) -> None:
+        self.manners = manners
+        self.requests = 0
+        self._not_before = 0.0
+        self._client = httpx.Client(
+            timeout=manners.timeout_seconds,
+            headers={"User-Agent": "Bonita (bankruptcy risk scoring; paced, one request at a time)"},
+            verify=ssl.create_default_context(cafile=manners.ca_bundle) if manners.ca_bundle else True,
+        )
+
+    def close(self) -> None:
+        self._client.close()
+
+    def json(self, url: str, body: object = None, **parameters: object) -> Any:
+        """A POST if there is a body. None for 404."""
+
+        def parse(response: httpx.Response) -> Any:
+            if response.status_code == 404:
+                return None
+            _raise_for_status(response)
+            try:
+                return response.json()
+            except ValueError as error:
+                raise BusyError("the reply is not JSON") from error
+
+        return self._request(parse, "GET" if body is None else "POST", url, json=body, params=parameters or None)
+
+    def soap(self, url: str, body: str, check: Callable[[etree._Element], None]) -> etree._Element:
+        """`check` raises for the errors that a service reports inside a normal reply."""
+
+        def parse(response: httpx.Response) -> etree._Element:
+            try:
+                root = parse_xml(response.content, Limits())
+            except UnreadableError as error:
+                _raise_for_status(response)
+                raise BusyError(str(error)) from error
+            if (fault := root.find(".//{*}Fault")) is not None:
+                is_ours = "Client" in (fault.findtext("faultcode") or "")
+                raise (RegisterError if is_ours else BusyError)(f"SOAP fault: {fault.findtext('faultstring')}")
+            _raise_for_status(response)
+            check(root)
+            return root
+
+        headers = {"Content-Type": "text/xml; charset=utf-8", "SOAPAction": '""'}
+        return self._request(parse, "POST", url, content=_ENVELOPE.format(body), headers=headers)
+
+    def _request(self, parse: Callable[[httpx.Response], Any], method: str, url: str, **options: Any) -> Any:
+        for attempt in range(self.manners.attempts):
+            if self.requests >= self.manners.requests_per_run:
+                raise RegisterError(f"stopped after {self.requests:,} requests (requests_per_run), with more to fetch")
+            time.sleep(max(0.0, self._not_before - time.monotonic()))
+            self._not_before = time.monotonic() + 60 / self.manners.requests_per_minute
+            self.requests += 1
+            try:
+                response = self._client.request(method, url, **options)
+                if response.status_code in (401, 403, 451):
+                    raise BlockedError(f"the register refused us with HTTP {response.status_code}")
+                return parse(response)
+            except (BusyError, httpx.TransportError) as error:
+                wait = max(getattr(error, "wait", 0), self.manners.first_wait_seconds * 2**attempt)
+                cause = str(error) if isinstance(error, BusyError) else f"{type(error).__name__}: {error}"
+                if wait > _LONGEST_WAIT_SECONDS:
+                    break
+                self._not_before = max(self._not_before, time.monotonic() + wait)
+        raise RegisterError(cause)
+
+
+def _raise_for_status(response: httpx.Response) -> None:
+    if response.status_code in (408, 429) or response.is_server_error:
+        wait = response.headers.get("Retry-After", "")
+        raise BusyError(f"HTTP {response.status_code}", float(wait) if wait.isdecimal() else 0)
+    if not response.is_success:
+        raise RegisterError(f"HTTP {response.status_code}: {response.text[:200]}")

@@ -1,0 +1,96 @@
+"""A report's headline facts as statements with this year's and last year's column."""
+
+import re
+from collections import Counter
+from datetime import date, timedelta
+from decimal import Decimal
+
+from extract.reading import Heading, Line, Reading, Statement, UnreadableError
+from extract.xbrl.facts import IFRS_NAMESPACE, Fact, Report
+
+_LEI = re.compile(r"[0-9A-Z]{18}\d\d")
+_GROUP_CONCEPTS = ("NoncontrollingInterests", "AttributableToOwnersOfParent")
+
+
+def to_reading(report: Report) -> Reading:
+    facts = [fact for fact in report.facts if fact.currency and fact.context.end and not fact.context.has_dimensions]
+    if not facts:
+        raise UnreadableError("the XBRL report tags no amount without dimensions", "no_statements")
+    if len(entities := {fact.context.entity for fact in facts}) > 1:
+        raise UnreadableError(f"the report is about several entities: {', '.join(sorted(entities)[:3])}", "needs_review")
+    reading = Reading("xbrl")
+    currency, *others = (name for name, _ in Counter(str(fact.currency) for fact in facts).most_common())
+    reading.warnings += [f"amounts in {', '.join(others)} are left out; the report is in {currency}"] * bool(others)
+    facts = [fact for fact in facts if fact.currency == currency]
+    heading = _heading(facts, report.name)
+    if _LEI.fullmatch(heading.company_id or "") and currency != "CZK":
+        reading.warnings.append("an LEI names no country, so it is CZ unless a manifest gives another")
+
+    # Which statement a concept belongs to is the mapping's business, so each is offered to both that can have it.
+    for kinds, is_flow in ((("assets", "liabilities"), False), (("income", "cash_flow"), True)):
+        ends = (heading.period_end, heading.prior_period_end)
+        if lines := _lines([_column(facts, end, is_flow) for end in ends], Decimal(heading.unit or 1)):
+            reading.statements += [Statement(kind, "xbrl", heading, lines, f"ifrs_{kind}") for kind in kinds]
+    return reading
+
+
+def _heading(facts: list[Fact], name: str | None) -> Heading:
+    # A few facts, such as opening equity or an event after the year's end, make no period.
+    counts = Counter(fact.context.end for fact in facts if fact.context.end)
+    *earlier, end = sorted(day for day, count in counts.items() if 3 * count > max(counts.values()))
+    flows = _column(facts, end, is_flow=True)
+    start = flows[0].context.start if flows else None
+    earlier = [day for day in earlier if not start or day == start - timedelta(days=1)]
+    scheme, entity = facts[0].context[:2]
+    ifrs = [fact.name for fact in facts if IFRS_NAMESPACE.fullmatch(fact.namespace)]
+    return Heading(
+        country="GB" if "companieshouse.gov.uk" in scheme else None,
+        company_id=entity.zfill(8) if entity.isdecimal() else entity or None,
+        name=name,
+        period_start=start,
+        period_end=end,
+        prior_period_end=earlier[-1] if earlier else None,
+        unit=_rounding_unit(facts),
+        currency=facts[0].currency,
+        # ESEF, which names entities by LEI, has only a group's statements tagged without a dimension.
+        is_consolidated=any(_LEI.fullmatch(entity) or concept.endswith(_GROUP_CONCEPTS) for concept in ifrs),
+    )
+
+
+def _rounding_unit(facts: list[Fact]) -> float:
+    """Sums are checked to the unit that the report was rounded to."""
+    values = [int(fact.value) for fact in facts if fact.value]
+    return next((unit for unit in (10**6, 10**3) if 2 * sum(value % unit == 0 for value in values) > len(values)), 1)
+
+
+def _column(facts: list[Fact], end: date | None, is_flow: bool) -> list[Fact]:
+    """Of several periods that end on the day, the one with the most facts, and then the longest."""
+    own = [fact for fact in facts if fact.context.end == end and bool(fact.context.start) == is_flow]
+    starts = Counter(fact.context.start for fact in own)
+    start = min(starts, key=lambda day: (-starts[day], day), default=None)
+    return [fact for fact in own if fact.context.start == start]
+
+
+def _lines(columns: list[list[Fact]], unit: Decimal) -> list[Line]:
+    cells: dict[tuple[str, str], dict[str, list[Fact]]] = {}
+    for period, facts in zip(("current", "prior"), columns, strict=True):
+        for fact in facts:
+            code = fact.name if IFRS_NAMESPACE.fullmatch(fact.namespace) else f"{{{fact.namespace}}}{fact.name}"
+            cells.setdefault((code, fact.name), {}).setdefault(period, []).append(fact)
+    lines = []
+    for (code, name), periods in cells.items():
+        values = {period: _agreed(facts) for period, facts in periods.items()}
+        current, prior = (None if (value := values.get(own)) is None else float(value / unit) for own in ("current", "prior"))
+        doubtful = ",".join(period for period, value in values.items() if value is None)
+        lines.append(Line(label=name, code=code, current=current, prior=prior, doubtful=doubtful or None))
+    return lines
+
+
+def _agreed(duplicates: list[Fact]) -> Decimal | None:
+    """The most precise value, if the others are that value rounded."""
+    best = max(duplicates, key=lambda fact: 99 if fact.decimals is None else fact.decimals)
+    for fact in duplicates:
+        slack = 0 if fact.decimals in (None, best.decimals) else Decimal(10) ** -(fact.decimals or 0) / 2
+        if fact.value is None or best.value is None or abs(fact.value - best.value) > slack:
+            return None
+    return best.value

@@ -1,5 +1,6 @@
 """Builds a release from the store, and publishes it."""
 
+import json
 from datetime import date, datetime
 
 from pipelines.build_figures import build_figures
@@ -18,6 +19,7 @@ from scoring.risk import company_risk
 from transform.placing import Placement
 from warehouse import WarehouseError
 from warehouse.dimensions import lookup_tables
+from warehouse.fitted import load_fitted
 from warehouse.release import Release
 from warehouse.store import Store
 
@@ -26,8 +28,11 @@ _SMALLEST_ALARMING_LOSS = 5
 
 def build_and_publish(store: Store, release: Release, settings: Settings, today: date, may_shrink: bool) -> None:
     code = fingerprint(code_version("transform", "scoring", "warehouse", "pipelines"), store.fact("mapping"))
-    scorer = Scorer(list(catalogue().values()), settings.models)
-    scoring_version = fingerprint(code, settings.models)
+    fitted = load_fitted(release.data)
+    scorer = Scorer([*catalogue().values(), *([fitted.declaration()] if fitted else [])], settings.models)
+    published_fit = fitted and {"model": fitted.model_dump(mode="json", exclude_none=True), "settings": json.dumps(settings.models.model_dump())}
+    scoring_version = fingerprint(code, settings.models, published_fit)
+    release.keep("backtest")
     if not release.reuse_all(fingerprint(store.digest(), scoring_version)):
         with status("Choosing among filings"):
             placement = Placement(store.connection)
@@ -48,4 +53,4 @@ def build_and_publish(store: Store, release: Release, settings: Settings, today:
                 "published. A changed file has probably lost rows or become unreadable. Restore it and run "
                 "again, or accept the loss with --allow-shrink"
             )
-        release.publish(companies=companies, published_at=datetime.now().astimezone().isoformat(timespec="seconds"))
+        release.publish(companies=companies, fitted=published_fit, published_at=datetime.now().astimezone().isoformat(timespec="seconds"))

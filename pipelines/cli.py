@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from pipelines.commands import loading, querying, registers
+from pipelines.commands import evaluating, loading, querying, registers
 from pipelines.terminal import say
 
 app = typer.Typer(
@@ -14,7 +14,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for group in (loading, querying, registers):
+for group in (loading, querying, registers, evaluating):
     app.add_typer(group.app)
 
 

@@ -6,6 +6,8 @@ from functools import cached_property
 
 import polars as pl
 
+from scoring.fitted.features import FEATURES
+from scoring.fitted.stored import feature_struct
 from scoring.measures import AMOUNTS, with_measures
 from scoring.model import ZONES, Model
 from scoring.models import catalogue
@@ -76,6 +78,13 @@ def with_values(prepared: pl.LazyFrame, values: Iterable[Value], settings: Setti
     for layer in computation_layers(values):
         prepared = prepared.with_columns(v.definition(settings).alias(name) for name, v in layer.items() if v.definition)
     return prepared
+
+
+def with_features(financials: pl.LazyFrame, settings: Settings) -> pl.LazyFrame:
+    """The key and filing date of each period, with what a fitted model may read."""
+    values = [feature.value for feature in FEATURES.values()]
+    rows = with_values(with_history(financials, [source for value in values for source in value.inputs]), values, settings)
+    return rows.select(*ROW_KEY, "filed_on", feature_struct().struct.unnest())
 
 
 @dataclass

@@ -9,6 +9,7 @@ from hypothesis import settings
 
 from pipelines.run import Request, run_directly
 from pipelines.settings import Settings
+from tests.servers import Register
 from warehouse.release import scan_mart
 
 ROOT = Path(__file__).parent.parent
@@ -83,3 +84,19 @@ def site(tmp_path):
 @pytest.fixture(scope="module")
 def module_site(tmp_path_factory):
     return Site(tmp_path_factory.mktemp("site"))
+
+
+@pytest.fixture
+def pauses(monkeypatch):
+    """How long a client would have waited before each request."""
+    asked = []
+    monkeypatch.setattr("extract.registers.service.sleep", asked.append)
+    return asked
+
+
+@pytest.fixture
+def register(pauses):
+    served = Register()
+    yield served
+    served.server.shutdown()
+    served.server.server_close()

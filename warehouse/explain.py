@@ -10,6 +10,7 @@ from scoring.grades import GRADES
 from scoring.models import catalogue
 from scoring.values import Input
 from warehouse import WarehouseError
+from warehouse.explain_fitted import fitted_reasons
 from warehouse.lineage import OF_COMPANY, Lineage, place
 from warehouse.queries import find_company, frame
 
@@ -35,7 +36,7 @@ def reason_in_words(reason: str) -> str:
     return f"{subject} {words[kind]}" if kind in words else "the arithmetic has no finite result"
 
 
-def explain_company(connection: duckdb.DuckDBPyConnection, wanted: str, model: str | None, year: int | None) -> list[Block]:
+def explain_company(connection: duckdb.DuckDBPyConnection, wanted: str, model: str | None, year: int | None, fitted: dict | None = None) -> list[Block]:
     company = find_company(connection, wanted)
     periods = frame(connection, f"FROM grades WHERE {OF_COMPANY} ORDER BY period_end", **company)
     chosen = periods if year is None else periods.filter(fiscal_year=year)
@@ -49,7 +50,7 @@ def explain_company(connection: duckdb.DuckDBPyConnection, wanted: str, model: s
     if model is None:
         return [title, *_overview(connection, period, lineage)]
     earlier = periods.filter(pl.col("period_end") <= period["period_end"])["period_end"].reverse().to_list()
-    return [title, *_one_score(connection, period, model, lineage, company, earlier)]
+    return [title, *_one_score(connection, period, model, lineage, company, earlier, fitted)]
 
 
 def _overview(connection: duckdb.DuckDBPyConnection, period: dict[str, Any], lineage: Lineage) -> Iterator[Block]:
@@ -66,7 +67,7 @@ def _overview(connection: duckdb.DuckDBPyConnection, period: dict[str, Any], lin
 
 
 def _one_score(
-    connection: duckdb.DuckDBPyConnection, period: dict[str, Any], model: str, lineage: Lineage, company: dict[str, Any], earlier: list
+    connection: duckdb.DuckDBPyConnection, period: dict[str, Any], model: str, lineage: Lineage, company: dict[str, Any], earlier: list, fitted: dict | None
 ) -> Iterator[Block]:
     found = frame(connection, f"FROM scores JOIN models USING (model) WHERE {_THE_PERIOD} AND model = $model", model=model, **period)
     if found.is_empty():
@@ -83,9 +84,12 @@ def _one_score(
         yield f"Distress {worse} {row['distress_edge']:.4g}{safe}. Evidence: {row['evidence']}."
     yield from (f"Note: {FLAGS.get(flag, flag)}." for flag in filter(None, (row["flags"] or "").split(",")))
     yield ""
-    yield _terms(connection, period, row)
+    if model == "fitted_pd" and fitted and row["score"] is not None:
+        terms, inputs = fitted_reasons(connection, fitted, company, period["period_end"])
+    else:
+        terms, inputs = _terms(connection, period, row), catalogue()[model].value.inputs if model in catalogue() else ()
+    yield terms
     yield ""
-    inputs = catalogue()[model].value.inputs if model in catalogue() else ()
     lineages = {back: Lineage(connection, company, earlier[back]) for back in {s.years_back for s in inputs} if 0 < back < len(earlier)}
     if row["reason"] == "missing:last_year":
         lineages = {}

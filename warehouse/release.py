@@ -20,7 +20,7 @@ from warehouse.views import POINTER, require_marts, write_analysts_database
 
 # Versions count down so that the newest sorts first: DuckDB takes a view's columns from the first file.
 _FIRST_VERSION = 999_999_999
-_DAILY_PARTS = ("daily", "groups")
+_OWN_PACE_PARTS = ("daily", "groups", "backtest")  # they do not follow the store
 
 
 class Release:
@@ -50,12 +50,27 @@ class Release:
         self.parts[part] = {"fingerprint": fingerprint, "files": []}
 
     def reuse_all(self, fingerprint: str) -> bool:
-        """Carries over all but the daily parts, if nothing has changed at all."""
+        """Carries over all that follows the store, if nothing has changed at all."""
         self._fingerprint = fingerprint
-        parts = {name: part for name, part in self.before.get("parts", {}).items() if name not in _DAILY_PARTS}
+        parts = {name: part for name, part in self.before.get("parts", {}).items() if name not in _OWN_PACE_PARTS}
         if self.before.get("fingerprint") != fingerprint or not all(map(self._is_intact, parts.values())):
             return False
         return all(self.reuse(name, part["fingerprint"]) for name, part in parts.items())
+
+    def keep(self, part: str) -> None:
+        """Carries the part over as it is, if there is one."""
+        if part in self.before.get("parts", {}):
+            self.reuse(part, self.before["parts"][part]["fingerprint"])
+
+    def amend(self, part: str, tables: dict[str, pl.DataFrame]) -> None:
+        """Publishes the last version again, with one part replaced."""
+        for other in self.before["parts"].keys() - {part}:
+            self.keep(other)
+        self.start(part)
+        for table, frame in tables.items():
+            self.write(part, table, frame)
+        self._fingerprint = self.before["fingerprint"]
+        self.publish(**{name: fact for name, fact in self.before.items() if name not in ("generation", "parts")})
 
     def _is_intact(self, part: dict[str, Any]) -> bool:
         return self.previous is not None and all((self.previous / file).is_file() for file in part["files"])

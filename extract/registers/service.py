@@ -1,10 +1,10 @@
 """Polite HTTP to one register: paced, patient with passing faults, and stopping for good at a block."""
 
 import ssl
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
+from time import monotonic, sleep
 from typing import Any
 
 import httpx
@@ -128,8 +128,8 @@ class Service:
         for attempt in range(self.manners.attempts):
             if self.requests >= self.manners.requests_per_run:
                 raise RegisterError(f"stopped after {self.requests:,} requests (requests_per_run), with more to fetch")
-            time.sleep(max(0.0, self._not_before - time.monotonic()))
-            self._not_before = time.monotonic() + 60 / self.manners.requests_per_minute
+            sleep(max(0.0, self._not_before - monotonic()))
+            self._not_before = monotonic() + 60 / self.manners.requests_per_minute
             self.requests += 1
             try:
                 response = self._client.request(method, url, **options)
@@ -141,7 +141,7 @@ class Service:
                 cause = str(error) if isinstance(error, BusyError) else f"{type(error).__name__}: {error}"
                 if wait > _LONGEST_WAIT_SECONDS:
                     break
-                self._not_before = max(self._not_before, time.monotonic() + wait)
+                self._not_before = max(self._not_before, monotonic() + wait)
         raise RegisterError(cause)
 
 

@@ -92,12 +92,12 @@ def _take(element: etree._Element, document: _Document, report: Report) -> None:
         report.name = report.name or " ".join(text.split()) or None
     elif element.get(_NIL) not in ("true", "1") and not element.tag.endswith("}fraction"):
         if element.tag.startswith(_INLINE):
-            concept, value = _expanded(element, element.get("name", "")), _displayed(element, text)
+            concept = _expanded(element, element.get("name", ""))
         else:
             name = etree.QName(element)
-            concept, value = (name.namespace or "", name.localname), number(text)
+            concept = name.namespace or "", name.localname
         references = element.get("contextRef", ""), element.get("unitRef", "")
-        document.tagged.append(_Tagged(concept, *references, value, whole_number(element.get("decimals"))))
+        document.tagged.append(_Tagged(concept, *references, _displayed(element, text), whole_number(element.get("decimals"))))
 
 
 def _displayed(element: etree._Element, text: str) -> Decimal | None:

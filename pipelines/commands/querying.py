@@ -59,8 +59,10 @@ def models(data: Data = DEFAULT_DATA, output_format: OutputFormat = Format.table
     """List the catalogue of models."""
     from scoring.models import catalogue
     from warehouse.dimensions import model_rows
+    from warehouse.fitted import load_fitted
 
-    rows = model_rows(list(catalogue().values()))
+    fitted = load_fitted(data)
+    rows = model_rows([*catalogue().values(), *([fitted.declaration()] if fitted else [])])
     if output_format == Format.table:
         rows = rows.select("model", "name", "distress_edge", "safe_edge", "higher_is_worse", "evidence", "has_vote")
     show_rows(rows.columns, rows.iter_rows(), output_format)
@@ -75,9 +77,10 @@ def explain(
 ) -> None:
     """Explain a grade or a score, down to the file and page of each amount."""
     from warehouse.explain import explain_company
+    from warehouse.release import read_state
     from warehouse.views import open_marts
 
-    for block in explain_company(open_marts(data), company, model, year):
+    for block in explain_company(open_marts(data), company, model, year, read_state(data).get("fitted")):
         if isinstance(block, str):
             show(block)
         else:

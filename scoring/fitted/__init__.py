@@ -1,0 +1,1 @@
+"""A probability of failure learned from the user's own panel."""

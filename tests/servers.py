@@ -1,0 +1,67 @@
+"""A register on loopback that answers as a test tells it to."""
+
+import json
+import threading
+from contextlib import suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from typing import NamedTuple
+from urllib.parse import parse_qsl, urlsplit
+
+from pipelines.run import Request, run_directly
+from pipelines.settings import Settings
+from pipelines.sync import SyncRequest
+
+
+class Call(NamedTuple):
+    path: str
+    query: dict
+    body: str
+
+
+class Reply(NamedTuple):
+    content: object = b""
+    status: int = 200
+    headers: tuple = ()
+    delay: float = 0
+
+
+class Register:
+    """`answer` maps a Call to a Reply or its content. Replies in `faults` are sent first; None lets one through."""
+
+    def __init__(self):
+        self.calls, self.faults, self.answer = [], [], None
+        register = self
+
+        class Handler(BaseHTTPRequestHandler):
+            def do_GET(self):
+                url = urlsplit(self.path)
+                body = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
+                register.calls.append(call := Call(url.path, dict(parse_qsl(url.query)), body))
+                reply = (register.faults.pop(0) if register.faults else None) or register.answer(call)
+                reply = reply if isinstance(reply, Reply) else Reply(reply)
+                content = json.dumps(reply.content) if isinstance(reply.content, dict) else reply.content
+                threading.Event().wait(reply.delay)
+                with suppress(ConnectionError):
+                    self.send_response(reply.status)
+                    for header in reply.headers:
+                        self.send_header(*header)
+                    self.end_headers()
+                    self.wfile.write(content.encode() if isinstance(content, str) else content)
+
+            do_POST = do_GET
+
+            def log_message(self, *_):
+                pass
+
+        self.server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+        self.url = f"http://127.0.0.1:{self.server.server_port}"
+        threading.Thread(target=self.server.serve_forever, args=(0.01,), daemon=True).start()
+
+    def manners(self, name, **changes):
+        urls = {"url": self.url} | ({"lookup_url": f"{self.url}/lookup"} if name == "isir" else {})
+        return urls | {"first_wait_seconds": 0, "attempts": 3} | changes
+
+    def sync(self, site, name, today, companies=(), years=(), unblock=False, **manners):
+        settings = Settings(sync={name: self.manners(name, **manners)})
+        request = SyncRequest([name], list(companies), list(years), unblock)
+        return run_directly(Request(site.data, settings, sync=request, today=today))

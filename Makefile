@@ -2,6 +2,9 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 DATA ?= bonita-data
 
+# Packages are compiled as they are first used, which is far quicker than compiling them all.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint docs bench-env
 
 # The environment is rebuilt whenever the pins change.

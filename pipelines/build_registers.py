@@ -26,7 +26,7 @@ def build_companies(release: Release, placement: Placement, pseudonym_key: str, 
 
     companies, conflicts = merge_profiles(profiles, pl.concat([known, parents]).unique())
     companies = companies.join(with_figures.with_columns(has_figures=True), on=COMPANY, how="left", maintain_order="left")
-    companies = with_sectors(companies.lazy()).with_columns(pl.col("has_figures").fill_null(False)).collect()
+    companies = with_sectors(companies).with_columns(pl.col("has_figures").fill_null(False))
     issues = [conflicts, quality.check_digit_issues(with_figures), registers.record_issues(placement, COUNTED_RELATIONS)]
     release.write("companies", "companies", companies)
     release.write("companies", "events", events.with_columns(is_failure=pl.col("event").is_in(FAILURES)))

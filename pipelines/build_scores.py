@@ -1,5 +1,8 @@
 """The marts computed from `financials`, built a few years at a time."""
 
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
+
 import polars as pl
 
 from pipelines.build_figures import by_year, write_years, year_batches
@@ -8,16 +11,17 @@ from scoring import grades
 from scoring.engine import ROW_KEY, Scorer, prepare
 from scoring.measures import AMOUNTS
 from scoring.periods import COMPANY, FACTS
-from scoring.ratios import ratios
+from scoring.ratios import KEY_RATIOS, ratios
+from scoring.peers import PEER_KEY
 from scoring.risk import latest_grades
 from scoring.sectors import sector_ratios, sector_scores
 from warehouse.marts import MARTS
 from warehouse.marts.scores import GRADE
-from warehouse.parquet import write_frames
+from warehouse.parquet import ROW_GROUP, Writer, score_table
 from warehouse.release import Release, scan_files
 
 _HISTORY_YEARS = 5  # Tamari looks four periods back, and a changed year-end can stretch that
-_SLICE_ROWS = 20_000
+_TABLES = ("scores", "term_values", "ratios", "grades", "verdicts")  # the slowest to write first
 
 
 def build_scores(release: Release, scorer: Scorer, version: str) -> None:
@@ -43,19 +47,31 @@ def _build_years(release: Release, scorer: Scorer, profiles: pl.DataFrame, years
     own = release.scan("financials", years).select(*FACTS, "fiscal_year", *AMOUNTS)
     own = own.join(profiles.lazy(), on=COMPANY, how="left")
     others = [*(ratio.value for ratio in ratios().values()), *grades.VALUES]
-    prepared = prepare(own, [*scorer.values, *others], release.scan("financials", earlier) if earlier else None)
-    wide = grades.with_grades(scorer.wide(prepared, others), scorer.models).collect()
-
+    earlier_rows = release.scan("financials", earlier) if earlier else None
+    prepared = prepare(own, [*scorer.values, *others], scorer.settings, earlier_rows)
     zones = [f"{model.id}:zone" for model in scorer.models]
-    for table, frame in (
-        ("ratios", wide),
-        ("term_values", wide),
-        ("grades", wide),
-        ("verdicts", wide.select(*ROW_KEY, *GRADE, "equity_ratio", "total_assets", "currency", "has_last_year", *zones)),
-        ("sector_summary", sector_scores(wide, scorer.models)),
-        ("sector_ratios", sector_ratios(wide)),
-    ):
-        write_years(release, "scores", table, frame, years)
-    for year, rows in by_year(wide, years).items():
-        path = release.path(f"scores/{year}", "scores", year)
-        write_frames(map(scorer.long, rows.iter_slices(_SLICE_ROWS)), path, MARTS["scores"])
+    verdict = [*ROW_KEY, *GRADE, "equity_ratio", "total_assets", "currency", "has_last_year", *zones]
+
+    def write(writer: Writer, table: str, rows: pl.DataFrame) -> None:
+        if table == "scores":
+            for own in rows.select(*ROW_KEY, *scorer.columns).iter_slices(ROW_GROUP // len(scorer.models)):
+                writer.write_table(score_table(own.select(ROW_KEY), scorer.coded(own), scorer.coded_labels))
+        else:
+            writer.write(rows.select(verdict) if table == "verdicts" else rows)
+
+    by_sector = []
+    # A Parquet writer uses one core, so they run side by side.
+    with ExitStack() as stack, ThreadPoolExecutor(pl.thread_pool_size()) as pool:
+        writers = {(year, table): stack.enter_context(closing(release.writer(f"scores/{year}", table, year))) for year in years for table in _TABLES}
+        for piece in prepared.iter_slices(ROW_GROUP):
+            wide = grades.with_grades(scorer.wide(piece.lazy(), others), scorer.models).collect()
+            by_sector.append(wide.select(*PEER_KEY, *(model.id for model in scorer.models), *zones, *KEY_RATIOS))
+            for written in [
+                pool.submit(write, writers[year, table], table, rows)
+                for year, rows in by_year(wide, years).items()
+                for table in _TABLES
+                if len(rows)
+            ]:
+                written.result()
+    write_years(release, "scores", "sector_summary", sector_scores(pl.concat(by_sector), scorer.models), years)
+    write_years(release, "scores", "sector_ratios", sector_ratios(pl.concat(by_sector)), years)

@@ -11,7 +11,7 @@ from scoring.fitted.stored import feature_struct
 from scoring.measures import AMOUNTS, with_measures
 from scoring.model import ZONES, Model
 from scoring.models import catalogue
-from scoring.peers import with_sectors
+from scoring.peers import PEER_KEY, peer_columns, with_sectors
 from scoring.periods import KEY, with_history
 from scoring.settings import Settings
 from scoring.values import Case, Value, computation_layers
@@ -36,7 +36,7 @@ def score(
     rows = with_measures(normalised(panel.lazy())).collect()
     if rows.select(KEY).is_duplicated().any() or rows.select(pl.any_horizontal(pl.col(KEY).has_nulls())).item():
         raise ValueError("every row of the panel needs a company and a period, and a different pair")
-    return scorer.long(scorer.wide(prepare(rows.lazy(), scorer.values)).collect())
+    return scorer.long(scorer.wide(prepare(rows.lazy(), scorer.values, scorer.settings).lazy()).collect())
 
 
 def normalised(panel: pl.LazyFrame) -> pl.LazyFrame:
@@ -67,16 +67,23 @@ def normalised(panel: pl.LazyFrame) -> pl.LazyFrame:
     )
 
 
-def prepare(financials: pl.LazyFrame, values: Iterable[Value], earlier: pl.LazyFrame | None = None) -> pl.LazyFrame:
-    """Adds what `values` read besides the period's own amounts: sectors, period lengths and earlier years."""
-    inputs = [source for value in values for source in value.inputs]
-    return with_sectors(with_history(financials, inputs, earlier))
+def prepare(financials: pl.LazyFrame, values: Sequence[Value], settings: Settings, earlier: pl.LazyFrame | None = None) -> pl.DataFrame:
+    """Adds all that `values` read from other rows: earlier years and peers. Any slice of it can then be scored alone."""
+    panel = with_sectors(with_history(financials, [source for value in values for source in value.inputs], earlier).collect())
+    statistics = [own.among_peers for layer in computation_layers(values) for own in layer.values() if own.among_peers]
+    wanted: dict[str, set[float | None]] = {}
+    for value, share in statistics:
+        wanted.setdefault(str(value.name), set()).add(share)
+    if not wanted:
+        return panel
+    compared = with_values(panel.lazy(), [value for value, _ in statistics], settings)
+    return panel.hstack(peer_columns(compared.select(*PEER_KEY, *wanted).collect(), wanted))
 
 
 def with_values(prepared: pl.LazyFrame, values: Iterable[Value], settings: Settings) -> pl.LazyFrame:
     """Adds a column for each named value that `values` are or read."""
     for layer in computation_layers(values):
-        prepared = prepared.with_columns(v.definition(settings).alias(name) for name, v in layer.items() if v.definition)
+        prepared = prepared.with_columns(v.definition(settings).alias(name) for name, v in layer.items() if v.definition and not v.among_peers)
     return prepared
 
 
@@ -109,6 +116,15 @@ class Scorer:
             "reason": [_OUT_OF_RANGE, *sorted(reasons)],
             "flags": [",".join(combination) for combination in combinations],
         }
+
+    @property
+    def columns(self) -> list[str]:
+        """Those that `wide` adds for the models themselves."""
+        return [f"{model.id}{detail}" for model in self.models for detail in ("", ":probability", *(f":{name}" for name in self.labels))]
+
+    @property
+    def coded_labels(self) -> dict[str, list[str]]:
+        return {"model": [model.id for model in self.models], **self.labels}
 
     @cached_property
     def _flags(self) -> list[str]:
@@ -159,8 +175,7 @@ class Scorer:
 
     def long(self, wide: pl.DataFrame) -> pl.DataFrame:
         coded = self.coded(wide)
-        labels = {"model": [model.id for model in self.models], **self.labels}
-        text = {name: pl.Series(name, own, pl.String).gather(coded[name]) for name, own in labels.items()}
+        text = {name: pl.Series(name, own, pl.String).gather(coded[name]) for name, own in self.coded_labels.items()}
         return wide.select(ROW_KEY)[coded["row"]].with_columns(
             text.pop("model"), coded["score"], coded["probability"], *text.values()
         )

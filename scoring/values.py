@@ -52,6 +52,7 @@ class Value:
     definition: Definition | None = None  # of a named value that is not an input
     formula: str = ""  # of a named value
     weighted: tuple[float, Value] | None = None  # if this is a constant times another value
+    among_peers: tuple[Value, float | None] | None = None  # a quantile of that value, or with None its percentile
     must_be_positive: bool = False  # to serve as a denominator
     earlier: Callable[[], Value] | None = field(default=None, repr=False)
 
@@ -73,6 +74,7 @@ class Value:
             definition=lambda _: self.expr,
             formula=self.formula or self.text,
             weighted=None,
+            among_peers=None,
             earlier=earlier if self.earlier else None,
         )
 

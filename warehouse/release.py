@@ -15,7 +15,7 @@ from typing import Any
 import polars as pl
 
 from warehouse.marts import MARTS
-from warehouse.parquet import write_frame
+from warehouse.parquet import Writer, write_frames
 from warehouse.views import POINTER, require_marts, write_analysts_database
 
 # Versions count down so that the newest sorts first: DuckDB takes a view's columns from the first file.
@@ -83,7 +83,11 @@ class Release:
 
     def write(self, part: str, table: str, frame: pl.DataFrame, name: object = "all") -> None:
         if not frame.is_empty():
-            write_frame(frame, self.path(part, table, name), MARTS.get(table))
+            write_frames([frame], self.path(part, table, name), MARTS.get(table))
+
+    def writer(self, part: str, table: str, name: object) -> Writer:
+        """For rows that come in pieces. There must be at least one."""
+        return Writer(self.path(part, table, name), MARTS.get(table))
 
     def files(self, table: str) -> list[Path]:
         return sorted((self.folder / _folder(table)).glob("*.parquet"))
@@ -100,7 +104,7 @@ class Release:
         for name, mart in MARTS.items():
             if not self.files(name):
                 path = _with_folder(self.folder / "marts" / name / "empty.parquet")
-                write_frame(pl.DataFrame(schema=mart.schema), path, mart)
+                write_frames([pl.DataFrame(schema=mart.schema)], path, mart)
         number = _FIRST_VERSION - self.generation
         (self.folder / "marts" / POINTER).write_text(str(number))
         state = {"generation": self.generation, "fingerprint": self._fingerprint, "parts": self.parts, **facts}

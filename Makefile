@@ -1,26 +1,23 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --no-deps
+PIN := uv pip compile --quiet --universal --fork-strategy fewest --python-version 3.11 --no-header --no-annotate
 DATA ?= bonita-data
 
 # Packages are compiled as they are first used, which is far quicker than compiling them all.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint docs bench-env
+.PHONY: install demo test lint docs bench pins
 
-# The environment is rebuilt whenever the pins change.
-.venv/installed: requirements.txt pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --no-deps -r requirements.txt
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation --editable .
-	touch $@
+install: .venv/installed
 
 demo: .venv/installed
 	$(BIN)/bonita run examples/inbox --data $(DATA)
 
-test: .venv/installed
+test: .venv/dev
 	$(BIN)/python -m pytest -n 2 --dist loadfile
 
-lint: .venv/installed
+lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -28,5 +25,22 @@ lint: .venv/installed
 docs: .venv/installed
 	$(BIN)/python -m warehouse.reference docs
 
-bench-env: .venv/installed
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.txt --editable '.[bench]'
+bench: .venv/dev .venv/bench
+	$(BIN)/python -m benchmarks $(ONLY)
+
+# Needs uv. Each file holds only what the ones before it lack.
+pins:
+	$(PIN) pyproject.toml --group build --output-file requirements.txt
+	$(PIN) --group dev --constraints requirements.txt | grep -vxFf requirements.txt > requirements-dev.txt
+	$(PIN) --group bench --constraints requirements.txt --constraints requirements-dev.txt \
+		| grep -vxF -f requirements.txt -f requirements-dev.txt > requirements-bench.txt
+
+.venv/installed: requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(PIP) -r requirements.txt
+	$(PIP) --no-build-isolation --editable .
+	touch $@
+
+.venv/dev .venv/bench: .venv/%: requirements-%.txt .venv/installed
+	$(PIP) -r $<
+	touch $@

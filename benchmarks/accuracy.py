@@ -13,8 +13,8 @@ import polars as pl
 
 from pipelines.run import Request, run_directly
 from pipelines.settings import Settings
-from warehouse.release import scan_mart
 from pipelines.terminal import show, show_table
+from warehouse.release import scan_mart
 
 
 def compare_with_truth(data: Path, truth_file: Path) -> pl.DataFrame:
@@ -24,7 +24,9 @@ def compare_with_truth(data: Path, truth_file: Path) -> pl.DataFrame:
         ["current", "prior"], index=["file", "period_end", "unit_czk", "item"]
     )
     years_back = pl.when(pl.col("variable") == "prior").then(pl.lit("-1y")).otherwise(pl.lit("0y"))
-    truth = truth.select("file", "item", pl.col("period_end").dt.offset_by(years_back), expected=pl.col("value") * pl.col("unit_czk"))
+    truth = truth.select(
+        "file", "item", pl.col("period_end").dt.offset_by(years_back), expected=pl.col("value") * pl.col("unit_czk")
+    )
     lines = scan_mart(data, "statement_lines").select(name, "period_end", "item", "amount").collect()
     amount, expected = pl.col("amount"), pl.col("expected")
     counts = (
@@ -43,7 +45,9 @@ def compare_with_truth(data: Path, truth_file: Path) -> pl.DataFrame:
 def main(corpus: str, *folders: str) -> None:
     root = Path(corpus).resolve()
     with tempfile.TemporaryDirectory() as data:
-        run_directly(Request(Path(data), Settings(), [str(root / name) for name in folders or ("text", "scans", "other")]))
+        run_directly(
+            Request(Path(data), Settings(), [str(root / name) for name in folders or ("text", "scans", "other")])
+        )
         result = compare_with_truth(Path(data), root / "truth.csv")
     show_table(result.columns, result.iter_rows())
     show(", ".join(f"{result[name].sum()} {name}" for name in ("right", "wrong", "missing")))

@@ -1,6 +1,6 @@
 """What a scanned annual report costs, against the same OCR over all its pages. One core, nothing cached.
 
-    python -m benchmarks.annual_reports FOLDER
+python -m benchmarks.annual_reports FOLDER
 """
 
 import sys
@@ -36,7 +36,9 @@ def main(folder: str) -> None:
                 for work in ("read", "read_every_page")
             )
             ratio = round(ours.seconds / baseline.seconds, 2)
-            rows.append((path.name, pages, round(ours.seconds), round(baseline.seconds), ratio, round(ours.gigabytes, 2)))
+            rows.append(
+                (path.name, pages, round(ours.seconds), round(baseline.seconds), ratio, round(ours.gigabytes, 2))
+            )
     show_table(("file", "pages", "seconds", "all pages", "ratio", "peak GB"), rows)
 
 

@@ -1,6 +1,6 @@
 """Text filings, rasterised and degraded, against their own text reading: every figure of every row.
 
-    python -m benchmarks.degraded_scans FOLDER [ROUNDS]
+python -m benchmarks.degraded_scans FOLDER [ROUNDS]
 """
 
 import sys
@@ -12,8 +12,8 @@ import polars as pl
 from benchmarks.degrading import degraded_pdf
 from pipelines.run import Request, run_directly
 from pipelines.settings import Settings
-from warehouse.release import scan_mart
 from pipelines.terminal import show, show_table
+from warehouse.release import scan_mart
 
 
 def figures(data: Path) -> pl.DataFrame:
@@ -43,7 +43,9 @@ def measure(originals: list[Path], rounds: int, work: Path) -> pl.DataFrame:
         inbox = work / f"inbox{number}"
         for index, path in enumerate(originals):
             (inbox / path.parent.name).mkdir(parents=True, exist_ok=True)
-            (inbox / path.parent.name / path.name).write_bytes(degraded_pdf(path.read_bytes(), 100 * number + index + 1))
+            (inbox / path.parent.name / path.name).write_bytes(
+                degraded_pdf(path.read_bytes(), 100 * number + index + 1)
+            )
         run_directly(Request(work / f"scans{number}", Settings(), [str(inbox)]))
         results.append(compare(work / "text", work / f"scans{number}").with_columns(round=number))
     return pl.concat(results)
@@ -55,7 +57,9 @@ def main(folder: str, rounds: str = "3") -> None:
     show_table(result.columns, result.iter_rows())
     right, wrong, missing = (result[name].sum() for name in ("right", "wrong", "missing"))
     on_loaded = result.filter(status="loaded")["wrong"].sum()
-    show(f"{right} right ({right / (right + wrong + missing):.2%}), {missing} missing, {wrong} wrong, {on_loaded} of them on loaded filings")
+    show(
+        f"{right} right ({right / (right + wrong + missing):.2%}), {missing} missing, {wrong} wrong, {on_loaded} of them on loaded filings"
+    )
 
 
 if __name__ == "__main__":

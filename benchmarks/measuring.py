@@ -24,6 +24,19 @@ def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
+def in_turns(ours: Callable[[], object], theirs: Callable[[], object], rounds: int = 5) -> tuple[float, float]:
+    """The best time of each. Taking turns, both meet the same load on the machine."""
+    times = [(best_seconds(ours, 1), best_seconds(theirs, 1)) for _ in range(rounds)]
+    return min(own for own, _ in times), min(other for _, other in times)
+
+
+def report(what: str, ours: float, baseline: str, theirs: float, target: str, unit: str = "s") -> None:
+    print(
+        f"{what}: {ours:.3g} {unit}; {baseline}: {theirs:.3g} {unit}; ratio {ours / theirs:.3g} (target: {target})",
+        flush=True,
+    )
+
+
 def cost_of(*command: object) -> Cost:
     start, total, largest = time.perf_counter(), 0, 0
     process = psutil.Popen([*map(str, command)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)

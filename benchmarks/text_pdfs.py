@@ -1,6 +1,6 @@
 """Pages a second from PDF to mapped lines, on one core, against a plain pdfplumber table loop.
 
-    python -m benchmarks.text_pdfs FOLDER
+python -m benchmarks.text_pdfs FOLDER
 """
 
 import io

@@ -33,12 +33,16 @@ def inline_report(facts: Iterable[str], filler_megabytes: int = 0) -> bytes:
     periods = {"segment": "<xbrli:instant>2025-12-31</xbrli:instant>"}
     for year in (2023, 2024, 2025):
         periods[f"end{year}"] = f"<xbrli:instant>{year + 1}-01-01T00:00:00</xbrli:instant>"
-        periods[f"year{year}"] = f"<xbrli:startDate>{year}-01-01</xbrli:startDate><xbrli:endDate>{year}-12-31</xbrli:endDate>"
+        periods[f"year{year}"] = (
+            f"<xbrli:startDate>{year}-01-01</xbrli:startDate><xbrli:endDate>{year}-12-31</xbrli:endDate>"
+        )
     resources = [
         f'<xbrli:context id="{name}">{entity}<xbrli:period>{period}</xbrli:period>{_MEMBER * (name == "segment")}</xbrli:context>'
         for name, period in periods.items()
     ]
-    resources += [f'<xbrli:unit id="{own}"><xbrli:measure>money:{own}</xbrli:measure></xbrli:unit>' for own in ("CZK", "EUR")]
+    resources += [
+        f'<xbrli:unit id="{own}"><xbrli:measure>money:{own}</xbrli:measure></xbrli:unit>' for own in ("CZK", "EUR")
+    ]
     picture = base64.b64encode(random.Random(0).randbytes(filler_megabytes * 375_000)).decode()
     words = "".join(f'<div class="t"><span>{number:012}</span></div>' for number in range(filler_megabytes * 11_000))
     prefixes = " ".join(f'xmlns:{prefix}="{namespace}"' for prefix, namespace in _NAMESPACES.items())
@@ -52,7 +56,9 @@ def inline_report(facts: Iterable[str], filler_megabytes: int = 0) -> bytes:
 def package(report: bytes) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("group/META-INF/taxonomyPackage.xml", '<taxonomyPackage xmlns="http://xbrl.org/2016/taxonomy-package"/>')
+        archive.writestr(
+            "group/META-INF/taxonomyPackage.xml", '<taxonomyPackage xmlns="http://xbrl.org/2016/taxonomy-package"/>'
+        )
         archive.writestr("group/example.com/own.xsd", '<schema xmlns="http://www.w3.org/2001/XMLSchema"/>')
         archive.writestr("group/reports/group-2025-12-31-cs.xhtml", report)
     return buffer.getvalue()

@@ -49,7 +49,9 @@ def balanced(leaves: dict[str, int], form_names: tuple[str, str, str]) -> dict[s
     assets, liabilities, income = (forms()[name] for name in form_names)
     amounts = summed(assets, leaves) | summed(income, leaves)
     leaves = leaves | {"current_year_result": amounts["net_income"], "undistributed_result": 0}
-    leaves["undistributed_result"] = amounts["total_assets"] - summed(liabilities, leaves)["total_equity_and_liabilities"]
+    leaves["undistributed_result"] = (
+        amounts["total_assets"] - summed(liabilities, leaves)["total_equity_and_liabilities"]
+    )
     return amounts | summed(liabilities, leaves)
 
 

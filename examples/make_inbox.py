@@ -37,10 +37,14 @@ def invented_amounts(year: int, sales: int, margin: float, debt: float) -> dict[
     return balanced(leaves | {"registered_capital": 2000}, form_names(year))
 
 
-def invented_filings(number: int, name: str, years: dict[int, tuple[int, float, float]], extent: str = "full") -> list[Filing]:
+def invented_filings(
+    number: int, name: str, years: dict[int, tuple[int, float, float]], extent: str = "full"
+) -> list[Filing]:
     amounts = {year: invented_amounts(year, *facts) for year, facts in years.items()}
     return [
-        filing_of(invented_id(number), name, date(year, 12, 31), amounts[year], amounts[year - 1], form_names(year), extent)
+        filing_of(
+            invented_id(number), name, date(year, 12, 31), amounts[year], amounts[year - 1], form_names(year), extent
+        )
         for year in list(years)[1:]
     ]
 
@@ -52,10 +56,19 @@ def write_invented() -> pl.DataFrame:
     sound = {2022: (40_200, 0.09, 0.4), 2023: (44_900, 0.1, 0.36), 2024: (51_300, 0.11, 0.33), 2025: (55_000, 0.1, 0.3)}
     for filing in invented_filings(2, "Smyšlená pekárna a.s.", sound):
         _put(f"tax_returns/dppo_{filing.period_end.year}.xml", as_tax_xml(filing, nace="107100"))
-    [micro] = invented_filings(3, "Neexistující dílna s.r.o.", {2024: (3_100, 0.04, 0.7), 2025: (3_400, 0.05, 0.62)}, "micro")
-    _put(f"{micro.company_id}/rozvaha_2025.pdf", print_filing(micro, Style(has_rules=False, thousands="", zeros="printed")))
+    [micro] = invented_filings(
+        3, "Neexistující dílna s.r.o.", {2024: (3_100, 0.04, 0.7), 2025: (3_400, 0.05, 0.62)}, "micro"
+    )
+    _put(
+        f"{micro.company_id}/rozvaha_2025.pdf",
+        print_filing(micro, Style(has_rules=False, thousands="", zeros="printed")),
+    )
     return pl.DataFrame(
-        [(invented_id(1), "Vymyšlené strojírny s.r.o.", "28410"), (micro.company_id, micro.name, "31090"), (*BAK, "41200")],
+        [
+            (invented_id(1), "Vymyšlené strojírny s.r.o.", "28410"),
+            (micro.company_id, micro.name, "31090"),
+            (*BAK, "41200"),
+        ],
         ["company_id", "name", "nace"],
         orient="row",
     )
@@ -94,7 +107,10 @@ def write_case_studies(published: Path) -> pl.DataFrame:
     full_date = r"^\d{4}-\d\d-\d\d$"
     events = pl.read_csv(published / "case_study_events.csv").filter(pl.col("date").str.contains(full_date))
     events = events.filter(pl.col("event").str.contains("^insolvency_|^struck_off"))
-    _put("case_studies/events.csv", events.select(pl.col("company").replace_strict(ids).alias("company_id"), "event", "date").write_csv().encode())
+    _put(
+        "case_studies/events.csv",
+        events.select(pl.col("company").replace_strict(ids).alias("company_id"), "event", "date").write_csv().encode(),
+    )
     links = pl.read_csv(published / "case_study_links.csv", infer_schema=False)
     links = links.filter(pl.col("relation").is_in(["ownership", "otherwise_related"]), pl.col("from").is_in(list(ids)))
     links = links.select(

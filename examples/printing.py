@@ -43,11 +43,13 @@ class Style:
     title_prefix: str = ""
 
 
-def print_filing(filing: Filing, style: Style = Style(), password: str | None = None, pages_before: int = 0) -> bytes:  # noqa: B008
+def print_filing(filing: Filing, style: Style = Style(), password: str | None = None, pages_before: int = 0) -> bytes:
     printer = _Printer(filing, style, password)
     for number in range(pages_before):
         printer.new_page()
-        printer.text(40, f"Výroční zpráva, část {number + 1}. Rozvaha a výkaz zisku a ztráty následují na konci zprávy.")
+        printer.text(
+            40, f"Výroční zpráva, část {number + 1}. Rozvaha a výkaz zisku a ztráty následují na konci zprávy."
+        )
     for kind, rows in filing.statements.items():
         printer.statement(kind, rows)
     printer.canvas.save()
@@ -79,7 +81,11 @@ class _Printer:
         self.has_page, self.y = True, height - 45
 
     def spelled(self, text: str) -> str:
-        return text if self.style.font == "Roboto" else unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+        return (
+            text
+            if self.style.font == "Roboto"
+            else unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+        )
 
     def text(self, x: float, text: str, lines_down: float = 0, is_right: bool = False) -> None:
         draw = self.canvas.drawRightString if is_right else self.canvas.drawString
@@ -108,7 +114,11 @@ class _Printer:
 
     def title(self, kind: str) -> None:
         end, start = self.filing.period_end, self.filing.period_start
-        period = f"za období od {start:%d.%m.%Y} do {end:%d.%m.%Y}" if start else f"ke dni {end.day}. {end.month}. {end.year}"
+        period = (
+            f"za období od {start:%d.%m.%Y} do {end:%d.%m.%Y}"
+            if start
+            else f"ke dni {end.day}. {end.month}. {end.year}"
+        )
         self.text(220, self.style.title_prefix + _TITLES[kind])
         self.text(220, period, 1.3)
         self.text(220, _UNITS.get(self.style.unit or 0, ""), 2.6)
@@ -144,7 +154,10 @@ class _Printer:
             self.text(edge, self.amount(row, column), down, is_right=True)
         top, bottom = self.y + self.style.size, self.y - (len(lines) - 0.6) * self.leading
         if self.style.has_rules:
-            self.canvas.grid([26, 87, label_end + 24 * self.style.has_row_numbers, *sorted(e + 4 for e in edges.values())], [top, bottom])
+            self.canvas.grid(
+                [26, 87, label_end + 24 * self.style.has_row_numbers, *sorted(e + 4 for e in edges.values())],
+                [top, bottom],
+            )
         self.y = bottom - self.style.size
 
     def amount(self, row: Row, column: str) -> str:

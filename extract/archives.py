@@ -52,7 +52,10 @@ class Archive:
         """Some zips are one document, not a folder of files."""
         if self.members.keys() & {"xl/workbook.xml", "xl/workbook.bin"}:
             return "xlsx"
-        if any(name.endswith(("META-INF/taxonomyPackage.xml", "META-INF/reportPackage.json")) and name.count("/") < 3 for name in self.members):
+        if any(
+            name.endswith(("META-INF/taxonomyPackage.xml", "META-INF/reportPackage.json")) and name.count("/") < 3
+            for name in self.members
+        ):
             return "xbrl_package"
         if "[Content_Types].xml" in self.members or "mimetype" in self.members:
             return "office"

@@ -9,7 +9,9 @@ from extract.text import DATE, fold, has_valid_check_digit, parse_date
 
 _BOXED_DIGITS = re.compile(r"(?<![\w.])(?:[\d.] ){5,}\d(?!\w)")
 _RANGE = re.compile(rf"({DATE}) ?(?:do|az|-):? ?({DATE})")
-_BALANCE_DATE = re.compile(rf"(?:\bke? ?(?:dni|datu)?|\bkoncici(?:m|ho)?(?: dne)?|\brozvahov\w+ d\w+|\bdo)[:. ]*({DATE})")
+_BALANCE_DATE = re.compile(
+    rf"(?:\bke? ?(?:dni|datu)?|\bkoncici(?:m|ho)?(?: dne)?|\brozvahov\w+ d\w+|\bdo)[:. ]*({DATE})"
+)
 _MONTH = re.compile(r"\bobdobi:? ?(\d{1,2}) ?/ ?((?:19|20)\d\d)\b")
 _YEAR = re.compile(r"\b(?:za )?rok:? ?((?:19|20)\d\d)\b")
 _COMPILED = re.compile(rf"(?:sestaven[oai]|okamzik sestaveni|datum sestaveni)[^\d]{{0,160}}?({DATE})")
@@ -23,9 +25,13 @@ _UNIT = re.compile(
     rf"|\b(?P<code>{_CURRENCY}) ?(?:tis\b|'?000\b)"
 )
 ID_LABEL = re.compile(r"(?<![a-z])(?:[il1] ?c ?o?|identifikacni ?cislo)(?![a-z])")
-_ID = re.compile(ID_LABEL.pattern + r"[:. ]*(\d{3} \d\d \d{3}|\d\d \d{3} \d{3}|\d{4} \d{4}|\d{6,8}|(?<=: )\d{5})(?![\d/])")
+_ID = re.compile(
+    ID_LABEL.pattern + r"[:. ]*(\d{3} \d\d \d{3}|\d\d \d{3} \d{3}|\d{4} \d{4}|\d{6,8}|(?<=: )\d{5})(?![\d/])"
+)
 _LEGAL_FORM = re.compile(r"\b(s\. ?r\. ?o|a\. ?s|v\. ?o\. ?s|k\. ?s|s\. ?p)\b\.?|\bdruzstvo\b|\bse$|spol\. s r")
-_NAME_LABEL = re.compile(r"^(?:obchodní firma|název(?: účetní jednotky)?|firma|společnost|účetní jednotka)\s*:\s*", re.I)
+_NAME_LABEL = re.compile(
+    r"^(?:obchodní firma|název(?: účetní jednotky)?|firma|společnost|účetní jednotka)\s*:\s*", re.I
+)
 _AUDITOR = re.compile(r"audit|opravneni")
 
 

@@ -16,7 +16,9 @@ from extract.text import has_valid_check_digit
 _HEAD = 1 << 16
 _FOLDER_ID = re.compile(r"(\d{6,8})|(\d{8})[ _-].*")
 _FILE_ID = re.compile(r"\d{8}(?!\d)")
-_LOOKS_LIKE_A_DATE = re.compile(r"(199\d|20[0-4]\d)(0[1-9]|1[0-2])([0-2]\d|3[01])?|([0-2]\d|3[01])(0[1-9]|1[0-2])20[0-4]\d")
+_LOOKS_LIKE_A_DATE = re.compile(
+    r"(199\d|20[0-4]\d)(0[1-9]|1[0-2])([0-2]\d|3[01])?|([0-2]\d|3[01])(0[1-9]|1[0-2])20[0-4]\d"
+)
 
 
 class Entry(NamedTuple):
@@ -132,7 +134,8 @@ class Fetcher:
             return []
         self.limits.check("zip_nesting", len(entry.members) + 1)
         return [
-            entry._replace(size=info.file_size, members=(*entry.members, name)) for name, info in archive.members.items()
+            entry._replace(size=info.file_size, members=(*entry.members, name))
+            for name, info in archive.members.items()
         ]
 
     def _archive(self, entry: Entry) -> Archive:

@@ -16,9 +16,37 @@ _TABLES = {
 _OTHER_DECREES = {"501": "bank", "502": "insurer", "503": "insurer", "504": "non-profit"}
 _UNITS = {"T": 1e3, "M": 1e6}
 _REVISIONS = {"O": 1, "D": 2, "E": 3}  # corrective, additional, and a correction of the additional
-_GROUPS_WITH_A_ZERO = (
-    "010 011 012 013 014 015 016 017 020 021 022 023 024 030 031 032 050 051 052 060 061 070 071 072 080 081 089 091 099"
-).split()
+_GROUPS_WITH_A_ZERO = [
+    "010",
+    "011",
+    "012",
+    "013",
+    "014",
+    "015",
+    "016",
+    "017",
+    "020",
+    "021",
+    "022",
+    "023",
+    "024",
+    "030",
+    "031",
+    "032",
+    "050",
+    "051",
+    "052",
+    "060",
+    "061",
+    "070",
+    "071",
+    "072",
+    "080",
+    "081",
+    "089",
+    "091",
+    "099",
+]
 
 
 def read_tax_xml(root: etree._Element) -> Reading:

@@ -4,18 +4,15 @@ import json
 from datetime import date, datetime
 
 from pipelines.build_figures import build_figures
-from pipelines.build_scores import build_scores
 from pipelines.build_registers import build_companies
+from pipelines.build_scores import build_scores
 from pipelines.build_verdicts import build_verdicts
-from pipelines.sync import sync_outcomes
 from pipelines.settings import Settings
+from pipelines.sync import sync_outcomes
 from pipelines.terminal import status
 from pipelines.versions import code_version, fingerprint
-from scoring.changes import changed_verdicts, with_causes
 from scoring.engine import Scorer
 from scoring.models import catalogue
-from scoring.periods import COMPANY
-from scoring.risk import company_risk
 from transform.placing import Placement
 from warehouse import WarehouseError
 from warehouse.dimensions import lookup_tables
@@ -30,7 +27,10 @@ def build_and_publish(store: Store, release: Release, settings: Settings, today:
     code = fingerprint(code_version("transform", "scoring", "warehouse", "pipelines"), store.fact("mapping"))
     fitted = load_fitted(release.data)
     scorer = Scorer([*catalogue().values(), *([fitted.declaration()] if fitted else [])], settings.models)
-    published_fit = fitted and {"model": fitted.model_dump(mode="json", exclude_none=True), "settings": json.dumps(settings.models.model_dump())}
+    published_fit = fitted and {
+        "model": fitted.model_dump(mode="json", exclude_none=True),
+        "settings": json.dumps(settings.models.model_dump()),
+    }
     scoring_version = fingerprint(code, settings.models, published_fit)
     release.keep("backtest")
     if not release.reuse_all(fingerprint(store.digest(), scoring_version)):
@@ -53,4 +53,8 @@ def build_and_publish(store: Store, release: Release, settings: Settings, today:
                 "published. A changed file has probably lost rows or become unreadable. Restore it and run "
                 "again, or accept the loss with --allow-shrink"
             )
-        release.publish(companies=companies, fitted=published_fit, published_at=datetime.now().astimezone().isoformat(timespec="seconds"))
+        release.publish(
+            companies=companies,
+            fitted=published_fit,
+            published_at=datetime.now().astimezone().isoformat(timespec="seconds"),
+        )

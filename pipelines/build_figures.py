@@ -7,11 +7,9 @@ import polars as pl
 
 from pipelines.versions import content_digest, fingerprint
 from scoring.measures import AMOUNTS, with_measures
-from scoring.peers import with_sectors
 from scoring.periods import COMPANY, FACTS
 from transform import quality
 from transform.choice import choose
-from transform.companies import merge_profiles
 from transform.corrections import with_consequences
 from transform.placing import Placement
 from warehouse.marts import MARTS
@@ -46,7 +44,11 @@ def write_years(release: Release, stage: str, table: str, frame: pl.DataFrame, y
 def build_figures(release: Release, placement: Placement, version: str) -> str:
     """Returns a fingerprint of all the figures."""
     years = placement.years()
-    stale = {y: rows for y, (rows, digest) in years.items() if not release.reuse(f"figures/{y}", fingerprint(version, digest))}
+    stale = {
+        y: rows
+        for y, (rows, digest) in years.items()
+        if not release.reuse(f"figures/{y}", fingerprint(version, digest))
+    }
     for batch in year_batches(stale):
         _build_years(release, placement, batch)
     release.start("filings")

@@ -20,14 +20,22 @@ def build_companies(release: Release, placement: Placement, pseudonym_key: str, 
     checks, covering = registers.checks(placement)
     with_figures = release.scan("financials").select(COMPANY).unique().collect()
     children = links.select("country", company_id="child_id")
-    known = pl.concat([with_figures, children, *(frame.select(COMPANY) for frame in (profiles, events, checks))]).unique()
+    known = pl.concat(
+        [with_figures, children, *(frame.select(COMPANY) for frame in (profiles, events, checks))]
+    ).unique()
     links = _with_pseudonyms(links, known, pseudonym_key)
     parents = links.filter("is_parent_a_company").select("country", company_id="parent_id")
 
     companies, conflicts = merge_profiles(profiles, pl.concat([known, parents]).unique())
-    companies = companies.join(with_figures.with_columns(has_figures=True), on=COMPANY, how="left", maintain_order="left")
+    companies = companies.join(
+        with_figures.with_columns(has_figures=True), on=COMPANY, how="left", maintain_order="left"
+    )
     companies = with_sectors(companies).with_columns(pl.col("has_figures").fill_null(False))
-    issues = [conflicts, quality.check_digit_issues(with_figures), registers.record_issues(placement, COUNTED_RELATIONS)]
+    issues = [
+        conflicts,
+        quality.check_digit_issues(with_figures),
+        registers.record_issues(placement, COUNTED_RELATIONS),
+    ]
     release.write("companies", "companies", companies)
     release.write("companies", "events", events.with_columns(is_failure=pl.col("event").is_in(FAILURES)))
     release.write("companies", "links", links.sort(pl.all()))

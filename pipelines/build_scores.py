@@ -10,12 +10,11 @@ from pipelines.versions import content_digest, fingerprint
 from scoring import grades
 from scoring.engine import ROW_KEY, Scorer, prepare
 from scoring.measures import AMOUNTS
-from scoring.periods import COMPANY, FACTS
-from scoring.ratios import KEY_RATIOS, ratios
 from scoring.peers import PEER_KEY
+from scoring.periods import COMPANY, FACTS, KEY
+from scoring.ratios import KEY_RATIOS, ratios
 from scoring.risk import latest_grades
 from scoring.sectors import sector_ratios, sector_scores
-from warehouse.marts import MARTS
 from warehouse.marts.scores import GRADE
 from warehouse.parquet import ROW_GROUP, Writer, score_table
 from warehouse.release import Release, scan_files
@@ -25,7 +24,9 @@ _TABLES = ("scores", "term_values", "ratios", "grades", "verdicts")  # the slowe
 
 
 def build_scores(release: Release, scorer: Scorer, version: str) -> None:
-    figures = {int(name[8:]): part for name, part in release.parts.items() if name.startswith("figures/") and part["rows"]}
+    figures = {
+        int(name[8:]): part for name, part in release.parts.items() if name.startswith("figures/") and part["rows"]
+    }
     profiles = release.scan("companies").select(*COMPANY, "nace", "founded").collect()
     stale = {}
     for year, part in figures.items():
@@ -37,15 +38,19 @@ def build_scores(release: Release, scorer: Scorer, version: str) -> None:
         earlier = [y for y in figures if batch[0] - _HISTORY_YEARS <= y < batch[-1] and y not in batch]
         _build_years(release, scorer, profiles, batch, earlier)
 
-    if not release.reuse("latest", fingerprint([release.parts[f"scores/{year}"]["fingerprint"] for year in sorted(figures)])):
+    if not release.reuse(
+        "latest", fingerprint([release.parts[f"scores/{year}"]["fingerprint"] for year in sorted(figures)])
+    ):
         latest = latest_grades(scan_files([file]) for file in reversed(release.files("verdicts")))
         if latest is not None:
             release.write("latest", "latest", latest)
 
 
-def _build_years(release: Release, scorer: Scorer, profiles: pl.DataFrame, years: list[int], earlier: list[int]) -> None:
+def _build_years(
+    release: Release, scorer: Scorer, profiles: pl.DataFrame, years: list[int], earlier: list[int]
+) -> None:
     own = release.scan("financials", years).select(*FACTS, "fiscal_year", *AMOUNTS)
-    own = own.join(profiles.lazy(), on=COMPANY, how="left")
+    own = own.join(profiles.lazy(), on=COMPANY, how="left").sort(KEY)
     others = [*(ratio.value for ratio in ratios().values()), *grades.VALUES]
     earlier_rows = release.scan("financials", earlier) if earlier else None
     prepared = prepare(own, [*scorer.values, *others], scorer.settings, earlier_rows)
@@ -62,7 +67,11 @@ def _build_years(release: Release, scorer: Scorer, profiles: pl.DataFrame, years
     by_sector = []
     # A Parquet writer uses one core, so they run side by side.
     with ExitStack() as stack, ThreadPoolExecutor(pl.thread_pool_size()) as pool:
-        writers = {(year, table): stack.enter_context(closing(release.writer(f"scores/{year}", table, year))) for year in years for table in _TABLES}
+        writers = {
+            (year, table): stack.enter_context(closing(release.writer(f"scores/{year}", table, year)))
+            for year in years
+            for table in _TABLES
+        }
         for piece in prepared.iter_slices(ROW_GROUP):
             wide = grades.with_grades(scorer.wide(piece.lazy(), others), scorer.models).collect()
             by_sector.append(wide.select(*PEER_KEY, *(model.id for model in scorer.models), *zones, *KEY_RATIOS))

@@ -31,5 +31,9 @@ def main() -> None:
         if os.environ.get("BONITA_DEBUG"):
             raise
         is_expected = isinstance(error, WarehouseError | OSError)
-        say(f"bonita: {error}" if is_expected else f"bonita: {type(error).__name__}: {error} (BONITA_DEBUG=1 shows where)")
+        say(
+            f"bonita: {error}"
+            if is_expected
+            else f"bonita: {type(error).__name__}: {error} (BONITA_DEBUG=1 shows where)"
+        )
         sys.exit(1)

@@ -22,17 +22,23 @@ from warehouse.views import require_marts
 _MOST_TRAINING_PERIODS = 400_000
 
 
-def backtest(data: Path, settings: Settings, as_of: date, horizons: Sequence[int], lag_months: int, chosen: Sequence[str]) -> pl.DataFrame:
+def backtest(
+    data: Path, settings: Settings, as_of: date, horizons: Sequence[int], lag_months: int, chosen: Sequence[str]
+) -> pl.DataFrame:
     require_marts(data)
     with exclusive(data):
         known = [*scan_mart(data, "models").collect()["model"], GRADE]
         if unknown := set(chosen) - set(known):
             raise UsageError(f"no model {min(unknown)!r} in the marts; bonita models lists them")
         models = list(dict.fromkeys(chosen or known))
-        periods = scan_mart(data, "financials").select(*KEY, "fiscal_year", "filed_on", size=size_class(settings.models))
+        periods = scan_mart(data, "financials").select(
+            *KEY, "fiscal_year", "filed_on", size=size_class(settings.models)
+        )
         periods = periods.join(scan_mart(data, "companies").select(*COMPANY, "nace_section"), on=COMPANY, how="left")
         outcomes = with_outcomes(periods, scan_mart(data, "events"), as_of, lag_months).collect()
-        tables = Backtest(_with_risks(data, outcomes, models), models, as_of, sorted(set(horizons)), bool(chosen)).tables()
+        tables = Backtest(
+            _with_risks(data, outcomes, models), models, as_of, sorted(set(horizons)), bool(chosen)
+        ).tables()
         tables["backtest"] = tables["backtest"].with_columns(as_of=as_of, filing_lag_months=lag_months)
         release = Release(data)
         try:
@@ -42,7 +48,9 @@ def backtest(data: Path, settings: Settings, as_of: date, horizons: Sequence[int
     return scan_mart(data, "backtest").collect()
 
 
-def fit_model(data: Path, settings: Settings, as_of: date, horizon: int, lag_months: int, methods: Sequence[Method]) -> str:
+def fit_model(
+    data: Path, settings: Settings, as_of: date, horizon: int, lag_months: int, methods: Sequence[Method]
+) -> str:
     """Stores the model and returns its card."""
     from scoring.fitted.training import TooFewFailuresError, fit
 
@@ -52,7 +60,9 @@ def fit_model(data: Path, settings: Settings, as_of: date, horizon: int, lag_mon
         one_in = 1 + financials.select(pl.len()).collect().item() // _MOST_TRAINING_PERIODS
         companies = scan_mart(data, "companies").filter("has_figures").select(COMPANY).gather_every(one_in)
         features = with_features(financials.join(companies, on=COMPANY, how="semi"), settings.models)
-        rows = at_horizon(with_outcomes(features, scan_mart(data, "events"), as_of, lag_months).collect(), as_of, horizon)
+        rows = at_horizon(
+            with_outcomes(features, scan_mart(data, "events"), as_of, lag_months).collect(), as_of, horizon
+        )
         classic = [model for model in scan_mart(data, "models").collect()["model"] if model != FITTED]
         try:
             model = fit(_with_risks(data, rows, classic), methods, as_of, horizon, classic)
@@ -64,14 +74,22 @@ def fit_model(data: Path, settings: Settings, as_of: date, horizon: int, lag_mon
 
 def _with_risks(data: Path, periods: pl.DataFrame, models: Sequence[str]) -> pl.DataFrame:
     """Adds each model's risk and zone. A year's `scores` has the rows of its `grades`, in order, once for each model."""
-    signs = {model: 1 if is_worse else -1 for model, is_worse in scan_mart(data, "models").collect()["model", "higher_is_worse"].rows()}
+    signs = {
+        model: 1 if is_worse else -1
+        for model, is_worse in scan_mart(data, "models").collect()["model", "higher_is_worse"].rows()
+    }
     order = pl.when(pl.col("grade_order") > 0).then(pl.col("grade_order").cast(pl.Float64))
     grade = {GRADE: order, f"{GRADE}:zone": pl.when(order.is_not_null()).then(pl.col(GRADE)).cast(pl.Categorical)}
     years = []
     for year in periods["fiscal_year"].unique().to_list() or [0]:
         wide = scan_mart(data, "grades").filter(fiscal_year=year).select(*KEY, **grade).collect()
         zone = pl.col("zone").cast(pl.Enum(ZONES))
-        scores = scan_mart(data, "scores").filter(fiscal_year=year).select(pl.col("model").cast(pl.Enum(list(signs))), "score", zone).collect()
+        scores = (
+            scan_mart(data, "scores")
+            .filter(fiscal_year=year)
+            .select(pl.col("model").cast(pl.Enum(list(signs))), "score", zone)
+            .collect()
+        )
         for model in set(models) - {GRADE}:
             own = scores.filter(model=model)
             wide = wide.hstack([(own["score"] * signs[model]).alias(model), own["zone"].alias(f"{model}:zone")])

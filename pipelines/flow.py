@@ -31,7 +31,9 @@ class _Parcel:
 def _is_passing(_task: object, _run: object, state: Any) -> bool:
     """Faults of the network or the machine may pass. A full disk or a refused publication will not."""
     fault = state.result(raise_on_failure=False)
-    return isinstance(fault, OSError) and not isinstance(fault, FileNotFoundError) and fault.errno not in _LASTING_FAULTS
+    return (
+        isinstance(fault, OSError) and not isinstance(fault, FileNotFoundError) and fault.errno not in _LASTING_FAULTS
+    )
 
 
 @task(name="extract-batch", cache_policy=NO_CACHE, persist_result=False)

@@ -16,8 +16,8 @@ from pipelines.jobs import FILE_COLUMNS, Job, Progress
 from pipelines.settings import Settings, UsageError
 from pipelines.terminal import progress_bar
 from pipelines.versions import code_version, fingerprint
-from transform.concepts import ConceptMapping, parse_mappings
 from transform.canonical import to_canonical
+from transform.concepts import ConceptMapping, parse_mappings
 from transform.layouts import cost_items, unambiguous_labels
 from warehouse.dimensions import item_labels
 from warehouse.store import Store
@@ -79,7 +79,9 @@ class Ingest:
         known = set(self.store.query("FROM found SEMI JOIN readings USING (sha256)", found=found)["sha256"]) - reread
         failures = self._read({digest: entry for digest, entry in contents.items() if digest not in known}, reread)
         error = pl.col("sha256").replace_strict(failures, default=None, return_dtype=pl.String)
-        files = files.with_columns(pl.when(error.is_null()).then(pl.col("sha256", "stamp")), error=pl.coalesce(error, "error"))
+        files = files.with_columns(
+            pl.when(error.is_null()).then(pl.col("sha256", "stamp")), error=pl.coalesce(error, "error")
+        )
         # An archive is opened again until all its members have been.
         unfinished = files.filter(pl.col("stamp").is_null())["archive"].drop_nulls()
         files = files.with_columns(stamp=pl.when(~pl.col("file").is_in(unfinished.implode())).then("stamp"))
@@ -87,7 +89,9 @@ class Ingest:
             self.store.replace_files(files, generation)
 
     def _changed(self, entries: list[Entry]) -> list[Entry]:
-        seen = pl.DataFrame([(e.file, e.stamp) for e in entries], dict.fromkeys(("file", "stamp"), pl.String), orient="row")
+        seen = pl.DataFrame(
+            [(e.file, e.stamp) for e in entries], dict.fromkeys(("file", "stamp"), pl.String), orient="row"
+        )
         changed = self.store.query("FROM seen ANTI JOIN files USING (file, stamp)", seen=seen.with_row_index())
         return [entries[index] for index in changed["index"].sort()]
 
@@ -138,7 +142,9 @@ def _spans(entries: list[Entry], window: int) -> Iterator[slice]:
 
 def concept_mappings(settings: Settings) -> list[ConceptMapping]:
     try:
-        return parse_mappings(settings.xbrl_mappings.read_text("utf-8-sig").splitlines()) if settings.xbrl_mappings else []
+        return (
+            parse_mappings(settings.xbrl_mappings.read_text("utf-8-sig").splitlines()) if settings.xbrl_mappings else []
+        )
     except (OSError, ValueError) as error:
         raise UsageError(f"{settings.xbrl_mappings}: {error}") from error
 

@@ -29,7 +29,9 @@ def serve(sources: list[str], data: Path, cron: str, timezone: str, port: int) -
     with prefect_server(data, port, schedules=True) as url, suppress(KeyboardInterrupt):
         from pipelines.flow import nightly
 
-        say(f"Serving on the schedule {cron!r} ({timezone}). Prefect is at {url.removesuffix('/api')}. Ctrl-C stops it.")
+        say(
+            f"Serving on the schedule {cron!r} ({timezone}). Prefect is at {url.removesuffix('/api')}. Ctrl-C stops it."
+        )
         nightly.serve(
             name=f"nightly-{fingerprint(str(data.resolve()))[:6]}",  # one deployment for each data folder
             schedules=[schedule],

@@ -1,6 +1,6 @@
 """What a run tells its user at the end."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
@@ -86,8 +86,12 @@ def summarise(data: Path, store: Store, files: list[str] | None, read: int, toda
 
 def _register_lines(data: Path, today: date) -> list[str]:
     lines = []
-    for register, complete_on, problem in scan_mart(data, "register_coverage").select("register", "complete_on", "problem").collect().rows():
-        age = f"as of {complete_on}, {(today - complete_on).days} days old" if complete_on else "never synced to its end"
+    for register, complete_on, problem in (
+        scan_mart(data, "register_coverage").select("register", "complete_on", "problem").collect().rows()
+    ):
+        age = (
+            f"as of {complete_on}, {(today - complete_on).days} days old" if complete_on else "never synced to its end"
+        )
         lines.append(f"Register {register}: {age}" + (f"; the last sync stopped: {problem}" if problem else ""))
     return lines
 

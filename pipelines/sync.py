@@ -36,11 +36,23 @@ def sync_registers(store: Store, request: SyncRequest, settings: SyncSettings, t
         outcome = json.loads(store.fact(f"sync_outcome_{name}", "{}"))
         if outcome.get("is_blocked") and not request.lifts_block:
             continue
-        checked = store.query("SELECT company_id, max(date) FROM raw_events WHERE event = 'checked' AND source = ? GROUP BY 1", name)
+        checked = store.query(
+            "SELECT company_id, max(date) FROM raw_events WHERE event = 'checked' AND source = ? GROUP BY 1", name
+        )
         state = json.loads(store.fact(f"sync_state_{name}", "{}"))
         checked_on = dict(checked.rows())
-        wanted = Wanted(today, store.pseudonym_key, state, sorted({*czech, *checked_on}), request.companies, checked_on, request.years)
-        wanted.stored_files = store.query("SELECT file FROM files WHERE starts_with(file, ?)", FILE_PREFIX)["file"].to_list()
+        wanted = Wanted(
+            today,
+            store.pseudonym_key,
+            state,
+            sorted({*czech, *checked_on}),
+            request.companies,
+            checked_on,
+            request.years,
+        )
+        wanted.stored_files = store.query("SELECT file FROM files WHERE starts_with(file, ?)", FILE_PREFIX)[
+            "file"
+        ].to_list()
         own = getattr(settings, name)
         try:
             with status(f"Syncing {name}"), closing(Service(own)) as service:
@@ -63,11 +75,17 @@ def _store_step(store: Store, register: str, step: Step, generation: int) -> Non
                 continue
             digest = reading_digest(reading)
             files[file or f"{register}:{digest}"] = digest, not file
-            if store.query("FROM readings WHERE sha256 = ?", digest).is_empty() and [d for d, _ in files.values()].count(digest) == 1:
+            if (
+                store.query("FROM readings WHERE sha256 = ?", digest).is_empty()
+                and [d for d, _ in files.values()].count(digest) == 1
+            ):
                 builder.add(digest, reading)
         if files:
             store.add(builder.finish())
-            rows = [{"file": file, "sha256": digest, "stamp": digest, "is_archive": is_unlisted} for file, (digest, is_unlisted) in files.items()]
+            rows = [
+                {"file": file, "sha256": digest, "stamp": digest, "is_archive": is_unlisted}
+                for file, (digest, is_unlisted) in files.items()
+            ]
             store.replace_files(pl.DataFrame(rows).with_columns(path_ids=pl.lit([], pl.List(pl.String))), generation)
         store.set_fact(f"sync_state_{register}", json.dumps(step.state))
 

@@ -8,8 +8,8 @@ import polars as pl
 from pipelines.run import Request, exclusive, run_directly
 from pipelines.settings import Settings, UsageError
 from pipelines.summary import SET_ASIDE, Summary
-from warehouse.release import scan_mart
 from pipelines.terminal import say
+from warehouse.release import scan_mart
 from warehouse.store import Store
 
 
@@ -21,7 +21,8 @@ def read_again(data: Path, settings: Settings, files: list[str]) -> Summary:
             else:
                 wanted = scan_mart(data, "filings").filter(pl.col("status").is_in(SET_ASIDE)).select("file").collect()
             found = store.query(
-                "SELECT coalesce(archive, file) AS location, sha256 FROM files SEMI JOIN wanted USING (file)", wanted=wanted
+                "SELECT coalesce(archive, file) AS location, sha256 FROM files SEMI JOIN wanted USING (file)",
+                wanted=wanted,
             )
         present = {place for place in found["location"] if "://" in place or Path(place).exists()}
         if gone := set(found["location"]) - present:
@@ -45,7 +46,8 @@ def _named(store: Store, name: str) -> pl.DataFrame:
     found = store.query("SELECT file, sha256 FROM files WHERE $1 IN (file, archive)", path)
     if found.is_empty():
         found = store.query(
-            "SELECT file, sha256 FROM files WHERE ends_with(file, '/' || $1) OR (length($1) > 7 AND starts_with(sha256, $1))", name
+            "SELECT file, sha256 FROM files WHERE ends_with(file, '/' || $1) OR (length($1) > 7 AND starts_with(sha256, $1))",
+            name,
         )
         if found["sha256"].n_unique() > 1:
             raise UsageError(f"{name} fits several files: {', '.join(found['file'].sort().head(5))}")

@@ -65,7 +65,11 @@ class Backtest:
             if model == FITTED:
                 result["warning"] = "flattered wherever these periods were in its training: see its model card"
             yield "backtest", pl.DataFrame([result]).with_columns(**horizon)
-            for table, frame in (("zones", _by_zone(rows)), ("segments", _by_segment(rows)), ("roc", _roc_points(rows))):
+            for table, frame in (
+                ("zones", _by_zone(rows)),
+                ("segments", _by_segment(rows)),
+                ("roc", _roc_points(rows)),
+            ):
                 if not frame.is_empty():
                     yield f"backtest_{table}", frame.with_columns(**horizon)
 
@@ -85,8 +89,12 @@ class Backtest:
                 rank_correlation=pl.corr(one, other, method="spearman").fill_nan(None),
             )
 
-        found = pl.concat(compare(*pair) for pair in pairs).filter(pl.col("observations") > 0).collect(engine="in-memory")
-        return pl.concat([found, found.with_columns(model="other_model", other_model="model")]).sort("model", "other_model")
+        found = (
+            pl.concat(compare(*pair) for pair in pairs).filter(pl.col("observations") > 0).collect(engine="in-memory")
+        )
+        return pl.concat([found, found.with_columns(model="other_model", other_model="model")]).sort(
+            "model", "other_model"
+        )
 
 
 def size_class(settings: Settings) -> pl.Expr:
@@ -99,7 +107,11 @@ def size_class(settings: Settings) -> pl.Expr:
 def _discrimination(rows: pl.DataFrame) -> dict[str, Any]:
     curve = metrics.roc(rows["risk"].to_numpy(), rows["has_failed"].to_numpy())
     failed = rows.filter(_FAILED)["company"].n_unique()
-    result: dict[str, Any] = {"observations": len(rows), "failures": rows["has_failed"].sum(), "failed_companies": failed}
+    result: dict[str, Any] = {
+        "observations": len(rows),
+        "failures": rows["has_failed"].sum(),
+        "failed_companies": failed,
+    }
     if curve:
         # A company's periods are much alike, so the interval counts companies.
         low, high = metrics.auc_interval(curve.auc, failed, rows.filter(~_FAILED)["company"].n_unique())
@@ -124,7 +136,11 @@ def _at_edges(rows: pl.DataFrame) -> dict[str, Any]:
 
 
 def _by_zone(rows: pl.DataFrame) -> pl.DataFrame:
-    counts = rows.drop_nulls("zone").group_by("zone").agg(observations=pl.len(), failures=_FAILED.sum(), failure_pct=100 * _FAILED.mean())
+    counts = (
+        rows.drop_nulls("zone")
+        .group_by("zone")
+        .agg(observations=pl.len(), failures=_FAILED.sum(), failure_pct=100 * _FAILED.mean())
+    )
     return counts.cast({"zone": pl.String}).sort("zone")
 
 
@@ -132,7 +148,9 @@ def _by_segment(rows: pl.DataFrame) -> pl.DataFrame:
     found = [
         {"segment_kind": kind, "segment": segment} | _discrimination(own)
         for kind, column in (("country", "country"), ("sector", "nace_section"), ("size", "size"))
-        for (segment,), own in sorted(rows.select(column, "company", "risk", "has_failed").drop_nulls().partition_by(column, as_dict=True).items())
+        for (segment,), own in sorted(
+            rows.select(column, "company", "risk", "has_failed").drop_nulls().partition_by(column, as_dict=True).items()
+        )
     ]
     return pl.DataFrame(found, infer_schema_length=None)
 
@@ -141,7 +159,9 @@ def _roc_points(rows: pl.DataFrame) -> pl.DataFrame:
     curve = metrics.roc(rows["risk"].to_numpy(), rows["has_failed"].to_numpy())
     if curve is None:
         return pl.DataFrame()
-    return pl.DataFrame({"false_alarm_pct": (100 * _ROC_POINTS).round(1), "hit_pct": 100 * np.interp(_ROC_POINTS, *curve)})
+    return pl.DataFrame(
+        {"false_alarm_pct": (100 * _ROC_POINTS).round(1), "hit_pct": 100 * np.interp(_ROC_POINTS, *curve)}
+    )
 
 
 def _before_failure(scored: pl.DataFrame) -> pl.DataFrame:

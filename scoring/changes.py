@@ -31,7 +31,10 @@ def changed_verdicts(before: pl.LazyFrame, now: pl.LazyFrame) -> pl.DataFrame:
                 subject=pl.lit(subject.removesuffix(":zone")),
                 new_value=labels[0],
                 previous_value=labels[1],
-                direction=pl.when(risks[0] > risks[1]).then(pl.lit("worse")).when(risks[0] < risks[1]).then(pl.lit("better")),
+                direction=pl.when(risks[0] > risks[1])
+                .then(pl.lit("worse"))
+                .when(risks[0] < risks[1])
+                .then(pl.lit("better")),
                 is_register=pl.any_horizontal(pl.col("^grade_basis.*$") == "register") & (subject == "risk_grade"),
                 previous_period_end="period_end before",
             )
@@ -43,7 +46,9 @@ def changed_verdicts(before: pl.LazyFrame, now: pl.LazyFrame) -> pl.DataFrame:
 def with_causes(changes: pl.DataFrame, sources_before: pl.LazyFrame, sources_now: pl.LazyFrame) -> pl.DataFrame:
     """A filing that the company has gained or lost since the previous run, latest period first."""
     changed = changes.select(COMPANY).unique().lazy()
-    before, now = (s.join(changed, on=COMPANY, how="semi").select(*KEY, "file", "sha256") for s in (sources_before, sources_now))
+    before, now = (
+        s.join(changed, on=COMPANY, how="semi").select(*KEY, "file", "sha256") for s in (sources_before, sources_now)
+    )
     gained = now.join(before, on=[*KEY, "sha256"], how="anti").with_columns(cause=pl.lit("new_filing"))
     lost = before.join(now, on=[*KEY, "sha256"], how="anti").with_columns(cause=pl.lit("withdrawn_filing"))
     causes = pl.concat([gained, lost]).sort("period_end", "cause", "file", descending=[True, False, False])

@@ -12,7 +12,7 @@ from scoring.measures import AMOUNTS, with_measures
 from scoring.model import ZONES, Model
 from scoring.models import catalogue
 from scoring.peers import PEER_KEY, peer_columns, with_sectors
-from scoring.periods import KEY, with_history
+from scoring.periods import FACTS, KEY, with_history
 from scoring.settings import Settings
 from scoring.values import Case, Value, computation_layers
 
@@ -33,7 +33,7 @@ def score(
     if unknown := set(names) - set(catalogue()):
         raise ValueError(f"unknown models: {', '.join(sorted(unknown))}")
     scorer = Scorer([catalogue()[name] for name in names], settings or Settings())
-    rows = with_measures(normalised(panel.lazy())).collect()
+    rows = with_measures(normalised(panel.lazy())).sort(KEY).collect()
     if rows.select(KEY).is_duplicated().any() or rows.select(pl.any_horizontal(pl.col(KEY).has_nulls())).item():
         raise ValueError("every row of the panel needs a company and a period, and a different pair")
     return scorer.long(scorer.wide(prepare(rows.lazy(), scorer.values, scorer.settings).lazy()).collect())
@@ -53,7 +53,9 @@ def normalised(panel: pl.LazyFrame) -> pl.LazyFrame:
 
     country = optional("country", pl.String).fill_null("CZ")
     period_end = optional("period_end", pl.Date).fill_null(pl.date(optional("fiscal_year", pl.Int32), 12, 31))
-    amounts = (pl.col(name).cast(pl.Float64) * optional("unit", pl.Float64).fill_null(1) for name in AMOUNTS if name in given)
+    amounts = (
+        pl.col(name).cast(pl.Float64) * optional("unit", pl.Float64).fill_null(1) for name in AMOUNTS if name in given
+    )
     return panel.select(
         country,
         optional("company_id", pl.String),
@@ -67,10 +69,20 @@ def normalised(panel: pl.LazyFrame) -> pl.LazyFrame:
     )
 
 
-def prepare(financials: pl.LazyFrame, values: Sequence[Value], settings: Settings, earlier: pl.LazyFrame | None = None) -> pl.DataFrame:
-    """Adds all that `values` read from other rows: earlier years and peers. Any slice of it can then be scored alone."""
-    panel = with_sectors(with_history(financials, [source for value in values for source in value.inputs], earlier).collect())
-    statistics = [own.among_peers for layer in computation_layers(values) for own in layer.values() if own.among_peers]
+def prepare(
+    financials: pl.LazyFrame, values: Sequence[Value], settings: Settings, earlier: pl.LazyFrame | None = None
+) -> pl.DataFrame:
+    """Adds all that `values` read from other rows: earlier years and peers. Any slice of it can then be scored alone.
+
+    `financials` must be sorted by KEY.
+    """
+    panel = with_history(financials, [source for value in values for source in value.inputs], earlier)
+    named = [own for layer in computation_layers(values) for own in layer.values()]
+    statistics = [own.among_peers for own in named if own.among_peers]
+    if statistics or any(
+        "nace_division" in own.definition(settings).meta.root_names() for own in named if own.definition
+    ):
+        panel = with_sectors(panel)
     wanted: dict[str, set[float | None]] = {}
     for value, share in statistics:
         wanted.setdefault(str(value.name), set()).add(share)
@@ -83,14 +95,20 @@ def prepare(financials: pl.LazyFrame, values: Sequence[Value], settings: Setting
 def with_values(prepared: pl.LazyFrame, values: Iterable[Value], settings: Settings) -> pl.LazyFrame:
     """Adds a column for each named value that `values` are or read."""
     for layer in computation_layers(values):
-        prepared = prepared.with_columns(v.definition(settings).alias(name) for name, v in layer.items() if v.definition and not v.among_peers)
+        prepared = prepared.with_columns(
+            v.definition(settings).alias(name) for name, v in layer.items() if v.definition and not v.among_peers
+        )
     return prepared
 
 
 def with_features(financials: pl.LazyFrame, settings: Settings) -> pl.LazyFrame:
     """The key and filing date of each period, with what a fitted model may read."""
     values = [feature.value for feature in FEATURES.values()]
-    rows = with_values(with_history(financials, [source for value in values for source in value.inputs]), values, settings)
+    rows = with_values(
+        prepare(financials.select(*FACTS, "fiscal_year", "filed_on", *AMOUNTS).sort(KEY), values, settings).lazy(),
+        values,
+        settings,
+    )
     return rows.select(*ROW_KEY, "filed_on", feature_struct().struct.unnest())
 
 
@@ -120,7 +138,11 @@ class Scorer:
     @property
     def columns(self) -> list[str]:
         """Those that `wide` adds for the models themselves."""
-        return [f"{model.id}{detail}" for model in self.models for detail in ("", ":probability", *(f":{name}" for name in self.labels))]
+        return [
+            f"{model.id}{detail}"
+            for model in self.models
+            for detail in ("", ":probability", *(f":{name}" for name in self.labels))
+        ]
 
     @property
     def coded_labels(self) -> dict[str, list[str]]:
@@ -147,7 +169,9 @@ class Scorer:
         flags: dict[str, pl.Expr] = {}
         for label, applies in model.value.flags:
             flags[label] = flags[label] | applies if label in flags else applies
-        bits = (applies.cast(pl.UInt16).fill_null(0) * 2 ** self._flags.index(label) for label, applies in flags.items())
+        bits = (
+            applies.cast(pl.UInt16).fill_null(0) * 2 ** self._flags.index(label) for label, applies in flags.items()
+        )
         mask = sum(bits, pl.lit(0, pl.UInt16))
         return {
             "probability": model.probability(own) if model.probability else pl.lit(None, pl.Float64),

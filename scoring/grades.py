@@ -45,7 +45,9 @@ def with_grades(wide: pl.LazyFrame, models: Sequence[Model]) -> pl.LazyFrame:
         *(signal.value.expr.alias(name) for name, signal in SIGNALS.items()),
     )
     warns = [(vote > 0.5).fill_null(False) for vote in votes]
-    combinations = [", ".join(f for i, f in enumerate(families) if mask >> i & 1) or None for mask in range(2 ** len(votes))]
+    combinations = [
+        ", ".join(f for i, f in enumerate(families) if mask >> i & 1) or None for mask in range(2 ** len(votes))
+    ]
     wide = wide.with_columns(
         voting_families=pl.sum_horizontal(vote.is_not_null() for vote in votes),
         warning_families=pl.sum_horizontal(warns),

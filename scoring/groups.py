@@ -46,7 +46,9 @@ def related_groups(links: pl.LazyFrame, companies: pl.LazyFrame, on: date, setti
         .with_columns(group_size=pl.len().over("label"))
         .filter(pl.col("group_size") > 1)
         .sort(COMPANY)
-        .select(*COMPANY, "group_size", group_id=pl.format("{}:{}", "country", pl.col("company_id").first().over("label")))
+        .select(
+            *COMPANY, "group_size", group_id=pl.format("{}:{}", "country", pl.col("company_id").first().over("label"))
+        )
     )
 
 
@@ -57,10 +59,14 @@ def _without_hubs(edges: pl.LazyFrame, companies: pl.LazyFrame, settings: GroupS
     reach = is_strong.sum().over("country", "parent_id", "is_stake")
     is_wide = pl.when("is_stake").then((reach > settings.most_holdings) & ~pl.col("has_figures").fill_null(False))
     is_public = (pl.col("country") == "CZ") & pl.col("legal_form").is_in(_PUBLIC_FORMS).fill_null(False)
-    return edges.filter(~(is_wide.otherwise(reach > settings.most_directorships) | is_public | pl.col("parent_id").is_in(settings.hubs)))
+    return edges.filter(
+        ~(is_wide.otherwise(reach > settings.most_directorships) | is_public | pl.col("parent_id").is_in(settings.hubs))
+    )
 
 
-def _components(count: int, parent: np.ndarray, child: np.ndarray, share: np.ndarray, is_stake: np.ndarray) -> np.ndarray:
+def _components(
+    count: int, parent: np.ndarray, child: np.ndarray, share: np.ndarray, is_stake: np.ndarray
+) -> np.ndarray:
     def matrix(values: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> sparse.csr_array:
         return sparse.csr_array((values, (rows, columns)), shape=(count, count))
 
@@ -87,7 +93,9 @@ def with_exposure(groups: pl.LazyFrame, members: pl.LazyFrame) -> pl.LazyFrame:
     order = pl.col("grade_order").fill_null(0)
     is_insolvent, is_at_risk = order == GRADE_ORDER["F"], order >= GRADE_ORDER["D"]
     assets = pl.col("total_assets").clip(0)
-    rows = groups.join(members, on=COMPANY, how="left").sort("group_id", order, "company_id", descending=[False, True, False])
+    rows = groups.join(members, on=COMPANY, how="left").sort(
+        "group_id", order, "company_id", descending=[False, True, False]
+    )
 
     def among_others(is_counted: pl.Expr) -> pl.Expr:
         return is_counted.sum().over("group_id") - is_counted

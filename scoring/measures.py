@@ -61,7 +61,9 @@ def _amount(source: Input, must_be_positive: bool) -> Value:
     )
 
 
-def measure(amount: Value, derivation: Value | None, label_en: str, label_cs: str, blames: Value | None = None) -> Value:
+def measure(
+    amount: Value, derivation: Value | None, label_en: str, label_cs: str, blames: Value | None = None
+) -> Value:
     """`blames` is the part to name as missing when it is the only one."""
     MEASURES[amount.text] = Measure(derivation, label_en, label_cs)
     if blames is None or derivation is None:
@@ -195,7 +197,9 @@ _exchange_rate = parameter(
 
 def converted(amount: Value, currency: str) -> Value:
     rate = parameter(f"{currency.lower()}_per_eur", lambda settings: settings.per_eur(currency))
-    value = apply(lambda x, own, other: x / own * other, f"{amount.shown(PRODUCT)} in {currency}", amount, _exchange_rate, rate)
+    value = apply(
+        lambda x, own, other: x / own * other, f"{amount.shown(PRODUCT)} in {currency}", amount, _exchange_rate, rate
+    )
     return replace(value, name=amount.name)
 
 

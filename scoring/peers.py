@@ -26,11 +26,12 @@ def with_sectors(panel: pl.DataFrame) -> pl.DataFrame:
     code = pl.col("nace").str.to_uppercase().str.replace(r"^([A-U]?[ -]?)(\d)($|\.)", "${1}0$2$3")
     division = code.str.extract(r"^[A-U]?[ -]?(\d\d)")
     section = division.replace_strict(sections, default=None, return_dtype=pl.String)
-    sectors = panel.select(pl.col("nace").unique()).with_columns(
+    distinct = panel["nace"].unique().drop_nulls()
+    sectors = distinct.to_frame().select(
         nace_division=pl.when(section.is_not_null()).then(division),
         nace_section=pl.coalesce(section, code.str.extract("^([A-U])$")),
     )
-    return panel.hstack(panel.select("nace").join(sectors, on="nace", how="left", maintain_order="left").drop("nace"))
+    return panel.hstack(sectors.select(pl.all().gather(panel["nace"].cast(pl.Enum(distinct)).to_physical())))
 
 
 def _among_peers(value: Value, share: float | None, name: str, text: str) -> Value:
@@ -43,7 +44,9 @@ def _among_peers(value: Value, share: float | None, name: str, text: str) -> Val
 
 
 def peer_quantile(value: Value, share: float) -> Value:
-    return _among_peers(value, share, _QUARTILES[share], f"the peers' {_QUARTILES[share].replace('_', ' ')} of {value.text}")
+    return _among_peers(
+        value, share, _QUARTILES[share], f"the peers' {_QUARTILES[share].replace('_', ' ')} of {value.text}"
+    )
 
 
 def peer_percentile(value: Value) -> Value:
@@ -53,13 +56,18 @@ def peer_percentile(value: Value) -> Value:
 
 def peer_columns(panel: pl.DataFrame, wanted: dict[str, set[float | None]]) -> list[pl.Series]:
     """For each column, the quartiles asked for, and for None its percentile. One sort serves all three circles."""
-    keys = panel.select(PEER_KEY).cast({pl.String: pl.Categorical})
+    keys = panel.select(PEER_KEY)
     cells = keys.with_row_index("rows").group_by(keys.columns).agg("rows").with_columns(all=True)
     cell = np.empty(len(panel), np.int32)
-    cell[cells["rows"].explode().drop_nulls().to_numpy()] = np.repeat(np.arange(len(cells)), cells["rows"].list.len().to_numpy())
+    cell[cells["rows"].explode().drop_nulls().to_numpy()] = np.repeat(
+        np.arange(len(cells)), cells["rows"].list.len().to_numpy()
+    )
     # For each level, from the widest: the circle of each cell, and whether the cell has one at that level.
     levels = [
-        (_small(cells.select(pl.struct(*_ECONOMY, level).rank("dense")).to_series()), cells[level].is_not_null().to_numpy())
+        (
+            _small(cells.select(pl.struct(*_ECONOMY, level).rank("dense")).to_series()),
+            cells[level].is_not_null().to_numpy(),
+        )
         for level in ("all", "nace_section", "nace_division")
     ]
     with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
@@ -72,7 +80,9 @@ def _small(numbers: pl.Series) -> np.ndarray:
     return numbers.to_numpy().astype(np.uint16 if numbers.n_unique() < 2**16 else np.uint32)
 
 
-def _statistics(series: pl.Series, shares: set[float | None], cell: np.ndarray, levels: list[tuple[np.ndarray, np.ndarray]]) -> Iterator[pl.Series]:
+def _statistics(
+    series: pl.Series, shares: set[float | None], cell: np.ndarray, levels: list[tuple[np.ndarray, np.ndarray]]
+) -> Iterator[pl.Series]:
     values = series.to_numpy()
     rows = np.flatnonzero(~np.isnan(values))
     rows = rows[np.argsort(values[rows])]
@@ -87,7 +97,9 @@ def _statistics(series: pl.Series, shares: set[float | None], cell: np.ndarray, 
             yield pl.Series(f"{series.name}_has_few_peers", (counts[circle] < FEWEST_PEERS)[cell])
         for share, result in quartiles.items():
             place = share * (counts[circle[applies]] - 1)
-            low, high = (values[ordered[starts[circle[applies]] + side(place).astype(int)]] for side in (np.floor, np.ceil))
+            low, high = (
+                values[ordered[starts[circle[applies]] + side(place).astype(int)]] for side in (np.floor, np.ceil)
+            )
             result[applies] = low + (high - low) * (place % 1)
         if None in shares and len(rows):
             own = circle[cell[ordered]]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+import numpy as np
 import polars as pl
 
 from scoring.measures import FLOWS
@@ -11,57 +12,72 @@ COMPANY = ("country", "company_id")
 KEY = (*COMPANY, "period_end")
 FACTS = (*KEY, "period_start", "currency", "is_consolidated")
 _DAYS_A_MONTH = 365.25 / 12
+_NEVER = 10**6  # days since the period before a company's first
 
 
-def with_history(panel: pl.LazyFrame, inputs: Iterable[Input], earlier: pl.LazyFrame | None = None) -> pl.LazyFrame:
-    """Annualises the panel's flows and adds the earlier amounts in `inputs`. The result is sorted by KEY.
+def with_history(panel: pl.LazyFrame, inputs: Iterable[Input], earlier: pl.LazyFrame | None = None) -> pl.DataFrame:
+    """Annualises the panel's flows and adds the earlier amounts in `inputs`. The panel must be sorted by KEY.
 
     `earlier` holds periods before the panel's, which are not themselves wanted.
     """
     lagged = sorted(source for source in set(inputs) if source.years_back)
     names = sorted({source.name for source in lagged})
-    panel = panel.sort(KEY)
+    rows = panel.collect()
     if earlier is None:
-        return _annualised(_with_lags(_with_lengths(panel), lagged), FLOWS)
-    both = pl.concat([panel.select(*FACTS, *names, is_own=True), earlier.select(*FACTS, *names, is_own=False)])
-    added = _with_lags(_with_lengths(both.sort(KEY)), lagged).filter("is_own").drop(*FACTS, *names, "is_own")
-    return _annualised(pl.concat([panel, added], how="horizontal"), FLOWS)
+        added = _history(rows, lagged)
+    else:
+        both = pl.concat(
+            [rows.lazy().select(*FACTS, *names, is_own=True), earlier.select(*FACTS, *names, is_own=False)]
+        )
+        ordered = both.sort(KEY).collect()
+        added = _history(ordered, lagged).filter(ordered["is_own"])
+    return _annualised(rows.hstack(added), FLOWS)
 
 
-def _with_lengths(periods: pl.LazyFrame) -> pl.LazyFrame:
+def _history(periods: pl.DataFrame, lagged: list[Input]) -> pl.DataFrame:
+    lengths = _lengths(periods)
+    amounts = (
+        _annualised(lengths.hstack(periods.select({source.name for source in lagged})), FLOWS) if lagged else lengths
+    )
+    return lengths.hstack(
+        amounts.select(
+            pl.when(pl.col("earlier_periods") >= source.years_back)
+            .then(pl.col(source.name).shift(source.years_back))
+            .alias(source.column)
+            for source in lagged
+        ).get_columns()
+    )
+
+
+def _lengths(periods: pl.DataFrame) -> pl.DataFrame:
     """Where a period's start is not given, the end of the one before shows a changed year-end."""
-    end, start = pl.col("period_end"), pl.col("period_start")
-    is_same_company = pl.all_horizontal(pl.col(name) == pl.col(name).shift() for name in COMPANY)
-    periods = periods.with_columns(
-        gap=pl.when(is_same_company).then((end - end.shift()).dt.total_days() / _DAYS_A_MONTH),
-        stated=pl.when(start < end).then(((end - start).dt.total_days() + 1) / _DAYS_A_MONTH),
+
+    def is_unchanged(*names: str) -> pl.Expr:
+        return pl.all_horizontal(pl.col(name).eq_missing(pl.col(name).shift()) for name in names)
+
+    end, start = (pl.col(name).to_physical() for name in ("period_end", "period_start"))
+    days = periods.select(
+        gap=pl.when(is_unchanged(*COMPANY)).then(end - end.shift()),
+        stated=pl.when(start < end).then(end - start + 1),
+        is_comparable=is_unchanged("currency", "is_consolidated"),
     )
-    gap, stated = pl.col("gap"), pl.col("stated")
-    months = pl.coalesce(stated, pl.when(gap < 23.5).then(gap), 12.0)
-    months = pl.when((months - months.round()).abs() < 0.1).then(months.round().clip(1)).otherwise(months)
-    is_comparable = pl.all_horizontal(pl.col(n).eq_missing(pl.col(n).shift()) for n in ("currency", "is_consolidated"))
-    is_preceded = (((gap - months).abs() < 0.5) & is_comparable).fill_null(False)
-    position = pl.int_range(pl.len(), dtype=pl.Int32)
-    return periods.with_columns(
-        period_months=months,
-        is_annualised=~months.is_between(11, 13),
-        earlier_periods=position - pl.when(~is_preceded).then(position).forward_fill(),
-    ).drop("gap", "stated")
+    gap = days["gap"].fill_null(_NEVER).to_numpy()
+    length = np.where(gap < 23.5 * _DAYS_A_MONTH, gap, 365)
+    length = days["stated"].fill_null(pl.Series(length)).to_numpy() if days["stated"].count() else length
+    months = np.arange(length.max(initial=0) + 1) / _DAYS_A_MONTH  # by length in days
+    months = np.where(abs(months - months.round()) < 0.1, months.round().clip(1), months)
+    is_preceded = (abs(gap - length) < _DAYS_A_MONTH / 2) & days["is_comparable"].to_numpy()
+    position = np.arange(len(periods), dtype=np.int32)
+    return pl.DataFrame(
+        {
+            "period_months": months.take(length),
+            "earlier_periods": position - np.maximum.accumulate(position * ~is_preceded),
+        }
+    ).with_columns(is_annualised=~pl.col("period_months").is_between(11, 13))
 
 
-def _annual(name: str) -> pl.Expr:
-    factor = pl.when("is_annualised").then(12 / pl.col("period_months")).otherwise(1.0)
-    return pl.col(name) * factor
-
-
-def _annualised(panel: pl.LazyFrame, flows: Iterable[str]) -> pl.LazyFrame:
-    return panel.with_columns(map(_annual, sorted(flows)))
-
-
-def _with_lags(periods: pl.LazyFrame, lagged: list[Input]) -> pl.LazyFrame:
-    return periods.with_columns(
-        pl.when(pl.col("earlier_periods") >= source.years_back)
-        .then((_annual(source.name) if source.name in FLOWS else pl.col(source.name)).shift(source.years_back))
-        .alias(source.column)
-        for source in lagged
-    )
+def _annualised(panel: pl.DataFrame, flows: set[str]) -> pl.DataFrame:
+    if not panel["is_annualised"].any():
+        return panel
+    factor = panel.select(pl.when("is_annualised").then(12 / pl.col("period_months")).otherwise(1.0)).to_series()
+    return panel.with_columns(pl.col(name) * factor for name in sorted(flows.intersection(panel.columns)))

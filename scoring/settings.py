@@ -6,6 +6,8 @@ from pathlib import Path
 import polars as pl
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, PositiveInt
 
+_YEARS = range(1900, 2101)
+
 
 @cache
 def reference(name: str) -> pl.DataFrame:
@@ -50,10 +52,13 @@ class Settings(BaseModel):
         return _by_year(known, self.currency_per_eur.get(currency, {}))
 
     def own_currency_per_eur(self) -> pl.Expr:
-        rate = pl.lit(None, pl.Float64)
-        for currency in sorted({"EUR", *reference("currency_per_eur").columns[1:], *self.currency_per_eur}):
-            rate = pl.when(pl.col("currency") == currency).then(self.per_eur(currency)).otherwise(rate)
-        return rate
+        currencies = sorted({"EUR", *reference("currency_per_eur").columns[1:], *self.currency_per_eur})
+        years = pl.DataFrame({"fiscal_year": _YEARS})
+        table = pl.concat(years.with_columns(rate=self.per_eur(currency))["rate"] for currency in currencies)
+        position = pl.col("currency").cast(pl.Enum(currencies), strict=False).to_physical().cast(pl.Int32)
+        return pl.lit(table).gather(
+            position * len(_YEARS) + pl.col("fiscal_year").clip(_YEARS[0], _YEARS[-1]) - _YEARS[0]
+        )
 
     def price_level(self) -> pl.Expr:
         return _by_year(dict(reference("us_price_level").rows()), self.us_price_level)

@@ -16,7 +16,9 @@ class Signal(NamedTuple):
     rule: str
 
 
-_is_young = Value((pl.col("founded").dt.offset_by("3y") > pl.col("period_end")).fill_null(False), "under three years old")
+_is_young = Value(
+    (pl.col("founded").dt.offset_by("3y") > pl.col("period_end")).fill_null(False), "under three years old"
+)
 _is_large = (converted(total_assets, "EUR") > 43e6) & (converted(m.sales, "EUR") > 50e6)
 _lost_half_its_capital = apply(
     # With capital unknown, as on a micro balance sheet, negative equity still settles it.
@@ -27,7 +29,9 @@ _lost_half_its_capital = apply(
 )
 _is_overloaded = (liabilities > 7.5 * equity) & (m.ebit + m.depreciation < m.interest_expense)
 _in_difficulty = apply(
-    lambda lost, young, large, overloaded: (lost & ~(young & ~large.fill_null(False))) | (large & overloaded).fill_null(False),
+    lambda lost, young, large, overloaded: (
+        (lost & ~(young & ~large.fill_null(False))) | (large & overloaded).fill_null(False)
+    ),
     "in difficulty",
     _lost_half_its_capital,
     _is_young,
@@ -39,7 +43,10 @@ _due = m.overdue_liabilities
 SIGNALS = {
     "has_negative_equity": Signal(equity < 0, "negative equity", "záporný vlastní kapitál", "equity is below zero"),
     "is_over_indebted": Signal(
-        liabilities > total_assets, "liabilities exceed assets", "závazky převyšují majetek", "liabilities exceed total assets"
+        liabilities > total_assets,
+        "liabilities exceed assets",
+        "závazky převyšují majetek",
+        "liabilities exceed total assets",
     ),
     "is_in_difficulty": Signal(
         _in_difficulty,

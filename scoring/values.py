@@ -286,7 +286,9 @@ def magnitude(value: Value) -> Value:
 
 def logarithm(value: Value, base: float | None = None) -> Value:
     natural = pl.when(value.expr > 0).then(value.expr.log())
-    expr, name = (natural, "ln") if base is None else (pl.when(value.expr > 0).then(value.expr.log(base)), f"log{base:g}")
+    expr, name = (
+        (natural, "ln") if base is None else (pl.when(value.expr > 0).then(value.expr.log(base)), f"log{base:g}")
+    )
     return combine(expr, f"{name}({value.text})", [value], reasons=[Case(f"zero:{_slug(value)}", value.expr <= 0)])
 
 

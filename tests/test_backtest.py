@@ -38,7 +38,10 @@ def test_the_polish_aucs(site, shared, name, horizon, counts, published):
     rates = site.mart("backtest_zones", model="risk_grade")
     assert rates["failures"].sum() == counts[1]
     assert rates["failure_pct"][-1] > 3 * rates["failure_pct"][0]
-    assert site.mart("backtest_segments", model="grover", segment_kind="size")["observations"].sum() == rows["grover"]["observations"]
+    assert (
+        site.mart("backtest_segments", model="grover", segment_kind="size")["observations"].sum()
+        == rows["grover"]["observations"]
+    )
     twins = site.row("backtest_agreement", model="altman_em", other_model="altman_z_nonmanufacturing")
     assert (twins["rank_correlation"], twins["same_verdict_pct"]) == pytest.approx((1, 100))
 
@@ -55,13 +58,17 @@ def test_metrics_agree_with_the_libraries_on_data_with_ties(seed):
 
 def test_the_interval_covers_the_true_auc_and_stays_wide_for_few_failures():
     chance, has_failed, true = np.random.default_rng(0), np.arange(240) < 40, 0.76025  # Φ(1 / √2)
-    intervals = [metrics.auc_interval(metrics.auc(chance.normal(size=240) + has_failed, has_failed), 40, 200) for _ in range(400)]
+    intervals = [
+        metrics.auc_interval(metrics.auc(chance.normal(size=240) + has_failed, has_failed), 40, 200) for _ in range(400)
+    ]
     assert 0.92 < np.mean([low < true < high for low, high in intervals]) < 0.99
     assert metrics.auc_interval(1.0, 2, 50)[0] < 0.7
 
 
 def test_kocs_figures_for_in05(shared):
-    scores = pl.read_csv(shared / "published/construction_scores.csv").filter(pl.col("group").is_in(["operating", "bankrupt"]), model="in05")
+    scores = pl.read_csv(shared / "published/construction_scores.csv").filter(
+        pl.col("group").is_in(["operating", "bankrupt"]), model="in05"
+    )
     zone = pl.lit(pl.Series(ZONES)).gather(catalogue()["in05"].zones.position(pl.col("value")))
     periods = scores.with_columns(
         zone.alias("in05:zone"),
@@ -77,7 +84,11 @@ def test_kocs_figures_for_in05(shared):
     events = failed.agg(event=pl.lit("insolvency_declared"), date=pl.date(pl.col("year").max() + 1, 6, 30))
     as_of = date(2019, 12, 31)
     tables = Backtest(with_outcomes(periods.lazy(), events.lazy(), as_of, 0).collect(), ["in05"], as_of, [1]).tables()
-    assert tables["backtest_lead_times"]["years_before", "warned", "failures"].rows()[:3] == [(1, 5, 5), (2, 4, 5), (3, 1, 5)]
+    assert tables["backtest_lead_times"]["years_before", "warned", "failures"].rows()[:3] == [
+        (1, 5, 5),
+        (2, 4, 5),
+        (3, 1, 5),
+    ]
     [row] = tables["backtest"].to_dicts()
     assert (row["hits"], row["failures"], round(row["never_failed_alarm_pct"], 1)) == (5, 5, 19.8)
     assert "too few failures" in row["warning"]

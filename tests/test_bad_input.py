@@ -118,7 +118,9 @@ def test_a_reader_that_hangs_crashes_or_swells_costs_one_file():
     entries = [Entry(name, 1) for name in ("fine", "hang", "crash", "swell", "fine")]
     results = run_isolated(misbehave, Job(entries, Options(Limits(seconds=4, memory_mb=700))))
     stop_readers()
-    for result, expected in zip(results, ["read", "limits.seconds", "crashed", "limits.memory_mb", "read"], strict=True):
+    for result, expected in zip(
+        results, ["read", "limits.seconds", "crashed", "limits.memory_mb", "read"], strict=True
+    ):
         assert expected in result
 
 
@@ -133,7 +135,9 @@ def mutated(data, chance):
 
 
 def test_mutated_samples_never_crash_a_run(site):
-    samples = [path.read_bytes() for path in sorted((ROOT / "examples/inbox").rglob("*")) if path.suffix in (".csv", ".xml")]
+    samples = [
+        path.read_bytes() for path in sorted((ROOT / "examples/inbox").rglob("*")) if path.suffix in (".csv", ".xml")
+    ]
     samples += [write(TABLES[kind]) for write in (as_xlsx, as_xls, as_parquet) for kind in ("panel", "statement")]
     samples.append(zipped({"a.xml": as_tax_xml(filing(1))}))
     chance = random.Random(5)

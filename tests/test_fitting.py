@@ -23,7 +23,10 @@ END = date(2014, 12, 31)
 def fitted(module_site, shared):
     module_site.run(shared / "failures/poland_1y")
     card = module_site.cli("fit", "--as-of", END).stdout
-    module_site.put("short.csv", "company_id,fiscal_year,total_assets,equity,liabilities\n1,2024,9e6,-3e6,12e6\n2,2024,9e6,8e6,1e6\n3,2024,9e6,,\n")
+    module_site.put(
+        "short.csv",
+        "company_id,fiscal_year,total_assets,equity,liabilities\n1,2024,9e6,-3e6,12e6\n2,2024,9e6,8e6,1e6\n3,2024,9e6,,\n",
+    )
     module_site.run()
     return module_site, card
 
@@ -35,14 +38,18 @@ def test_it_beats_the_classic_models_at_one_year(fitted):
     assert card["auc"] >= 0.85
     assert best["fitted_auc"] - best["auc"] >= 0.07
     assert card["brier"] < card["base_rate_brier"] == pytest.approx(407 / 5847 * (1 - 407 / 5847))
-    assert [row["predicted"] for row in card["calibration"]] == pytest.approx([row["observed"] for row in card["calibration"]], abs=0.04)
+    assert [row["predicted"] for row in card["calibration"]] == pytest.approx(
+        [row["observed"] for row in card["calibration"]], abs=0.04
+    )
     assert "| 10 | 584 |" in text
     assert "The absence of interest_to_debt predicts failure" in text
 
 
 def test_later_runs_publish_it_even_for_a_short_balance_sheet(fitted):
     site, _ = fitted
-    assert site.mart("scores", model="fitted_pd", country="PL")["probability"].mean() == pytest.approx(407 / 5847, abs=0.01)
+    assert site.mart("scores", model="fitted_pd", country="PL")["probability"].mean() == pytest.approx(
+        407 / 5847, abs=0.01
+    )
     weak, strong, unknown = site.mart("scores", model="fitted_pd", country="CZ").to_dicts()
     assert weak["probability"] > 2 * strong["probability"] > 0
     assert (unknown["score"], unknown["reason"]) == (None, "missing:liabilities")
@@ -53,7 +60,9 @@ def test_later_runs_publish_it_even_for_a_short_balance_sheet(fitted):
 def test_its_reasons_add_up_to_the_score(fitted, company):
     site, _ = fitted
     table = site.cli("explain", company, "--model", "fitted_pd").stdout.split("\n\n")[1].splitlines()[2:]
-    assert sum(float(line.split()[-1]) for line in table) == pytest.approx(site.row("scores", model="fitted_pd", company_id=company)["score"], abs=1e-4)
+    assert sum(float(line.split()[-1]) for line in table) == pytest.approx(
+        site.row("scores", model="fitted_pd", company_id=company)["score"], abs=1e-4
+    )
 
 
 def test_a_newer_or_damaged_model_is_refused(fitted, tmp_path):
@@ -86,7 +95,9 @@ def test_shuffled_labels_teach_nothing(site, shared):
 def invented_rows(count=4000):
     chance = np.random.default_rng(0)
     debt = chance.random(count)
-    rows = pl.DataFrame({"debt_ratio": debt, "size": chance.normal(size=count), "has_failed": chance.random(count) < debt**4})
+    rows = pl.DataFrame(
+        {"debt_ratio": debt, "size": chance.normal(size=count), "has_failed": chance.random(count) < debt**4}
+    )
     number = pl.int_range(pl.len())
     return rows.with_columns(
         *(pl.lit(None, pl.Float64).alias(name) for name in FEATURES if name not in rows),
@@ -100,8 +111,12 @@ def invented_rows(count=4000):
 def test_stored_trees_compute_what_scikit_learn_does():
     rows = invented_rows()
     features, has_failed = rows["debt_ratio", "size"], rows["has_failed"].to_numpy()
-    ours = Predictor.model_validate_json(methods.learn("boosting", features, has_failed).model_dump_json()).log_odds(features)
-    theirs = methods.boosted({own.name: own.to_numpy() for own in features}, has_failed).decision_function(features.to_numpy())
+    ours = Predictor.model_validate_json(methods.learn("boosting", features, has_failed).model_dump_json()).log_odds(
+        features
+    )
+    theirs = methods.boosted({own.name: own.to_numpy() for own in features}, has_failed).decision_function(
+        features.to_numpy()
+    )
     assert ours - ours.mean() == pytest.approx(theirs - theirs.mean())
 
 

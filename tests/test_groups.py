@@ -18,13 +18,35 @@ TODAY = date(2026, 1, 1)
 def groups(*links, **settings):
     """A link is a parent, a child, and a stake or "director". Parents in lower case are people."""
     rows = [
-        ("CZ", parent, parent.isupper(), child, *((how, None) if how == "director" else ("ownership", how)), *[*dates, None, None][:2], "table")
+        (
+            "CZ",
+            parent,
+            parent.isupper(),
+            child,
+            *((how, None) if how == "director" else ("ownership", how)),
+            *[*dates, None, None][:2],
+            "table",
+        )
         for parent, child, how, *dates in links
     ]
-    columns = ["country", "parent_id", "is_parent_a_company", "child_id", "relation", "share_pct", "valid_from", "valid_to", "source"]
+    columns = [
+        "country",
+        "parent_id",
+        "is_parent_a_company",
+        "child_id",
+        "relation",
+        "share_pct",
+        "valid_from",
+        "valid_to",
+        "source",
+    ]
     types = {"share_pct": pl.Float64, "valid_from": pl.Date, "valid_to": pl.Date}
-    companies = pl.LazyFrame({"country": "CZ", "company_id": ["CITY", "HOLDING"], "legal_form": ["801", "121"], "has_figures": True})
-    found = related_groups(pl.LazyFrame(rows, columns, orient="row", schema_overrides=types), companies, TODAY, GroupSettings(**settings))
+    companies = pl.LazyFrame(
+        {"country": "CZ", "company_id": ["CITY", "HOLDING"], "legal_form": ["801", "121"], "has_figures": True}
+    )
+    found = related_groups(
+        pl.LazyFrame(rows, columns, orient="row", schema_overrides=types), companies, TODAY, GroupSettings(**settings)
+    )
     return sorted(" ".join(members) for members in found.group_by("group_id").agg("company_id")["company_id"])
 
 
@@ -48,7 +70,9 @@ def test_the_rule(links, expected):
 
 def test_hubs_join_nobody_but_a_holding_company_does():
     assert groups(*(("nominee", f"C{n}", "director") for n in range(300)), ("C1", "C2", 40)) == ["C1 C2"]
-    assert groups(("HOLDING", "A", 90), ("HOLDING", "B", 90), ("p", "C", 90), ("p", "D", 90), most_holdings=1) == ["A B HOLDING"]
+    assert groups(("HOLDING", "A", 90), ("HOLDING", "B", 90), ("p", "C", 90), ("p", "D", 90), most_holdings=1) == [
+        "A B HOLDING"
+    ]
 
 
 def test_a_chain_far_longer_than_the_recursion_limit():
@@ -61,13 +85,17 @@ def test_the_published_groups(site, shared):
     expected = {name: set(members) for name, members in links.group_by("group").agg("to").rows()}
     names = sorted(set().union(*expected.values()))
     ids = pl.col("from", "to").replace(names, [f"{number + 1:08}" for number in range(len(names))])
-    table = links.with_columns(ids).select("relation", "share_pct", parent_id="from", child_id="to", valid_from="date_from", valid_to="date_to")
+    table = links.with_columns(ids).select(
+        "relation", "share_pct", parent_id="from", child_id="to", valid_from="date_from", valid_to="date_to"
+    )
     site.put("links.csv", table.write_csv())
     site.run()
 
     def on(day):
         rows = pl.DataFrame(json.loads(site.cli("groups", "--as-of", day, "--format", "json").stdout))
-        return [{names[int(ico) - 1] for ico in own} for own in rows.group_by("group_id").agg("company_id")["company_id"]]
+        return [
+            {names[int(ico) - 1] for ico in own} for own in rows.group_by("group_id").agg("company_id")["company_id"]
+        ]
 
     assert sorted(on("2013-12-31"), key=len) == [expected["alfa_term"], expected["jihomoravska_akciova"]]
     later = set().union(*on("2019-01-01"))
@@ -77,12 +105,23 @@ def test_the_published_groups(site, shared):
 
 
 def test_exposure_and_a_live_insolvency(site):
-    site.put("panel.csv", "company_id,fiscal_year,total_assets,equity,liabilities\n1,2025,600,500,100\n2,2025,100,-20,120\n3,2025,300,250,50\n4,2025,9,8,1\n")
+    site.put(
+        "panel.csv",
+        "company_id,fiscal_year,total_assets,equity,liabilities\n1,2025,600,500,100\n2,2025,100,-20,120\n3,2025,300,250,50\n4,2025,9,8,1\n",
+    )
     site.put("links.csv", "parent_id,child_id,relation,share_pct\n1,2,ownership,100\n1,3,ownership,60\n")
-    site.put("events.csv", "company_id,event,date\n3,insolvency_declared,2025-06-01\n4,insolvency_declared,2026-06-01\n")
+    site.put(
+        "events.csv", "company_id,event,date\n3,insolvency_declared,2025-06-01\n4,insolvency_declared,2026-06-01\n"
+    )
     site.run(today=TODAY)
     assert site.mart("company_risk")["risk_grade"].to_list() == ["B", "E", "F", "B"]
-    columns = ("worst_member_id", "worst_member_grade", "members_in_distress", "members_insolvent", "group_assets_at_risk_pct")
+    columns = (
+        "worst_member_id",
+        "worst_member_grade",
+        "members_in_distress",
+        "members_insolvent",
+        "group_assets_at_risk_pct",
+    )
     assert site.mart("related_groups")[columns].rows() == [
         ("00000003", "F", 1, 1, 40),
         ("00000003", "F", 0, 1, 40),
@@ -100,7 +139,11 @@ def test_saved_register_files_and_no_personal_data(site, shared):
     site.run(site.inbox, formats / "csu_res", formats / "ares/vr_24278815_sro_with_owners.json", today=TODAY)
     assert set(site.mart("filings")["status"]) == {"loaded"}
     company = site.row("companies", company_id="12345679")
-    assert (company["name"], company["nace_section"], company["dissolved"]) == ('Vzorová "výroba" s.r.o.', "G", date(2024, 3, 15))
+    assert (company["name"], company["nace_section"], company["dissolved"]) == (
+        'Vzorová "výroba" s.r.o.',
+        "G",
+        date(2024, 3, 15),
+    )
     assert site.row("register_status", company_id="12345678")["insolvent_since"] == date(2025, 3, 1)
     assert site.row("related_groups", company_id="87654321")["members_insolvent"] == 1
     owners = site.mart("links", child_id="24278815", relation="ownership").filter(pl.col("valid_to").is_null())

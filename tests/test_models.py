@@ -136,7 +136,10 @@ def test_convention(model, change, difference):
 
 
 def test_grunwald_falls_to_the_band_whose_conditions_it_meets():
-    assert [latest(history(**change), "grunwald")["band"] for change in ({}, {"liquid_assets": 250}, {"liquid_assets": 250, "ebit": 110})] == ["D", "C", "B"]
+    assert [
+        latest(history(**change), "grunwald")["band"]
+        for change in ({}, {"liquid_assets": 250}, {"liquid_assets": 250, "ebit": 110})
+    ] == ["D", "C", "B"]
 
 
 @pytest.mark.parametrize(("end", "factor"), [(date(2022, 6, 30), 2), (date(2023, 3, 31), 0.8), (date(2022, 11, 30), 1)])
@@ -184,7 +187,9 @@ def panels(amounts):
     keys = st.tuples(st.sampled_from("123"), st.integers(2018, 2022))
     schema = {"company_id": pl.String, "fiscal_year": pl.Int32} | dict.fromkeys(AMOUNTS, pl.Float64)
     return st.dictionaries(keys, changes, min_size=1, max_size=10).map(
-        lambda rows: pl.DataFrame([cases.THIS_YEAR | row | {"company_id": c, "fiscal_year": y} for (c, y), row in rows.items()], schema)
+        lambda rows: pl.DataFrame(
+            [cases.THIS_YEAR | row | {"company_id": c, "fiscal_year": y} for (c, y), row in rows.items()], schema
+        )
     )
 
 
@@ -209,4 +214,6 @@ def test_unit_and_row_order_change_nothing(panel, seed):
 def test_other_companies_change_only_peer_based_scores(panel):
     alone = panel.filter(company_id=panel["company_id"][0])
     with_others = score(panel).join(alone, on="company_id", how="semi", maintain_order="left")
-    assert_frame_equal(*(found.filter(pl.col("model") != "tamari") for found in (score(alone), with_others)), check_exact=True)
+    assert_frame_equal(
+        *(found.filter(pl.col("model") != "tamari") for found in (score(alone), with_others)), check_exact=True
+    )

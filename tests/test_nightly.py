@@ -25,7 +25,9 @@ RUINED = NEW | {"services": 1500, "short_term_trade_payables": 1200}
 
 
 def panel(companies, year=2020):
-    return "company_id,fiscal_year,total_assets,equity\n" + "".join(f"{n},{year},100,{n}\n" for n in range(1, companies + 1))
+    return "company_id,fiscal_year,total_assets,equity\n" + "".join(
+        f"{n},{year},100,{n}\n" for n in range(1, companies + 1)
+    )
 
 
 def snapshot(site, names=MARTS):
@@ -55,7 +57,9 @@ def test_only_new_content_is_read(site):
     shutil.rmtree(site.inbox)
     (site.data / "bonita.toml").write_text("[models]\ninterest_cover_cap = inf\n")
     site.cli("run", "--direct")
-    assert site.row("scores", company_id=invented_id(1), model="in05")["score"] == pytest.approx(before + 0.04 * (202 / 14 - 9))
+    assert site.row("scores", company_id=invented_id(1), model="in05")["score"] == pytest.approx(
+        before + 0.04 * (202 / 14 - 9)
+    )
 
 
 def test_a_new_mapping_is_applied_to_stored_lines(site):
@@ -66,7 +70,9 @@ def test_a_new_mapping_is_applied_to_stored_lines(site):
     for package in ("extract", "transform", "scoring", "warehouse", "pipelines"):
         shutil.copytree(ROOT / package, code / package)
     form = code / "transform/forms/forms.toml"
-    form.write_text(form.read_text().replace("[assets_2016.harmonise]", '[assets_2016.harmonise]\ncash = "cash + software"'))
+    form.write_text(
+        form.read_text().replace("[assets_2016.harmonise]", '[assets_2016.harmonise]\ncash = "cash + software"')
+    )
     site.cli("run", "--direct", cwd=code)
     assert cash(site) == 90 + 15
 
@@ -78,7 +84,12 @@ def test_changes_name_their_filing_and_a_withdrawal_undoes_them(site):
     path = site.put("2022.xml", as_tax_xml(filing(1, current=RUINED)))
     site.run()
     change = site.row("score_changes", subject="risk_grade")
-    assert (change["new_value"], change["direction"], change["cause"], change["file"]) == ("E", "worse", "new_filing", str(path))
+    assert (change["new_value"], change["direction"], change["cause"], change["file"]) == (
+        "E",
+        "worse",
+        "new_filing",
+        str(path),
+    )
     assert site.row("score_changes", subject="altman_z_private")["new_value"] == "distress"
 
     site.cli("withdraw", "2022.xml", "--note", "filed in error")
@@ -118,7 +129,9 @@ def test_migrations_keep_the_data_and_a_newer_format_is_refused(site, monkeypatc
     site.put("a.xml", as_tax_xml(filing(1)))
     site.run()
     with monkeypatch.context() as newer:
-        newer.setattr(schema, "MIGRATIONS", [*schema.MIGRATIONS, "ALTER TABLE files ADD COLUMN novelty INTEGER DEFAULT 7"])
+        newer.setattr(
+            schema, "MIGRATIONS", [*schema.MIGRATIONS, "ALTER TABLE files ADD COLUMN novelty INTEGER DEFAULT 7"]
+        )
         store = Store(site.data)
         assert store.query("SELECT novelty FROM files").item() == 7
         store.close()
@@ -276,7 +289,15 @@ def test_text_stays_text(site):
     assert "[bold]x\ufffd[31m" in table and names[1] in table
 
 
-@pytest.mark.parametrize("query", ["DROP VIEW scores", "COPY scores TO 'out.csv'", "SELECT 1; ATTACH 'x.db'", "EXPLAIN ANALYZE COPY scores TO 'out.csv'"])
+@pytest.mark.parametrize(
+    "query",
+    [
+        "DROP VIEW scores",
+        "COPY scores TO 'out.csv'",
+        "SELECT 1; ATTACH 'x.db'",
+        "EXPLAIN ANALYZE COPY scores TO 'out.csv'",
+    ],
+)
 def test_sql_is_read_only(two_nights, tmp_path, query):
     assert "read-only" in resumed(two_nights, tmp_path).cli("sql", query, status=1, cwd=tmp_path).stderr
 

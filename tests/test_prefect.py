@@ -39,7 +39,9 @@ def wait_for(condition, process, seconds=240):
 def test_a_scheduled_run_picks_up_a_new_file(site, tmp_path):
     log = tmp_path / "log"
     with log.open("w") as output:
-        process = subprocess.Popen(site.command("schedule", site.inbox, "--cron", "* * * * *", "--port", 0), stderr=output, cwd=tmp_path)
+        process = subprocess.Popen(
+            site.command("schedule", site.inbox, "--cron", "* * * * *", "--port", 0), stderr=output, cwd=tmp_path
+        )
     try:
         url = wait_for(lambda: re.search(r"http://127\.0\.0\.1:\d+", log.read_text()), process)[0]
         site.put("new.xml", as_tax_xml(filing(1)))

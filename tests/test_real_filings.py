@@ -89,7 +89,9 @@ def test_pdfplumber_takes_over_when_the_fast_reading_fails_its_sums(shared, monk
 
 
 @pytest.mark.parametrize("income", ["vzz_nature", "vzz_function"])
-@pytest.mark.parametrize(("era", "year"), {"to2013": 2012, "2014-2015": 2015, "2016-2017": 2016, "2018-2023": 2020, "2024+": 2024}.items())
+@pytest.mark.parametrize(
+    ("era", "year"), {"to2013": 2012, "2014-2015": 2015, "2016-2017": 2016, "2018-2023": 2020, "2024+": 2024}.items()
+)
 def test_our_forms_agree_with_the_reference_layouts(shared, era, year, income):
     """Wording and sums come from the reference, so a wrong mark, label, parent or sign of ours shows."""
     with (shared / "formats/layouts/layouts.csv").open(encoding="utf-8") as file:

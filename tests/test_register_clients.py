@@ -25,7 +25,9 @@ CLIENTS = {
 
 
 def panel(*icos):
-    return "company_id,fiscal_year,total_assets,equity,liabilities\n" + "".join(f"{ico},2025,100,60,40\n" for ico in icos)
+    return "company_id,fiscal_year,total_assets,equity,liabilities\n" + "".join(
+        f"{ico},2025,100,60,40\n" for ico in icos
+    )
 
 
 def stream_reply(content):

@@ -31,7 +31,11 @@ COMPANIES = {
 
 @pytest.fixture(scope="module")
 def scored(module_site):
-    rows = [{"company_id": c, "fiscal_year": y, "nace": "41"} | row for c, years in COMPANIES.items() for y, row in years.items()]
+    rows = [
+        {"company_id": c, "fiscal_year": y, "nace": "41"} | row
+        for c, years in COMPANIES.items()
+        for y, row in years.items()
+    ]
     module_site.put("panel.csv", pl.DataFrame(rows, infer_schema_length=None).write_csv())
     module_site.put("report.pdf", print_filing(filing(7, 2018, prior=NEW), pages_before=2))
     module_site.run(today=TODAY)
@@ -84,7 +88,11 @@ def test_the_grade_follows_from_the_published_zones(scored):
         .join(scored.mart("models", has_vote=True), on="model")
         .drop_nulls("zone")
         .group_by("family")
-        .agg(vote=pl.col("zone").replace_strict({"distress": 1.0, "grey": 0.5, "safe": 0.0}, return_dtype=pl.Float64).mean())["vote"]
+        .agg(
+            vote=pl.col("zone")
+            .replace_strict({"distress": 1.0, "grey": 0.5, "safe": 0.0}, return_dtype=pl.Float64)
+            .mean()
+        )["vote"]
     )
     row = scored.row("company_risk", company_id="worked")
     assert (row["voting_families"], row["warning_families"]) == (len(votes), (votes > 0.5).sum())
@@ -124,7 +132,11 @@ def test_explain_says_why_there_is_no_score(scored):
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [(["nobody"], "no company"), (["worked", "--year", "1999"], "it has 2021, 2022"), (["worked", "--model", "x"], "no model")],
+    [
+        (["nobody"], "no company"),
+        (["worked", "--year", "1999"], "it has 2021, 2022"),
+        (["worked", "--model", "x"], "no model"),
+    ],
 )
 def test_explain_refuses_clearly(scored, arguments, message):
     assert message in scored.cli("explain", *arguments, status=1).stderr

@@ -25,7 +25,9 @@ OLD = LEAVES | {"inventory_change_revenue": 30, "own_work_revenue": 12, "employe
 def filing(number, year=2022, current=NEW, prior=None, names=None, extent="full"):
     names = names or form_names(year)
     before = balanced(prior, names) if prior else {}
-    return filing_of(invented_id(number), "Vzor s.r.o.", date(year, 12, 31), balanced(current, names), before, names, extent)
+    return filing_of(
+        invented_id(number), "Vzor s.r.o.", date(year, 12, 31), balanced(current, names), before, names, extent
+    )
 
 
 def with_amount(original, item, amount):
@@ -70,7 +72,9 @@ def loaded(module_site):
     put("unitless.xml", as_tax_xml(filing(21)).replace(b'uz_rad="T"', b""))
     put("dppdp8.xml", as_tax_xml(filing(22, 2019), "DPPDP8").replace(b'uz_rad="T"', b'uz_rad="M"'))
     garbled = random_filing(23, END)
-    garbled.statements["assets"] = [row._replace(current=row.current + 7 * i) for i, row in enumerate(garbled.statements["assets"])]
+    garbled.statements["assets"] = [
+        row._replace(current=row.current + 7 * i) for i, row in enumerate(garbled.statements["assets"])
+    ]
     put("garbled.pdf", print_filing(garbled))
     insurer = filing(24)
     insurer.statements["liabilities"][5:7] = [
@@ -135,7 +139,10 @@ def test_measures_of_the_new_form(loaded):
 
 
 def test_the_old_and_the_new_form_give_the_same_scores(loaded):
-    old, new = (loaded.mart("scores", company_id=invented_id(n), fiscal_year=2022).drop("company_id", "company_key") for n in (10, 11))
+    old, new = (
+        loaded.mart("scores", company_id=invented_id(n), fiscal_year=2022).drop("company_id", "company_key")
+        for n in (10, 11)
+    )
     assert_frame_equal(old, new)
     assert new["score"].count() >= 30
 

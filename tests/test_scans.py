@@ -76,7 +76,9 @@ def blotted(pdf, text):
 @pytest.fixture(scope="module")
 def scanned(module_site):
     put = module_site.put
-    put("turned.jpg", encoded([degraded_pages(print_filing(one_side(1), SPARSE), 1)[0].rotate(90, expand=True)], "JPEG"))
+    put(
+        "turned.jpg", encoded([degraded_pages(print_filing(one_side(1), SPARSE), 1)[0].rotate(90, expand=True)], "JPEG")
+    )
     put("upside_down.png", encoded([degraded_pages(print_filing(one_side(2), SPARSE), 2)[0].rotate(180)], "PNG"))
     put("pages.tiff", encoded(degraded_pages(print_filing(filing(3, extent="micro"), SPARSE), 3), "TIFF"))
     put("report.pdf", degraded_pdf(print_filing(one_side(4), SPARSE, pages_before=4), 4))
@@ -89,11 +91,15 @@ def scanned(module_site):
     return module_site
 
 
-@pytest.mark.parametrize(("number", "name"), [(1, "turned.jpg"), (2, "upside_down.png"), (4, "report.pdf"), (5, "hidden_text.pdf")])
+@pytest.mark.parametrize(
+    ("number", "name"), [(1, "turned.jpg"), (2, "upside_down.png"), (4, "report.pdf"), (5, "hidden_text.pdf")]
+)
 def test_a_scan_is_read_whole(scanned, number, name):
     assert scanned.filing(name)["status"] == "loaded"
     lines = scanned.mart("statement_lines", company_id=invented_id(number), method="ocr")
-    assert dict(lines["item", "amount"].rows()) == {row.item: row.current * 1000 for row in filing(number).statements["assets"] if row.current}
+    assert dict(lines["item", "amount"].rows()) == {
+        row.item: row.current * 1000 for row in filing(number).statements["assets"] if row.current
+    }
 
 
 def test_a_tiff_has_many_pages(scanned):
@@ -120,7 +126,9 @@ def test_a_doubtful_figure_is_withheld_reviewed_and_corrected(scanned):
     assert all(Image.open(doubt["image"]).width > 500 for doubt in doubts)
     blank = pl.read_csv(scanned.data / "review/blank_corrections.csv", infer_schema=False)
     typed = pl.col("item").replace_strict({"long_term_bank_loans": 150, "short_term_bank_loans": 70})
-    corrections = scanned.put("corrections.csv", blank.with_columns(amount=typed, note=pl.lit("from the paper copy")).write_csv())
+    corrections = scanned.put(
+        "corrections.csv", blank.with_columns(amount=typed, note=pl.lit("from the paper copy")).write_csv()
+    )
     scanned.run()
     corrections.unlink()
     scanned.run()
@@ -150,7 +158,9 @@ def test_real_pages(site, shared):
 def repaired(first, looks):
     """A micro balance sheet as first read, where a second look sees the same unless `looks` says otherwise."""
     rows = [("", "AKTIVA CELKEM"), ("B.", "Stálá aktiva"), ("C.", "Oběžná aktiva"), ("D.", "Časové rozlišení aktiv")]
-    statement = Statement("assets", "ocr", Heading(), [Line(*row, current=amount) for row, amount in zip(rows, first, strict=True)])
+    statement = Statement(
+        "assets", "ocr", Heading(), [Line(*row, current=amount) for row, amount in zip(rows, first, strict=True)]
+    )
     statement.cell_boxes = {(index, "current"): (0, 0, 1, 1) for index in range(4)}
     repair(statement, lambda cell: looks.get(cell[0], [first[cell[0]]] * 3))
     return [line.current for line in statement.lines], [(note.line, note.is_repair) for note in statement.cell_notes]
@@ -162,7 +172,12 @@ def repaired(first, looks):
         ([1000.0, 680.0, 390.0, 10.0], {1: [680.0, 680.0, 600.0]}, [1000, 600, 390, 10], [(1, True)]),
         ([1000.0, 600.0, 410.0, 10.0], {3: [-10.0, 10.0, "1-0"]}, [1000, 600, 410, -10], [(3, True)]),
         ([1000.0, 600.0, 390.0, None], {3: [10.0] * 3}, [1000, 600, 390, 10], [(3, True)]),
-        ([1000.0, 680.0, 330.0, 10.0], {1: [600.0, 680.0, 680.0], 2: [390.0, 330.0, 330.0]}, [1000, 600, 390, 10], [(1, True), (2, True)]),
+        (
+            [1000.0, 680.0, 330.0, 10.0],
+            {1: [600.0, 680.0, 680.0], 2: [390.0, 330.0, 330.0]},
+            [1000, 600, 390, 10],
+            [(1, True), (2, True)],
+        ),
         ([1000.0, 601.0, 390.0, 10.0], {}, [1000, 601, 390, 10], []),
         # The sum would say 600, but no reading does.
         ([1000.0, 680.0, 390.0, 10.0], {1: [630.0] * 3}, [None] * 4, [(index, False) for index in range(4)]),

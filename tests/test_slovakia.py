@@ -43,9 +43,16 @@ def test_every_figure_is_where_the_official_template_puts_it(loaded, folder, tem
         width = layout["pocetDatovychStlpcov"]
         for position, row in enumerate(layout["riadky"], start=1):
             cells = enumerate(table["data"][position * width - 2 : position * width])
-            expected |= {(row["cisloRiadku"], row["text"]["sk"].lstrip("- ")[:5].upper(), bool(prior), float(cell)) for prior, cell in cells if cell}
+            expected |= {
+                (row["cisloRiadku"], row["text"]["sk"].lstrip("- ")[:5].upper(), bool(prior), float(cell))
+                for prior, cell in cells
+                if cell
+            }
     lines = loaded.mart("statement_lines").filter(pl.col("file").str.contains(f"vykaz_{template}_"))
-    assert set(lines.select("row", pl.col("label").str.head(5).str.to_uppercase(), "is_comparative", "amount").rows()) == expected
+    assert (
+        set(lines.select("row", pl.col("label").str.head(5).str.to_uppercase(), "is_comparative", "amount").rows())
+        == expected
+    )
 
 
 @pytest.mark.parametrize("ico", sorted(set(REPORTS.values())))
@@ -91,7 +98,12 @@ class Country:
         title = own["obsah"].get("titulnaStrana", {"ico": "36319007", "obdobieDo": "2025-12"})
         unit = int(title["ico"])
         self.records["/uctovny-vykaz", number] = own | {"id": number, "idUctovnejZavierky": number}
-        self.records["/uctovna-zavierka", number] = {"idUJ": unit, "idUctovnychVykazov": [number], "obdobieDo": title["obdobieDo"], "datumPodania": day}
+        self.records["/uctovna-zavierka", number] = {
+            "idUJ": unit,
+            "idUctovnychVykazov": [number],
+            "obdobieDo": title["obdobieDo"],
+            "datumPodania": day,
+        }
         facts = {"ico": title["ico"], "nazovUJ": f"Firma {unit}", "skNace": "16100", "idUctovnychZavierok": []}
         self.records.setdefault(("/uctovna-jednotka", unit), facts)["idUctovnychZavierok"].append(number)
         self.changed_on[number] = day

@@ -44,7 +44,14 @@ TABLES = {
 CZECH = {
     **{"company_id": "IČO", "period_end": "Rozvahový den", "total_assets": "Aktiva celkem", "name": "Název"},
     **{"net_income": "Výsledek hospodaření za účetní období", "personnel_costs": "Osobní náklady", "date": "Datum"},
-    **{"item": "Položka", "amount": "Částka", "event": "Událost", "file": "Soubor", "mark": "Označení", "label": "Text"},
+    **{
+        "item": "Položka",
+        "amount": "Částka",
+        "event": "Událost",
+        "file": "Soubor",
+        "mark": "Označení",
+        "label": "Text",
+    },
 }
 
 
@@ -81,7 +88,9 @@ def as_xls(rows):
     sheet = book.add_sheet("List1")
     for number, row in enumerate(rows):
         for column, value in enumerate(row):
-            sheet.write(number, column, value, xlwt.easyxf(num_format_str="d.m.yyyy" if isinstance(value, date) else "General"))
+            sheet.write(
+                number, column, value, xlwt.easyxf(num_format_str="d.m.yyyy" if isinstance(value, date) else "General")
+            )
     book.save(buffer)
     return buffer.getvalue()
 
@@ -95,7 +104,10 @@ def as_parquet(rows):
 def with_negative_costs(rows):
     costs = ("personnel_costs", "Osobní náklady", "Výkonová spotřeba")
     return [
-        [-v if isinstance(v, int | float) and (name in costs or set(row) & set(costs)) else v for name, v in zip(rows[0], row, strict=True)]
+        [
+            -v if isinstance(v, int | float) and (name in costs or set(row) & set(costs)) else v
+            for name, v in zip(rows[0], row, strict=True)
+        ]
         for row in rows
     ]
 
@@ -114,7 +126,9 @@ FORMS = {
     "czech dates": lambda rows: as_csv(rows, day=lambda d: f"{d.day}. {d.month}. {d.year}"),
     "serial dates": lambda rows: as_csv(rows, day=lambda d: str((d - date(1899, 12, 30)).days)),
     "ico without zeros": lambda rows: as_csv(rows, ico=lambda ico: ico.lstrip("0")),
-    "title and blank rows": lambda rows: as_csv([["Export z účetnictví"], [], rows[0], [], *rows[1:], [None] * len(rows[0])]),
+    "title and blank rows": lambda rows: as_csv(
+        [["Export z účetnictví"], [], rows[0], [], *rows[1:], [None] * len(rows[0])]
+    ),
     "upper case": lambda rows: as_csv([[f" {name.upper()} " for name in rows[0]], *rows[1:]]),
     "czech headers": lambda rows: as_csv([[CZECH.get(name, name) for name in rows[0]], *rows[1:]], ";"),
     "xlsx": as_xlsx,
@@ -187,14 +201,20 @@ def test_what_cannot_be_read_is_named(text, cause, tmp_path):
 
 @pytest.mark.parametrize(("mark", "amount"), [(",", 1234), (".", 1.234)])
 def test_a_setting_settles_the_decimal_mark(mark, amount, tmp_path):
-    assert records(read(b"ico;rok;total_assets\n19;2020;1.234\n", tmp_path, decimal_mark=mark))["total_assets"].item() == amount
+    assert (
+        records(read(b"ico;rok;total_assets\n19;2020;1.234\n", tmp_path, decimal_mark=mark))["total_assets"].item()
+        == amount
+    )
 
 
 @pytest.fixture(scope="module")
 def loaded(module_site):
     put = module_site.put
     put("negative_panel.csv", as_csv(with_negative_costs(TABLES["panel"])))
-    put("00000035/negative.csv", as_csv([["Výkaz zisku a ztráty (v tis. Kč)"], *with_negative_costs(TABLES["statement"])]))
+    put(
+        "00000035/negative.csv",
+        as_csv([["Výkaz zisku a ztráty (v tis. Kč)"], *with_negative_costs(TABLES["statement"])]),
+    )
     title = [["ROZVAHA"], ["ke dni 31.3.2020"], ["(v celých tisících Kč)"], ["IČ: 00000043"]]
     assets = [
         ["Označení", "AKTIVA", "Řádek", "Běžné účetní období", None, None, "Minulé úč. období"],
@@ -211,9 +231,18 @@ def loaded(module_site):
         ["B.+C.", "Cizí zdroje", 101, 75, 70],
     ]
     put("form.xlsx", as_xlsx(title + assets, liabilities))
-    put("00000051/marks.csv", "v tis. Kč\nstatement,mark,2020\nassets,B.,40\nassets,C.,60\nassets,C.IV.,7\nliabilities,A.,25\n")
-    put("00000060/labels.csv", "v tis. Kč\nlabel,2020\nAktiva celkem,100\nOběžná aktiva,60\nZásoby,9\nVlastní kapitál,25\nKrátkodobé závazky,30\n")
-    put("rows.csv", "ico,rok,unit,total_assets,equity,colour\n78,2020,1000,5,3,red\n78,2020,1000,6,3,red\n86,2020,1,7,,red\n")
+    put(
+        "00000051/marks.csv",
+        "v tis. Kč\nstatement,mark,2020\nassets,B.,40\nassets,C.,60\nassets,C.IV.,7\nliabilities,A.,25\n",
+    )
+    put(
+        "00000060/labels.csv",
+        "v tis. Kč\nlabel,2020\nAktiva celkem,100\nOběžná aktiva,60\nZásoby,9\nVlastní kapitál,25\nKrátkodobé závazky,30\n",
+    )
+    put(
+        "rows.csv",
+        "ico,rok,unit,total_assets,equity,colour\n78,2020,1000,5,3,red\n78,2020,1000,6,3,red\n86,2020,1,7,,red\n",
+    )
     put("titled.csv", "Údaje v tis. Kč\nico,rok,total_assets,ebit,ebt,interest_expense\n94,2020,8,5,1,1\n")
     module_site.run()
     return module_site
@@ -224,7 +253,11 @@ def loaded(module_site):
     [
         (19, 2022, {"personnel_costs": 2500.5, "net_income": -1234}),
         (35, 2022, {"personnel_costs": 235_801_000, "operating_result": -1_234_000}),
-        (43, 2020, {"period_end": date(2020, 3, 31), "fixed_assets": 40_000, "liabilities": 75_000, "accrued_assets": 0}),
+        (
+            43,
+            2020,
+            {"period_end": date(2020, 3, 31), "fixed_assets": 40_000, "liabilities": 75_000, "accrued_assets": 0},
+        ),
         (43, 2019, {"total_assets": 90_000, "equity": 20_000}),
         (51, 2020, {"cash": 7000, "equity": 25_000, "inventory": None, "total_assets": None}),
         (60, 2020, {"inventory": 9000, "working_capital": 30_000, "cash": None}),

@@ -39,7 +39,9 @@ def test_real_json_samples_end_at_midnight(shared):
     for path in shared.glob("formats/xbrl_esef/*.json"):
         document = json.loads(path.read_text("utf-8"))
         facts = oim.read_facts(document).facts
-        assert [(f"ifrs-full:{f.name}", str(f.value)) for f in facts] == [(f["dimensions"]["concept"], f["value"]) for f in document["facts"].values()]
+        assert [(f"ifrs-full:{f.name}", str(f.value)) for f in facts] == [
+            (f["dimensions"]["concept"], f["value"]) for f in document["facts"].values()
+        ]
         assert facts[-1].context.end == date(2022, 12, 31)
         assert {fact.currency for fact in facts} == {"EUR"}
 
@@ -47,9 +49,16 @@ def test_real_json_samples_end_at_midnight(shared):
 def cez_facts(shared):
     with (shared / "formats/xbrl_esef/cez_2025_facts_excerpt.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
-    facts = [tagged(row["concept"].replace("cez:", "own:"), f"end{row['context_id'][3:7]}", row["printed_text"]) for row in rows]
+    facts = [
+        tagged(row["concept"].replace("cez:", "own:"), f"end{row['context_id'][3:7]}", row["printed_text"])
+        for row in rows
+    ]
     for kind, amounts in (("end", STOCKS), ("year", FLOWS)):
-        facts += [tagged(f"ifrs:{name}", f"{kind}{2025 - back}", value) for name, own in amounts.items() for back, value in enumerate(own)]
+        facts += [
+            tagged(f"ifrs:{name}", f"{kind}{2025 - back}", value)
+            for name, own in amounts.items()
+            for back, value in enumerate(own)
+        ]
     return [*facts, tagged("ifrs:Equity", "end2023", 1), tagged("ifrs:Assets", "segment", 5)]
 
 
@@ -57,7 +66,12 @@ def test_an_esef_package_is_scored_and_can_be_remapped(site, shared):
     site.put("group.zip", package(inline_report(cez_facts(shared), filler_megabytes=1)))
     site.run()
     last, own = site.mart("financials", company_id=LEI, currency="CZK", is_consolidated=True).to_dicts()
-    assert (own["period_end"], own["fixed_assets"], last["cash"], own["liabilities"]) == (date(2025, 12, 31), 657_889e6, 40_324e6, 650_000e6)
+    assert (own["period_end"], own["fixed_assets"], last["cash"], own["liabilities"]) == (
+        date(2025, 12, 31),
+        657_889e6,
+        40_324e6,
+        650_000e6,
+    )
     assert own["inventory"] is None  # not tagged, so not known
     expected = (0.717 * 42_111 + 0.847 * 190_000 + 3.107 * 68_000 + 0.998 * 330_000) / 900_000 + 0.42 * 250 / 650
     assert site.row("scores", fiscal_year=2025, model="altman_z_private")["score"] == pytest.approx(expected)
@@ -65,9 +79,14 @@ def test_an_esef_package_is_scored_and_can_be_remapped(site, shared):
 
     (site.inbox / "group.zip").unlink()
     site.put("manifest.csv", "file,company_id,unit\ngroup.zip,99000011,1\n")
-    mappings = site.put("../mappings.csv", "concept,item,namespace\nNuclearFuel,tangible_assets,http://example.com\nPlantInService,tangible_assets,http://example.com\n")
+    mappings = site.put(
+        "../mappings.csv",
+        "concept,item,namespace\nNuclearFuel,tangible_assets,http://example.com\nPlantInService,tangible_assets,http://example.com\n",
+    )
     site.run(xbrl_mappings=mappings)
-    assert site.row("financials", company_id="99000011", fiscal_year=2025)["tangible_assets"] == (20_603 + 505_309) * 1e6
+    assert (
+        site.row("financials", company_id="99000011", fiscal_year=2025)["tangible_assets"] == (20_603 + 505_309) * 1e6
+    )
     assert "(3)" in site.row("quality_issues", code="unmapped_concepts")["message"]
     assert "ProfitLossBeforeTax" in site.cli("explain", "99000011", "--model", "altman_z_private").stdout
     mappings.write_text("concept,item\nNuclearFuel,uranium\n")
@@ -92,10 +111,16 @@ def test_an_esef_package_is_scored_and_can_be_remapped(site, shared):
     ],
 )
 def test_values(facts, expected):
-    marked = [tagged(f"ifrs:{name}", "end2025", 9) for name in ("Assets", "Goodwill")] + [tagged("own:Equity", "end2025", 3)]
+    marked = [tagged(f"ifrs:{name}", "end2025", 9) for name in ("Assets", "Goodwill")] + [
+        tagged("own:Equity", "end2025", 3)
+    ]
     marked += [tagged("ifrs:Equity", "end2025", text, **attributes) for text, attributes in facts]
     statement = xbrl.read_xml([io.BytesIO(inline_report(marked))], Options()).statements[0]
-    found = ["withheld" if line.doubtful else line.current * statement.heading.unit for line in statement.lines if line.code == "Equity"]
+    found = [
+        "withheld" if line.doubtful else line.current * statement.heading.unit
+        for line in statement.lines
+        if line.code == "Equity"
+    ]
     assert (found or ["absent"]) == [pytest.approx(expected)]
 
 

@@ -61,7 +61,9 @@ def canonical_schemas() -> dict[str, pl.Schema]:
     }
 
 
-def to_canonical(statements: pl.DataFrame, lines: pl.DataFrame, mappings: Sequence[ConceptMapping] = ()) -> dict[str, pl.DataFrame]:
+def to_canonical(
+    statements: pl.DataFrame, lines: pl.DataFrame, mappings: Sequence[ConceptMapping] = ()
+) -> dict[str, pl.DataFrame]:
     result, known = Canonical(), forms_with(mappings)
     matched = pl.concat([_match_codes(statements, lines, known, mappings), _match_text(statements, lines)])
     lines = lines.join(matched, on=["statement_id", "line"])
@@ -71,7 +73,9 @@ def to_canonical(statements: pl.DataFrame, lines: pl.DataFrame, mappings: Sequen
     return {table: pl.concat(frames, how="diagonal") for table, frames in result.tables.items()}
 
 
-def _match_codes(statements: pl.DataFrame, lines: pl.DataFrame, known: dict[str, Form], mappings: Sequence[ConceptMapping]) -> pl.DataFrame:
+def _match_codes(
+    statements: pl.DataFrame, lines: pl.DataFrame, known: dict[str, Form], mappings: Sequence[ConceptMapping]
+) -> pl.DataFrame:
     codes = pl.DataFrame(
         [(f.name, row.code, i) for f in known.values() for i, row in enumerate(f.rows) if row.code],
         schema={"form": pl.String, "code": pl.String, "position": pl.Int32},
@@ -105,7 +109,9 @@ def _match_text(statements: pl.DataFrame, lines: pl.DataFrame) -> pl.DataFrame:
         form=pl.Series([m and m.form.name for m in found], dtype=pl.String),
         position=pl.Series([m and list(m.rows) for m in found], dtype=pl.List(pl.Int32)),
     )
-    return layouts.drop_nulls("form").explode("line", "position").with_columns(pl.col("position").replace(UNMATCHED, None))
+    return (
+        layouts.drop_nulls("form").explode("line", "position").with_columns(pl.col("position").replace(UNMATCHED, None))
+    )
 
 
 def _convert(form: Form, statements: pl.DataFrame, lines: pl.DataFrame, result: Canonical) -> None:
@@ -169,7 +175,9 @@ def _matrices(form: Form, statements: pl.DataFrame, lines: pl.DataFrame, period:
     states[(statements["method"] == "xbrl").to_numpy()[:, None] & (states == BLANK)] = ABSENT
     extents = np.array([row.extent for row in form.rows])
     is_in_extent = extents <= np.where(states != ABSENT, extents, 0).max(axis=1, keepdims=True)
-    states[statements["method"].is_in(["xml", "register"]).to_numpy()[:, None] & is_in_extent & (states == ABSENT)] = BLANK
+    states[statements["method"].is_in(["xml", "register"]).to_numpy()[:, None] & is_in_extent & (states == ABSENT)] = (
+        BLANK
+    )
     return amounts, states
 
 
@@ -201,5 +209,9 @@ def _report_net(lines: pl.DataFrame, result: Canonical) -> None:
 
 def row_frame() -> pl.DataFrame:
     """For lines that a structured format gives without their label."""
-    rows = [(form.name, row.item, row.labels[0] or czech_labels().get(row.item)) for form in forms().values() for row in form.rows]
+    rows = [
+        (form.name, row.item, row.labels[0] or czech_labels().get(row.item))
+        for form in forms().values()
+        for row in form.rows
+    ]
     return pl.DataFrame(rows, schema=["form", "item", "label"], orient="row")

@@ -26,9 +26,7 @@ class Chosen:
     issues: pl.DataFrame
 
 
-def choose(
-    candidates: pl.DataFrame, amounts_of: Callable[[str], pl.DataFrame], tables: pl.DataFrame
-) -> Chosen:
+def choose(candidates: pl.DataFrame, amounts_of: Callable[[str], pl.DataFrame], tables: pl.DataFrame) -> Chosen:
     """`amounts_of` gives the canonical rows of one kind of statement. They are fetched one kind at a time."""
     given = [name for name, dtype in tables.schema.items() if dtype == pl.Float64 and name != "unit"]
     tables = tables.filter(pl.any_horizontal(pl.col(given).is_not_null())) if given else tables.clear()
@@ -93,8 +91,12 @@ def _ranked(statements: pl.DataFrame, tables: pl.DataFrame) -> tuple[pl.DataFram
         pl.when(~leads).then(pl.col(name).filter(leads).first().over("key")).fill_null(pl.col(name)).alias(name)
         for name in ("currency", "is_consolidated")
     )
-    has_scope, has_currency = (pl.col(n).eq_missing(pl.col(n).first().over("key")) for n in ("is_consolidated", "currency"))
-    other_currency = sources.filter(has_scope & ~has_currency).select(*KEY, "file", code=pl.lit("other_currency"), detail="currency")
+    has_scope, has_currency = (
+        pl.col(n).eq_missing(pl.col(n).first().over("key")) for n in ("is_consolidated", "currency")
+    )
+    other_currency = sources.filter(has_scope & ~has_currency).select(
+        *KEY, "file", code=pl.lit("other_currency"), detail="currency"
+    )
     sources = sources.filter(has_scope & has_currency).with_columns(
         standing=pl.struct(ranks).rle_id(),
         is_eligible=(pl.col("kind") == "table") | pl.struct("key", "kind").is_first_distinct(),
@@ -110,7 +112,9 @@ def _lineage(sources: pl.DataFrame, table_amounts: pl.DataFrame) -> pl.DataFrame
         return lineage
     names = (pl.when(pl.col(name).is_not_null()).then(pl.lit(name)) for name in table_amounts.columns)
     items = table_amounts[shared["position"]].select(items=pl.concat_str(names, separator=",", ignore_nulls=True))
-    return lineage.with_row_index().join(items.with_columns(shared["index"]), on="index", how="left", maintain_order="left")
+    return lineage.with_row_index().join(
+        items.with_columns(shared["index"]), on="index", how="left", maintain_order="left"
+    )
 
 
 def _periods(sources: pl.DataFrame) -> pl.DataFrame:

@@ -23,7 +23,9 @@ def merge_profiles(profiles: pl.DataFrame, others: pl.DataFrame) -> tuple[pl.Dat
     conflicts = [
         own_tables.drop_nulls(name)
         .filter(pl.col(name) != pl.col(name).first().over(COMPANY))
-        .select(*COMPANY, "file", code=pl.lit("company_conflict"), item=pl.lit(name), detail=pl.col(name).cast(pl.String))
+        .select(
+            *COMPANY, "file", code=pl.lit("company_conflict"), item=pl.lit(name), detail=pl.col(name).cast(pl.String)
+        )
         for name in FIELDS
     ]
     return companies.sort(COMPANY), pl.concat(conflicts)

@@ -32,7 +32,9 @@ def with_consequences(tables: pl.DataFrame, placement: Placement, years: list[in
     changed = tables.filter(is_correction).join(changes, on=KEY, how="left", suffix=" new")
     # An item goes on the row that names it, or else on the period's first row of corrections.
     changed = changed.sort("sha256", "row").with_columns(
-        pl.when(pl.col(item).is_not_null() | (pl.struct(KEY).is_first_distinct() & (pl.col(item).count().over(KEY) == 0)))
+        pl.when(
+            pl.col(item).is_not_null() | (pl.struct(KEY).is_first_distinct() & (pl.col(item).count().over(KEY) == 0))
+        )
         .then(pl.coalesce(pl.col(f"{item} new") / pl.col("unit"), item))
         .alias(item)
         for item in items
@@ -42,7 +44,9 @@ def with_consequences(tables: pl.DataFrame, placement: Placement, years: list[in
 
 def _patched(lines: pl.DataFrame, patches: pl.DataFrame) -> pl.DataFrame:
     for period in PERIODS:
-        own = patches.filter(is_prior=period == "prior").select("statement_id", "line", new=pl.col("amount") / pl.col("unit"))
+        own = patches.filter(is_prior=period == "prior").select(
+            "statement_id", "line", new=pl.col("amount") / pl.col("unit")
+        )
         is_patched = pl.col("new").is_not_null()
         lines = lines.join(own, on=["statement_id", "line"], how="left")
         lines = lines.with_columns(
@@ -54,4 +58,6 @@ def _patched(lines: pl.DataFrame, patches: pl.DataFrame) -> pl.DataFrame:
 
 def _long(canonical: dict[str, pl.DataFrame]) -> pl.DataFrame:
     frames = [canonical[name] for kind in STATEMENTS if (name := f"canonical_{kind}") in canonical]
-    return pl.concat(frame.unpivot(index=_COLUMN, variable_name="item", value_name="amount") for frame in frames).drop_nulls()
+    return pl.concat(
+        frame.unpivot(index=_COLUMN, variable_name="item", value_name="amount") for frame in frames
+    ).drop_nulls()

@@ -82,11 +82,18 @@ def _failures(financials: pl.DataFrame, code: str, total: str, parts: dict[str, 
         return pl.DataFrame()
     expected = pl.sum_horizontal((pl.col(item) * sign for item, sign in parts.items()), ignore_nulls=False)
     is_off = (pl.col(total) - expected).abs() > pl.col("unit") * max(1, (len(parts) + 1) / 2) + 1e-3
-    return financials.lazy().filter(is_off).select(*KEY, code=pl.lit(code), item=pl.lit(total), found=total, expected=expected).collect()
+    return (
+        financials.lazy()
+        .filter(is_off)
+        .select(*KEY, code=pl.lit(code), item=pl.lit(total), found=total, expected=expected)
+        .collect()
+    )
 
 
 def check_digit_issues(companies: pl.DataFrame) -> pl.DataFrame:
     digits = [pl.col("company_id").str.slice(i, 1).cast(pl.Int32, strict=False) for i in range(8)]
     weighted = pl.sum_horizontal(digit * weight for digit, weight in zip(digits, range(8, 1, -1), strict=False))
     icos = companies.filter(pl.col("country").is_in(["CZ", "SK"]), pl.col("company_id").str.contains(r"^\d{8}$"))
-    return icos.filter((11 - weighted % 11) % 10 != digits[7]).select("country", "company_id", code=pl.lit("check_digit"))
+    return icos.filter((11 - weighted % 11) % 10 != digits[7]).select(
+        "country", "company_id", code=pl.lit("check_digit")
+    )

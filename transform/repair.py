@@ -30,7 +30,11 @@ class _Sum(NamedTuple):
 
 
 def repair(statement: Statement, second_looks: Callable[[Cell], list[Amount]]) -> None:
-    first = {(i, column): _first_reading(statement, (i, column)) for i in range(len(statement.lines)) for column in AMOUNT_COLUMNS}
+    first = {
+        (i, column): _first_reading(statement, (i, column))
+        for i in range(len(statement.lines))
+        for column in AMOUNT_COLUMNS
+    }
     sums = _sums(statement, first)
     if sums is None:
         return
@@ -41,7 +45,8 @@ def repair(statement: Statement, second_looks: Callable[[Cell], list[Amount]]) -
         if amount is not None and cell[1] in PERIODS and (cell not in confirmed or (is_unsure and amount)):
             suspects.add(cell)
     votes = {
-        cell: Counter([first[cell], *(second_looks(cell) if cell in statement.cell_boxes else ())]) for cell in sorted(suspects)
+        cell: Counter([first[cell], *(second_looks(cell) if cell in statement.cell_boxes else ())])
+        for cell in sorted(suspects)
     }
     amounts = first | {cell: _favourite(own) for cell, own in votes.items()}
     amounts, sums = _search(statement, amounts, votes)
@@ -142,7 +147,9 @@ def _search(
         options.sort(key=lambda option: -votes[option[0]][option[1]])
         for changes in (*zip(options), *combinations(options[:_MOST_ALTERNATIVES_TO_PAIR], 2)):
             tried = _sums(statement, amounts | dict(changes)) or sums
-            if sum(s.holds for s in tried) > len(sums) - len(failing) and sum(not s.holds for s in tried) < len(failing):
+            if sum(s.holds for s in tried) > len(sums) - len(failing) and sum(not s.holds for s in tried) < len(
+                failing
+            ):
                 amounts, sums = amounts | dict(changes), tried
                 break
         else:

@@ -43,7 +43,9 @@ def judge(statement: Statement) -> Verdict | None:
 
 def match_lines(kind: str, lines: Sequence[Line], year: int | None, is_partial: bool) -> Match | None:
     """Where wording and position leave a line two places, or a damaged label none, the sums decide if they can."""
-    stubs = (Stub(ln.mark or "", ln.label or "", not ln.mark and ln.current is None and ln.prior is None) for ln in lines)
+    stubs = (
+        Stub(ln.mark or "", ln.label or "", not ln.mark and ln.current is None and ln.prior is None) for ln in lines
+    )
     found = match(kind, tuple(stubs), year, is_partial)
     if found is None:
         return None

@@ -10,7 +10,9 @@ from extract.reading import HEADING_FIELDS, Line, Reading
 from warehouse.store import Batch
 
 _TEXTS = ("mark", "label", "code", "doubtful")
-_LINE = {name: pl.String if name in _TEXTS else pl.Int32 if name in ("page", "row") else pl.Float64 for name in Line._fields}
+_LINE = {
+    name: pl.String if name in _TEXTS else pl.Int32 if name in ("page", "row") else pl.Float64 for name in Line._fields
+}
 _READING = ("reading_id", "sha256", "format", "status", "reason", "warnings", "has_records")
 _STATEMENT = ("kind", "method", "form", "has_title", "years_back")
 _CELL_NOTE = ("statement_id", "line", "amount_column", "first_reading", "accepted", "is_repair", "picture")

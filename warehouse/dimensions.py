@@ -45,7 +45,14 @@ def lookup_tables(models: Sequence[Model]) -> dict[str, pl.DataFrame]:
     statements = {item: statement for statement, items in items_by_statement().items() for item in items}
     current = {row.item: row for form in reversed(forms().values()) if form.years.endswith("-") for row in form.rows}
     items = [
-        (item, order, statements.get(item, "measure"), row and (row.marks[0] or None), row and (row.parent or None), *labels)
+        (
+            item,
+            order,
+            statements.get(item, "measure"),
+            row and (row.marks[0] or None),
+            row and (row.parent or None),
+            *labels,
+        )
         for order, (item, labels) in enumerate(item_labels().items(), start=1)
         for row in [current.get(item)]
     ]

@@ -36,7 +36,9 @@ def reason_in_words(reason: str) -> str:
     return f"{subject} {words[kind]}" if kind in words else "the arithmetic has no finite result"
 
 
-def explain_company(connection: duckdb.DuckDBPyConnection, wanted: str, model: str | None, year: int | None, fitted: dict | None = None) -> list[Block]:
+def explain_company(
+    connection: duckdb.DuckDBPyConnection, wanted: str, model: str | None, year: int | None, fitted: dict | None = None
+) -> list[Block]:
     company = find_company(connection, wanted)
     periods = frame(connection, f"FROM grades WHERE {OF_COMPANY} ORDER BY period_end", **company)
     chosen = periods if year is None else periods.filter(fiscal_year=year)
@@ -67,9 +69,20 @@ def _overview(connection: duckdb.DuckDBPyConnection, period: dict[str, Any], lin
 
 
 def _one_score(
-    connection: duckdb.DuckDBPyConnection, period: dict[str, Any], model: str, lineage: Lineage, company: dict[str, Any], earlier: list, fitted: dict | None
+    connection: duckdb.DuckDBPyConnection,
+    period: dict[str, Any],
+    model: str,
+    lineage: Lineage,
+    company: dict[str, Any],
+    earlier: list,
+    fitted: dict | None,
 ) -> Iterator[Block]:
-    found = frame(connection, f"FROM scores JOIN models USING (model) WHERE {_THE_PERIOD} AND model = $model", model=model, **period)
+    found = frame(
+        connection,
+        f"FROM scores JOIN models USING (model) WHERE {_THE_PERIOD} AND model = $model",
+        model=model,
+        **period,
+    )
     if found.is_empty():
         raise WarehouseError(f"no model {model!r} in the marts; bonita models lists them")
     row = found.row(0, named=True)
@@ -77,7 +90,9 @@ def _one_score(
         yield f"{row['name']}: no score ({row['reason']}): {reason_in_words(row['reason'])}"
     else:
         probability = row["probability"] is not None and f"probability {row['probability']:.1%}"
-        yield f"{row['name']}: " + ", ".join(filter(None, (f"{row['score']:.4f}", row["zone"], row["band"], probability)))
+        yield f"{row['name']}: " + ", ".join(
+            filter(None, (f"{row['score']:.4f}", row["zone"], row["band"], probability))
+        )
     if row["distress_edge"] is not None:
         worse, better = ("above", "below") if row["higher_is_worse"] else ("below", "above")
         safe = "" if row["safe_edge"] is None else f", safe {better} {row['safe_edge']:.4g}"
@@ -90,7 +105,11 @@ def _one_score(
         terms, inputs = _terms(connection, period, row), catalogue()[model].value.inputs if model in catalogue() else ()
     yield terms
     yield ""
-    lineages = {back: Lineage(connection, company, earlier[back]) for back in {s.years_back for s in inputs} if 0 < back < len(earlier)}
+    lineages = {
+        back: Lineage(connection, company, earlier[back])
+        for back in {s.years_back for s in inputs}
+        if 0 < back < len(earlier)
+    }
     if row["reason"] == "missing:last_year":
         lineages = {}
     yield _amounts(inputs, lineages | {0: lineage})
@@ -107,11 +126,18 @@ def _terms(connection: duckdb.DuckDBPyConnection, period: dict[str, Any], model:
     values = frame(connection, f"FROM term_values WHERE {_THE_PERIOD}", **period).row(0, named=True)
     terms = frame(connection, "FROM model_terms WHERE model = $model ORDER BY term_order", **model)
     rows = [
-        (formula if len(formula) < 60 else term, weight, values[term], None if values[term] is None else weight * values[term] + 0.0)
+        (
+            formula if len(formula) < 60 else term,
+            weight,
+            values[term],
+            None if values[term] is None else weight * values[term] + 0.0,
+        )
         for term, weight, formula in terms["term", "weight", "formula"].rows()
     ]
     rows += [("constant", None, None, model["constant"])] * bool(model["constant"])
-    return pl.DataFrame(rows, {"term": pl.String} | dict.fromkeys(("weight", "value", "contribution"), pl.Float64), orient="row")
+    return pl.DataFrame(
+        rows, {"term": pl.String} | dict.fromkeys(("weight", "value", "contribution"), pl.Float64), orient="row"
+    )
 
 
 def _amounts(inputs: tuple[Input, ...], lineages: dict[int, Lineage]) -> pl.DataFrame:
@@ -123,7 +149,11 @@ def _amounts(inputs: tuple[Input, ...], lineages: dict[int, Lineage]) -> pl.Data
         if len(origins) == 1 and origins[0].amount == amount:
             rows.append((source.column, amount, origins[0].label, origins[0].place))
         else:
-            rows.append((source.column, amount, "unknown" if amount is None else "made of:" if origins else "blank", None))
+            rows.append(
+                (source.column, amount, "unknown" if amount is None else "made of:" if origins else "blank", None)
+            )
             rows += [(None, origin.amount, f"  {origin.label}", origin.place) for origin in origins]
     currency = lineages[0].amounts["currency"] or "value"
-    return pl.DataFrame(rows, {"amount": pl.String, currency: pl.Float64, "line": pl.String, "source": pl.String}, orient="row")
+    return pl.DataFrame(
+        rows, {"amount": pl.String, currency: pl.Float64, "line": pl.String, "source": pl.String}, orient="row"
+    )

@@ -38,6 +38,8 @@ def save_fitted(data: Path, model: FittedModel) -> str:
         draft = file.with_suffix(".new")
         draft.write_text(text, "utf-8")
         if file.exists():
-            file.with_stem(f"{file.stem}_{datetime.fromtimestamp(file.stat().st_mtime):%Y%m%d_%H%M%S}").write_bytes(file.read_bytes())
+            file.with_stem(f"{file.stem}_{datetime.fromtimestamp(file.stat().st_mtime):%Y%m%d_%H%M%S}").write_bytes(
+                file.read_bytes()
+            )
         draft.replace(file)
     return card

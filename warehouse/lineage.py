@@ -36,7 +36,9 @@ class Lineage:
                 return
         for source in self.sources:
             form = forms().get(source["form"])
-            if mapped := self._printed(source, [row for line in self.lines if (row := line["form_row"] or "").startswith(f"{item}#")]):
+            if mapped := self._printed(
+                source, [row for line in self.lines if (row := line["form_row"] or "").startswith(f"{item}#")]
+            ):
                 yield from mapped  # by a user's own mapping of concepts
                 return
             if form and (item in form.position or item in form.harmonise):
@@ -49,7 +51,9 @@ class Lineage:
                     yield from self.origins(part.name)
 
     def _printed(self, source: dict[str, Any], items: list[str]) -> list[Origin]:
-        own = [line for line in self.lines if (line["file"], line["statement"]) == (source["file"], source["statement"])]
+        own = [
+            line for line in self.lines if (line["file"], line["statement"]) == (source["file"], source["statement"])
+        ]
         return [
             Origin(f"{line['mark'] or ''} {line['label']}".strip(), line["amount"], place(source | line))
             for line in own

@@ -48,7 +48,9 @@ def score_table(keys: pl.DataFrame, coded: pl.DataFrame, labels: dict[str, list[
 
     def column(name: str) -> pa.Array:
         if name in labels:
-            return pa.DictionaryArray.from_arrays(coded[name].cast(pl.Int32).to_arrow(), pa.array(labels[name], pa.string()))
+            return pa.DictionaryArray.from_arrays(
+                coded[name].cast(pl.Int32).to_arrow(), pa.array(labels[name], pa.string())
+            )
         if name in coded:
             return coded[name].to_arrow()
         values = keys[name].to_arrow()

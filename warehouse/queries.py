@@ -41,7 +41,9 @@ def find_company(connection: duckdb.DuckDBPyConnection, wanted: str) -> dict[str
     by_id = "company_id IN ($text, $padded) OR company_key = upper($text)"
     by_name = "contains(strip_accents(lower(name)), strip_accents(lower($text)))"
     for condition in (by_id, "lower(name) = lower($text)", by_name):
-        found = frame(connection, f"FROM companies WHERE {condition} LIMIT 6", text=text, padded=text.replace(" ", "").zfill(8))
+        found = frame(
+            connection, f"FROM companies WHERE {condition} LIMIT 6", text=text, padded=text.replace(" ", "").zfill(8)
+        )
         if len(found) == 1:
             return found.row(0, named=True)
         if len(found) > 1:

@@ -20,7 +20,9 @@ def write_review(data: Path, folder: Path) -> pl.DataFrame:
     doubts = scan_files(files).sort("file", "page", "line", "period_end").with_row_index("number", 1).collect()
     shutil.rmtree(folder / "pictures", ignore_errors=True)
     (folder / "pictures").mkdir(parents=True)
-    doubts = doubts.with_columns(image=pl.when(pl.col("picture").is_not_null()).then(pl.format("pictures/{}.png", "number")))
+    doubts = doubts.with_columns(
+        image=pl.when(pl.col("picture").is_not_null()).then(pl.format("pictures/{}.png", "number"))
+    )
     for image, picture in doubts["image", "picture"].drop_nulls().iter_rows():
         (folder / image).write_bytes(picture)
     blank = doubts.select(*_CORRECTION, amount=None, unit=pl.col("unit").cast(pl.Int64), note=None)

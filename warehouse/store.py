@@ -130,7 +130,9 @@ class Store:
         readings = self.query(f"SELECT reading_id FROM readings WHERE {where}", **frames)
         if readings.is_empty():
             return
-        statements = self.query("SELECT statement_id FROM raw_statements SEMI JOIN gone USING (reading_id)", gone=readings)
+        statements = self.query(
+            "SELECT statement_id FROM raw_statements SEMI JOIN gone USING (reading_id)", gone=readings
+        )
         for table in (*BY_STATEMENT, *(canonical_schemas() if self.fact("mapping") else ())):
             self.query(f"DELETE FROM {table} WHERE statement_id IN (FROM gone)", gone=statements)
         for table in BY_READING:

@@ -45,7 +45,9 @@ def glyphs_of(ink: np.ndarray) -> np.ndarray:
 
 
 def glyph_height(blots: np.ndarray, page_side: int) -> float:
-    heights = blots[:, 3][(blots[:, 3] > page_side / 400) & (blots[:, 3] < page_side / 50) & (blots[:, 2] < 4 * blots[:, 3])]
+    heights = blots[:, 3][
+        (blots[:, 3] > page_side / 400) & (blots[:, 3] < page_side / 50) & (blots[:, 2] < 4 * blots[:, 3])
+    ]
     return float(np.percentile(heights, 70)) if len(heights) else page_side / 150
 
 
@@ -78,7 +80,9 @@ def without_rules(even: np.ndarray, gray: np.ndarray | None = None) -> CleanPage
     glyph = glyph_height(glyphs_of(ink_of(even)), max(gray.shape))
     # Rules are thinner and fainter than text, so a lighter shade counts for them.
     faint = (even < 215).astype(np.uint8)
-    level = cv2.morphologyEx(ink_of(even) | _thin(faint, 1, 0.4 * glyph), cv2.MORPH_OPEN, _box(3.5 * glyph // 2 * 2 + 1, 1))
+    level = cv2.morphologyEx(
+        ink_of(even) | _thin(faint, 1, 0.4 * glyph), cv2.MORPH_OPEN, _box(3.5 * glyph // 2 * 2 + 1, 1)
+    )
     level = _thin(level, 1, 0.6 * glyph)
     upright = cv2.morphologyEx(faint, cv2.MORPH_OPEN, _box(1, 2.4 * glyph // 2 * 2 + 1))
     upright = _long(upright, level, glyph)

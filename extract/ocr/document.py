@@ -40,7 +40,9 @@ class Scan:
             if self.pictures.count <= _FEW_PAGES or page.glance().is_worth_reading(previous is not None):
                 self.lines[number] = text_lines(page.words())
                 tables = read_tables(self.lines[number], number, previous)
-                last = next((t for t in reversed(tables) if t.title or t.side or any(r.mark for r in t.body.rows)), None)
+                last = next(
+                    (t for t in reversed(tables) if t.title or t.side or any(r.mark for r in t.body.rows)), None
+                )
         statements = find_statements(self.lines, "ocr")
         _mend_ids(statements)
         return statements

@@ -76,7 +76,9 @@ class ScannedPage:
             as_digits = recognise(picture, DIGITS)
             read = as_digits if as_digits.confidence > 0.1 and "." not in read.text.strip()[-1] else read
         if read.confidence < _SURE and len(re.findall(r"\d", read.text)) > 5:
-            read = _majority([read, *(recognise(crop(self._clean.text, segment, m), LATIN, s) for m, s in ((0.15, 1.2), (0.5, 1.4)))])
+            read = _majority(
+                [read, *(recognise(crop(self._clean.text, segment, m), LATIN, s) for m, s in ((0.15, 1.2), (0.5, 1.4)))]
+            )
         text = read.text.strip()
         if "*" in text and re.fullmatch(r"[*a-zA-Z]{2,4}", text):
             read = read._replace(text=re.sub(r"\S", "*", read.text))  # small stars come out as letters
@@ -88,7 +90,10 @@ class ScannedPage:
             spans = [(tidy_figure(text), float(segment.left), float(segment.right))]
         else:
             spans = _word_spans(read, segment, picture.shape[1])
-        return [Word(own, left * self._scale, top, right * self._scale, bottom, read.confidence >= _SURE) for own, left, right in spans]
+        return [
+            Word(own, left * self._scale, top, right * self._scale, bottom, read.confidence >= _SURE)
+            for own, left, right in spans
+        ]
 
     def second_looks(self, box: Box) -> list[str]:
         """Three more readings of a cell, each from a differently prepared crop. A blank cell reads as empty."""
@@ -140,7 +145,9 @@ def _word_spans(read: Recognised, segment: Segment, picture_width: int) -> list[
     origin = (segment.left + segment.right - picture_width) / 2
     matches = list(re.finditer(r"\S+", read.text))
     centres = [origin + position * picture_width for position in read.positions]
-    cuts = [(centres[one.end() - 1] + centres[other.start()]) / 2 for one, other in zip(matches, matches[1:], strict=False)]
+    cuts = [
+        (centres[one.end() - 1] + centres[other.start()]) / 2 for one, other in zip(matches, matches[1:], strict=False)
+    ]
     half_space = 0.2 * segment.size
     lefts = [segment.left, *(cut + half_space for cut in cuts)]
     rights = [*(cut - half_space for cut in cuts), segment.right]

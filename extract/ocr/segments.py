@@ -57,7 +57,12 @@ def _owners(blots: np.ndarray, lines: np.ndarray) -> np.ndarray:
 
 
 def _is_dash(blots: np.ndarray, size: float) -> np.ndarray:
-    return (blots[:, 3] < 0.35 * size) & (blots[:, 2] > 1.3 * blots[:, 3]) & (blots[:, 2] > 0.2 * size) & (blots[:, 2] < size)
+    return (
+        (blots[:, 3] < 0.35 * size)
+        & (blots[:, 2] > 1.3 * blots[:, 3])
+        & (blots[:, 2] > 0.2 * size)
+        & (blots[:, 2] < size)
+    )
 
 
 def _with_strays(groups: list[np.ndarray], strays: np.ndarray, page: CleanPage) -> list[np.ndarray]:
@@ -65,7 +70,9 @@ def _with_strays(groups: list[np.ndarray], strays: np.ndarray, page: CleanPage) 
     is_letter = (strays[:, 3] > 0.35 * glyph) & (strays[:, 2] > 0.12 * glyph) & (strays[:, 4] > glyph**2 / 25)
     canvas = np.zeros(page.ink.shape, np.uint8)
     for left, top, width, height, _ in strays[is_letter]:
-        canvas[top + height // 3 : top + 2 * height // 3 + 1, max(0, left - int(glyph / 2)) : left + width + int(glyph / 2)] = 1
+        canvas[
+            top + height // 3 : top + 2 * height // 3 + 1, max(0, left - int(glyph / 2)) : left + width + int(glyph / 2)
+        ] = 1
     labels = cv2.connectedComponents(canvas)[1][strays[:, 1] + strays[:, 3] // 2, strays[:, 0]]
     groups = groups + [strays[is_letter & (labels == label)] for label in np.unique(labels[is_letter])]
     groups = _joined(groups, glyph)

@@ -63,7 +63,9 @@ def _runs_upwards(ink: np.ndarray) -> bool:
     if is_letter.sum() < 10:
         return False
     letters_only, reach = is_letter.astype(np.uint8)[labels], max(2, round(0.5 * np.median(sides[is_letter])))
-    along, across = (cv2.connectedComponents(cv2.dilate(letters_only, np.ones(s, np.uint8)))[0] for s in ((1, reach), (reach, 1)))
+    along, across = (
+        cv2.connectedComponents(cv2.dilate(letters_only, np.ones(s, np.uint8)))[0] for s in ((1, reach), (reach, 1))
+    )
     return across < along
 
 
@@ -72,7 +74,9 @@ def _phrases(ink: np.ndarray, glyph: float) -> list[Segment]:
     reach = round(1.3 * glyph) | 1
     blots = cleaning.glyphs_of(cv2.morphologyEx(ink, cv2.MORPH_CLOSE, np.ones((1, reach), np.uint8)))
     blots = blots[(blots[:, 3] > 0.6 * glyph) & (blots[:, 3] < 4 * glyph) & (blots[:, 2] > 0.35 * glyph)]
-    return [Segment(x, y, x + w, y + h, y + 0.9 * h, 0.8 * h) for x, y, w, h, _ in blots[np.argsort(blots[:, 1])].tolist()]
+    return [
+        Segment(x, y, x + w, y + h, y + 0.9 * h, 0.8 * h) for x, y, w, h, _ in blots[np.argsort(blots[:, 1])].tolist()
+    ]
 
 
 def _start_of(phrase: Segment, length: float = _LONGEST_HEADING) -> Segment:
@@ -97,6 +101,8 @@ def _is_table(phrases: list[Segment], page: CleanPage) -> bool:
         return False
     left, top, right, bottom = np.array([phrase[:4] for phrase in phrases]).T
     is_short = (right - left < 14 * page.glyph) & (left > 0.4 * page.ink.shape[1])
-    has_label = ((np.abs(top + bottom - (top + bottom)[is_short, None]) < 2.5 * page.glyph) & (right < left[is_short, None])).any(axis=1)
+    has_label = (
+        (np.abs(top + bottom - (top + bottom)[is_short, None]) < 2.5 * page.glyph) & (right < left[is_short, None])
+    ).any(axis=1)
     edges = right[is_short][has_label]
     return bool(edges.size) and (np.abs(edges - edges[:, None]) < 0.8 * page.glyph).sum(axis=1).max() >= 3

@@ -12,7 +12,9 @@ from extract.wording import YEAR_OR_DATE, column_word, letters
 _TOKEN = re.compile(rf"{YEAR_OR_DATE.pattern}|[a-z]+")
 _HINT = re.compile(r"tto|kor|bez|min|sled|pred|aktu|gross|current|prior|(19|20)\d\d")
 _FROM = re.compile(r"\bod:? ?\d\d?\.")
-_STUB_HEADING = re.compile(r"(oznac(eni)?|ozn|aktiva|pasiva|text|nazev|polozk[ay]|cislo|radku|rad|r|pozn|bod|v?(celych)?tis\w*|[abc])*")
+_STUB_HEADING = re.compile(
+    r"(oznac(eni)?|ozn|aktiva|pasiva|text|nazev|polozk[ay]|cislo|radku|rad|r|pozn|bod|v?(celych)?tis\w*|[abc])*"
+)
 
 
 class Caption(NamedTuple):

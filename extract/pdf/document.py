@@ -118,4 +118,4 @@ def _may_continue(text: str) -> bool:
     words = text.split()
     if len(_LEADING_MARK.findall(text)) > 3:
         return True
-    return sum(word[-1].isdigit() or word[-1] == "." and len(word) < 8 for word in words) > len(words) / 6
+    return sum(word[-1].isdigit() or (word[-1] == "." and len(word) < 8) for word in words) > len(words) / 6

@@ -49,7 +49,9 @@ def read_tables(lines: list[TextLine], page: int, previous: Table | None) -> lis
         body = read_body(lines[band.last + 1 : until], columns)
         filled = [row for row in tables[-1].body.rows if row.cells and row.mark] if tables else []
         since = filled[-1].bottom if filled else 0
-        above = [i for i in range(bands[number - 1].last + 1 if number else 0, band.last + 1) if lines[i].box.top >= since]
+        above = [
+            i for i in range(bands[number - 1].last + 1 if number else 0, band.last + 1) if lines[i].box.top >= since
+        ]
         title = next((titles[i] for i in reversed(above) if i in titles), None)
         heading = _heading([lines[i] for i in above], columns)
         side = _side(lines[max(band.first - 1, 0) : band.last + 2])

@@ -170,7 +170,7 @@ def _column_edges(numbers: list[Word], columns: list[Column]) -> dict[str, tuple
         index = max(i for i, column in enumerate(columns) if i == 0 or column.left < right - 1)
         rival = by_column.get(index)
         # Of two stacks under one heading the first is its own, unless that is only a stray figure.
-        if rival is None or len(stack) > 3 * len(rival) and not _counts_up(stack):
+        if rival is None or (len(stack) > 3 * len(rival) and not _counts_up(stack)):
             by_column[index] = stack
     edges = {}
     for index, column in enumerate(columns):

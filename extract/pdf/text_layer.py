@@ -34,7 +34,12 @@ def fast_words(page: pypdfium2.PdfPage, text_page: pypdfium2.PdfTextPage, text: 
 
     def box(index: int) -> tuple[float, float, float, float]:
         pdfium.FPDFText_GetLooseCharBox(handle, index, rectangle)
-        return rectangle.left - page_left, page_top - rectangle.top, rectangle.right - page_left, page_top - rectangle.bottom
+        return (
+            rectangle.left - page_left,
+            page_top - rectangle.top,
+            rectangle.right - page_left,
+            page_top - rectangle.bottom,
+        )
 
     spans = [match.span() for match in _WORD.finditer(text)]
     angles = [pdfium.FPDFText_GetCharAngle(handle, start) for start, _ in spans]
@@ -72,9 +77,7 @@ def plumber_words(data: bytes, page_numbers: Iterable[int]) -> dict[int, list[Wo
                 for c, own_turns in zip(page.chars, directions, strict=True)
                 if own_turns == turns and c["text"]
             ]
-            pages[page.page_number] = words_from_characters(
-                turn_upright(characters, turns, page.width, page.height)
-            )
+            pages[page.page_number] = words_from_characters(turn_upright(characters, turns, page.width, page.height))
             page.close()
     return pages
 

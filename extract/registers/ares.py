@@ -24,7 +24,9 @@ def read_reply(document: Json, records: Records) -> set[str]:
         if ico := padded_ico(subject.get("icoId") or subject.get("ico")):
             found.add(ico)
             if _current(entry.get("pravniForma")) not in PERSONAL_FORMS:
-                (_read_register_entry if isinstance(entry.get("obchodniJmeno"), list) else _read_profile)(ico, entry, records)
+                (_read_register_entry if isinstance(entry.get("obchodniJmeno"), list) else _read_profile)(
+                    ico, entry, records
+                )
     return found
 
 
@@ -47,7 +49,9 @@ def _read_profile(ico: str, entry: Json, records: Records) -> None:
         ico,
         name=entry.get("obchodniJmeno"),
         # A list of several activities does not say which is the main one.
-        nace=entry.get("czNacePrevazujici2008") or entry.get("czNacePrevazujici") or (activities[0] if len(activities) == 1 else None),
+        nace=entry.get("czNacePrevazujici2008")
+        or entry.get("czNacePrevazujici")
+        or (activities[0] if len(activities) == 1 else None),
         legal_form=entry.get("pravniForma"),
         region=entry.get("sidlo", {}).get("nazevKraje"),
         employees=None if staff == "000" else staff,

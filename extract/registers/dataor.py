@@ -57,12 +57,16 @@ def _read_subject(ico: str, subject: etree._Element, records: Records) -> None:
     as_of = day(max((own.text or "" for own in subject.iter("zapisDatum", "vymazDatum")), default=None))
     forms = sorted(entries.get("PRAVNI_FORMA", []), key=lambda entry: entry.findtext("zapisDatum") or "")
     form = forms[-1].findtext("pravniForma/kod") if forms else None
-    records.company(ico, name=subject.findtext("nazev"), legal_form=form, founded=founded, dissolved=dissolved, as_of=as_of)
+    records.company(
+        ico, name=subject.findtext("nazev"), legal_form=form, founded=founded, dissolved=dissolved, as_of=as_of
+    )
     records.event(ico, "dissolved", dissolved)
 
     def party(entry: etree._Element) -> str | None:
         names = [entry.findtext(f"osoba/{name}") for name in ("jmeno", "prijmeni", "nazev")]
-        return records.party(ico, entry.findtext("osoba/ico"), names, entry.findtext("osoba/narozDatum"), bool(names[1]))
+        return records.party(
+            ico, entry.findtext("osoba/ico"), names, entry.findtext("osoba/narozDatum"), bool(names[1])
+        )
 
     for entry in entries.get("STATUTARNI_ORGAN_CLEN", []):
         start, end = _span(entry)

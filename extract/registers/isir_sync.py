@@ -94,7 +94,9 @@ def _read_event(event: etree._Element, records: Records) -> None:
     if fold(note.findtext("vec/druhStavRizeni") or "").startswith(_CLOSED_STATES):
         records.event(None, _ENDED, published, case)
     for party in note.iterfind("osoba"):
-        is_person = party.findtext("druhOsoby") == "F" or party.find("rc") is not None or party.find("jmeno") is not None
+        is_person = (
+            party.findtext("druhOsoby") == "F" or party.find("rc") is not None or party.find("jmeno") is not None
+        )
         if fold(party.findtext("druhRoleVRizeni") or "") == "dluznik" and not is_person:
             if ico := padded_ico(party.findtext("ic")):
                 records.event(ico, "debtor", published, case)

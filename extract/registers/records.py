@@ -46,12 +46,22 @@ class Records:
         self.event(company_id, event or "insolvency_proceedings_opened", start)
         self.event(company_id, "insolvency_proceedings_ended", end)
 
-    def link(self, parent_id: str | None, child_id: str, relation: str, span: "Span", as_of: date | None, share_pct: float | None = None) -> None:
+    def link(
+        self,
+        parent_id: str | None,
+        child_id: str,
+        relation: str,
+        span: "Span",
+        as_of: date | None,
+        share_pct: float | None = None,
+    ) -> None:
         if parent_id:
             dates = {"valid_from": span[0], "valid_to": span[1], "as_of": as_of}
             self._add("links", parent_id=parent_id, child_id=child_id, relation=relation, share_pct=share_pct, **dates)
 
-    def party(self, company_id: str, ico: str | None, name: Iterable[str | None], born: str | None, is_person: bool) -> str | None:
+    def party(
+        self, company_id: str, ico: str | None, name: Iterable[str | None], born: str | None, is_person: bool
+    ) -> str | None:
         """An IČO, or a pseudonym. Without a birth date, namesakes in other companies are not taken for one person."""
         if not is_person and (padded := padded_ico(ico)):
             return padded
@@ -103,7 +113,9 @@ def amount(kind: str | None, text: str | None) -> tuple[str, float] | None:
     return None
 
 
-def share_pct(stated: tuple[str, float] | None, paid_in: tuple[str, float] | None, capital: float | None, is_sole: bool) -> float:
+def share_pct(
+    stated: tuple[str, float] | None, paid_in: tuple[str, float] | None, capital: float | None, is_sole: bool
+) -> float:
     """A stake that cannot be worked out is 0, so that it makes no group."""
     if stated and stated[0] == "share":
         return stated[1]

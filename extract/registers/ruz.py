@@ -73,14 +73,21 @@ def read_report(report: Json, closing: Json, unit: Json) -> Reading:
             owner = f" of company {unit['ico']}" if unit.get("ico") else ""
             return Reading("ruz", status=status, reason=f"RÚZ report {report.get('id')}{owner} {cause}")
     if len(tables) != len(_TEMPLATES[template]):
-        raise UnreadableError(f"template {template} has {len(_TEMPLATES[template])} tables, but the report {len(tables)}")
+        raise UnreadableError(
+            f"template {template} has {len(_TEMPLATES[template])} tables, but the report {len(tables)}"
+        )
     heading, reading = _heading(closing | title, unit), Reading("ruz")
     for table, (kind, rows, width) in zip(tables, _TEMPLATES[template], strict=True):
         cells = table.get("data", [])
         if cells and len(cells) != rows * width:
-            raise UnreadableError(f"the {kind} table has {len(cells)} cells, where template {template} has {rows * width}")
+            raise UnreadableError(
+                f"the {kind} table has {len(cells)} cells, where template {template} has {rows * width}"
+            )
         rows_before = _TEMPLATES[template][0][1] * (kind == "liabilities")  # the form numbers on from the assets
-        lines = [_line(start // width + 1, rows_before, cells[start : start + width]) for start in range(0, len(cells), width)]
+        lines = [
+            _line(start // width + 1, rows_before, cells[start : start + width])
+            for start in range(0, len(cells), width)
+        ]
         if filled := [line for line in lines if line]:
             reading.statements.append(Statement(kind, "register", heading, filled, f"sk{template}_{kind}"))
     return reading
@@ -113,7 +120,11 @@ def _line(position: int, rows_before: int, cells: list[Any]) -> Line | None:
     amounts = [None if cell in ("", None) else _amount(str(cell)) for cell in cells]
     gross, correction, current, prior = [None, None, *amounts][-4:]
     is_filled = any(amount is not None for amount in amounts)
-    return Line(None, None, str(position), gross, correction, current, prior, row=rows_before + position) if is_filled else None
+    return (
+        Line(None, None, str(position), gross, correction, current, prior, row=rows_before + position)
+        if is_filled
+        else None
+    )
 
 
 def _amount(text: str) -> float:

@@ -28,7 +28,9 @@ class _Register:
         self.record = lru_cache(1000)(self._record)
 
     def _record(self, kind: str, number: int | None) -> Json:
-        return (self.service.json(f"{self.url}/{kind}", id=number) or {"id": number, "stav": "ZMAZANÉ"}) if number else {}
+        return (
+            (self.service.json(f"{self.url}/{kind}", id=number) or {"id": number, "stav": "ZMAZANÉ"}) if number else {}
+        )
 
     def changed(self, kind: str, since: str, after: int = 0, **filters: str) -> Iterator[int]:
         """The register has ended its pages in two ways."""

@@ -70,7 +70,11 @@ class Wanted:
 
     def unchecked(self, since: date = date.min) -> list[str]:
         is_due = {ico: self.checked_on.get(ico) != self.today for ico in self.named}
-        is_due |= {ico: ico not in self.checked_on or self.checked_on[ico] < since for ico in self.companies if ico not in is_due}
+        is_due |= {
+            ico: ico not in self.checked_on or self.checked_on[ico] < since
+            for ico in self.companies
+            if ico not in is_due
+        }
         return [ico for ico, due in is_due.items() if due]
 
 

@@ -23,7 +23,8 @@ def sync_vat(service: Service, settings: VatSettings, wanted: Wanted) -> Iterato
     listed = {
         number: day(payer.get("datumZverejneniNespolehlivosti")) or wanted.today
         for payer in payers
-        if payer.get("nespolehlivyPlatce") == "ANO" and _COMPANY_OR_GROUP.fullmatch(number := payer.get("dic", "").strip())
+        if payer.get("nespolehlivyPlatce") == "ANO"
+        and _COMPANY_OR_GROUP.fullmatch(number := payer.get("dic", "").strip())
     }
     before = set(wanted.state.get("listed", []))
     if before and not listed:

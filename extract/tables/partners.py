@@ -25,7 +25,11 @@ def read_partners(data: bytes, encoding: str) -> pl.DataFrame:
             cells = pl.DataFrame({name: as_text(rows[str(index)]) for name, index in columns.items()})
             country = (pl.col("country").str.to_uppercase() if "country" in columns else pl.lit("CZ")).fill_null("CZ")
             written = pl.col("company_id")
-            found.append(cells.drop_nulls("company_id").select(company_id=pl.coalesce(company_ids(written, country), written), country=country))
+            found.append(
+                cells.drop_nulls("company_id").select(
+                    company_id=pl.coalesce(company_ids(written, country), written), country=country
+                )
+            )
     if not found:
         raise UnreadableError("no column of IČOs: name one ico or company_id")
     return pl.concat(found)

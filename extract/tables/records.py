@@ -43,7 +43,9 @@ class RecordReader:
     def read(self, sheet: Sheet, header_row: int, header_cells: list[str]) -> None:
         key = next(i for name, i in self.header.fields.items() if name in _IDS)
         for chunk in sheet.chunks:
-            chunk = chunk.filter((chunk[ROW] > header_row) & values.as_text(chunk[str(key)]).ne_missing(header_cells[key]))
+            chunk = chunk.filter(
+                (chunk[ROW] > header_row) & values.as_text(chunk[str(key)]).ne_missing(header_cells[key])
+            )
             if sheet.is_delimited:
                 chunk = self._without_shifted_rows(chunk)
             if not chunk.is_empty():
@@ -109,7 +111,9 @@ class RecordReader:
             given = ["period_end"] if "period_end" in frame else []
             frame = frame.with_columns(period_end=pl.coalesce(*given, pl.date("fiscal_year", 12, 31)))
         if "period_end" in frame:
-            frame = frame.with_columns(pl.when(pl.col("period_end").dt.year().is_between(1900, 2100)).then("period_end"))
+            frame = frame.with_columns(
+                pl.when(pl.col("period_end").dt.year().is_between(1900, 2100)).then("period_end")
+            )
         return frame.drop("fiscal_year", strict=False)
 
     def _store(self, frame: pl.DataFrame) -> None:

@@ -97,7 +97,9 @@ def _take(element: etree._Element, document: _Document, report: Report) -> None:
             name = etree.QName(element)
             concept = name.namespace or "", name.localname
         references = element.get("contextRef", ""), element.get("unitRef", "")
-        document.tagged.append(_Tagged(concept, *references, _displayed(element, text), whole_number(element.get("decimals"))))
+        document.tagged.append(
+            _Tagged(concept, *references, _displayed(element, text), whole_number(element.get("decimals")))
+        )
 
 
 def _displayed(element: etree._Element, text: str) -> Decimal | None:

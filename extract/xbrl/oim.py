@@ -37,5 +37,7 @@ def read_facts(document: dict[str, Any]) -> Report:
             )
             kind, unit = expanded(dimensions["unit"])
             currency = unit if kind == _USUAL_NAMESPACES["iso4217"] and re.fullmatch("[A-Z]{3}", unit) else None
-            report.facts.append(Fact(*concept, context, currency, number(str(value)), whole_number(fact.get("decimals"))))
+            report.facts.append(
+                Fact(*concept, context, currency, number(str(value)), whole_number(fact.get("decimals")))
+            )
     return report

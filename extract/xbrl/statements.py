@@ -17,7 +17,9 @@ def to_reading(report: Report) -> Reading:
     if not facts:
         raise UnreadableError("the XBRL report tags no amount without dimensions", "no_statements")
     if len(entities := {fact.context.entity for fact in facts}) > 1:
-        raise UnreadableError(f"the report is about several entities: {', '.join(sorted(entities)[:3])}", "needs_review")
+        raise UnreadableError(
+            f"the report is about several entities: {', '.join(sorted(entities)[:3])}", "needs_review"
+        )
     reading = Reading("xbrl")
     currency, *others = (name for name, _ in Counter(str(fact.currency) for fact in facts).most_common())
     reading.warnings += [f"amounts in {', '.join(others)} are left out; the report is in {currency}"] * bool(others)
@@ -80,7 +82,9 @@ def _lines(columns: list[list[Fact]], unit: Decimal) -> list[Line]:
     lines = []
     for (code, name), periods in cells.items():
         values = {period: _agreed(facts) for period, facts in periods.items()}
-        current, prior = (None if (value := values.get(own)) is None else float(value / unit) for own in ("current", "prior"))
+        current, prior = (
+            None if (value := values.get(own)) is None else float(value / unit) for own in ("current", "prior")
+        )
         doubtful = ",".join(period for period, value in values.items() if value is None)
         lines.append(Line(label=name, code=code, current=current, prior=prior, doubtful=doubtful or None))
     return lines

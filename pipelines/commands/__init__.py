@@ -14,6 +14,8 @@ class Format(StrEnum):
 
 
 DEFAULT_DATA = Path("bonita-data")
-Data = Annotated[Path, typer.Option(envvar="BONITA_DATA", file_okay=False, help="The folder of the warehouse and marts.")]
+Data = Annotated[
+    Path, typer.Option(envvar="BONITA_DATA", file_okay=False, help="The folder of the warehouse and marts.")
+]
 OutputFormat = Annotated[Format, typer.Option("--format", help="How to print the rows.")]
 Out = Annotated[Path | None, typer.Option(dir_okay=False, help="Write the rows to this .xlsx file instead.")]

@@ -12,8 +12,12 @@ from pipelines.terminal import say, show, show_rows, status
 
 app = typer.Typer()
 
-AsOf = Annotated[datetime, typer.Option(formats=["%Y-%m-%d"], help="The day up to which your failure events are complete.")]
-Lag = Annotated[int, typer.Option("--lag-months", min=0, max=36, help="When a statement with no filed_on became known.")]
+AsOf = Annotated[
+    datetime, typer.Option(formats=["%Y-%m-%d"], help="The day up to which your failure events are complete.")
+]
+Lag = Annotated[
+    int, typer.Option("--lag-months", min=0, max=36, help="When a statement with no filed_on became known.")
+]
 _LONGEST_HORIZON = 10
 
 
@@ -40,13 +44,19 @@ def backtest(
     from pipelines import evaluation
 
     years = [*map(str, horizon or []), *context.args]  # "--horizon 1 3" leaves the 3 over
-    if not all(own.isdecimal() and 1 <= int(own) <= _LONGEST_HORIZON for own in years) or (context.args and not horizon):
+    if not all(own.isdecimal() and 1 <= int(own) <= _LONGEST_HORIZON for own in years) or (
+        context.args and not horizon
+    ):
         raise UsageError(f"--horizon takes whole years from 1 to {_LONGEST_HORIZON}")
     with status("Back-testing"):
-        rows = evaluation.backtest(data, load_settings(data), as_of.date(), [*map(int, years)] or range(1, 6), lag, model or [])
+        rows = evaluation.backtest(
+            data, load_settings(data), as_of.date(), [*map(int, years)] or range(1, 6), lag, model or []
+        )
     warnings = rows.filter(pl.col("observations") > 0).drop_nulls("warning")
     if output_format == Format.table:
-        rows = rows.filter(pl.col("observations") > 0).sort("horizon_years", -pl.col("common_auc"), -pl.col("auc"), nulls_last=True)
+        rows = rows.filter(pl.col("observations") > 0).sort(
+            "horizon_years", -pl.col("common_auc"), -pl.col("auc"), nulls_last=True
+        )
         rows = rows.select(
             "model",
             pl.col("horizon_years").alias("years"),

@@ -1,14 +1,14 @@
 """Commands that change the warehouse."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from pipelines.commands import DEFAULT_DATA, Data, Format, OutputFormat
 from pipelines.commands.output import show_summary
 from pipelines.settings import UsageError, load_settings
-from pipelines.terminal import say, show, show_rows, show_table
+from pipelines.terminal import say, show, show_rows
 
 app = typer.Typer()
 
@@ -49,7 +49,9 @@ def schedule(
     data: Data = DEFAULT_DATA,
     cron: Annotated[str, typer.Option(help="When to run, as a cron expression.")] = "30 2 * * *",
     timezone: Annotated[str, typer.Option(help="The time zone of the cron expression.")] = "Europe/Prague",
-    port: Annotated[int, typer.Option(min=0, max=65535, help="For the server that is started if none is configured.")] = 4200,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="For the server that is started if none is configured.")
+    ] = 4200,
 ) -> None:
     """Serve the nightly Prefect deployment, until stopped."""
     from pipelines.schedule import serve

@@ -45,7 +45,12 @@ def _prompted() -> Iterator[str]:
         say("End a query with a semicolon. SHOW TABLES; lists the marts, and Ctrl-D leaves.")
     text = ""
     with suppress(EOFError):
-        while (line := input(("   ...> " if text else "bonita> ") * is_interactive)).strip(" ;") not in (".quit", ".exit", "quit", "exit"):
+        while (line := input(("   ...> " if text else "bonita> ") * is_interactive)).strip(" ;") not in (
+            ".quit",
+            ".exit",
+            "quit",
+            "exit",
+        ):
             text += line + "\n"
             if text.rstrip().endswith(";") and text.count("'") % 2 == 0:
                 yield text

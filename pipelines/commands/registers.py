@@ -18,12 +18,18 @@ app = typer.Typer()
 
 @app.command()
 def sync(
-    registers: Annotated[list[str] | None, typer.Argument(help="ares, isir, vat, ruz. By default, those in bonita.toml.")] = None,
-    ico: Annotated[list[str] | None, typer.Option(help="Also fetch this company; for ruz, only such. Repeatable.")] = None,
+    registers: Annotated[
+        list[str] | None, typer.Argument(help="ares, isir, vat, ruz. By default, those in bonita.toml.")
+    ] = None,
+    ico: Annotated[
+        list[str] | None, typer.Option(help="Also fetch this company; for ruz, only such. Repeatable.")
+    ] = None,
     ico_file: Annotated[Path | None, typer.Option(exists=True, dir_okay=False, help="A table of such IČOs.")] = None,
     year: Annotated[list[int] | None, typer.Option(help="For ruz, only statements of this year. Repeatable.")] = None,
     unblock: Annotated[bool, typer.Option("--unblock", help="Ask again a register that refused us.")] = False,
-    strict: Annotated[bool, typer.Option("--strict", help="Exit with 3 if a register was not synced to its end.")] = False,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Exit with 3 if a register was not synced to its end.")
+    ] = False,
     data: Data = DEFAULT_DATA,
 ) -> None:
     """Fetch news from the public registers, and publish. No register is ever contacted unless it is named."""
@@ -34,7 +40,9 @@ def sync(
     names = list(registers or settings.sync.registers)
     if not names or set(names) - set(get_args(Register)):
         raise UsageError(f"name the registers to sync, from: {', '.join(get_args(Register))}")
-    companies = [own.zfill(8) for own in ico or []] + (_partners(ico_file, settings.encoding)["company_id"].to_list() if ico_file else [])
+    companies = [own.zfill(8) for own in ico or []] + (
+        _partners(ico_file, settings.encoding)["company_id"].to_list() if ico_file else []
+    )
     if wrong := [own for own in companies if not (own.isascii() and own.isdecimal() and len(own) == 8)]:
         raise UsageError(f"{wrong[0]!r} is not an IČO")
     summary = run_directly(Request(data, settings, sync=SyncRequest(names, companies, year or [], unblock)))
@@ -70,7 +78,9 @@ def groups(
     from warehouse.release import scan_mart
 
     companies = scan_mart(data, "companies").select("country", "company_id", "name", "legal_form", "has_figures")
-    found = related_groups(scan_mart(data, "links"), companies, as_of.date() if as_of else date.today(), load_settings(data).groups)
+    found = related_groups(
+        scan_mart(data, "links"), companies, as_of.date() if as_of else date.today(), load_settings(data).groups
+    )
     rows = found.join(companies.collect(), on=["country", "company_id"]).select("group_id", "company_id", "name")
     deliver(rows.columns, rows.sort("group_id", "company_id").iter_rows(), output_format, out)
 

@@ -90,7 +90,9 @@ def _evidence(values: np.ndarray, has_failed: np.ndarray, direction: int) -> Bin
 
 
 def _discriminant(columns: Columns, has_failed: np.ndarray) -> dict[str, Slope]:
-    limits = {name: np.quantile(values, [0.025, 0.975]) for name, values in columns.items() if FEATURES[name].is_classic}
+    limits = {
+        name: np.quantile(values, [0.025, 0.975]) for name, values in columns.items() if FEATURES[name].is_classic
+    }
     held = {name: columns[name].clip(low, high) for name, (low, high) in limits.items() if low < high}
     if not held:
         return {}

@@ -115,7 +115,9 @@ class FittedModel(_Data):
         return pl.Series(result, nan_to_null=True)
 
     def declaration(self) -> Model:
-        log_odds = feature_struct().map_batches(lambda rows: self.log_odds(rows.struct.unnest()), pl.Float64, is_elementwise=True)
+        log_odds = feature_struct().map_batches(
+            lambda rows: self.log_odds(rows.struct.unnest()), pl.Float64, is_elementwise=True
+        )
         values = [feature.value for feature in FEATURES.values()]
         term = combine(log_odds, "the fitted log-odds of failure", [FEATURES["debt_ratio"].value], also=values)
         base = logit(self.base_rate)
@@ -144,4 +146,6 @@ def meets(tier: str) -> pl.Expr:
 
 
 def tier_of(features: pl.DataFrame, fitted: list[str]) -> pl.Series:
-    return features.select(pl.coalesce(pl.when(meets(name)).then(pl.lit(name)) for name in TIERS if name in fitted)).to_series()
+    return features.select(
+        pl.coalesce(pl.when(meets(name)).then(pl.lit(name)) for name in TIERS if name in fitted)
+    ).to_series()

@@ -38,7 +38,9 @@ class _Trial:
         return self.auc if self.out_of_time_auc is None else (self.auc + self.out_of_time_auc) / 2
 
 
-def fit(rows: pl.DataFrame, methods: Sequence[Method], as_of: date, horizon: int, classic: Sequence[str] = ()) -> FittedModel:
+def fit(
+    rows: pl.DataFrame, methods: Sequence[Method], as_of: date, horizon: int, classic: Sequence[str] = ()
+) -> FittedModel:
     """`rows` is from `at_horizon`, with a column for each feature and one of risks for each `classic` model."""
     rows = with_folds(rows.filter(meets("short_balance_sheet")).sort(*COMPANY, "period_end")).with_row_index("row")
     if not _is_learnable(rows):
@@ -54,19 +56,34 @@ def fit(rows: pl.DataFrame, methods: Sequence[Method], as_of: date, horizon: int
             best = max(tried, key=lambda trial: trial.merit)
             predictors[tier], held_out[own["row"]] = _calibrated(best, tier, own)
             trials += [
-                {"tier": tier, "method": t.method, "rows": len(own), "auc": t.auc, "out_of_time_auc": t.out_of_time_auc, "is_chosen": t is best}
+                {
+                    "tier": tier,
+                    "method": t.method,
+                    "rows": len(own),
+                    "auc": t.auc,
+                    "out_of_time_auc": t.out_of_time_auc,
+                    "is_chosen": t is best,
+                }
                 for t in reversed(tried)
             ]
     rows = rows.with_columns(probability=expit(held_out), tier=tier_of(rows, list(predictors)))
-    card = _validation(rows) | {"trials": trials[::-1], "classic": _against(rows, classic), "warnings": list(_warnings(rows))}
-    return FittedModel(as_of=as_of, horizon_years=horizon, base_rate=card["failures"] / len(rows), tiers=predictors, card=card)
+    card = _validation(rows) | {
+        "trials": trials[::-1],
+        "classic": _against(rows, classic),
+        "warnings": list(_warnings(rows)),
+    }
+    return FittedModel(
+        as_of=as_of, horizon_years=horizon, base_rate=card["failures"] / len(rows), tiers=predictors, card=card
+    )
 
 
 def with_folds(rows: pl.DataFrame) -> pl.DataFrame:
     """All periods of a company share a fold, and failed companies are dealt out evenly."""
     companies = rows.group_by(COMPANY).agg(pl.col("has_failed").any()).sort(COMPANY)
     companies = companies[np.random.default_rng(0).permutation(len(companies))].sort("has_failed", maintain_order=True)
-    return rows.join(companies.select(*COMPANY, fold=pl.int_range(pl.len()) % _FOLDS), on=COMPANY, maintain_order="left")
+    return rows.join(
+        companies.select(*COMPANY, fold=pl.int_range(pl.len()) % _FOLDS), on=COMPANY, maintain_order="left"
+    )
 
 
 def out_of_time_split(rows: pl.DataFrame, horizon: int) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -121,7 +138,10 @@ def _validation(rows: pl.DataFrame) -> dict[str, Any]:
     probability, has_failed = rows["probability"].to_numpy(), rows["has_failed"].to_numpy()
     auc = metrics.auc(probability, has_failed) or 0.0
     deciles = rows.group_by(decile=(pl.col("probability").rank("ordinal") - 1) * 10 // pl.len() + 1).agg(
-        rows=pl.len(), failures=pl.col("has_failed").sum(), predicted=pl.col("probability").mean(), observed=pl.col("has_failed").mean()
+        rows=pl.len(),
+        failures=pl.col("has_failed").sum(),
+        predicted=pl.col("probability").mean(),
+        observed=pl.col("has_failed").mean(),
     )
     return {
         "observations": len(rows),
@@ -142,7 +162,9 @@ def _against(rows: pl.DataFrame, classic: Sequence[str]) -> list[dict[str, Any]]
     found = []
     for model in classic:
         own = rows.select(model, "probability", "has_failed").drop_nulls()
-        theirs, ours = (metrics.auc(own[name].to_numpy(), own["has_failed"].to_numpy()) for name in (model, "probability"))
+        theirs, ours = (
+            metrics.auc(own[name].to_numpy(), own["has_failed"].to_numpy()) for name in (model, "probability")
+        )
         if 2 * len(own) >= len(rows) and theirs is not None:
             found.append({"model": model, "rows": len(own), "auc": theirs, "fitted_auc": ours})
     return sorted(found, key=lambda row: -row["auc"])
@@ -152,7 +174,11 @@ def _warnings(rows: pl.DataFrame) -> Iterator[str]:
     if (failed := _companies(rows, True)) < _ENOUGH_FAILURES:
         yield f"Only {failed} companies failed, so the fit and its figures are rough."
     for name in FEATURES:
-        groups = rows.group_by(is_absent=pl.col(name).is_null()).agg(failed=pl.col("has_failed").sum(), rows=pl.len()).sort("is_absent")
+        groups = (
+            rows.group_by(is_absent=pl.col(name).is_null())
+            .agg(failed=pl.col("has_failed").sum(), rows=pl.len())
+            .sort("is_absent")
+        )
         if len(groups) == 2:
             known, absent = groups["failed"] / groups["rows"]
             table = np.column_stack([groups["failed"], groups["rows"] - groups["failed"]]).astype(np.int64)

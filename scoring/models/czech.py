@@ -82,7 +82,8 @@ karas_reznakova = Model(
     terms=[
         1.841 * _transformed(m.converted(total_assets, "EUR"), 16783.91, 0.02941).named("transformed_assets"),
         1.112 * _transformed(ratio(sales, total_assets), 1, -0.35627).named("transformed_asset_turnover"),
-        13.55 * _transformed(ratio(m.current_assets - inventory, sales), 1.12, -2.97955).named("transformed_quick_assets"),
+        13.55
+        * _transformed(ratio(m.current_assets - inventory, sales), 1.12, -2.97955).named("transformed_quick_assets"),
     ],
     constant=-17.319,
     zones=Zones(distress_below=0),

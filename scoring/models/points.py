@@ -52,7 +52,9 @@ kralicek = Model(
 def _quartile_points(value: Value) -> Value:
     lower, median, upper = (peer_quantile(value, share) for share in (0.25, 0.5, 0.75))
     points = choose((value >= upper, 10), (value >= median, 6), (value > lower, 3), otherwise=0)
-    return points.described(f"{value.text} among peers: 10 from the upper quartile, 6 from the median, 3 above the lower")
+    return points.described(
+        f"{value.text} among peers: 10 from the upper quartile, 6 from the median, 3 above the lower"
+    )
 
 
 def _profit_points() -> Value:

@@ -6,7 +6,10 @@ from warehouse.marts.definition import COMPANY, COMPANY_KEY, Mart, count, day, f
 _SOURCE = text("table, ares, dataor, isir or vat.")
 REGISTER = {
     "is_insolvent": flag("An insolvency is declared and not ended, in the events that are loaded."),
-    **{name: day(f"The company is {spell.label_en.format('this day')}.".replace("is insolvency", "has an insolvency")) for name, spell in SPELLS.items()},
+    **{
+        name: day(f"The company is {spell.label_en.format('this day')}.".replace("is insolvency", "has an insolvency"))
+        for name, spell in SPELLS.items()
+    },
     "ares_checked_on": day("As of when ARES was checked for the company. Null is not checked."),
     "isir_checked_on": day("As of when the insolvency register was checked. Null is not checked."),
     "vat_checked_on": day("As of when the list of unreliable VAT payers was checked. Null is not checked."),

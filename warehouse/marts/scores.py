@@ -62,7 +62,11 @@ MARTS = {
     "term_values": Mart(
         "One row per company-period, with a column for each term of any model. The view score_terms lists them.",
         PERIOD_KEY,
-        {**PERIOD, **{name: number(f"{value.formula}.") for name, value in TERMS.items()}, LOG_ODDS: number("The score of fitted_pd, if there is one.")},
+        {
+            **PERIOD,
+            **{name: number(f"{value.formula}.") for name, value in TERMS.items()},
+            LOG_ODDS: number("The score of fitted_pd, if there is one."),
+        },
     ),
     "grades": Mart("The consensus grade and legal signals of every company-period.", PERIOD_KEY, {**PERIOD, **GRADE}),
     "company_risk": Mart(

@@ -23,7 +23,7 @@ def read(path: str) -> None:
 
 def read_every_page(path: str) -> None:
     scan = Scan(pdf_pictures(Path(path).read_bytes(), Options().limits), None)
-    for number in range(1, scan.pictures.count + 1):
+    for number in range(1, scan.pictures.pages + 1):
         scan.page(number).words()
 
 

@@ -55,10 +55,11 @@ def main(folder: str, rounds: str = "3") -> None:
     with tempfile.TemporaryDirectory() as work:
         result = measure(sorted(Path(folder).resolve().rglob("*.pdf")), int(rounds), Path(work))
     show_table(result.columns, result.iter_rows())
-    right, wrong, missing = (result[name].sum() for name in ("right", "wrong", "missing"))
+    right, wrong, missing = (int(result[name].sum()) for name in ("right", "wrong", "missing"))
     on_loaded = result.filter(status="loaded")["wrong"].sum()
     show(
-        f"{right} right ({right / (right + wrong + missing):.2%}), {missing} missing, {wrong} wrong, {on_loaded} of them on loaded filings"
+        f"{right} right ({right / (right + wrong + missing):.2%}), {missing} missing, {wrong} wrong, "
+        f"{on_loaded} of them on loaded filings"
     )
 
 

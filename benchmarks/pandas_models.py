@@ -5,10 +5,9 @@ Shared ratios are computed once. It takes a sorted panel of whole calendar years
 
 import numpy as np
 import pandas as pd
+from pandas import Series
 
 from scoring.settings import reference
-
-Series = pd.Series
 
 
 def over(top: Series, bottom: Series, must_be_positive: bool = False) -> Series:
@@ -54,7 +53,7 @@ class Panel:
 
     def quartile_points(self, value: Series) -> Series:
         lower, median, upper = self.quartiles(value)
-        return Series(np.select([value >= upper, value >= median, value > lower], [10.0, 6, 3], 0), value.index).where(
+        return Series(np.select([value >= upper, value >= median, value > lower], [10.0, 6, 3]), value.index).where(
             value.notna()
         )
 
@@ -171,9 +170,17 @@ def scores(f: pd.DataFrame) -> dict[str, Series]:
     ) / 12
     tangible_dollars = (ta - f.intangible_assets) / per_euro["CZK"] * per_euro["USD"]
     s["fulmer"] = (
-        5.528 * re_ta + 0.212 * s_ta + 0.073 * over(f.ebt, eq, True) + 1.27 * cf_debt - 0.12 * debt_ta + 2.335 * cl_ta
-        + 0.575 * np.log10(tangible_dollars.where(tangible_dollars > 0)) + 1.083 * over(wc, debt) + 0.894 * np.log10(raw_cover.clip(1)) - 6.075
-    )  # fmt: skip
+        5.528 * re_ta
+        + 0.212 * s_ta
+        + 0.073 * over(f.ebt, eq, True)
+        + 1.27 * cf_debt
+        - 0.12 * debt_ta
+        + 2.335 * cl_ta
+        + 0.575 * np.log10(tangible_dollars.where(tangible_dollars > 0))
+        + 1.083 * over(wc, debt)
+        + 0.894 * np.log10(raw_cover.clip(1))
+        - 6.075
+    )
 
     net_debt = debt - liquid
     payback = (
@@ -194,27 +201,57 @@ def scores(f: pd.DataFrame) -> dict[str, Series]:
     s["grunwald"] = sum((own.clip(0, 2) for own in points), (ebit_ta / rate).clip(0, 2)) / 6
     gross = f.operating_result + dep
     s["aspekt_global_rating"] = (
-        over(gross, sales).clip(-0.5, 2) + roe.clip(-0.5, 2).mask(eq <= 0, -0.5) + over(gross, dep).clip(0, 2) + eq_ta.clip(0, 1.5)
-        + over(liquid + 0.7 * f.short_term_receivables, cl).clip(0, 1) + (gross / ta).clip(-0.3, 1) + s_ta.clip(0, 0.5)
-    )  # fmt: skip
+        over(gross, sales).clip(-0.5, 2)
+        + roe.clip(-0.5, 2).mask(eq <= 0, -0.5)
+        + over(gross, dep).clip(0, 2)
+        + eq_ta.clip(0, 1.5)
+        + over(liquid + 0.7 * f.short_term_receivables, cl).clip(0, 1)
+        + (gross / ta).clip(-0.3, 1)
+        + s_ta.clip(0, 0.5)
+    )
 
     ni_last, ta_last, ebt_sales = last(ni), last(ta), over(f.ebt, sales)
     s["ohlson"] = (
-        -1.32 - 0.407 * np.log(euros * per_euro["USD"] / by_year(f.fiscal_year, "us_price_level", reference("us_price_level").columns[1]))
-        + 6.03 * debt_ta - 1.43 * wc_ta + 0.0757 * over(cl, ca) - 1.72 * (debt > ta) - 2.37 * ni_ta - 1.83 * cf_debt
-        + 0.285 * ((ni < 0) & (ni_last < 0)) - 0.521 * over(ni - ni_last, ni.abs() + ni_last.abs())
-    )  # fmt: skip
+        -1.32
+        - 0.407
+        * np.log(
+            euros * per_euro["USD"] / by_year(f.fiscal_year, "us_price_level", reference("us_price_level").columns[1])
+        )
+        + 6.03 * debt_ta
+        - 1.43 * wc_ta
+        + 0.0757 * over(cl, ca)
+        - 1.72 * (debt > ta)
+        - 2.37 * ni_ta
+        - 1.83 * cf_debt
+        + 0.285 * ((ni < 0) & (ni_last < 0))
+        - 0.521 * over(ni - ni_last, ni.abs() + ni_last.abs())
+    )
     additions = f.tangible_assets - last(f.tangible_assets) + dep
     s["beerman"] = (
-        0.217 * over(dep, f.tangible_assets + dep) - 0.063 * over(additions, dep) + 0.012 * ebt_sales + 0.077 * loans_debt
-        - 0.105 * stock_sales - 0.813 * cf_debt + 0.165 * debt_ta + 0.161 * ebt_ta + 0.268 * s_ta + 0.124 * over(f.ebt, debt)
-    )  # fmt: skip
+        0.217 * over(dep, f.tangible_assets + dep)
+        - 0.063 * over(additions, dep)
+        + 0.012 * ebt_sales
+        + 0.077 * loans_debt
+        - 0.105 * stock_sales
+        - 0.813 * cf_debt
+        + 0.165 * debt_ta
+        + 0.161 * ebt_ta
+        + 0.268 * s_ta
+        + 0.124 * over(f.ebt, debt)
+    )
     s["sme2"] = (
-        -0.093388 * re_ta - 1.091555 * over(ca - f.inventory, ca) - 0.051342 * over(liquid - f.short_term_bank_loans, eq, True)
-        - 0.095322 * ca_cl + 0.208167 * over(f.short_term_trade_payables, debt) + 1.569317 * f.short_term_trade_receivables / ta
-        - 0.000046 * over(f.inventory, wc) - 0.001057 * (over(eq, last(eq), True) - 1) - 0.000273 * (re_ta - last(re_ta))
-        + 0.303799 * np.log(euros * per_euro["GBP"]) - 7.554463
-    )  # fmt: skip
+        -0.093388 * re_ta
+        - 1.091555 * over(ca - f.inventory, ca)
+        - 0.051342 * over(liquid - f.short_term_bank_loans, eq, True)
+        - 0.095322 * ca_cl
+        + 0.208167 * over(f.short_term_trade_payables, debt)
+        + 1.569317 * f.short_term_trade_receivables / ta
+        - 0.000046 * over(f.inventory, wc)
+        - 0.001057 * (over(eq, last(eq), True) - 1)
+        - 0.000273 * (re_ta - last(re_ta))
+        + 0.303799 * np.log(euros * per_euro["GBP"])
+        - 7.554463
+    )
     trends = [(own, last(own)) for own in (eq_ta, f.value_added / ta, cf_debt, wc_ta, -loans_debt)]
     s["beaver"] = sum(one_if(now - before < -0.05 * before.abs(), now, before) for now, before in trends)
 
@@ -234,19 +271,28 @@ def scores(f: pd.DataFrame) -> dict[str, Series]:
     s["piotroski_f"] = sum((one_if(own > 0, own) for own in signals), one_if(issued <= 0, issued))
     wear = over(dep, dep + f.tangible_assets)
     s["beneish_m"] = (
-        -4.84 + 0.92 * index(over(f.receivables, sales)) + 0.528 * over(last(margin), margin) + 0.404 * index((ta - ca - f.tangible_assets) / ta)
-        + 0.892 * index(sales) + 0.115 * over(last(wear), wear) + 4.679 * (ni - operations) / ta - 0.327 * index((cl + f.long_term_liabilities) / ta)
+        -4.84
+        + 0.92 * index(over(f.receivables, sales))
+        + 0.528 * over(last(margin), margin)
+        + 0.404 * index((ta - ca - f.tangible_assets) / ta)
+        + 0.892 * index(sales)
+        + 0.115 * over(last(wear), wear)
+        + 4.679 * (ni - operations) / ta
+        - 0.327 * index((cl + f.long_term_liabilities) / ta)
         - 0.172 * index(over((f.selling_costs + f.administrative_costs).fillna(f.personnel_costs), sales))
-    )  # fmt: skip
+    )
     results = [ni, ni_last]
     for _ in range(3):
         results.append(last(results[-1]))
     _, median, upper = panel.quartiles(ni_ta)
     s["tamari"] = (
-        steps(eq_debt, [0.11, 0.21, 0.31, 0.41, 0.51], [0, 5, 10, 15, 20, 25]) + steps(ca_cl, [0.51, 1.11, 1.51, 2.01], [0, 5, 10, 15, 20])
-        + 15 * np.all([own > 0 for own in results], axis=0) + 5 * one_if(ni_ta > median, ni_ta) + 5 * (ni_ta > upper)
+        steps(eq_debt, [0.11, 0.21, 0.31, 0.41, 0.51], [0, 5, 10, 15, 20, 25])
+        + steps(ca_cl, [0.51, 1.11, 1.51, 2.01], [0, 5, 10, 15, 20])
+        + 15 * np.all([own > 0 for own in results], axis=0)
+        + 5 * one_if(ni_ta > median, ni_ta)
+        + 5 * (ni_ta > upper)
         + panel.quartile_points(over(f.production_consumption, (f.work_in_progress + last(f.work_in_progress)) / 2))
         + panel.quartile_points(over(sales, (f.receivables + last(f.receivables)) / 2))
         + panel.quartile_points(over(f.production_consumption, wc))
-    )  # fmt: skip
+    )
     return s

@@ -7,7 +7,16 @@ import polars as pl
 
 LAST_YEAR = 2025
 _DIVISIONS = np.array([1, 10, 16, 22, 25, 28, 35, 41, 43, 45, 46, 47, 49, 55, 56, 62, 68, 69, 70, 71, 73, 82, 86, 96])
-_ON_MICRO_FORM = ("total_assets", "fixed_assets", "current_assets", "accrued_assets", "equity", "liabilities", "provisions", "accrued_liabilities")  # fmt: skip
+_ON_MICRO_FORM = (
+    "total_assets",
+    "fixed_assets",
+    "current_assets",
+    "accrued_assets",
+    "equity",
+    "liabilities",
+    "provisions",
+    "accrued_liabilities",
+)
 
 
 def icos(numbers: np.ndarray) -> pl.Series:
@@ -144,7 +153,7 @@ def links(companies: int, count: int, seed: int = 0) -> pl.DataFrame:
     ).with_columns(
         parent_id=pl.when(pl.Series(is_company)).then("parent_id").otherwise("owner " + pl.col("parent_id")),
         relation=pl.when(pl.Series(is_stake | is_company)).then(pl.lit("ownership")).otherwise(pl.lit("director")),
-        valid_from=pl.date(pl.Series(chance.integers(1995, LAST_YEAR, count)), 1, 1),
+        valid_from=pl.date(pl.lit(chance.integers(1995, LAST_YEAR, count)), 1, 1),
         valid_to=pl.when(pl.Series(chance.random(count) < 0.3)).then(pl.date(LAST_YEAR, 1, 1)),
     )
 

@@ -17,7 +17,10 @@ _NAMESPACES = {
     "ifrs": "https://xbrl.ifrs.org/taxonomy/2024-03-27/ifrs-full",
     "own": "http://example.com/2025-12-31",
 }
-_MEMBER = '<xbrli:scenario><xbrldi:explicitMember dimension="ifrs:SegmentsAxis">own:Mining</xbrldi:explicitMember></xbrli:scenario>'
+_MEMBER = (
+    '<xbrli:scenario><xbrldi:explicitMember dimension="ifrs:SegmentsAxis">own:Mining</xbrldi:explicitMember>'
+    "</xbrli:scenario>"
+)
 
 
 def tagged(concept: str, context: str, text: object, **attributes: str) -> str:
@@ -37,7 +40,8 @@ def inline_report(facts: Iterable[str], filler_megabytes: int = 0) -> bytes:
             f"<xbrli:startDate>{year}-01-01</xbrli:startDate><xbrli:endDate>{year}-12-31</xbrli:endDate>"
         )
     resources = [
-        f'<xbrli:context id="{name}">{entity}<xbrli:period>{period}</xbrli:period>{_MEMBER * (name == "segment")}</xbrli:context>'
+        f'<xbrli:context id="{name}">{entity}<xbrli:period>{period}</xbrli:period>'
+        f"{_MEMBER * (name == 'segment')}</xbrli:context>"
         for name, period in periods.items()
     ]
     resources += [
@@ -47,7 +51,8 @@ def inline_report(facts: Iterable[str], filler_megabytes: int = 0) -> bytes:
     words = "".join(f'<div class="t"><span>{number:012}</span></div>' for number in range(filler_megabytes * 11_000))
     prefixes = " ".join(f'xmlns:{prefix}="{namespace}"' for prefix, namespace in _NAMESPACES.items())
     return (
-        f'<?xml version="1.0" encoding="UTF-8"?><html xmlns="http://www.w3.org/1999/xhtml" {prefixes}><head><title/></head>'
+        f'<?xml version="1.0" encoding="UTF-8"?><html xmlns="http://www.w3.org/1999/xhtml" {prefixes}><head>'
+        "<title/></head>"
         f'<body><img src="data:image/png;base64,{picture}"/>{words}<p>{"</p><p>".join(facts)}</p>'
         f"<ix:header><ix:resources>{''.join(resources)}</ix:resources></ix:header></body></html>"
     ).encode()

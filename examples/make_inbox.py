@@ -50,7 +50,13 @@ def invented_filings(
 
 
 def write_invented() -> pl.DataFrame:
-    sinking = {2021: (91_000, 0.06, 0.55), 2022: (88_400, 0.03, 0.66), 2023: (79_100, -0.02, 0.82), 2024: (66_300, -0.07, 0.97), 2025: (52_800, -0.12, 1.15)}  # fmt: skip
+    sinking = {
+        2021: (91_000, 0.06, 0.55),
+        2022: (88_400, 0.03, 0.66),
+        2023: (79_100, -0.02, 0.82),
+        2024: (66_300, -0.07, 0.97),
+        2025: (52_800, -0.12, 1.15),
+    }
     for filing in invented_filings(1, "Vymyšlené strojírny s.r.o.", sinking):
         _put(f"{filing.company_id}/zaverka_{filing.period_end.year}.pdf", print_filing(filing, Style(zeros="omitted")))
     sound = {2022: (40_200, 0.09, 0.4), 2023: (44_900, 0.1, 0.36), 2024: (51_300, 0.11, 0.33), 2025: (55_000, 0.1, 0.3)}

@@ -19,7 +19,8 @@ _NOT_THE_PERIOD = re.compile(r"sestaveno dne|okamzik|vytisten|tisk|zapsan|zneni|
 _CURRENCIES = {"kc": "CZK", "czk": "CZK", "korun": "CZK", "eur": "EUR", "usd": "USD", "gbp": "GBP"}
 _CURRENCY = "|".join(_CURRENCIES)
 _UNIT = re.compile(
-    rf"(?<![\d,.] )(?<![a-z\d])(?:v ?)?(?:celych ?)?(?:(?P<thousands>t[il1]s(?:[il1]c[il1]ch|\.|(?= ))|tis|t(?=czk|eur))"
+    r"(?<![\d,.] )(?<![a-z\d])(?:v ?)?(?:celych ?)?"
+    r"(?:(?P<thousands>t[il1]s(?:[il1]c[il1]ch|\.|(?= ))|tis|t(?=czk|eur))"
     rf"|(?P<millions>mil(?:ionech|\.|(?= ))))[ .]*(?P<currency>{_CURRENCY})?"
     rf"|(?:\bv ?(?:celych ?)?|\[|\(|jednotk[ay]:? )(?P<plain>{_CURRENCY})(?:ach|ech)?\b(?! ?(?:tis|'?000))"
     rf"|\b(?P<code>{_CURRENCY}) ?(?:tis\b|'?000\b)"

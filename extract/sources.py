@@ -37,7 +37,7 @@ def is_url(source: str) -> bool:
 
 
 def find_files(sources: Iterable[str], skipped_folder: Path) -> list[Entry]:
-    found = {}
+    found: dict[str, Entry] = {}
     for source in sources:
         path = Path(source).resolve()
         entries = _remote_files(source) if is_url(source) else _walk(path, {str(skipped_folder.resolve())})
@@ -45,13 +45,13 @@ def find_files(sources: Iterable[str], skipped_folder: Path) -> list[Entry]:
     return sorted(found.values())
 
 
-def _walk(path: Path | os.DirEntry, visited: set[str]) -> Iterator[Entry]:
+def _walk(path: Path | os.DirEntry[str], visited: set[str]) -> Iterator[Entry]:
     location = os.fspath(path)
     try:
         if path.is_dir():
             if (real := os.path.realpath(path)) not in visited:
                 visited.add(real)
-                for child in list(os.scandir(path)):
+                for child in list(os.scandir(location)):
                     if not is_ignored(child.name) and child.name != "bonita.toml":
                         yield from _walk(child, visited)
         elif path.is_file() or path.is_symlink():
@@ -81,10 +81,13 @@ def ids_in_path(file: str) -> list[str]:
     for folder in reversed(folders[-3:]):
         match = _FOLDER_ID.fullmatch(folder.removesuffix(".zip"))
         digits = match and (match[1] or match[2])
-        if digits and not _LOOKS_LIKE_A_DATE.fullmatch(digits):
-            if len(digits) == 8 or has_valid_check_digit(digits.zfill(8)):
-                found.append(digits.zfill(8))
-                break
+        if (
+            digits
+            and not _LOOKS_LIKE_A_DATE.fullmatch(digits)
+            and (len(digits) == 8 or has_valid_check_digit(digits.zfill(8)))
+        ):
+            found.append(digits.zfill(8))
+            break
     match = _FILE_ID.match(name)
     if match and not _LOOKS_LIKE_A_DATE.fullmatch(match[0]) and match[0] not in found:
         # Under a company's folder, other eight-digit names are usually document numbers.

@@ -29,7 +29,7 @@ def parse_xml(data: bytes, limits: Limits) -> etree._Element:
         root = etree.fromstring(data.lstrip(b" \t\r\n"), _PARSER)
     except etree.XMLSyntaxError as error:
         raise syntax_error(error, limits) from error
-    if root.getroottree().docinfo.doctype:  # type: ignore[attr-defined]
+    if root.getroottree().docinfo.doctype:  # type: ignore[union-attr]
         raise UnreadableError("the XML has a document type declaration, which no filing needs")
     if data.count(b"</") > limits.xml_depth:
         limits.check("xml_depth", _depth(root))

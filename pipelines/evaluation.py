@@ -73,7 +73,7 @@ def fit_model(
 
 
 def _with_risks(data: Path, periods: pl.DataFrame, models: Sequence[str]) -> pl.DataFrame:
-    """Adds each model's risk and zone. A year's `scores` has the rows of its `grades`, in order, once for each model."""
+    """Adds each model's risk and zone. A year's `scores` has the rows of its `grades`, in order, for each model."""
     signs = {
         model: 1 if is_worse else -1
         for model, is_worse in scan_mart(data, "models").collect()["model", "higher_is_worse"].rows()

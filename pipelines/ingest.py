@@ -22,7 +22,8 @@ from transform.layouts import cost_items, unambiguous_labels
 from warehouse.dimensions import item_labels
 from warehouse.store import Store
 
-_FILE_SCHEMA = dict.fromkeys(FILE_COLUMNS, pl.String) | {"path_ids": pl.List(pl.String), "is_archive": pl.Boolean}
+_FILE_SCHEMA = pl.Schema(dict.fromkeys(FILE_COLUMNS, pl.String))
+_FILE_SCHEMA.update(path_ids=pl.List(pl.String), is_archive=pl.Boolean())
 _BATCH_FILES, _BATCH_BYTES = 1000, 16 * MEGABYTE
 _EVERYDAY_NAMES = {
     "tržby celkem": "sales",
@@ -107,7 +108,7 @@ class Ingest:
         return pl.concat(frames), contents
 
     def _read(self, contents: dict[str, Entry], reread: set[str]) -> dict[str, str]:
-        failures = {}
+        failures: dict[str, str] = {}
         for batch in self._run("Reading", jobs.read, list(contents.values()), list(contents)):
             with self.store.transaction():
                 if reread and not batch.frames["readings"].is_empty():

@@ -46,7 +46,7 @@ def _read_pictures(data: bytes, pdf_pages: list[int] | None, options: Options) -
 
     pictures = (image_pictures if pdf_pages is None else pdf_pictures)(data, options.limits)
     with closing(Scan(pictures, options.ocr_cache)) as scan:
-        statements = scan.statements(pdf_pages or range(1, pictures.count + 1))
+        statements = scan.statements(pdf_pages or range(1, pictures.pages + 1))
         for statement in statements:
             repair(statement, scan.second_looks(statement))
             scan.illustrate(statement)

@@ -7,7 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from functools import partial
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -77,7 +76,7 @@ def run_directly(request: Request) -> Summary:
     workers = request.settings.workers
     pool = ThreadPoolExecutor(workers)
     try:
-        return run_steps(request, partial(pool.submit, run_isolated), 2 * workers)
+        return run_steps(request, lambda work, job: pool.submit(run_isolated, work, job), 2 * workers)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
         stop_readers()

@@ -45,7 +45,7 @@ class Settings(BaseSettings):
     workers: PositiveInt = Field(default_factory=_cores)
     decimal_mark: Literal[",", "."] | None = None
     encoding: str = "cp1250"
-    min_companies_share: float = Field(0.5, ge=0, le=1)
+    min_companies_share: float = Field(default=0.5, ge=0, le=1)
     xbrl_mappings: Path | None = None
     limits: Limits = Limits()
     models: scoring.Settings = scoring.Settings()

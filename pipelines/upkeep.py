@@ -46,7 +46,8 @@ def _named(store: Store, name: str) -> pl.DataFrame:
     found = store.query("SELECT file, sha256 FROM files WHERE $1 IN (file, archive)", path)
     if found.is_empty():
         found = store.query(
-            "SELECT file, sha256 FROM files WHERE ends_with(file, '/' || $1) OR (length($1) > 7 AND starts_with(sha256, $1))",
+            "SELECT file, sha256 FROM files WHERE ends_with(file, "
+            "'/' || $1) OR (length($1) > 7 AND starts_with(sha256, $1))",
             name,
         )
         if found["sha256"].n_unique() > 1:

@@ -12,8 +12,8 @@ def changed_verdicts(before: pl.LazyFrame, now: pl.LazyFrame) -> pl.DataFrame:
     zones = [name for name in now.collect_schema() if name.endswith(":zone") and name in before.collect_schema()]
     subjects = ["risk_grade", *zones]
     columns = [*KEY, "grade_basis", *subjects]
-    pairs = now.select(columns).join(before.select(columns), on=COMPANY, suffix=" before")
-    pairs = pairs.filter(pl.any_horizontal(pl.col(s).ne_missing(pl.col(f"{s} before")) for s in subjects)).collect()
+    both = now.select(columns).join(before.select(columns), on=COMPANY, suffix=" before")
+    pairs = both.filter(pl.any_horizontal(pl.col(s).ne_missing(pl.col(f"{s} before")) for s in subjects)).collect()
 
     def changes(subject: str) -> pl.LazyFrame:
         new, old = pl.col(subject), pl.col(f"{subject} before")
@@ -51,8 +51,8 @@ def with_causes(changes: pl.DataFrame, sources_before: pl.LazyFrame, sources_now
     )
     gained = now.join(before, on=[*KEY, "sha256"], how="anti").with_columns(cause=pl.lit("new_filing"))
     lost = before.join(now, on=[*KEY, "sha256"], how="anti").with_columns(cause=pl.lit("withdrawn_filing"))
-    causes = pl.concat([gained, lost]).sort("period_end", "cause", "file", descending=[True, False, False])
-    causes = causes.unique(COMPANY, keep="first").select(*COMPANY, "cause", "file").collect()
+    filings = pl.concat([gained, lost]).sort("period_end", "cause", "file", descending=[True, False, False])
+    causes = filings.unique(COMPANY, keep="first").select(*COMPANY, "cause", "file").collect()
     is_register = pl.col("is_register")
     return (
         changes.join(causes, on=COMPANY, how="left")

@@ -23,7 +23,7 @@ def related_groups(links: pl.LazyFrame, companies: pl.LazyFrame, on: date, setti
     """One row per company in a group of two or more. `companies` has `legal_form` and `has_figures`."""
     is_valid = (pl.col("valid_from").fill_null(date.min) <= on) & (pl.col("valid_to").fill_null(date.max) > on)
     is_stake = pl.col("relation") == "ownership"
-    edges = (
+    in_force = (
         links.filter(is_valid, pl.col("relation").is_in(COUNTED_RELATIONS), pl.col("parent_id") != pl.col("child_id"))
         # A source's several stakes of one owner add up. Two sources describe the same stake.
         .group_by("country", "parent_id", "child_id", "is_parent_a_company", "source", is_stake=is_stake)
@@ -31,7 +31,7 @@ def related_groups(links: pl.LazyFrame, companies: pl.LazyFrame, on: date, setti
         .group_by("country", "parent_id", "child_id", "is_parent_a_company", "is_stake")
         .agg(pl.col("share").max().clip(0, 1))
     )
-    edges = _without_hubs(edges, companies, settings).collect()
+    edges = _without_hubs(in_force, companies, settings).collect()
     parents = edges.select("country", company_id="parent_id", is_company="is_parent_a_company")
     nodes = pl.concat([parents, edges.select("country", company_id="child_id", is_company=True)])
     nodes = nodes.group_by(COMPANY).agg(pl.col("is_company").any()).with_row_index("node")

@@ -118,10 +118,17 @@ class Model:
         return combine(
             pl.when(total.is_finite() & (assets > 0).fill_null(True)).then(total),
             self.formula,
-            [Value(assets, "", reasons=(Case("zero:total_assets", assets == 0), Case("negative:total_assets", assets < 0))), *parts],
+            [
+                Value(
+                    assets,
+                    "",
+                    reasons=(Case("zero:total_assets", assets == 0), Case("negative:total_assets", assets < 0)),
+                ),
+                *parts,
+            ],
             also=[band.provided for band in self.bands if band.provided],
             flags=[Case("annualised", pl.col("is_annualised"))] * uses_flows,
-        )  # fmt: skip
+        )
 
     @property
     def formula(self) -> str:

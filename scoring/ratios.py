@@ -34,13 +34,19 @@ _RATIOS = {
     "debt_to_equity": Ratio(ratio(liabilities, equity), "Debt to equity", "Míra zadluženosti"),
     "times_interest_earned": Ratio(ratio(m.ebit, m.interest_expense), "Interest cover, uncapped", "Úrokové krytí"),
     "ebitda_interest_cover": Ratio(
-        ratio(m.ebit + m.depreciation, m.interest_expense), "Interest cover before depreciation", "Úrokové krytí z EBITDA"
+        ratio(m.ebit + m.depreciation, m.interest_expense),
+        "Interest cover before depreciation",
+        "Úrokové krytí z EBITDA",
     ),
     "cash_flow_to_debt": Ratio(ratio(m.cash_flow, liabilities), "Cash flow to debt", "Krytí dluhu cash flow"),
     "current_ratio": Ratio(ratio(m.current_assets, current_liabilities), "Current ratio", "Běžná likvidita"),
-    "quick_ratio": Ratio(ratio(m.current_assets - m.inventory, current_liabilities), "Quick ratio", "Pohotová likvidita"),
+    "quick_ratio": Ratio(
+        ratio(m.current_assets - m.inventory, current_liabilities), "Quick ratio", "Pohotová likvidita"
+    ),
     "cash_ratio": Ratio(ratio(m.liquid_assets, current_liabilities), "Cash ratio", "Okamžitá likvidita"),
-    "working_capital_ratio": Ratio(ratio(m.working_capital, total_assets), "Working capital to assets", "Podíl pracovního kapitálu"),
+    "working_capital_ratio": Ratio(
+        ratio(m.working_capital, total_assets), "Working capital to assets", "Podíl pracovního kapitálu"
+    ),
     "no_credit_interval": Ratio(
         ratio(m.short_term_receivables + m.liquid_assets - current_liabilities, m.cash_operating_costs),
         "Beaver's no-credit interval, in years",
@@ -55,11 +61,30 @@ _RATIOS = {
         "Years of cash flow to repay debt",
         "Doba splácení dluhu",
     ),
-}  # fmt: skip
+}
 
-KEY_RATIOS = ("return_on_assets", "return_on_equity", "net_margin", "asset_turnover", "equity_ratio", "debt_ratio", "current_ratio", "cash_flow_to_debt")  # fmt: skip
+KEY_RATIOS = (
+    "return_on_assets",
+    "return_on_equity",
+    "net_margin",
+    "asset_turnover",
+    "equity_ratio",
+    "debt_ratio",
+    "current_ratio",
+    "cash_flow_to_debt",
+)
 _CHANGES = (total_assets, equity, liabilities, sales, m.ebit, net_income)
-_SHARES_OF_ASSETS = (m.fixed_assets, m.current_assets, m.inventory, m.receivables, m.liquid_assets, m.provisions, m.long_term_liabilities, current_liabilities, m.bank_loans)  # fmt: skip
+_SHARES_OF_ASSETS = (
+    m.fixed_assets,
+    m.current_assets,
+    m.inventory,
+    m.receivables,
+    m.liquid_assets,
+    m.provisions,
+    m.long_term_liabilities,
+    current_liabilities,
+    m.bank_loans,
+)
 _SHARES_OF_SALES = (m.production_consumption, m.personnel_costs, m.depreciation, m.interest_expense, m.value_added)
 
 

@@ -20,18 +20,26 @@ class Spell(NamedTuple):
 
 
 SPELLS = {
-    "insolvent_since": Spell((*FAILURES, "reorganisation_allowed"), _INSOLVENCY_ENDS, "insolvent since {}", "v úpadku od {}"),
+    "insolvent_since": Spell(
+        (*FAILURES, "reorganisation_allowed"), _INSOLVENCY_ENDS, "insolvent since {}", "v úpadku od {}"
+    ),
     "petition_since": Spell(
         ("insolvency_proceedings_opened",),
         (*_INSOLVENCY_ENDS, *FAILURES),
         "insolvency petition open since {}",
         "insolvenční návrh od {}",
     ),
-    "liquidation_since": Spell(("liquidation_started",), ("liquidation_ended",), "in liquidation since {}", "v likvidaci od {}"),
-    "enforcement_since": Spell(("enforcement_started",), ("enforcement_ended",), "under enforcement since {}", "v exekuci od {}"),
-    "vat_unreliable_since": Spell(("vat_unreliable",), ("vat_reliable",), "an unreliable VAT payer since {}", "nespolehlivý plátce DPH od {}"),
+    "liquidation_since": Spell(
+        ("liquidation_started",), ("liquidation_ended",), "in liquidation since {}", "v likvidaci od {}"
+    ),
+    "enforcement_since": Spell(
+        ("enforcement_started",), ("enforcement_ended",), "under enforcement since {}", "v exekuci od {}"
+    ),
+    "vat_unreliable_since": Spell(
+        ("vat_unreliable",), ("vat_reliable",), "an unreliable VAT payer since {}", "nespolehlivý plátce DPH od {}"
+    ),
     "dissolved_on": Spell(("dissolved", "struck_off"), (), "dissolved on {}", "zanikla {}"),
-}  # fmt: skip
+}
 
 
 def open_spells(events: pl.DataFrame, today: date) -> pl.DataFrame:

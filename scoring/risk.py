@@ -70,14 +70,34 @@ def _reasons(language: int) -> pl.Expr:
             "voting_families",
             "warning_family_names",
         ),
-        say((basis == "models") & (warning == 0), "none of {} model families warns", "nevaruje žádná z {} rodin modelů", "voting_families"),
+        say(
+            (basis == "models") & (warning == 0),
+            "none of {} model families warns",
+            "nevaruje žádná z {} rodin modelů",
+            "voting_families",
+        ),
         say(basis == "balance_sheet", "graded on the balance sheet alone", "hodnoceno jen z rozvahy"),
         say(basis == "balance_sheet", "equity is {}% of assets", "vlastní kapitál tvoří {} % aktiv", equity_pct),
         say(basis == "none", "too few figures for a grade", "pro hodnocení chybí údaje"),
         say(pl.col("trend") == "worsening", "down from grade {}", "zhoršení ze stupně {}", "previous_risk_grade"),
-        say(pl.col("members_insolvent") > 0, "insolvent companies in its group: {}", "členů skupiny v úpadku: {}", "members_insolvent"),
-        say(pl.col("members_in_distress") > 0, "distressed companies in its group: {}", "členů skupiny v tísni: {}", "members_in_distress"),
+        say(
+            pl.col("members_insolvent") > 0,
+            "insolvent companies in its group: {}",
+            "členů skupiny v úpadku: {}",
+            "members_insolvent",
+        ),
+        say(
+            pl.col("members_in_distress") > 0,
+            "distressed companies in its group: {}",
+            "členů skupiny v tísni: {}",
+            "members_in_distress",
+        ),
         say("is_annualised", "a short or long period was annualised", "kratší či delší období přepočteno na rok"),
-        say("is_statement_overdue", "the latest statement is {} months old", "poslední závěrka je stará {} měsíců", "statement_age_months"),
-    ]  # fmt: skip
+        say(
+            "is_statement_overdue",
+            "the latest statement is {} months old",
+            "poslední závěrka je stará {} měsíců",
+            "statement_age_months",
+        ),
+    ]
     return pl.concat_str(phrases, separator="; ", ignore_nulls=True)

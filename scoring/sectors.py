@@ -29,7 +29,10 @@ def _quartiles(column: str) -> dict[str, pl.Expr]:
 
 
 def _summary(wide: pl.DataFrame, name: str, statistics: dict[str, dict[str, pl.Expr]]) -> pl.DataFrame:
-    columns = [pl.struct(**own).alias(subject) for subject, own in statistics.items()]
+    columns = [
+        pl.struct(expr.alias(field) for field, expr in own.items()).alias(subject)
+        for subject, own in statistics.items()
+    ]
     levels = [
         wide.lazy()
         .group_by(*_GROUP[:3], sector=sector)

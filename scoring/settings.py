@@ -18,7 +18,7 @@ class GrunwaldLimits(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     loan_rate: PositiveFloat = 0.05  # for a company without loans
-    tax_rate: float = Field(0.19, ge=0, lt=1)
+    tax_rate: float = Field(default=0.19, ge=0, lt=1)
     quick_ratio: PositiveFloat = 1.2
     inventory_cover: PositiveFloat = 0.5
     net_debt_cover: PositiveFloat = 0.3

@@ -103,7 +103,10 @@ def test_nothing_is_known_before_its_time(site):
         "3,2020,100,-9,109,2021-09-01\n"  # filed after it failed
         "4,2020,100,50,50,\n",  # fails after the end of observation
     )
-    events = "1,insolvency_declared,2021-03-01\n1,bankruptcy_declared,2022-03-01\n3,bankruptcy_declared,2021-08-01\n4,insolvency_declared,2023-08-01\n"
+    events = (
+        "1,insolvency_declared,2021-03-01\n1,bankruptcy_declared,2022-03-01\n3,bankruptcy_declared,2021-08-01\n"
+        "4,insolvency_declared,2023-08-01\n"
+    )
     site.put("events.csv", f"company_id,event,date\n{events}")
     site.run()
 

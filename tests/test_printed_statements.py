@@ -24,8 +24,16 @@ CHOICES = {
     "amounts_on_line": ["first", "middle", "last"],
     "has_marks": [True, True, True, False],
     **dict.fromkeys(
-        ["has_rules", "is_prior_first", "has_gross", "has_year_headings", "turns_by_attribute"]
-        + ["has_row_numbers", "has_relative_marks", "repeats_headings"],
+        [
+            "has_rules",
+            "is_prior_first",
+            "has_gross",
+            "has_year_headings",
+            "turns_by_attribute",
+            "has_row_numbers",
+            "has_relative_marks",
+            "repeats_headings",
+        ],
         (True, False),
     ),
 }

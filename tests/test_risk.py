@@ -18,7 +18,17 @@ COMPANIES = {
     "worked": {2021: cases.LAST_YEAR, 2022: cases.THIS_YEAR},
     "ruined": {
         2021: cases.THIS_YEAR,
-        2022: cases.THIS_YEAR | {"equity": -200, "liabilities": 1180, "current_liabilities": 980, "retained_earnings": -400, "ebt": -380, "net_income": -380, "operating_result": -360, "overdue_liabilities": 300},
+        2022: cases.THIS_YEAR
+        | {
+            "equity": -200,
+            "liabilities": 1180,
+            "current_liabilities": 980,
+            "retained_earnings": -400,
+            "ebt": -380,
+            "net_income": -380,
+            "operating_result": -360,
+            "overdue_liabilities": 300,
+        },
     },
     "solid_micro": {2022: dict(zip(MICRO, (100, 60, 40), strict=True))},
     "thin_micro": {2020: dict(zip(MICRO, (100, 5, 95), strict=True))},
@@ -26,7 +36,7 @@ COMPANIES = {
     "eroded": {2022: {"total_assets": 100, "equity": 40, "share_capital": 90}},
     "young": {2022: {"total_assets": 100, "equity": 40, "share_capital": 90, "founded": "2021-02-01"}},
     "blank": {2022: {"sales": 10}},
-}  # fmt: skip
+}
 
 
 @pytest.fixture(scope="module")
@@ -67,8 +77,25 @@ def test_a_loss_over_negative_equity_is_no_return(scored):
 @pytest.mark.parametrize(
     ("company", "expected"),
     [
-        ("ruined", {"risk_grade": "E", "grade_basis": "models", "trend": "worsening", "is_over_indebted": True, "has_liquidity_gap": True}),
-        ("worked", {"has_negative_equity": False, "has_liquidity_gap": False, "statement_age_months": 17, "is_statement_overdue": False}),
+        (
+            "ruined",
+            {
+                "risk_grade": "E",
+                "grade_basis": "models",
+                "trend": "worsening",
+                "is_over_indebted": True,
+                "has_liquidity_gap": True,
+            },
+        ),
+        (
+            "worked",
+            {
+                "has_negative_equity": False,
+                "has_liquidity_gap": False,
+                "statement_age_months": 17,
+                "is_statement_overdue": False,
+            },
+        ),
         ("solid_micro", {"risk_grade": "B", "grade_basis": "balance_sheet", "trend": None, "has_liquidity_gap": None}),
         ("thin_micro", {"risk_grade": "D", "is_statement_overdue": True, "has_stopped_filing": True}),
         ("sunk_micro", {"risk_grade": "E", "has_negative_equity": True, "is_in_difficulty": True}),
@@ -76,7 +103,7 @@ def test_a_loss_over_negative_equity_is_no_return(scored):
         ("young", {"is_in_difficulty": False}),
         ("blank", {"risk_grade": "NR", "main_reasons": "too few figures for a grade"}),
     ],
-)  # fmt: skip
+)
 def test_company_risk(scored, company, expected):
     row = scored.row("company_risk", company_id=company)
     assert {name: row[name] for name in expected} == expected

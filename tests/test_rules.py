@@ -18,8 +18,22 @@ LEAVES = {
     **{"sales_products_services": 1400, "sales_goods": 200, "cost_of_goods_sold": 150, "services": 600},
     **{"depreciation": 60, "sundry_operating_income": 25, "sundry_operating_costs": 11, "taxes_and_fees": 4},
 }
-NEW = LEAVES | {"inventory_change": -30, "own_work_capitalised": -12, "wages": 640, "other_interest_expense": 14, "current_income_tax": 35, "prepaid_expenses_in_receivables": 9}  # fmt: skip
-OLD = LEAVES | {"inventory_change_revenue": 30, "own_work_revenue": 12, "employee_wages": 640, "interest_expense": 14, "current_ordinary_income_tax": 35, "prepaid_expenses": 9}  # fmt: skip
+NEW = LEAVES | {
+    "inventory_change": -30,
+    "own_work_capitalised": -12,
+    "wages": 640,
+    "other_interest_expense": 14,
+    "current_income_tax": 35,
+    "prepaid_expenses_in_receivables": 9,
+}
+OLD = LEAVES | {
+    "inventory_change_revenue": 30,
+    "own_work_revenue": 12,
+    "employee_wages": 640,
+    "interest_expense": 14,
+    "current_ordinary_income_tax": 35,
+    "prepaid_expenses": 9,
+}
 
 
 def filing(number, year=2022, current=NEW, prior=None, names=None, extent="full"):
@@ -78,8 +92,13 @@ def loaded(module_site):
     put("garbled.pdf", print_filing(garbled))
     insurer = filing(24)
     insurer.statements["liabilities"][5:7] = [
-        row._replace(label=label) for row, label in zip(insurer.statements["liabilities"][5:7], ("Technické rezervy", "Závazky z operací přímého pojištění"), strict=True)
-    ]  # fmt: skip
+        row._replace(label=label)
+        for row, label in zip(
+            insurer.statements["liabilities"][5:7],
+            ("Technické rezervy", "Závazky z operací přímého pojištění"),
+            strict=True,
+        )
+    ]
     put("insurer.pdf", print_filing(insurer))
     put(
         "lists/manifest.csv",

@@ -29,9 +29,12 @@ TABLES = {
         ["00000019", END, "net_income", -1234],
         ["00000019", END, "personnel_costs", 2500.5],
     ],
-    "companies": [["company_id", "name", "founded"], ["00000019", "Žluťoučký kůň; a, \"spol.\"", date(1999, 1, 13)]],
+    "companies": [["company_id", "name", "founded"], ["00000019", 'Žluťoučký kůň; a, "spol."', date(1999, 1, 13)]],
     "events": [["company_id", "event", "date"], ["00000019", "insolvency_declared", END]],
-    "links": [["parent_id", "child_id", "relation", "share_pct", "valid_from"], ["00000019", "00000027", "ownership", 33.5, END]],
+    "links": [
+        ["parent_id", "child_id", "relation", "share_pct", "valid_from"],
+        ["00000019", "00000027", "ownership", 33.5, END],
+    ],
     "manifest": [["file", "company_id", "period_end", "unit"], ["účty/a.pdf", "00000019", END, 1000]],
     "statement": [
         ["mark", "label", "2022", "2021"],
@@ -40,7 +43,7 @@ TABLES = {
         ["D.", "Osobní náklady", 235801, None],
         ["*", "Provozní výsledek hospodaření", -1234, -1],
     ],
-}  # fmt: skip
+}
 CZECH = {
     **{"company_id": "IČO", "period_end": "Rozvahový den", "total_assets": "Aktiva celkem", "name": "Název"},
     **{"net_income": "Výsledek hospodaření za účetní období", "personnel_costs": "Osobní náklady", "date": "Datum"},
@@ -237,7 +240,8 @@ def loaded(module_site):
     )
     put(
         "00000060/labels.csv",
-        "v tis. Kč\nlabel,2020\nAktiva celkem,100\nOběžná aktiva,60\nZásoby,9\nVlastní kapitál,25\nKrátkodobé závazky,30\n",
+        "v tis. Kč\nlabel,2020\nAktiva celkem,100\nOběžná aktiva,60\nZásoby,9\nVlastní kapitál,25\n"
+        "Krátkodobé závazky,30\n",
     )
     put(
         "rows.csv",

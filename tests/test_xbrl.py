@@ -18,8 +18,20 @@ from extract.xbrl import markup, oim
 from pipelines.settings import UsageError
 
 # The published excerpt stops at the assets. These complete it, and are invented.
-STOCKS = {"Assets": (900_000, 910_000), "CurrentAssets": (242_111, 247_744), "Equity": (250_000, 240_000), "RetainedEarnings": (190_000, 180_000), "CurrentLiabilities": (200_000, 220_000), "EquityAndLiabilities": (900_000, 910_000)}  # fmt: skip
-FLOWS = {"Revenue": (330_000, 340_000), "ProfitLossBeforeTax": (60_000, 80_000), "InterestExpense": (8_000, 7_000), "ProfitLoss": (27_000, 30_000)}  # fmt: skip
+STOCKS = {
+    "Assets": (900_000, 910_000),
+    "CurrentAssets": (242_111, 247_744),
+    "Equity": (250_000, 240_000),
+    "RetainedEarnings": (190_000, 180_000),
+    "CurrentLiabilities": (200_000, 220_000),
+    "EquityAndLiabilities": (900_000, 910_000),
+}
+FLOWS = {
+    "Revenue": (330_000, 340_000),
+    "ProfitLossBeforeTax": (60_000, 80_000),
+    "InterestExpense": (8_000, 7_000),
+    "ProfitLoss": (27_000, 30_000),
+}
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")

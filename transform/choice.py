@@ -177,8 +177,8 @@ def _merged(
                 is_real &= (is_detailed[other] == is_detailed[first]) | is_table[first]
             is_conflict = (standing[other] == standing[first]) & (is_table[other] | (gap > coarser))
             merged[key[other[is_real & is_conflict]]] = np.nan
-            found = {"used": sources["source"].gather(first), "other": sources["source"].gather(other)}
-            found |= {"amount": own[first], "other_amount": own[other], "is_conflict": is_conflict}
+            pairs = {"used": sources["source"].gather(first), "other": sources["source"].gather(other)}
+            found = pairs | {"amount": own[first], "other_amount": own[other], "is_conflict": is_conflict}
             differences.append(pl.DataFrame(found).with_columns(item=pl.lit(item)).filter(is_real))
         columns.append(pl.Series(item, merged, nan_to_null=True))
     return columns

@@ -44,9 +44,10 @@ def match(statement: str, stubs: tuple[Stub, ...], year: int | None, is_partial:
         score += 0.1 * is_in_year(form.years, year or 9999)
         if score > best_score:
             best, best_score = own, score
-        if all(row != UNMATCHED or line.is_heading for row, line in zip(own.rows, stubs, strict=True)):
-            if score > _CONVINCING * len(stubs):
-                break
+        if all(
+            row != UNMATCHED or line.is_heading for row, line in zip(own.rows, stubs, strict=True)
+        ) and score > _CONVINCING * len(stubs):
+            break
     if best is None:
         return None
     found = {best.form.rows[row].item for row in best.rows if row != UNMATCHED}

@@ -143,8 +143,10 @@ class Placement:
             UNION ALL BY NAME
             SELECT
                 country, company_id, period_end, file, r.page, 'figure_repaired' AS code, item,
-                coalesce(accepted, 0) * unit AS found, coalesce((first_reading * unit)::BIGINT::VARCHAR, 'no figure') AS detail
-            FROM raw_cell_notes n JOIN raw_lines r USING (statement_id, line) JOIN canonical_lines USING (statement_id, line)
+                coalesce(accepted, 0) * unit AS found,
+                coalesce((first_reading * unit)::BIGINT::VARCHAR, 'no figure') AS detail
+            FROM raw_cell_notes n JOIN raw_lines r USING (statement_id, line)
+            JOIN canonical_lines USING (statement_id, line)
             JOIN candidates c ON (c.statement_id, c.is_prior) = (n.statement_id, n.amount_column = 'prior')
             WHERE is_repair AND item IS NOT NULL AND {_in(years)}
         """)
@@ -155,7 +157,8 @@ class Placement:
                 SELECT
                     file,
                     CASE WHEN count(DISTINCT company_id) = 1 AND bool_and(has_company) THEN min(country) END AS country,
-                    CASE WHEN count(DISTINCT company_id) = 1 AND bool_and(has_company) THEN min(company_id) END AS company_id,
+                    CASE WHEN count(DISTINCT company_id) = 1 AND bool_and(has_company)
+                        THEN min(company_id) END AS company_id,
                     max(period_end) AS period_end,
                     max(filed_on) AS filed_on,
                     bool_or(is_consolidated) AS is_consolidated,
@@ -164,11 +167,13 @@ class Placement:
                 FROM placed_copies GROUP BY 1
             ),
             withheld AS (
-                SELECT file, count(*) FILTER (code = 'figure_withheld') AS figures, bool_or(code = 'statement_withheld') AS whole
+                SELECT file, count(*) FILTER (code = 'figure_withheld') AS figures,
+                    bool_or(code = 'statement_withheld') AS whole
                 FROM open_issues WHERE code IN ('figure_withheld', 'statement_withheld') GROUP BY 1
             ),
             judged AS (
-                SELECT f.file, f.sha256, r.format, coalesce(p.filed_on, o.filed_on) AS filed_on, p.* EXCLUDE (file, problem, filed_on), CASE
+                SELECT f.file, f.sha256, r.format, coalesce(p.filed_on, o.filed_on) AS filed_on,
+                    p.* EXCLUDE (file, problem, filed_on), CASE
                     WHEN f.error IS NOT NULL THEN ('rejected', f.error)
                     WHEN x.sha256 IS NOT NULL THEN ('withdrawn', coalesce(x.note, 'withdrawn by the user'))
                     WHEN r.status = 'rejected' THEN (r.status, r.reason)
@@ -176,7 +181,8 @@ class Placement:
                     WHEN p.problem IS NOT NULL THEN ('needs_review', p.problem || '. A manifest can settle this')
                     WHEN r.status IS NOT NULL THEN (r.status, r.reason)
                     WHEN w.whole THEN ('needs_review', 'a statement is withheld: too many of its sums fail')
-                    WHEN w.figures > 0 THEN ('needs_review', w.figures || ' doubtful figures are withheld: see bonita review')
+                    WHEN w.figures > 0
+                        THEN ('needs_review', w.figures || ' doubtful figures are withheld: see bonita review')
                     WHEN p.file IS NOT NULL OR r.has_records THEN ('loaded', NULL)
                     WHEN r.format = 'xbrl' THEN ('unsupported', 'none of its XBRL concepts is mapped to an item')
                     ELSE ('no_statements', 'no balance sheet, income statement or cash flow statement was found')
@@ -195,7 +201,8 @@ class Placement:
 
     def file_issues(self) -> pl.DataFrame:
         return self.query("""
-            SELECT file, 'file_warning' AS code, unnest(warnings) AS detail FROM used_files JOIN readings USING (reading_id)
+            SELECT file, 'file_warning' AS code, unnest(warnings) AS detail
+            FROM used_files JOIN readings USING (reading_id)
             UNION ALL BY NAME
             SELECT manifest_file AS file, 'file_warning' AS code,
                 'the manifest names ' || count(*) || ' files that were not found, such as ' || min(file) AS detail
@@ -204,10 +211,12 @@ class Placement:
             SELECT DISTINCT country, company_id, period_end, file, 'manifest_overrides' AS code, overridden AS detail
             FROM placed_statements WHERE overridden IS NOT NULL AND problem IS NULL
             UNION ALL BY NAME
-            SELECT file, 'unmapped_concepts' AS code, count(*) AS found, array_to_string(list(label ORDER BY label)[:50], ', ') AS detail
+            SELECT file, 'unmapped_concepts' AS code, count(*) AS found,
+                array_to_string(list(label ORDER BY label)[:50], ', ') AS detail
             FROM (
                 SELECT reading_id, min(label) AS label
-                FROM raw_statements JOIN raw_lines USING (statement_id) LEFT JOIN canonical_lines USING (statement_id, line)
+                FROM raw_statements JOIN raw_lines USING (statement_id)
+                LEFT JOIN canonical_lines USING (statement_id, line)
                 WHERE method = 'xbrl' GROUP BY reading_id, code HAVING count(item) = 0
             ) JOIN used_files USING (reading_id) GROUP BY file
         """)

@@ -17,12 +17,18 @@ ISSUES = {
     "sum_mismatch": Issue("warning", "{item} is {found}, but its parts add up to {expected}"),
     "net_mismatch": Issue("warning", "{item} is {found} net, but gross less correction is {expected}"),
     "balance_mismatch": Issue("warning", "total assets are {found}, but equity and liabilities are {expected}"),
-    "profit_mismatch": Issue("warning", "the year's profit is {found} in the balance sheet and {expected} in the income statement"),
+    "profit_mismatch": Issue(
+        "warning", "the year's profit is {found} in the balance sheet and {expected} in the income statement"
+    ),
     "unknown_row": Issue("warning", "the row “{detail}” ({found}) is not in the statutory form"),
     "figure_withheld": Issue("error", "{item} could not be read with confidence and is withheld"),
-    "figure_repaired": Issue("info", "{item} was first read as {detail}; a closer look gave {found}, and the sums hold"),
+    "figure_repaired": Issue(
+        "info", "{item} was first read as {detail}; a closer look gave {found}, and the sums hold"
+    ),
     "statement_withheld": Issue("error", "too many sums fail for the reading to be trusted, so the column is withheld"),
-    "conflict": Issue("error", "{item} is {found} here and {expected} in {detail}; neither is known to be later, so it is withheld"),
+    "conflict": Issue(
+        "error", "{item} is {found} here and {expected} in {detail}; neither is known to be later, so it is withheld"
+    ),
     "other_currency": Issue("error", "not used: the period's other figures are not in {detail}"),
     "repeated_row": Issue("warning", "row {detail} repeats a company and period of the same table"),
     "repeated_record": Issue("warning", "the table repeats {detail}"),
@@ -32,7 +38,7 @@ ISSUES = {
     "check_digit": Issue("warning", "the IČO fails its check digit"),
     "company_conflict": Issue("warning", "sources of equal standing give another {item}: {detail}"),
     "file_warning": Issue("warning", "{detail}"),
-}  # fmt: skip
+}
 _FIELDS = {
     **dict.fromkeys(("country", "company_id", "file", "code", "item", "detail"), pl.String),
     **{"period_end": pl.Date, "page": pl.Int32, "found": pl.Float64, "expected": pl.Float64},

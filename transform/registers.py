@@ -5,7 +5,10 @@ import polars as pl
 from transform.placing import Placement
 
 _BOOKKEEPING = "('checked', 'followed', 'debtor')"
-_EVENTS = "(SELECT e.*, CASE WHEN e.source IS NULL THEN file END AS file FROM raw_events e JOIN used_files USING (reading_id))"
+_EVENTS = (
+    "(SELECT e.*, CASE WHEN e.source IS NULL THEN file END AS file "
+    "FROM raw_events e JOIN used_files USING (reading_id))"
+)
 
 
 def events(placement: Placement) -> pl.DataFrame:
@@ -22,7 +25,8 @@ def events(placement: Placement) -> pl.DataFrame:
             SELECT e.* REPLACE (d.company_id AS company_id) FROM {_EVENTS} e JOIN debtors d USING (reference)
             WHERE e.company_id IS NULL
             UNION ALL
-            SELECT e.* REPLACE (t.company_id AS company_id) FROM {_EVENTS} e JOIN tax_numbers t ON t.vat_id = e.company_id
+            SELECT e.* REPLACE (t.company_id AS company_id)
+            FROM {_EVENTS} e JOIN tax_numbers t ON t.vat_id = e.company_id
             WHERE e.source = 'vat'
         )
         SELECT
@@ -40,19 +44,26 @@ def checks(placement: Placement) -> tuple[pl.DataFrame, dict[str, object]]:
 
     A company that was fetched while a register's changes were being followed is as fresh as that following.
     """
-    followed = f"SELECT source, arg_max_null(reference, date)::DATE AS since, max(date) AS date FROM {_EVENTS} WHERE event = 'followed' GROUP BY 1"
+    followed = (
+        "SELECT source, arg_max_null(reference, date)::DATE AS since, "
+        f"max(date) AS date FROM {_EVENTS} WHERE event = 'followed' GROUP BY 1"
+    )
     own = placement.query(f"""
         WITH own AS (
-            SELECT country, company_id, source, max(date) AS date, arg_max_null(reference, date) IS NOT NULL AS is_missing
+            SELECT country, company_id, source, max(date) AS date,
+                arg_max_null(reference, date) IS NOT NULL AS is_missing
             FROM {_EVENTS} WHERE event = 'checked' GROUP BY ALL
         ),
         fresh AS (
-            SELECT own.* REPLACE (CASE WHEN own.date >= f.since THEN greatest(own.date, f.date) ELSE own.date END AS date)
+            SELECT own.* REPLACE (
+                CASE WHEN own.date >= f.since THEN greatest(own.date, f.date) ELSE own.date END AS date
+            )
             FROM own LEFT JOIN ({followed}) f USING (source)
         )
         SELECT
             country, company_id, max(date) FILTER (source = 'ares') AS ares_checked_on,
-            max(date) FILTER (source = 'isir') AS isir_checked_on, bool_or(is_missing) FILTER (source = 'ares') AS is_missing_from_ares
+            max(date) FILTER (source = 'isir') AS isir_checked_on,
+            bool_or(is_missing) FILTER (source = 'ares') AS is_missing_from_ares
         FROM fresh GROUP BY ALL
     """)
     return own, dict(placement.query(f"SELECT source, date FROM ({followed}) WHERE since IS NULL").rows())
@@ -66,7 +77,8 @@ def links(placement: Placement) -> pl.DataFrame:
         FROM used WHERE source IS NOT NULL
         QUALIFY dense_rank() OVER (PARTITION BY country, child_id ORDER BY as_of DESC NULLS LAST, sha256) = 1
         UNION ALL BY NAME
-        SELECT country, parent_id, child_id, relation, max(share_pct) AS share_pct, valid_from, min(valid_to) AS valid_to, 'table' AS source
+        SELECT country, parent_id, child_id, relation, max(share_pct) AS share_pct, valid_from,
+            min(valid_to) AS valid_to, 'table' AS source
         FROM used WHERE source IS NULL GROUP BY ALL
     """)
 
@@ -79,7 +91,8 @@ def record_issues(placement: Placement, counted_relations: tuple[str, ...]) -> p
         FROM own WHERE relation NOT IN {counted_relations} GROUP BY file
         UNION ALL BY NAME
         SELECT country, child_id AS company_id, min(file) AS file, 'repeated_record' AS code,
-            CASE WHEN min(share_pct) < max(share_pct) THEN 'a link, with different stakes; the larger is used' ELSE 'a link' END AS detail
+            CASE WHEN min(share_pct) < max(share_pct) THEN 'a link, with different stakes; the larger is used'
+                ELSE 'a link' END AS detail
         FROM own GROUP BY country, parent_id, child_id, relation, valid_from HAVING count(*) > 1
         UNION ALL BY NAME
         SELECT country, company_id, file, 'repeated_record' AS code, 'the event ' || event AS detail
@@ -93,6 +106,7 @@ def named_companies(placement: Placement, country: str) -> list[str]:
         SELECT company_id FROM (
             SELECT country, company_id FROM candidates
             UNION SELECT country, company_id FROM raw_panel SEMI JOIN used_files USING (reading_id)
-            UNION SELECT country, company_id FROM raw_companies SEMI JOIN used_files USING (reading_id) WHERE source IS NULL
+            UNION SELECT country, company_id FROM raw_companies SEMI JOIN used_files USING (reading_id)
+            WHERE source IS NULL
         ) WHERE country = '{country}' AND regexp_full_match(company_id, '\\d{{8}}') ORDER BY 1
     """)["company_id"].to_list()

@@ -85,7 +85,7 @@ def _with_amounts(statement: Statement, amounts: dict[Cell, Amount]) -> Statemen
 
 def _sums(statement: Statement, amounts: dict[Cell, Amount]) -> list[_Sum] | None:
     verdict = judge(_with_amounts(statement, amounts))
-    return verdict and [*_column_sums(verdict, amounts), *_row_sums(verdict, amounts)]
+    return [*_column_sums(verdict, amounts), *_row_sums(verdict, amounts)] if verdict else None
 
 
 def _column_sums(verdict: Verdict, amounts: dict[Cell, Amount]) -> Iterator[_Sum]:
@@ -133,7 +133,7 @@ def _row_sums(verdict: Verdict, amounts: dict[Cell, Amount]) -> Iterator[_Sum]:
         own = [amounts[cell] for cell in cells]
         if row != UNMATCHED and any(own):
             gap = np.inf if any(isinstance(amount, str) for amount in own) else abs(net_gap(*np.array(own, float)))
-            yield _Sum(frozenset(cells), gap <= 1.5, gap < 0.005)
+            yield _Sum(frozenset(cells), bool(gap <= 1.5), bool(gap < 0.005))
 
 
 def _search(

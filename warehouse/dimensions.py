@@ -27,7 +27,18 @@ def item_labels() -> dict[str, tuple[str, str]]:
 
 
 def model_rows(models: Sequence[Model]) -> pl.DataFrame:
-    fields = ("name", "name_cs", "family", "source", "built_for", "evidence", "has_vote", "higher_is_worse", "constant", "formula")  # fmt: skip
+    fields = (
+        "name",
+        "name_cs",
+        "family",
+        "source",
+        "built_for",
+        "evidence",
+        "has_vote",
+        "higher_is_worse",
+        "constant",
+        "formula",
+    )
     return pl.DataFrame(
         [
             {"model": model.id, "notes": model.notes or None}

@@ -89,7 +89,7 @@ def _one_score(
     if row["score"] is None:
         yield f"{row['name']}: no score ({row['reason']}): {reason_in_words(row['reason'])}"
     else:
-        probability = row["probability"] is not None and f"probability {row['probability']:.1%}"
+        probability = None if row["probability"] is None else f"probability {row['probability']:.1%}"
         yield f"{row['name']}: " + ", ".join(
             filter(None, (f"{row['score']:.4f}", row["zone"], row["band"], probability))
         )

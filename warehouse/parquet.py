@@ -14,7 +14,7 @@ ROW_GROUP = 125_000
 
 
 class Writer:
-    """Takes rows a piece at a time. Arrow's own schema is not stored, so a dictionary column is plain text to readers."""
+    """Takes rows a piece at a time. Arrow's schema is not stored, so a dictionary column is plain text to readers."""
 
     def __init__(self, path: Path, mart: Mart | None) -> None:
         self.path, self.mart = path, mart

@@ -5,7 +5,8 @@ import polars as pl
 
 _QUERY = """
     WITH everyone AS (
-        SELECT max(covers_all_on) FILTER (register = 'isir') AS isir, max(covers_all_on) FILTER (register = 'vat') AS vat
+        SELECT max(covers_all_on) FILTER (register = 'isir') AS isir,
+        max(covers_all_on) FILTER (register = 'vat') AS vat
         FROM register_coverage
     ),
     joined AS (
@@ -28,7 +29,8 @@ _QUERY = """
         name,
         coalesce(risk_grade, CASE
             WHEN is_insolvent THEN 'F'
-            WHEN coalesce(petition_since, liquidation_since, enforcement_since, vat_unreliable_since, dissolved_on) IS NOT NULL THEN 'D'
+            WHEN coalesce(petition_since, liquidation_since, enforcement_since, vat_unreliable_since, dissolved_on) IS
+                NOT NULL THEN 'D'
         END, 'NR') AS grade,
         period_end AS statements_of,
         coalesce(
@@ -36,7 +38,8 @@ _QUERY = """
             CASE WHEN isir_on IS NULL THEN 'not checked' ELSE 'none' END
         ) AS insolvency,
         isir_on AS isir_checked_on,
-        coalesce('unreliable since ' || vat_unreliable_since, CASE WHEN vat_on IS NULL THEN 'not checked' ELSE 'not listed' END) AS vat,
+        coalesce('unreliable since ' || vat_unreliable_since, CASE WHEN vat_on IS NULL THEN 'not checked' ELSE
+            'not listed' END) AS vat,
         vat_on AS vat_checked_on,
         coalesce(
             nullif(concat_ws(', ',
@@ -55,7 +58,8 @@ _QUERY = """
             WHEN has_links THEN 'none known'
             ELSE 'not checked'
         END AS "group",
-        coalesce(main_reasons, CASE WHEN country = 'CZ' AND NOT is_ico THEN 'not an IČO' ELSE 'no statements are loaded' END) AS reasons
+        coalesce(main_reasons, CASE WHEN country = 'CZ' AND NOT is_ico THEN 'not an IČO' ELSE
+            'no statements are loaded' END) AS reasons
     FROM joined ORDER BY position
 """
 

@@ -86,14 +86,14 @@ def without_rules(even: np.ndarray, gray: np.ndarray | None = None) -> CleanPage
     level = _thin(level, 1, 0.6 * glyph)
     upright = cv2.morphologyEx(faint, cv2.MORPH_OPEN, _box(1, 2.4 * glyph // 2 * 2 + 1))
     upright = _long(upright, level, glyph)
-    rules = cv2.dilate(level, _box(3, 3)) | cv2.dilate(upright, _box(3, 3))
+    rules = cv2.dilate(cv2.bitwise_or(level, upright), _box(3, 3))
     text = np.where(rules > 0, 255, even).astype(np.uint8)
     return CleanPage(gray, text, ink_of(text), upright, level, glyph)
 
 
 def _thin(mask: np.ndarray, width: float, height: float) -> np.ndarray:
     """The parts of a mask too thin to hold such a box."""
-    return mask & ~cv2.morphologyEx(mask, cv2.MORPH_OPEN, _box(width, height // 2 * 2 + 1)) & 1
+    return mask & (cv2.morphologyEx(mask, cv2.MORPH_OPEN, _box(width, height // 2 * 2 + 1)) == 0)
 
 
 def _long(upright: np.ndarray, level: np.ndarray, glyph: float) -> np.ndarray:
@@ -102,4 +102,4 @@ def _long(upright: np.ndarray, level: np.ndarray, glyph: float) -> np.ndarray:
     is_rule = blots[:, 3] > 5 * glyph
     is_rule[labels[(cv2.dilate(level, _box(5, 5)) & upright) > 0]] = True
     is_rule[0] = False
-    return is_rule.astype(np.uint8)[labels] if count > 1 else upright
+    return is_rule.astype(np.uint8)[np.asarray(labels, np.int32)] if count > 1 else upright

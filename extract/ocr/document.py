@@ -37,7 +37,7 @@ class Scan:
         for number in sorted(page_numbers):
             page = self.page(number)
             previous = last if last and last.page == number - 1 and last.title != "other" else None
-            if self.pictures.count <= _FEW_PAGES or page.glance().is_worth_reading(previous is not None):
+            if self.pictures.pages <= _FEW_PAGES or page.glance().is_worth_reading(previous is not None):
                 self.lines[number] = text_lines(page.words())
                 tables = read_tables(self.lines[number], number, previous)
                 last = next(

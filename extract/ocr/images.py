@@ -16,7 +16,7 @@ _LONG_SIDE = 2800  # A4 at 240 dpi
 
 
 class Pictures(NamedTuple):
-    count: int
+    pages: int
     render: Callable[[int], np.ndarray]  # a page, by its number
 
 

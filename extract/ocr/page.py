@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -145,9 +146,7 @@ def _word_spans(read: Recognised, segment: Segment, picture_width: int) -> list[
     origin = (segment.left + segment.right - picture_width) / 2
     matches = list(re.finditer(r"\S+", read.text))
     centres = [origin + position * picture_width for position in read.positions]
-    cuts = [
-        (centres[one.end() - 1] + centres[other.start()]) / 2 for one, other in zip(matches, matches[1:], strict=False)
-    ]
+    cuts = [(centres[one.end() - 1] + centres[other.start()]) / 2 for one, other in pairwise(matches)]
     half_space = 0.2 * segment.size
     lefts = [segment.left, *(cut + half_space for cut in cuts)]
     rights = [*(cut - half_space for cut in cuts), segment.right]

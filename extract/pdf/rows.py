@@ -67,7 +67,7 @@ def read_body(lines: list[TextLine], columns: list[Column]) -> Body:
     label_starts = [next((w.left for w in stub if _is_wordy(w)), None) for stub in stubs]
     label_left = median([left for left in label_starts if left is not None] or [start])
 
-    parts = []
+    parts: list[Row] = []
     for stub, cells in zip(stubs, amounts, strict=True):
         text = _label_words([word for word in stub if word not in numbers], start, label_left + 8 * height)
         box = join(text or stub or cells)
@@ -134,10 +134,9 @@ def _join_numbers(words: list[Word], space: float) -> list[Word]:
         gap = word.left - last.right
         if word.text[0].isdigit():
             digit_width = (word.right - word.left) / max(len(word.text) - 0.5 * (not word.text.isdigit()), 1)
-            if gap < space * digit_width and _NEXT_GROUP.fullmatch(word.text):
-                if _LEADING_GROUPS.fullmatch(last.text):
-                    joined[-1] = join([last, word])
-                    continue
+            if gap < space * digit_width and _NEXT_GROUP.fullmatch(word.text) and _LEADING_GROUPS.fullmatch(last.text):
+                joined[-1] = join([last, word])
+                continue
             if last.text in _SIGNS and gap < 1.2 * word.height:
                 joined[-1] = join([last, word], "")
                 continue
@@ -159,10 +158,9 @@ def _column_edges(numbers: list[Word], columns: list[Column]) -> dict[str, tuple
     """Find the stacks of figures, and give each to the heading above it."""
     stacks: list[list[Word]] = []
     for word in sorted(numbers, key=lambda word: word.right):
-        if stacks and word.left < stacks[-1][-1].right:
-            if median(other.right for other in stacks[-1][-3:]) > word.left:
-                stacks[-1].append(word)
-                continue
+        if stacks and word.left < stacks[-1][-1].right and median(other.right for other in stacks[-1][-3:]) > word.left:
+            stacks[-1].append(word)
+            continue
         stacks.append([word])
     by_column: dict[int, list[Word]] = {}
     for stack in stacks:

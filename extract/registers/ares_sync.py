@@ -14,11 +14,11 @@ _BATCH = 100  # the most that ARES takes
 
 class AresSettings(Manners):
     url: str = "https://ares.gov.cz/ekonomicke-subjekty-v-be/rest"
-    requests_per_minute: float = Field(120, gt=0, le=500)
+    requests_per_minute: float = Field(default=120, gt=0, le=500)
 
 
 def sync_ares(service: Service, settings: AresSettings, wanted: Wanted) -> Iterator[Step]:
-    state = {"batch": None, "changed": [], "since": str(wanted.today)} | wanted.state
+    state: dict = {"batch": None, "changed": [], "since": str(wanted.today)} | wanted.state
     yield from _follow_feed(service, f"{settings.url}/ekonomicke-subjekty-notifikace", state, wanted)
     due = list(dict.fromkeys([*wanted.unchecked(date.fromisoformat(state["since"])), *state["changed"]]))
     for start in range(0, len(due), _BATCH):

@@ -21,7 +21,7 @@ def is_dump(head: bytes) -> bool:
 def read_dump(file: IO[bytes], options: Options) -> Reading:
     records, without_ico = Records("dataor", options.pseudonym_key), 0
     try:
-        for _, subject in etree.iterparse(file, tag="Subjekt", **SAFE):  # type: ignore[call-overload,arg-type]
+        for _, subject in etree.iterparse(file, tag="Subjekt", **SAFE):
             if ico := padded_ico(subject.findtext("ico")):
                 _read_subject(ico, subject, records)
             else:

@@ -21,14 +21,14 @@ _LOOKUP = (
 )
 _OPENED, _DECLARED, _ENDED = "insolvency_proceedings_opened", "insolvency_declared", "insolvency_proceedings_ended"
 _EVENTS = {
-    "5": [_OPENED],
-    **dict.fromkeys(("75", "78"), [_DECLARED]),
-    "76": [_DECLARED, "bankruptcy_declared"],
-    "77": [_DECLARED, "reorganisation_allowed"],
-    **dict.fromkeys(("79", "94", "163"), ["bankruptcy_declared"]),
-    "99": ["reorganisation_allowed"],
-    "83": ["dismissed_for_lack_of_assets", _ENDED],
-    **dict.fromkeys(("72", "73", "81", "82", "84", "87", "95", "166", "636"), [_ENDED]),
+    "5": (_OPENED,),
+    **dict.fromkeys(("75", "78"), (_DECLARED,)),
+    "76": (_DECLARED, "bankruptcy_declared"),
+    "77": (_DECLARED, "reorganisation_allowed"),
+    **dict.fromkeys(("79", "94", "163"), ("bankruptcy_declared",)),
+    "99": ("reorganisation_allowed",),
+    "83": ("dismissed_for_lack_of_assets", _ENDED),
+    **dict.fromkeys(("72", "73", "81", "82", "84", "87", "95", "166", "636"), (_ENDED,)),
 }
 _CLOSED_STATES = ("odskrtnuta", "pravomocna", "mylny zap")
 _DECLARED_STATES = ("upadek", "konkurs", "reorganiz", "oddluzeni")
@@ -97,9 +97,12 @@ def _read_event(event: etree._Element, records: Records) -> None:
         is_person = (
             party.findtext("druhOsoby") == "F" or party.find("rc") is not None or party.find("jmeno") is not None
         )
-        if fold(party.findtext("druhRoleVRizeni") or "") == "dluznik" and not is_person:
-            if ico := padded_ico(party.findtext("ic")):
-                records.event(ico, "debtor", published, case)
+        if (
+            fold(party.findtext("druhRoleVRizeni") or "") == "dluznik"
+            and not is_person
+            and (ico := padded_ico(party.findtext("ic")))
+        ):
+            records.event(ico, "debtor", published, case)
 
 
 def _read_case(ico: str, case: etree._Element, records: Records, today: date) -> None:

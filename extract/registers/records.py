@@ -15,10 +15,13 @@ from extract.text import fold, parse_date
 PERSONAL_FORMS = frozenset(map(str, (*range(100, 109), 424, 425)))
 _FLUSH_ROWS = 100_000
 _INSOLVENCY_WORDS = (
-    (r"zrus\w* (se )?konkur[sz]|konkur[sz]\w* .{0,80}(se zrusuje|zrusen)|skonc|zamit|odmit|zastav|splneni reorg", "insolvency_proceedings_ended"),
+    (
+        r"zrus\w* (se )?konkur[sz]|konkur[sz]\w* .{0,80}(se zrusuje|zrusen)|skonc|zamit|odmit|zastav|splneni reorg",
+        "insolvency_proceedings_ended",
+    ),
     (r"konkur[sz]", "bankruptcy_declared"),
     (r"upad", "insolvency_declared"),
-)  # fmt: skip
+)
 
 
 class Records:

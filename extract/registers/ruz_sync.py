@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterator
 from functools import lru_cache
 
-from pydantic import PositiveFloat, PositiveInt
+from pydantic import Field, PositiveFloat, PositiveInt
 
 from extract.reading import Reading, UnreadableError
 from extract.registers.ruz import Json, is_person, read_report, read_unit
@@ -18,8 +18,8 @@ class RuzSettings(Manners):
     url: str = "https://www.registeruz.sk/cruz-public/api"
     requests_per_minute: PositiveFloat = 120
     requests_per_run: PositiveInt = 20_000
-    companies: list[str] = []
-    years: list[int] = []
+    companies: list[str] = Field(default_factory=list)
+    years: list[int] = Field(default_factory=list)
 
 
 class _Register:

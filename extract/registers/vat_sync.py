@@ -15,7 +15,7 @@ _COMPANY_OR_GROUP = re.compile(r"\d{8}|699\d{6}")  # other tax numbers are peopl
 
 class VatSettings(Manners):
     url: str = "https://adisrws.mfcr.cz/adistc/axis2/services/rozhraniCRPDPH.rozhraniCRPDPHSOAP"
-    requests_per_minute: float = Field(20, gt=0, le=33)
+    requests_per_minute: float = Field(default=20, gt=0, le=33)
 
 
 def sync_vat(service: Service, settings: VatSettings, wanted: Wanted) -> Iterator[Step]:

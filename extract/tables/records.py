@@ -141,7 +141,7 @@ class RecordReader:
         """The first rows that have plain costs show whether the table writes them as negatives."""
         telling = [panel[name] for name in _PLAIN_COSTS if name in panel]
         negative, positive = sum((c < 0).sum() for c in telling), sum((c > 0).sum() for c in telling)
-        if self.cost_sign is None and negative + positive and "is_correction" not in panel:
+        if self.cost_sign is None and (negative or positive) and "is_correction" not in panel:
             self.cost_sign = -1 if negative > 4 * positive else 1
             if self.cost_sign < 0:
                 self._warn("costs are written as negatives; their signs were turned")

@@ -73,9 +73,13 @@ def read_statements(sheet_name: str, rows: Rows, decimal_mark: str | None, readi
     years = [statement.heading.year for statement in statements]
     for statement, year in zip(statements, years, strict=True):
         statement.years_back = max(filter(None, years)) - year if year else 0
-    if texts and not statements and all("label" not in block.stubs for block in blocks if "mark" in block.stubs):
-        if any("mark" in block.stubs for block in blocks):
-            reading.needs_review("marks alone do not tell the statement: add labels or a column named statement")
+    if (
+        texts
+        and not statements
+        and all("label" not in block.stubs for block in blocks if "mark" in block.stubs)
+        and any("mark" in block.stubs for block in blocks)
+    ):
+        reading.needs_review("marks alone do not tell the statement: add labels or a column named statement")
     return statements
 
 
@@ -207,9 +211,12 @@ def _periods(block: _Block) -> dict[object, tuple[dict[str, int], dict]]:
     columns = dict(sorted(block.columns.items()))
     if all(column.year and not column.words - {"net"} for column in columns.values()):
         return {
-            (c.year, c.period_end): ({"current": i}, {"fiscal_year": c.year, "period_end": c.period_end, "period_start": None})
+            (c.year, c.period_end): (
+                {"current": i},
+                {"fiscal_year": c.year, "period_end": c.period_end, "period_start": None},
+            )
             for i, c in columns.items()
-        }  # fmt: skip
+        }
     roles: dict[str, int] = {}
     for index, column in sorted(columns.items(), key=lambda pair: not pair[1].words & {"current", "prior"}):
         part = next((word for word in ("gross", "correction") if word in column.words), None)

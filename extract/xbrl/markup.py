@@ -57,7 +57,7 @@ def read_facts(files: Iterable[IO[bytes]], limits: Limits) -> Report:
 def _wanted_elements(file: IO[bytes], limits: Limits) -> Iterator[etree._Element]:
     depth, open_wanted = 0, []
     # huge_tree admits embedded pictures of over 10 MB. It also lifts the parser's limit on depth.
-    for event, element in etree.iterparse(file, ("start", "end"), huge_tree=True, **SAFE):  # type: ignore[call-overload,arg-type]
+    for event, element in etree.iterparse(file, ("start", "end"), huge_tree=True, **SAFE):
         if event == "start":
             if not depth and (types := element.getroottree().docinfo.internalDTD) is not None and types.entities():
                 raise UnreadableError("the XML declares entities, which are never expanded")

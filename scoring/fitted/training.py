@@ -73,7 +73,7 @@ def fit(
         "warnings": list(_warnings(rows)),
     }
     return FittedModel(
-        as_of=as_of, horizon_years=horizon, base_rate=card["failures"] / len(rows), tiers=predictors, card=card
+        as_of=as_of, horizon_years=horizon, base_rate=rows["has_failed"].to_numpy().mean(), tiers=predictors, card=card
     )
 
 

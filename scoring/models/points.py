@@ -66,7 +66,10 @@ def _profit_points() -> Value:
     always_profitable = 15 * one_if(sum(years[1:], years[0]) >= 5)
     returns = ratio(net_income, total_assets)
     rank = choose((returns > peer_quantile(returns, 0.75), 10), (returns > peer_quantile(returns, 0.5), 5), otherwise=0)
-    text = f"15 for five profitable years, plus 10 for {returns.text} above the peers' upper quartile or 5 above the median"
+    text = (
+        f"15 for five profitable years, plus 10 for {returns.text} above the peers' upper quartile or 5 above "
+        "the median"
+    )
     return (always_profitable + rank).flagged("short_history", is_short).described(text)
 
 

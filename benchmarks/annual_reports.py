@@ -6,7 +6,7 @@ python -m benchmarks.annual_reports FOLDER
 import sys
 from pathlib import Path
 
-from benchmarks.measuring import cost_of
+from benchmarks.measuring import call_cost
 from extract.ocr.document import Scan
 from extract.ocr.images import pdf_pictures
 from extract.options import Options
@@ -31,10 +31,7 @@ def main(folder: str) -> None:
     rows = []
     for path in sorted(Path(folder).rglob("*.pdf")):
         if (pages := len(open_pdf(path.read_bytes()))) >= _FEWEST_PAGES:
-            ours, baseline = (
-                cost_of(sys.executable, "-c", f"import sys, {__spec__.name} as m; m.{work}(sys.argv[1])", path)
-                for work in ("read", "read_every_page")
-            )
+            ours, baseline = call_cost(read, path), call_cost(read_every_page, path)
             ratio = round(ours.seconds / baseline.seconds, 2)
             rows.append(
                 (path.name, pages, round(ours.seconds), round(baseline.seconds), ratio, round(ours.gigabytes, 2))

@@ -1,9 +1,11 @@
 """Timing and peak memory."""
 
 import subprocess
+import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import NamedTuple
 
 import psutil
@@ -50,3 +52,10 @@ def cost_of(*command: object) -> Cost:
     if process.returncode:
         raise RuntimeError(messages.decode())
     return Cost(time.perf_counter() - start, total / 1e9, largest / 1e9)
+
+
+def call_cost(function: Callable, *arguments: object) -> Cost:
+    """Of a benchmark's function in a fresh process. It gets its arguments as text."""
+    module = f"benchmarks.{Path(function.__code__.co_filename).stem}"
+    program = f"import sys, {module} as module; module.{function.__name__}(*sys.argv[1:])"
+    return cost_of(sys.executable, "-c", program, *arguments)

@@ -97,7 +97,9 @@ def year_of_accounts(chance: np.random.Generator, size: np.ndarray, health: np.n
     return sheet, income
 
 
-def panel_and_events(companies: int, years: int = 10, seed: int = 0) -> tuple[pl.DataFrame, pl.DataFrame]:
+def panel_and_events(
+    companies: int, years: int = 10, seed: int = 0, log_odds: float = -5.8
+) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Exactly companies × years rows. Some companies start late, skip a year or fail, so more take part."""
     chance, count = np.random.default_rng(seed), int(companies * 1.25)
     ids, size, health = icos(np.arange(count)), chance.lognormal(8.3, 1.9, count), chance.normal(size=count)
@@ -121,7 +123,7 @@ def panel_and_events(companies: int, years: int = 10, seed: int = 0) -> tuple[pl
                 fiscal_year=year, unit=1000
             )
         )
-        failed = own[chance.random(companies) < 1 / (1 + np.exp(5.8 + 1.4 * health[own]))]
+        failed = own[chance.random(companies) < 1 / (1 + np.exp(1.4 * health[own] - log_odds))]
         is_alive[failed] = False
         events.append(
             ids[failed].to_frame().with_columns(event=pl.lit("insolvency_declared"), date=pl.date(year + 1, 9, 1))

@@ -65,9 +65,14 @@ def _remote_files(url: str) -> Iterator[Entry]:
     import fsspec
 
     system, path = fsspec.url_to_fs(url, use_listings_cache=False)
-    listing = system.find(path, detail=True)
-    if not listing and not system.exists(path):
-        raise FileNotFoundError(f"{url} does not exist")
+    try:
+        listing = system.find(path, detail=True)
+        if not listing and not system.exists(path):
+            raise FileNotFoundError
+    except FileNotFoundError as error:
+        raise FileNotFoundError(f"{url} does not exist") from error
+    except Exception as error:  # each kind of storage has its own
+        raise OSError(f"{url} cannot be listed: {error}") from error
     for name, facts in listing.items():
         if not name.endswith("/") and not any(map(is_ignored, name.removeprefix(path).split("/"))):
             stamp = f"{facts['size']}:{facts.get('ETag') or facts.get('LastModified') or facts.get('mtime')}"

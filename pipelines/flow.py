@@ -9,9 +9,10 @@ from typing import Any
 from prefect import flow, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
+from prefect.settings import PREFECT_API_URL
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
-from pipelines.isolation import run_isolated
+from pipelines.isolation import Parcel, run_parcel
 from pipelines.jobs import Job
 from pipelines.run import Request, run_steps
 from pipelines.settings import load_settings
@@ -19,13 +20,6 @@ from pipelines.summary import Summary
 
 _RETRY_SECONDS = [5.0, 30.0, 120.0]
 _LASTING_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EACCES, errno.EROFS)
-
-
-class _Parcel:
-    """Keeps Prefect from walking through a batch in search of futures, and from holding on to results."""
-
-    def __init__(self, content: Any) -> None:
-        self.content = content
 
 
 def _is_passing(_task: object, _run: object, state: Any) -> bool:
@@ -37,18 +31,16 @@ def _is_passing(_task: object, _run: object, state: Any) -> bool:
 
 
 @task(name="extract-batch", cache_policy=NO_CACHE, persist_result=False)
-def _extract(parcel: _Parcel) -> _Parcel:
-    return _Parcel(run_isolated(*parcel.content))
+def _extract(parcel: Parcel) -> Parcel:
+    return run_parcel(parcel)
 
 
 class _Pending:
     def __init__(self, runner: TaskRunner, work: Callable, job: Job) -> None:
-        self._future = runner.submit(_extract, {"parcel": _Parcel((work, job))})
+        self._future = runner.submit(_extract, {"parcel": Parcel((work, job))})
 
     def result(self) -> Any:
-        parcel = self._future.result()
-        content, parcel.content = parcel.content, None
-        return content
+        return self._future.result().take()
 
 
 @task(
@@ -59,9 +51,14 @@ class _Pending:
     retry_delay_seconds=_RETRY_SECONDS,
     retry_condition_fn=_is_passing,
 )
-def _run(parcel: _Parcel) -> Summary:
+def _run(parcel: Parcel) -> Summary:
     """A retry goes on from the batches already stored."""
     request: Request = parcel.content
+    if request.dask:
+        from pipelines.cluster import dask_cluster
+
+        with dask_cluster(request.dask, request.sources, _extract, PREFECT_API_URL.value()) as (submit, window):
+            return run_steps(request, submit, window)
     workers = request.settings.workers
     runner: TaskRunner = ThreadPoolTaskRunner(max_workers=workers)
     with runner:
@@ -69,10 +66,10 @@ def _run(parcel: _Parcel) -> Summary:
 
 
 @flow(name="bonita", persist_result=False)
-def nightly(sources: list[str], data: str, allow_shrink: bool = False) -> Summary:
+def nightly(sources: list[str], data: str, allow_shrink: bool = False, dask: str | None = None) -> Summary:
     """Loads what is new under the sources, scores it and publishes the marts."""
-    request = Request(Path(data), load_settings(Path(data)), sources, may_shrink=allow_shrink)
-    summary = _run(_Parcel(request))
+    request = Request(Path(data), load_settings(Path(data)), sources, may_shrink=allow_shrink, dask=dask)
+    summary = _run(Parcel(request))
     as_code = "\n".join(f"    {' '.join(line.splitlines())}" for line in summary.lines)  # so that none is markup
     create_markdown_artifact(f"# Bonita run\n\n{as_code}\n", key="bonita-summary")
     return summary

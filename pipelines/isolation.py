@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import psutil
 
@@ -86,6 +86,21 @@ def run_isolated(work: Callable[[Job, Progress], Result], job: Job) -> Result:
             return result
         finally:
             _busy.discard(reader)
+
+
+class Parcel:
+    """Keeps Prefect and Dask from walking through a batch in search of futures, and from holding on to results."""
+
+    def __init__(self, content: Any) -> None:
+        self.content = content
+
+    def take(self) -> Any:
+        content, self.content = self.content, None
+        return content
+
+
+def run_parcel(parcel: Parcel) -> Parcel:
+    return Parcel(run_isolated(*parcel.content))
 
 
 @atexit.register

@@ -15,6 +15,7 @@ from extract.sources import find_files
 from pipelines.build import build_and_publish
 from pipelines.ingest import Ingest, Submit, concept_mappings, map_statements, reader_options
 from pipelines.isolation import run_isolated, stop_readers
+from pipelines.server import quieten_prefect
 from pipelines.settings import Settings
 from pipelines.summary import Summary, summarise
 from pipelines.sync import SyncRequest, sync_registers
@@ -30,6 +31,7 @@ class Request:
     sources: list[str] = field(default_factory=list)
     reread: list[str] = field(default_factory=list)  # contents to read again, by SHA-256
     may_shrink: bool = False
+    dask: str | None = None  # the address of a scheduler
     sync: SyncRequest | None = None  # by default, a run with sources syncs the registers in the settings
     today: date = field(default_factory=date.today)
 
@@ -72,11 +74,23 @@ def run_steps(request: Request, submit: Submit, window: int) -> Summary:
         return summarise(request.data, store, files, ingest.read_count, request.today)
 
 
-def run_directly(request: Request) -> Summary:
-    workers = request.settings.workers
+@contextmanager
+def local_readers(workers: int) -> Iterator[tuple[Submit, int]]:
     pool = ThreadPoolExecutor(workers)
     try:
-        return run_steps(request, lambda work, job: pool.submit(run_isolated, work, job), 2 * workers)
+        yield (lambda work, job: pool.submit(run_isolated, work, job)), 2 * workers
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
         stop_readers()
+
+
+def run_directly(request: Request) -> Summary:
+    if request.dask:
+        quieten_prefect()
+        from pipelines.cluster import dask_cluster
+
+        readers = dask_cluster(request.dask, request.sources)
+    else:
+        readers = local_readers(request.settings.workers)
+    with readers as (submit, window):
+        return run_steps(request, submit, window)

@@ -12,7 +12,7 @@ from pipelines.terminal import say
 from pipelines.versions import fingerprint
 
 
-def serve(sources: list[str], data: Path, cron: str, timezone: str, port: int) -> None:
+def serve(sources: list[str], data: Path, cron: str, timezone: str, port: int, dask: str | None) -> None:
     quieten_prefect("WARNING")
     from prefect.client.schemas.schedules import CronSchedule
     from prefect.deployments.runner import EntrypointType
@@ -35,7 +35,7 @@ def serve(sources: list[str], data: Path, cron: str, timezone: str, port: int) -
         nightly.serve(
             name=f"nightly-{fingerprint(str(data.resolve()))[:6]}",  # one deployment for each data folder
             schedules=[schedule],
-            parameters={"sources": sources, "data": str(data.resolve())},
+            parameters={"sources": sources, "data": str(data.resolve()), "dask": dask},
             limit=1,
             print_starting_message=False,
             entrypoint_type=EntrypointType.MODULE_PATH,

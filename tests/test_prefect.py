@@ -28,11 +28,11 @@ def test_a_flow_run_sets_bad_files_aside_and_is_quiet(site):
     assert not re.search(r"\| (INFO|WARNING|ERROR)|prefect\.|Warning:", done.stderr)
 
 
-def wait_for(condition, process, seconds=240):
+def wait_for(condition, process, seconds=240, pause=0.5):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert process.poll() is None and time.monotonic() < deadline
-        time.sleep(0.5)
+        time.sleep(pause)
     return result
 
 

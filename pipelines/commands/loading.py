@@ -13,6 +13,7 @@ from pipelines.terminal import say, show, show_rows
 app = typer.Typer()
 
 Sources = Annotated[list[str] | None, typer.Argument(help="Files, folders, zips or s3:// URLs.", show_default=False)]
+Dask = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Read the files on this Dask cluster.")]
 
 
 @app.command()
@@ -22,13 +23,14 @@ def run(
     direct: Annotated[bool, typer.Option("--direct", help="Run the same steps with no Prefect server.")] = False,
     strict: Annotated[bool, typer.Option("--strict", help="Exit with 3 if a file was set aside.")] = False,
     allow_shrink: Annotated[bool, typer.Option("--allow-shrink", help="Publish even far fewer companies.")] = False,
+    dask: Dask = None,
 ) -> None:
     """Read what is new, score it and publish the marts. With no source, recompute from what is stored."""
     from pipelines.run import Request, exclusive, run_directly
 
     if not sources:
         _require_store(data, "name a file, folder or zip to read")
-    request = Request(data, load_settings(data), _checked(sources or []), may_shrink=allow_shrink)
+    request = Request(data, load_settings(data), _checked(sources or []), may_shrink=allow_shrink, dask=dask)
     if direct:
         summary = run_directly(request)
     else:
@@ -37,7 +39,7 @@ def run(
         with exclusive(data), prefect_server(data):
             from pipelines.flow import nightly
 
-            summary = nightly(request.sources, str(data), allow_shrink)
+            summary = nightly(request.sources, str(data), allow_shrink, dask)
     show_summary(summary)
     if strict and summary.set_aside_count:
         raise typer.Exit(3)
@@ -52,12 +54,13 @@ def schedule(
     port: Annotated[
         int, typer.Option(min=0, max=65535, help="For the server that is started if none is configured.")
     ] = 4200,
+    dask: Dask = None,
 ) -> None:
     """Serve the nightly Prefect deployment, until stopped."""
     from pipelines.schedule import serve
 
     load_settings(data)
-    serve(_checked(sources), data, cron, timezone, port)
+    serve(_checked(sources), data, cron, timezone, port, dask)
 
 
 @app.command()

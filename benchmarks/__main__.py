@@ -1,0 +1,36 @@
+"""Runs every benchmark, or the named ones. Those on real filings need the corpus in ../shared.
+
+python -m benchmarks [NAME...]
+"""
+
+import subprocess
+import sys
+from pathlib import Path
+
+_FILINGS = Path(__file__).parents[2] / "shared" / "filings"
+_ARGUMENTS: dict[str, list[Path]] = {
+    "whole_registry": [],
+    "scoring_speed": [],
+    "tax_xml": [],
+    "grouping": [],
+    "large_xbrl": [],
+    "text_pdfs": [_FILINGS / "text"],
+    "accuracy": [_FILINGS],
+    "degraded_scans": [_FILINGS / "text"],
+    "annual_reports": [_FILINGS / "scans"],
+}
+
+
+def main(*names: str) -> None:
+    if unknown := set(names) - set(_ARGUMENTS):
+        sys.exit(f"no benchmark {min(unknown)}; there are {', '.join(_ARGUMENTS)}")
+    for name in names or _ARGUMENTS:
+        print(f"\n== {name}", flush=True)
+        if all(path.exists() for path in _ARGUMENTS[name]):
+            subprocess.run([sys.executable, "-m", f"benchmarks.{name}", *_ARGUMENTS[name]], check=True)
+        else:
+            print(f"Skipped: it needs {_FILINGS}")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

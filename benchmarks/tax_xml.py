@@ -1,0 +1,83 @@
+"""Tax returns from the inbox to canonical rows, against a plain lxml loop on the same cores.
+
+python -m benchmarks.tax_xml [FILES]
+"""
+
+import os
+import random
+import sys
+import tempfile
+from collections.abc import Iterable
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+from lxml import etree
+
+from benchmarks import registry
+from benchmarks.measuring import call_cost, report
+from examples.inventing import as_tax_xml, filing_of, form_names, random_amounts
+
+_DIFFERENT_ACCOUNTS = 1000
+
+
+def write_returns(inbox: Path, company_ids: Iterable[str], year: int = registry.LAST_YEAR) -> None:
+    """One in five is in the full form, the rest small or micro."""
+    chance, names = random.Random(0), form_names(year)
+    accounts = []
+    for extent in chance.choices(("full", "small", "micro"), (1, 2, 2), k=_DIFFERENT_ACCOUNTS):
+        current, prior = (random_amounts(chance, year, names) for _ in range(2))
+        accounts.append(filing_of("", "", date(year, 12, 31), current, prior, names, extent))
+    for number, ico in enumerate(company_ids):
+        folder = inbox / f"returns_{number // 1000}"
+        folder.mkdir(parents=True, exist_ok=True)
+        filing = replace(chance.choice(accounts), company_id=ico, name=f"Vymyšlená {number} s.r.o.")
+        (folder / f"{ico}_{year}.xml").write_bytes(as_tax_xml(filing))
+
+
+def load(inbox: str, data: str) -> None:
+    """The steps of a run, up to the canonical rows."""
+    from extract.sources import find_files
+    from pipelines.ingest import Ingest, map_statements, reader_options
+    from pipelines.run import local_readers
+    from pipelines.settings import Settings
+    from warehouse.store import Store
+
+    settings, entries = Settings(), find_files([inbox], Path(data))
+    Path(data).mkdir()
+    with closing(Store(Path(data))) as store:
+        with local_readers(settings.workers) as (submit, window):
+            Ingest(store, reader_options(settings, Path(data)), submit, window).load(entries, 1)
+        map_statements(store, [])
+        if store.query("SELECT count(*) FROM canonical_assets WHERE NOT is_prior").item() != len(entries):
+            raise RuntimeError("some returns were not loaded")
+
+
+def _amounts(path: Path) -> int:
+    root = etree.fromstring(path.read_bytes())
+    return len([int(value) for element in root.iter() for name, value in element.items() if name[:3] == "kc_"])
+
+
+def plain_loop(inbox: str) -> None:
+    with ProcessPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        sum(pool.map(_amounts, Path(inbox).rglob("*.xml"), chunksize=500))
+
+
+def main(files: str = "100000") -> None:
+    seconds = []
+    for count in (int(files) // 10, int(files)):
+        with tempfile.TemporaryDirectory() as scratch:
+            inbox = Path(scratch, "inbox")
+            write_returns(inbox, registry.icos(np.arange(count)))
+            rounds = [(call_cost(load, inbox, f"{scratch}/{n}"), call_cost(plain_loop, inbox)) for n in range(2)]
+        ours, theirs = map(min, zip(*rounds, strict=True))
+        seconds.append(ours.seconds)
+    report(f"{count:,} tax returns to canonical rows", ours.seconds, "a plain lxml loop", theirs.seconds, "at most 5")
+    report("The same", ours.seconds, "a tenth of the files", seconds[0], "at most 12")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

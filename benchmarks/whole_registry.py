@@ -1,0 +1,83 @@
+"""A registry's first run, its later nights, two queries and its report.
+
+python -m benchmarks.whole_registry [COMPANIES]
+"""
+
+import shutil
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import duckdb
+import numpy as np
+
+from benchmarks import registry
+from benchmarks.measuring import Cost, best_seconds, cost_of, report
+from benchmarks.tax_xml import write_returns
+
+_NEW_FILINGS = 1000
+
+
+def bonita(folder: Path, *arguments: object) -> Cost:
+    return cost_of(sys.executable, "-m", "pipelines", *arguments, "--data", folder / "data")
+
+
+def night(folder: Path) -> Cost:
+    return bonita(folder, "run", folder / "inbox", "--direct")
+
+
+def rewrite_seconds(folder: Path) -> float:
+    """What DuckDB takes, with its default settings, to read every file of the marts and write it again."""
+    copy, start = folder / "copy.parquet", time.perf_counter()
+    with duckdb.connect() as connection:
+        connection.execute("SET enable_progress_bar = false")
+        for file in (folder / "data" / "marts").glob("*/*.parquet"):
+            connection.execute(f"COPY (FROM '{file}') TO '{copy}'")
+    return time.perf_counter() - start
+
+
+def report_queries(folder: Path, company_id: str) -> None:
+    with duckdb.connect(folder / "data" / "bonita.duckdb", read_only=True) as connection:
+        connection.execute("SET enable_progress_bar = false")
+
+        def seconds(query: str) -> float:
+            return best_seconds(lambda: connection.sql(query).to_arrow_table())
+
+        scan = seconds("SELECT max(COLUMNS(*)) FROM scores")
+        history = seconds(f"FROM scores WHERE company_id = '{company_id}'")
+        worst = seconds(
+            f"FROM scores WHERE fiscal_year = {registry.LAST_YEAR} AND model = 'in05' ORDER BY score LIMIT 100"
+        )
+    report("One company's history", history, "a full scan of scores", scan, "under 0.1")
+    report("The latest year's worst hundred", worst, "a full scan of scores", scan, "under 0.1")
+
+
+def measure(folder: Path, companies: int) -> None:
+    registry.write_registry(folder / "inbox", companies // 10)
+    tenth = night(folder)
+    for made in folder.iterdir():
+        shutil.rmtree(made)
+    registry.write_registry(folder / "inbox", companies)
+    first = night(folder)
+    what = f"{10 * companies:,} company-years to all marts"
+    report(what, first.seconds, "DuckDB rewriting them", rewrite_seconds(folder), "at most 3")
+    report("The same", first.seconds, "a tenth of the rows", tenth.seconds, "at most 12")
+    report("Its peak memory", first.gigabytes, "a tenth of the rows", tenth.gigabytes, "under 6 GB", "GB")
+    report("A night with nothing new", night(folder).seconds, "the first run", first.seconds, "at most 0.05")
+    filers = registry.icos(np.arange(_NEW_FILINGS) * (companies // _NEW_FILINGS))
+    write_returns(folder / "inbox", filers)
+    report("A night with 1,000 new filings", night(folder).seconds, "the first run", first.seconds, "at most 0.33")
+    report_queries(folder, filers[len(filers) // 2])
+    cost = bonita(folder, "report", "--out", folder / "report.html")
+    megabytes = (folder / "report.html").stat().st_size / 1e6
+    print(f"The registry report: {megabytes:.2f} MB, in {cost.seconds:.0f} s (target: under 5 MB)")
+
+
+def main(companies: str = "500000") -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        measure(Path(scratch), int(companies))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

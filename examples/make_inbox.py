@@ -5,6 +5,7 @@
 PUBLISHED holds the figures printed in the theses that examples/README.md cites. Everything else is invented.
 """
 
+import random
 import shutil
 import sys
 from datetime import date
@@ -12,10 +13,13 @@ from pathlib import Path
 
 import polars as pl
 
+from benchmarks.registry import panel_and_events
 from examples.inventing import Filing, Row, as_tax_xml, balanced, filing_of, form_names, invented_id
 from examples.printing import Style, print_filing
 
 INBOX = Path(__file__).parent / "inbox"
+_REGISTRY_COMPANIES = 300
+_REGISTRY_NACE = ("10710", "25620", "28410", "41200", "43210", "46900", "47110", "49410", "56100", "62010")
 BAK = (invented_id(100), "BAK (Vízková 2015)")
 _SOURCES = {"ulrychova2020": "Ulrychová 2020", "vanaskova2024": "Vaňásková 2024"}
 
@@ -24,7 +28,7 @@ def invented_amounts(year: int, sales: int, margin: float, debt: float) -> dict[
     """A small manufacturer. `margin` is its operating margin and `debt` the share of its assets that is owed."""
     shares = {
         **{"buildings": 0.2, "equipment": 0.14, "software": 0.01, "materials": 0.06, "work_in_progress": 0.03},
-        **{"short_term_trade_receivables": 0.18, "cash_in_bank": 0.11 - debt / 10, "prepaid_expenses": 0.005},
+        **{"short_term_trade_receivables": 0.18, "cash_in_bank": 0.13 - debt / 10, "prepaid_expenses": 0.005},
         **{"long_term_bank_loans": 0.2 * debt, "short_term_bank_loans": 0.1 * debt, "employee_payables": 0.02},
         **{"short_term_trade_payables": 0.35 * debt, "sales_products_services": 0.9, "sales_goods": 0.1},
         **{"cost_of_goods_sold": 0.08, "materials_and_energy": 0.43 - margin, "services": 0.15, "depreciation": 0.04},
@@ -78,6 +82,21 @@ def write_invented() -> pl.DataFrame:
         ["company_id", "name", "nace"],
         orient="row",
     )
+
+
+def write_registry() -> None:
+    """Enough invented peers and failures for the sector figures, a back-test and a fit to have something to show."""
+    panel, events = panel_and_events(_REGISTRY_COMPANIES, years=6, log_odds=-4.4)
+    ids = {own: f"DEMO{1 + index:04}" for index, own in enumerate(panel["company_id"].unique().sort())}
+    own_id = pl.col("company_id").replace_strict(ids)
+    chance = random.Random(0)
+    companies = [(own, f"Ukázková {int(own[4:])} s.r.o.", chance.choice(_REGISTRY_NACE)) for own in ids.values()]
+    for name, table in {
+        "panel": panel.with_columns(own_id, pl.col(pl.Float64).cast(pl.Int64)),
+        "events": events.with_columns(own_id),
+        "companies": pl.DataFrame(companies, ["company_id", "name", "nace"], orient="row"),
+    }.items():
+        _put(f"invented_registry/{name}.csv", table.write_csv().encode())
 
 
 def write_bak(published: Path) -> None:
@@ -140,6 +159,7 @@ def _put(name: str, content: bytes) -> None:
 def main(published: str) -> None:
     shutil.rmtree(INBOX, ignore_errors=True)
     write_bak(Path(published))
+    write_registry()
     companies = pl.concat([write_invented(), write_case_studies(Path(published))], how="diagonal")
     _put("companies.csv", companies.write_csv().encode())
 

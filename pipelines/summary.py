@@ -11,6 +11,7 @@ from warehouse.store import Store
 
 SET_ASIDE = ("needs_review", "no_statements", "unsupported", "rejected")
 _SHOWN = 5
+_RISKIEST_FIRST = ("grade_order", "fiscal_year", "risk_points")
 
 
 @dataclass
@@ -65,7 +66,7 @@ def summarise(data: Path, store: Store, files: list[str] | None, read: int, toda
     risk = scan_mart(data, "company_risk")
     riskiest = (
         risk.filter(pl.col("grade_order") > 0)
-        .sort("grade_order", "risk_points", "company_key", descending=[True, True, False], nulls_last=True)
+        .sort(*_RISKIEST_FIRST, "company_key", descending=[True, True, True, False], nulls_last=True)
         .select("company_id", "name", "fiscal_year", "risk_grade", pl.col("main_reasons").str.split("; ").list.first())
     )
     return Summary(

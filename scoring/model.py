@@ -111,7 +111,7 @@ class Model:
         parts = [term.value for term in self.weighted_terms]
         products = [term.weight * term.value.expr for term in self.weighted_terms]
         total = sum(products[1:], products[0])
-        total = total / self.divisor if self.divisor != 1 else total
+        total = total * (1 / self.divisor) if self.divisor != 1 else total
         total = total + self.constant if self.constant else total
         assets = total_assets.expr
         uses_flows = any(source.name in FLOWS for part in parts for source in part.inputs)

@@ -57,10 +57,13 @@ def _reasons(language: int) -> pl.Expr:
         text = (english, czech)[language]
         return pl.when(when).then(pl.format(text, *parts) if parts else pl.lit(text))
 
+    def day(name: str) -> pl.Expr:
+        return pl.col(name).dt.to_string(("%Y-%m-%d", "%-d. %-m. %Y")[language])
+
     basis, warning = pl.col("grade_basis"), pl.col("warning_families")
     equity_pct = (100 * pl.col("equity_ratio")).round().cast(pl.Int64, strict=False)
     phrases = [
-        *(say(pl.col(name).is_not_null(), spell.label_en, spell.label_cs, name) for name, spell in SPELLS.items()),
+        *(say(pl.col(n).is_not_null(), spell.label_en, spell.label_cs, day(n)) for n, spell in SPELLS.items()),
         *(say(name, signal.label_en, signal.label_cs) for name, signal in SIGNALS.items()),
         say(
             (basis == "models") & (warning > 0),

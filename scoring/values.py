@@ -187,7 +187,8 @@ _OPERATORS: dict[str, tuple[Callable[[Any, Any], Any], int, int]] = {  # functio
     "+": (operator.add, SUM, SUM),
     "−": (operator.sub, SUM, PRODUCT),
     "·": (operator.mul, PRODUCT, PRODUCT),
-    "/": (operator.truediv, PRODUCT, ATOM),
+    # Polars divides by a constant this way too, except in a lone row, whose last bit would then differ.
+    "/": (lambda value, constant: value * (1 / constant), PRODUCT, ATOM),
     "^": (operator.pow, ATOM, ATOM),
     "<": (operator.lt, SUM, SUM),
     "≤": (operator.le, SUM, SUM),

@@ -14,6 +14,7 @@ from warehouse.release import scan_mart
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
+os.environ["OMP_NUM_THREADS"] = "1"  # its threads spin, and starve the other test process
 
 settings.register_profile("quick", derandomize=True, max_examples=25, deadline=None, database=None)
 settings.load_profile("quick")

@@ -225,8 +225,8 @@ def step():
     countdown -= 1
     if countdown == 0:
         os.kill(os.getpid(), signal.SIGKILL)
-sys.addaudithook(lambda event, _: event in ("os.rename", "os.symlink", "os.link", "shutil.rmtree", "os.mkdir") and
-    step())
+events = ("os.rename", "os.symlink", "os.link", "shutil.rmtree", "os.mkdir")
+sys.addaudithook(lambda event, _: event in events and step())
 query = Store.query
 Store.query = lambda *a, **k: (step(), query(*a, **k))[1]
 try:

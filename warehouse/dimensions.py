@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import cache
+from pathlib import Path
 
 import polars as pl
 
@@ -18,10 +19,13 @@ ZONE_LABELS = {"safe": "pásmo prosperity", "grey": "šedá zóna", "distress": 
 @cache
 def item_labels() -> dict[str, tuple[str, str]]:
     """English and Czech labels of every item and measure."""
+    # Most items' names say it well enough.
+    worded = dict(pl.read_csv(Path(__file__).with_name("english_labels.csv")).rows())
     labels = {}
     for item in dict.fromkeys([*all_items(), *MEASURES]):
-        english = re.sub(r"(long|short) term", r"\1-term", item.removeprefix("cf_").replace("_", " ")).capitalize()
-        own = "Profit before tax" if item == "ebt" else english, czech_labels().get(item, english)
+        plain = re.sub(r"(long|short) term", r"\1-term", item.removeprefix("cf_").replace("_", " ")).capitalize()
+        english, czech = worded.get(item, plain), czech_labels().get(item, plain)
+        own = english, czech.capitalize() if czech.isupper() else czech
         labels[item] = (MEASURES[item].label_en, MEASURES[item].label_cs) if item in MEASURES else own
     return labels
 
@@ -74,10 +78,20 @@ def lookup_tables(models: Sequence[Model]) -> dict[str, pl.DataFrame]:
     ]
     zones = [(zone, order, zone, czech) for order, (zone, czech) in enumerate(ZONE_LABELS.items(), start=1)]
     grades = [(grade, GRADE_ORDER[grade], *labels) for grade, labels in GRADES.items()]
+    # A BI tool groups and sorts by label, so no two items may share one.
+    own_labels = (
+        pl.when(pl.col(name).is_duplicated())
+        .then(pl.format("{} ({})", name, pl.coalesce("mark", "item")))
+        .otherwise(name)
+        .alias(name)
+        for name in ("label_en", "label_cs")
+    )
     return {
         "models": model_rows(models),
         "model_terms": table(terms, "model", "term_order", "term", "weight", "formula"),
-        "items": table(items, "item", "item_order", "statement", "mark", "parent_item", "label_en", "label_cs"),
+        "items": table(
+            items, "item", "item_order", "statement", "mark", "parent_item", "label_en", "label_cs"
+        ).with_columns(own_labels),
         "zones": table(zones, "zone", "zone_order", "label_en", "label_cs"),
         "risk_grades": table(grades, "risk_grade", "grade_order", "label_en", "label_cs"),
         "sectors": reference("nace_sections").rename({"section": "nace_section"}),

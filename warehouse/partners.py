@@ -1,17 +1,27 @@
 """One line for each business partner. What was not checked is never called clean."""
 
+from typing import Any
+
 import duckdb
 import polars as pl
 
-_QUERY = """
+from warehouse.queries import frame
+
+_FACTS = """
     WITH everyone AS (
         SELECT max(covers_all_on) FILTER (register = 'isir') AS isir,
-        max(covers_all_on) FILTER (register = 'vat') AS vat
+            max(covers_all_on) FILTER (register = 'vat') AS vat
         FROM register_coverage
     ),
     joined AS (
         SELECT
-            p.*, c.name, r.period_end, r.main_reasons, r.risk_grade,
+            p.*, c.name, r.period_end, r.main_reasons,
+            coalesce(r.risk_grade, CASE
+                WHEN s.is_insolvent THEN 'F'
+                WHEN coalesce(
+                    s.petition_since, s.liquidation_since, s.enforcement_since, s.vat_unreliable_since, s.dissolved_on
+                ) IS NOT NULL THEN 'D'
+            END, 'NR') AS grade,
             s.* EXCLUDE (country, company_id, company_key, isir_checked_on, vat_checked_on),
             g.* EXCLUDE (country, company_id, company_key),
             country = 'CZ' AND regexp_full_match(company_id, '\\d{8}') AS is_ico,
@@ -24,22 +34,22 @@ _QUERY = """
         LEFT JOIN register_status s USING (country, company_id)
         LEFT JOIN related_groups g USING (country, company_id)
     )
+"""
+_IN_WORDS = """
     SELECT
         company_id,
         name,
-        coalesce(risk_grade, CASE
-            WHEN is_insolvent THEN 'F'
-            WHEN coalesce(petition_since, liquidation_since, enforcement_since, vat_unreliable_since, dissolved_on) IS
-                NOT NULL THEN 'D'
-        END, 'NR') AS grade,
+        grade,
         period_end AS statements_of,
         coalesce(
             'insolvent since ' || insolvent_since, 'petition since ' || petition_since,
             CASE WHEN isir_on IS NULL THEN 'not checked' ELSE 'none' END
         ) AS insolvency,
         isir_on AS isir_checked_on,
-        coalesce('unreliable since ' || vat_unreliable_since, CASE WHEN vat_on IS NULL THEN 'not checked' ELSE
-            'not listed' END) AS vat,
+        coalesce(
+            'unreliable since ' || vat_unreliable_since,
+            CASE WHEN vat_on IS NULL THEN 'not checked' ELSE 'not listed' END
+        ) AS vat,
         vat_on AS vat_checked_on,
         coalesce(
             nullif(concat_ws(', ',
@@ -58,12 +68,23 @@ _QUERY = """
             WHEN has_links THEN 'none known'
             ELSE 'not checked'
         END AS "group",
-        coalesce(main_reasons, CASE WHEN country = 'CZ' AND NOT is_ico THEN 'not an IČO' ELSE
-            'no statements are loaded' END) AS reasons
+        coalesce(
+            main_reasons, CASE WHEN country = 'CZ' AND NOT is_ico THEN 'not an IČO' ELSE 'no statements are loaded' END
+        ) AS reasons
     FROM joined ORDER BY position
 """
 
 
 def check_partners(connection: duckdb.DuckDBPyConnection, partners: pl.DataFrame) -> pl.DataFrame:
+    return _query(connection, partners, _IN_WORDS)
+
+
+def register_facts(connection: duckdb.DuckDBPyConnection, company: dict[str, Any]) -> dict[str, Any]:
+    """What one company's line is worded from."""
+    partner = pl.DataFrame([{name: company[name] for name in ("country", "company_id")}])
+    return _query(connection, partner, "FROM joined").row(0, named=True)
+
+
+def _query(connection: duckdb.DuckDBPyConnection, partners: pl.DataFrame, selection: str) -> pl.DataFrame:
     connection.register("partners", partners.with_row_index("position").to_arrow())
-    return pl.DataFrame(connection.sql(_QUERY).to_arrow_table())
+    return frame(connection, _FACTS + selection)

@@ -1,5 +1,6 @@
 """Read-only queries on the marts."""
 
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -31,7 +32,7 @@ def select(connection: duckdb.DuckDBPyConnection, sql: str) -> Rows:
 
 
 def frame(connection: duckdb.DuckDBPyConnection, sql: str, **parameters: object) -> pl.DataFrame:
-    used = {name: value for name, value in parameters.items() if f"${name}" in sql}
+    used = {name: value for name, value in parameters.items() if re.search(rf"\${name}\b", sql)}
     return pl.DataFrame(connection.sql(sql, params=used or None).to_arrow_table())
 
 

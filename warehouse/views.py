@@ -63,7 +63,6 @@ def _from_folder(marts: Path, name: str) -> str:
 
 
 def _create_views(connection: duckdb.DuckDBPyConnection, marts: Path, source: Callable[[str], str]) -> None:
-    descriptions: dict[str, str] = {}
     for name, mart in MARTS.items():
         if not (marts / name).is_dir():
             continue  # published by an earlier release; the next run adds it
@@ -71,13 +70,12 @@ def _create_views(connection: duckdb.DuckDBPyConnection, marts: Path, source: Ca
         own = {column: mart.columns[column].description for column in present if column in mart.columns}
         selected = ", ".join(f'"{column}"' for column in present)
         _create_view(connection, name, f"SELECT {selected} FROM {source(name)}", mart.description, own)
-        descriptions = own | descriptions
     for name, view in ready_views().items():
         try:
             columns = connection.sql(view.query).columns
         except (duckdb.CatalogException, duckdb.BinderException):
             continue  # it needs something that those older marts lack
-        own = {column: view.columns.get(column) or descriptions[column] for column in columns}
+        own = {column: view.description_of(column) for column in columns}
         _create_view(connection, name, view.query, view.description, own)
 
 

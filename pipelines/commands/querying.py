@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -13,6 +14,8 @@ from pipelines.commands.output import deliver
 from pipelines.terminal import say, show, show_rows, show_table
 
 app = typer.Typer()
+
+_QUIT = (".quit", ".exit", "quit", "exit")
 
 
 @app.command()
@@ -45,12 +48,7 @@ def _prompted() -> Iterator[str]:
         say("End a query with a semicolon. SHOW TABLES; lists the marts, and Ctrl-D leaves.")
     text = ""
     with suppress(EOFError):
-        while (line := input(("   ...> " if text else "bonita> ") * is_interactive)).strip(" ;") not in (
-            ".quit",
-            ".exit",
-            "quit",
-            "exit",
-        ):
+        while (line := input(("   ...> " if text else "bonita> ") * is_interactive)).strip(" ;") not in _QUIT:
             text += line + "\n"
             if text.rstrip().endswith(";") and text.count("'") % 2 == 0:
                 yield text
@@ -90,6 +88,27 @@ def explain(
             show(block)
         else:
             show_table(block.columns, block.iter_rows())
+
+
+class Language(StrEnum):
+    en = "en"
+    cs = "cs"
+
+
+@app.command()
+def report(
+    out: Annotated[Path, typer.Option(dir_okay=False, help="The HTML file to write.")],
+    company: Annotated[
+        str | None, typer.Argument(help="Its id, country:id, or a part of its name. Without it, the whole registry.")
+    ] = None,
+    language: Annotated[Language, typer.Option("--language", "--lang", help="English or Czech.")] = Language.en,
+    data: Data = DEFAULT_DATA,
+) -> None:
+    """Write a self-contained HTML report on a company or on the registry."""
+    from warehouse.reports import report_page
+
+    out.write_text(report_page(data, company, language.value), "utf-8")
+    say(f"Wrote {out}")
 
 
 @app.command()

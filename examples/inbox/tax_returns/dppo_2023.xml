@@ -2,7 +2,7 @@
 <Pisemnost><DPPDP9>
 <VetaD uv_vyhl="500" uz_rad="T" zdobd_od="1.1.2023" d_uv="31.12.2023" dapdpp_forma="B" c_nace="107100"/>
 <VetaP rod_c="99000029" zkrobchjm="Smyšlená pekárna a.s."/>
-<VetaUA c_radku="1" kc_brutto="36622" kc_korekce="5237" kc_netto="31385" kc_netto_min="27939"/>
+<VetaUA c_radku="1" kc_brutto="37520" kc_korekce="5237" kc_netto="32283" kc_netto_min="28743"/>
 <VetaUA c_radku="3" kc_brutto="20952" kc_korekce="5237" kc_netto="15715" kc_netto_min="14070"/>
 <VetaUA c_radku="4" kc_brutto="598" kc_korekce="149" kc_netto="449" kc_netto_min="402"/>
 <VetaUA c_radku="6" kc_brutto="598" kc_korekce="149" kc_netto="449" kc_netto_min="402"/>
@@ -11,15 +11,15 @@
 <VetaUA c_radku="15" kc_brutto="11973" kc_korekce="2993" kc_netto="8980" kc_netto_min="8040"/>
 <VetaUA c_radku="17" kc_brutto="11973" kc_korekce="2993" kc_netto="8980" kc_netto_min="8040"/>
 <VetaUA c_radku="18" kc_brutto="8381" kc_korekce="2095" kc_netto="6286" kc_netto_min="5628"/>
-<VetaUA c_radku="37" kc_brutto="15446" kc_netto="15446" kc_netto_min="13668"/>
+<VetaUA c_radku="37" kc_brutto="16344" kc_netto="16344" kc_netto_min="14472"/>
 <VetaUA c_radku="38" kc_brutto="4041" kc_netto="4041" kc_netto_min="3618"/>
 <VetaUA c_radku="39" kc_brutto="2694" kc_netto="2694" kc_netto_min="2412"/>
 <VetaUA c_radku="40" kc_brutto="1347" kc_netto="1347" kc_netto_min="1206"/>
 <VetaUA c_radku="46" kc_brutto="8082" kc_netto="8082" kc_netto_min="7236"/>
 <VetaUA c_radku="57" kc_brutto="8082" kc_netto="8082" kc_netto_min="7236"/>
 <VetaUA c_radku="58" kc_brutto="8082" kc_netto="8082" kc_netto_min="7236"/>
-<VetaUA c_radku="71" kc_brutto="3323" kc_netto="3323" kc_netto_min="2814"/>
-<VetaUA c_radku="73" kc_brutto="3323" kc_netto="3323" kc_netto_min="2814"/>
+<VetaUA c_radku="71" kc_brutto="4221" kc_netto="4221" kc_netto_min="3618"/>
+<VetaUA c_radku="73" kc_brutto="4221" kc_netto="4221" kc_netto_min="3618"/>
 <VetaUA c_radku="74" kc_brutto="224" kc_netto="224" kc_netto_min="201"/>
 <VetaUA c_radku="75" kc_brutto="224" kc_netto="224" kc_netto_min="201"/>
 <VetaUB c_radku="1" kc_sled="40410" kc_min="36180"/>
@@ -46,12 +46,12 @@
 <VetaUB c_radku="51" kc_sled="807" kc_min="642"/>
 <VetaUB c_radku="53" kc_sled="3441" kc_min="2735"/>
 <VetaUB c_radku="55" kc_sled="3441" kc_min="2735"/>
-<VetaUD c_radku="1" kc_sled="31385" kc_min="27939"/>
-<VetaUD c_radku="2" kc_sled="19981" kc_min="16683"/>
+<VetaUD c_radku="1" kc_sled="32283" kc_min="28743"/>
+<VetaUD c_radku="2" kc_sled="20879" kc_min="17487"/>
 <VetaUD c_radku="3" kc_sled="2000" kc_min="2000"/>
 <VetaUD c_radku="4" kc_sled="2000" kc_min="2000"/>
-<VetaUD c_radku="18" kc_sled="14540" kc_min="11948"/>
-<VetaUD c_radku="19" kc_sled="14540" kc_min="11948"/>
+<VetaUD c_radku="18" kc_sled="15438" kc_min="12752"/>
+<VetaUD c_radku="19" kc_sled="15438" kc_min="12752"/>
 <VetaUD c_radku="22" kc_sled="3441" kc_min="2735"/>
 <VetaUD c_radku="24" kc_sled="11404" kc_min="11256"/>
 <VetaUD c_radku="30" kc_sled="11404" kc_min="11256"/>

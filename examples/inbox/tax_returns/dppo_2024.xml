@@ -2,7 +2,7 @@
 <Pisemnost><DPPDP9>
 <VetaD uv_vyhl="500" uz_rad="T" zdobd_od="1.1.2024" d_uv="31.12.2024" dapdpp_forma="B" c_nace="107100"/>
 <VetaP rod_c="99000029" zkrobchjm="Smyšlená pekárna a.s."/>
-<VetaUA c_radku="1" kc_brutto="41997" kc_korekce="5985" kc_netto="36012" kc_netto_min="31385"/>
+<VetaUA c_radku="1" kc_brutto="43023" kc_korekce="5985" kc_netto="37038" kc_netto_min="32283"/>
 <VetaUA c_radku="3" kc_brutto="23940" kc_korekce="5985" kc_netto="17955" kc_netto_min="15715"/>
 <VetaUA c_radku="4" kc_brutto="684" kc_korekce="171" kc_netto="513" kc_netto_min="449"/>
 <VetaUA c_radku="6" kc_brutto="684" kc_korekce="171" kc_netto="513" kc_netto_min="449"/>
@@ -11,15 +11,15 @@
 <VetaUA c_radku="15" kc_brutto="13680" kc_korekce="3420" kc_netto="10260" kc_netto_min="8980"/>
 <VetaUA c_radku="17" kc_brutto="13680" kc_korekce="3420" kc_netto="10260" kc_netto_min="8980"/>
 <VetaUA c_radku="18" kc_brutto="9576" kc_korekce="2394" kc_netto="7182" kc_netto_min="6286"/>
-<VetaUA c_radku="37" kc_brutto="17801" kc_netto="17801" kc_netto_min="15446"/>
+<VetaUA c_radku="37" kc_brutto="18827" kc_netto="18827" kc_netto_min="16344"/>
 <VetaUA c_radku="38" kc_brutto="4617" kc_netto="4617" kc_netto_min="4041"/>
 <VetaUA c_radku="39" kc_brutto="3078" kc_netto="3078" kc_netto_min="2694"/>
 <VetaUA c_radku="40" kc_brutto="1539" kc_netto="1539" kc_netto_min="1347"/>
 <VetaUA c_radku="46" kc_brutto="9234" kc_netto="9234" kc_netto_min="8082"/>
 <VetaUA c_radku="57" kc_brutto="9234" kc_netto="9234" kc_netto_min="8082"/>
 <VetaUA c_radku="58" kc_brutto="9234" kc_netto="9234" kc_netto_min="8082"/>
-<VetaUA c_radku="71" kc_brutto="3950" kc_netto="3950" kc_netto_min="3323"/>
-<VetaUA c_radku="73" kc_brutto="3950" kc_netto="3950" kc_netto_min="3323"/>
+<VetaUA c_radku="71" kc_brutto="4976" kc_netto="4976" kc_netto_min="4221"/>
+<VetaUA c_radku="73" kc_brutto="4976" kc_netto="4976" kc_netto_min="4221"/>
 <VetaUA c_radku="74" kc_brutto="256" kc_netto="256" kc_netto_min="224"/>
 <VetaUA c_radku="75" kc_brutto="256" kc_netto="256" kc_netto_min="224"/>
 <VetaUB c_radku="1" kc_sled="46170" kc_min="40410"/>
@@ -46,12 +46,12 @@
 <VetaUB c_radku="51" kc_sled="1024" kc_min="807"/>
 <VetaUB c_radku="53" kc_sled="4365" kc_min="3441"/>
 <VetaUB c_radku="55" kc_sled="4365" kc_min="3441"/>
-<VetaUD c_radku="1" kc_sled="36012" kc_min="31385"/>
-<VetaUD c_radku="2" kc_sled="23982" kc_min="19981"/>
+<VetaUD c_radku="1" kc_sled="37038" kc_min="32283"/>
+<VetaUD c_radku="2" kc_sled="25008" kc_min="20879"/>
 <VetaUD c_radku="3" kc_sled="2000" kc_min="2000"/>
 <VetaUD c_radku="4" kc_sled="2000" kc_min="2000"/>
-<VetaUD c_radku="18" kc_sled="17617" kc_min="14540"/>
-<VetaUD c_radku="19" kc_sled="17617" kc_min="14540"/>
+<VetaUD c_radku="18" kc_sled="18643" kc_min="15438"/>
+<VetaUD c_radku="19" kc_sled="18643" kc_min="15438"/>
 <VetaUD c_radku="22" kc_sled="4365" kc_min="3441"/>
 <VetaUD c_radku="24" kc_sled="12030" kc_min="11404"/>
 <VetaUD c_radku="30" kc_sled="12030" kc_min="11404"/>

@@ -2,7 +2,7 @@
 <Pisemnost><DPPDP9>
 <VetaD uv_vyhl="500" uz_rad="T" zdobd_od="1.1.2025" d_uv="31.12.2025" dapdpp_forma="B" c_nace="107100"/>
 <VetaP rod_c="99000029" zkrobchjm="Smyšlená pekárna a.s."/>
-<VetaUA c_radku="1" kc_brutto="45190" kc_korekce="6415" kc_netto="38775" kc_netto_min="36012"/>
+<VetaUA c_radku="1" kc_brutto="46290" kc_korekce="6415" kc_netto="39875" kc_netto_min="37038"/>
 <VetaUA c_radku="3" kc_brutto="25665" kc_korekce="6415" kc_netto="19250" kc_netto_min="17955"/>
 <VetaUA c_radku="4" kc_brutto="733" kc_korekce="183" kc_netto="550" kc_netto_min="513"/>
 <VetaUA c_radku="6" kc_brutto="733" kc_korekce="183" kc_netto="550" kc_netto_min="513"/>
@@ -11,15 +11,15 @@
 <VetaUA c_radku="15" kc_brutto="14666" kc_korekce="3666" kc_netto="11000" kc_netto_min="10260"/>
 <VetaUA c_radku="17" kc_brutto="14666" kc_korekce="3666" kc_netto="11000" kc_netto_min="10260"/>
 <VetaUA c_radku="18" kc_brutto="10266" kc_korekce="2566" kc_netto="7700" kc_netto_min="7182"/>
-<VetaUA c_radku="37" kc_brutto="19250" kc_netto="19250" kc_netto_min="17801"/>
+<VetaUA c_radku="37" kc_brutto="20350" kc_netto="20350" kc_netto_min="18827"/>
 <VetaUA c_radku="38" kc_brutto="4950" kc_netto="4950" kc_netto_min="4617"/>
 <VetaUA c_radku="39" kc_brutto="3300" kc_netto="3300" kc_netto_min="3078"/>
 <VetaUA c_radku="40" kc_brutto="1650" kc_netto="1650" kc_netto_min="1539"/>
 <VetaUA c_radku="46" kc_brutto="9900" kc_netto="9900" kc_netto_min="9234"/>
 <VetaUA c_radku="57" kc_brutto="9900" kc_netto="9900" kc_netto_min="9234"/>
 <VetaUA c_radku="58" kc_brutto="9900" kc_netto="9900" kc_netto_min="9234"/>
-<VetaUA c_radku="71" kc_brutto="4400" kc_netto="4400" kc_netto_min="3950"/>
-<VetaUA c_radku="73" kc_brutto="4400" kc_netto="4400" kc_netto_min="3950"/>
+<VetaUA c_radku="71" kc_brutto="5500" kc_netto="5500" kc_netto_min="4976"/>
+<VetaUA c_radku="73" kc_brutto="5500" kc_netto="5500" kc_netto_min="4976"/>
 <VetaUA c_radku="74" kc_brutto="275" kc_netto="275" kc_netto_min="256"/>
 <VetaUA c_radku="75" kc_brutto="275" kc_netto="275" kc_netto_min="256"/>
 <VetaUB c_radku="1" kc_sled="49500" kc_min="46170"/>
@@ -46,12 +46,12 @@
 <VetaUB c_radku="51" kc_sled="998" kc_min="1024"/>
 <VetaUB c_radku="53" kc_sled="4255" kc_min="4365"/>
 <VetaUB c_radku="55" kc_sled="4255" kc_min="4365"/>
-<VetaUD c_radku="1" kc_sled="38775" kc_min="36012"/>
-<VetaUD c_radku="2" kc_sled="26950" kc_min="23982"/>
+<VetaUD c_radku="1" kc_sled="39875" kc_min="37038"/>
+<VetaUD c_radku="2" kc_sled="28050" kc_min="25008"/>
 <VetaUD c_radku="3" kc_sled="2000" kc_min="2000"/>
 <VetaUD c_radku="4" kc_sled="2000" kc_min="2000"/>
-<VetaUD c_radku="18" kc_sled="20695" kc_min="17617"/>
-<VetaUD c_radku="19" kc_sled="20695" kc_min="17617"/>
+<VetaUD c_radku="18" kc_sled="21795" kc_min="18643"/>
+<VetaUD c_radku="19" kc_sled="21795" kc_min="18643"/>
 <VetaUD c_radku="22" kc_sled="4255" kc_min="4365"/>
 <VetaUD c_radku="24" kc_sled="11825" kc_min="12030"/>
 <VetaUD c_radku="30" kc_sled="11825" kc_min="12030"/>

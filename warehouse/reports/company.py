@@ -1,0 +1,185 @@
+"""What the report on one company shows."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from scoring.grades import EQUITY_FLOORS
+from scoring.model import Zones
+from scoring.peers import FEWEST_PEERS
+from scoring.ratios import KEY_RATIOS
+from scoring.register_signals import SPELLS
+from warehouse.dimensions import item_labels
+from warehouse.lineage import OF_COMPANY
+from warehouse.partners import register_facts
+from warehouse.queries import frame
+from warehouse.ready_views import HEADLINE_AMOUNTS
+from warehouse.reports import charts
+from warehouse.reports.wording import Wording
+
+Row = dict[str, Any]
+_MOST_PERIODS, _MOST_MEMBERS, _MODEL_CHARTS = 10, 30, 5
+_CHARTED_FIRST = ("fitted_pd", "in05", "altman_z_private", "taffler_modified", "kralicek", "springate", "zmijewski")
+_PLAIN_RATIOS = ("asset_turnover", "current_ratio")  # the other key ratios read better as percentages
+_STATEMENTS = ("assets", "liabilities", "income", "cash_flow")
+_TOTALS = (
+    *("total_assets", "fixed_assets", "current_assets", "total_equity_and_liabilities", "equity", "liabilities"),
+    *("operating_result", "financial_result", "ebt", "net_income"),
+)
+_SPELL_REGISTERS = {"insolvent_since": "isir", "petition_since": "isir", "vat_unreliable_since": "vat"}
+
+
+def company_content(connection: duckdb.DuckDBPyConnection, company: Row, words: Wording) -> Row:
+    def own(mart: str) -> pl.DataFrame:
+        return frame(connection, f"FROM {mart} WHERE {OF_COMPANY}", **company)
+
+    facts = register_facts(connection, company)
+    sector = frame(connection, "FROM sectors WHERE nace_section = $nace_section", **company)
+    content = {
+        "company": company,
+        "sector": next(sector.iter_rows(named=True), None),
+        "facts": facts,
+        "registers": list(_registers(facts, words)),
+        "members": _members(connection, company, facts),
+        "risk": next(own("company_risk").iter_rows(named=True), None),
+    }
+    if not content["risk"]:
+        return content
+    periods = own("grades").join(own("financials"), on="period_end").join(own("ratios"), on="period_end", suffix="_")
+    periods = periods.sort("period_end", descending=True).head(_MOST_PERIODS)
+    is_shown = pl.col("period_end").is_in(periods["period_end"].implode())
+    scores, models = own("scores").filter(is_shown), frame(connection, "FROM models")
+    ratio_peers = _peers(connection, company, "sector_ratios", "ratio")
+    sources = own("sources").filter(is_shown).with_columns(name=pl.col("file").str.split("/").list.last())
+    latest = periods.row(0, named=True)
+    medians = ratio_peers.filter(fiscal_year=latest["fiscal_year"], currency=pl.lit(latest["currency"], pl.String))
+    return content | {
+        "periods": periods.to_dicts(),
+        "is_yearly": periods["fiscal_year"].is_unique().all(),
+        "heat_map": _heat_map(scores, models),
+        "unscored": _unscored(scores.filter(period_end=latest["period_end"]).join(models, on="model"), words),
+        "charts": [
+            *_model_charts(periods, scores, models, _peers(connection, company, "sector_summary", "model"), words),
+            *_equity_chart(periods, ratio_peers, words),
+        ],
+        "key_ratios": {name: name not in _PLAIN_RATIOS for name in KEY_RATIOS},
+        "peer_medians": dict(medians["ratio", "median"].rows()),
+        "totals": _TOTALS,
+        "headline_amounts": HEADLINE_AMOUNTS,
+        "statements": list(_statements(sources, own("statement_lines"), latest, words)),
+        "sources": _by_file(sources),
+        "issues": own("quality_issues").filter(is_shown).sort("period_end", descending=True).to_dicts(),
+    }
+
+
+def _heat_map(scores: pl.DataFrame, models: pl.DataFrame) -> list[tuple[Row, dict[date, Row]]]:
+    by_model = scores.filter(pl.col("score").count().over("model") > 0).rows_by_key("model", named=True)
+    return [
+        (model, {cell["period_end"]: cell for cell in by_model[model["model"]]})
+        for model in models.sort(~pl.col("has_vote"), "name").to_dicts()
+        if model["model"] in by_model
+    ]
+
+
+def _unscored(latest: pl.DataFrame, words: Wording) -> dict[str, list[str]]:
+    by_reason = latest.drop_nulls("reason").sort("reason", "name").rows_by_key("reason", named=True)
+    return {words.reason(reason): [words.field(model, "name") for model in own] for reason, own in by_reason.items()}
+
+
+def _peers(connection: duckdb.DuckDBPyConnection, company: Row, mart: str, subject: str) -> pl.DataFrame:
+    """For each year and subject, the narrowest circle that is large enough."""
+    query = f"""
+        FROM {mart}
+        WHERE country = $country AND sector IN ($nace_division, $nace_section, 'all') AND observations >= {FEWEST_PEERS}
+        QUALIFY row_number() OVER (
+            PARTITION BY currency, fiscal_year, {subject} ORDER BY sector_level = 'economy', sector_level = 'section'
+        ) = 1
+    """
+    return frame(connection, query, **company)
+
+
+def _points(periods: pl.DataFrame, peers: pl.DataFrame) -> pl.DataFrame:
+    own = periods.select("period_end", "fiscal_year", "currency", "value")
+    return own.join(peers, on=["fiscal_year", "currency"], how="left").sort("period_end")
+
+
+def _model_charts(
+    periods: pl.DataFrame, scores: pl.DataFrame, models: pl.DataFrame, peers: pl.DataFrame, words: Wording
+) -> Iterator[tuple[str, str]]:
+    scored = set(scores.drop_nulls("score")["model"])
+    names = dict.fromkeys([*_CHARTED_FIRST, *models.filter("has_vote")["model"].sort()])
+    for name in [name for name in names if name in scored][:_MODEL_CHARTS]:
+        model = models.filter(model=name).row(0, named=True)
+        own = periods.join(scores.filter(model=name).select("period_end", value="score"), on="period_end")
+        if model["higher_is_worse"]:
+            zones = Zones(distress_above=model["distress_edge"], safe_below=model["safe_edge"])
+        else:
+            zones = Zones(distress_below=model["distress_edge"], safe_above=model["safe_edge"])
+        yield words.field(model, "name"), charts.trend(_points(own, peers.filter(model=name)), zones, words)
+
+
+def _equity_chart(periods: pl.DataFrame, peers: pl.DataFrame, words: Wording) -> Iterator[tuple[str, str]]:
+    """Its edges are those of the grade that rests on the balance sheet."""
+    if periods["equity_ratio"].count():
+        points = _points(periods.with_columns(value="equity_ratio"), peers.filter(ratio="equity_ratio"))
+        zones = Zones(distress_below=EQUITY_FLOORS[1], safe_above=EQUITY_FLOORS[0])
+        yield words.ratio("equity_ratio"), charts.trend(points, zones, words, is_share=True)
+
+
+def _statements(sources: pl.DataFrame, lines: pl.DataFrame, latest: Row, words: Wording) -> Iterator[Row]:
+    """Each printed statement with its own comparative column, then the amounts that tables gave."""
+    end = latest["period_end"]
+    used = sources.filter(period_end=end).rows_by_key("statement", named=True, include_key=True)
+    for source in (used[kind][0] for kind in _STATEMENTS if kind in used):
+        printed = lines.filter(
+            pl.col("period_end") <= end,
+            file=pl.lit(source["file"]),
+            statement=pl.lit(source["statement"]),
+            is_consolidated=latest["is_consolidated"],
+        )
+        ends = printed["period_end"].unique().sort(descending=True).head(2).to_list()
+        rows: dict[tuple, Row] = {}
+        for line in printed.filter(pl.col("period_end").is_in(ends)).sort("line", "period_end").to_dicts():
+            row = rows.setdefault((line["form_row"], line["label"]), line | {"amounts": {}})
+            row["amounts"][line["period_end"]] = line["amount"]
+            row["page"] = line["page"]
+        yield source | {"ends": ends, "rows": [row for row in rows.values() if any(row["amounts"].values())]}
+    for source in used.get("table", []):
+        items = source["items"].split(",") if source["items"] else item_labels()
+        given = [item for item in items if latest.get(item)]
+        table = [{"label": words.item(item), "item": item, "amounts": {end: latest[item]}} for item in given]
+        yield source | {"ends": [end], "rows": [{"mark": None, "page": None, "row": None} | row for row in table]}
+
+
+def _by_file(sources: pl.DataFrame) -> list[Row]:
+    return (
+        sources.group_by("period_end", "file", "name", "role", "note")
+        .agg(pl.col("page", "row").drop_nulls().unique().sort())
+        .sort("period_end", "file", descending=[True, False])
+        .to_dicts()
+    )
+
+
+def _registers(facts: Row, words: Wording) -> Iterator[Row]:
+    checked = {"isir": facts["isir_on"], "ares": facts["ares_checked_on"], "vat": facts["vat_on"]}
+    for register, day in checked.items():
+        own = [name for name in SPELLS if _SPELL_REGISTERS.get(name, "ares") == register and facts[name]]
+        findings = [words.spell(name, facts[name]) for name in own]
+        findings += [words("not_found")] * bool(register == "ares" and facts["is_missing_from_ares"])
+        yield {"register": register, "checked_on": day, "findings": findings}
+
+
+def _members(connection: duckdb.DuckDBPyConnection, company: Row, facts: Row) -> list[Row]:
+    query = f"""
+        SELECT
+            g.company_id, c.name, r.fiscal_year, r.total_assets, r.currency,
+            coalesce(r.risk_grade, CASE WHEN s.is_insolvent THEN 'F' ELSE 'NR' END) AS risk_grade
+        FROM related_groups g JOIN companies c USING (company_key)
+        LEFT JOIN company_risk r USING (company_key) LEFT JOIN register_status s USING (company_key)
+        WHERE g.group_id = $group_id AND company_key <> $company_key
+        ORDER BY s.is_insolvent DESC NULLS LAST, r.grade_order DESC, g.company_id LIMIT {_MOST_MEMBERS}
+    """
+    return frame(connection, query, **company, group_id=facts["group_id"]).to_dicts() if facts["group_id"] else []

@@ -1,0 +1,69 @@
+"""A report's words, numbers and dates in English or Czech."""
+
+import re
+import tomllib
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from scoring.grades import GRADES
+from scoring.ratios import ratios
+from scoring.register_signals import SPELLS
+from warehouse.dimensions import item_labels
+
+_LANGUAGES = ("en", "cs")
+_NOTHING = "–"
+
+
+class Wording:
+    """Call it with a key of wording.toml, and the values for that phrase's braces."""
+
+    def __init__(self, language: str) -> None:
+        self.language, self._index = language, _LANGUAGES.index(language)
+        self._phrases = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
+
+    def __call__(self, key: str, *values: object) -> str:
+        return self._phrases[key][self._index].format(*values)
+
+    def code(self, kind: str, code: str) -> str:
+        return self._phrases[kind][code][self._index]
+
+    def field(self, row: dict[str, Any], name: str) -> str:
+        """Of a mart's pair of columns, such as name and name_cs."""
+        return row.get(f"{name}_{self.language}") or row.get(name) or ""
+
+    def brief(self, row: dict[str, Any]) -> str:
+        """A company's reasons without the names of the model families."""
+        return re.sub(r" \([^)]*\)", "", self.field(row, "main_reasons"))
+
+    def item(self, item: str) -> str:
+        return item_labels()[item][self._index] if item in item_labels() else item
+
+    def grade(self, grade: str) -> str:
+        return GRADES[grade][self._index]
+
+    def ratio(self, name: str) -> str:
+        return getattr(ratios()[name], f"label_{self.language}")
+
+    def spell(self, name: str, since: date) -> str:
+        return getattr(SPELLS[name], f"label_{self.language}").format(self.day(since))
+
+    def reason(self, reason: str) -> str:
+        kind, _, subject = reason.partition(":")
+        if subject == "last_year":
+            return self.code("reason", subject)
+        item = subject.removesuffix("_last_year")
+        named = self.item(item) if item == subject else self("of_last_year", self.item(item))
+        return self.code("reason", kind).format(named)
+
+    def number(self, value: float | None, decimals: int = 0) -> str:
+        if value is None:
+            return _NOTHING
+        text = f"{value:z,.{decimals}f}".replace("-", "−")
+        return text.translate(str.maketrans(",.", "\xa0,")) if self.language == "cs" else text
+
+    def percent(self, value: float | None, decimals: int = 0) -> str:
+        return _NOTHING if value is None else self("percent", self.number(value, decimals))
+
+    def day(self, value: date | None) -> str:
+        return _NOTHING if value is None else self("day", value)

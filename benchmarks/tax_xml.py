@@ -12,13 +12,14 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from lxml import etree
 
 from benchmarks import registry
-from benchmarks.measuring import call_cost, report
+from benchmarks.measuring import best_seconds, call_cost, report
 from examples.inventing import as_tax_xml, filing_of, form_names, random_amounts
 
 _DIFFERENT_ACCOUNTS = 1000
@@ -61,9 +62,9 @@ def _amounts(path: Path) -> int:
     return len([int(value) for element in root.iter() for name, value in element.items() if name[:3] == "kc_"])
 
 
-def plain_loop(inbox: str) -> None:
+def plain_loop(inbox: Path) -> None:
     with ProcessPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        sum(pool.map(_amounts, Path(inbox).rglob("*.xml"), chunksize=500))
+        sum(pool.map(_amounts, inbox.rglob("*.xml"), chunksize=500))
 
 
 def main(files: str = "100000") -> None:
@@ -72,11 +73,14 @@ def main(files: str = "100000") -> None:
         with tempfile.TemporaryDirectory() as scratch:
             inbox = Path(scratch, "inbox")
             write_returns(inbox, registry.icos(np.arange(count)))
-            rounds = [(call_cost(load, inbox, f"{scratch}/{n}"), call_cost(plain_loop, inbox)) for n in range(2)]
+            rounds = [
+                (call_cost(load, inbox, f"{scratch}/{turn}").seconds, best_seconds(partial(plain_loop, inbox), 1))
+                for turn in range(2)
+            ]
         ours, theirs = map(min, zip(*rounds, strict=True))
-        seconds.append(ours.seconds)
-    report(f"{count:,} tax returns to canonical rows", ours.seconds, "a plain lxml loop", theirs.seconds, "at most 5")
-    report("The same", ours.seconds, "a tenth of the files", seconds[0], "at most 12")
+        seconds.append(ours)
+    report(f"{count:,} tax returns to canonical rows", ours, "a plain lxml loop", theirs, "at most 5")
+    report("The same", ours, "a tenth of the files", seconds[0], "at most 12")
 
 
 if __name__ == "__main__":

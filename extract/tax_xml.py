@@ -107,8 +107,8 @@ def _nace(digits: str) -> str:
 
 def _asset_line(element: etree._Element) -> Line:
     get = element.get
-    amounts = map(_amount, (get("kc_brutto"), get("kc_korekce"), get("kc_netto"), get("kc_netto_min")))
-    return Line(None, None, get("c_radku"), *amounts)  # type: ignore[arg-type]
+    gross, correction = _amount(get("kc_brutto")), _amount(get("kc_korekce"))
+    return Line(None, None, get("c_radku"), gross, correction, _amount(get("kc_netto")), _amount(get("kc_netto_min")))
 
 
 def _line(element: etree._Element) -> Line:

@@ -90,6 +90,7 @@ DATE = (
 )
 
 
+@lru_cache(1024)
 def parse_date(folded: str) -> date | None:
     """The first date in folded text: 31.12.2020, 31/12/2020, 2020-12-31 or 31. prosince 2020."""
     match = re.search(DATE, folded)

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -24,7 +25,7 @@ from warehouse.store import Store
 
 _FILE_SCHEMA = pl.Schema(dict.fromkeys(FILE_COLUMNS, pl.String))
 _FILE_SCHEMA.update(path_ids=pl.List(pl.String), is_archive=pl.Boolean())
-_BATCH_FILES, _BATCH_BYTES = 1000, 16 * MEGABYTE
+_BATCH_FILES, _BATCH_BYTES = 2500, 16 * MEGABYTE
 _EVERYDAY_NAMES = {
     "tržby celkem": "sales",
     "výnosy celkem": "revenues",
@@ -153,9 +154,19 @@ def concept_mappings(settings: Settings) -> list[ConceptMapping]:
 def map_statements(store: Store, mappings: list[ConceptMapping]) -> None:
     """Makes the canonical rows of every statement that lacks them, from its stored lines."""
     store.use_mapping(fingerprint(code_version("transform", "extract/text.py", "extract/wording.py"), mappings))
-    for statements, lines, following in store.unmapped():
-        tables = to_canonical(statements, lines, mappings)
+
+    def save(tables: dict[str, pl.DataFrame], following: int) -> None:
         with store.transaction():
             for table, frame in tables.items():
                 store.insert(table, frame)
             store.set_fact("first_unmapped", following)
+
+    with ThreadPoolExecutor(1) as pool:  # one piece is mapped while the one before it is stored
+        done = None
+        for statements, lines, following in store.unmapped():
+            mapping = pool.submit(to_canonical, statements, lines, mappings)
+            if done:
+                save(*done)
+            done = mapping.result(), following
+        if done:
+            save(*done)

@@ -1,15 +1,21 @@
 """Runs jobs in child processes, so that a reader that hangs, crashes or swells costs one file only."""
 
 import atexit
+import gc
+import mmap
+import os
 import queue
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
-from typing import Any, TypeVar
+from multiprocessing.reduction import recv_handle, send_handle
+from typing import IO, Any, TypeVar
 
 import psutil
 
@@ -19,6 +25,7 @@ from pipelines.jobs import Job, Progress
 
 Result = TypeVar("Result")
 _LOOK_EVERY_SECONDS = 0.05
+_POSITION_BYTES = 8
 _ONE_THREAD = dict.fromkeys(("POLARS_MAX_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 
 
@@ -26,33 +33,44 @@ class _KilledError(Exception):
     pass
 
 
+def _scratch_file() -> IO[bytes]:
+    """In memory where the system can, so that a full disk does not matter."""
+    return os.fdopen(os.memfd_create("position"), "wb") if hasattr(os, "memfd_create") else tempfile.TemporaryFile()
+
+
+def _shared_number(descriptor: int) -> memoryview:
+    return memoryview(mmap.mmap(descriptor, _POSITION_BYTES)).cast("q")
+
+
 class _Reader:
     def __init__(self) -> None:
         self.connection, theirs = Pipe()
         self.process = start_child(__name__, theirs.fileno(), _ONE_THREAD, subprocess.DEVNULL)
         theirs.close()
-        self.position = -1
+        self.position = -1  # of the entry to blame, if the job fails
+        # Shared memory outlives a crash, and costs no message for each file.
+        with _scratch_file() as file:
+            file.truncate(_POSITION_BYTES)
+            self._progress = _shared_number(file.fileno())
+            send_handle(self.connection, file.fileno(), self.process.pid)
 
     def run(self, work: Callable[[Job, Progress], Result], job: Job) -> Result:
         limits = job.options.limits
-        self.position = -1
-        since = looked = time.monotonic()
+        self.position = self._progress[0] = -1
+        since = time.monotonic()
         try:
             usage = psutil.Process(self.process.pid)
             self.connection.send((work, job))
-            while True:
-                if self.connection.poll(_LOOK_EVERY_SECONDS):
-                    message = self.connection.recv()
-                    if not isinstance(message, int):
-                        return message
-                    self.position, since = message, time.monotonic()
-                if self.position >= 0 and (now := time.monotonic()) - looked >= _LOOK_EVERY_SECONDS:
-                    looked = now
-                    if now - since > limits.seconds:
-                        raise _KilledError(f"reading it went {limits.exceeded('seconds')}")
-                    if usage.memory_info().rss > limits.memory_mb * MEGABYTE:
-                        raise _KilledError(f"reading it went {limits.exceeded('memory_mb')}")
+            while not self.connection.poll(_LOOK_EVERY_SECONDS):
+                if self._progress[0] != self.position:
+                    self.position, since = self._progress[0], time.monotonic()
+                if self.position >= 0 and time.monotonic() - since > limits.seconds:
+                    raise _KilledError(f"reading it went {limits.exceeded('seconds')}")
+                if self.position >= 0 and usage.memory_info().rss > limits.memory_mb * MEGABYTE:
+                    raise _KilledError(f"reading it went {limits.exceeded('memory_mb')}")
+            return self.connection.recv()
         except (EOFError, OSError, psutil.Error) as error:
+            self.position = self._progress[0]
             raise _KilledError(f"its reader crashed, with exit status {self.process.wait()}") from error
 
     def stop(self) -> None:
@@ -115,9 +133,12 @@ def stop_readers() -> None:
 
 def _serve(connection: Connection) -> None:
     exit_with_parent()
+    progress = partial(_shared_number(recv_handle(connection)).__setitem__, 0)
+    gc.set_threshold(50_000)  # a batch holds many small tuples, and no cycles among them
     while True:
         work, job = connection.recv()
-        connection.send(work(job, connection.send))
+        connection.send(work(job, progress))
+        gc.collect(1)
 
 
 if __name__ == "__main__":

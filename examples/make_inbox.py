@@ -16,6 +16,7 @@ import polars as pl
 from benchmarks.registry import panel_and_events
 from examples.inventing import Filing, Row, as_tax_xml, balanced, filing_of, form_names, invented_id
 from examples.printing import Style, print_filing
+from scoring.register_signals import KNOWN_EVENTS
 
 INBOX = Path(__file__).parent / "inbox"
 _REGISTRY_COMPANIES = 300
@@ -131,7 +132,7 @@ def write_case_studies(published: Path) -> pl.DataFrame:
 
     full_date = r"^\d{4}-\d\d-\d\d$"
     events = pl.read_csv(published / "case_study_events.csv").filter(pl.col("date").str.contains(full_date))
-    events = events.filter(pl.col("event").str.contains("^insolvency_|^struck_off"))
+    events = events.filter(pl.col("event").is_in(KNOWN_EVENTS))
     _put(
         "case_studies/events.csv",
         events.select(pl.col("company").replace_strict(ids).alias("company_id"), "event", "date").write_csv().encode(),

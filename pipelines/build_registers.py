@@ -6,7 +6,7 @@ from extract.registers.records import pseudonym
 from scoring.groups import COUNTED_RELATIONS
 from scoring.peers import with_sectors
 from scoring.periods import COMPANY
-from scoring.register_signals import FAILURES
+from scoring.register_signals import FAILURES, KNOWN_EVENTS
 from transform import quality, registers
 from transform.companies import merge_profiles
 from transform.placing import Placement
@@ -34,7 +34,7 @@ def build_companies(release: Release, placement: Placement, pseudonym_key: str, 
     issues = [
         conflicts,
         quality.check_digit_issues(with_figures),
-        registers.record_issues(placement, COUNTED_RELATIONS),
+        registers.record_issues(placement, COUNTED_RELATIONS, KNOWN_EVENTS),
     ]
     release.write("companies", "companies", companies)
     release.write("companies", "events", events.with_columns(is_failure=pl.col("event").is_in(FAILURES)))

@@ -1,5 +1,6 @@
 """The `bonita` command."""
 
+import io
 import os
 import sys
 
@@ -22,6 +23,8 @@ def main() -> None:
     from pipelines.settings import UsageError
     from warehouse import WarehouseError
 
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a locale may have no Czech letters
     try:
         app(prog_name="bonita")
     except UsageError as error:

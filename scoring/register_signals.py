@@ -40,6 +40,7 @@ SPELLS = {
     ),
     "dissolved_on": Spell(("dissolved", "struck_off"), (), "dissolved on {}", "zanikla {}"),
 }
+KNOWN_EVENTS = tuple(sorted({event for spell in SPELLS.values() for event in (*spell.starts, *spell.ends)}))
 
 
 def open_spells(events: pl.DataFrame, today: date) -> pl.DataFrame:

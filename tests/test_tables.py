@@ -127,6 +127,8 @@ FORMS = {
     "brackets": lambda rows: as_csv(rows, negative="({})"),
     "unicode minus": lambda rows: as_csv(rows, negative="\u2212{}"),
     "czech dates": lambda rows: as_csv(rows, day=lambda d: f"{d.day}. {d.month}. {d.year}"),
+    "month names": lambda rows: as_csv(rows, day=lambda d: f"{d:%d-%b-%Y}"),
+    "columns reversed": lambda rows: as_csv([row[::-1] for row in rows]),
     "serial dates": lambda rows: as_csv(rows, day=lambda d: str((d - date(1899, 12, 30)).days)),
     "ico without zeros": lambda rows: as_csv(rows, ico=lambda ico: ico.lstrip("0")),
     "title and blank rows": lambda rows: as_csv(
@@ -166,7 +168,7 @@ def test_a_saved_form_reads_as_the_clean_file(kind, form, tmp_path):
     if kind == "statement":
         assert figures(saved) == figures(clean)
     else:
-        assert_frame_equal(records(saved), records(clean))
+        assert_frame_equal(records(saved), records(clean), check_column_order=False)
 
 
 def test_the_clean_files_read_as_written(tmp_path):
@@ -210,6 +212,11 @@ def test_a_setting_settles_the_decimal_mark(mark, amount, tmp_path):
     )
 
 
+def test_a_stray_byte_does_not_turn_utf8_into_a_code_page(tmp_path):
+    text = "ico,name\n19,Žluťoučký kůň\n27,Vzor".encode() + b"\xe9\n"
+    assert records(read(text, tmp_path))["name"].to_list() == ["Žluťoučký kůň", "Vzor\ufffd"]
+
+
 @pytest.fixture(scope="module")
 def loaded(module_site):
     put = module_site.put
@@ -248,6 +255,7 @@ def loaded(module_site):
         "ico,rok,unit,total_assets,equity,colour\n78,2020,1000,5,3,red\n78,2020,1000,6,3,red\n86,2020,1,7,,red\n",
     )
     put("titled.csv", "Údaje v tis. Kč\nico,rok,total_assets,ebit,ebt,interest_expense\n94,2020,8,5,1,1\n")
+    put("events.csv", "ico,event,date\n78,Úpadek,2021-05-04\n86,Bankruptcy declared,2021-05-04\n")
     module_site.run()
     return module_site
 
@@ -279,3 +287,8 @@ def test_repeats_conflicts_and_unknown_columns_are_reported(loaded):
     issues = loaded.mart("quality_issues").filter(pl.col("file").str.ends_with("rows.csv"))
     assert set(issues["code"]) == {"conflict", "repeated_row", "file_warning"}
     assert "columns not understood: colour" in issues["message"]
+
+
+def test_an_event_that_is_not_understood_is_named(loaded):
+    issues = loaded.mart("quality_issues").filter(pl.col("file").str.ends_with("events.csv"))
+    assert issues["message"].to_list() == ["events that affect no grade: upadek"]

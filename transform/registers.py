@@ -83,12 +83,18 @@ def links(placement: Placement) -> pl.DataFrame:
     """)
 
 
-def record_issues(placement: Placement, counted_relations: tuple[str, ...]) -> pl.DataFrame:
+def record_issues(
+    placement: Placement, counted_relations: tuple[str, ...], known_events: tuple[str, ...]
+) -> pl.DataFrame:
     return placement.query(f"""
         WITH own AS (SELECT l.*, file FROM raw_links l JOIN used_files USING (reading_id) WHERE source IS NULL)
         SELECT file, 'file_warning' AS code,
             'relations that make no group: ' || array_to_string(list_sort(list(DISTINCT relation)), ', ') AS detail
         FROM own WHERE relation NOT IN {counted_relations} GROUP BY file
+        UNION ALL BY NAME
+        SELECT file, 'file_warning' AS code,
+            'events that affect no grade: ' || array_to_string(list_sort(list(DISTINCT event))[:20], ', ') AS detail
+        FROM {_EVENTS} WHERE file IS NOT NULL AND event NOT IN {known_events} GROUP BY file
         UNION ALL BY NAME
         SELECT country, child_id AS company_id, min(file) AS file, 'repeated_record' AS code,
             CASE WHEN min(share_pct) < max(share_pct) THEN 'a link, with different stakes; the larger is used'

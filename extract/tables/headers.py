@@ -115,7 +115,7 @@ def why_no_header(rows: list[list[str]], amount_names: dict[str, str]) -> str | 
         kind = "panel" if "amounts" in names else max(KINDS, key=lambda k: len(names.intersection(KINDS[k][0])))
         required = KINDS[kind][0]
         if len(names.intersection((*required, "amounts"))) > 1 and (missing := set(required) - names):
-            return f"the header is close to that of a {kind} table, but lacks {', '.join(sorted(missing))}"
+            return f"the header is close to that of the {kind} table, but lacks {', '.join(sorted(missing))}"
     return None
 
 

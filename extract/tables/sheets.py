@@ -93,13 +93,15 @@ def text_encoding(data: bytes, legacy_encoding: str) -> str:
     for encoding, high_bytes in (("utf-16-le", data[1:200:2]), ("utf-16-be", data[:200:2])):
         if high_bytes.count(0) > 0.7 * len(high_bytes):
             return encoding
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    try:
-        for start in range(0, len(data), _CHUNK_BYTES):
-            decoder.decode(data[start : start + _CHUNK_BYTES])
-    except UnicodeDecodeError:
-        return legacy_encoding
-    return "utf-8-sig"
+    # Text in a code page hardly ever forms a valid UTF-8 letter, so a stray byte among many such is only damage.
+    letters = damaged = 0
+    for start in range(0, len(data), _CHUNK_BYTES):
+        chunk = data[start : start + _CHUNK_BYTES]
+        if not chunk.isascii():
+            text = chunk.decode("utf-8", "replace")
+            damaged += (bad := text.count("\ufffd"))
+            letters += len(text) - len(text.encode("ascii", "ignore")) - bad
+    return legacy_encoding if damaged and 2 * damaged >= letters else "utf-8-sig"
 
 
 def _delimiter(head: list[str]) -> str:

@@ -164,9 +164,10 @@ def _take_title_rows(block: _Block) -> list[str]:
 def _captions(cells: list[str], is_inside_table: bool) -> dict[int, _Column]:
     found = {}
     others = []
+    has_stub = any(name_key(cell) in _STUBS and len(cell) > 1 for cell in cells)
     for index, cell in enumerate(cells):
         if cell and name_key(cell) not in _STUBS:
-            if index and (column := _caption(fold(cell))):
+            if (index or has_stub) and (column := _caption(fold(cell))):
                 found[index] = column
             else:
                 others.append(cell)
@@ -175,7 +176,7 @@ def _captions(cells: list[str], is_inside_table: bool) -> dict[int, _Column]:
     if any(column.words for column in found.values()):
         return found
     # Amounts can look like years, but they stand beside a label.
-    is_named = any(name_key(cell) in _STUBS and len(cell) > 1 for cell in cells) or all(map(_kind, others))
+    is_named = has_stub or all(map(_kind, others))
     years = {column.year for column in found.values()}
     return found if is_named or (not is_inside_table and len(years) > 1) else {}
 

@@ -11,6 +11,8 @@ from extract.text import BLANKS, fold, parse_amount, parse_date, parse_unit
 
 _EXCEL_EPOCH = date(1899, 12, 30)
 _NUMERIC_DATE = re.compile(r"(\d{1,2}) ?([./-]) ?(\d{1,2}) ?\2 ?(\d{4}|\d\d)(?!\d)")
+_ENGLISH_DATE = re.compile(r"(\d\d?)[ -]([a-z]{3})[a-z]*[ -](\d{4})")
+_ENGLISH_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _YEAR_FIRST = re.compile(r"((?:18|19|20|99)\d\d)[./-]?(\d\d|\d(?=[./-]))[./-]?(\d\d?)(?!\d)")
 _THOUSANDS_OR_DECIMALS = r"^[^\d.,]*[1-9]\d{0,2}[.,]\d{3}[^\deE.,]*$"
 _COMMON_NUMBER = r"^-?(\d+|[1-9]\d{0,2}([ \u00a0]\d{3})+)([.,]\d+)?$"
@@ -126,6 +128,8 @@ def _date(text: str, is_month_first: bool) -> date | None:
             if is_month_first and match[2] != ".":
                 day, month = month, day
             return date(year if year > 99 else year + (2000 if year < 70 else 1900), month, day)
+        if (match := _ENGLISH_DATE.fullmatch(text)) and match[2] in _ENGLISH_MONTHS:
+            return date(int(match[3]), _ENGLISH_MONTHS.index(match[2]) + 1, int(match[1]))
     except ValueError:
         return None
     return parse_date(text)

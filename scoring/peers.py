@@ -1,8 +1,10 @@
 """Peers: one country, currency, year and NACE division, widening while fewer than 30 have the figure."""
 
+import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import polars as pl
@@ -55,59 +57,71 @@ def peer_percentile(value: Value) -> Value:
 
 
 def peer_columns(panel: pl.DataFrame, wanted: dict[str, set[float | None]]) -> list[pl.Series]:
-    """For each column, the quartiles asked for, and for None its percentile. One sort serves all three circles."""
+    """For each column, the quartiles asked for, and for None its percentile."""
     keys = panel.select(PEER_KEY)
-    cells = keys.with_row_index("rows").group_by(keys.columns).agg("rows").with_columns(all=True)
-    cell = np.empty(len(panel), np.int32)
-    cell[cells["rows"].explode().drop_nulls().to_numpy()] = np.repeat(
-        np.arange(len(cells)), cells["rows"].list.len().to_numpy()
+    # A cell is one division's rows. With the cells in this order, every wider circle is one stretch of rows too.
+    cells = keys.with_row_index("rows").group_by(PEER_KEY).agg("rows").sort(PEER_KEY)
+    sizes = cells["rows"].list.len().cast(pl.Int64)
+    cells = cells.with_columns(start=sizes.cum_sum() - sizes, stop=sizes.cum_sum())
+
+    def stretch(*key: str) -> pl.Expr:
+        return pl.concat_list(pl.col("start").min().over(key), pl.col("stop").max().over(key))
+
+    circles = cells.select(
+        own=pl.concat_list("start", "stop"),
+        division=pl.when(pl.col("nace_division").is_not_null()).then(stretch(*PEER_KEY)),
+        section=pl.when(pl.col("nace_section").is_not_null()).then(stretch(*_ECONOMY, "nace_section")),
+        economy=stretch(*_ECONOMY),
     )
-    # For each level, from the widest: the circle of each cell, and whether the cell has one at that level.
-    levels = [
-        (
-            _small(cells.select(pl.struct(*_ECONOMY, level).rank("dense")).to_series()),
-            cells[level].is_not_null().to_numpy(),
-        )
-        for level in ("all", "nace_section", "nace_division")
-    ]
+    stretches = [[tuple(own) for own in row if own] for row in circles.rows()]
+    order = cells["rows"].explode().drop_nulls().to_numpy()
+    cell_of_row = np.empty(len(panel), np.uint32)
+    cell_of_row[order] = np.repeat(np.arange(len(cells), dtype=np.uint32), sizes.to_numpy())
+
+    def columns_of(name: str) -> list[pl.Series]:
+        return list(_statistics(panel[name], wanted[name], order, pl.Series(cell_of_row), stretches))
+
     with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
-        found = pool.map(lambda name: list(_statistics(panel[name], wanted[name], cell, levels)), wanted)
-    return [column for columns in found for column in columns]
-
-
-def _small(numbers: pl.Series) -> np.ndarray:
-    """NumPy sorts 16-bit numbers in linear time."""
-    return numbers.to_numpy().astype(np.uint16 if numbers.n_unique() < 2**16 else np.uint32)
+        return [column for columns in pool.map(columns_of, wanted) for column in columns]
 
 
 def _statistics(
-    series: pl.Series, shares: set[float | None], cell: np.ndarray, levels: list[tuple[np.ndarray, np.ndarray]]
+    series: pl.Series,
+    shares: set[float | None],
+    order: np.ndarray,
+    cell_of_row: pl.Series,
+    stretches: list[list[tuple[int, int]]],
 ) -> Iterator[pl.Series]:
-    values = series.to_numpy()
-    rows = np.flatnonzero(~np.isnan(values))
-    rows = rows[np.argsort(values[rows])]
-    quartiles = {share: np.full(len(levels[0][0]), np.nan) for share in shares if share}
-    percentile = np.full(len(values), np.nan)
-    for level, (circle, has_circle) in enumerate(levels):
-        own = circle[cell[rows]]
-        counts = np.bincount(own, minlength=int(circle.max(initial=0)) + 1)
-        starts, ordered = counts.cumsum() - counts, rows[np.argsort(own, kind="stable")]
-        applies = has_circle & (counts[circle] >= (FEWEST_PEERS if level else 1))
-        if not level:
-            yield pl.Series(f"{series.name}_has_few_peers", (counts[circle] < FEWEST_PEERS)[cell])
-        for share, result in quartiles.items():
-            place = share * (counts[circle[applies]] - 1)
-            low, high = (
-                values[ordered[starts[circle[applies]] + side(place).astype(int)]] for side in (np.floor, np.ceil)
-            )
-            result[applies] = low + (high - low) * (place % 1)
-        if None in shares and len(rows):
-            own = circle[cell[ordered]]
-            runs = np.flatnonzero(np.r_[True, (np.diff(values[ordered]) != 0) | (own[1:] != own[:-1]), True])
-            middle = np.repeat((runs[:-1] + runs[1:]) / 2, np.diff(runs))
-            is_set = applies[cell[ordered]]
-            percentile[ordered[is_set]] = (100 * (middle - starts[own]) / counts[own])[is_set]
-    for share, result in quartiles.items():
-        yield pl.Series(f"peer_{_QUARTILES[share]}_{series.name}", result, nan_to_null=True).gather(cell)
+    """`stretches` has, for each cell, its own rows and then its circles from the narrowest."""
+    values = series.to_numpy().take(order)
+    is_known = ~np.isnan(values)
+
+    @cache
+    def ranked(start: int, stop: int) -> np.ndarray:
+        return np.sort(values[start:stop].compress(is_known[start:stop]))
+
+    def narrowest(circles: list[tuple[int, int]]) -> np.ndarray:
+        return ranked(*next((own for own in circles if len(ranked(*own)) >= FEWEST_PEERS), circles[-1]))
+
+    peers = [narrowest(circles) for _, *circles in stretches]
+    are_few = [len(own) < FEWEST_PEERS for own in peers]
+    yield pl.Series(f"{series.name}_has_few_peers", are_few, pl.Boolean).gather(cell_of_row)
+    for share in filter(None, shares):
+        quartiles = [_quantile(own, share) for own in peers]
+        yield pl.Series(f"peer_{_QUARTILES[share]}_{series.name}", quartiles, pl.Float64).gather(cell_of_row)
     if None in shares:
-        yield pl.Series(f"peer_percentile_{series.name}", percentile, nan_to_null=True)
+        percentiles = np.full(len(values), np.nan)
+        for ((start, stop), *_), own in zip(stretches, peers, strict=True):
+            rows = start + np.flatnonzero(is_known[start:stop])
+            rows = rows[np.argsort(values[rows])]  # searching is far quicker in order
+            places = own.searchsorted(values[rows], "left") + own.searchsorted(values[rows], "right")
+            percentiles[order[rows]] = 50 * places / max(len(own), 1)
+        yield pl.Series(f"peer_percentile_{series.name}", percentiles, nan_to_null=True)
+
+
+def _quantile(ranked: np.ndarray, share: float) -> float | None:
+    if not len(ranked):
+        return None
+    place = share * (len(ranked) - 1)
+    low, high = ranked[math.floor(place)], ranked[math.ceil(place)]
+    return float(low + (high - low) * (place % 1))

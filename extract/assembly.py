@@ -79,7 +79,7 @@ class Assembler:
 def share_headings(statements: list[Statement]) -> None:
     """Fill a heading's gaps from the file's other statements, where that involves no guess."""
     titled = [statement for statement in statements if statement.has_title]
-    for name in ("company_id", "name", "period_end", "compiled_on", "revision"):
+    for name in ("company_id", "name", "period_end", "compiled_on", "revision", "is_interim"):
         values = {getattr(statement.heading, name) for statement in titled} - {None}
         if len(values) == 1:
             shared = Heading(**{name: values.pop()})

@@ -1,17 +1,17 @@
 """The facts printed above a statement: whose it is, for which period, and in what unit."""
 
-import calendar
 import re
 from datetime import date
 
 from extract.reading import Heading
-from extract.text import DATE, fold, has_valid_check_digit, parse_date
+from extract.text import DATE, fold, has_valid_check_digit, month_end, parse_date, parse_range
 
 _BOXED_DIGITS = re.compile(r"(?<![\w.])(?:[\d.] ){5,}\d(?!\w)")
-_RANGE = re.compile(rf"({DATE}) ?(?:do|az|-):? ?({DATE})")
 _BALANCE_DATE = re.compile(
     rf"(?:\bke? ?(?:dni|datu)?|\bkoncici(?:m|ho)?(?: dne)?|\brozvahov\w+ d\w+|\bdo)[:. ]*({DATE})"
 )
+_NAMED_BALANCE_DATE = re.compile(rf"\brozvahov\w+ d\w+[:. ]*({DATE})")
+_MADE = re.compile(r"\b(?:sestaveno|zpracovano|vyhotoveno):? ?$")
 _MONTH = re.compile(r"\bobdobi:? ?(\d{1,2}) ?/ ?((?:19|20)\d\d)\b")
 _YEAR = re.compile(r"\b(?:za )?rok:? ?((?:19|20)\d\d)\b")
 _COMPILED = re.compile(rf"(?:sestaven[oai]|okamzik sestaveni|datum sestaveni)[^\d]{{0,160}}?({DATE})")
@@ -53,6 +53,8 @@ def read_heading(phrases: list[str]) -> Heading:
     heading.company_id = ids.pop() if len(ids) == 1 else None
     if re.search(r"(?<!ne)konsolidovan", text):
         heading.is_consolidated = True
+    if "mezitimn" in text and not re.search(r"\bradn[ae]", text):  # a form may list the kinds, to tick one
+        heading.is_interim = True
     if re.search(r"\b(opravn[ay]|opraven[ay]|dodatecn[ay]) (ucetni zaverka|rozvaha|vykaz)", text):
         heading.revision = 1
     return heading
@@ -74,18 +76,29 @@ def compiled_on(folded: str) -> date | None:
 
 
 def _read_period(text: str, heading: Heading) -> None:
-    if match := _RANGE.search(text):
-        start, end = parse_date(match[1]), parse_date(match[2])
-        if start and end and 0 < (end - start).days < 731:
-            heading.period_start, heading.period_end = start, end
-            return
-    if match := _BALANCE_DATE.search(text):
-        heading.period_end = parse_date(match[1])
+    period, balance_date = parse_range(text), _balance_date(text)
+    # Something like 1-2/2023 may be a reference number, so months alone do not overrule a date.
+    if period and (balance_date in (None, period[1]) or period[1] in map(parse_date, re.findall(DATE, text))):
+        heading.period_start, heading.period_end = period
+    elif balance_date:
+        heading.period_end = balance_date
     elif (match := _MONTH.search(text)) and 1 <= int(match[1]) <= 12:
-        year, month = int(match[2]), int(match[1])
-        heading.period_end = date(year, month, calendar.monthrange(year, month)[1])
+        heading.period_end = month_end(int(match[2]), int(match[1]))
     elif match := _YEAR.search(text):
         heading.fiscal_year = int(match[1])
+
+
+def _balance_date(text: str) -> date | None:
+    """Programs write "sestaveno ke dni" before the balance date, and also before the day of printing."""
+    if match := _NAMED_BALANCE_DATE.search(text):
+        return parse_date(match[1])
+    found = [(parse_date(own[1]), _MADE.search(text[: own.start()])) for own in _BALANCE_DATE.finditer(text)]
+    plain = [day for day, is_made in found if not is_made]
+    for day, _ in found:
+        is_month_end = day is not None and day == month_end(day.year, day.month)
+        if day in plain or (day and is_month_end and (day.month == 12 or not plain)):
+            return day
+    return None
 
 
 def _read_unit(text: str, heading: Heading) -> None:

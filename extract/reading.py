@@ -47,6 +47,7 @@ class Heading:
     filed_on: date | None = None
     revision: int | None = None  # a correction has a higher one than its original
     is_consolidated: bool | None = None
+    is_interim: bool | None = None
 
     @property
     def year(self) -> int | None:

@@ -1,5 +1,6 @@
 """Text as people print it: accents, amounts, dates and company ids."""
 
+import calendar
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -26,7 +27,7 @@ _GROUPED = {
     mark: re.compile(rf"(\d+|[1-9]\d{{0,2}}([ {group}'’]\d{{3}})+)(\{mark}\d+)?")
     for mark, group in ((".", ","), (",", "."))
 }
-BLANKS = frozenset({"", "-", "--", "x", "n/a", "na", "null", "none", "nan", "#n/a"})
+BLANKS = frozenset({"", "-", "--", "x", "n/a", "na", "null", "none", "nan"})
 
 
 def _split_sign(text: str) -> tuple[int, str] | None:
@@ -85,7 +86,7 @@ def parse_unit(text: str) -> float | None:
 _MONTHS = ("led", "unor", "brez", "dub", "kvet", "cervn", "cervenc", "srp", "zari", "rij", "listopad", "prosin")
 _MONTH_NAMES = "|".join(_MONTHS)
 DATE = (
-    rf"(?<!\d)(?:\d{{1,2}} ?[./,-] ?\d{{1,2}} ?[./,-] ?(?:19|20)\d\d|(?:19|20)\d\d-\d\d-\d\d"
+    rf"(?<!\d)(?:\d{{1,2}} ?(?:[./,]|-(?! ?\d\d? ?/)) ?\d{{1,2}} ?[./,-] ?(?:19|20)\d\d|(?:19|20)\d\d-\d\d-\d\d"
     rf"|\d{{1,2}}\.? ?(?:{_MONTH_NAMES})[a-z]* ?(?:19|20)\d\d)(?!\d)"
 )
 
@@ -103,6 +104,25 @@ def parse_date(folded: str) -> date | None:
         return date(*numbers) if numbers[0] > 31 else date(*reversed(numbers))
     except ValueError:
         return None
+
+
+_TO = r" ?(?:do|az|-):? ?"
+_DAY_RANGE = re.compile(rf"(?:({DATE})|(?<![\d.])(\d\d?\. ?\d\d?)\.?){_TO}({DATE})")
+_MONTH_RANGE = re.compile(rf"(?<![\d./])(\d\d?)(?: ?[/.] ?((?:19|20)\d\d))?{_TO}(\d\d?) ?[/.] ?((?:19|20)\d\d)(?!\d)")
+
+
+def month_end(year: int, month: int) -> date:
+    return date(year, month, calendar.monthrange(year, month)[1])
+
+
+def parse_range(folded: str) -> tuple[date, date] | None:
+    """The first period in folded text: 1.1.2020 - 31.12.2020, od 1.1. do 30.6.2020, 01/2020 - 12/2020 or 1-6/2020."""
+    start = end = None
+    if (match := _DAY_RANGE.search(folded)) and (end := parse_date(match[3])):
+        start = parse_date(match[1] or f"{match[2]}.{end.year}")
+    elif (match := _MONTH_RANGE.search(folded)) and all(1 <= int(match[month]) <= 12 for month in (1, 3)):
+        start, end = date(int(match[2] or match[4]), int(match[1]), 1), month_end(int(match[4]), int(match[3]))
+    return (start, end) if start and end and 0 < (end - start).days < 731 else None
 
 
 def has_valid_check_digit(ico: str) -> bool:

@@ -62,7 +62,9 @@ def summarise(data: Path, store: Store, files: list[str] | None, read: int, toda
         filings = filings.join(own.lazy(), on="file", how="semi")
     statuses = filings.select("file", "status", "reason").collect()
     set_aside = statuses.filter(pl.col("status").is_in(SET_ASIDE)).sort("file").head(2 * _SHOWN)
-    warnings = issues.filter(pl.col("code") == "file_warning").join(statuses.lazy(), on="file", how="semi")
+    warnings = issues.filter(pl.col("code").is_in(["file_warning", "stray_correction"])).join(
+        statuses.lazy(), on="file", how="semi"
+    )
     risk = scan_mart(data, "company_risk")
     riskiest = (
         risk.filter(pl.col("grade_order") > 0)

@@ -12,6 +12,7 @@ COMPANY = ("country", "company_id")
 KEY = (*COMPANY, "period_end")
 FACTS = (*KEY, "period_start", "currency", "is_consolidated")
 _DAYS_A_MONTH = 365.25 / 12
+_SHORTEST_PERIOD = 28  # days; two periods that end closer together are one, misdated
 _NEVER = 10**6  # days since the period before a company's first
 
 
@@ -62,7 +63,7 @@ def _lengths(periods: pl.DataFrame) -> pl.DataFrame:
         is_comparable=is_unchanged("currency", "is_consolidated"),
     )
     gap = days["gap"].fill_null(_NEVER).to_numpy()
-    length = np.where(gap < 23.5 * _DAYS_A_MONTH, gap, 365)
+    length = np.where((gap >= _SHORTEST_PERIOD) & (gap < 23.5 * _DAYS_A_MONTH), gap, 365)
     length = days["stated"].fill_null(pl.Series(length)).to_numpy() if days["stated"].count() else length
     months = np.arange(length.max(initial=0) + 1) / _DAYS_A_MONTH  # by length in days
     months = np.where(abs(months - months.round()) < 0.1, months.round().clip(1), months)

@@ -152,6 +152,11 @@ def test_explain_goes_down_to_the_page(scored):
     assert f"{0.998 * 1600 / 974:.5f}" in text and "Nákladové úroky" in text
 
 
+def test_explain_shows_how_a_measure_follows_from_a_table(scored):
+    text = scored.cli("explain", "worked", "--model", "springate").stdout
+    assert "= ebt + interest_expense" in text and "= current_assets − current_liabilities" in text
+
+
 def test_explain_says_why_there_is_no_score(scored):
     text = scored.cli("explain", "thin_micro", "--model", "zmijewski", "--year", "2020").stdout
     assert "no score (missing:net_income)" in text and "panel.csv, row 7" in text

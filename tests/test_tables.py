@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from datetime import date
 
 import polars as pl
@@ -212,6 +213,52 @@ def test_a_setting_settles_the_decimal_mark(mark, amount, tmp_path):
     )
 
 
+def with_columns(*headings, cells=lambda row: row[2:]):
+    return [["mark", "label", *headings], *([*row[:2], *cells(row)] for row in TABLES["statement"][1:])]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        with_columns("2022", "% 2022", "2021", "2021 v %", cells=lambda row: [row[2], 12.5, row[3], 100]),
+        with_columns("2023", "2022", "2021", cells=lambda row: [0, *row[2:]]),
+        with_columns("01/2022 - 12/2022", "1-12/2021"),
+        [["ke dni", END], *TABLES["statement"]],
+    ],
+)
+def test_only_the_columns_of_filled_years_are_read(rows, tmp_path):
+    reading = read(as_xlsx(rows), tmp_path)
+    assert figures(reading) == figures(read(as_csv(TABLES["statement"]), tmp_path))
+    assert {statement.heading.period_end for statement in reading.statements} <= {None, END, date(2021, 12, 31)}
+
+
+def test_rival_columns_are_withheld(tmp_path):
+    reading = read(as_csv(with_columns("2022", "2022", "2021", cells=lambda row: [row[2], 7, row[3]])), tmp_path)
+    assert ({year for year, _ in figures(reading)}, reading.reason) == (
+        {2021},
+        "several columns are headed 2022; keep one",
+    )
+
+
+@pytest.mark.parametrize("kind", ["statement", "panel"])
+@pytest.mark.parametrize("file_format", ["xlsx", "xls"])
+def test_an_error_cell_is_not_an_empty_one(kind, file_format, tmp_path):
+    buffer, rows = io.BytesIO(), spelled(TABLES[kind])
+    book = xlsxwriter.Workbook(buffer) if file_format == "xlsx" else xlwt.Workbook()
+    sheet = book.add_worksheet() if file_format == "xlsx" else book.add_sheet("List1", cell_overwrite_ok=True)
+    for number, row in enumerate(rows):
+        for column, value in enumerate(row):
+            sheet.write(number, column, value)
+    if file_format == "xlsx":
+        sheet.write_formula(2, 2, "=1/0", value="#DIV/0!")
+        book.close()
+    else:
+        sheet.row(2).set_cell_error(2, "#DIV/0!")
+        book.save(buffer)
+    reading = read(buffer.getvalue(), tmp_path)
+    assert reading.status == "needs_review" and re.search("row 3: .*'#DIV/0!' is not a number", reading.reason)
+
+
 def test_a_stray_byte_does_not_turn_utf8_into_a_code_page(tmp_path):
     text = "ico,name\n19,Žluťoučký kůň\n27,Vzor".encode() + b"\xe9\n"
     assert records(read(text, tmp_path))["name"].to_list() == ["Žluťoučký kůň", "Vzor\ufffd"]
@@ -256,6 +303,12 @@ def loaded(module_site):
     )
     put("titled.csv", "Údaje v tis. Kč\nico,rok,total_assets,ebit,ebt,interest_expense\n94,2020,8,5,1,1\n")
     put("events.csv", "ico,event,date\n78,Úpadek,2021-05-04\n86,Bankruptcy declared,2021-05-04\n")
+    put("odd.csv", "ico,rok,total_assets,equity\n108,2020,-5,3\n108,2099,5,3\n")
+    put(
+        "fix.csv",
+        "ico,period_end,item,amount,note\n94,2020-12-30,cash,1,a\n86,2020-12-31,cash,2,a\n86,2020-12-31,equity,3,b\n",
+    )
+    put("00000116/interim.csv", as_csv([["Mezitímní účetní závěrka k 30.6.2022 (v tis. Kč)"], *TABLES["statement"]]))
     module_site.run()
     return module_site
 
@@ -274,7 +327,7 @@ def loaded(module_site):
         (51, 2020, {"cash": 7000, "equity": 25_000, "inventory": None, "total_assets": None}),
         (60, 2020, {"inventory": 9000, "working_capital": 30_000, "cash": None}),
         (78, 2020, {"total_assets": None, "equity": 3000}),
-        (86, 2020, {"total_assets": 7, "equity": None}),
+        (86, 2020, {"total_assets": 7, "equity": 3, "cash": 2, "liabilities": None}),
         (94, 2020, {"total_assets": 8000, "ebit": 5000}),
     ],
 )
@@ -292,3 +345,15 @@ def test_repeats_conflicts_and_unknown_columns_are_reported(loaded):
 def test_an_event_that_is_not_understood_is_named(loaded):
     issues = loaded.mart("quality_issues").filter(pl.col("file").str.ends_with("events.csv"))
     assert issues["message"].to_list() == ["events that affect no grade: upadek"]
+
+
+def test_what_cannot_be_right_is_withheld_or_reported(loaded):
+    issues = loaded.mart("quality_issues").filter(pl.col("code") != "check_digit")
+    codes = {
+        name: issues.filter(pl.col("file").str.ends_with(name))["code"].to_list() for name in ("odd.csv", "fix.csv")
+    }
+    assert codes == {"odd.csv": ["negative_assets"], "fix.csv": ["stray_correction"]}
+    assert loaded.filing("odd.csv")["reason"] == "row 3: no usable period_end"
+    assert loaded.row("financials", company_id="00000094")["cash"] is None
+    assert "interim" in loaded.filing("interim.csv")["reason"]
+    assert loaded.mart("financials", company_id="00000116").is_empty()

@@ -30,6 +30,7 @@ def choose(candidates: pl.DataFrame, amounts_of: Callable[[str], pl.DataFrame], 
     """`amounts_of` gives the canonical rows of one kind of statement. They are fetched one kind at a time."""
     given = [name for name, dtype in tables.schema.items() if dtype == pl.Float64 and name != "unit"]
     tables = tables.filter(pl.any_horizontal(pl.col(given).is_not_null())) if given else tables.clear()
+    tables, strays = _without_stray_corrections(tables, candidates)
     sources, set_aside = _ranked(candidates.filter(~pl.col("is_withheld")), tables.drop(given))
     periods = _periods(sources)
     groups = dict(items_by_statement())
@@ -51,14 +52,26 @@ def choose(candidates: pl.DataFrame, amounts_of: Callable[[str], pl.DataFrame], 
     conflicts = found.filter("is_conflict").select(
         *KEY, "item", code=pl.lit("conflict"), file="other_file", found="other_amount", expected="amount", detail="file"
     )
-    repeats = sources.filter(pl.col("kind") == "table", ~pl.struct("key", "file", "role").is_first_distinct())
+    repeats = sources.filter(pl.col("role") == "table", ~pl.struct("key", "file", "role").is_first_distinct())
     repeats = repeats.select(*KEY, "file", code=pl.lit("repeated_row"), detail=pl.col("row").cast(pl.String))
     return Chosen(
         periods.hstack(columns),
         _lineage(sources.filter("is_eligible"), tables.select(given)),
         found.filter(~pl.col("is_conflict")),
-        pl.concat([conflicts, repeats, set_aside], how="diagonal"),
+        pl.concat([conflicts, repeats, set_aside, strays], how="diagonal"),
     )
+
+
+def _without_stray_corrections(tables: pl.DataFrame, candidates: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """A correction dated beside the company's period of that year would make a period of its own."""
+    is_correction = pl.col("is_correction").fill_null(False)
+    if not tables.select(is_correction.any()).item():
+        return tables, pl.DataFrame()
+    periods = pl.concat([candidates.select(KEY), tables.filter(~is_correction).select(KEY)])
+    year = [*map(pl.col, KEY[:2]), pl.col("period_end").dt.year()]
+    strays = tables.filter(is_correction).join(periods, on=KEY, how="anti").join(periods, on=year, how="semi")
+    issues = strays.select(*KEY, "file", code=pl.lit("stray_correction")).unique()
+    return tables.join(strays, on=KEY, how="anti", maintain_order="left"), issues
 
 
 def _ranked(statements: pl.DataFrame, tables: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -86,9 +86,9 @@ class Form:
         chains = ([index, *self.ancestors(index)] for index in range(len(self.rows)))
         return [chain[0] for chain in chains if sum(self.rows[i].sign < 0 for i in chain) % 2]
 
-    def printed_items(self, item: str) -> list[list[str]]:
-        """The printed rows that a canonical item is made of: alternatives, in order of preference."""
-        return [[term.item for term in formula] for formula in self.harmonise.get(item, [[Term(1, item)]])]
+    def printed_items(self, item: str) -> list[dict[str, int]]:
+        """The printed rows that a canonical item is made of, with their signs: alternatives, the preferred first."""
+        return [{term.item: term.sign for term in formula} for formula in self.harmonise.get(item, [[Term(1, item)]])]
 
 
 def is_in_year(years: str, year: int | None) -> bool:

@@ -83,6 +83,7 @@ settled AS (
         coalesce(s.currency, CASE WHEN coalesce(f.country, s.country) = 'SK' THEN 'EUR' ELSE 'CZK' END) AS currency,
         coalesce(s.revision, 0) AS revision,
         coalesce(s.is_consolidated, false) AS is_consolidated,
+        s.is_interim AND f.period_end IS NULL AS is_interim,
         f.company_id IS NOT NULL AS is_named_by_manifest,
         nullif(concat_ws(', ',
             CASE WHEN f.company_id <> s.company_id THEN 'company ' || s.company_id END,
@@ -104,7 +105,9 @@ SELECT
     nullif(concat_ws('; ',
         company_problem,
         CASE WHEN period_end IS NULL THEN 'no period: the document gives no balance date' END,
-        CASE WHEN year(period_end) NOT BETWEEN 1990 AND 2100 THEN 'the balance date ' || period_end || ' is not credible' END,
+        CASE WHEN is_interim THEN 'an interim statement, which would be taken for a whole year' END,
+        CASE WHEN year(period_end) NOT BETWEEN 1990 AND year(current_date) + 1
+            THEN 'the balance date ' || period_end || ' is not credible' END,
         CASE WHEN unit IS NULL THEN 'no unit: the document does not say whether amounts are in thousands' END
     ), '') AS problem,
     company_problem IS NULL AS has_company

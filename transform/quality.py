@@ -30,6 +30,10 @@ ISSUES = {
         "error", "{item} is {found} here and {expected} in {detail}; neither is known to be later, so it is withheld"
     ),
     "other_currency": Issue("error", "not used: the period's other figures are not in {detail}"),
+    "stray_correction": Issue(
+        "error", "a correction is not used: the company's period of that year ends on another day"
+    ),
+    "negative_assets": Issue("warning", "total assets are {found}, so no model gives a score"),
     "repeated_row": Issue("warning", "row {detail} repeats a company and period of the same table"),
     "repeated_record": Issue("warning", "the table repeats {detail}"),
     "costs_negative": Issue("info", "costs are written as negatives; their signs were turned"),
@@ -66,6 +70,9 @@ def across_statements(financials: pl.DataFrame, sources: pl.DataFrame) -> list[p
         ("profit_mismatch", "current_year_result", {"net_income": 1}),
     ]
     found = [_failures(financials, *check) for check in checks]
+    if "total_assets" in financials:
+        negative = financials.lazy().filter(pl.col("total_assets") < 0)
+        found.append(negative.select(*KEY, code=pl.lit("negative_assets"), found="total_assets").collect())
     # Statements were checked as they were mapped; tables only now.
     from_tables = financials.filter(pl.col("source") == "table")
     if "total_equity_and_liabilities" not in financials:

@@ -149,9 +149,9 @@ def _amounts(inputs: tuple[Input, ...], lineages: dict[int, Lineage]) -> pl.Data
         if len(origins) == 1 and origins[0].amount == amount:
             rows.append((source.column, amount, origins[0].label, origins[0].place))
         else:
-            rows.append(
-                (source.column, amount, "unknown" if amount is None else "made of:" if origins else "blank", None)
-            )
+            formula = lineage.formula(source.name) if lineage and origins else None
+            made_of = f"= {formula}" if formula and len(formula) < 70 else "made of:"
+            rows.append((source.column, amount, "unknown" if amount is None else made_of if origins else "blank", None))
             rows += [(None, origin.amount, f"  {origin.label}", origin.place) for origin in origins]
     currency = lineages[0].amounts["currency"] or "value"
     return pl.DataFrame(

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 import duckdb
+import polars as pl
 
 from scoring.measures import MEASURES
 from transform.layouts import forms
@@ -31,15 +32,15 @@ class Lineage:
 
     def origins(self, item: str) -> Iterator[Origin]:
         for source in self.sources:
-            if source["statement"] == "table" and item in (source["items"] or item).split(","):
+            is_given = item in source["items"].split(",") if source["items"] else not self._follows(item)
+            if source["statement"] == "table" and is_given:
                 yield Origin(item, self.amounts[item], place(source))
                 return
+        mapped = {row: 1 for line in self.lines if (row := line["form_row"] or "").startswith(f"{item}#")}
         for source in self.sources:
             form = forms().get(source["form"])
-            if mapped := self._printed(
-                source, [row for line in self.lines if (row := line["form_row"] or "").startswith(f"{item}#")]
-            ):
-                yield from mapped  # by a user's own mapping of concepts
+            if own := self._printed(source, mapped):
+                yield from own  # by a user's own mapping of concepts
                 return
             if form and (item in form.position or item in form.harmonise):
                 alternatives = [self._printed(source, items) for items in form.printed_items(item)]
@@ -50,14 +51,31 @@ class Lineage:
                 if self.amounts[part.name]:
                     yield from self.origins(part.name)
 
-    def _printed(self, source: dict[str, Any], items: list[str]) -> list[Origin]:
+    def formula(self, item: str) -> str | None:
+        """How a measure follows from other amounts, if it does."""
+        derivation = MEASURES[item].derivation if self._follows(item) else None
+        return None if derivation is None else derivation.formula or derivation.text
+
+    def _follows(self, item: str) -> bool:
+        """Whether its derivation gives the amount. A table that is a period's only source does not list its items."""
+        derivation = MEASURES[item].derivation if item in MEASURES else None
+        if derivation is None or len(derivation.inputs) < 2:
+            return False
+        parts = pl.DataFrame([pl.Series(own.name, [self.amounts[own.name]], pl.Float64) for own in derivation.inputs])
+        return parts.select(derivation.expr).item() == self.amounts[item]
+
+    def _printed(self, source: dict[str, Any], signs: dict[str, int]) -> list[Origin]:
         own = [
             line for line in self.lines if (line["file"], line["statement"]) == (source["file"], source["statement"])
         ]
         return [
-            Origin(f"{line['mark'] or ''} {line['label']}".strip(), line["amount"], place(source | line))
+            Origin(
+                "less " * (signs[line["form_row"]] < 0) + f"{line['mark'] or ''} {line['label']}".strip(),
+                line["amount"],
+                place(source | line),
+            )
             for line in own
-            if line["form_row"] in items and (line["amount"] or len(items) == 1)
+            if line["form_row"] in signs and (line["amount"] or len(signs) == 1)
         ]
 
     def _not_printed(self, source: dict[str, Any], item: str) -> Origin:

@@ -21,7 +21,8 @@ MIGRATIONS = [
         statement_id UBIGINT, reading_id UBIGINT, kind VARCHAR, method VARCHAR, form VARCHAR,
         has_title BOOLEAN, years_back INTEGER, country VARCHAR, company_id VARCHAR, name VARCHAR,
         nace VARCHAR, period_start DATE, period_end DATE, fiscal_year INTEGER, prior_period_end DATE,
-        unit DOUBLE, currency VARCHAR, compiled_on DATE, filed_on DATE, revision INTEGER, is_consolidated BOOLEAN
+        unit DOUBLE, currency VARCHAR, compiled_on DATE, filed_on DATE, revision INTEGER,
+        is_consolidated BOOLEAN, is_interim BOOLEAN
     );
     CREATE TABLE raw_lines (
         statement_id UBIGINT, line INTEGER, mark VARCHAR, label VARCHAR, code VARCHAR, gross DOUBLE,

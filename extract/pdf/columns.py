@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from extract.pdf.words import TextLine, Word, join
-from extract.text import fold, parse_date
+from extract.text import fold, parse_date, parse_range
 from extract.wording import YEAR_OR_DATE, column_word, letters
 
 _TOKEN = re.compile(rf"{YEAR_OR_DATE.pattern}|[a-z]+")
@@ -50,7 +50,8 @@ def captions(line: TextLine, amounts_from: float) -> list[Caption]:
     if all(caption.meaning == "date" for caption in found):
         # Amounts can look like years, but they stand beside a label or other amounts.
         is_alone = _STUB_HEADING.fullmatch(letters(other_text)) and not re.search(r"\d\d", other_text)
-        return found if is_alone else []
+        is_one_range = len(found) == 2 and parse_range(" ".join(line.folded))  # the period in a title
+        return found if is_alone and not is_one_range else []
     return found
 
 

@@ -46,7 +46,7 @@ def _borrow_from_cover(table: Table, lines: list[TextLine]) -> None:
     """Some programs print the company, date and unit once, on a cover page."""
     if sum(len(line.words) for line in lines) < 150 and any(_COVER.match(t) for ln in lines for t in ln.folded):
         cover = read_heading([text for line in lines for text in line.texts])
-        table.heading.fill_from(cover, "company_id", "name", "period_end", "unit", "currency")
+        table.heading.fill_from(cover, "company_id", "name", "period_end", "unit", "currency", "is_interim")
 
 
 def _add_table(assembler: Assembler, table: Table, previous: Table | None) -> None:

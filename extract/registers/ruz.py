@@ -1,12 +1,11 @@
 """Records of Slovakia's register of financial statements (RÚZ), saved or fresh."""
 
-import calendar
 from datetime import date
 from typing import Any
 
 from extract.reading import Heading, Line, Reading, Statement, UnreadableError
 from extract.registers.records import Records, day, padded_ico
-from extract.text import fold, parse_amount
+from extract.text import fold, month_end, parse_amount
 
 Json = dict[str, Any]
 
@@ -113,7 +112,7 @@ def _heading(facts: Json, unit: Json) -> Heading:
 
 def _month_end(text: str | None) -> date | None:
     first = day(f"{text[:7]}-01") if text else None
-    return first and first.replace(day=calendar.monthrange(first.year, first.month)[1])
+    return first and month_end(first.year, first.month)
 
 
 def _line(position: int, rows_before: int, cells: list[Any]) -> Line | None:

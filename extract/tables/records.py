@@ -2,6 +2,7 @@
 
 import posixpath
 from collections.abc import Callable
+from datetime import date
 from functools import partial
 
 import polars as pl
@@ -112,7 +113,7 @@ class RecordReader:
             frame = frame.with_columns(period_end=pl.coalesce(*given, pl.date("fiscal_year", 12, 31)))
         if "period_end" in frame:
             frame = frame.with_columns(
-                pl.when(pl.col("period_end").dt.year().is_between(1900, 2100)).then("period_end")
+                pl.when(pl.col("period_end").dt.year().is_between(1900, date.today().year + 1)).then("period_end")
             )
         return frame.drop("fiscal_year", strict=False)
 

@@ -19,7 +19,7 @@ OVERFLOW = "#overflow"  # the row has cells beyond the last heading
 _CHUNK_ROWS = 200_000
 _CHUNK_BYTES = 16 << 20
 _TOP_ROWS = 60
-_MOST_COLUMNS = 2000
+_MOST_COLUMNS, _MOST_ROWS = 2000, 1 << 20
 
 
 @dataclass
@@ -53,11 +53,20 @@ def parquet_sheets(data: bytes) -> Iterator[Sheet]:
 def excel_sheets(data: bytes) -> Iterator[Sheet]:
     from python_calamine import CalamineError, CalamineWorkbook
 
+    from extract.tables.cell_errors import xls_errors, xlsx_errors
+
+    find_errors = xls_errors if data.startswith(OLE_SIGNATURE) else xlsx_errors
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         for name in workbook.sheet_names:
             rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            cells = pl.Series([[cell_text(cell) for cell in row] for row in rows], dtype=pl.List(pl.String))
+            texts = [[cell_text(cell) for cell in row] for row in rows]
+            for row, column, error in find_errors(data, name) if texts else ():
+                if column < _MOST_COLUMNS and row < _MOST_ROWS:
+                    texts += [[] for _ in range(row + 1 - len(texts))]
+                    texts[row] += [""] * (column + 1 - len(texts[row]))
+                    texts[row][column] = error
+            cells = pl.Series(texts, dtype=pl.List(pl.String))
             yield _sheet(name, iter([pl.DataFrame({"cells": cells}).with_row_index(ROW, 1)]))
     except CalamineError as error:
         if "password" in str(error).lower() or "EncryptedPackage".encode("utf-16-le") in data:

@@ -3,12 +3,13 @@
 import re
 from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import permutations
 
 from extract.assembly import Assembler
 from extract.heading import read_heading
 from extract.reading import Heading, Line, Reading, Statement
 from extract.tables.headers import FIELDS, name_key
-from extract.text import BLANKS, fold, parse_amount, parse_date, parse_unit, whole_number_mark
+from extract.text import BLANKS, fold, parse_amount, parse_date, parse_range, parse_unit, whole_number_mark
 from extract.wording import YEAR_OR_DATE, column_word, kind_of_title, other_form
 
 _KINDS = {
@@ -36,6 +37,7 @@ class _Column:
     words: set[str] = field(default_factory=set)
     year: int | None = None
     period_end: date | None = None
+    period_start: date | None = None
 
 
 @dataclass
@@ -64,23 +66,45 @@ def read_statements(sheet_name: str, rows: Rows, decimal_mark: str | None, readi
         own.fill_from(title, "company_id", "name", "unit", "currency", "period_end")
         title = own
         kind = next(filter(None, map(_kind, [*reversed(block.above), *above[len(block.above) :]])), None)
+        _drop_rival_columns(block, reading)
         for period, (roles, dates) in _periods(block).items():
             heading = replace(title, **dates) if dates else title
             if heading.period_end is None and title.period_end and heading.fiscal_year:
                 heading.period_end = _same_day_in(heading.fiscal_year, title.period_end)
             _assemble(block, roles, heading, kind, mark, assemblers, period, reading)
     statements = [statement for assembler in assemblers.values() for statement in assembler.finish()]
+    statements = _without_unfilled_years(statements)
     years = [statement.heading.year for statement in statements]
     for statement, year in zip(statements, years, strict=True):
         statement.years_back = max(filter(None, years)) - year if year else 0
     if (
         texts
-        and not statements
+        and not (statements or reading.status)
         and all("label" not in block.stubs for block in blocks if "mark" in block.stubs)
         and any("mark" in block.stubs for block in blocks)
     ):
         reading.needs_review("marks alone do not tell the statement: add labels or a column named statement")
     return statements
+
+
+def _drop_rival_columns(block: _Block, reading: Reading) -> None:
+    """Columns with one heading and different figures."""
+    contents = {i: [cells[i] for _, cells in block.rows] for i in block.columns}
+    rivals = {
+        i
+        for i, j in permutations(block.columns, 2)
+        if block.columns[i].year and block.columns[i] == block.columns[j] and contents[i] != contents[j]
+    }
+    for index in rivals:
+        reading.needs_review(f"several columns are headed {block.columns[index].year}; keep one")
+        block.stubs[f"rival {index}"] = index  # so that its cells are taken for no label
+        del block.columns[index]
+
+
+def _without_unfilled_years(statements: list[Statement]) -> list[Statement]:
+    """Beside years with figures, one of zeros is a template that was not filled in."""
+    filled = {own.heading.year for own in statements if any(ln.current or ln.prior or ln.doubtful for ln in own.lines)}
+    return [own for own in statements if own.heading.year in filled or not filled]
 
 
 def _assemble(
@@ -164,7 +188,8 @@ def _take_title_rows(block: _Block) -> list[str]:
 def _captions(cells: list[str], is_inside_table: bool) -> dict[int, _Column]:
     found = {}
     others = []
-    has_stub = any(name_key(cell) in _STUBS and len(cell) > 1 for cell in cells)
+    stubs = {_STUBS.get(name_key(cell)) for cell in cells if len(cell) > 1} - {None}
+    has_stub = bool(stubs - {"period_end"})
     for index, cell in enumerate(cells):
         if cell and name_key(cell) not in _STUBS:
             if (index or has_stub) and (column := _caption(fold(cell))):
@@ -175,6 +200,8 @@ def _captions(cells: list[str], is_inside_table: bool) -> dict[int, _Column]:
         return {}
     if any(column.words for column in found.values()):
         return found
+    if stubs and not has_stub and len(found) == 1:  # a title: "ke dni", and the date in the next cell
+        return {}
     # Amounts can look like years, but they stand beside a label.
     is_named = has_stub or all(map(_kind, others))
     years = {column.year for column in found.values()}
@@ -182,7 +209,12 @@ def _captions(cells: list[str], is_inside_table: bool) -> dict[int, _Column]:
 
 
 def _caption(folded: str) -> _Column | None:
+    if "%" in folded:
+        return None
     column = _Column()
+    if period := parse_range(folded):
+        folded = f"{' '.join(re.findall(r'[a-z]{3,}', folded))} {period[1]}"
+        column.period_start = period[0]
     for token in _WORDS.findall(re.sub(r"^((?:19|20)\d\d)[.,]0+$", r"\1", folded)):
         if YEAR_OR_DATE.fullmatch(token):
             column.period_end = parse_date(token)
@@ -201,9 +233,10 @@ def _add_header_row(block: _Block, cells: list[str], found: dict[int, _Column]) 
             column.words |= found[index].words
             column.year = found[index].year or column.year
             column.period_end = found[index].period_end or column.period_end
+            column.period_start = found[index].period_start or column.period_start
         if len(cell) > 1 and (stub := _STUBS.get(name_key(cell))):
             block.stubs[stub] = index
-        elif cell:
+        elif cell and not (index in found and found[index].period_start):
             block.above.append(cell if index not in found else re.sub(YEAR_OR_DATE, "", cell))
 
 
@@ -214,7 +247,7 @@ def _periods(block: _Block) -> dict[object, tuple[dict[str, int], dict]]:
         return {
             (c.year, c.period_end): (
                 {"current": i},
-                {"fiscal_year": c.year, "period_end": c.period_end, "period_start": None},
+                {"fiscal_year": c.year, "period_end": c.period_end, "period_start": c.period_start},
             )
             for i, c in columns.items()
         }
@@ -226,6 +259,7 @@ def _periods(block: _Block) -> dict[object, tuple[dict[str, int], dict]]:
             roles.setdefault(part or period or ("prior" if "current" in roles else "current"), index)
     dated = next((columns[roles[r]] for r in ("current", "gross") if r in roles and columns[roles[r]].year), None)
     dates = {"fiscal_year": dated.year, "period_end": dated.period_end} if dated else {}
+    dates |= {"period_start": dated.period_start} if dated and dated.period_start else {}
     return {None: (roles, dates)}
 
 

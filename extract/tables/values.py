@@ -31,7 +31,7 @@ def as_text(column: pl.Series) -> pl.Series:
 def is_filled(column: pl.Series) -> pl.Series:
     if column.dtype.is_numeric():
         return column.is_not_nan().fill_null(False) if column.dtype.is_float() else column.is_not_null()
-    return ~as_text(column).str.to_lowercase().is_in([*BLANKS, "–", "—", "\\n"]).fill_null(True)
+    return ~as_text(column).str.to_lowercase().is_in([*BLANKS, "#n/a", "–", "—", "\\n"]).fill_null(True)
 
 
 def by_value(text: pl.Series, parse: Callable[[str], object], dtype: type[pl.DataType]) -> pl.Series:

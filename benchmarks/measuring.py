@@ -14,7 +14,6 @@ import psutil
 class Cost(NamedTuple):
     seconds: float
     gigabytes: float  # peak resident memory of the process and its children together
-    largest_gigabytes: float  # of any one of them
 
 
 def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
@@ -40,18 +39,18 @@ def report(what: str, ours: float, baseline: str, theirs: float, target: str, un
 
 
 def cost_of(*command: object) -> Cost:
-    start, total, largest = time.perf_counter(), 0, 0
+    start, total = time.perf_counter(), 0
     process = psutil.Popen([*map(str, command)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
     while True:
         with suppress(psutil.Error):
             sizes = [member.memory_info().rss for member in (process, *process.children(recursive=True))]
-            total, largest = max(total, sum(sizes)), max(largest, *sizes)
+            total = max(total, sum(sizes))
         with suppress(subprocess.TimeoutExpired):
             messages = process.communicate(timeout=0.1)[1]
             break
     if process.returncode:
         raise RuntimeError(messages.decode())
-    return Cost(time.perf_counter() - start, total / 1e9, largest / 1e9)
+    return Cost(time.perf_counter() - start, total / 1e9)
 
 
 def call_cost(function: Callable, *arguments: object) -> Cost:

@@ -2,7 +2,9 @@
 
 import polars as pl
 
-COMPANY = ("country", "company_id")
+from transform.choice import KEY
+
+COMPANY = KEY[:2]
 FIELDS = ("name", "nace", "legal_form", "region", "employees", "founded", "dissolved")
 
 

@@ -128,7 +128,7 @@ def mutated(data, chance):
     data = bytearray(data)
     for _ in range(chance.choice((1, 3, 20))):
         start, length = chance.randrange(len(data) or 1), chance.choice((1, 1, 4, 60))
-        donor = chance.randrange(len(data))
+        donor = chance.randrange(len(data) or 1)
         pieces = (b"", chance.randbytes(length), data[donor : donor + length], b"9" * length, b'"', b"-", b"\n")
         data[start : start + chance.choice((0, length))] = chance.choice(pieces)
     return bytes(data)

@@ -1,5 +1,6 @@
 """The `bonita` command."""
 
+import errno
 import io
 import os
 import sys
@@ -14,6 +15,8 @@ app = typer.Typer(
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # the rich help shows every flag as if it took a value
+    context_settings={"max_content_width": 120},
 )
 for group in (loading, querying, registers, evaluating):
     app.add_typer(group.app)
@@ -33,7 +36,7 @@ def main() -> None:
     except Exception as error:
         if os.environ.get("BONITA_DEBUG"):
             raise
-        is_expected = isinstance(error, WarehouseError | OSError)
+        is_expected = isinstance(error, WarehouseError | OSError) or os.strerror(errno.ENOSPC) in str(error)
         say(
             f"bonita: {error}"
             if is_expected

@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -16,6 +17,7 @@ from pipelines.children import exit_with_parent, start_child
 from pipelines.terminal import status
 
 _START_SECONDS = 300
+_BYTES_TO_START = 10_000_000  # its new database takes half of this
 
 
 def quieten_prefect(level: str = "CRITICAL") -> None:
@@ -77,6 +79,8 @@ def _wait_until_healthy(url: str, server: subprocess.Popen, log: Path) -> None:
             if httpx.get(f"{url}/health", timeout=5, trust_env=False).is_success:
                 return
         time.sleep(0.1)
+    if shutil.disk_usage(log.parent).free < _BYTES_TO_START:  # the log may have had no room to say so
+        raise OSError(f"the Prefect server did not start, and the disk of {log.parent} is full")
     raise OSError(f"the Prefect server did not start; see {log}. --direct runs without one")
 
 

@@ -16,6 +16,7 @@ from polars.testing import assert_frame_equal
 from examples.inventing import as_tax_xml, invented_id
 from pipelines.run import exclusive
 from tests.conftest import ROOT, Site
+from tests.model_cases import SCORES
 from tests.test_rules import NEW, filing, more_cash
 from warehouse import WarehouseError, schema
 from warehouse.marts import MARTS
@@ -180,7 +181,7 @@ def test_an_open_reader_neither_blocks_a_run_nor_sees_a_mixture(site, mode):
         assert reader.stdout.readline() == "open\n"
         publish(6)
         publish(7)
-        assert reader.communicate("stop\n")[0].strip() == str([(n * 2 * 34, n) for n in (5, 6, 7)])
+        assert reader.communicate("stop\n")[0].strip() == str([(n * 2 * len(SCORES), n) for n in (5, 6, 7)])
 
 
 def test_a_copied_data_folder_goes_on_working(site):

@@ -178,6 +178,6 @@ def test_every_polish_company_gets_scores_or_reasons_and_a_grade(tmp_path, share
     site = Site(tmp_path)
     site.run(shared / "failures/poland_1y/panel.csv")
     scores = site.mart("scores")
-    assert len(scores) == 5847 * 34
+    assert len(scores) == 5847 * len(cases.SCORES)
     assert (scores["score"].is_null() != scores["reason"].is_null()).all()
     assert site.mart("company_risk")["risk_grade"].is_in(list("ABCDE")).sum() == 5847

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import polars as pl
 
 from scoring.measures import FLOWS, total_assets
-from scoring.values import PRODUCT, Case, Value, combine
+from scoring.values import PRODUCT, Case, Value, combine, is_finite
 
 ZONES = ("distress", "grey", "safe")
 
@@ -109,14 +109,14 @@ class Model:
     @cached_property
     def value(self) -> Value:
         parts = [term.value for term in self.weighted_terms]
-        products = [term.weight * term.value.expr for term in self.weighted_terms]
+        products = [value.expr if weight == 1 else weight * value.expr for weight, value in self.weighted_terms]
         total = sum(products[1:], products[0])
         total = total * (1 / self.divisor) if self.divisor != 1 else total
         total = total + self.constant if self.constant else total
         assets = total_assets.expr
         uses_flows = any(source.name in FLOWS for part in parts for source in part.inputs)
         return combine(
-            pl.when(total.is_finite() & (assets > 0).fill_null(True)).then(total),
+            pl.when(is_finite(total) & (assets > 0).fill_null(True)).then(total),
             self.formula,
             [
                 Value(

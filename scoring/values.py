@@ -6,6 +6,7 @@ null, and which conventions it applied. A named Value is computed once, as a col
 
 from __future__ import annotations
 
+import math
 import operator
 import re
 from collections.abc import Callable, Iterable
@@ -206,11 +207,16 @@ def _binary(symbol: str, left: Operand, right: Operand) -> Value:
     return combine(function(left.expr, right.expr), text, [left, right], binding)
 
 
+def is_finite(number: pl.Expr) -> pl.Expr:
+    """Polars' own `is_finite` takes twice as long. It orders NaN above infinity, so NaN fails this too."""
+    return number.abs() < math.inf
+
+
 @has_a_last_year
 def ratio(numerator: Value, denominator: Value) -> Value:
     """Null, with its reason, where the denominator is zero or has a sign that makes the ratio meaningless."""
     quotient, subject = numerator.expr / denominator.expr, _slug(denominator)
-    is_meaningful = quotient.is_finite()
+    is_meaningful = is_finite(quotient)
     reasons = [Case(f"zero:{subject}", denominator.expr == 0)]
     if denominator.must_be_positive:
         is_meaningful &= denominator.expr > 0
@@ -269,7 +275,10 @@ def apply(function: Callable[..., pl.Expr], text: str, *values: Operand) -> Valu
 
 
 def held(value: Value, low: Operand, high: Operand) -> Value:
-    return apply(pl.Expr.clip, "({} held to {} … {})", value, low, high)
+    def clipped(x: pl.Expr, least: pl.Expr, most: pl.Expr) -> pl.Expr:  # in half the time of Polars' `clip`
+        return pl.when(x < least).then(least).when(x > most).then(most).otherwise(x)
+
+    return apply(clipped, "({} held to {} … {})", value, low, high)
 
 
 def is_zero(value: Value) -> Value:
@@ -278,7 +287,11 @@ def is_zero(value: Value) -> Value:
 
 def one_if(condition: Value) -> Value:
     """Written in square brackets."""
-    return apply(lambda holds: holds.cast(pl.Float64), "[{}]", condition)
+
+    def number(holds: pl.Expr) -> pl.Expr:  # a cast takes several times as long
+        return pl.when(holds.is_not_null()).then(pl.when(holds).then(1.0).otherwise(0.0))
+
+    return apply(number, "[{}]", condition)
 
 
 def magnitude(value: Value) -> Value:

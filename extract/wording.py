@@ -17,6 +17,8 @@ _TITLE = re.compile(
     + "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _TITLES.items())
     + ")"
 )
+# How a title or a side of the balance sheet starts.
+_OPENINGS = ("rozv", "vyka", "vysl", "preh", "cash", "pril", "kons", "opra", "zaha", "mezi", "akti", "pasi")
 _NOT_LETTERS = re.compile("[^a-z]")
 
 
@@ -28,6 +30,12 @@ def kind_of_title(folded: str) -> str | None:
     """The statement that a title announces, or "other" for a part of the accounts that is not read."""
     match = _TITLE.match(letters(folded))
     return match.lastgroup if match and len(folded) < 110 else None
+
+
+def may_open_a_heading(folded_start: str) -> bool:
+    """It allows for a misread letter, and for a start with too few letters to tell."""
+    start = letters(folded_start)[:6]
+    return len(start) < 4 or any(fuzz.partial_ratio(opening, start) >= 75 for opening in _OPENINGS)
 
 
 # Rows that only one statement has, near its top.

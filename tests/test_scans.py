@@ -19,6 +19,7 @@ from examples.printing import Style, print_filing
 from extract.ocr import networks
 from extract.options import Options
 from extract.reading import Heading, Line, Statement
+from extract.wording import may_open_a_heading
 from pipelines.pages import read_pages
 from tests.test_rules import OLD, filing
 from transform.repair import repair
@@ -113,6 +114,22 @@ def test_only_statement_pages_get_full_ocr_and_nothing_is_computed_twice(scanned
     monkeypatch.setattr(networks, "_run", lambda *_: pytest.fail("a network ran again"))
     reading = read_pages((scanned.inbox / "report.pdf").read_bytes(), "pdf", Options(ocr_cache=scanned.data / "ocr"))
     assert {line.page for line in reading.statements[0].lines} == {5}
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        *("rozvaha v", "r0zvaha", "r o z v", "vykaz zis", "vysledovk", "prehled o", "cash flow", "priloha k"),
+        *("konsolido", "nekonsoli", "opravna r", "zahajovac", "mezitimni", "aktiva ce", "pasiva ce", "31.12.202"),
+    ],
+)
+def test_triage_reads_on_after_the_start_of_a_heading(start):
+    assert may_open_a_heading(start)
+
+
+@pytest.mark.parametrize("start", ["spolecnos", "ucetni je", "dlouhodob", "naklady n"])
+def test_triage_gives_up_on_other_phrases(start):
+    assert not may_open_a_heading(start)
 
 
 def test_a_doubtful_figure_is_withheld_reviewed_and_corrected(scanned):

@@ -12,25 +12,28 @@ from extract.reading import Statement
 from extract.text import BLANKS, has_valid_check_digit, parse_amount, whole_number_mark
 
 _FEW_PAGES = 3  # so few that they are all read
+_MOST_HELD = 8  # pages, of about 35 MB each
 
 
 class Scan:
     def __init__(self, pictures: Pictures, cache: Path | None) -> None:
         self.pictures, self.cache = pictures, cache
         self.lines: dict[int, list[TextLine]] = {}
-        self._open: tuple[int, ScannedPage] | None = None
+        self._held: dict[int, ScannedPage] = {}  # the page in use comes last
 
     def page(self, number: int) -> ScannedPage:
-        """One page is kept in memory at a time."""
-        if self._open is None or self._open[0] != number:
+        """A few of the pages read in full stay in memory, for second looks. No other does."""
+        if number != next(reversed(self._held), None):
+            page = self._held.pop(number, None)
             self.close()
-            self._open = number, ScannedPage(self.pictures.render(number), self.cache)
-        return self._open[1]
+            kept = [(own, held) for own, held in self._held.items() if own in self.lines][-_MOST_HELD:]
+            self._held = dict(kept)
+            self._held[number] = page or ScannedPage(self.pictures.render(number), self.cache)
+        return self._held[number]
 
     def close(self) -> None:
-        if self._open:
-            self._open[1].save()
-            self._open = None
+        for page in self._held.values():
+            page.save()
 
     def statements(self, page_numbers: Iterable[int]) -> list[Statement]:
         last: Table | None = None

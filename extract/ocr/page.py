@@ -37,19 +37,19 @@ class ScannedPage:
         digest = hashlib.sha256(_METHOD + np.ascontiguousarray(gray).tobytes()).hexdigest()
         self._file = cache and cache / digest[:2] / f"{digest}.json"
         self._known: dict[str, Any] = {}
+        self._is_saved = True
         if self._file:
             with suppress(OSError, ValueError):
                 self._known = json.loads(self._file.read_text())
 
     def _once(self, key: str, compute: Callable[[], Any]) -> Any:
         if key not in self._known:
-            self._known[key] = compute()
+            self._known[key], self._is_saved = compute(), False
         return self._known[key]
 
     def save(self) -> None:
-        """Also lets go of the working images."""
-        self.__dict__.pop("_clean", None)
-        if self._file:
+        if self._file and not self._is_saved:
+            self._is_saved = True
             with suppress(OSError):  # a cache that cannot be written costs only time
                 self._file.parent.mkdir(parents=True, exist_ok=True)
                 draft = self._file.with_suffix(f".{os.getpid()}")
@@ -57,11 +57,15 @@ class ScannedPage:
                 draft.replace(self._file)
 
     def glance(self) -> triage.Glance:
-        return triage.Glance(*self._once("glance", lambda: triage.glance(self._scanned)))
+        found = triage.Glance(*self._once("glance", lambda: triage.glance(self._scanned)))
+        if found.quarter_turns is not None:
+            self._known["turns"] = found.quarter_turns
+        return found
 
     @cached_property
     def _clean(self) -> CleanPage:
-        turned = np.ascontiguousarray(np.rot90(self._scanned, self.glance().quarter_turns))
+        turns = self._once("turns", lambda: triage.quarter_turns(self._scanned))
+        turned = np.ascontiguousarray(np.rot90(self._scanned, turns))
         skew = self._once("skew", lambda: cleaning.skew_degrees(cleaning.ink_of(cleaning.flattened(turned))))
         level = cleaning.levelled(turned, skew)
         return cleaning.without_rules(cleaning.flattened(level), level)

@@ -10,15 +10,15 @@ from extract.ocr.cleaning import CleanPage
 from extract.ocr.networks import recognise
 from extract.ocr.segments import Segment, crop
 from extract.text import fold
-from extract.wording import kind_of_row, kind_of_title, letters
+from extract.wording import kind_of_row, kind_of_title, letters, may_open_a_heading
 
 _SIDE = 1500  # pixels
 _MOST_HEADINGS = 16
-_LONGEST_HEADING = 17  # in glyph heights; a title is known by its start
+_A_WORD, _LONGEST_HEADING = 6, 17  # in glyph heights; a title is known by its start
 
 
 class Glance(NamedTuple):
-    quarter_turns: int  # anticlockwise, to make it upright
+    quarter_turns: int | None  # anticlockwise, to make it upright; not worked out if it is a table neither way up
     is_table: bool
     headings: list[str]
 
@@ -32,27 +32,53 @@ class Glance(NamedTuple):
 
 
 def glance(gray: np.ndarray) -> Glance:
+    turns, page, phrases = _level(gray)
+    height, width = page.ink.shape
+    boxes = np.array([phrase[:4] for phrase in phrases]).reshape(-1, 4)
+    is_table, is_table_if_turned = (
+        _is_table(own, page) for own in (boxes, [width, height, width, height] - boxes[:, [2, 3, 0, 1]])
+    )
+    if not is_table and not is_table_if_turned:
+        return Glance(None, False, [])
+    if _is_upside_down(page, phrases):
+        turns, is_table = turns + 2, is_table_if_turned
+        page.text, page.ink = page.text[::-1, ::-1].copy(), page.ink[::-1, ::-1].copy()
+        phrases = _phrases(page.ink, page.glyph)
+    return Glance(turns, is_table, _headings(page, phrases) if is_table else [])
+
+
+def quarter_turns(gray: np.ndarray) -> int:
+    turns, page, phrases = _level(gray)
+    return turns + 2 * _is_upside_down(page, phrases)
+
+
+def _level(gray: np.ndarray) -> tuple[int, CleanPage, list[Segment]]:
+    """A small copy whose lines run across, though it may be upside down."""
     shrink = min(1, _SIDE / max(gray.shape))
     even = cleaning.flattened(cv2.resize(gray, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA))
     turns = int(_runs_upwards(cleaning.ink_of(even)))
     even = np.ascontiguousarray(np.rot90(even, turns))
     page = cleaning.without_rules(cleaning.levelled(even, cleaning.skew_degrees(cleaning.ink_of(even))))
-    phrases = _phrases(page.ink, page.glyph)
-    if _is_upside_down(page, phrases):
-        turns += 2
-        page.text, page.ink = page.text[::-1, ::-1].copy(), page.ink[::-1, ::-1].copy()
-        phrases = _phrases(page.ink, page.glyph)
-    if not _is_table(phrases, page):
-        return Glance(turns, False, [])
+    return turns, page, _phrases(page.ink, page.glyph)
+
+
+def _headings(page: CleanPage, phrases: list[Segment]) -> list[str]:
+    """The largest phrases and then the first, until one is a title. Most are given up after a word."""
+
+    def read(phrase: Segment, length: float) -> str:
+        return fold(recognise(crop(page.text, _start_of(phrase, length))).text)
+
     wordy = [phrase for phrase in phrases if phrase.right - phrase.left > 3.5 * phrase.size]
     upper = [phrase for phrase in wordy if phrase.top < 0.6 * len(page.ink)]
     chosen = dict.fromkeys([*sorted(upper, key=lambda phrase: -phrase.size)[:4], *wordy])
     headings = []
     for phrase in list(chosen)[:_MOST_HEADINGS]:
-        headings.append(fold(recognise(crop(page.text, _start_of(phrase))).text))
-        if kind_of_title(headings[-1]):
-            break
-    return Glance(turns, True, headings)
+        is_short = phrase.right - phrase.left < 1.5 * _A_WORD * phrase.size
+        if is_short or may_open_a_heading(read(phrase, _A_WORD)):
+            headings.append(read(phrase, _LONGEST_HEADING))
+            if kind_of_title(headings[-1]):
+                break
+    return headings
 
 
 def _runs_upwards(ink: np.ndarray) -> bool:
@@ -79,7 +105,7 @@ def _phrases(ink: np.ndarray, glyph: float) -> list[Segment]:
     ]
 
 
-def _start_of(phrase: Segment, length: float = _LONGEST_HEADING) -> Segment:
+def _start_of(phrase: Segment, length: float) -> Segment:
     return phrase._replace(right=min(phrase.right, round(phrase.left + length * phrase.size)))
 
 
@@ -95,14 +121,12 @@ def _is_upside_down(page: CleanPage, phrases: list[Segment]) -> bool:
     return lead < 0
 
 
-def _is_table(phrases: list[Segment], page: CleanPage) -> bool:
+def _is_table(boxes: np.ndarray, page: CleanPage) -> bool:
     """Short phrases stack up on the right, each with other text to its left."""
-    if not phrases:
-        return False
-    left, top, right, bottom = np.array([phrase[:4] for phrase in phrases]).T
+    left, top, right, bottom = boxes.T
     is_short = (right - left < 14 * page.glyph) & (left > 0.4 * page.ink.shape[1])
     has_label = (
         (np.abs(top + bottom - (top + bottom)[is_short, None]) < 2.5 * page.glyph) & (right < left[is_short, None])
     ).any(axis=1)
     edges = right[is_short][has_label]
-    return bool(edges.size) and (np.abs(edges - edges[:, None]) < 0.8 * page.glyph).sum(axis=1).max() >= 3
+    return bool((np.abs(edges - edges[:, None]) < 0.8 * page.glyph).sum(axis=1).max(initial=0) >= 3)

@@ -65,7 +65,7 @@ def normalised(panel: pl.LazyFrame) -> pl.LazyFrame:
         optional("currency", pl.String).fill_null(country.replace_strict(HOME_CURRENCIES, default=None)),
         optional("is_consolidated", pl.Boolean).fill_null(False),
         optional("nace", pl.String),
-        *(pl.when(amount.is_finite()).then(amount) for amount in amounts),
+        *amounts,
     )
 
 

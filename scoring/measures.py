@@ -211,8 +211,15 @@ def average(amount: Value) -> Value:
 def with_measures(panel: pl.LazyFrame) -> pl.LazyFrame:
     """Adds every measure, and as nulls the amounts that the panel lacks."""
     given = panel.collect_schema().names()
-    panel = panel.with_columns(pl.lit(None, pl.Float64).alias(name) for name in AMOUNTS if name not in given)
+    panel = panel.with_columns(
+        (_if_money(pl.col(name)) if name in given else pl.lit(None, pl.Float64)).alias(name) for name in AMOUNTS
+    )
     for name, (derivation, *_) in MEASURES.items():
         if derivation:
             panel = panel.with_columns(pl.coalesce(name, derivation.expr))
     return panel
+
+
+def _if_money(amount: pl.Expr) -> pl.Expr:
+    """Within these bounds no ratio, nor a ratio of ratios, can overflow, so only denominators need a guard."""
+    return pl.when((amount == 0) | amount.abs().is_between(1e-30, 1e30)).then(amount)

@@ -6,7 +6,6 @@ null, and which conventions it applied. A named Value is computed once, as a col
 
 from __future__ import annotations
 
-import math
 import operator
 import re
 from collections.abc import Callable, Iterable
@@ -207,22 +206,17 @@ def _binary(symbol: str, left: Operand, right: Operand) -> Value:
     return combine(function(left.expr, right.expr), text, [left, right], binding)
 
 
-def is_finite(number: pl.Expr) -> pl.Expr:
-    """Polars' own `is_finite` takes twice as long. It orders NaN above infinity, so NaN fails this too."""
-    return number.abs() < math.inf
-
-
 @has_a_last_year
 def ratio(numerator: Value, denominator: Value) -> Value:
     """Null, with its reason, where the denominator is zero or has a sign that makes the ratio meaningless."""
-    quotient, subject = numerator.expr / denominator.expr, _slug(denominator)
-    is_meaningful = is_finite(quotient)
+    subject = _slug(denominator)
+    is_meaningful = denominator.expr > 0 if denominator.must_be_positive else denominator.expr != 0
+    quotient = numerator.expr / pl.when(is_meaningful).then(denominator.expr)
     reasons = [Case(f"zero:{subject}", denominator.expr == 0)]
     if denominator.must_be_positive:
-        is_meaningful &= denominator.expr > 0
         reasons.append(Case(f"negative:{subject}", denominator.expr < 0))
     text = f"{numerator.shown(PRODUCT)} / {denominator.shown(ATOM)}"
-    value = combine(pl.when(is_meaningful).then(quotient), text, [numerator, denominator], reasons=reasons)
+    value = combine(quotient, text, [numerator, denominator], reasons=reasons)
     return replace(value.named(f"{_slug(numerator)}_to_{subject}"), text=text, binding=PRODUCT)
 
 

@@ -182,6 +182,11 @@ def test_a_panel_with_a_repeated_key_is_refused():
         score(pl.concat([history(), history()]))
 
 
+@pytest.mark.parametrize("amount", [1e300, -1e300, 1e-300, math.inf, math.nan])
+def test_an_amount_that_cannot_be_money_counts_as_missing(amount):
+    assert latest(history(liabilities=amount), "kralicek")["reason"] == "missing:liabilities"
+
+
 def panels(amounts):
     changes = st.dictionaries(st.sampled_from(sorted(AMOUNTS)), amounts, max_size=25)
     keys = st.tuples(st.sampled_from("123"), st.integers(2018, 2022))

@@ -1,0 +1,18 @@
+#!/usr/bin/env bash
+# How data.tar.xz was written: with release 7bb08d8 on PATH, from the root of its checkout.
+set -euo pipefail
+target=$(realpath "$1")
+mkdir -p /srv/bonita
+cp -r examples/inbox /srv/bonita/inbox
+cd /srv/bonita
+cat > inbox/corrections.csv <<CSV
+company_id,period_end,item,amount,unit,note
+99000011,2025-12-31,inventory,4321,1000,checked against page 1
+CSV
+bonita run inbox --direct --data data
+bonita withdraw dppo_2025.xml --note "filed in error" --data data
+bonita fit --as-of 2026-09-30 --method scorecard --data data
+bonita run inbox --direct --data data
+bonita backtest --as-of 2026-09-30 --horizon 1 --data data
+rm data/run.holder
+tar --create --xz --owner 0 --group 0 --file "$target" data

@@ -1,0 +1,52 @@
+"""What a release offered stays, and what it stored opens. Each folder of released/ was made by that release, for good."""
+
+import tarfile
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+from tests.conftest import Site
+from tests.support.surface import surface
+
+RELEASES = sorted((Path(__file__).parent / "released").iterdir())
+WRITTEN_ON = date(2026, 12, 24)
+OF_THE_LAST_NIGHT = {"score_changes"}
+
+
+def unpacked(release, folder):
+    site = Site(folder)
+    with tarfile.open(release / "data.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    return site
+
+
+def published(site):
+    folders = (path for path in (site.data / "marts").iterdir() if path.is_dir() and path.name not in OF_THE_LAST_NIGHT)
+    return {folder.name: pl.read_parquet(folder / "*.parquet") for folder in folders}
+
+
+def assert_all_is_kept(site, before):
+    for name, rows in before.items():
+        assert_frame_equal(site.mart(name).select(rows.columns), rows, check_row_order=False)
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_the_public_surface_stays(release):
+    assert sorted(set((release / "surface.txt").read_text("utf-8").splitlines()) - set(surface())) == []
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_a_data_folder_opens_whole_with_its_sources_gone(release, tmp_path):
+    site = unpacked(release, tmp_path)
+    before = published(site)
+    assert len(before["backtest"]) and len(before["events"])
+    assert before["scores"].filter(model="fitted_pd")["probability"].count() > 1000
+    assert "DEMO" in site.cli("sql", "FROM watch_list").stdout
+
+    site.run(today=WRITTEN_ON)
+    assert_all_is_kept(site, before)
+    assert site.filing("dppo_2025.xml")["reason"] == "filed in error"
+    assert site.row("financials", company_id="99000011", fiscal_year=2025)["inventory"] == 4_321_000

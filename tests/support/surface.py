@@ -1,0 +1,82 @@
+"""The public surface of the code at hand, one fact to a line: python -m tests.support.surface"""
+
+import importlib
+import inspect
+import re
+import tempfile
+from enum import Enum
+from pathlib import Path
+
+from pydantic import BaseModel
+from typer.main import get_command
+
+ROOT = Path(__file__).parents[2]
+PYTHON_NAMES = [
+    "pipelines.cli:main",
+    "pipelines.flow:nightly",
+    "scoring:score",
+    "scoring:Settings",
+    "scoring.model:Model",
+    "scoring.model:Zones",
+    "scoring.values:ratio",
+]
+
+
+def commands():
+    for name, command in get_command(importlib.import_module("pipelines.cli").app).commands.items():
+        yield f"command {name}"
+        arguments = [parameter for parameter in command.params if not parameter.opts[0].startswith("-")]
+        for position, argument in enumerate(arguments):
+            yield f"command {name} argument {position} required={argument.required} nargs={argument.nargs}"
+        for option in (parameter for parameter in command.params if parameter not in arguments):
+            for flag in option.opts:
+                yield f"command {name} {flag} required={option.required} default={option.default}"
+            if isinstance(option.default, Enum):
+                yield from (f"command {name} {option.opts[0]} {choice}" for choice in type(option.default))
+
+
+def settings(model=None, prefix=""):
+    for name, value in model or importlib.import_module("pipelines.settings").Settings(workers=1):
+        if isinstance(value, BaseModel):
+            yield from settings(value, f"{prefix}{name}.")
+        else:
+            yield f"setting {prefix}{name}" if isinstance(value, dict) else f"setting {prefix}{name} = {value}"
+
+
+def columns():
+    """As an analyst finds them in bonita.duckdb."""
+    import duckdb
+    from typer.testing import CliRunner
+
+    with tempfile.TemporaryDirectory() as folder:
+        app = importlib.import_module("pipelines.cli").app
+        inbox = ROOT / "examples/inbox/tax_returns"
+        CliRunner().invoke(app, ["run", str(inbox), "--direct", "--data", folder], catch_exceptions=False)
+        yield from (f"mart {path.name}" for path in sorted(Path(folder, "marts").iterdir()) if path.is_dir())
+        with duckdb.connect(Path(folder, "bonita.duckdb"), read_only=True) as connection:
+            query = "SELECT table_name, column_name, data_type FROM duckdb_columns() WHERE NOT internal ORDER BY ALL"
+            yield from (f"column {view}.{column} {kind}" for view, column, kind in connection.sql(query).fetchall())
+
+
+def python_names():
+    for name in PYTHON_NAMES:
+        module, attribute = name.split(":")
+        target = getattr(importlib.import_module(module), attribute)
+        yield f"python {name}"
+        for position, parameter in enumerate(inspect.signature(getattr(target, "fn", target)).parameters.values()):
+            place = "keyword" if parameter.kind is parameter.KEYWORD_ONLY else position
+            yield f"python {name} {place} {parameter.name} required={parameter.default is parameter.empty}"
+    measures, values = (importlib.import_module(f"scoring.{name}") for name in ("measures", "values"))
+    for name, value in vars(measures).items():
+        if isinstance(value, values.Value) and not name.startswith("_"):
+            yield f"python scoring.measures:{name}"
+    yield from (f"python Value.{name}" for name in ("named", "last_year") if name in dir(measures.equity))
+
+
+def surface():
+    lines = [*commands(), *settings(), *columns(), *python_names()]
+    return [re.sub(r"https?://\S+", "URL", line) for line in lines]
+
+
+if __name__ == "__main__":
+    print("\n".join(surface()))

@@ -21,9 +21,10 @@ lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 docs: .venv/installed
-	$(BIN)/python -m warehouse.reference docs
+	$(BIN)/python -m warehouse.reports.reference docs
 
 bench: .venv/dev .venv/bench
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -11,10 +11,10 @@ from pathlib import Path
 
 import polars as pl
 
+from pipelines.cli.terminal import show, show_table
 from pipelines.run import Request, run_directly
 from pipelines.settings import Settings
-from pipelines.terminal import show, show_table
-from warehouse.release import scan_mart
+from warehouse.release.publish import scan_mart
 
 
 def compare_with_truth(data: Path, truth_file: Path) -> pl.DataFrame:

@@ -11,8 +11,8 @@ from extract.ocr.document import Scan
 from extract.ocr.images import pdf_pictures
 from extract.options import Options
 from extract.pdf.document import open_pdf
-from pipelines.pages import read_pages
-from pipelines.terminal import show_table
+from pipelines.cli.terminal import show_table
+from transform.checking.read_again import read_pages
 
 _FEWEST_PAGES = 20
 

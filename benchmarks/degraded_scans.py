@@ -10,10 +10,10 @@ from pathlib import Path
 import polars as pl
 
 from benchmarks.degrading import degraded_pdf
+from pipelines.cli.terminal import show, show_table
 from pipelines.run import Request, run_directly
 from pipelines.settings import Settings
-from pipelines.terminal import show, show_table
-from warehouse.release import scan_mart
+from warehouse.release.publish import scan_mart
 
 
 def figures(data: Path) -> pl.DataFrame:

@@ -13,7 +13,7 @@ import polars as pl
 
 from benchmarks import registry
 from benchmarks.measuring import call_cost, report
-from scoring.groups import related_groups
+from scoring.risk.groups import related_groups
 from scoring.settings import GroupSettings
 
 

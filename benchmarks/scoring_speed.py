@@ -12,10 +12,10 @@ import polars as pl
 
 from benchmarks import pandas_models, registry
 from benchmarks.measuring import in_turns, report
-from scoring.engine import Scorer, normalised, prepare
 from scoring.measures import with_measures
 from scoring.models import catalogue
-from scoring.periods import KEY
+from scoring.panel.engine import Scorer, normalised, prepare
+from scoring.panel.periods import KEY
 from scoring.settings import Settings
 
 _SHARED_MODELS = ("altman_z", "springate", "zmijewski", "ohlson")

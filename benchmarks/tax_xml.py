@@ -41,11 +41,11 @@ def write_returns(inbox: Path, company_ids: Iterable[str], year: int = registry.
 
 def load(inbox: str, data: str) -> None:
     """The steps of a run, up to the canonical rows."""
-    from extract.sources import find_files
+    from extract.files.sources import find_files
     from pipelines.ingest import Ingest, map_statements, reader_options
     from pipelines.run import local_readers
     from pipelines.settings import Settings
-    from warehouse.store import Store
+    from warehouse.store.database import Store
 
     settings, entries = Settings(), find_files([inbox], Path(data))
     Path(data).mkdir()

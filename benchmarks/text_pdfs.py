@@ -12,10 +12,10 @@ import pdfplumber
 from benchmarks.measuring import best_seconds
 from extract.limits import Limits
 from extract.pdf.document import PdfDocument, open_pdf
-from extract.text import fold
-from pipelines.pages import read_text_layer
-from transform import matching, similarity
-from transform.verdict import match_lines
+from extract.wording.text import fold
+from transform.checking.read_again import read_text_layer
+from transform.checking.statement_check import match_lines
+from transform.mapping import matching, similarity
 
 
 def main(folder: str) -> None:

@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple
 from xml.sax.saxutils import quoteattr
 
-from transform.layouts import EXTENTS, Form, forms, is_in_year
+from transform.forms.layouts import EXTENTS, Form, forms, is_in_year
 
 
 class Row(NamedTuple):

@@ -16,7 +16,7 @@ import polars as pl
 from benchmarks.registry import panel_and_events
 from examples.inventing import Filing, Row, as_tax_xml, balanced, filing_of, form_names, invented_id
 from examples.printing import Style, print_filing
-from scoring.register_signals import KNOWN_EVENTS
+from scoring.risk.register_signals import KNOWN_EVENTS
 
 INBOX = Path(__file__).parent / "inbox"
 _REGISTRY_COMPANIES = 300

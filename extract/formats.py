@@ -8,11 +8,13 @@ from collections.abc import Callable
 from typing import IO
 
 from extract import tax_xml, xbrl
-from extract.archives import MEGABYTE, Archive, is_zip
+from extract.files.archives import MEGABYTE, Archive, is_zip
 from extract.options import Options
 from extract.reading import Reading, UnreadableError
-from extract.registers import ares, dataor, ruz
+from extract.registers.ares import reader as ares
+from extract.registers.dataor import reader as dataor
 from extract.registers.records import Records
+from extract.registers.ruz import reader as ruz
 from extract.tables import read_tables
 from extract.tables.sheets import OLE_SIGNATURE, csv_sheets, excel_sheets, parquet_sheets, text_encoding
 from extract.xml import parse_xml, root_name

@@ -3,8 +3,8 @@
 from lxml import etree
 
 from extract.reading import Heading, Line, Reading, Statement, UnreadableError
-from extract.text import parse_amount, parse_date
-from extract.wording import not_a_business
+from extract.wording.text import parse_amount, parse_date
+from extract.wording.wording import not_a_business
 
 ROOTS = ("UcetniZaverka", "Pisemnost", "DPPDP8", "DPPDP9")
 

@@ -7,18 +7,18 @@ from pipelines.build_figures import build_figures
 from pipelines.build_registers import build_companies
 from pipelines.build_scores import build_scores
 from pipelines.build_verdicts import build_verdicts
+from pipelines.cli.terminal import status
 from pipelines.settings import Settings
 from pipelines.sync import sync_outcomes
-from pipelines.terminal import status
-from pipelines.versions import code_version, fingerprint
-from scoring.engine import Scorer
 from scoring.models import catalogue
-from transform.placing import Placement
+from scoring.panel.engine import Scorer
+from transform.placing.placement import Placement
 from warehouse import WarehouseError
-from warehouse.dimensions import lookup_tables
-from warehouse.fitted import load_fitted
-from warehouse.release import Release
-from warehouse.store import Store
+from warehouse.marts.dimensions import lookup_tables
+from warehouse.release.fingerprints import code_version, fingerprint
+from warehouse.release.publish import Release
+from warehouse.store.database import Store
+from warehouse.store.fitted import load_fitted
 
 _SMALLEST_ALARMING_LOSS = 5
 

@@ -5,16 +5,16 @@ from itertools import chain
 
 import polars as pl
 
-from pipelines.versions import content_digest, fingerprint
 from scoring.measures import AMOUNTS, with_measures
-from scoring.periods import COMPANY, FACTS
+from scoring.panel.periods import COMPANY, FACTS
 from transform import quality
-from transform.choice import choose
-from transform.corrections import with_consequences
-from transform.placing import Placement
+from transform.choosing.corrections import with_consequences
+from transform.choosing.merge import choose
+from transform.placing.placement import Placement
 from warehouse.marts import MARTS
-from warehouse.parquet import write_frames
-from warehouse.release import Release
+from warehouse.release.fingerprints import content_digest, fingerprint
+from warehouse.release.parquet import write_frames
+from warehouse.release.publish import Release
 
 _BATCH_ROWS = 200_000
 

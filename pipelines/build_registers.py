@@ -3,14 +3,15 @@
 import polars as pl
 
 from extract.registers.records import pseudonym
-from scoring.groups import COUNTED_RELATIONS
-from scoring.peers import with_sectors
-from scoring.periods import COMPANY
-from scoring.register_signals import FAILURES, KNOWN_EVENTS
-from transform import quality, registers
-from transform.companies import merge_profiles
-from transform.placing import Placement
-from warehouse.release import Release
+from scoring.panel.peers import with_sectors
+from scoring.panel.periods import COMPANY
+from scoring.risk.groups import COUNTED_RELATIONS
+from scoring.risk.register_signals import FAILURES, KNOWN_EVENTS
+from transform import quality
+from transform.placing.placement import Placement
+from transform.registers import records as registers
+from transform.registers.companies import merge_profiles
+from warehouse.release.publish import Release
 
 
 def build_companies(release: Release, placement: Placement, pseudonym_key: str, version: str) -> None:

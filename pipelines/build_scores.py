@@ -6,18 +6,18 @@ from contextlib import ExitStack, closing
 import polars as pl
 
 from pipelines.build_figures import by_year, write_years, year_batches
-from pipelines.versions import content_digest, fingerprint
-from scoring import grades
-from scoring.engine import ROW_KEY, Scorer, prepare
 from scoring.measures import AMOUNTS
-from scoring.peers import PEER_KEY
-from scoring.periods import COMPANY, FACTS, KEY
-from scoring.ratios import KEY_RATIOS, ratios
-from scoring.risk import latest_grades
-from scoring.sectors import sector_ratios, sector_scores
+from scoring.panel.engine import ROW_KEY, Scorer, prepare
+from scoring.panel.peers import PEER_KEY
+from scoring.panel.periods import COMPANY, FACTS, KEY
+from scoring.panel.ratios import KEY_RATIOS, ratios
+from scoring.risk import grades
+from scoring.risk.company import latest_grades
+from scoring.risk.sectors import sector_ratios, sector_scores
 from warehouse.marts.scores import GRADE
-from warehouse.parquet import ROW_GROUP, Writer, score_table
-from warehouse.release import Release, scan_files
+from warehouse.release.fingerprints import content_digest, fingerprint
+from warehouse.release.parquet import ROW_GROUP, Writer, score_table
+from warehouse.release.publish import Release, scan_files
 
 _HISTORY_YEARS = 5  # Tamari looks four periods back, and a changed year-end can stretch that
 _TABLES = ("scores", "term_values", "ratios", "grades", "verdicts")  # the slowest to write first

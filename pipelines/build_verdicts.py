@@ -4,15 +4,15 @@ from datetime import date
 
 import polars as pl
 
-from pipelines.versions import fingerprint
-from scoring.changes import changed_verdicts, with_causes
-from scoring.groups import related_groups, with_exposure
-from scoring.periods import COMPANY
-from scoring.register_signals import open_spells, with_register_grade
-from scoring.risk import company_risk, with_trend
+from scoring.panel.periods import COMPANY
+from scoring.risk.changes import changed_verdicts, with_causes
+from scoring.risk.company import company_risk, with_trend
+from scoring.risk.groups import related_groups, with_exposure
+from scoring.risk.register_signals import open_spells, with_register_grade
 from scoring.settings import GroupSettings
 from warehouse.marts import MARTS
-from warehouse.release import Release
+from warehouse.release.fingerprints import fingerprint
+from warehouse.release.publish import Release
 
 _CHECKS = ("ares_checked_on", "isir_checked_on", "is_missing_from_ares")
 

@@ -8,16 +8,16 @@ import polars as pl
 
 from pipelines.run import exclusive
 from pipelines.settings import Settings, UsageError
-from scoring.backtest import FITTED, GRADE, Backtest, size_class
-from scoring.engine import with_features
+from scoring.evaluation.backtest import FITTED, GRADE, Backtest, size_class
+from scoring.evaluation.outcomes import at_horizon, with_outcomes
 from scoring.fitted.stored import Method
 from scoring.model import ZONES
-from scoring.outcomes import at_horizon, with_outcomes
-from scoring.periods import COMPANY, KEY
+from scoring.panel.engine import with_features
+from scoring.panel.periods import COMPANY, KEY
 from warehouse import WarehouseError
-from warehouse.fitted import save_fitted
-from warehouse.release import Release, scan_mart
-from warehouse.views import require_marts
+from warehouse.query.views import require_marts
+from warehouse.release.publish import Release, scan_mart
+from warehouse.store.fitted import save_fitted
 
 _MOST_TRAINING_PERIODS = 400_000
 

@@ -12,11 +12,11 @@ from prefect.cache_policies import NO_CACHE
 from prefect.settings import PREFECT_API_URL
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
-from pipelines.isolation import Parcel, run_parcel
-from pipelines.jobs import Job
 from pipelines.run import Request, run_steps
 from pipelines.settings import load_settings
 from pipelines.summary import Summary
+from pipelines.workers.isolation import Parcel, run_parcel
+from pipelines.workers.jobs import Job
 
 _RETRY_SECONDS = [5.0, 30.0, 120.0]
 _LASTING_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EACCES, errno.EROFS)
@@ -55,7 +55,7 @@ def _run(parcel: Parcel) -> Summary:
     """A retry goes on from the batches already stored."""
     request: Request = parcel.content
     if request.dask:
-        from pipelines.cluster import dask_cluster
+        from pipelines.workers.cluster import dask_cluster
 
         with dask_cluster(request.dask, request.sources, _extract, PREFECT_API_URL.value()) as (submit, window):
             return run_steps(request, submit, window)

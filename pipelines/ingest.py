@@ -8,20 +8,20 @@ from typing import Any, Protocol
 
 import polars as pl
 
-from extract.archives import MEGABYTE
+from extract.files.archives import MEGABYTE
+from extract.files.sources import Entry
 from extract.options import Options
-from extract.sources import Entry
 from extract.tables.headers import name_key
-from pipelines import jobs
-from pipelines.jobs import FILE_COLUMNS, Job, Progress
+from pipelines.cli.terminal import progress_bar
 from pipelines.settings import Settings, UsageError
-from pipelines.terminal import progress_bar
-from pipelines.versions import code_version, fingerprint
-from transform.canonical import to_canonical
-from transform.concepts import ConceptMapping, parse_mappings
-from transform.layouts import cost_items, unambiguous_labels
-from warehouse.dimensions import item_labels
-from warehouse.store import Store
+from pipelines.workers import jobs
+from pipelines.workers.jobs import FILE_COLUMNS, Job, Progress
+from transform.forms.layouts import cost_items, unambiguous_labels
+from transform.mapping.canonical import to_canonical
+from transform.mapping.concepts import ConceptMapping, parse_mappings
+from warehouse.marts.dimensions import item_labels
+from warehouse.release.fingerprints import code_version, fingerprint
+from warehouse.store.database import Store
 
 _FILE_SCHEMA = pl.Schema(dict.fromkeys(FILE_COLUMNS, pl.String))
 _FILE_SCHEMA.update(path_ids=pl.List(pl.String), is_archive=pl.Boolean())
@@ -153,7 +153,9 @@ def concept_mappings(settings: Settings) -> list[ConceptMapping]:
 
 def map_statements(store: Store, mappings: list[ConceptMapping]) -> None:
     """Makes the canonical rows of every statement that lacks them, from its stored lines."""
-    store.use_mapping(fingerprint(code_version("transform", "extract/text.py", "extract/wording.py"), mappings))
+    store.use_mapping(
+        fingerprint(code_version("transform", "extract/wording/text.py", "extract/wording/wording.py"), mappings)
+    )
 
     def save(tables: dict[str, pl.DataFrame], following: int) -> None:
         with store.transaction():

@@ -11,17 +11,17 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from extract.sources import find_files
+from extract.files.sources import find_files
 from pipelines.build import build_and_publish
 from pipelines.ingest import Ingest, Submit, concept_mappings, map_statements, reader_options
-from pipelines.isolation import run_isolated, stop_readers
-from pipelines.server import quieten_prefect
 from pipelines.settings import Settings
 from pipelines.summary import Summary, summarise
 from pipelines.sync import SyncRequest, sync_registers
+from pipelines.workers.isolation import run_isolated, stop_readers
+from pipelines.workers.server import quieten_prefect
 from warehouse import WarehouseError
-from warehouse.release import Release
-from warehouse.store import Store
+from warehouse.release.publish import Release
+from warehouse.store.database import Store
 
 
 @dataclass
@@ -87,7 +87,7 @@ def local_readers(workers: int) -> Iterator[tuple[Submit, int]]:
 def run_directly(request: Request) -> Summary:
     if request.dask:
         quieten_prefect()
-        from pipelines.cluster import dask_cluster
+        from pipelines.workers.cluster import dask_cluster
 
         readers = dask_cluster(request.dask, request.sources)
     else:

@@ -6,10 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pipelines.server import prefect_server, quieten_prefect
+from pipelines.cli.terminal import say
 from pipelines.settings import UsageError
-from pipelines.terminal import say
-from pipelines.versions import fingerprint
+from pipelines.workers.server import prefect_server, quieten_prefect
+from warehouse.release.fingerprints import fingerprint
 
 
 def serve(sources: list[str], data: Path, cron: str, timezone: str, port: int, dask: str | None) -> None:

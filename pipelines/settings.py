@@ -11,10 +11,10 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 
 import scoring
 from extract.limits import Limits
-from extract.registers.ares_sync import AresSettings
-from extract.registers.isir_sync import IsirSettings
-from extract.registers.ruz_sync import RuzSettings
-from extract.registers.vat_sync import VatSettings
+from extract.registers.ares.sync import AresSettings
+from extract.registers.isir.sync import IsirSettings
+from extract.registers.ruz.sync import RuzSettings
+from extract.registers.vat.sync import VatSettings
 from scoring.settings import GroupSettings
 
 FILE_NAME = "bonita.toml"

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import polars as pl
 
-from warehouse.release import read_state, scan_mart
-from warehouse.store import Store
+from warehouse.release.publish import read_state, scan_mart
+from warehouse.store.database import Store
 
 SET_ASIDE = ("needs_review", "no_statements", "unsupported", "rejected")
 _SHOWN = 5

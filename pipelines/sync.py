@@ -7,17 +7,17 @@ from datetime import date
 
 import polars as pl
 
-from extract.registers.ares_sync import sync_ares
-from extract.registers.isir_sync import sync_isir
-from extract.registers.ruz_sync import FILE_PREFIX, sync_ruz
+from extract.registers.ares.sync import sync_ares
+from extract.registers.isir.sync import sync_isir
+from extract.registers.ruz.sync import FILE_PREFIX, sync_ruz
 from extract.registers.service import BlockedError, RegisterError, Service, Step, Sync, Wanted
-from extract.registers.vat_sync import sync_vat
+from extract.registers.vat.sync import sync_vat
+from pipelines.cli.terminal import status
 from pipelines.settings import SyncSettings
-from pipelines.terminal import status
-from transform.placing import Placement
-from transform.registers import named_companies
-from warehouse.batches import BatchBuilder, reading_digest
-from warehouse.store import Store
+from transform.placing.placement import Placement
+from transform.registers.records import named_companies
+from warehouse.store.batches import BatchBuilder, reading_digest
+from warehouse.store.database import Store
 
 _SYNCS: dict[str, Sync] = {"ares": sync_ares, "isir": sync_isir, "vat": sync_vat, "ruz": sync_ruz}
 

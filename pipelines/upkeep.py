@@ -5,12 +5,12 @@ from pathlib import Path
 
 import polars as pl
 
+from pipelines.cli.terminal import say
 from pipelines.run import Request, exclusive, run_directly
 from pipelines.settings import Settings, UsageError
 from pipelines.summary import SET_ASIDE, Summary
-from pipelines.terminal import say
-from warehouse.release import scan_mart
-from warehouse.store import Store
+from warehouse.release.publish import scan_mart
+from warehouse.store.database import Store
 
 
 def read_again(data: Path, settings: Settings, files: list[str]) -> Summary:

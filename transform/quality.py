@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from transform.choice import KEY
-from transform.layouts import forms
+from transform.choosing.merge import KEY
+from transform.forms.layouts import forms
 
 
 class Issue(NamedTuple):

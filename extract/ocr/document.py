@@ -5,11 +5,11 @@ from pathlib import Path
 
 from extract.ocr.images import Pictures
 from extract.ocr.page import ScannedPage
-from extract.pdf.page import Table, read_tables
-from extract.pdf.statements import find_statements
-from extract.pdf.words import TextLine, text_lines
+from extract.page.statements import find_statements
+from extract.page.tables import Table, read_tables
+from extract.page.words import TextLine, text_lines
 from extract.reading import Statement
-from extract.text import BLANKS, has_valid_check_digit, parse_amount, whole_number_mark
+from extract.wording.text import BLANKS, has_valid_check_digit, parse_amount, whole_number_mark
 
 _FEW_PAGES = 3  # so few that they are all read
 _MOST_HELD = 8  # pages, of about 35 MB each

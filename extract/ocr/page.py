@@ -19,7 +19,7 @@ from extract.ocr import cleaning, triage
 from extract.ocr.cleaning import CleanPage
 from extract.ocr.networks import DIGITS, LATIN, Recognised, recognise
 from extract.ocr.segments import Segment, crop, find_segments
-from extract.pdf.words import Word
+from extract.page.words import Word
 from extract.reading import Box
 
 _METHOD = b"1"  # raise it when a change here should void the kept results

@@ -9,8 +9,8 @@ from extract.ocr import cleaning
 from extract.ocr.cleaning import CleanPage
 from extract.ocr.networks import recognise
 from extract.ocr.segments import Segment, crop
-from extract.text import fold
-from extract.wording import kind_of_row, kind_of_title, letters, may_open_a_heading
+from extract.wording.text import fold
+from extract.wording.wording import kind_of_row, kind_of_title, letters, may_open_a_heading
 
 _SIDE = 1500  # pixels
 _MOST_HEADINGS = 16

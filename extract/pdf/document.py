@@ -8,9 +8,9 @@ import pypdfium2
 import pypdfium2.raw as pdfium
 
 from extract.limits import Limits
-from extract.pdf.statements import find_statements
+from extract.page.statements import find_statements
+from extract.page.words import TextLine, text_lines
 from extract.pdf.text_layer import fast_words, page_text, plumber_words
-from extract.pdf.words import TextLine, text_lines
 from extract.reading import Reading, UnreadableError
 
 # Dots stand for accented letters, so that the test needs no folding and survives odd encodings.

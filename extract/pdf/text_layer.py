@@ -10,7 +10,7 @@ from collections.abc import Iterable
 import pypdfium2
 import pypdfium2.raw as pdfium
 
-from extract.pdf.words import Word, turn_upright, words_from_characters
+from extract.page.words import Word, turn_upright, words_from_characters
 
 _WORD = re.compile(r"\S+")
 _SOFT_HYPHENS = str.maketrans(dict.fromkeys("\x02\xad\ufffe", "-"))

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable
 
-from extract.assembly import share_headings
-from extract.heading import read_heading
 from extract.options import Options
 from extract.reading import Reading
 from extract.tables.headers import read_header, why_no_header
 from extract.tables.records import RecordReader
 from extract.tables.sheets import OVERFLOW, Sheet, cell_text
 from extract.tables.statements import Rows, read_statements
+from extract.wording.assembly import share_headings
+from extract.wording.heading import read_heading
 
 _MOST_STATEMENT_ROWS = 100_000
 

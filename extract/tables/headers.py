@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from extract.reading import UnreadableError
-from extract.text import fold, parse_unit
+from extract.wording.text import fold, parse_unit
 
 _SYNONYMS = {
     "company_id": "ico|ic|identifikacni cislo|ico firmy|ico spolecnosti",

@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from extract.archives import is_zip
+from extract.files.archives import is_zip
 from extract.reading import UnreadableError
 from extract.tables.headers import FIELDS, name_key
 from extract.tables.sheets import OLE_SIGNATURE, ROW, csv_sheets, excel_sheets, parquet_sheets

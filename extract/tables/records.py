@@ -13,7 +13,7 @@ from extract.registers.records import PERSONAL_FORMS
 from extract.tables import values
 from extract.tables.headers import KINDS, Header, name_key
 from extract.tables.sheets import OVERFLOW, ROW, Sheet
-from extract.text import fold
+from extract.wording.text import fold
 
 _DATES = ("period_end", "period_start", "filed_on", "founded", "dissolved", "date", "valid_from", "valid_to", "as_of")
 _READERS: dict[str, tuple[Callable[[pl.Series], pl.Series], str]] = {

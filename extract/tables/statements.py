@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import permutations
 
-from extract.assembly import Assembler
-from extract.heading import read_heading
 from extract.reading import Heading, Line, Reading, Statement
 from extract.tables.headers import FIELDS, name_key
-from extract.text import BLANKS, fold, parse_amount, parse_date, parse_range, parse_unit, whole_number_mark
-from extract.wording import YEAR_OR_DATE, column_word, kind_of_title, other_form
+from extract.wording.assembly import Assembler
+from extract.wording.heading import read_heading
+from extract.wording.text import BLANKS, fold, parse_amount, parse_date, parse_range, parse_unit, whole_number_mark
+from extract.wording.wording import YEAR_OR_DATE, column_word, kind_of_title, other_form
 
 _KINDS = {
     **dict.fromkeys(("assets", "aktiva"), "assets"),

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import polars as pl
 
 from extract.reading import UnreadableError
-from extract.text import BLANKS, fold, parse_amount, parse_date, parse_unit
+from extract.wording.text import BLANKS, fold, parse_amount, parse_date, parse_unit
 
 _EXCEL_EPOCH = date(1899, 12, 30)
 _NUMERIC_DATE = re.compile(r"(\d{1,2}) ?([./-]) ?(\d{1,2}) ?\2 ?(\d{4}|\d\d)(?!\d)")

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import IO, Any
 
-from extract.archives import Archive
+from extract.files.archives import Archive
 from extract.options import Options
 from extract.reading import Reading, UnreadableError
 from extract.xbrl import markup, oim

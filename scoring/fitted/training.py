@@ -11,11 +11,11 @@ from scipy.special import expit
 from scipy.stats import fisher_exact
 from sklearn.linear_model import LogisticRegression
 
-from scoring import metrics
+from scoring.evaluation import metrics
 from scoring.fitted.features import FEATURES, TIERS
 from scoring.fitted.methods import learn
 from scoring.fitted.stored import FittedModel, Method, Predictor, meets, tier_of
-from scoring.periods import COMPANY
+from scoring.panel.periods import COMPANY
 
 FEWEST_FAILURES = 20
 _ENOUGH_FAILURES = 100

@@ -20,7 +20,7 @@ from scoring.measures import (
     working_capital,
 )
 from scoring.model import Band, Model, Zones, bands
-from scoring.peers import peer_quantile
+from scoring.panel.peers import peer_quantile
 from scoring.values import Value, apply, choose, first_known, graded, held, is_zero, one_if, parameter, ratio
 
 _net_debt = (liabilities - liquid_assets).named("net_debt")

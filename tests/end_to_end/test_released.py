@@ -1,4 +1,4 @@
-"""What a release offered stays, and what it stored opens. Each folder of released/ was made by that release, for good."""
+"""What a release offered stays, and what it stored opens. Each folder of released/ is its release's, for good."""
 
 import tarfile
 from datetime import date
@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from tests.conftest import Site
+from tests.support.site import Site
 from tests.support.surface import surface
 
 RELEASES = sorted((Path(__file__).parent / "released").iterdir())

@@ -10,7 +10,8 @@ from pathlib import Path
 from pydantic import BaseModel
 from typer.main import get_command
 
-ROOT = Path(__file__).parents[2]
+from tests.support.site import ROOT
+
 PYTHON_NAMES = [
     "pipelines.cli:main",
     "pipelines.flow:nightly",

@@ -1,8 +1,8 @@
 """Marts of what was filed."""
 
-from warehouse.dimensions import item_labels
 from warehouse.marts import definition as d
 from warehouse.marts.definition import COMPANY, COMPANY_KEY, PERIOD, PERIOD_KEY, Mart, count, day, flag, number, text
+from warehouse.marts.dimensions import item_labels
 
 _ROLES = "own (the period's own filing), comparative (a later filing's column), table or correction"
 

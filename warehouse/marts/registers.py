@@ -1,6 +1,6 @@
 """Marts of what the registers say, and of groups."""
 
-from scoring.register_signals import SPELLS
+from scoring.risk.register_signals import SPELLS
 from warehouse.marts.definition import COMPANY, COMPANY_KEY, Mart, count, day, flag, number, text
 
 _SOURCE = text("table, ares, dataor, isir or vat.")

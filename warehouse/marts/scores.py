@@ -2,8 +2,8 @@
 
 from scoring.fitted.stored import LOG_ODDS
 from scoring.models import catalogue
-from scoring.ratios import ratios
-from scoring.signals import SIGNALS
+from scoring.panel.ratios import ratios
+from scoring.risk.signals import SIGNALS
 from warehouse.marts import definition as d
 from warehouse.marts.definition import COMPANY_KEY, PERIOD, PERIOD_KEY, Mart, count, flag, number, text
 from warehouse.marts.registers import GROUP, REGISTER

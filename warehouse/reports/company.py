@@ -7,16 +7,16 @@ from typing import Any
 import duckdb
 import polars as pl
 
-from scoring.grades import EQUITY_FLOORS
 from scoring.model import Zones
-from scoring.peers import FEWEST_PEERS
-from scoring.ratios import KEY_RATIOS
-from scoring.register_signals import SPELLS
-from warehouse.dimensions import item_labels
-from warehouse.lineage import OF_COMPANY
-from warehouse.partners import register_facts
-from warehouse.queries import frame
-from warehouse.ready_views import HEADLINE_AMOUNTS
+from scoring.panel.peers import FEWEST_PEERS
+from scoring.panel.ratios import KEY_RATIOS
+from scoring.risk.grades import EQUITY_FLOORS
+from scoring.risk.register_signals import SPELLS
+from warehouse.marts.dimensions import item_labels
+from warehouse.query.lineage import OF_COMPANY
+from warehouse.query.partners import register_facts
+from warehouse.query.queries import frame
+from warehouse.query.ready_views import HEADLINE_AMOUNTS
 from warehouse.reports import charts
 from warehouse.reports.wording import Wording
 

@@ -7,7 +7,7 @@ from typing import Any
 import duckdb
 import polars as pl
 
-from warehouse.queries import frame
+from warehouse.query.queries import frame
 from warehouse.reports import charts
 from warehouse.reports.wording import Wording
 

@@ -6,10 +6,10 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from scoring.grades import GRADES
-from scoring.ratios import ratios
-from scoring.register_signals import SPELLS
-from warehouse.dimensions import item_labels
+from scoring.panel.ratios import ratios
+from scoring.risk.grades import GRADES
+from scoring.risk.register_signals import SPELLS
+from warehouse.marts.dimensions import item_labels
 
 _LANGUAGES = ("en", "cs")
 _NOTHING = "–"

@@ -1,0 +1,1 @@
+"""The files under a run's sources, and the archives among them."""

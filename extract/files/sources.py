@@ -1,0 +1,166 @@
+"""Finds the files under the sources of a run, and fetches their bytes."""
+
+import hashlib
+import os
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import IO, NamedTuple
+
+from extract.files.archives import MEGABYTE, Archive, is_ignored, is_zip
+from extract.formats import is_streamed
+from extract.limits import Limits
+from extract.reading import UnreadableError
+from extract.wording.text import has_valid_check_digit
+
+_HEAD = 1 << 16
+_FOLDER_ID = re.compile(r"(\d{6,8})|(\d{8})[ _-].*")
+_FILE_ID = re.compile(r"\d{8}(?!\d)")
+_LOOKS_LIKE_A_DATE = re.compile(
+    r"(199\d|20[0-4]\d)(0[1-9]|1[0-2])([0-2]\d|3[01])?|([0-2]\d|3[01])(0[1-9]|1[0-2])20[0-4]\d"
+)
+
+
+class Entry(NamedTuple):
+    location: str  # an absolute path, or a URL
+    size: int
+    stamp: str | None = None  # changes when the content may have
+    members: tuple[str, ...] = ()  # the way into nested zips
+
+    @property
+    def file(self) -> str:
+        return "/".join((self.location, *self.members)).encode(errors="backslashreplace").decode()
+
+
+def is_url(source: str) -> bool:
+    return "://" in source
+
+
+def find_files(sources: Iterable[str], skipped_folder: Path) -> list[Entry]:
+    found: dict[str, Entry] = {}
+    for source in sources:
+        path = Path(source).resolve()
+        entries = _remote_files(source) if is_url(source) else _walk(path, {str(skipped_folder.resolve())})
+        found |= {entry.location: entry for entry in entries}
+    return sorted(found.values())
+
+
+def _walk(path: Path | os.DirEntry[str], visited: set[str]) -> Iterator[Entry]:
+    location = os.fspath(path)
+    try:
+        if path.is_dir():
+            if (real := os.path.realpath(path)) not in visited:
+                visited.add(real)
+                for child in list(os.scandir(location)):
+                    if not is_ignored(child.name) and child.name != "bonita.toml":
+                        yield from _walk(child, visited)
+        elif path.is_file() or path.is_symlink():
+            status = path.stat()
+            yield Entry(location, status.st_size, f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}")
+    except OSError:
+        yield Entry(location, 0)  # opening it will fail in the same way, and be reported then
+
+
+def _remote_files(url: str) -> Iterator[Entry]:
+    import fsspec
+
+    system, path = fsspec.url_to_fs(url, use_listings_cache=False)
+    try:
+        listing = system.find(path, detail=True)
+        if not listing and not system.exists(path):
+            raise FileNotFoundError
+    except FileNotFoundError as error:
+        raise FileNotFoundError(f"{url} does not exist") from error
+    except Exception as error:  # each kind of storage has its own
+        raise OSError(f"{url} cannot be listed: {error}") from error
+    for name, facts in listing.items():
+        if not name.endswith("/") and not any(map(is_ignored, name.removeprefix(path).split("/"))):
+            stamp = f"{facts['size']}:{facts.get('ETag') or facts.get('LastModified') or facts.get('mtime')}"
+            yield Entry(system.unstrip_protocol(name), facts["size"], stamp)
+
+
+def ids_in_path(file: str) -> list[str]:
+    """The IČOs that name the nearest folder and start the file name. A date is not taken for one."""
+    *folders, name = file.split("/")
+    found = []
+    for folder in reversed(folders[-3:]):
+        match = _FOLDER_ID.fullmatch(folder.removesuffix(".zip"))
+        digits = match and (match[1] or match[2])
+        if (
+            digits
+            and not _LOOKS_LIKE_A_DATE.fullmatch(digits)
+            and (len(digits) == 8 or has_valid_check_digit(digits.zfill(8)))
+        ):
+            found.append(digits.zfill(8))
+            break
+    match = _FILE_ID.match(name)
+    if match and not _LOOKS_LIKE_A_DATE.fullmatch(match[0]) and match[0] not in found:
+        # Under a company's folder, other eight-digit names are usually document numbers.
+        found += [match[0]] if not found or has_valid_check_digit(match[0]) else []
+    return found
+
+
+class Fetcher:
+    """Keeps the archives on the way to the last entry open, since the next is usually beside it."""
+
+    def __init__(self, limits: Limits) -> None:
+        self.limits = limits
+        self._archives: dict[tuple[str, ...], Archive] = {}
+
+    def content(self, entry: Entry) -> bytes:
+        if entry.members:
+            return self._archive(entry._replace(members=entry.members[:-1])).read(entry.members[-1])
+        self.limits.check("file_mb", entry.size / MEGABYTE)
+        with _open(entry.location) as file:
+            return file.read()
+
+    def stream(self, entry: Entry) -> IO[bytes] | None:
+        """An open file, for a large one of a kind that is read as a stream."""
+        if entry.members or entry.size < MEGABYTE:
+            return None
+        with _open(entry.location) as file:
+            return _open(entry.location) if is_streamed(file.read(_HEAD)) else None
+
+    def survey(self, entry: Entry) -> str | list[Entry]:
+        """A file's SHA-256, or an archive's members."""
+        if entry.members:
+            data = self.content(entry)
+            return self._members(entry, data) or hashlib.sha256(data).hexdigest()
+        with _open(entry.location) as file:
+            head = file.read(_HEAD)
+            if members := self._members(entry, head):
+                return members
+            if not is_streamed(head):
+                self.limits.check("file_mb", entry.size / MEGABYTE)
+            digest = hashlib.sha256(head)
+            while block := file.read(MEGABYTE):
+                digest.update(block)
+            return digest.hexdigest()
+
+    def _members(self, entry: Entry, head: bytes) -> list[Entry]:
+        if not is_zip(head) or (archive := self._archive(entry)).document_format:
+            return []
+        self.limits.check("zip_nesting", len(entry.members) + 1)
+        return [
+            entry._replace(size=info.file_size, members=(*entry.members, name))
+            for name, info in archive.members.items()
+        ]
+
+    def _archive(self, entry: Entry) -> Archive:
+        way = (entry.location, *entry.members)
+        if way not in self._archives:
+            archive = Archive(self.content(entry) if entry.members else _open(entry.location), self.limits)
+            self._archives = {other: kept for other, kept in self._archives.items() if way[: len(other)] == other}
+            self._archives[way] = archive
+        return self._archives[way]
+
+
+def _open(location: str) -> IO[bytes]:
+    if is_url(location):
+        import fsspec
+
+        return fsspec.open(location).open()
+    try:
+        return open(location, "rb")  # noqa: PTH123 (much cheaper, for a million small files)
+    except IsADirectoryError as error:
+        raise UnreadableError("the folder cannot be listed") from error

@@ -1,0 +1,119 @@
+"""Words with boxes, and the visual lines and phrases they form."""
+
+import re
+from collections.abc import Iterable
+from statistics import median
+from typing import NamedTuple
+
+from extract.wording.text import fold
+
+
+class Word(NamedTuple):
+    text: str
+    left: float
+    top: float
+    right: float
+    bottom: float
+    is_sure: bool = True
+
+    @property
+    def height(self) -> float:
+        return self.bottom - self.top
+
+    @property
+    def middle(self) -> float:
+        return (self.top + self.bottom) / 2
+
+    @property
+    def centre(self) -> float:
+        return (self.left + self.right) / 2
+
+
+def join(words: list[Word], separator: str = " ") -> Word:
+    if len(words) == 1:
+        return words[0]
+    texts, lefts, tops, rights, bottoms, sure = zip(*words, strict=True)
+    return Word(separator.join(texts), min(lefts), min(tops), max(rights), max(bottoms), all(sure))
+
+
+def turn_upright(words: list[Word], quarter_turns: int, width: float, height: float) -> list[Word]:
+    """Undo a clockwise rotation of the text on a page of this size."""
+    for _ in range(quarter_turns % 4):
+        words = [Word(w.text, w.top, width - w.right, w.bottom, width - w.left, w.is_sure) for w in words]
+        width, height = height, width
+    return words
+
+
+def words_from_characters(characters: Iterable[Word]) -> list[Word]:
+    """Group upright characters, in the order they were drawn, so that overprinted texts stay apart."""
+    runs: list[list[Word]] = [[]]
+    for character in characters:
+        if character.text.isspace():
+            runs.append([])
+            continue
+        if runs[-1]:
+            last = runs[-1][-1]
+            gap, size = character.left - last.right, last.height
+            if not -0.5 * size < gap < 0.12 * size or abs(character.middle - last.middle) > 0.3 * size:
+                runs.append([])
+        runs[-1].append(character)
+    return [join(run, "") for run in runs if run]
+
+
+class TextLine:
+    def __init__(self, words: list[Word]) -> None:
+        self.words = words
+        self.box = join(words)
+        self.phrases = phrases_of(words)
+        self.texts = [" ".join([word.text for word in phrase]) for phrase in self.phrases]
+        self.folded = list(map(fold, self.texts))
+
+
+def phrases_of(words: list[Word]) -> list[list[Word]]:
+    """Runs of words with no more than a wide space between them."""
+    runs: list[list[Word]] = []
+    right = -1e9
+    for word in words:
+        if word.left - right > 0.8 * (word.bottom - word.top):
+            runs.append([])
+        runs[-1].append(word)
+        right = word.right
+    return runs
+
+
+def text_lines(words: list[Word]) -> list[TextLine]:
+    """The page's words, top to bottom and left to right."""
+    if not words:
+        return []
+    reach = 0.33 * median(word.bottom - word.top for word in words)
+    groups: list[list[Word]] = []
+    level = -1e9
+    for middle, word in sorted(((word.top + word.bottom) / 2, word) for word in words):
+        if middle - level > reach:
+            groups.append([])
+            level = middle
+        groups[-1].append(word)
+        level += (middle - level) / len(groups[-1])
+    return [TextLine(_mend(sorted(group, key=lambda word: word.left))) for group in groups]
+
+
+_DIGITS = re.compile(r"[-(\d.,)]+")
+
+
+def _mend(words: list[Word]) -> list[Word]:
+    """Drop the copies that fake bold type, and join the pieces of a word that was drawn in parts."""
+    mended = [words[0]]
+    for word in words[1:]:
+        last = mended[-1]
+        size = last.bottom - last.top
+        if word.left - last.right >= 0.08 * size:
+            mended.append(word)
+        elif word.text == last.text and word.left - last.left < 0.15 * size:
+            continue
+        elif word.left - last.right > -0.08 * size and (
+            bool(_DIGITS.fullmatch(word.text)) == bool(_DIGITS.fullmatch(last.text))
+        ):
+            mended[-1] = join([last, word], "")
+        else:
+            mended.append(word)
+    return mended

@@ -1,0 +1,1 @@
+"""ARES, the Czech register of economic subjects."""

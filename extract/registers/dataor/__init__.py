@@ -1,0 +1,1 @@
+"""The Czech commercial register's open data."""

@@ -1,0 +1,1 @@
+"""ISIR, the Czech insolvency register."""

@@ -1,0 +1,1 @@
+"""RÚZ, the Slovak register of financial statements."""

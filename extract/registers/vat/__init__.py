@@ -1,0 +1,1 @@
+"""The Czech list of unreliable VAT payers."""

@@ -1,0 +1,1 @@
+"""What printed words mean: amounts, dates, titles and headings."""

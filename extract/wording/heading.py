@@ -1,0 +1,122 @@
+"""The facts printed above a statement: whose it is, for which period, and in what unit."""
+
+import re
+from datetime import date
+
+from extract.reading import Heading
+from extract.wording.text import DATE, fold, has_valid_check_digit, month_end, parse_date, parse_range
+
+_BOXED_DIGITS = re.compile(r"(?<![\w.])(?:[\d.] ){5,}\d(?!\w)")
+_BALANCE_DATE = re.compile(
+    rf"(?:\bke? ?(?:dni|datu)?|\bkoncici(?:m|ho)?(?: dne)?|\brozvahov\w+ d\w+|\bdo)[:. ]*({DATE})"
+)
+_NAMED_BALANCE_DATE = re.compile(rf"\brozvahov\w+ d\w+[:. ]*({DATE})")
+_MADE = re.compile(r"\b(?:sestaveno|zpracovano|vyhotoveno):? ?$")
+_MONTH = re.compile(r"\bobdobi:? ?(\d{1,2}) ?/ ?((?:19|20)\d\d)\b")
+_YEAR = re.compile(r"\b(?:za )?rok:? ?((?:19|20)\d\d)\b")
+_COMPILED = re.compile(rf"(?:sestaven[oai]|okamzik sestaveni|datum sestaveni)[^\d]{{0,160}}?({DATE})")
+_NOT_THE_PERIOD = re.compile(r"sestaveno dne|okamzik|vytisten|tisk|zapsan|zneni|platn")
+_CURRENCIES = {"kc": "CZK", "czk": "CZK", "korun": "CZK", "eur": "EUR", "usd": "USD", "gbp": "GBP"}
+_CURRENCY = "|".join(_CURRENCIES)
+_UNIT = re.compile(
+    r"(?<![\d,.] )(?<![a-z\d])(?:v ?)?(?:celych ?)?"
+    r"(?:(?P<thousands>t[il1]s(?:[il1]c[il1]ch|\.|(?= ))|tis|t(?=czk|eur))"
+    rf"|(?P<millions>mil(?:ionech|\.|(?= ))))[ .]*(?P<currency>{_CURRENCY})?"
+    rf"|(?:\bv ?(?:celych ?)?|\[|\(|jednotk[ay]:? )(?P<plain>{_CURRENCY})(?:ach|ech)?\b(?! ?(?:tis|'?000))"
+    rf"|\b(?P<code>{_CURRENCY}) ?(?:tis\b|'?000\b)"
+)
+ID_LABEL = re.compile(r"(?<![a-z])(?:[il1] ?c ?o?|identifikacni ?cislo)(?![a-z])")
+_ID = re.compile(
+    ID_LABEL.pattern + r"[:. ]*(\d{3} \d\d \d{3}|\d\d \d{3} \d{3}|\d{4} \d{4}|\d{6,8}|(?<=: )\d{5})(?![\d/])"
+)
+_LEGAL_FORM = re.compile(r"\b(s\. ?r\. ?o|a\. ?s|v\. ?o\. ?s|k\. ?s|s\. ?p)\b\.?|\bdruzstvo\b|\bse$|spol\. s r")
+_NAME_LABEL = re.compile(
+    r"^(?:obchodní firma|název(?: účetní jednotky)?|firma|společnost|účetní jednotka)\s*:\s*", re.I
+)
+_AUDITOR = re.compile(r"audit|opravneni")
+
+
+def unbox(folded: str) -> str:
+    """Close up digits that were printed one to a box."""
+    return _BOXED_DIGITS.sub(lambda match: match[0].replace(" ", ""), folded)
+
+
+def read_heading(phrases: list[str]) -> Heading:
+    """Read the facts from the phrases of a title block, given in reading order."""
+    folded = [unbox(fold(phrase)) for phrase in phrases]
+    text = " ".join(phrase for phrase in folded if not _NOT_THE_PERIOD.search(phrase))
+    heading = Heading(name=_name(phrases), compiled_on=compiled_on(" ".join(folded)))
+    _read_period(text, heading)
+    _read_unit(" ".join(folded), heading)
+    found = (digits.replace(" ", "") for digits in _ID.findall(without_auditor(folded)))
+    ids = {digits.zfill(8) for digits in found if len(digits) == 8 or has_valid_check_digit(digits.zfill(8))}
+    heading.company_id = ids.pop() if len(ids) == 1 else None
+    if re.search(r"(?<!ne)konsolidovan", text):
+        heading.is_consolidated = True
+    if "mezitimn" in text and not re.search(r"\bradn[ae]", text):  # a form may list the kinds, to tick one
+        heading.is_interim = True
+    if re.search(r"\b(opravn[ay]|opraven[ay]|dodatecn[ay]) (ucetni zaverka|rozvaha|vykaz)", text):
+        heading.revision = 1
+    return heading
+
+
+def without_auditor(folded: list[str]) -> str:
+    """The text less an auditor's stamp and the phrase after it, which carry the auditor's own IČO."""
+    stamp = {i + step for i, phrase in enumerate(folded) if is_auditors(phrase) for step in (0, 1)}
+    return " ".join(phrase for i, phrase in enumerate(folded) if i not in stamp)
+
+
+def is_auditors(folded: str) -> bool:
+    return bool(_AUDITOR.search(folded)) and "overenou" not in folded
+
+
+def compiled_on(folded: str) -> date | None:
+    match = _COMPILED.search(folded)
+    return parse_date(match[1]) if match else None
+
+
+def _read_period(text: str, heading: Heading) -> None:
+    period, balance_date = parse_range(text), _balance_date(text)
+    # Something like 1-2/2023 may be a reference number, so months alone do not overrule a date.
+    if period and (balance_date in (None, period[1]) or period[1] in map(parse_date, re.findall(DATE, text))):
+        heading.period_start, heading.period_end = period
+    elif balance_date:
+        heading.period_end = balance_date
+    elif (match := _MONTH.search(text)) and 1 <= int(match[1]) <= 12:
+        heading.period_end = month_end(int(match[2]), int(match[1]))
+    elif match := _YEAR.search(text):
+        heading.fiscal_year = int(match[1])
+
+
+def _balance_date(text: str) -> date | None:
+    """Programs write "sestaveno ke dni" before the balance date, and also before the day of printing."""
+    if match := _NAMED_BALANCE_DATE.search(text):
+        return parse_date(match[1])
+    found = [(parse_date(own[1]), _MADE.search(text[: own.start()])) for own in _BALANCE_DATE.finditer(text)]
+    plain = [day for day, is_made in found if not is_made]
+    for day, _ in found:
+        is_month_end = day is not None and day == month_end(day.year, day.month)
+        if day in plain or (day and is_month_end and (day.month == 12 or not plain)):
+            return day
+    return None
+
+
+def _read_unit(text: str, heading: Heading) -> None:
+    found: dict[float, str | None] = {}
+    for match in _UNIT.finditer(text):
+        unit = 1e3 if match["thousands"] or match["code"] else 1e6 if match["millions"] else 1.0
+        currency = match["currency"] or match["plain"] or match["code"]
+        if currency or match[0].startswith(("v", "celych")):
+            found[unit] = found.get(unit) or _CURRENCIES.get(currency or "")
+    if len(found) == 1:
+        heading.unit, heading.currency = found.popitem()
+
+
+def _name(phrases: list[str]) -> str | None:
+    for phrase in phrases:
+        folded = fold(phrase)
+        match = _LEGAL_FORM.search(folded)
+        if match and match.start() > 1 and len(phrase) < 120 and not is_auditors(folded):
+            name = _NAME_LABEL.sub("", phrase.strip())
+            return re.split(r",?\s+IČO?\b", name)[0]
+    return None

@@ -1,0 +1,125 @@
+"""The words by which statements, their columns and other kinds of form are recognised. All on folded text."""
+
+import re
+
+from rapidfuzz import fuzz, process
+
+from extract.wording.text import DATE
+
+_TITLES = {
+    "assets": r"rozvaha",
+    "income": r"vykazzisk[uy]?aztrat|vysledovka",
+    "cash_flow": r"(prehled|vykaz)o?peneznichto[ck]|(prehled|vykaz)?o?cashflow",
+    "other": r"prehledozmenach|vykazzmenvlastniho|priloha(kucetni|vucetni|ucetni|krocni|$)",
+}
+_TITLE = re.compile(
+    r"(?:ne)?(?:konsolidovan[ay]|opravn[ay]|zahajovaci|mezitimni)?(?:"
+    + "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _TITLES.items())
+    + ")"
+)
+# How a title or a side of the balance sheet starts.
+_OPENINGS = ("rozv", "vyka", "vysl", "preh", "cash", "pril", "kons", "opra", "zaha", "mezi", "akti", "pasi")
+_NOT_LETTERS = re.compile("[^a-z]")
+
+
+def letters(folded: str) -> str:
+    return _NOT_LETTERS.sub("", folded)
+
+
+def kind_of_title(folded: str) -> str | None:
+    """The statement that a title announces, or "other" for a part of the accounts that is not read."""
+    match = _TITLE.match(letters(folded))
+    return match.lastgroup if match and len(folded) < 110 else None
+
+
+def may_open_a_heading(folded_start: str) -> bool:
+    """It allows for a misread letter, and for a start with too few letters to tell."""
+    start = letters(folded_start)[:6]
+    return len(start) < 4 or any(fuzz.partial_ratio(opening, start) >= 75 for opening in _OPENINGS)
+
+
+# Rows that only one statement has, near its top.
+_OPENING_ROWS = {
+    "aktiva": "assets",
+    "aktivacelkem": "assets",
+    "stalaaktiva": "assets",
+    "obeznaaktiva": "assets",
+    "pasiva": "liabilities",
+    "pasivacelkem": "liabilities",
+    "vlastnikapital": "liabilities",
+    "trzbyzprodejevyrobkuasluzeb": "income",
+    "trzbyzprodejevlastnichvyrobkuasluzeb": "income",
+    "trzbyzprodejevyrobkuzboziasluzeb": "income",
+    "trzbyzaprodejzbozi": "income",
+    "vykony": "income",
+    "vykonovaspotreba": "income",
+    "totalassets": "assets",
+    "totalequityandliabilities": "liabilities",
+    "equity": "liabilities",
+    "salesproductsservices": "income",
+    "stavpeneznichprostredkuapeneznichekvivalentunazacatkuucetnihoobdobi": "cash_flow",
+}
+FORMULA = re.compile(r" ?\(? ?(\bsoucet\b|\br\. ?\d|=|\bucty? \d|\b[a-z]{1,4}\.[\w.]* ?[+] ?[a-z]{1,4}\b).*")
+
+
+def kind_of_row(folded_label: str) -> str | None:
+    found = process.extractOne(
+        letters(FORMULA.sub("", folded_label)), _OPENING_ROWS.keys(), scorer=fuzz.ratio, score_cutoff=91
+    )
+    return _OPENING_ROWS[found[0]] if found else None
+
+
+_COLUMN_WORDS = {
+    "gross": ("brutto", "gross"),
+    "correction": ("korekce", "correction"),
+    "net": ("netto", "net"),
+    "current": ("bezne", "beznem", "bezny", "bez", "sledovane", "sledovanem", "aktualni", "letos", "current"),
+    "prior": ("minule", "minulem", "minuly", "min", "predchozi", "predchozim", "predchazejici", "loni", "prior"),
+    "filler": (
+        *("stav", "v", "k", "ke", "za", "dni", "ucetni", "ucetnim", "ucet", "uc", "obdobi", "obd", "rok", "roce"),
+        *("skutecnost", "tis", "kc", "czk", "hodnota", "period", "year", "cislo", "cis", "radku", "rad"),
+    ),
+}
+_COLUMN_WORD = {word: meaning for meaning, words in _COLUMN_WORDS.items() for word in words}
+YEAR_OR_DATE = re.compile(rf"{DATE}|(?<![\d/])(?:19|20)\d\d(?![\d/])")
+
+
+def column_word(word: str) -> str | None:
+    """What a word of a column heading says: gross, correction, net, current, prior, or nothing (filler)."""
+    if word in _COLUMN_WORD or len(word) < 5:
+        return _COLUMN_WORD.get(word)
+    found = process.extractOne(word, _COLUMN_WORD.keys(), scorer=fuzz.ratio, score_cutoff=80)
+    return _COLUMN_WORD[found[0]] if found else None
+
+
+# The decree that prescribes a form settles it. Without one, two of its own phrases do.
+_OTHER_FORMS = {
+    "non-profit": (
+        r"504/2002",
+        ("vlastni zdroje", "jmeni celkem", "kratkodoby majetek celkem", "prijate prispevky", "k prvnimu dni"),
+    ),
+    "public-sector": (
+        r"410/2009|505/2002",
+        ("prispevkov. ?.? organizac", "uzemni.{0,3} samospravn", "jmeni ucetni jednotky", "hospodarska cinnost"),
+    ),
+    "bank": (
+        r"501/2002",
+        ("pohledavky za bankami", "zavazky vuci bankam", "vklady u centralni", "poplatku a provizi"),
+    ),
+    "insurer": (
+        r"502/2002",
+        ("technicke rezervy", "technicky ucet", "zaslouzene pojistne", "pojistna plneni", "primeho pojisteni"),
+    ),
+}
+
+
+def other_form(folded_page: str) -> str | None:
+    """Why a statement page is not a business's, if it is not."""
+    for name, (decree, phrases) in _OTHER_FORMS.items():
+        if re.search(decree, folded_page) or sum(bool(re.search(p, folded_page)) for p in phrases) >= 2:
+            return not_a_business(name)
+    return None
+
+
+def not_a_business(form_name: str) -> str:
+    return f"{form_name} form: only the statements of businesses (Decree 500/2002 Sb.) are scored"

@@ -1,0 +1,117 @@
+"""Commands that change the warehouse."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pipelines.cli.commands import DEFAULT_DATA, Data, Format, OutputFormat
+from pipelines.cli.commands.output import show_summary
+from pipelines.cli.terminal import say, show, show_rows
+from pipelines.settings import UsageError, load_settings
+
+app = typer.Typer()
+
+Sources = Annotated[list[str] | None, typer.Argument(help="Files, folders, zips or s3:// URLs.", show_default=False)]
+Dask = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Read the files on this Dask cluster.")]
+
+
+@app.command()
+def run(
+    sources: Sources = None,
+    data: Data = DEFAULT_DATA,
+    direct: Annotated[bool, typer.Option("--direct", help="Run the same steps with no Prefect server.")] = False,
+    strict: Annotated[bool, typer.Option("--strict", help="Exit with 3 if a file was set aside.")] = False,
+    allow_shrink: Annotated[bool, typer.Option("--allow-shrink", help="Publish even far fewer companies.")] = False,
+    dask: Dask = None,
+) -> None:
+    """Read what is new, score it and publish the marts. With no source, recompute from what is stored."""
+    from pipelines.run import Request, exclusive, run_directly
+
+    if not sources:
+        _require_store(data, "name a file, folder or zip to read")
+    request = Request(data, load_settings(data), _checked(sources or []), may_shrink=allow_shrink, dask=dask)
+    if direct:
+        summary = run_directly(request)
+    else:
+        from pipelines.workers.server import prefect_server
+
+        with exclusive(data), prefect_server(data):
+            from pipelines.flow import nightly
+
+            summary = nightly(request.sources, str(data), allow_shrink, dask)
+    show_summary(summary)
+    if strict and summary.set_aside_count:
+        raise typer.Exit(3)
+
+
+@app.command()
+def schedule(
+    sources: Annotated[list[str], typer.Argument(help="Files, folders, zips or s3:// URLs.")],
+    data: Data = DEFAULT_DATA,
+    cron: Annotated[str, typer.Option(help="When to run, as a cron expression.")] = "30 2 * * *",
+    timezone: Annotated[str, typer.Option(help="The time zone of the cron expression.")] = "Europe/Prague",
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="For the server that is started if none is configured.")
+    ] = 4200,
+    dask: Dask = None,
+) -> None:
+    """Serve the nightly Prefect deployment, until stopped."""
+    from pipelines.schedule import serve
+
+    load_settings(data)
+    serve(_checked(sources), data, cron, timezone, port, dask)
+
+
+@app.command()
+def status(data: Data = DEFAULT_DATA, output_format: OutputFormat = Format.table) -> None:
+    """Say when the marts were published, and list the files that were set aside."""
+    from pipelines.summary import SET_ASIDE, state_lines
+    from warehouse.query.queries import select
+    from warehouse.query.views import open_marts
+
+    connection = open_marts(data)
+    for line in state_lines(data):
+        (show if output_format == Format.table else say)(line)
+    query = f"SELECT status, file, reason FROM filings WHERE status IN {SET_ASIDE} ORDER BY ALL"
+    show_rows(*select(connection, query), output_format)
+
+
+@app.command()
+def retry(
+    files: Annotated[list[str] | None, typer.Argument(help="By default, every file that was set aside.")] = None,
+    data: Data = DEFAULT_DATA,
+) -> None:
+    """Read set-aside files again, as after an upgrade or a change of settings, and publish."""
+    from pipelines.upkeep import read_again
+
+    _require_store(data)
+    show_summary(read_again(data, load_settings(data), files or []))
+
+
+@app.command()
+def withdraw(
+    file: Annotated[str, typer.Argument(help="Its path, its name or its SHA-256, as in the filings mart.")],
+    note: Annotated[str | None, typer.Option(help="Why.")] = None,
+    undo: Annotated[bool, typer.Option("--undo", help="Take it back into use.")] = False,
+    data: Data = DEFAULT_DATA,
+) -> None:
+    """Stop using a filing and all copies of it, even if it stays in the inbox, and publish."""
+    from pipelines.upkeep import set_withdrawn
+
+    _require_store(data)
+    show_summary(set_withdrawn(data, load_settings(data), file, not undo, note))
+
+
+def _checked(sources: list[str]) -> list[str]:
+    for source in sources:
+        if "://" not in source and not Path(source).exists():
+            raise UsageError(f"{source} does not exist")
+    return [source if "://" in source else str(Path(source).resolve()) for source in sources]
+
+
+def _require_store(data: Path, advice: str = "start with bonita run") -> None:
+    from warehouse.store.database import STORE_NAME
+
+    if not (data / STORE_NAME).exists():
+        raise UsageError(f"nothing is stored in {data} yet: {advice}")

@@ -1,0 +1,133 @@
+"""Commands that only read the marts."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pipelines.cli.commands import DEFAULT_DATA, Data, Format, Out, OutputFormat
+from pipelines.cli.commands.output import deliver
+from pipelines.cli.terminal import say, show, show_rows, show_table
+
+app = typer.Typer()
+
+_QUIT = (".quit", ".exit", "quit", "exit")
+
+
+@app.command()
+def sql(
+    query: Annotated[str | None, typer.Argument(help="DuckDB SQL. Without it, a prompt opens.")] = None,
+    data: Data = DEFAULT_DATA,
+    output_format: OutputFormat = Format.table,
+    out: Out = None,
+) -> None:
+    """Query the marts by name, read-only."""
+    from warehouse import WarehouseError
+    from warehouse.query.queries import select
+    from warehouse.query.views import open_marts
+
+    connection = open_marts(data)
+    for text in _prompted() if query is None else [query]:
+        try:
+            deliver(*select(connection, text), output_format, out)
+        except WarehouseError as error:
+            if query is not None or not sys.stdin.isatty():
+                raise
+            say(str(error))
+
+
+def _prompted() -> Iterator[str]:
+    is_interactive = sys.stdin.isatty()
+    if is_interactive:
+        with suppress(ImportError):
+            import readline  # noqa: F401 (gives input() its editing and history)
+        say("End a query with a semicolon. SHOW TABLES; lists the marts, and Ctrl-D leaves.")
+    text = ""
+    with suppress(EOFError):
+        while (line := input(("   ...> " if text else "bonita> ") * is_interactive)).strip(" ;") not in _QUIT:
+            text += line + "\n"
+            if text.rstrip().endswith(";") and text.count("'") % 2 == 0:
+                yield text
+                text = ""
+    if text.strip():
+        yield text
+
+
+@app.command()
+def models(data: Data = DEFAULT_DATA, output_format: OutputFormat = Format.table) -> None:
+    """List the catalogue of models."""
+    from scoring.models import catalogue
+    from warehouse.marts.dimensions import model_rows
+    from warehouse.store.fitted import load_fitted
+
+    fitted = load_fitted(data)
+    rows = model_rows([*catalogue().values(), *([fitted.declaration()] if fitted else [])])
+    if output_format == Format.table:
+        rows = rows.select("model", "name", "distress_edge", "safe_edge", "higher_is_worse", "evidence", "has_vote")
+    show_rows(rows.columns, rows.iter_rows(), output_format)
+
+
+@app.command()
+def explain(
+    company: Annotated[str, typer.Argument(help="Its id, country:id, or a part of its name.")],
+    model: Annotated[str | None, typer.Option(help="Show this model's terms and amounts.")] = None,
+    year: Annotated[int | None, typer.Option(help="Fiscal year; by default the latest.")] = None,
+    data: Data = DEFAULT_DATA,
+) -> None:
+    """Explain a grade or a score, down to the file and page of each amount."""
+    from warehouse.query.explain import explain_company
+    from warehouse.query.views import open_marts
+    from warehouse.release.publish import read_state
+
+    for block in explain_company(open_marts(data), company, model, year, read_state(data).get("fitted")):
+        if isinstance(block, str):
+            show(block)
+        else:
+            show_table(block.columns, block.iter_rows())
+
+
+class Language(StrEnum):
+    en = "en"
+    cs = "cs"
+
+
+@app.command()
+def report(
+    out: Annotated[Path, typer.Option(dir_okay=False, help="The HTML file to write.")],
+    company: Annotated[
+        str | None, typer.Argument(help="Its id, country:id, or a part of its name. Without it, the whole registry.")
+    ] = None,
+    language: Annotated[Language, typer.Option("--language", "--lang", help="English or Czech.")] = Language.en,
+    data: Data = DEFAULT_DATA,
+) -> None:
+    """Write a self-contained HTML report on a company or on the registry."""
+    from warehouse.reports.pages import report_page
+
+    out.write_text(report_page(data, company, language.value), "utf-8")
+    say(f"Wrote {out}")
+
+
+@app.command()
+def review(
+    out: Annotated[Path | None, typer.Option(help="Where to put the pictures; by default DATA/review.")] = None,
+    data: Data = DEFAULT_DATA,
+    output_format: OutputFormat = Format.table,
+) -> None:
+    """List the figures withheld as doubtful, each with a picture of its place on the page."""
+    from warehouse.query.views import require_marts
+    from warehouse.reports.review import write_review
+
+    require_marts(data)
+    folder = out or data / "review"
+    doubts = write_review(data, folder)
+    columns = ("company_id", "period_end", "item", "first_reading", "file", "page", "image")
+    rows = [] if doubts.is_empty() else doubts.select(columns).rows()
+    show_rows(columns, [(*row[:-1], row[-1] and str(folder / row[-1])) for row in rows], output_format)
+    if rows:
+        say(f"Open {folder / 'index.html'}, fill in {folder / 'blank_corrections.csv'} and put it in the inbox.")
+    else:
+        say("No figure is in doubt. bonita status lists the files that were set aside.")

@@ -1,0 +1,95 @@
+"""Commands about registers, groups and partners."""
+
+from datetime import date, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, get_args
+
+import typer
+
+from pipelines.cli.commands import DEFAULT_DATA, Data, Format, Out, OutputFormat
+from pipelines.cli.commands.output import deliver, show_summary
+from pipelines.settings import Register, UsageError, load_settings
+
+if TYPE_CHECKING:
+    import polars as pl
+
+app = typer.Typer()
+
+
+@app.command()
+def sync(
+    registers: Annotated[
+        list[str] | None, typer.Argument(help="ares, isir, vat, ruz. By default, those in bonita.toml.")
+    ] = None,
+    ico: Annotated[
+        list[str] | None, typer.Option(help="Also fetch this company; for ruz, only such. Repeatable.")
+    ] = None,
+    ico_file: Annotated[Path | None, typer.Option(exists=True, dir_okay=False, help="A table of such IČOs.")] = None,
+    year: Annotated[list[int] | None, typer.Option(help="For ruz, only statements of this year. Repeatable.")] = None,
+    unblock: Annotated[bool, typer.Option("--unblock", help="Ask again a register that refused us.")] = False,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Exit with 3 if a register was not synced to its end.")
+    ] = False,
+    data: Data = DEFAULT_DATA,
+) -> None:
+    """Fetch news from the public registers, and publish. No register is ever contacted unless it is named."""
+    from pipelines.run import Request, run_directly
+    from pipelines.sync import SyncRequest
+
+    settings = load_settings(data)
+    names = list(registers or settings.sync.registers)
+    if not names or set(names) - set(get_args(Register)):
+        raise UsageError(f"name the registers to sync, from: {', '.join(get_args(Register))}")
+    companies = [own.zfill(8) for own in ico or []] + (
+        _partners(ico_file, settings.encoding)["company_id"].to_list() if ico_file else []
+    )
+    if wrong := [own for own in companies if not (own.isascii() and own.isdecimal() and len(own) == 8)]:
+        raise UsageError(f"{wrong[0]!r} is not an IČO")
+    summary = run_directly(Request(data, settings, sync=SyncRequest(names, companies, year or [], unblock)))
+    show_summary(summary)
+    if strict and summary.stale_registers.intersection(names):
+        raise typer.Exit(3)
+
+
+@app.command()
+def check(
+    partners: Annotated[Path, typer.Argument(exists=True, dir_okay=False, help="A table or a list of IČOs.")],
+    data: Data = DEFAULT_DATA,
+    output_format: OutputFormat = Format.table,
+    out: Out = None,
+) -> None:
+    """One line for each partner: grade, register signals, group warnings and the date of each source."""
+    from warehouse.query.partners import check_partners
+    from warehouse.query.views import open_marts
+
+    rows = check_partners(open_marts(data), _partners(partners, load_settings(data).encoding))
+    deliver(rows.columns, rows.iter_rows(), output_format, out)
+
+
+@app.command()
+def groups(
+    as_of: Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], help="By default, today.")] = None,
+    data: Data = DEFAULT_DATA,
+    output_format: OutputFormat = Format.table,
+    out: Out = None,
+) -> None:
+    """List the groups of related companies as they were on a day."""
+    from scoring.risk.groups import related_groups
+    from warehouse.release.publish import scan_mart
+
+    companies = scan_mart(data, "companies").select("country", "company_id", "name", "legal_form", "has_figures")
+    found = related_groups(
+        scan_mart(data, "links"), companies, as_of.date() if as_of else date.today(), load_settings(data).groups
+    )
+    rows = found.join(companies.collect(), on=["country", "company_id"]).select("group_id", "company_id", "name")
+    deliver(rows.columns, rows.sort("group_id", "company_id").iter_rows(), output_format, out)
+
+
+def _partners(path: Path, encoding: str) -> "pl.DataFrame":
+    from extract.reading import UnreadableError
+    from extract.tables.partners import read_partners
+
+    try:
+        return read_partners(path.read_bytes(), encoding)
+    except UnreadableError as error:
+        raise UsageError(f"{path}: {error}") from error

@@ -1,0 +1,1 @@
+"""The processes that read files, here or on a cluster."""

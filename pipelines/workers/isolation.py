@@ -1,0 +1,145 @@
+"""Runs jobs in child processes, so that a reader that hangs, crashes or swells costs one file only."""
+
+import atexit
+import gc
+import mmap
+import os
+import queue
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
+from multiprocessing.reduction import recv_handle, send_handle
+from typing import IO, Any, TypeVar
+
+import psutil
+
+from extract.files.archives import MEGABYTE
+from pipelines.workers.children import exit_with_parent, start_child
+from pipelines.workers.jobs import Job, Progress
+
+Result = TypeVar("Result")
+_LOOK_EVERY_SECONDS = 0.05
+_POSITION_BYTES = 8
+_ONE_THREAD = dict.fromkeys(("POLARS_MAX_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+
+
+class _KilledError(Exception):
+    pass
+
+
+def _scratch_file() -> IO[bytes]:
+    """In memory where the system can, so that a full disk does not matter."""
+    return os.fdopen(os.memfd_create("position"), "wb") if hasattr(os, "memfd_create") else tempfile.TemporaryFile()
+
+
+def _shared_number(descriptor: int) -> memoryview:
+    return memoryview(mmap.mmap(descriptor, _POSITION_BYTES)).cast("q")
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.connection, theirs = Pipe()
+        self.process = start_child(__name__, theirs.fileno(), _ONE_THREAD, subprocess.DEVNULL)
+        theirs.close()
+        self.position = -1  # of the entry to blame, if the job fails
+        # Shared memory outlives a crash, and costs no message for each file.
+        with _scratch_file() as file:
+            file.truncate(_POSITION_BYTES)
+            self._progress = _shared_number(file.fileno())
+            send_handle(self.connection, file.fileno(), self.process.pid)
+
+    def run(self, work: Callable[[Job, Progress], Result], job: Job) -> Result:
+        limits = job.options.limits
+        self.position = self._progress[0] = -1
+        since = time.monotonic()
+        try:
+            usage = psutil.Process(self.process.pid)
+            self.connection.send((work, job))
+            while not self.connection.poll(_LOOK_EVERY_SECONDS):
+                if self._progress[0] != self.position:
+                    self.position, since = self._progress[0], time.monotonic()
+                if self.position >= 0 and time.monotonic() - since > limits.seconds:
+                    raise _KilledError(f"reading it went {limits.exceeded('seconds')}")
+                if self.position >= 0 and usage.memory_info().rss > limits.memory_mb * MEGABYTE:
+                    raise _KilledError(f"reading it went {limits.exceeded('memory_mb')}")
+            return self.connection.recv()
+        except (EOFError, OSError, psutil.Error) as error:
+            self.position = self._progress[0]
+            raise _KilledError(f"its reader crashed, with exit status {self.process.wait()}") from error
+
+    def stop(self) -> None:
+        self.process.kill()
+        self.process.communicate()
+        self.connection.close()
+
+
+_idle: queue.SimpleQueue[_Reader] = queue.SimpleQueue()
+_busy: set[_Reader] = set()
+
+
+def run_isolated(work: Callable[[Job, Progress], Result], job: Job) -> Result:
+    """Safe to call from many threads: each gets a process of its own."""
+    while True:
+        try:
+            reader = _idle.get_nowait()
+        except queue.Empty:
+            reader = _Reader()
+        _busy.add(reader)
+        try:
+            result = reader.run(work, job)
+        except _KilledError as error:
+            was_called_off = reader not in _busy
+            reader.stop()
+            if was_called_off or reader.position < 0 or reader.position in job.fatal:
+                raise OSError(f"a reader process failed, through no file's fault: {error}") from error
+            job.fatal[reader.position] = str(error)
+        else:
+            _idle.put(reader)
+            return result
+        finally:
+            _busy.discard(reader)
+
+
+class Parcel:
+    """Keeps Prefect and Dask from walking through a batch in search of futures, and from holding on to results."""
+
+    def __init__(self, content: Any) -> None:
+        self.content = content
+
+    def take(self) -> Any:
+        content, self.content = self.content, None
+        return content
+
+
+def run_parcel(parcel: Parcel) -> Parcel:
+    return Parcel(run_isolated(*parcel.content))
+
+
+@atexit.register
+def stop_readers() -> None:
+    with suppress(KeyError):
+        while True:
+            _busy.pop().process.kill()
+    with suppress(queue.Empty):
+        while True:
+            _idle.get_nowait().stop()
+
+
+def _serve(connection: Connection) -> None:
+    exit_with_parent()
+    progress = partial(_shared_number(recv_handle(connection)).__setitem__, 0)
+    gc.set_threshold(50_000)  # a batch holds many small tuples, and no cycles among them
+    while True:
+        work, job = connection.recv()
+        connection.send(work(job, progress))
+        gc.collect(1)
+
+
+if __name__ == "__main__":
+    _serve(Connection(int(sys.argv[1])))

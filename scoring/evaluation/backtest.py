@@ -1,0 +1,184 @@
+"""Measures each model against the failures that followed. One model is in hand at a time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from scoring.evaluation import metrics
+from scoring.evaluation.outcomes import at_horizon
+from scoring.panel.periods import COMPANY
+from scoring.settings import Settings
+
+GRADE = "risk_grade"  # the consensus grade, tested like a model
+FITTED = "fitted_pd"
+FEWEST_FAILURES = 30
+_SIZES = {"micro": 450e3, "small": 5e6, "medium": 25e6}  # ceilings of total assets in euros (Directive 2013/34/EU)
+_AGREEMENT_ROWS = 50_000
+_ROC_POINTS = np.concatenate([np.arange(0, 0.1, 0.005), np.linspace(0.1, 1, 37)])
+_RISK, _FAILED = pl.col("risk"), pl.col("has_failed")
+
+
+@dataclass
+class Backtest:
+    """`outcomes` is from `with_outcomes`. For each model it has a column of risks under the model's id, with
+    higher worse, and `<id>:zone`. It has `nace_section` and `size` to segment by."""
+
+    outcomes: pl.DataFrame
+    models: Sequence[str]
+    as_of: date
+    horizons: Sequence[int]
+    is_chosen: bool = False  # the user named the models, so all of them make the common sample
+
+    def tables(self) -> dict[str, pl.DataFrame]:
+        found: dict[str, list[pl.DataFrame]] = {"backtest_agreement": [self._agreement()]}
+        compared = self._compared()
+        is_common = pl.all_horizontal(True, *(pl.col(model).is_not_null() for model in compared))
+        outcomes = self.outcomes.with_columns(is_common=is_common, company=pl.struct(COMPANY).hash())
+        shared = ("company", "known_on", "failed_on", "is_common", "country", "nace_section", "size")
+        for model in self.models:
+            own = outcomes.select(*shared, risk=model, zone=pl.col(f"{model}:zone"))
+            own = own.with_columns(is_warned=pl.col("zone").cast(pl.String).is_in(["distress", "D", "E"]))
+            for table, frame in self._of_model(own, model, model in compared):
+                found.setdefault(table, []).append(frame.with_columns(model=pl.lit(model)))
+        return {table: pl.concat(frames, how="diagonal_relaxed") for table, frames in found.items()}
+
+    def _compared(self) -> list[str]:
+        """A model that scores few periods would shrink the common sample for all the others."""
+        counts = {model: self.outcomes[model].count() for model in self.models}
+        widest = max((count for model, count in counts.items() if model not in (GRADE, FITTED)), default=0)
+        return [model for model, count in counts.items() if self.is_chosen or (count and 2 * count >= widest)]
+
+    def _of_model(self, own: pl.DataFrame, model: str, is_compared: bool) -> Iterator[tuple[str, pl.DataFrame]]:
+        scored = own.drop_nulls("risk")
+        yield "backtest_lead_times", _lead_times(scored)
+        for years in self.horizons:
+            eligible = at_horizon(own, self.as_of, years)
+            rows, horizon = eligible.drop_nulls("risk"), {"horizon_years": pl.lit(years)}
+            result = _discrimination(rows) | _at_edges(rows) | {"median_lead_months": _median_lead(scored)}
+            result["coverage_pct"] = 100 * len(rows) / len(eligible) if len(eligible) else None
+            if is_compared:
+                result |= {f"common_{name}": value for name, value in _discrimination(rows.filter("is_common")).items()}
+            if model == FITTED:
+                result["warning"] = "flattered wherever these periods were in its training: see its model card"
+            yield "backtest", pl.DataFrame([result]).with_columns(**horizon)
+            for table, frame in (
+                ("zones", _by_zone(rows)),
+                ("segments", _by_segment(rows)),
+                ("roc", _roc_points(rows)),
+            ):
+                if not frame.is_empty():
+                    yield f"backtest_{table}", frame.with_columns(**horizon)
+
+    def _agreement(self) -> pl.DataFrame:
+        sample = self.outcomes.gather_every(1 + len(self.outcomes) // _AGREEMENT_ROWS)
+        pairs = [(one, other) for one in self.models for other in self.models if one < other]
+        if not pairs:
+            return pl.DataFrame()
+
+        def compare(one: str, other: str) -> pl.LazyFrame:
+            warns = [pl.col(f"{model}:zone").cast(pl.String).is_in(["distress", "D", "E"]) for model in (one, other)]
+            return (sample.lazy().drop_nulls([one, other])).select(
+                model=pl.lit(one),
+                other_model=pl.lit(other),
+                observations=pl.len(),
+                same_verdict_pct=100 * (warns[0] == warns[1]).mean(),
+                rank_correlation=pl.corr(one, other, method="spearman").fill_nan(None),
+            )
+
+        found = (
+            pl.concat(compare(*pair) for pair in pairs).filter(pl.col("observations") > 0).collect(engine="in-memory")
+        )
+        return pl.concat([found, found.with_columns(model="other_model", other_model="model")]).sort(
+            "model", "other_model"
+        )
+
+
+def size_class(settings: Settings) -> pl.Expr:
+    euros, size = pl.col("total_assets") / settings.own_currency_per_eur(), pl.lit("large")
+    for name, ceiling in reversed(_SIZES.items()):
+        size = pl.when(euros <= ceiling).then(pl.lit(name)).otherwise(size)
+    return pl.when(euros.is_not_null()).then(size)
+
+
+def _discrimination(rows: pl.DataFrame) -> dict[str, Any]:
+    curve = metrics.roc(rows["risk"].to_numpy(), rows["has_failed"].to_numpy())
+    failed = rows.filter(_FAILED)["company"].n_unique()
+    result: dict[str, Any] = {
+        "observations": len(rows),
+        "failures": rows["has_failed"].sum(),
+        "failed_companies": failed,
+    }
+    if curve:
+        # A company's periods are much alike, so the interval counts companies.
+        low, high = metrics.auc_interval(curve.auc, failed, rows.filter(~_FAILED)["company"].n_unique())
+        result |= {"auc": curve.auc, "auc_low": low, "auc_high": high, "gini": 2 * curve.auc - 1, "ks": curve.ks}
+    if rows.is_empty():
+        result["warning"] = "no scored period has been observed for the whole horizon"
+    elif failed < FEWEST_FAILURES:
+        result["warning"] = f"too few failures to rely on: {failed}, where {FEWEST_FAILURES} companies are needed"
+    return result
+
+
+def _at_edges(rows: pl.DataFrame) -> dict[str, Any]:
+    warned = pl.col("is_warned")
+    counts = rows.select(
+        hits=warned.filter(_FAILED).sum(),
+        false_alarms=warned.filter(~_FAILED).sum(),
+        hit_pct=100 * warned.filter(_FAILED).mean(),
+        false_alarm_pct=100 * warned.filter(~_FAILED).mean(),
+        never_failed_alarm_pct=100 * warned.filter(pl.col("failed_on").is_null()).mean(),
+    )
+    return counts.row(0, named=True) if rows["zone"].count() else {}
+
+
+def _by_zone(rows: pl.DataFrame) -> pl.DataFrame:
+    counts = (
+        rows.drop_nulls("zone")
+        .group_by("zone")
+        .agg(observations=pl.len(), failures=_FAILED.sum(), failure_pct=100 * _FAILED.mean())
+    )
+    return counts.cast({"zone": pl.String}).sort("zone")
+
+
+def _by_segment(rows: pl.DataFrame) -> pl.DataFrame:
+    found = [
+        {"segment_kind": kind, "segment": segment} | _discrimination(own)
+        for kind, column in (("country", "country"), ("sector", "nace_section"), ("size", "size"))
+        for (segment,), own in sorted(
+            rows.select(column, "company", "risk", "has_failed").drop_nulls().partition_by(column, as_dict=True).items()
+        )
+    ]
+    return pl.DataFrame(found, infer_schema_length=None)
+
+
+def _roc_points(rows: pl.DataFrame) -> pl.DataFrame:
+    curve = metrics.roc(rows["risk"].to_numpy(), rows["has_failed"].to_numpy())
+    if curve is None:
+        return pl.DataFrame()
+    return pl.DataFrame(
+        {"false_alarm_pct": (100 * _ROC_POINTS).round(1), "hit_pct": 100 * np.interp(_ROC_POINTS, *curve)}
+    )
+
+
+def _before_failure(scored: pl.DataFrame) -> pl.DataFrame:
+    days = (pl.col("failed_on") - pl.col("known_on")).dt.total_days()
+    return scored.drop_nulls(["failed_on", "zone"]).with_columns(days=days).sort("company", "days")
+
+
+def _lead_times(scored: pl.DataFrame) -> pl.DataFrame:
+    known, failed = pl.col("known_on"), pl.col("failed_on")
+    gap = failed.dt.year() - known.dt.year()
+    years = gap + (known.dt.offset_by(pl.format("{}y", gap)) < failed)
+    rows = _before_failure(scored).with_columns(years_before=years).unique(["company", "years_before"], keep="first")
+    counts = rows.group_by("years_before").agg(failures=pl.len(), warned=pl.col("is_warned").sum())
+    return counts.with_columns(warned_pct=100 * pl.col("warned") / pl.col("failures")).sort("years_before")
+
+
+def _median_lead(scored: pl.DataFrame) -> float | None:
+    """From the start of the unbroken run of warnings that ends at the failure."""
+    run = _before_failure(scored).filter(pl.col("is_warned").cum_min().over("company"))
+    return run.group_by("company").agg(pl.col("days").max()).select(pl.col("days").median() * 12 / 365.25).item()

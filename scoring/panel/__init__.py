@@ -1,0 +1,1 @@
+"""A panel of company-periods to its ratios and scores."""

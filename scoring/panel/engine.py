@@ -1,0 +1,205 @@
+"""Scores a whole panel in one lazy query."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import polars as pl
+
+from scoring.fitted.features import FEATURES
+from scoring.fitted.stored import feature_struct
+from scoring.measures import AMOUNTS, with_measures
+from scoring.model import ZONES, Model
+from scoring.models import catalogue
+from scoring.panel.peers import PEER_KEY, peer_columns, with_sectors
+from scoring.panel.periods import FACTS, KEY, with_history
+from scoring.settings import Settings
+from scoring.values import Case, Value, computation_layers
+
+ROW_KEY = (*KEY, "fiscal_year")
+HOME_CURRENCIES = {"CZ": "CZK", "SK": "EUR", "PL": "PLN"}
+_OUT_OF_RANGE = "out_of_range"  # the reason of last resort: the arithmetic has no finite result
+
+
+def score(
+    panel: pl.DataFrame | pl.LazyFrame, models: Iterable[str] | None = None, settings: Settings | None = None
+) -> pl.DataFrame:
+    """Scores a panel with no warehouse, and returns the rows of the `scores` mart.
+
+    The panel has `company_id`, `period_end` or `fiscal_year`, and any items or measures. It may have
+    `country`, `currency`, `unit`, `period_start` and `nace`.
+    """
+    names = list(catalogue() if models is None else models)
+    if unknown := set(names) - set(catalogue()):
+        raise ValueError(f"unknown models: {', '.join(sorted(unknown))}")
+    scorer = Scorer([catalogue()[name] for name in names], settings or Settings())
+    rows = with_measures(normalised(panel.lazy())).sort(KEY).collect()
+    if rows.select(KEY).is_duplicated().any() or rows.select(pl.any_horizontal(pl.col(KEY).has_nulls())).item():
+        raise ValueError("every row of the panel needs a company and a period, and a different pair")
+    return scorer.long(scorer.wide(prepare(rows.lazy(), scorer.values, scorer.settings).lazy()).collect())
+
+
+def normalised(panel: pl.LazyFrame) -> pl.LazyFrame:
+    """A caller's panel in the shape of the `financials` mart."""
+    given = panel.collect_schema()
+    if "company_id" not in given or not {"period_end", "fiscal_year"} & set(given):
+        raise ValueError("the panel needs the columns company_id and period_end (or fiscal_year)")
+
+    def optional(name: str, dtype: type[pl.DataType]) -> pl.Expr:
+        if name not in given:
+            return pl.lit(None, dtype).alias(name)
+        is_dated_text = dtype == pl.Date and given[name] == pl.String
+        return pl.col(name).str.to_date() if is_dated_text else pl.col(name).cast(dtype)
+
+    country = optional("country", pl.String).fill_null("CZ")
+    period_end = optional("period_end", pl.Date).fill_null(pl.date(optional("fiscal_year", pl.Int32), 12, 31))
+    amounts = (
+        pl.col(name).cast(pl.Float64) * optional("unit", pl.Float64).fill_null(1) for name in AMOUNTS if name in given
+    )
+    return panel.select(
+        country,
+        optional("company_id", pl.String),
+        period_end,
+        period_end.dt.year().alias("fiscal_year"),
+        optional("period_start", pl.Date),
+        optional("currency", pl.String).fill_null(country.replace_strict(HOME_CURRENCIES, default=None)),
+        optional("is_consolidated", pl.Boolean).fill_null(False),
+        optional("nace", pl.String),
+        *amounts,
+    )
+
+
+def prepare(
+    financials: pl.LazyFrame, values: Sequence[Value], settings: Settings, earlier: pl.LazyFrame | None = None
+) -> pl.DataFrame:
+    """Adds all that `values` read from other rows: earlier years and peers. Any slice of it can then be scored alone.
+
+    `financials` must be sorted by KEY.
+    """
+    panel = with_history(financials, [source for value in values for source in value.inputs], earlier)
+    named = [own for layer in computation_layers(values) for own in layer.values()]
+    statistics = [own.among_peers for own in named if own.among_peers]
+    if statistics or any(
+        "nace_division" in own.definition(settings).meta.root_names() for own in named if own.definition
+    ):
+        panel = with_sectors(panel)
+    wanted: dict[str, set[float | None]] = {}
+    for value, share in statistics:
+        wanted.setdefault(str(value.name), set()).add(share)
+    if not wanted:
+        return panel
+    compared = with_values(panel.lazy(), [value for value, _ in statistics], settings)
+    return panel.hstack(peer_columns(compared.select(*PEER_KEY, *wanted).collect(), wanted))
+
+
+def with_values(prepared: pl.LazyFrame, values: Iterable[Value], settings: Settings) -> pl.LazyFrame:
+    """Adds a column for each named value that `values` are or read."""
+    for layer in computation_layers(values):
+        prepared = prepared.with_columns(
+            v.definition(settings).alias(name) for name, v in layer.items() if v.definition and not v.among_peers
+        )
+    return prepared
+
+
+def with_features(financials: pl.LazyFrame, settings: Settings) -> pl.LazyFrame:
+    """The key and filing date of each period, with what a fitted model may read."""
+    values = [feature.value for feature in FEATURES.values()]
+    rows = with_values(
+        prepare(financials.select(*FACTS, "fiscal_year", "filed_on", *AMOUNTS).sort(KEY), values, settings).lazy(),
+        values,
+        settings,
+    )
+    return rows.select(*ROW_KEY, "filed_on", feature_struct().struct.unnest())
+
+
+@dataclass
+class Scorer:
+    """Labels are carried as small codes until the rows are laid out, which keeps a large panel small."""
+
+    models: Sequence[Model]
+    settings: Settings
+
+    @property
+    def values(self) -> list[Value]:
+        return [model.value for model in self.models]
+
+    @cached_property
+    def labels(self) -> dict[str, list[str]]:
+        reasons = {case.label for value in self.values for case in value.reasons}
+        names = self._flags
+        combinations = ([name for bit, name in enumerate(names) if mask >> bit & 1] for mask in range(2 ** len(names)))
+        return {
+            "zone": list(ZONES),
+            "band": sorted({band.label for model in self.models for band in model.bands}),
+            "reason": [_OUT_OF_RANGE, *sorted(reasons)],
+            "flags": [",".join(combination) for combination in combinations],
+        }
+
+    @property
+    def columns(self) -> list[str]:
+        """Those that `wide` adds for the models themselves."""
+        return [
+            f"{model.id}{detail}"
+            for model in self.models
+            for detail in ("", ":probability", *(f":{name}" for name in self.labels))
+        ]
+
+    @property
+    def coded_labels(self) -> dict[str, list[str]]:
+        return {"model": [model.id for model in self.models], **self.labels}
+
+    @cached_property
+    def _flags(self) -> list[str]:
+        return sorted({case.label for value in self.values for case in value.flags})
+
+    def wide(self, prepared: pl.LazyFrame, also: Iterable[Value] = ()) -> pl.LazyFrame:
+        """For each model, a column of scores under its id, and `<id>:zone` and so on for the rest."""
+        frame = with_values(prepared, [*self.values, *also], self.settings)
+        frame = frame.with_columns(model.value.expr.alias(model.id) for model in self.models)
+        return frame.with_columns(
+            expr.alias(f"{model.id}:{name}") for model in self.models for name, expr in self.details(model).items()
+        )
+
+    def details(self, model: Model) -> dict[str, pl.Expr]:
+        own = pl.col(model.id)
+        bands = [
+            Case(band.label, (own >= band.floor) & band.provided.expr if band.provided else own >= band.floor)
+            for band in model.bands
+        ]
+        flags: dict[str, pl.Expr] = {}
+        for label, applies in model.value.flags:
+            flags[label] = flags[label] | applies if label in flags else applies
+        bits = (
+            applies.cast(pl.UInt16).fill_null(0) * 2 ** self._flags.index(label) for label, applies in flags.items()
+        )
+        mask = sum(bits, pl.lit(0, pl.UInt16))
+        return {
+            "probability": model.probability(own) if model.probability else pl.lit(None, pl.Float64),
+            "zone": model.zones.position(own),
+            "band": self._first(bands, "band"),
+            "reason": pl.when(own.is_null()).then(self._first(model.value.reasons, "reason").fill_null(0)),
+            "flags": pl.when(own.is_not_null() & (mask > 0)).then(mask),
+        }
+
+    def _first(self, cases: Iterable[Case], kind: str) -> pl.Expr:
+        code = pl.lit(None, pl.UInt16)
+        for label, applies in reversed(list(cases)):
+            code = pl.when(applies).then(pl.lit(self.labels[kind].index(label), pl.UInt16)).otherwise(code)
+        return code
+
+    def coded(self, wide: pl.DataFrame) -> pl.DataFrame:
+        """One row per company-period and model, with `row` and `model` as positions and labels as codes."""
+        ids = [model.id for model in self.models]
+        details = {name: [f"{model}:{name}" for model in ids] for name in ("probability", *self.labels)}
+        position = pl.int_range(pl.len(), dtype=pl.UInt32)
+        stacked = wide.select(
+            pl.concat_arr(columns).arr.explode().alias(name) for name, columns in {"score": ids, **details}.items()
+        )
+        return stacked.with_columns(row=position // len(ids), model=position % len(ids))
+
+    def long(self, wide: pl.DataFrame) -> pl.DataFrame:
+        coded = self.coded(wide)
+        text = {name: pl.Series(name, own, pl.String).gather(coded[name]) for name, own in self.coded_labels.items()}
+        return wide.select(ROW_KEY)[coded["row"]].with_columns(
+            text.pop("model"), coded["score"], coded["probability"], *text.values()
+        )

@@ -1,0 +1,1 @@
+"""Scores to grades, signals and groups."""

@@ -1,0 +1,64 @@
+"""Who changed zone or grade between two runs."""
+
+import polars as pl
+
+from scoring.model import ZONES
+from scoring.panel.periods import COMPANY, KEY
+from scoring.risk.grades import GRADE_ORDER
+
+
+def changed_verdicts(before: pl.LazyFrame, now: pl.LazyFrame) -> pl.DataFrame:
+    """Both have a row per company, with `risk_grade` and a column of zone codes named `<model>:zone` per model."""
+    zones = [name for name in now.collect_schema() if name.endswith(":zone") and name in before.collect_schema()]
+    subjects = ["risk_grade", *zones]
+    columns = [*KEY, "grade_basis", *subjects]
+    both = now.select(columns).join(before.select(columns), on=COMPANY, suffix=" before")
+    pairs = both.filter(pl.any_horizontal(pl.col(s).ne_missing(pl.col(f"{s} before")) for s in subjects)).collect()
+
+    def changes(subject: str) -> pl.LazyFrame:
+        new, old = pl.col(subject), pl.col(f"{subject} before")
+        if subject == "risk_grade":
+            risks = [side.replace_strict(GRADE_ORDER, return_dtype=pl.Int8).replace(0, None) for side in (new, old)]
+            labels = [new, old]
+        else:
+            risks = [-side.cast(pl.Int8) for side in (new, old)]
+            labels = [pl.lit(pl.Series(ZONES)).gather(side) for side in (new, old)]
+        return (
+            pairs.lazy()
+            .filter(new.ne_missing(old))
+            .select(
+                *KEY,
+                subject=pl.lit(subject.removesuffix(":zone")),
+                new_value=labels[0],
+                previous_value=labels[1],
+                direction=pl.when(risks[0] > risks[1])
+                .then(pl.lit("worse"))
+                .when(risks[0] < risks[1])
+                .then(pl.lit("better")),
+                is_register=pl.any_horizontal(pl.col("^grade_basis.*$") == "register") & (subject == "risk_grade"),
+                previous_period_end="period_end before",
+            )
+        )
+
+    return pl.concat(map(changes, subjects)).collect()
+
+
+def with_causes(changes: pl.DataFrame, sources_before: pl.LazyFrame, sources_now: pl.LazyFrame) -> pl.DataFrame:
+    """A filing that the company has gained or lost since the previous run, latest period first."""
+    changed = changes.select(COMPANY).unique().lazy()
+    before, now = (
+        s.join(changed, on=COMPANY, how="semi").select(*KEY, "file", "sha256") for s in (sources_before, sources_now)
+    )
+    gained = now.join(before, on=[*KEY, "sha256"], how="anti").with_columns(cause=pl.lit("new_filing"))
+    lost = before.join(now, on=[*KEY, "sha256"], how="anti").with_columns(cause=pl.lit("withdrawn_filing"))
+    filings = pl.concat([gained, lost]).sort("period_end", "cause", "file", descending=[True, False, False])
+    causes = filings.unique(COMPANY, keep="first").select(*COMPANY, "cause", "file").collect()
+    is_register = pl.col("is_register")
+    return (
+        changes.join(causes, on=COMPANY, how="left")
+        .with_columns(
+            cause=pl.when(is_register).then(pl.lit("register")).otherwise(pl.col("cause").fill_null("recalculation")),
+            file=pl.when(is_register).then(None).otherwise("file"),
+        )
+        .sort(*COMPANY, "subject")
+    )

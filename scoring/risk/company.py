@@ -1,0 +1,106 @@
+"""One row per company: its latest grade, set against the calendar, and the reasons in words."""
+
+from collections.abc import Iterable
+from datetime import date
+
+import polars as pl
+
+from scoring.panel.periods import COMPANY
+from scoring.risk.register_signals import SPELLS
+from scoring.risk.signals import SIGNALS
+
+# The next statements are due in the register twelve months after the next balance date.
+_MONTHS_UNTIL_OVERDUE = 24
+_MONTHS_UNTIL_GIVEN_UP = 36
+
+
+def latest_grades(newest_first: Iterable[pl.LazyFrame]) -> pl.DataFrame | None:
+    """Each company's last period, with the grade of the one before. Takes the grades a year at a time."""
+    kept = None
+    for year in newest_first:
+        if kept is not None:
+            year = year.join(kept.lazy().filter(pl.len().over(COMPANY) > 1), on=COMPANY, how="anti")
+        kept = year.collect() if kept is None else pl.concat([kept, year.collect()])
+    if kept is None:
+        return None
+    kept = kept.sort(*COMPANY, "period_end")
+    is_last = pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift(-1)) for name in COMPANY)
+    before = {
+        f"previous_{name}": pl.when("has_last_year").then(pl.col(name).shift())
+        for name in ("risk_grade", "grade_order", "grade_basis")
+    }
+    return kept.with_columns(**before).filter(is_last)
+
+
+def with_trend(latest: pl.LazyFrame) -> pl.LazyFrame:
+    now, before = pl.col("grade_order"), pl.col("previous_grade_order")
+    is_comparable = (pl.col("grade_basis") == pl.col("previous_grade_basis")) & (now > 0)
+    trends = pl.lit(pl.Series(["improving", "stable", "worsening"]))
+    return latest.with_columns(trend=trends.gather(pl.when(is_comparable).then((now - before).sign() + 1)))
+
+
+def company_risk(latest: pl.LazyFrame, today: date) -> pl.LazyFrame:
+    """`latest` already has its trend, register signals and group."""
+    end = pl.col("period_end").dt
+    age = (today.year - end.year()) * 12 + today.month - end.month().cast(pl.Int32) - (end.day() > today.day)
+    risk = latest.with_columns(
+        statement_age_months=age,
+        is_statement_overdue=age >= _MONTHS_UNTIL_OVERDUE,
+        has_stopped_filing=age >= _MONTHS_UNTIL_GIVEN_UP,
+    )
+    basis = pl.when("is_graded_by_register").then(pl.lit("register")).otherwise("grade_basis")
+    return risk.with_columns(main_reasons=_reasons(0), main_reasons_cs=_reasons(1), grade_basis=basis)
+
+
+def _reasons(language: int) -> pl.Expr:
+    def say(when: pl.Expr | str, english: str, czech: str, *parts: pl.Expr | str) -> pl.Expr:
+        text = (english, czech)[language]
+        return pl.when(when).then(pl.format(text, *parts) if parts else pl.lit(text))
+
+    def day(name: str) -> pl.Expr:
+        return pl.col(name).dt.to_string(("%Y-%m-%d", "%-d. %-m. %Y")[language])
+
+    basis, warning = pl.col("grade_basis"), pl.col("warning_families")
+    equity_pct = (100 * pl.col("equity_ratio")).round().cast(pl.Int64, strict=False)
+    phrases = [
+        *(say(pl.col(n).is_not_null(), spell.label_en, spell.label_cs, day(n)) for n, spell in SPELLS.items()),
+        *(say(name, signal.label_en, signal.label_cs) for name, signal in SIGNALS.items()),
+        say(
+            (basis == "models") & (warning > 0),
+            "warned of by {} of {} model families ({})",
+            "varuje {} z {} rodin modelů ({})",
+            "warning_families",
+            "voting_families",
+            "warning_family_names",
+        ),
+        say(
+            (basis == "models") & (warning == 0),
+            "none of {} model families warns",
+            "nevaruje žádná z {} rodin modelů",
+            "voting_families",
+        ),
+        say(basis == "balance_sheet", "graded on the balance sheet alone", "hodnoceno jen z rozvahy"),
+        say(basis == "balance_sheet", "equity is {}% of assets", "vlastní kapitál tvoří {} % aktiv", equity_pct),
+        say(basis == "none", "too few figures for a grade", "pro hodnocení chybí údaje"),
+        say(pl.col("trend") == "worsening", "down from grade {}", "zhoršení ze stupně {}", "previous_risk_grade"),
+        say(
+            pl.col("members_insolvent") > 0,
+            "insolvent companies in its group: {}",
+            "členů skupiny v úpadku: {}",
+            "members_insolvent",
+        ),
+        say(
+            pl.col("members_in_distress") > 0,
+            "distressed companies in its group: {}",
+            "členů skupiny v tísni: {}",
+            "members_in_distress",
+        ),
+        say("is_annualised", "a short or long period was annualised", "kratší či delší období přepočteno na rok"),
+        say(
+            "is_statement_overdue",
+            "the latest statement is {} months old",
+            "poslední závěrka je stará {} měsíců",
+            "statement_age_months",
+        ),
+    ]
+    return pl.concat_str(phrases, separator="; ", ignore_nulls=True)

@@ -1,0 +1,118 @@
+"""Groups of related companies, by the Income Tax Act (§ 23(7)), and what members mean for each other."""
+
+from datetime import date
+
+import numpy as np
+import polars as pl
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from scoring.panel.periods import COMPANY
+from scoring.risk.grades import GRADE_ORDER, grade_of
+from scoring.settings import GroupSettings
+
+COUNTED_RELATIONS = ("ownership", "director", "control", "otherwise_related")
+_RELATED_SHARE = 0.25 - 1e-9
+_LONGEST_CHAIN = 12
+_SMALLEST_STAKE = 0.002  # smaller indirect ones are dropped, which keeps the work in proportion to the links
+# The state, its funds and contributory bodies, municipalities and regions.
+_PUBLIC_FORMS = ("325", "331", "332", "333", "381", "382", "801", "804", "811")
+
+
+def related_groups(links: pl.LazyFrame, companies: pl.LazyFrame, on: date, settings: GroupSettings) -> pl.DataFrame:
+    """One row per company in a group of two or more. `companies` has `legal_form` and `has_figures`."""
+    is_valid = (pl.col("valid_from").fill_null(date.min) <= on) & (pl.col("valid_to").fill_null(date.max) > on)
+    is_stake = pl.col("relation") == "ownership"
+    in_force = (
+        links.filter(is_valid, pl.col("relation").is_in(COUNTED_RELATIONS), pl.col("parent_id") != pl.col("child_id"))
+        # A source's several stakes of one owner add up. Two sources describe the same stake.
+        .group_by("country", "parent_id", "child_id", "is_parent_a_company", "source", is_stake=is_stake)
+        .agg(share=pl.col("share_pct").fill_null(25).sum() / 100)
+        .group_by("country", "parent_id", "child_id", "is_parent_a_company", "is_stake")
+        .agg(pl.col("share").max().clip(0, 1))
+    )
+    edges = _without_hubs(in_force, companies, settings).collect()
+    parents = edges.select("country", company_id="parent_id", is_company="is_parent_a_company")
+    nodes = pl.concat([parents, edges.select("country", company_id="child_id", is_company=True)])
+    nodes = nodes.group_by(COMPANY).agg(pl.col("is_company").any()).with_row_index("node")
+    parent, child = (
+        edges.join(nodes, left_on=["country", side], right_on=COMPANY, maintain_order="left")["node"].to_numpy()
+        for side in ("parent_id", "child_id")
+    )
+    labels = _components(len(nodes), parent, child, edges["share"].to_numpy(), edges["is_stake"].to_numpy())
+    return (
+        nodes.with_columns(label=labels)
+        .filter("is_company")
+        .with_columns(group_size=pl.len().over("label"))
+        .filter(pl.col("group_size") > 1)
+        .sort(COMPANY)
+        .select(
+            *COMPANY, "group_size", group_id=pl.format("{}:{}", "country", pl.col("company_id").first().over("label"))
+        )
+    )
+
+
+def _without_hubs(edges: pl.LazyFrame, companies: pl.LazyFrame, settings: GroupSettings) -> pl.LazyFrame:
+    """A nominee or the state would join strangers. A holding company that files statements is no hub."""
+    edges = edges.join(companies, left_on=["country", "parent_id"], right_on=COMPANY, how="left")
+    is_strong = ~pl.col("is_stake") | (pl.col("share") >= _RELATED_SHARE)
+    reach = is_strong.sum().over("country", "parent_id", "is_stake")
+    is_wide = pl.when("is_stake").then((reach > settings.most_holdings) & ~pl.col("has_figures").fill_null(False))
+    is_public = (pl.col("country") == "CZ") & pl.col("legal_form").is_in(_PUBLIC_FORMS).fill_null(False)
+    return edges.filter(
+        ~(is_wide.otherwise(reach > settings.most_directorships) | is_public | pl.col("parent_id").is_in(settings.hubs))
+    )
+
+
+def _components(
+    count: int, parent: np.ndarray, child: np.ndarray, share: np.ndarray, is_stake: np.ndarray
+) -> np.ndarray:
+    def matrix(values: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> sparse.csr_array:
+        return sparse.csr_array((values, (rows, columns)), shape=(count, count))
+
+    is_direct = ~is_stake | (share >= _RELATED_SHARE)
+    direct = matrix(share[is_stake], parent[is_stake], child[is_stake])
+    # Indirect stakes can add a link only into a company that has some small holder.
+    has_small_holder = np.zeros(count, bool)
+    has_small_holder[child[~is_direct]] = True
+    into = is_stake & has_small_holder[child]
+    total = step = matrix(share[into], parent[into], child[into])
+    for _ in range(_LONGEST_CHAIN):
+        longer = (direct @ step).tocoo()
+        kept = (longer.data >= _SMALLEST_STAKE) & (longer.row != longer.col)  # a cycle ends where it began
+        if not kept.any():
+            break
+        step = matrix(np.minimum(longer.data[kept], 1), longer.row[kept], longer.col[kept])
+        total = total + step
+    related = matrix(np.ones(is_direct.sum(), bool), parent[is_direct], child[is_direct]) + (total >= _RELATED_SHARE)
+    return connected_components(related, directed=False)[1] if count else np.zeros(0, int)
+
+
+def with_exposure(groups: pl.LazyFrame, members: pl.LazyFrame) -> pl.LazyFrame:
+    """`members` has `grade_order`, and `total_assets` with its `currency` where known."""
+    order = pl.col("grade_order").fill_null(0)
+    is_insolvent, is_at_risk = order == GRADE_ORDER["F"], order >= GRADE_ORDER["D"]
+    assets = pl.col("total_assets").clip(0)
+    rows = groups.join(members, on=COMPANY, how="left").sort(
+        "group_id", order, "company_id", descending=[False, True, False]
+    )
+
+    def among_others(is_counted: pl.Expr) -> pl.Expr:
+        return is_counted.sum().over("group_id") - is_counted
+
+    def of_worst_other(value: pl.Expr) -> pl.Expr:
+        is_worst = pl.col("group_id").is_first_distinct()
+        return pl.when(is_worst).then(value.shift(-1)).otherwise(pl.when(is_worst).then(value).forward_fill())
+
+    worst = of_worst_other(order)
+    share = 100 * (assets * is_at_risk).sum().over("group_id", "currency") / assets.sum().over("group_id", "currency")
+    return rows.select(
+        *COMPANY,
+        "group_id",
+        "group_size",
+        worst_member_id=pl.when(worst > 0).then(of_worst_other(pl.col("company_id"))),
+        worst_member_grade=pl.when(worst > 0).then(grade_of(worst)),
+        members_in_distress=among_others(is_at_risk & ~is_insolvent),
+        members_insolvent=among_others(is_insolvent),
+        group_assets_at_risk_pct=share.fill_nan(None),
+    ).sort(COMPANY)

@@ -1,0 +1,131 @@
+"""The docs' commands, queries and examples run, and what they list is what the product has."""
+
+import re
+import shlex
+import subprocess
+import textwrap
+import tomllib
+from contextlib import chdir
+
+import pytest
+from pydantic import BaseModel
+from typer.main import get_command
+from typer.testing import CliRunner
+
+from extract.formats import read_bytes
+from pipelines.cli import app
+from pipelines.ingest import reader_options
+from pipelines.settings import Settings
+from tests.support.servers import Register, Reply
+from tests.support.site import ROOT
+from warehouse.query.queries import select
+from warehouse.query.views import open_marts
+from warehouse.reports.reference import pages
+
+PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(language):
+    return [
+        pytest.param(textwrap.dedent(block), id=f"{page.stem}-{number}")
+        for page in PAGES
+        for number, block in enumerate(re.findall(rf"```{language}\n(.*?) *```", page.read_text("utf-8"), re.S))
+    ]
+
+
+def doc(name):
+    return (ROOT / "docs" / name).read_text("utf-8")
+
+
+def bonita(*arguments):
+    result = CliRunner().invoke(app, arguments, catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return result.output
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    """A folder as after `make demo` and a back-test, whose registers are all one local server."""
+    folder, register = tmp_path_factory.mktemp("docs"), Register()
+    register.answer = lambda _: Reply(status=503)
+    (folder / "examples").symlink_to(ROOT / "examples")
+    (folder / "inbox").symlink_to(ROOT / "examples/inbox/tax_returns")
+    local = "".join(
+        f'[sync.{name}]\nurl = "{register.url}"\nattempts = 1\n' + f'lookup_url = "{register.url}"\n' * (name == "isir")
+        for name in ("ares", "isir", "vat", "ruz")
+    )
+    (folder / "bonita.toml").write_text(local)
+    with pytest.MonkeyPatch.context() as patch, chdir(folder):
+        patch.setenv("BONITA_CONFIG", str(folder / "bonita.toml"))
+        patch.setattr("extract.registers.service.sleep", lambda _: None)
+        bonita("run", "examples/inbox", "--direct")
+        bonita("backtest", "--as-of", "2026-09-30", "--horizon", "1")
+        yield folder
+    register.server.shutdown()
+    register.server.server_close()
+
+
+@pytest.mark.parametrize("query", blocks("sql"))
+def test_a_query_finds_rows(demo, query):
+    assert next(select(open_marts(demo / "bonita-data"), query).rows, None)
+
+
+@pytest.mark.parametrize("program", blocks("python"))
+def test_a_program_runs(demo, program, capsys):
+    names = {}
+    exec(program, names)
+    assert capsys.readouterr().out or names["house_score"].formula
+
+
+@pytest.mark.parametrize("script", blocks("sh"))
+def test_the_commands_run(demo, script):
+    for program, *arguments in (shlex.split(line, comments=True) for line in script.splitlines()):
+        if program == "make":
+            subprocess.run(["make", "--dry-run", *arguments], cwd=ROOT, check=True, capture_output=True)
+        elif arguments[0] == "schedule" or "--dask" in arguments:
+            # They need servers, with which test_prefect and test_cluster run them. Here their options are parsed.
+            get_command(app).commands[arguments[0]].make_context(program, arguments[1:])
+        else:
+            assert program == "bonita"
+            assert bonita(*arguments, *["--direct"] * (arguments[0] == "run"))
+
+
+@pytest.mark.parametrize("table", blocks("csv"))
+def test_a_table_is_understood(table, tmp_path):
+    reading = read_bytes(table.encode(), reader_options(Settings(), tmp_path), None)
+    assert (len(reading.tables), reading.status, reading.warnings) == (1, None, [])
+
+
+@pytest.mark.parametrize("text", blocks("toml"))
+def test_settings_are_taken(text):
+    assert Settings(**tomllib.loads(text)) != Settings()
+
+
+def test_the_generated_pages_are_current():
+    assert [name for name, text in pages().items() if doc(name) != text] == [], "run make docs"
+
+
+def test_every_command_and_option_is_listed():
+    rows = re.findall(r"^\| `([a-z]+)[^|]*\|([^|]*)\|", doc("commands.md"), re.M)
+    assert {name: set(re.findall(r"--[\w-]+", options)) for name, options in rows} == {
+        name: {own.opts[0] for own in command.params if own.opts[0].startswith("--")} - {"--data"}
+        for name, command in get_command(app).commands.items()
+    }
+
+
+def test_every_setting_is_listed():
+    def names(model):
+        for name, value in model:
+            yield from names(value) if isinstance(value, BaseModel) else [name]
+
+    assert [name for name in names(Settings()) if not re.search(rf"[`.]{name}`", doc("settings.md"))] == []
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            path = page.parent / target if target else page
+            assert path.exists(), (page, target)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
+                assert anchor in {own.lower().replace(" ", "-") for own in headings}, (page, anchor)

@@ -1,0 +1,65 @@
+"""The period that a title block states, as programs word it."""
+
+import io
+from datetime import date
+
+import pytest
+from reportlab.pdfgen.canvas import Canvas
+
+from extract.options import Options
+from extract.wording.heading import read_heading
+from transform.checking.read_again import read_pages
+
+START, END = date(2023, 1, 1), date(2023, 12, 31)
+
+
+@pytest.mark.parametrize(
+    ("phrases", "start", "end"),
+    [
+        (["ke dni 31. prosince 2023"], None, END),
+        (["od 1.1.2023 do 31.12.2023"], START, END),
+        (["od 1.1. do 30.6.2023"], START, date(2023, 6, 30)),
+        (["Období: 01/2023 - 12/2023"], START, END),
+        (["za období 7/2022 až 6/2023"], date(2022, 7, 1), date(2023, 6, 30)),
+        (["1-6/2023"], START, date(2023, 6, 30)),
+        (["Období: 12/2023"], None, END),
+        (["č. j. 1-2/2024", "ke dni 31.12.2023"], None, END),
+        (["Sestaveno ke dni 31.12.2023", "k 31.12.2022"], None, END),
+        (["Sestaveno ke dni 30.6.2023"], None, date(2023, 6, 30)),
+        (["Sestaveno ke dni 20.3.2024", "Rozvahový den: 31.12.2023"], None, END),
+        (["Sestaveno ke dni 31.3.2024", "ke dni 31.12.2023"], None, END),
+        (["Sestaveno ke dni 20.3.2024"], None, None),
+    ],
+)
+def test_the_period(phrases, start, end):
+    heading = read_heading(phrases)
+    assert (heading.period_start, heading.period_end) == (start, end)
+
+
+def test_a_list_of_kinds_to_tick_makes_no_interim_statement():
+    assert read_heading(["Mezitímní účetní závěrka"]).is_interim
+    assert not read_heading(["Účetní závěrka: řádná, mimořádná, mezitímní"]).is_interim
+
+
+def test_a_centred_range_of_dates_is_no_pair_of_columns():
+    buffer = io.BytesIO()
+    canvas = Canvas(buffer)
+    for y, text in ((800, "VYKAZ ZISKU A ZTRATY"), (784, "1.1.2023 - 31.12.2023"), (768, "v tis. Kc")):
+        canvas.drawCentredString(300, y, text)
+    rows = [
+        ("Oznaceni", "Text", "Bezne obdobi", "Minule obdobi"),
+        ("I.", "Trzby z prodeje vyrobku a sluzeb", "900", "800"),
+        ("A.", "Vykonova spotreba", "700", "650"),
+        ("*", "Provozni vysledek hospodareni", "200", "150"),
+        ("***", "Vysledek hospodareni za ucetni obdobi", "200", "150"),
+    ]
+    for number, (mark, label, current, prior) in enumerate(rows):
+        y = 700 - 18 * number
+        canvas.drawString(40, y, mark)
+        canvas.drawString(110, y, label)
+        canvas.drawRightString(450, y, current)
+        canvas.drawRightString(560, y, prior)
+    canvas.save()
+    [statement] = read_pages(buffer.getvalue(), "pdf", Options()).statements
+    assert (statement.heading.period_start, statement.heading.period_end) == (START, END)
+    assert [line.current for line in statement.lines] == [900, 700, 200, 200]

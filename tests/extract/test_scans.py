@@ -1,0 +1,205 @@
+"""A few real pages and some made ones. The whole corpus is `python -m benchmarks.accuracy`."""
+
+import io
+import json
+from dataclasses import replace
+
+import polars as pl
+import pypdfium2
+import pytest
+from PIL import Image, ImageDraw
+from reportlab.lib.pagesizes import A4
+from reportlab.lib.utils import ImageReader
+from reportlab.pdfgen.canvas import Canvas
+
+from benchmarks.accuracy import compare_with_truth
+from benchmarks.degrading import degraded_pages, degraded_pdf
+from examples.inventing import invented_id
+from examples.printing import Style, print_filing
+from extract.ocr import networks
+from extract.options import Options
+from extract.reading import Heading, Line, Statement
+from extract.wording.wording import may_open_a_heading
+from tests.support.filings import OLD, filing
+from transform.checking.read_again import read_pages
+from transform.checking.repair import repair
+
+SPARSE = Style(zeros="omitted", has_gross=False, size=9)
+
+
+def one_side(number, side="assets", **options):
+    whole = filing(number, **options)
+    return replace(whole, statements={side: whole.statements[side]})
+
+
+def encoded(pages, kind, **options):
+    buffer = io.BytesIO()
+    pages[0].save(buffer, kind, **options, **({"save_all": True, "append_images": pages[1:]} if pages[1:] else {}))
+    return buffer.getvalue()
+
+
+def some_pages(path, numbers):
+    document, buffer = pypdfium2.PdfDocument.new(), io.BytesIO()
+    document.import_pages(pypdfium2.PdfDocument(path), [number - 1 for number in numbers])
+    document.save(buffer)
+    return buffer.getvalue()
+
+
+def with_hidden_text(image, text_pdf):
+    """The picture, under an invisible text layer in which one figure is off by one."""
+    buffer = io.BytesIO()
+    canvas = Canvas(buffer, A4)
+    canvas.drawImage(ImageReader(image), 0, 0, *A4)
+    page = pypdfium2.PdfDocument(text_pdf)[0].get_textpage()
+    for index in range(page.count_rects()):
+        box = page.get_rect(index)
+        text = canvas.beginText(box[0], box[1])
+        text.setTextRenderMode(3)
+        text.setFont("Roboto", 9)
+        text.textOut(page.get_text_bounded(*box).replace("90", "91"))
+        canvas.drawText(text)
+    canvas.save()
+    return buffer.getvalue()
+
+
+def blotted(pdf, text):
+    """A clean picture of the first page, with an ink blot over one figure."""
+    page = pypdfium2.PdfDocument(pdf)[0]
+    text_page = page.get_textpage()
+    start, count = text_page.search(text, match_whole_word=True).get_next()
+    (left, bottom, _, top), right = text_page.get_charbox(start), text_page.get_charbox(start + count - 1)[2]
+    image = page.render(scale=3, grayscale=True).to_pil()
+    corners = (3 * (left + right) / 2, 3 * (A4[1] - top), 3 * right, 3 * (A4[1] - bottom))
+    ImageDraw.Draw(image).rectangle(corners, fill="white")
+    return image
+
+
+@pytest.fixture(scope="module")
+def scanned(module_site):
+    put = module_site.put
+    put(
+        "turned.jpg", encoded([degraded_pages(print_filing(one_side(1), SPARSE), 1)[0].rotate(90, expand=True)], "JPEG")
+    )
+    put("upside_down.png", encoded([degraded_pages(print_filing(one_side(2), SPARSE), 2)[0].rotate(180)], "PNG"))
+    put("pages.tiff", encoded(degraded_pages(print_filing(filing(3, extent="micro"), SPARSE), 3), "TIFF"))
+    put("report.pdf", degraded_pdf(print_filing(one_side(4), SPARSE, pages_before=4), 4))
+    text_pdf = print_filing(one_side(5), SPARSE)
+    put("hidden_text.pdf", with_hidden_text(degraded_pages(text_pdf, 5)[0], text_pdf))
+    old = one_side(6, "liabilities", year=2014, current=OLD)
+    put("manifest.csv", f"file,company_id,period_end,unit\nsmudged.png,{invented_id(6)},2014-12-31,1000\n")
+    put("smudged.png", encoded([blotted(print_filing(old, SPARSE), "70")], "PNG"))
+    module_site.run()
+    return module_site
+
+
+@pytest.mark.parametrize(
+    ("number", "name"), [(1, "turned.jpg"), (2, "upside_down.png"), (4, "report.pdf"), (5, "hidden_text.pdf")]
+)
+def test_a_scan_is_read_whole(scanned, number, name):
+    assert scanned.filing(name)["status"] == "loaded"
+    lines = scanned.mart("statement_lines", company_id=invented_id(number), method="ocr")
+    assert dict(lines["item", "amount"].rows()) == {
+        row.item: row.current * 1000 for row in filing(number).statements["assets"] if row.current
+    }
+
+
+def test_a_tiff_has_many_pages(scanned):
+    row = scanned.row("statement_lines", company_id=invented_id(3), item="equity")
+    assert (row["page"], row["amount"]) == (2, 554_000)
+
+
+def test_only_statement_pages_get_full_ocr_and_nothing_is_computed_twice(scanned, monkeypatch):
+    kept = [json.loads(path.read_text()) for path in (scanned.data / "ocr").rglob("*.json")]
+    assert sum("words" in page for page in kept) == 7
+    monkeypatch.setattr(networks, "_run", lambda *_: pytest.fail("a network ran again"))
+    reading = read_pages((scanned.inbox / "report.pdf").read_bytes(), "pdf", Options(ocr_cache=scanned.data / "ocr"))
+    assert {line.page for line in reading.statements[0].lines} == {5}
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        *("rozvaha v", "r0zvaha", "r o z v", "vykaz zis", "vysledovk", "prehled o", "cash flow", "priloha k"),
+        *("konsolido", "nekonsoli", "opravna r", "zahajovac", "mezitimni", "aktiva ce", "pasiva ce", "31.12.202"),
+    ],
+)
+def test_triage_reads_on_after_the_start_of_a_heading(start):
+    assert may_open_a_heading(start)
+
+
+@pytest.mark.parametrize("start", ["spolecnos", "ucetni je", "dlouhodob", "naklady n"])
+def test_triage_gives_up_on_other_phrases(start):
+    assert not may_open_a_heading(start)
+
+
+def test_a_doubtful_figure_is_withheld_reviewed_and_corrected(scanned):
+    company = invented_id(6)
+    row = scanned.row("financials", company_id=company)
+    assert scanned.filing("smudged.png")["status"] == "needs_review"
+    assert (row["short_term_bank_loans"], row["current_liabilities"], row["equity"]) == (None, None, 554_000)
+
+    doubts = json.loads(scanned.cli("review", "--format", "json").stdout)
+    assert {doubt["item"] for doubt in doubts} == {"long_term_bank_loans", "short_term_bank_loans"}
+    assert all(Image.open(doubt["image"]).width > 500 for doubt in doubts)
+    blank = pl.read_csv(scanned.data / "review/blank_corrections.csv", infer_schema=False)
+    typed = pl.col("item").replace_strict({"long_term_bank_loans": 150, "short_term_bank_loans": 70})
+    corrections = scanned.put(
+        "corrections.csv", blank.with_columns(amount=typed, note=pl.lit("from the paper copy")).write_csv()
+    )
+    scanned.run()
+    corrections.unlink()
+    scanned.run()
+    assert scanned.row("financials", company_id=company)["current_liabilities"] == 250_000
+    assert scanned.filing("smudged.png")["status"] == "loaded"
+    assert "(correction: from the paper copy)" in scanned.cli("explain", company, "--model", "zmijewski").stdout
+    assert scanned.cli("review", "--format", "json").stdout.strip() == "[]"
+
+
+def test_real_pages(site, shared):
+    """Faint and skewed; shaded, with detached minus signs; stamped; and boxed digits in a text PDF."""
+    pages = {
+        "samson_lysice_2020_bs_scan.pdf": [1, 2, 3, 4],
+        "skoda_city_2020_annual_scan.pdf": [5, 6, 7, 8, 9, 10],
+        "samson_praha_2020_pl_scan.pdf": [1, 2],
+        "amber_plasma_2024_annual_mixed.pdf": [5, 6, 7, 8],
+    }
+    for name, numbers in pages.items():
+        site.put(name, some_pages(next((shared / "filings/scans").rglob(name)), numbers))
+    site.run()
+    result = compare_with_truth(site.data, shared / "filings/truth.csv")
+    assert (result["right"] > 10).all()
+    assert result.select(pl.col("wrong", "missing").sum()).row(0) == (0, 0)
+    assert set(site.mart("filings", status="loaded")["company_id"]) == {"43420231", "29119057", "48539589", "27829049"}
+
+
+def repaired(first, looks):
+    """A micro balance sheet as first read, where a second look sees the same unless `looks` says otherwise."""
+    rows = [("", "AKTIVA CELKEM"), ("B.", "Stálá aktiva"), ("C.", "Oběžná aktiva"), ("D.", "Časové rozlišení aktiv")]
+    statement = Statement(
+        "assets", "ocr", Heading(), [Line(*row, current=amount) for row, amount in zip(rows, first, strict=True)]
+    )
+    statement.cell_boxes = {(index, "current"): (0, 0, 1, 1) for index in range(4)}
+    repair(statement, lambda cell: looks.get(cell[0], [first[cell[0]]] * 3))
+    return [line.current for line in statement.lines], [(note.line, note.is_repair) for note in statement.cell_notes]
+
+
+@pytest.mark.parametrize(
+    ("first", "looks", "amounts", "notes"),
+    [
+        ([1000.0, 680.0, 390.0, 10.0], {1: [680.0, 680.0, 600.0]}, [1000, 600, 390, 10], [(1, True)]),
+        ([1000.0, 600.0, 410.0, 10.0], {3: [-10.0, 10.0, "1-0"]}, [1000, 600, 410, -10], [(3, True)]),
+        ([1000.0, 600.0, 390.0, None], {3: [10.0] * 3}, [1000, 600, 390, 10], [(3, True)]),
+        (
+            [1000.0, 680.0, 330.0, 10.0],
+            {1: [600.0, 680.0, 680.0], 2: [390.0, 330.0, 330.0]},
+            [1000, 600, 390, 10],
+            [(1, True), (2, True)],
+        ),
+        ([1000.0, 601.0, 390.0, 10.0], {}, [1000, 601, 390, 10], []),
+        # The sum would say 600, but no reading does.
+        ([1000.0, 680.0, 390.0, 10.0], {1: [630.0] * 3}, [None] * 4, [(index, False) for index in range(4)]),
+        ([1000.0, 601.0, 390.0, 10.0], {1: [601.0, 602.0, 601.0]}, [1000, None, 390, 10], [(1, False)]),
+    ],
+)
+def test_repair(first, looks, amounts, notes):
+    assert repaired(first, looks) == (amounts, notes)

@@ -1,0 +1,125 @@
+"""Extraction on a real Dask scheduler and workers, and input from an S3 server, all on loopback."""
+
+import io
+import os
+import socket
+import subprocess
+import sys
+import zipfile
+
+import psutil
+import pytest
+import s3fs
+from distributed import Client
+from moto.server import ThreadedMotoServer
+
+from examples.inventing import as_tax_xml
+from examples.printing import print_filing
+from tests.support.filings import filing, more_cash
+from tests.support.site import Site, snapshot, wait_for
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """The scheduler's address, and the two workers' processes."""
+    port = free_port()
+    address = f"tcp://127.0.0.1:{port}"
+
+    def start(role, *arguments):
+        local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+        command = [sys.executable, "-m", "dask", role, *local, *map(str, arguments)]
+        return psutil.Popen(command, stderr=subprocess.DEVNULL, cwd=tmp_path)
+
+    processes = [start("scheduler", "--port", port)]
+    processes += [start("worker", address, "--no-nanny", "--nthreads", 1) for _ in range(2)]
+    try:
+        with Client(address, timeout=120, set_as_default=False) as client:
+            client.wait_for_workers(2, 120)
+        yield address, processes[1:]
+    finally:
+        for process in processes:
+            if process.poll() is None:
+                process.kill()
+            process.wait()
+
+
+def test_a_cluster_gives_the_same_marts_even_if_a_worker_is_killed(site, cluster, tmp_path):
+    address, workers = cluster
+    for number in range(1, 9):
+        padding = b" " * 600_000  # so that the files make several batches
+        site.put(f"{number}.xml", as_tax_xml(filing(number, current=more_cash(number))) + padding)
+    site.put("printed.pdf", print_filing(filing(9)))
+    site.put("broken.pdf", b"%PDF-1.7 and no more")
+    site.run()
+    local = snapshot(site)
+    assert len(local["company_risk"]) == 9
+
+    def assert_same(other):
+        assert [name for name, rows in snapshot(other).items() if not rows.equals(local[name])] == []
+
+    killed = Site(tmp_path / "killed")
+    run = subprocess.Popen(killed.command("run", site.inbox, "--direct", "--dask", address), stderr=subprocess.PIPE)
+    # A worker starts its reader process on taking its first batch.
+    [victim, *_] = wait_for(lambda: [worker for worker in workers if worker.children()], run, pause=0.01)
+    victim.kill()
+    assert run.poll() is None
+    assert (b"Traceback" in run.communicate(timeout=300)[1], run.returncode) == (False, 0)
+    assert_same(killed)
+
+    as_flow = Site(tmp_path / "flow")
+    messages = as_flow.cli("run", site.inbox, "--dask", address).stderr
+    assert "distributed" not in messages
+    assert_same(as_flow)
+
+
+def test_a_missing_cluster_is_named(site):
+    address = f"tcp://127.0.0.1:{free_port()}"
+    quick = os.environ | {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "1s"}
+    done = site.cli("run", site.inbox, "--direct", "--dask", address, status=1, env=quick)
+    assert f"no Dask scheduler answers at {address}" in done.stderr
+
+
+@pytest.fixture
+def bucket(monkeypatch, tmp_path):
+    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
+    server.start()
+    for name in [name for name in os.environ if name.startswith("AWS_") or name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)
+    for name, value in {
+        "AWS_ENDPOINT_URL": f"http://127.0.0.1:{server.get_host_and_port()[1]}",
+        "AWS_ACCESS_KEY_ID": "test",
+        "AWS_SECRET_ACCESS_KEY": "test",
+        "AWS_DEFAULT_REGION": "eu-central-1",
+        "AWS_EC2_METADATA_DISABLED": "true",
+        "AWS_CONFIG_FILE": str(tmp_path / "none"),
+    }.items():
+        monkeypatch.setenv(name, value)
+    storage = s3fs.S3FileSystem(endpoint_url=os.environ["AWS_ENDPOINT_URL"], skip_instance_cache=True)
+    storage.mkdir("filings", region_name="eu-central-1")
+    yield storage
+    server.stop()
+
+
+def test_input_from_s3(site, bucket):
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as members:
+        members.writestr("inner.xml", as_tax_xml(filing(2)))
+    bucket.pipe("filings/in/výkaz [2022].pdf", print_filing(filing(1)))
+    bucket.pipe("filings/in/deep/batch.zip", archive.getvalue())
+    bucket.pipe("filings/in/nameless.xml", as_tax_xml(filing(3), root="UcetniZaverka"))
+    bucket.pipe("filings/in/manifest.csv", b"file,company_id\nnameless.xml,19\n")
+    bucket.pipe("filings/elsewhere.xml", as_tax_xml(filing(4)))
+
+    assert "4 loaded, 0 set aside (4 read" in site.cli("run", "s3://filings/in", "--direct").stderr
+    assert site.filing("inner.xml")["file"] == "s3://filings/in/deep/batch.zip/inner.xml"
+    assert site.mart("financials")["cash"].to_list() == [90_000] * 3
+
+    bucket.pipe("filings/in/nameless.xml", as_tax_xml(filing(3, current=more_cash(5)), root="UcetniZaverka"))
+    assert "(1 read" in site.cli("run", "s3://filings/in", "--direct").stderr
+    assert site.row("financials", company_id="00000019")["cash"] == 95_000
+    assert "s3://nothing/here does not exist" in site.cli("run", "s3://nothing/here", "--direct", status=1).stderr

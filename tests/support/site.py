@@ -1,0 +1,72 @@
+"""Bonita as its user meets it."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import polars as pl
+
+from pipelines.run import Request, run_directly
+from pipelines.settings import Settings
+from warehouse.marts import MARTS
+from warehouse.release.publish import scan_mart
+
+ROOT = Path(__file__).parents[2]
+SHARED = ROOT.parent / "shared"
+
+
+class Site:
+    """An inbox and a data folder."""
+
+    def __init__(self, folder):
+        self.inbox, self.data = folder / "inbox", folder / "data"
+        self.inbox.mkdir(parents=True)
+
+    def put(self, name, content):
+        path = self.inbox / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    def run(self, *sources, today=None, **settings):
+        request = Request(self.data, Settings(**settings), [str(source) for source in sources or [self.inbox]])
+        request.today = today or request.today
+        return run_directly(request)
+
+    def mart(self, name, **equal):
+        rows = scan_mart(self.data, name).collect()
+        return rows.filter(**equal) if equal else rows
+
+    def row(self, name, **equal):
+        [row] = self.mart(name, **equal).to_dicts()
+        return row
+
+    def filing(self, name):
+        [row] = self.mart("filings").filter(pl.col("file").str.ends_with("/" + name)).to_dicts()
+        return row
+
+    def command(self, *arguments):
+        return [sys.executable, "-m", "pipelines", *map(str, arguments), "--data", str(self.data)]
+
+    def cli(self, *arguments, status=0, **options):
+        done = subprocess.run(self.command(*arguments), capture_output=True, text=True, timeout=400, **options)
+        assert done.returncode == status, done.stderr
+        assert "Traceback" not in done.stderr
+        return done
+
+
+def snapshot(site, names=MARTS):
+    return {name: site.mart(name) for name in names}
+
+
+def is_same(one, other):
+    return all(one[name].equals(other[name]) for name in one)
+
+
+def wait_for(condition, process, seconds=240, pause=0.5):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert process.poll() is None and time.monotonic() < deadline
+        time.sleep(pause)
+    return result

@@ -1,0 +1,251 @@
+"""What analysts see of the examples: the star, the ready views, workbooks and reports."""
+
+import re
+import shutil
+import zipfile
+from datetime import date
+
+import duckdb
+import polars as pl
+import pyarrow as pa
+import pyarrow.dataset
+import pytest
+import sqlalchemy
+from playwright.sync_api import sync_playwright
+from python_calamine import CalamineWorkbook
+
+from examples.inventing import as_tax_xml
+from pipelines.evaluation import backtest
+from pipelines.settings import Settings
+from tests.support.filings import RUINED, filing
+from tests.support.site import ROOT
+from transform.quality import ISSUES
+from warehouse.marts import MARTS
+from warehouse.query.ready_views import ready_views
+from warehouse.query.views import open_marts
+from warehouse.reports.pages import report_page
+from warehouse.reports.wording import Wording
+
+SINKING = "99000011"
+LATEST_FILE = ROOT / "examples/inbox" / SINKING / "zaverka_2025.pdf"
+NAMES = {"00000019": "<beat>app & syn, s.r.o.", "00000027": "=1+1"}
+DIMENSIONS = {
+    "company_key": "companies",
+    "model": "models",
+    "zone": "zones",
+    "risk_grade": "risk_grades",
+    "item": "items",
+    "nace_section": "sectors",
+    "file": "filings",
+}
+
+
+@pytest.fixture(scope="module")
+def demo(module_site):
+    """The examples, two related companies with awkward names, a downgrade overnight, and a back-test."""
+    site = module_site
+    site.put("names.csv", pl.DataFrame({"company_id": NAMES.keys(), "name": NAMES.values()}).write_csv())
+    rows = "".join(f"{ico},2026,100,-50,150\n" for ico in NAMES)
+    site.put("<b>.csv", "company_id,fiscal_year,total_assets,equity,liabilities\n" + rows)
+    site.put("links.csv", "parent_id,child_id,relation,share_pct\n19,27,ownership,100\n")
+    site.put("events.csv", "company_id,event,date\n35,insolvency_declared,2024-01-05\n")
+    site.put("2021.xml", as_tax_xml(filing(50, 2021)))
+    site.run(site.inbox, ROOT / "examples/inbox", today=date(2026, 12, 31))
+    site.put("2022.xml", as_tax_xml(filing(50, current=RUINED)))
+    site.run(today=date(2026, 12, 31))
+    backtest(site.data, Settings(), date(2026, 9, 30), [1, 2], 0, [])
+    return site
+
+
+@pytest.fixture(scope="module")
+def query(demo):
+    connection = open_marts(demo.data)
+    return lambda sql: connection.sql(sql).pl()
+
+
+@pytest.mark.parametrize("name", MARTS)
+def test_a_mart_is_plain_keyed_and_refers_only_to_what_exists(demo, name):
+    table = pyarrow.dataset.dataset(demo.data / "marts" / name).to_table()
+    assert table.column_names == list(MARTS[name].columns)
+    assert set(table.schema.types) <= {pa.string(), pa.float64(), pa.int32(), pa.bool_(), pa.date32()}
+    rows = pl.DataFrame(table)
+    if key := MARTS[name].key:
+        assert len(rows.drop_nulls(key).unique(key)) == len(rows)
+    for column, dimension in DIMENSIONS.items():
+        known = set(demo.mart(dimension)[column])
+        if name.startswith("backtest"):  # the consensus grade is tested like a model, with grades as its zones
+            known |= {"risk_grade", *"ABCDE"}
+        assert column not in rows or set(rows[column].drop_nulls()) <= known, column
+
+
+def test_labels_are_distinct_in_both_languages(demo):
+    for name in ("items", "zones", "risk_grades", "sectors", "models"):
+        labels = demo.mart(name).select(pl.col("^(label_en|label_cs|name|name_cs)$"))
+        assert [column.drop_nulls().n_unique() for column in labels] == [len(labels)] * 2, name
+
+
+def test_everything_is_described_in_duckdb(demo):
+    with duckdb.connect(demo.data / "bonita.duckdb", read_only=True) as connection:
+        views = dict(connection.sql("SELECT view_name, comment FROM duckdb_views() WHERE NOT internal").fetchall())
+        columns = connection.sql(
+            "SELECT table_name, column_name, comment FROM duckdb_columns() WHERE NOT internal"
+        ).pl()
+    assert views.keys() == set(columns["table_name"]) == {*MARTS, *ready_views()}
+    assert all(views.values()) and all(columns["comment"])
+
+
+def test_sqlalchemy_reads_every_view(demo, query):
+    engine = sqlalchemy.create_engine(f"duckdb:///{demo.data}/bonita.duckdb?access_mode=read_only")
+    with engine.connect() as connection:
+        assert set(sqlalchemy.inspect(connection).get_view_names()) == {*MARTS, *ready_views()}
+        for name in (*MARTS, *ready_views()):
+            expected = query(f"FROM {name} ORDER BY ALL LIMIT 3")
+            found = connection.execute(sqlalchemy.text(f"SELECT * FROM {name} ORDER BY ALL LIMIT 3"))
+            assert (list(found.keys()), [*map(tuple, found)]) == (expected.columns, expected.rows()), name
+    engine.dispose()
+
+
+def test_the_ready_views(demo, query):
+    risk, grades = demo.mart("company_risk"), demo.mart("grades")
+    latest = query("FROM latest_scores")
+    assert sorted(latest["company_key"]) == sorted(risk["company_key"])
+    expected = demo.row("scores", company_id=SINKING, fiscal_year=2025, model="in05")["score"]
+    assert latest.filter(company_id=SINKING)["in05"].item() == expected
+
+    watched = set(query("FROM watch_list")["company_id"])
+    assert {SINKING, "99002006"} <= watched  # graded E; insolvent
+    assert not watched & {"99000029", "99002022"}  # graded A; dissolved
+
+    [news] = query("FROM downgrades WHERE since = 'previous_run'").to_dicts()
+    assert (news["to_grade"], news["file"]) == ("E", str(demo.inbox / "2022.xml"))
+    yearly = query("FROM downgrades WHERE since = 'previous_period'")
+    assert len(yearly) == len(risk.filter(trend="worsening")) and yearly["notches"].min() == 1
+
+    history = query(f"FROM company_history WHERE company_id = '{SINKING}' ORDER BY period_end")
+    assert history["sales"].to_list() == [91e6, 88.4e6, 79.1e6, 66.3e6, 52.8e6]
+
+    builders = grades.filter(fiscal_year=2025).join(demo.mart("companies", nace_section="F"), on="company_key")
+    league = query("FROM sector_league WHERE fiscal_year = 2025")
+    high_risk = 100 * builders["risk_grade"].is_in(["D", "E"]).mean()
+    assert league.filter(nace_section="F")["high_risk_pct"].item() == pytest.approx(high_risk)
+    assert league.sort("place")["high_risk_pct"].is_sorted(descending=True)
+
+    best = query("FROM model_league WHERE horizon_years = 1 AND place = 1")["common_auc"][0]
+    assert best == demo.mart("backtest", horizon_years=1)["common_auc"].max()
+
+
+@pytest.mark.parametrize("command", ["sql", "check"])
+def test_a_workbook_keeps_text_as_text(demo, tmp_path, command):
+    (tmp_path / "partners.txt").write_text("19\n27\n")
+    source = {"sql": "SELECT company_id, name FROM companies ORDER BY 1 LIMIT 2", "check": tmp_path / "partners.txt"}
+    demo.cli(command, source[command], "--out", tmp_path / "out.xlsx")
+    rows = CalamineWorkbook.from_path(tmp_path / "out.xlsx").get_sheet_by_index(0).to_python()
+    assert [tuple(row[:2]) for row in rows] == [("company_id", "name"), *NAMES.items()]
+    with zipfile.ZipFile(tmp_path / "out.xlsx") as book:
+        assert not re.search(rb"<f[ >]", book.read("xl/worksheets/sheet1.xml"))
+
+
+def test_every_quality_issue_has_words_for_a_report():
+    assert len({Wording(language).code("issue", code) for code in ISSUES for language in ("en", "cs")}) == 2 * len(
+        ISSUES
+    )
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("needs chromium")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=quiet)
+
+
+@pytest.fixture
+def opened(demo, browser, tmp_path):
+    """Opens a report at a phone's width. It must fit, ask for nothing and log nothing."""
+    page, noise, path = browser.new_page(offline=True, viewport={"width": 390, "height": 800}), [], tmp_path / "r.html"
+    page.on("console", lambda message: noise.append(message.text))
+    page.on("pageerror", lambda error: noise.append(error))
+    page.on("request", lambda request: request.url == path.as_uri() or noise.append(request.url))
+
+    def open_report(company=None, language="en"):
+        path.write_text(report_page(demo.data, company, language), "utf-8")
+        page.goto(path.as_uri(), wait_until="load")
+        assert noise == []
+        assert page.evaluate("document.documentElement.scrollWidth") == 390
+        return page
+
+    yield open_report
+    page.close()
+
+
+def cells(page, selector):
+    return [text.strip().replace("−", "-") for text in page.locator(selector).all_inner_texts()]
+
+
+def test_the_company_report_shows_the_marts_figures(demo, opened):
+    page = opened(SINKING)
+    assert cells(page, "#verdict .letter") == [demo.row("company_risk", company_id=SINKING)["risk_grade"]]
+    assert "Negative equity" in page.inner_text("#verdict")
+    scores = demo.mart("scores", company_id=SINKING).sort("period_end", descending=True)
+    for (model,), own in scores.filter(pl.col("score").count().over("model") > 0).group_by("model"):
+        assert cells(page, f"#model-{model} td") == ["–" if s is None else f"{s:z.2f}" for s in own["score"]], model
+        assert page.locator(f"#model-{model} .distress").count() == (own["zone"] == "distress").sum()
+    assert page.locator("figure svg").count() == 6
+
+    equity = demo.mart("statement_lines", company_id=SINKING, item="equity", file=pl.lit(str(LATEST_FILE))).sort(
+        "is_comparative"
+    )
+    expected = [*(f"{amount:,.0f}" for amount in equity["amount"]), str(equity["page"][0])]
+    assert cells(page, '.printed tr:has(th[title="Vlastní kapitál"]) td') == expected
+    assert "zaverka_2025.pdf" in page.inner_text("body")
+    assert page.inner_text("#registers").count("not checked") == 3
+
+
+def test_the_czech_report(demo, opened):
+    page = opened(SINKING, "cs")
+    assert "Záporný vlastní kapitál" in page.inner_text("#verdict")
+    assert "52\xa0800\xa0000" in cells(page, "#amounts td")
+    score = demo.row("scores", company_id=SINKING, fiscal_year=2025, model="in05")["score"]
+    assert cells(page, "#model-in05 td")[0] == f"{score:.2f}".replace(".", ",")
+
+
+@pytest.mark.parametrize(
+    ("company", "part", "text"),
+    [
+        ("99000037", "#verdict", "Graded on the balance sheet alone"),
+        ("BAK", "body", "a sum does not add up (found 599,589,000, expected 689,589,000)"),
+        ("99002006", "#group", "ELBOD ELEKTRO"),
+        ("35", "#verdict", "Insolvent since 2024-01-05\nNo statements are loaded"),
+    ],
+)
+def test_reports_of_other_kinds_of_company(opened, company, part, text):
+    assert text in opened(company).inner_text(part)
+
+
+def test_the_registry_report_shows_the_marts_figures(demo, opened):
+    page, risk = opened(), demo.mart("company_risk")
+    counts = [len(risk), risk["risk_grade"].is_in(["D", "E"]).sum(), len(risk.filter(risk_grade="F"))]
+    assert cells(page, "#totals b")[:3] == [str(count) for count in counts]
+    assert f"2025 ({len(demo.mart('grades', fiscal_year=2025))})" in page.locator("svg text").all_text_contents()
+    assert "Vzor s.r.o." in page.inner_text("#since_run")
+    assert page.locator("#curves svg").count() == 2
+    assert cells(page, "#league td")[0] == f"{demo.mart('backtest', horizon_years=1)['common_auc'].max():.3f}"
+
+
+def test_names_show_as_they_are(demo, opened):
+    (one, name), (_, other) = NAMES.items()
+    page = opened(one)
+    assert (page.inner_text("h1"), page.title().startswith(name)) == (name, True)
+    assert other in page.inner_text("#group") and "<b>.csv" in page.inner_text("#sources")
+    listed = opened(language="cs").inner_text("#not_yet_insolvent")
+    assert name in listed and other in listed
+    assert name in demo.cli("explain", one).stdout
+
+
+def test_the_report_of_a_registry_with_no_figures(site):
+    site.put("companies.csv", "company_id,name\n19,Vzor s.r.o.\n")
+    site.run()
+    site.cli("report", "--out", site.data / "empty.html")
+    assert "<b>0</b> companies with figures" in (site.data / "empty.html").read_text("utf-8")
+    assert "no company '77'" in site.cli("report", "77", "--out", site.data / "none.html", status=1).stderr

@@ -1,0 +1,297 @@
+"""Incremental loading, upkeep, and publishing that readers and crashes cannot disturb."""
+
+import json
+import random
+import resource
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import duckdb
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+from examples.inventing import as_tax_xml, invented_id
+from pipelines.run import exclusive
+from tests.support.filings import RUINED, filing, more_cash, panel
+from tests.support.model_cases import SCORES
+from tests.support.site import ROOT, Site, is_same, snapshot
+from warehouse import WarehouseError
+from warehouse.marts import MARTS
+from warehouse.store import schema
+from warehouse.store.database import Store
+
+
+def cash(site, number=1):
+    return site.row("financials", company_id=invented_id(number), fiscal_year=2022)["cash"] / 1000
+
+
+def test_only_new_content_is_read(site):
+    path = site.put("b.xml", as_tax_xml(filing(1)))
+    assert (site.run().read, site.run().read) == (1, 0)
+    site.put("a.xml", path.read_bytes())
+    assert site.run().read == 0
+    assert (site.filing("b.xml")["status"], site.filing("a.xml")["status"]) == ("loaded", "duplicate")
+
+    (site.inbox / "a.xml").write_bytes(as_tax_xml(filing(2)))
+    path.write_bytes(as_tax_xml(filing(1, current=more_cash(5))))
+    assert (site.run().read, cash(site), len(site.mart("restatements"))) == (2, 95, 0)
+
+    before = site.row("scores", company_id=invented_id(1), model="in05")["score"]
+    shutil.rmtree(site.inbox)
+    (site.data / "bonita.toml").write_text("[models]\ninterest_cover_cap = inf\n")
+    site.cli("run", "--direct")
+    assert site.row("scores", company_id=invented_id(1), model="in05")["score"] == pytest.approx(
+        before + 0.04 * (202 / 14 - 9)
+    )
+
+
+def test_a_new_mapping_is_applied_to_stored_lines(site):
+    site.put("a.xml", as_tax_xml(filing(1)))
+    site.run()
+    shutil.rmtree(site.inbox)
+    code = site.data.parent / "code"
+    for package in ("extract", "transform", "scoring", "warehouse", "pipelines"):
+        shutil.copytree(ROOT / package, code / package)
+    form = code / "transform/forms/forms.toml"
+    form.write_text(
+        form.read_text().replace("[assets_2016.harmonise]", '[assets_2016.harmonise]\ncash = "cash + software"')
+    )
+    site.cli("run", "--direct", cwd=code)
+    assert cash(site) == 90 + 15
+
+
+def test_changes_name_their_filing_and_a_withdrawal_undoes_them(site):
+    site.put("2021.xml", as_tax_xml(filing(1, 2021)))
+    site.run()
+    assert site.mart("score_changes").is_empty()
+    path = site.put("2022.xml", as_tax_xml(filing(1, current=RUINED)))
+    site.run()
+    change = site.row("score_changes", subject="risk_grade")
+    assert (change["new_value"], change["direction"], change["cause"], change["file"]) == (
+        "E",
+        "worse",
+        "new_filing",
+        str(path),
+    )
+    assert site.row("score_changes", subject="altman_z_private")["new_value"] == "distress"
+
+    site.cli("withdraw", "2022.xml", "--note", "filed in error")
+    assert site.row("score_changes", subject="risk_grade")["cause"] == "withdrawn_filing"
+    site.run()
+    assert site.mart("score_changes").is_empty()
+    assert (site.row("company_risk")["fiscal_year"], site.filing("2022.xml")["reason"]) == (2021, "filed in error")
+    site.cli("withdraw", path, "--undo")
+    assert site.row("company_risk")["fiscal_year"] == 2022
+
+
+def test_status_strict_and_retry(site):
+    site.put("open.csv", "ico;rok;total_assets\n19;2020;1.234\n")
+    site.cli("run", site.inbox, "--direct", "--strict", status=3)
+    assert "needs_review" in site.cli("status").stdout
+    (site.data / "bonita.toml").write_text('decimal_mark = ","')
+    site.cli("retry")
+    assert site.row("financials")["total_assets"] == 1234
+
+
+def test_a_run_that_would_lose_most_companies_stops(site):
+    site.put("panel.csv", panel(20))
+    site.run()
+    site.put("panel.csv", panel(3))
+    assert "3 companies where the last had 20" in site.cli("run", site.inbox, "--direct", status=1).stderr
+    assert len(site.mart("company_risk")) == 20
+    site.cli("run", site.inbox, "--direct", "--allow-shrink")
+    assert len(site.mart("company_risk")) == 3
+
+
+def test_a_second_run_says_who_holds_the_data(site):
+    with exclusive(site.data):
+        assert "is held by another run: process" in site.cli("run", site.inbox, status=1).stderr
+
+
+def test_migrations_keep_the_data_and_a_newer_format_is_refused(site, monkeypatch):
+    site.put("a.xml", as_tax_xml(filing(1)))
+    site.run()
+    with monkeypatch.context() as newer:
+        newer.setattr(
+            schema, "MIGRATIONS", [*schema.MIGRATIONS, "ALTER TABLE files ADD COLUMN novelty INTEGER DEFAULT 7"]
+        )
+        store = Store(site.data)
+        assert store.query("SELECT novelty FROM files").item() == 7
+        store.close()
+    with pytest.raises(WarehouseError, match="Upgrade Bonita"):
+        site.run()
+    assert cash(site) == 90
+
+
+def test_order_and_batches_change_nothing(tmp_path):
+    whole, piecemeal = Site(tmp_path / "whole"), Site(tmp_path / "piecemeal")
+    shutil.copytree(ROOT / "examples/inbox", whole.inbox, dirs_exist_ok=True)
+    whole.put("original.xml", as_tax_xml(filing(50)))
+    whole.put("additional.xml", as_tax_xml(filing(50, current=more_cash(3)), kind="D"))
+    whole.run()
+    files = sorted(path for path in whole.inbox.rglob("*") if path.is_file())
+    random.Random(1).shuffle(files)
+    for start in range(3):
+        piecemeal.run(*files[start::3])
+    for name in MARTS.keys() - {"score_changes"}:
+        assert_frame_equal(piecemeal.mart(name), whole.mart(name))
+
+
+READER = """
+import duckdb, select, sys
+connection, seen = duckdb.connect(sys.argv[1], read_only=sys.argv[2] == "read_only"), set()
+print("open", flush=True)
+while True:
+    is_last = select.select([sys.stdin], [], [], 0)[0]
+    seen.add(connection.execute("SELECT count(*), count(DISTINCT company_id) FROM scores").fetchone())
+    if is_last:
+        break
+print(sorted(seen))
+"""
+
+
+@pytest.mark.parametrize("mode", ["read_only", "read_write"])
+def test_an_open_reader_neither_blocks_a_run_nor_sees_a_mixture(site, mode):
+    def publish(companies):
+        for year in (2019, 2020):
+            site.put(f"{year}.csv", panel(companies, year))
+        site.run()
+
+    publish(5)
+    command = [sys.executable, "-c", READER, site.data / "bonita.duckdb", mode]
+    with subprocess.Popen(command, cwd="/", stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as reader:
+        assert reader.stdout.readline() == "open\n"
+        publish(6)
+        publish(7)
+        assert reader.communicate("stop\n")[0].strip() == str([(n * 2 * len(SCORES), n) for n in (5, 6, 7)])
+
+
+def test_a_copied_data_folder_goes_on_working(site):
+    site.put("panel.csv", panel(5))
+    site.run()
+    site.data = shutil.copytree(site.data, site.data.with_name("copy [1]"))
+    site.put("panel.csv", panel(6))
+    site.run()
+    with duckdb.connect(site.data / "bonita.duckdb", read_only=True) as connection:
+        assert connection.execute("SELECT count(*) FROM company_risk").fetchone() == (6,)
+
+
+@pytest.fixture(scope="module")
+def two_nights(module_site):
+    """A published data folder, an inbox with news, and the marts before and after a clean run."""
+    module_site.put("panel.csv", panel(5))
+    module_site.put("a.xml", as_tax_xml(filing(1, 2021)))
+    module_site.run()
+    old = snapshot(module_site)
+    start = shutil.copytree(module_site.data, module_site.data.with_name("start"), symlinks=True)
+    module_site.put("panel.csv", panel(9))
+    module_site.put("b.xml", as_tax_xml(filing(1, current=RUINED)))
+    module_site.run()
+    return module_site.inbox, start, old, snapshot(module_site)
+
+
+def resumed(two_nights, folder):
+    site = Site(folder)
+    shutil.copytree(two_nights[1], site.data, symlinks=True)
+    site.inbox = two_nights[0]
+    return site
+
+
+# The run kills itself at the n-th point where it touches the store or the file system.
+KILLER = """
+import os, signal, sys
+from pipelines.cli import main
+from warehouse.store.database import Store
+countdown = int(sys.argv.pop(1))
+def step():
+    global countdown
+    countdown -= 1
+    if countdown == 0:
+        os.kill(os.getpid(), signal.SIGKILL)
+events = ("os.rename", "os.symlink", "os.link", "shutil.rmtree", "os.mkdir")
+sys.addaudithook(lambda event, _: event in events and step())
+query = Store.query
+Store.query = lambda *a, **k: (step(), query(*a, **k))[1]
+try:
+    main()
+finally:
+    print(-countdown)
+"""
+
+
+def test_killed_anywhere_the_marts_are_whole_and_the_next_run_is_clean(two_nights, tmp_path):
+    _, _, old, new = two_nights
+
+    def run_until(point):
+        site = resumed(two_nights, tmp_path / str(point))
+        command = [sys.executable, "-c", KILLER, str(point), *site.command("run", site.inbox, "--direct")[3:]]
+        return site, subprocess.run(command, capture_output=True, text=True)
+
+    def outcome(point):
+        site, killed = run_until(point)
+        assert killed.returncode == -9
+        found = snapshot(site)
+        was_published = is_same(found, new)
+        assert was_published or is_same(found, old), point
+        site.cli("run", site.inbox, "--direct")
+        assert is_same(snapshot(site, MARTS.keys() - {"score_changes"} if was_published else MARTS), new), point
+        return was_published
+
+    steps = int(run_until(0)[1].stdout)
+    spread = {1 + (steps - 12) * index // 12 for index in range(12)}
+    with ThreadPoolExecutor(2) as pool:  # the last points are those of publishing, so more of them are tried
+        outcomes = list(pool.map(outcome, sorted(spread | set(range(steps - 11, steps - 3)))))
+    assert len(outcomes) == 20 and set(outcomes) == {False, True}
+
+
+@pytest.mark.parametrize("room", [2_000, 60_000, 400_000])
+def test_with_no_room_to_write_the_old_marts_stay(two_nights, tmp_path, room):
+    """A limit on file size fails writes as a full disk does, and needs no privileges."""
+    _, _, old, new = two_nights
+    site = resumed(two_nights, tmp_path)
+    done = subprocess.run(
+        site.command("run", site.inbox, "--direct"),
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+    )
+    assert "Traceback" not in done.stderr
+    assert is_same(snapshot(site), {0: new, 1: old}[done.returncode])
+    assert done.returncode == 1 or room > 2_000
+    site.run()
+    assert is_same(snapshot(site, MARTS.keys() - {"score_changes"}), new)
+
+
+def test_text_stays_text(site):
+    names = ["=1+1", "<beat>app & syn, s.r.o.", "[bold]x\x1b[31m'); DROP VIEW scores; --"]
+    site.put("it's.csv", pl.DataFrame({"company_id": ["19", "27", "35"], "name": names}).write_csv())
+    site.run()
+    query = "SELECT name, -1 AS n FROM companies ORDER BY company_id"
+    assert [row["name"] for row in json.loads(site.cli("sql", query, "--format", "json").stdout)] == names
+    assert site.cli("sql", query, "--format", "csv").stdout.splitlines()[1] == "'=1+1,-1"
+    table = site.cli("sql", input=f"{query};\n").stdout
+    assert "[bold]x\ufffd[31m" in table and names[1] in table
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "DROP VIEW scores",
+        "COPY scores TO 'out.csv'",
+        "SELECT 1; ATTACH 'x.db'",
+        "EXPLAIN ANALYZE COPY scores TO 'out.csv'",
+    ],
+)
+def test_sql_is_read_only(two_nights, tmp_path, query):
+    assert "read-only" in resumed(two_nights, tmp_path).cli("sql", query, status=1, cwd=tmp_path).stderr
+
+
+def test_wrong_usage(site):
+    assert "does not exist" in site.cli("run", "nowhere", status=2).stderr
+    site.data.mkdir()
+    (site.data / "bonita.toml").write_text("[limits]\npgaes = 3")
+    assert "limits.pgaes" in site.cli("run", site.inbox, status=2).stderr
+    assert "no marts" in site.cli("sql", "SELECT 1", status=1).stderr

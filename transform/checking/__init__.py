@@ -1,0 +1,1 @@
+"""A statement checked by its own arithmetic."""

@@ -1,0 +1,1 @@
+"""One figure for each item of each company-period."""

@@ -1,0 +1,1 @@
+"""Printed lines to the rows of a form."""

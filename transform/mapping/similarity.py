@@ -1,0 +1,122 @@
+"""How alike a printed mark and label are to those of a form's rows."""
+
+import re
+from functools import cache, lru_cache
+
+import numpy as np
+from rapidfuzz import fuzz, process
+
+from extract.wording.text import fold
+from extract.wording.wording import FORMULA
+from transform.forms.layouts import Form
+
+_SMALL_WORDS = frozenset({"a", "z", "ze", "za", "na", "k", "ke", "v", "ve", "s", "se", "o", "nebo", "jejich"})
+_SHORT_FORMS = {
+    "vh": "vysledek hospodareni",
+    "hv": "vysledek hospodareni",
+    "dnm": "dlouhodoby nehmotny majetek",
+    "dhm": "dlouhodoby hmotny majetek",
+    "dfm": "dlouhodoby financni majetek",
+    "dm": "dlouhodoby majetek",
+    "cp": "cenne papiry",
+    "zc": "zustatkova cena",
+    "zk": "zakladni kapital",
+    "pp": "peneznich prostredku",
+}
+# Labels that differ only in one of these are different rows, however alike they look.
+_OPPOSITES = (
+    ("dlouh", "kratk"),
+    (r"\bhmot", "nehmot"),
+    ("vynos", "naklad"),
+    (r"\bpred\b", r"\bpo\b"),
+    ("pohled", "zavaz"),
+    ("trval", "docas"),
+    ("splatn", "odloz"),
+    ("provozn", "financn"),
+    ("minul", "bezn"),
+    ("mimor", "bezn"),
+    ("aktiv", "pasiv"),
+    ("zacat|pocat", "konc|konec"),
+    ("zbozi", "material"),
+    ("zbozi", "vyrob"),
+    ("investic", "financn"),
+    ("investic", "provozn"),
+)
+_POLES = [(re.compile(first), re.compile(second)) for first, second in _OPPOSITES]
+_MARK_PARTS = re.compile(r"[IVX]+|[A-Z]|\d+|\*+")
+EXACT_MARK, RELATIVE_MARK, OTHER_MARK = 1.0, 0.6, -0.3
+
+
+@lru_cache(maxsize=50_000)
+def words_of(label: str) -> tuple[str, ...]:
+    words = re.findall("[a-z]+", FORMULA.sub("", fold(label)))
+    return tuple(w for word in words for w in _SHORT_FORMS.get(word, word).split() if w not in _SMALL_WORDS)
+
+
+def _poles(words: tuple[str, ...]) -> tuple[int, int]:
+    """Bit masks of the opposites of which the label has only the first, and only the second."""
+    text = " ".join(words)
+    first, second = (sum(1 << i for i, p in enumerate(_POLES) if p[side].search(text)) for side in (0, 1))
+    return first & ~second, second & ~first
+
+
+def mark_parts(mark: str) -> tuple[str, ...]:
+    return tuple(_MARK_PARTS.findall(mark.replace("l", "I").upper())) or (("+",) if "+" in mark else ())
+
+
+class Comparer:
+    """Compares printed text with every row of one form. Results are cached, since few wordings exist."""
+
+    def __init__(self, form: Form) -> None:
+        variants = [
+            (index, words_of(label))
+            for index, row in enumerate(form.rows)
+            for label in (*row.labels, row.item.replace("_", " "))
+        ]
+        self._words = [words for _, words in variants]
+        self._letters = ["".join(words) for words in self._words]
+        self._starts = np.unique([index for index, _ in variants], return_index=True)[1]
+        self._poles = np.array([_poles(words) for words in self._words])
+        self._marks: dict[tuple[str, ...], dict[int, float]] = {}  # every ending of every mark
+        for index, row in enumerate(form.rows):
+            for parts in map(mark_parts, row.marks):
+                for start in range(len(parts)):
+                    rows = self._marks.setdefault(parts[start:], {})
+                    rows[index] = max(rows.get(index, 0), RELATIVE_MARK if start else EXACT_MARK)
+        self.label = lru_cache(maxsize=20_000)(self._label)
+        self.mark = lru_cache(maxsize=5_000)(self._mark)
+
+    def _label(self, label: str) -> np.ndarray:
+        """From 0 to 1, for each row."""
+        words = words_of(label)
+        scores = process.cdist(["".join(words)], self._letters, scorer=fuzz.ratio)[0] / 100
+        if scores.max() < 0.97:
+            for index in np.argsort(-scores)[:20]:
+                scores[index] = max(scores[index], 0.95 * _shared_words(words, self._words[index]))
+        first, second = _poles(words)
+        scores[(self._poles[:, 0] & second | self._poles[:, 1] & first) > 0] *= 0.4
+        return np.maximum.reduceat(scores, self._starts)
+
+    def _mark(self, mark: str) -> np.ndarray:
+        parts = mark_parts(mark)
+        scores = np.full(len(self._starts), OTHER_MARK if parts else 0.0)
+        for row, likeness in self._marks.get(parts, {}).items():
+            scores[row] = likeness
+        return scores
+
+
+def _shared_words(printed: tuple[str, ...], statutory: tuple[str, ...]) -> float:
+    """The share of words that both have, an abbreviation or another ending counting as the word."""
+    unused = list(statutory)
+    for word in printed:
+        stem = word[: max(5, len(word) - 3)]
+        for other in unused:
+            if other.startswith(stem):
+                unused.remove(other)
+                break
+    return 2 * (len(statutory) - len(unused)) / max(len(printed) + len(statutory), 1)
+
+
+@cache
+def comparer(form: Form) -> Comparer:
+    return Comparer(form)

@@ -1,0 +1,1 @@
+"""Whose figures a statement holds, for which period and in what unit."""

@@ -1,0 +1,1 @@
+"""Companies, their events and their links, from all sources."""

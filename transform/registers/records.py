@@ -1,0 +1,118 @@
+"""Stored events and links to one consistent picture. Runs on a Placement's views."""
+
+import polars as pl
+
+from transform.placing.placement import Placement
+
+_BOOKKEEPING = "('checked', 'followed', 'debtor')"
+_EVENTS = (
+    "(SELECT e.*, CASE WHEN e.source IS NULL THEN file END AS file "
+    "FROM raw_events e JOIN used_files USING (reading_id))"
+)
+
+
+def events(placement: Placement) -> pl.DataFrame:
+    """The insolvency stream names only cases, and the VAT list only tax numbers: both are led to companies."""
+    return placement.query(f"""
+        WITH debtors AS (SELECT DISTINCT company_id, reference FROM {_EVENTS} WHERE event = 'debtor'),
+        tax_numbers AS (
+            SELECT company_id, arg_max(vat_id, (as_of, vat_id)) AS vat_id
+            FROM raw_companies SEMI JOIN used_files USING (reading_id) WHERE vat_id IS NOT NULL GROUP BY 1
+        ),
+        owned AS (
+            FROM {_EVENTS} WHERE company_id IS NOT NULL AND (source IS DISTINCT FROM 'vat' OR length(company_id) = 8)
+            UNION ALL
+            SELECT e.* REPLACE (d.company_id AS company_id) FROM {_EVENTS} e JOIN debtors d USING (reference)
+            WHERE e.company_id IS NULL
+            UNION ALL
+            SELECT e.* REPLACE (t.company_id AS company_id)
+            FROM {_EVENTS} e JOIN tax_numbers t ON t.vat_id = e.company_id
+            WHERE e.source = 'vat'
+        )
+        SELECT
+            country, company_id, event, reference, coalesce(source, 'table') AS source, min(file) AS file,
+            -- A court's decision is published again when it comes into force. Its end may be undone.
+            CASE WHEN event LIKE '%ended' THEN max(date) ELSE min(date) END AS date
+        FROM owned WHERE event NOT IN {_BOOKKEEPING}
+        GROUP BY country, company_id, event, reference, source, CASE WHEN reference IS NULL THEN owned.date END
+        ORDER BY ALL
+    """)
+
+
+def checks(placement: Placement) -> tuple[pl.DataFrame, dict[str, object]]:
+    """When each company was last checked in each register; and the registers that cover every company, with dates.
+
+    A company that was fetched while a register's changes were being followed is as fresh as that following.
+    """
+    followed = (
+        "SELECT source, arg_max_null(reference, date)::DATE AS since, "
+        f"max(date) AS date FROM {_EVENTS} WHERE event = 'followed' GROUP BY 1"
+    )
+    own = placement.query(f"""
+        WITH own AS (
+            SELECT country, company_id, source, max(date) AS date,
+                arg_max_null(reference, date) IS NOT NULL AS is_missing
+            FROM {_EVENTS} WHERE event = 'checked' GROUP BY ALL
+        ),
+        fresh AS (
+            SELECT own.* REPLACE (
+                CASE WHEN own.date >= f.since THEN greatest(own.date, f.date) ELSE own.date END AS date
+            )
+            FROM own LEFT JOIN ({followed}) f USING (source)
+        )
+        SELECT
+            country, company_id, max(date) FILTER (source = 'ares') AS ares_checked_on,
+            max(date) FILTER (source = 'isir') AS isir_checked_on,
+            bool_or(is_missing) FILTER (source = 'ares') AS is_missing_from_ares
+        FROM fresh GROUP BY ALL
+    """)
+    return own, dict(placement.query(f"SELECT source, date FROM ({followed}) WHERE since IS NULL").rows())
+
+
+def links(placement: Placement) -> pl.DataFrame:
+    """A register's latest picture of a company replaces its earlier ones. Users' links add to it."""
+    return placement.query("""
+        WITH used AS (SELECT l.*, sha256 FROM raw_links l JOIN used_files USING (reading_id))
+        SELECT country, parent_id, child_id, relation, share_pct, valid_from, valid_to, source
+        FROM used WHERE source IS NOT NULL
+        QUALIFY dense_rank() OVER (PARTITION BY country, child_id ORDER BY as_of DESC NULLS LAST, sha256) = 1
+        UNION ALL BY NAME
+        SELECT country, parent_id, child_id, relation, max(share_pct) AS share_pct, valid_from,
+            min(valid_to) AS valid_to, 'table' AS source
+        FROM used WHERE source IS NULL GROUP BY ALL
+    """)
+
+
+def record_issues(
+    placement: Placement, counted_relations: tuple[str, ...], known_events: tuple[str, ...]
+) -> pl.DataFrame:
+    return placement.query(f"""
+        WITH own AS (SELECT l.*, file FROM raw_links l JOIN used_files USING (reading_id) WHERE source IS NULL)
+        SELECT file, 'file_warning' AS code,
+            'relations that make no group: ' || array_to_string(list_sort(list(DISTINCT relation)), ', ') AS detail
+        FROM own WHERE relation NOT IN {counted_relations} GROUP BY file
+        UNION ALL BY NAME
+        SELECT file, 'file_warning' AS code,
+            'events that affect no grade: ' || array_to_string(list_sort(list(DISTINCT event))[:20], ', ') AS detail
+        FROM {_EVENTS} WHERE file IS NOT NULL AND event NOT IN {known_events} GROUP BY file
+        UNION ALL BY NAME
+        SELECT country, child_id AS company_id, min(file) AS file, 'repeated_record' AS code,
+            CASE WHEN min(share_pct) < max(share_pct) THEN 'a link, with different stakes; the larger is used'
+                ELSE 'a link' END AS detail
+        FROM own GROUP BY country, parent_id, child_id, relation, valid_from HAVING count(*) > 1
+        UNION ALL BY NAME
+        SELECT country, company_id, file, 'repeated_record' AS code, 'the event ' || event AS detail
+        FROM {_EVENTS} WHERE file IS NOT NULL GROUP BY country, company_id, file, event, date HAVING count(*) > 1
+    """)
+
+
+def named_companies(placement: Placement, country: str) -> list[str]:
+    """Those with figures, and those that a user's table lists."""
+    return placement.query(f"""
+        SELECT company_id FROM (
+            SELECT country, company_id FROM candidates
+            UNION SELECT country, company_id FROM raw_panel SEMI JOIN used_files USING (reading_id)
+            UNION SELECT country, company_id FROM raw_companies SEMI JOIN used_files USING (reading_id)
+            WHERE source IS NULL
+        ) WHERE country = '{country}' AND regexp_full_match(company_id, '\\d{{8}}') ORDER BY 1
+    """)["company_id"].to_list()

@@ -1,0 +1,159 @@
+"""A grade or a score in words and tables, read from the marts alone."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from scoring.models import catalogue
+from scoring.risk.grades import GRADES
+from scoring.values import Input
+from warehouse import WarehouseError
+from warehouse.query.explain_fitted import fitted_reasons
+from warehouse.query.lineage import OF_COMPANY, Lineage, place
+from warehouse.query.queries import find_company, frame
+
+Block = str | pl.DataFrame
+FLAGS = {
+    "annualised": "the period is under 11 or over 13 months, so flows were scaled to a year",
+    "book_equity": "book equity stands in for its market value",
+    "derived_cash_flow": "operating cash flow was derived from two balance sheets",
+    "economy_weights": "the whole economy's weights stand in for the sector's",
+    "few_peers": "there are fewer than 30 peers, even in the whole economy",
+    "interest_cover_capped": "interest cover was held to its cap",
+    "no_interest": "with no interest, cover is 9 for a positive EBIT and otherwise 0",
+    "short_history": "under five years of history are known",
+}
+_THE_PERIOD = f"{OF_COMPANY} AND period_end = $period_end"
+
+
+def reason_in_words(reason: str) -> str:
+    kind, _, subject = reason.partition(":")
+    if subject == "last_year":
+        return "it needs the directly preceding period, which is not loaded"
+    words = {"missing": "is not known", "zero": "is zero", "negative": "is negative, which makes the ratio meaningless"}
+    return f"{subject} {words[kind]}" if kind in words else "the arithmetic has no finite result"
+
+
+def explain_company(
+    connection: duckdb.DuckDBPyConnection, wanted: str, model: str | None, year: int | None, fitted: dict | None = None
+) -> list[Block]:
+    company = find_company(connection, wanted)
+    periods = frame(connection, f"FROM grades WHERE {OF_COMPANY} ORDER BY period_end", **company)
+    chosen = periods if year is None else periods.filter(fiscal_year=year)
+    if chosen.is_empty():
+        known = f"; it has {', '.join(map(str, periods['fiscal_year']))}" if len(periods) else ""
+        raise WarehouseError(f"{company['company_key']} has no figures{f' for {year}' * bool(year)}{known}")
+    period = chosen.row(-1, named=True)
+    lineage = Lineage(connection, company, period["period_end"])
+    scope = ", consolidated" * lineage.amounts["is_consolidated"]
+    title = f"{company['name'] or ''} ({company['company_key']}), period ending {period['period_end']}{scope}".strip()
+    if model is None:
+        return [title, *_overview(connection, period, lineage)]
+    earlier = periods.filter(pl.col("period_end") <= period["period_end"])["period_end"].reverse().to_list()
+    return [title, *_one_score(connection, period, model, lineage, company, earlier, fitted)]
+
+
+def _overview(connection: duckdb.DuckDBPyConnection, period: dict[str, Any], lineage: Lineage) -> Iterator[Block]:
+    risk = frame(connection, f"FROM company_risk WHERE {_THE_PERIOD}", **period).to_dicts()
+    grade = (risk or [period])[0]["risk_grade"]
+    yield f"Grade {grade}, {GRADES[grade].label_en}" + (f": {risk[0]['main_reasons']}" if risk else "")
+    yield ""
+    columns = "model, round(score, 3) AS score, zone, band, coalesce(reason, flags) AS remark"
+    yield frame(connection, f"SELECT {columns} FROM scores WHERE {_THE_PERIOD} ORDER BY score IS NULL, model", **period)
+    yield ""
+    yield pl.DataFrame([(s["statement"], place(s)) for s in lineage.sources], ["statement", "source"], orient="row")
+    yield from _footnotes([lineage])
+    yield "\nAdd --model ID for a score's terms, amounts and pages."
+
+
+def _one_score(
+    connection: duckdb.DuckDBPyConnection,
+    period: dict[str, Any],
+    model: str,
+    lineage: Lineage,
+    company: dict[str, Any],
+    earlier: list,
+    fitted: dict | None,
+) -> Iterator[Block]:
+    found = frame(
+        connection,
+        f"FROM scores JOIN models USING (model) WHERE {_THE_PERIOD} AND model = $model",
+        model=model,
+        **period,
+    )
+    if found.is_empty():
+        raise WarehouseError(f"no model {model!r} in the marts; bonita models lists them")
+    row = found.row(0, named=True)
+    if row["score"] is None:
+        yield f"{row['name']}: no score ({row['reason']}): {reason_in_words(row['reason'])}"
+    else:
+        probability = None if row["probability"] is None else f"probability {row['probability']:.1%}"
+        yield f"{row['name']}: " + ", ".join(
+            filter(None, (f"{row['score']:.4f}", row["zone"], row["band"], probability))
+        )
+    if row["distress_edge"] is not None:
+        worse, better = ("above", "below") if row["higher_is_worse"] else ("below", "above")
+        safe = "" if row["safe_edge"] is None else f", safe {better} {row['safe_edge']:.4g}"
+        yield f"Distress {worse} {row['distress_edge']:.4g}{safe}. Evidence: {row['evidence']}."
+    yield from (f"Note: {FLAGS.get(flag, flag)}." for flag in filter(None, (row["flags"] or "").split(",")))
+    yield ""
+    if model == "fitted_pd" and fitted and row["score"] is not None:
+        terms, inputs = fitted_reasons(connection, fitted, company, period["period_end"])
+    else:
+        terms, inputs = _terms(connection, period, row), catalogue()[model].value.inputs if model in catalogue() else ()
+    yield terms
+    yield ""
+    lineages = {
+        back: Lineage(connection, company, earlier[back])
+        for back in {s.years_back for s in inputs}
+        if 0 < back < len(earlier)
+    }
+    if row["reason"] == "missing:last_year":
+        lineages = {}
+    yield _amounts(inputs, lineages | {0: lineage})
+    yield from _footnotes([lineage, *lineages.values()])
+
+
+def _footnotes(lineages: list[Lineage]) -> Iterator[str]:
+    yield ""
+    yield from (f"File: {file}" for file in sorted({source["file"] for own in lineages for source in own.sources}))
+    yield from (f"{issue['severity'].capitalize()}: {issue['message']}" for issue in lineages[0].issues)
+
+
+def _terms(connection: duckdb.DuckDBPyConnection, period: dict[str, Any], model: dict[str, Any]) -> pl.DataFrame:
+    values = frame(connection, f"FROM term_values WHERE {_THE_PERIOD}", **period).row(0, named=True)
+    terms = frame(connection, "FROM model_terms WHERE model = $model ORDER BY term_order", **model)
+    rows = [
+        (
+            formula if len(formula) < 60 else term,
+            weight,
+            values[term],
+            None if values[term] is None else weight * values[term] + 0.0,
+        )
+        for term, weight, formula in terms["term", "weight", "formula"].rows()
+    ]
+    rows += [("constant", None, None, model["constant"])] * bool(model["constant"])
+    return pl.DataFrame(
+        rows, {"term": pl.String} | dict.fromkeys(("weight", "value", "contribution"), pl.Float64), orient="row"
+    )
+
+
+def _amounts(inputs: tuple[Input, ...], lineages: dict[int, Lineage]) -> pl.DataFrame:
+    rows: list[tuple] = []
+    for source in inputs:
+        lineage = lineages.get(source.years_back)
+        amount = lineage.amounts[source.name] if lineage else None
+        origins = list(lineage.origins(source.name)) if lineage and amount is not None else []
+        if len(origins) == 1 and origins[0].amount == amount:
+            rows.append((source.column, amount, origins[0].label, origins[0].place))
+        else:
+            formula = lineage.formula(source.name) if lineage and origins else None
+            made_of = f"= {formula}" if formula and len(formula) < 70 else "made of:"
+            rows.append((source.column, amount, "unknown" if amount is None else made_of if origins else "blank", None))
+            rows += [(None, origin.amount, f"  {origin.label}", origin.place) for origin in origins]
+    currency = lineages[0].amounts["currency"] or "value"
+    return pl.DataFrame(
+        rows, {"amount": pl.String, currency: pl.Float64, "line": pl.String, "source": pl.String}, orient="row"
+    )

@@ -1,0 +1,1 @@
+"""Versions of the marts: built aside, and published whole."""

@@ -1,0 +1,64 @@
+"""Writes the two pages of the docs that follow from the declarations.
+
+python -m warehouse.reports.reference FOLDER
+"""
+
+import sys
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from scoring.measures import MEASURES
+from scoring.model import Model
+from scoring.models import catalogue
+from scoring.values import computation_layers
+from warehouse.marts import MARTS
+from warehouse.query.explain import FLAGS
+from warehouse.query.ready_views import ready_views
+from warehouse.reports.templates import render
+
+
+def pages() -> dict[str, str]:
+    return {"data-dictionary.md": _data_dictionary(), "model-reference.md": _model_reference()}
+
+
+def _data_dictionary() -> str:
+    connection = duckdb.connect()
+    for name, mart in MARTS.items():
+        connection.register(name, pl.DataFrame(schema=mart.schema).to_arrow())
+
+    def types(query: str) -> dict[str, str]:
+        return dict(connection.sql(f"SELECT column_name, column_type FROM (DESCRIBE {query})").fetchall())
+
+    marts = {
+        name: (mart, [(column, own, mart.columns[column].description) for column, own in types(name).items()])
+        for name, mart in MARTS.items()
+    }
+    views = {
+        name: (view, [(column, own, view.description_of(column)) for column, own in types(view.query).items()])
+        for name, view in ready_views().items()
+    }
+    return render("data_dictionary.md", marts=marts, views=views)
+
+
+def _model_reference() -> str:
+    derived = {name: own.derivation.formula or own.derivation.text for name, own in MEASURES.items() if own.derivation}
+    models = [(model, _definitions(model)) for model in catalogue().values()]
+    return render("model_reference.md", measures=derived, models=models, flags=FLAGS)
+
+
+def _definitions(model: Model) -> dict[str, str]:
+    """The named values in its formula, and those in theirs."""
+    layers = computation_layers([model.value])
+    return {
+        name: value.formula
+        for layer in reversed(layers)
+        for name, value in layer.items()
+        if value.formula and value.text == name and not value.among_peers and not name.endswith("_last_year")
+    }
+
+
+if __name__ == "__main__":
+    for file, text in pages().items():
+        Path(sys.argv[1], file).write_text(text, "utf-8")

@@ -1,0 +1,31 @@
+"""The doubtful figures, laid out for a person to settle."""
+
+import shutil
+from pathlib import Path
+
+import polars as pl
+
+from warehouse.release.publish import current_version, scan_files
+from warehouse.reports.templates import render
+
+_CORRECTION = ("country", "company_id", "period_end", "item")
+
+
+def write_review(data: Path, folder: Path) -> pl.DataFrame:
+    """Writes a picture of each figure, a page that shows them all, and a corrections table to fill in."""
+    version = current_version(data)
+    files = sorted((version / "work" / "doubts").glob("*.parquet")) if version else []
+    if not files:
+        return pl.DataFrame()
+    doubts = scan_files(files).sort("file", "page", "line", "period_end").with_row_index("number", 1).collect()
+    shutil.rmtree(folder / "pictures", ignore_errors=True)
+    (folder / "pictures").mkdir(parents=True)
+    doubts = doubts.with_columns(
+        image=pl.when(pl.col("picture").is_not_null()).then(pl.format("pictures/{}.png", "number"))
+    )
+    for image, picture in doubts["image", "picture"].drop_nulls().iter_rows():
+        (folder / image).write_bytes(picture)
+    blank = doubts.select(*_CORRECTION, amount=None, unit=pl.col("unit").cast(pl.Int64), note=None)
+    blank.unique(_CORRECTION, maintain_order=True).write_csv(folder / "blank_corrections.csv", include_bom=True)
+    (folder / "index.html").write_text(render("review.html", doubts=doubts.drop("picture").to_dicts()), "utf-8")
+    return doubts.drop("picture")

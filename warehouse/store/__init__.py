@@ -1,0 +1,1 @@
+"""The private DuckDB file, and what else is kept between runs."""

@@ -14,7 +14,7 @@ import polars as pl
 from pipelines.cli.terminal import show, show_table
 from pipelines.run import Request, run_directly
 from pipelines.settings import Settings
-from warehouse.release.publish import scan_mart
+from warehouse.release.published import scan_mart
 
 
 def compare_with_truth(data: Path, truth_file: Path) -> pl.DataFrame:

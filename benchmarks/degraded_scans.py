@@ -13,7 +13,7 @@ from benchmarks.degrading import degraded_pdf
 from pipelines.cli.terminal import show, show_table
 from pipelines.run import Request, run_directly
 from pipelines.settings import Settings
-from warehouse.release.publish import scan_mart
+from warehouse.release.published import scan_mart
 
 
 def figures(data: Path) -> pl.DataFrame:

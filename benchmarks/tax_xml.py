@@ -42,16 +42,18 @@ def write_returns(inbox: Path, company_ids: Iterable[str], year: int = registry.
 def load(inbox: str, data: str) -> None:
     """The steps of a run, up to the canonical rows."""
     from extract.files.sources import find_files
-    from pipelines.ingest import Ingest, map_statements, reader_options
+    from pipelines.ingest import Ingest
+    from pipelines.options import reader_options
     from pipelines.run import local_readers
     from pipelines.settings import Settings
     from warehouse.store.database import Store
+    from warehouse.store.mapping import map_statements
 
-    settings, entries = Settings(), find_files([inbox], Path(data))
+    settings, entries = Settings(), find_files([inbox], Path(data)).entries
     Path(data).mkdir()
     with closing(Store(Path(data))) as store:
         with local_readers(settings.workers) as (submit, window):
-            Ingest(store, reader_options(settings, Path(data)), submit, window).load(entries, 1)
+            Ingest(store, reader_options(settings, Path(data)), submit, window).load(entries)
         map_statements(store, [])
         if store.query("SELECT count(*) FROM canonical_assets WHERE NOT is_prior").item() != len(entries):
             raise RuntimeError("some returns were not loaded")

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import IO
 
 from extract import tax_xml, xbrl
+from extract.basis import note_reader
 from extract.files.archives import MEGABYTE, Archive, is_zip
 from extract.options import Options
 from extract.reading import Reading, UnreadableError
@@ -35,12 +36,14 @@ def read_bytes(data: bytes, options: Options, read_pages: PageReader) -> Reading
     if is_zip(data):
         return _read_zipped_document(data, options)
     if b"%PDF-" in data[:1024]:
+        note_reader("pages")
         return read_pages(data, "pdf", options)
     if data.startswith(_IMAGE_SIGNATURES):
+        note_reader("pages")
         return read_pages(data, "image", options)
     if data.startswith(OLE_SIGNATURE):
         if "WordDocument".encode("utf-16-le") in data:
-            raise UnreadableError("a word-processor document: print it to PDF", "unsupported")
+            raise _unknown("a word-processor document: print it to PDF")
         return read_tables("xls", excel_sheets(data), options)
     if data.startswith(b"PAR1"):
         return read_tables("parquet", parquet_sheets(data), options)
@@ -57,10 +60,12 @@ def is_streamed(head: bytes) -> bool:
 
 
 def read_stream(file: IO[bytes], options: Options) -> Reading:
+    note_reader("registers")
     return dataor.read_dump(file, options)
 
 
 def _read_gzip(data: bytes, options: Options, read_pages: PageReader) -> Reading:
+    note_reader("files")
     limits = options.limits
     try:
         with gzip.open(io.BytesIO(data)) as file:
@@ -83,44 +88,57 @@ def _read_gzip(data: bytes, options: Options, read_pages: PageReader) -> Reading
 
 
 def _read_zipped_document(data: bytes, options: Options) -> Reading:
+    note_reader("files")
     archive = Archive(data, options.limits)
     if archive.document_format == "xlsx":
         archive.check_all()
         return read_tables("xlsx", excel_sheets(data), options)
     if archive.document_format == "xbrl_package":
+        note_reader("xbrl")
         return xbrl.read_package(archive, options)
     if archive.document_format:
-        raise UnreadableError("an office document that is not an Excel workbook", "unsupported")
+        raise _unknown("an office document that is not an Excel workbook")
     if archive.members:
-        raise UnreadableError("a zip inside gzip: unpack it first", "unsupported")
+        raise _unknown("a zip inside gzip: unpack it first")
     raise UnreadableError("the zip archive holds no files", "no_statements")
 
 
 def _read_xml(data: bytes, root: str, options: Options) -> Reading:
     if root in tax_xml.ROOTS:
+        note_reader("tax_xml")
         return tax_xml.read_tax_xml(parse_xml(data, options.limits))
     if is_streamed(data[:_HEAD]):
         return read_stream(io.BytesIO(data), options)
     if root == "xbrl" or (root == "html" and b"inlineXBRL" in data):
+        note_reader("xbrl")
         return xbrl.read_xml([io.BytesIO(data)], options)
+    note_reader("unknown")
     if root.lower() != "html":
         parse_xml(data, options.limits)  # a damaged file is called damaged
-    raise UnreadableError(f"XML or HTML of an unknown kind, with the root element <{root}>", "unsupported")
+    raise _unknown(f"XML or HTML of an unknown kind, with the root element <{root}>")
 
 
 def _read_json(data: bytes, options: Options) -> Reading:
     try:
         document = json.loads(data.decode(text_encoding(data, options.encoding)))
     except (ValueError, RecursionError) as error:
+        note_reader("unknown")
         raise UnreadableError(f"the JSON is malformed: {error}") from error
+    if isinstance(document, dict) and "documentInfo" in document:
+        note_reader("xbrl")
+        return xbrl.read_json(document)
+    note_reader("registers")
     replies = document if isinstance(document, list) else [document]
     if all(map(ares.is_reply, replies)):
         records = Records("ares", options.pseudonym_key)
         for reply in replies:
             ares.read_reply(reply, records)
         return records.finish()
-    if isinstance(document, dict) and "documentInfo" in document:
-        return xbrl.read_json(document)
     if isinstance(document, dict) and (reading := ruz.read_saved(document)):
         return reading
-    raise UnreadableError("JSON that is no ARES reply, RÚZ record or xBRL-JSON report", "unsupported")
+    raise _unknown("JSON that is no ARES reply, RÚZ record or xBRL-JSON report")
+
+
+def _unknown(reason: str) -> UnreadableError:
+    note_reader("unknown")
+    return UnreadableError(reason, "unsupported")

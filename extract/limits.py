@@ -2,6 +2,7 @@
 
 from pydantic import BaseModel, ConfigDict, PositiveInt
 
+from extract.basis import note, note_need
 from extract.reading import UnreadableError
 
 
@@ -20,7 +21,10 @@ class Limits(BaseModel):
     def check(self, name: str, value: float) -> None:
         if value > getattr(self, name):
             raise UnreadableError(self.exceeded(name, value))
+        note_need(name, value)
 
     def exceeded(self, name: str, value: float | None = None) -> str:
+        """The cause of a refusal, which stands until the limit is changed."""
+        note(f"limits.{name}", getattr(self, name))
         found = "" if value is None else f" with {value:,.0f}"
         return f"over the limit of {getattr(self, name):,} (setting limits.{name}){found}"

@@ -9,6 +9,7 @@ from extract.reading import UnreadableError
 
 SAFE = {"resolve_entities": False, "no_network": True, "load_dtd": False, "remove_comments": True}
 _PARSER = etree.XMLParser(**SAFE)  # type: ignore[arg-type]
+_SHALLOW = 10  # with so few closing tags, measuring the depth is not worth its time
 _FIRST_TAG = re.compile(r"<(?:[\w.-]+:)?([A-Za-z_][\w.-]*)")
 _COMMENT = re.compile(r"<!--.*?-->", re.S)
 
@@ -31,8 +32,8 @@ def parse_xml(data: bytes, limits: Limits) -> etree._Element:
         raise syntax_error(error, limits) from error
     if root.getroottree().docinfo.doctype:  # type: ignore[union-attr]
         raise UnreadableError("the XML has a document type declaration, which no filing needs")
-    if data.count(b"</") > limits.xml_depth:
-        limits.check("xml_depth", _depth(root))
+    depth_at_most = data.count(b"</") + 1
+    limits.check("xml_depth", depth_at_most if depth_at_most <= min(_SHALLOW, limits.xml_depth) else _depth(root))
     return root
 
 

@@ -14,9 +14,9 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from pipelines.run import Request, run_steps
 from pipelines.settings import load_settings
-from pipelines.summary import Summary
 from pipelines.workers.isolation import Parcel, run_parcel
 from pipelines.workers.jobs import Job
+from warehouse.query.summary import Summary
 
 _RETRY_SECONDS = [5.0, 30.0, 120.0]
 _LASTING_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EACCES, errno.EROFS)
@@ -66,9 +66,13 @@ def _run(parcel: Parcel) -> Summary:
 
 
 @flow(name="bonita", persist_result=False)
-def nightly(sources: list[str], data: str, allow_shrink: bool = False, dask: str | None = None) -> Summary:
+def nightly(
+    sources: list[str], data: str, allow_shrink: bool = False, dask: str | None = None, verbose: bool = False
+) -> Summary:
     """Loads what is new under the sources, scores it and publishes the marts."""
-    request = Request(Path(data), load_settings(Path(data)), sources, may_shrink=allow_shrink, dask=dask)
+    request = Request(
+        Path(data), load_settings(Path(data)), sources, may_shrink=allow_shrink, dask=dask, is_verbose=verbose
+    )
     summary = _run(Parcel(request))
     as_code = "\n".join(f"    {' '.join(line.splitlines())}" for line in summary.lines)  # so that none is markup
     create_markdown_artifact(f"# Bonita run\n\n{as_code}\n", key="bonita-summary")

@@ -1,5 +1,6 @@
 """One run, from sources to published marts. The Prefect flow and --direct both come here."""
 
+import logging
 import os
 import socket
 from collections.abc import Iterator
@@ -12,16 +13,22 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from extract.files.sources import find_files
-from pipelines.build import build_and_publish
-from pipelines.ingest import Ingest, Submit, concept_mappings, map_statements, reader_options
+from pipelines.ingest import Ingest, Submit
+from pipelines.logs import run_log, stage, timed
+from pipelines.options import concept_mappings, reader_options
 from pipelines.settings import Settings
-from pipelines.summary import Summary, summarise
 from pipelines.sync import SyncRequest, sync_registers
 from pipelines.workers.isolation import run_isolated, stop_readers
 from pipelines.workers.server import quieten_prefect
 from warehouse import WarehouseError
-from warehouse.release.publish import Release
+from warehouse.query.summary import Summary, short_path, summarise
+from warehouse.release.building import Occasion, build_and_publish
 from warehouse.store.database import Store
+from warehouse.store.files import has_files_under
+from warehouse.store.mapping import map_statements
+from warehouse.store.readings import forget_replaced_readings
+
+log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -33,11 +40,14 @@ class Request:
     may_shrink: bool = False
     dask: str | None = None  # the address of a scheduler
     sync: SyncRequest | None = None  # by default, a run with sources syncs the registers in the settings
+    is_upkeep: bool = False  # a command between two runs: it reads only what it names, and keeps the night's news
+    is_withdrawal: bool = False
+    is_verbose: bool = False
     today: date = field(default_factory=date.today)
 
 
 @contextmanager
-def exclusive(data: Path) -> Iterator[None]:
+def run_lock(data: Path) -> Iterator[None]:
     """Only one writing process at a time. The system frees the lock when its holder dies, however it dies."""
     data.mkdir(parents=True, exist_ok=True)
     holder = data / "run.holder"
@@ -50,28 +60,52 @@ def exclusive(data: Path) -> Iterator[None]:
         raise WarehouseError(f"{data} is held by another run: {who}") from error
 
 
+@contextmanager
+def session(request: Request) -> Iterator[Store]:
+    """The lock, the log and the store."""
+    with run_lock(request.data), run_log(request.data, request.is_verbose), closing(Store(request.data)) as store:
+        yield store
+
+
 def run_steps(request: Request, submit: Submit, window: int) -> Summary:
-    mappings = concept_mappings(request.settings)
-    with exclusive(request.data), closing(Store(request.data)) as store:
-        release = Release(request.data)
-        try:
-            entries = find_files(request.sources, request.data)
-            ingest = Ingest(store, reader_options(request.settings, request.data, store.pseudonym_key), submit, window)
-            ingest.load(entries, release.generation, request.reread)
-            stop_readers()
-            map_statements(store, mappings)
-            sync = request.sync or SyncRequest(list(request.settings.sync.registers) if request.sources else [])
-            if sync.registers:
-                sync_registers(store, sync, request.settings.sync, request.today, release.generation)
-                map_statements(store, mappings)
-            build_and_publish(store, release, request.settings, request.today, request.may_shrink)
-        finally:
-            stop_readers()
-            release.abandon()
-        with store.transaction():  # the earlier versions of changed files
-            store.forget("sha256 NOT IN (SELECT sha256 FROM files WHERE sha256 IS NOT NULL)")
-        files = [entry.file for entry in entries] if request.sources else None
-        return summarise(request.data, store, files, ingest.read_count, request.today)
+    with session(request) as store:
+        return load_and_publish(store, request, submit, window)
+
+
+def load_and_publish(store: Store, request: Request, submit: Submit, window: int) -> Summary:
+    settings, mappings = request.settings, concept_mappings(request.settings)
+    entries, empty_sources = find_files(request.sources, request.data)
+    log.info("%d files under %d sources", len(entries), len(request.sources))
+    ingest = Ingest(store, reader_options(settings, request.data, store.pseudonym_key, request.today), submit, window)
+    try:
+        due = entries if request.reread else ingest.changed(entries)
+        ingest.load(due if request.is_upkeep else due + ingest.outdated(entries), request.reread)
+    finally:
+        stop_readers()
+    ingest.settle_departures(request.sources, entries)
+    registers: list[str] = list(settings.sync.registers) if request.sources and not request.is_upkeep else []
+    sync = request.sync or SyncRequest(registers)
+    with timed("Mapping"):
+        map_statements(store, mappings)
+    if sync.registers:
+        sync_registers(store, sync, settings.sync, request.today)
+        map_statements(store, mappings)
+    with stage("Scoring and publishing"):
+        occasion = Occasion(request.today, request.may_shrink, request.is_upkeep, request.is_withdrawal)
+        build_and_publish(store, request.data, dict(settings), occasion)
+    if request.sources and not request.is_upkeep:  # a killed run's readings are still wanted until one has ended
+        forget_replaced_readings(store)
+
+    files = [entry.file for entry in entries] if request.sources else None
+    summary = summarise(request.data, store, files, ingest.read_count, request.today)
+    emptied = (source for source in empty_sources if has_files_under(store, source))
+    summary.missed += [f"{source} is empty, though it has held files. Their figures stay" for source in emptied]
+    listed = {file for file, _, _ in summary.set_aside}
+    summary.missed += [
+        f"{short_path(file)}: {cause}" for file, cause in ingest.unreached.items() if short_path(file) not in listed
+    ]
+    log.info("\n".join(summary.lines))
+    return summary
 
 
 @contextmanager

@@ -1,57 +1,68 @@
-"""Changes to what is stored that a user asks for by name."""
+"""Commands between two runs, which change what is stored and publish."""
 
-from contextlib import closing
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
-import polars as pl
-
+from extract.files.sources import is_gone, is_url
 from pipelines.cli.terminal import say
-from pipelines.run import Request, exclusive, run_directly
-from pipelines.settings import Settings, UsageError
-from pipelines.summary import SET_ASIDE, Summary
-from warehouse.release.publish import scan_mart
+from pipelines.logs import stage
+from pipelines.run import Request, load_and_publish, local_readers, session
+from pipelines.settings import UsageError
+from warehouse.query.summary import Summary, set_aside_files
+from warehouse.store import files
+from warehouse.store.backtests import save_backtest
 from warehouse.store.database import Store
 
+_EXAMPLES = 5
 
-def read_again(data: Path, settings: Settings, files: list[str]) -> Summary:
-    with exclusive(data):
-        with closing(Store(data)) as store:
-            if files:
-                wanted = pl.concat(_named(store, name) for name in files)
-            else:
-                wanted = scan_mart(data, "filings").filter(pl.col("status").is_in(SET_ASIDE)).select("file").collect()
-            found = store.query(
-                "SELECT coalesce(archive, file) AS location, sha256 FROM files SEMI JOIN wanted USING (file)",
-                wanted=wanted,
-            )
-        present = {place for place in found["location"] if "://" in place or Path(place).exists()}
-        if gone := set(found["location"]) - present:
+
+def read_again(request: Request, names: list[str]) -> Summary:
+    with session(request) as store:
+        wanted = [file for name in names for file in _named(store, name)] or set_aside_files(request.data)
+        contents = files.contents_of(store, wanted)
+        locations = {location for location, _ in contents}
+        if gone := set(filter(is_gone, locations)):
             say(f"{len(gone):,} of the files are no longer there, such as {min(gone)}")
-        return run_directly(Request(data, settings, sorted(present), [digest or "" for digest in found["sha256"]]))
-
-
-def set_withdrawn(data: Path, settings: Settings, file: str, is_withdrawn: bool, note: str | None) -> Summary:
-    with exclusive(data):
-        with closing(Store(data)) as store, store.transaction():
-            contents = _named(store, file).select("sha256").drop_nulls().unique()
-            store.query("DELETE FROM withdrawals WHERE sha256 IN (FROM contents)", contents=contents)
-            if is_withdrawn:
-                store.insert("withdrawals", contents.with_columns(note=pl.lit(note, pl.String)))
-        return run_directly(Request(data, settings, may_shrink=True))
-
-
-def _named(store: Store, name: str) -> pl.DataFrame:
-    """A path names a file or a whole zip. The end of a path, or the start of a SHA-256, must name one content."""
-    path = name if "://" in name else str(Path(name).resolve())
-    found = store.query("SELECT file, sha256 FROM files WHERE $1 IN (file, archive)", path)
-    if found.is_empty():
-        found = store.query(
-            "SELECT file, sha256 FROM files WHERE ends_with(file, "
-            "'/' || $1) OR (length($1) > 7 AND starts_with(sha256, $1))",
-            name,
+        return _publish(
+            store, replace(request, sources=sorted(locations - gone), reread=[digest or "" for _, digest in contents])
         )
-        if found["sha256"].n_unique() > 1:
-            raise UsageError(f"{name} fits several files: {', '.join(found['file'].sort().head(5))}")
-    if found.is_empty():
+
+
+def set_withdrawn(request: Request, name: str, is_withdrawn: bool, note: str | None) -> Summary:
+    with session(request) as store:
+        files.set_withdrawn(store, [digest for digest in _named(store, name).values() if digest], is_withdrawn, note)
+        return _publish(store, replace(request, is_withdrawal=True))
+
+
+def backtest(request: Request, as_of: date, horizons: Sequence[int], lag_months: int, models: Sequence[str]) -> None:
+    from warehouse.query import evaluation  # slow to import
+
+    with session(request) as store:
+        _publish(store, request)  # so that what is tested is whole, and follows the store
+        if unknown := set(models) - set(evaluation.known_models(request.data)):
+            raise UsageError(f"no model {min(unknown)!r} in the marts; bonita models lists them")
+        with stage("Back-testing"):
+            tables = evaluation.backtest_tables(
+                request.data, request.settings.models, as_of, horizons, lag_months, models
+            )
+        save_backtest(store, tables)
+        _publish(store, request)
+
+
+def _publish(store: Store, request: Request) -> Summary:
+    with local_readers(request.settings.workers) as (submit, window):
+        return load_and_publish(store, replace(request, is_upkeep=True), submit, window)
+
+
+def _named(store: Store, name: str) -> dict[str, str | None]:
+    """A path names a file or a whole zip. The end of a path, or the start of a SHA-256, must name one content."""
+    if found := files.at_path(store, name if is_url(name) else str(Path(name).resolve())):
+        return found
+    found = files.called(store, name)
+    if len(set(found.values())) > 1:
+        raise UsageError(f"{name} fits several files: {', '.join(sorted(found)[:_EXAMPLES])}")
+    if not found:
         raise UsageError(f"no stored file is called {name}; bonita sql 'FROM filings' lists them")
     return found

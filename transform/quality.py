@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from transform.choosing.merge import KEY
+from transform.choosing.precedence import KEY
 from transform.forms.layouts import forms
 
 
@@ -49,7 +49,7 @@ _FIELDS = {
 }
 
 
-def worded(frames: list[pl.DataFrame]) -> pl.DataFrame:
+def with_messages(frames: list[pl.DataFrame]) -> pl.DataFrame:
     """The rows of the `quality_issues` mart."""
     issues = pl.concat([pl.DataFrame(schema=_FIELDS), *frames], how="diagonal_relaxed")
     parts = {name: pl.col(name).round(2).cast(pl.String).str.strip_suffix(".0") for name in ("found", "expected")}

@@ -36,13 +36,32 @@ def is_url(source: str) -> bool:
     return "://" in source
 
 
-def find_files(sources: Iterable[str], skipped_folder: Path) -> list[Entry]:
+class Listing(NamedTuple):
+    entries: list[Entry]
+    empty_sources: list[str]
+
+
+def find_files(sources: Iterable[str], skipped_folder: Path) -> Listing:
     found: dict[str, Entry] = {}
+    empty_sources = []
     for source in sources:
-        path = Path(source).resolve()
-        entries = _remote_files(source) if is_url(source) else _walk(path, {str(skipped_folder.resolve())})
+        if is_gone(source):
+            raise FileNotFoundError(f"{source} does not exist")
+        place = source if is_url(source) else str(Path(source).resolve())
+        entries = list(_remote_files(place) if is_url(place) else _walk(Path(place), {str(skipped_folder.resolve())}))
         found |= {entry.location: entry for entry in entries}
-    return sorted(found.values())
+        if not entries:
+            empty_sources.append(place)
+    return Listing(sorted(found.values()), empty_sources)
+
+
+def is_gone(location: str) -> bool:
+    """Only a listing can tell of a remote file."""
+    return not is_url(location) and not os.path.lexists(location)
+
+
+def local_entry(location: str) -> Entry | None:
+    return next(_walk(Path(location), set()), None) if not is_url(location) and Path(location).is_file() else None
 
 
 def _walk(path: Path | os.DirEntry[str], visited: set[str]) -> Iterator[Entry]:

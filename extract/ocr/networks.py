@@ -36,9 +36,12 @@ def _network(job: str) -> Any:
     options.enable_cpu_mem_arena = options.enable_mem_pattern = False  # or memory grows with each new shape
     package = find_spec("rapidocr")
     if package is None or package.origin is None:
-        raise RuntimeError("the rapidocr package is not installed")
-    model = max((Path(package.origin).parent / "models").glob(f"*_{job}_*.onnx"))
-    return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+        raise ImportError("the rapidocr package is not installed")
+    try:
+        model = max((Path(package.origin).parent / "models").glob(f"*_{job}_*.onnx"))
+        return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+    except Exception as error:  # whatever it is, no scan is to blame
+        raise ImportError(f"the OCR networks of the rapidocr package cannot be loaded: {error}") from error
 
 
 def _run(job: str, gray: np.ndarray) -> np.ndarray:

@@ -35,7 +35,7 @@ class BusyError(RegisterError):
         self.wait = wait
 
 
-class Manners(BaseModel):
+class RequestLimits(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     requests_per_minute: PositiveFloat = 60
@@ -56,7 +56,7 @@ class Step:
 
 
 @dataclass
-class Wanted:
+class SyncScope:
     """What a sync is asked for, and what it already knows."""
 
     today: date
@@ -78,11 +78,11 @@ class Wanted:
         return [ico for ico, due in is_due.items() if due]
 
 
-Sync = Callable[["Service", Any, Wanted], Iterator[Step]]
+Sync = Callable[["Service", Any, SyncScope], Iterator[Step]]
 
 
 class Service:
-    def __init__(self, manners: Manners) -> None:
+    def __init__(self, manners: RequestLimits) -> None:
         self.manners = manners
         self.requests = 0
         self._not_before = 0.0

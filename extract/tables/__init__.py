@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from extract.basis import note_reader
 from extract.options import Options
 from extract.reading import Reading
 from extract.tables.headers import read_header, why_no_header
@@ -15,6 +16,7 @@ _MOST_STATEMENT_ROWS = 100_000
 
 
 def read_tables(file_format: str, sheets: Iterable[Sheet], options: Options) -> Reading:
+    note_reader("tables")
     reading = Reading(file_format)
     skipped: dict[str, str] = {}
     for sheet in sheets:
@@ -24,7 +26,7 @@ def read_tables(file_format: str, sheets: Iterable[Sheet], options: Options) -> 
         statements = read_statements(sheet.name, rows, options.decimal_mark, reading)
         reading.statements += statements
         if rows and not statements:
-            cause = why_no_header([cells for _, cells in sheet.top], options.amount_names)
+            cause = why_no_header([cells for _, cells in sheet.top], options.amount_names.use())
             skipped[_place(sheet)] = cause or "no header of a known kind of table"
     share_headings(reading.statements)
     causes = [place + cause for place, cause in skipped.items()]
@@ -39,7 +41,7 @@ def read_tables(file_format: str, sheets: Iterable[Sheet], options: Options) -> 
 
 def _read_records(sheet: Sheet, options: Options, reading: Reading) -> bool:
     for index, (number, cells) in enumerate(sheet.top):
-        if header := read_header(cells, options.amount_names):
+        if header := read_header(cells, options.amount_names.use()):
             title = read_heading([cell for _, above in sheet.top[:index] for cell in above if cell])
             RecordReader(header, title, options, reading, _place(sheet)).read(sheet, number, cells)
             return True

@@ -5,6 +5,7 @@ import re
 import polars as pl
 
 from extract.files.archives import is_zip
+from extract.options import Option
 from extract.reading import UnreadableError
 from extract.tables.headers import FIELDS, name_key
 from extract.tables.sheets import OLE_SIGNATURE, ROW, csv_sheets, excel_sheets, parquet_sheets
@@ -16,7 +17,7 @@ def read_partners(data: bytes, encoding: str) -> pl.DataFrame:
     if is_zip(data) or data.startswith(OLE_SIGNATURE):
         sheets = excel_sheets(data)
     else:
-        sheets = parquet_sheets(data) if data.startswith(b"PAR1") else csv_sheets(data, encoding)
+        sheets = parquet_sheets(data) if data.startswith(b"PAR1") else csv_sheets(data, Option("encoding", encoding))
     found = []
     for sheet in sheets:
         header_row, columns = _columns(sheet.top)

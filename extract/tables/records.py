@@ -2,11 +2,11 @@
 
 import posixpath
 from collections.abc import Callable
-from datetime import date
 from functools import partial
 
 import polars as pl
 
+from extract.basis import note
 from extract.options import Options
 from extract.reading import Heading, Reading
 from extract.registers.records import PERSONAL_FORMS
@@ -112,9 +112,10 @@ class RecordReader:
             given = ["period_end"] if "period_end" in frame else []
             frame = frame.with_columns(period_end=pl.coalesce(*given, pl.date("fiscal_year", 12, 31)))
         if "period_end" in frame:
-            frame = frame.with_columns(
-                pl.when(pl.col("period_end").dt.year().is_between(1900, date.today().year + 1)).then("period_end")
-            )
+            year, last_year = pl.col("period_end").dt.year(), self.options.this_year + 1
+            if frame.select((year > last_year).any()).item():
+                note("this_year", self.options.this_year)
+            frame = frame.with_columns(pl.when(year.is_between(1900, last_year)).then("period_end"))
         return frame.drop("fiscal_year", strict=False)
 
     def _store(self, frame: pl.DataFrame) -> None:
@@ -146,7 +147,7 @@ class RecordReader:
             self.cost_sign = -1 if negative > 4 * positive else 1
             if self.cost_sign < 0:
                 self._warn("costs are written as negatives; their signs were turned")
-        costs = self.options.costs.intersection(panel.columns) if self.cost_sign == -1 else ()
+        costs = set(self.options.costs.use()).intersection(panel.columns) if self.cost_sign == -1 else ()
         return panel.with_columns(-pl.col(name) + 0.0 for name in costs)
 
     def _with_units(self, frame: pl.DataFrame) -> pl.DataFrame:
@@ -163,7 +164,7 @@ class RecordReader:
 
     def _pivoted(self, facts: pl.DataFrame) -> pl.DataFrame:
         """Long facts as panel rows. A repeated fact gets a row of its own, so that it is reported later."""
-        names = self.options.amount_names
+        names = self.options.amount_names.use()
         items = values.by_value(facts["item"], lambda item: names.get(name_key(item)), pl.String)
         self.unknown_items.update(facts["item"].filter(items.is_null()).unique().head(51))
         facts = facts.with_columns(item=items).drop_nulls(["item", "amount"])

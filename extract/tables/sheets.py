@@ -11,6 +11,7 @@ from itertools import chain, islice
 
 import polars as pl
 
+from extract.options import Option
 from extract.reading import UnreadableError
 
 OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
@@ -83,7 +84,7 @@ def cell_text(cell: object) -> str:
     return "" if cell is None else str(cell)
 
 
-def csv_sheets(data: bytes, legacy_encoding: str) -> Iterator[Sheet]:
+def csv_sheets(data: bytes, legacy_encoding: Option[str]) -> Iterator[Sheet]:
     text = io.TextIOWrapper(io.BytesIO(data), text_encoding(data, legacy_encoding), errors="replace")
     head = list(islice(text, _TOP_ROWS))
     if "\0" in "".join(head):
@@ -94,7 +95,7 @@ def csv_sheets(data: bytes, legacy_encoding: str) -> Iterator[Sheet]:
     yield sheet
 
 
-def text_encoding(data: bytes, legacy_encoding: str) -> str:
+def text_encoding(data: bytes, legacy_encoding: Option[str]) -> str:
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -110,7 +111,7 @@ def text_encoding(data: bytes, legacy_encoding: str) -> str:
             text = chunk.decode("utf-8", "replace")
             damaged += (bad := text.count("\ufffd"))
             letters += len(text) - len(text.encode("ascii", "ignore")) - bad
-    return legacy_encoding if damaged and 2 * damaged >= letters else "utf-8-sig"
+    return legacy_encoding.use() if damaged and 2 * damaged >= letters else "utf-8-sig"
 
 
 def _delimiter(head: list[str]) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import permutations
 
+from extract.options import Option
 from extract.reading import Heading, Line, Reading, Statement
 from extract.tables.headers import FIELDS, name_key
 from extract.wording.assembly import Assembler
@@ -50,14 +51,15 @@ class _Block:
     rows: Rows = field(default_factory=list)
 
 
-def read_statements(sheet_name: str, rows: Rows, decimal_mark: str | None, reading: Reading) -> list[Statement]:
+def read_statements(sheet_name: str, rows: Rows, decimal_mark: Option[str | None], reading: Reading) -> list[Statement]:
     """The statements of one sheet. Cells that are not numbers are reported to `reading`."""
     blocks = _blocks(rows)
     if blocks and (reason := other_form(fold(" ".join(cell for _, cells in rows for cell in cells)))):
         reading.status, reading.reason = "unsupported", reason
         return []
     texts = [cells[i] for block in blocks for _, cells in block.rows for i in block.columns]
-    mark = decimal_mark or whole_number_mark(texts)
+    has_separators = any("." in text or "," in text for text in texts)
+    mark = (decimal_mark.use() if has_separators else None) or whole_number_mark(texts)
     assemblers: dict[object, Assembler] = {}
     title = Heading()
     for index, block in enumerate(blocks):

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 import polars as pl
 
+from extract.options import Option
 from extract.reading import UnreadableError
 from extract.wording.text import BLANKS, fold, parse_amount, parse_date, parse_unit
 
@@ -44,7 +45,7 @@ def by_value(text: pl.Series, parse: Callable[[str], object], dtype: type[pl.Dat
 class AmountReader:
     """Reads the amounts of one table. Whether 1.234 is a thousand or one, its other numbers must show."""
 
-    def __init__(self, decimal_mark: str | None) -> None:
+    def __init__(self, decimal_mark: Option[str | None]) -> None:
         self.given_mark = decimal_mark
         self.marks_shown: set[str] = set()
 
@@ -83,12 +84,12 @@ class AmountReader:
     def _mark(self, text: pl.Series, rows: pl.Series) -> str:
         if len(self.marks_shown) == 1:
             return next(iter(self.marks_shown))
-        if self.given_mark:
-            return self.given_mark
+        if mark := self.given_mark.use():
+            return mark
         first = int(text.is_not_null().arg_max() or 0)
         raise UnreadableError(
             f"row {rows[first]}: {text[first]!r} may have decimals or a thousands separator, and the other "
-            'numbers do not settle which. Set decimal_mark = "," or "." in bonita.toml and run bonita retry',
+            'numbers do not settle which. Set decimal_mark = "," or "." in bonita.toml and run again',
             "needs_review",
         )
 

@@ -5,6 +5,7 @@ import gc
 import mmap
 import os
 import queue
+import signal
 import subprocess
 import sys
 import tempfile
@@ -21,16 +22,19 @@ import psutil
 
 from extract.files.archives import MEGABYTE
 from pipelines.workers.children import exit_with_parent, start_child
-from pipelines.workers.jobs import Job, Progress
+from pipelines.workers.jobs import Death, Job, Progress
 
 Result = TypeVar("Result")
 _LOOK_EVERY_SECONDS = 0.05
 _POSITION_BYTES = 8
+_SENT_FROM_OUTSIDE = (signal.SIGKILL, signal.SIGTERM)
 _ONE_THREAD = dict.fromkeys(("POLARS_MAX_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 
 
 class _KilledError(Exception):
-    pass
+    def __init__(self, death: Death) -> None:
+        super().__init__(death.cause)
+        self.death = death
 
 
 def _scratch_file() -> IO[bytes]:
@@ -65,13 +69,17 @@ class _Reader:
                 if self._progress[0] != self.position:
                     self.position, since = self._progress[0], time.monotonic()
                 if self.position >= 0 and time.monotonic() - since > limits.seconds:
-                    raise _KilledError(f"reading it went {limits.exceeded('seconds')}")
+                    raise _KilledError(Death(limit="seconds"))
                 if self.position >= 0 and usage.memory_info().rss > limits.memory_mb * MEGABYTE:
-                    raise _KilledError(f"reading it went {limits.exceeded('memory_mb')}")
+                    raise _KilledError(Death(limit="memory_mb"))
             return self.connection.recv()
         except (EOFError, OSError, psutil.Error) as error:
             self.position = self._progress[0]
-            raise _KilledError(f"its reader crashed, with exit status {self.process.wait()}") from error
+            status = self.process.wait()
+            if -status in _SENT_FROM_OUTSIDE:
+                cause = "its reader was killed, as happens when the machine runs out of memory"
+                raise _KilledError(Death(cause, is_machine_fault=True)) from error
+            raise _KilledError(Death(f"its reader crashed, with exit status {status}")) from error
 
     def stop(self) -> None:
         self.process.kill()
@@ -96,9 +104,9 @@ def run_isolated(work: Callable[[Job, Progress], Result], job: Job) -> Result:
         except _KilledError as error:
             was_called_off = reader not in _busy
             reader.stop()
-            if was_called_off or reader.position < 0 or reader.position in job.fatal:
+            if was_called_off or reader.position < 0 or reader.position in job.deaths:
                 raise OSError(f"a reader process failed, through no file's fault: {error}") from error
-            job.fatal[reader.position] = str(error)
+            job.deaths[reader.position] = error.death
         else:
             _idle.put(reader)
             return result

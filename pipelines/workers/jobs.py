@@ -1,19 +1,31 @@
 """The two jobs that touch input files. Both run in a reader process, on a batch of entries."""
 
 import hashlib
-from collections.abc import Callable
+import traceback
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
 
+from extract.basis import note_every_reader, note_reader, recording
+from extract.faults import culprits, described, is_machine_fault
 from extract.files.sources import Entry, Fetcher, ids_in_path
 from extract.formats import read_bytes, read_stream
 from extract.options import Options
 from extract.reading import Reading, UnreadableError
 from transform.checking.read_again import read_pages
-from warehouse.store.batches import BatchBuilder
-from warehouse.store.database import Batch
+from warehouse.store.batches import Batch, KeyedReading, as_batch
+from warehouse.store.readings import unstorable
 
-FILE_COLUMNS = ("file", "sha256", "stamp", "archive", "path_ids", "is_archive", "error")
+Result = TypeVar("Result")
 Progress = Callable[[int], None]  # told the position of each entry before it is touched
+
+
+class Death(NamedTuple):
+    """How an entry ended a reader process."""
+
+    cause: str = ""
+    limit: str | None = None  # the one that it went over
+    is_machine_fault: bool = False
 
 
 @dataclass
@@ -21,14 +33,45 @@ class Job:
     entries: list[Entry]
     options: Options
     digests: list[str] = field(default_factory=list)  # of the entries, once they are surveyed
-    fatal: dict[int, str] = field(default_factory=dict)  # why an entry ended an earlier attempt at this job
+    deaths: dict[int, Death] = field(default_factory=dict)  # in earlier attempts at this job, by position
+
+
+@dataclass
+class Faults:
+    unreached: dict[Entry, str] = field(default_factory=dict)  # through no fault of their own, with the cause
+    tracebacks: dict[Entry, str] = field(default_factory=dict)
+
+    def cause(self, entry: Entry, fault: BaseException) -> str:
+        """In words for the user."""
+        if isinstance(fault, KeyboardInterrupt | SystemExit):
+            raise fault
+        if isinstance(fault, UnreadableError):
+            return str(fault)
+        self.tracebacks[entry] = "".join(traceback.format_exception(fault))
+        if isinstance(fault, _UnreachedError) or is_machine_fault(fault):
+            cause = (
+                str(fault) if isinstance(fault, _UnreachedError) else f"the reader could not run ({described(fault)})"
+            )
+            self.unreached[entry] = f"{cause}; the next run tries again"
+            return self.unreached[entry]
+        return f"the file is damaged, or not of the kind it seems ({described(fault)})"
 
 
 @dataclass
 class Survey:
-    files: list[tuple] = field(default_factory=list)  # as FILE_COLUMNS
+    files: list[tuple] = field(default_factory=list)  # as the store's FILE_SCHEMA
     entries: dict[str, Entry] = field(default_factory=dict)  # one for each content
     members: list[Entry] = field(default_factory=list)
+    faults: Faults = field(default_factory=Faults)
+
+
+class Readings(NamedTuple):
+    batch: Batch
+    faults: Faults
+
+
+class _UnreachedError(Exception):
+    pass
 
 
 def survey(job: Job, progress: Progress) -> Survey:
@@ -36,58 +79,76 @@ def survey(job: Job, progress: Progress) -> Survey:
     fetcher, result = Fetcher(job.options.limits), Survey()
     for index, entry in enumerate(job.entries):
         progress(index)
-        digest, stamp, error, is_archive = None, entry.stamp, job.fatal.get(index), False
-        try:
-            found = [] if error else fetcher.survey(entry)
-            if isinstance(found, str):
-                digest = found
-                result.entries.setdefault(found, entry)
-            elif found:
-                is_archive = True
-                result.members += found
-        except OSError as fault:
-            stamp, error = None, _cannot_open(fault)  # with no stamp, the next run tries again
-        except Exception as fault:
-            error = _cause(fault)
+        digest, error, is_archive = None, None, False
+        with recording() as basis:
+            note_reader("files")
+            try:
+                _raise_if_dead(job, index)
+                found = _fetched(fetcher.survey, entry)
+                if isinstance(found, str):
+                    digest = found
+                    result.entries.setdefault(found, entry)
+                else:
+                    is_archive = True
+                    result.members += found
+            except BaseException as fault:
+                error = result.faults.cause(entry, fault)
+        stamp = None if entry in result.faults.unreached else entry.stamp
         file, archive = entry.file, entry._replace(members=()).file if entry.members else None
-        result.files.append((file, digest, stamp, archive, ids_in_path(file), is_archive, error))
+        result.files.append((file, digest, stamp, archive, ids_in_path(file), is_archive, error, str(basis)))
     return result
 
 
-def read(job: Job, progress: Progress) -> Batch:
-    fetcher, builder = Fetcher(job.options.limits), BatchBuilder()
+def read(job: Job, progress: Progress) -> Readings:
+    fetcher, faults, readings = Fetcher(job.options.limits), Faults(), {}
     for index, (entry, digest) in enumerate(zip(job.entries, job.digests, strict=True)):
         progress(index)
-        try:
-            if index in job.fatal:
-                raise UnreadableError(job.fatal[index])
+        with recording() as basis:
             try:
-                if stream := fetcher.stream(entry):
-                    with stream:
-                        builder.add(digest, read_stream(stream, job.options))
-                    continue
-                data = fetcher.content(entry)
-            except OSError as fault:
-                builder.batch.failures[digest] = _cannot_open(fault)
-                continue
-            if hashlib.sha256(data).hexdigest() != digest:
-                builder.batch.failures[digest] = "the file changed while it was being read; the next run takes it"
-                continue
-            reading = read_bytes(data, job.options, read_pages)
-        except (KeyboardInterrupt, SystemExit):
-            raise
-        except BaseException as fault:  # a panic in a Rust library is no Exception
-            status = fault.status if isinstance(fault, UnreadableError) else "rejected"
-            reading = Reading("", status=status, reason=_cause(fault))
-        builder.add(digest, reading)
-    return builder.finish()
+                _raise_if_dead(job, index)
+                reading = _read(entry, digest, fetcher, job.options)
+            except BaseException as fault:  # a panic in a Rust library is no Exception
+                status = fault.status if isinstance(fault, UnreadableError) else "rejected"
+                reading = Reading("", status=status, reason=faults.cause(entry, fault))
+                if not basis.has_reader:
+                    note_every_reader()
+        if entry not in faults.unreached:
+            readings[entry] = KeyedReading(digest, str(basis), reading)
+    return Readings(_as_batch(readings, faults), faults)
 
 
-def _cannot_open(fault: OSError) -> str:
-    return f"the file cannot be opened: {fault.strerror or fault}"
+def _read(entry: Entry, digest: str, fetcher: Fetcher, options: Options) -> Reading:
+    if stream := _fetched(fetcher.stream, entry):
+        with stream:
+            return read_stream(stream, options)
+    with recording():  # the way to a content is the survey's affair, and differs among its copies
+        data = _fetched(fetcher.content, entry)
+    if hashlib.sha256(data).hexdigest() != digest:
+        raise _UnreachedError("the file changed while it was being read")
+    return read_bytes(data, options, read_pages)
 
 
-def _cause(fault: BaseException) -> str:
-    if isinstance(fault, UnreadableError):
-        return str(fault)
-    return f"the file is damaged, or not of the kind it seems ({type(fault).__name__}: {str(fault)[:200]})"
+def _fetched(fetch: Callable[[Entry], Result], entry: Entry) -> Result:
+    try:
+        return fetch(entry)
+    except OSError as fault:
+        raise _UnreachedError(f"the file cannot be opened: {fault.strerror or fault}") from fault
+
+
+def _raise_if_dead(job: Job, index: int) -> None:
+    if death := job.deaths.get(index):
+        cause = f"reading it went {job.options.limits.exceeded(death.limit)}" if death.limit else death.cause
+        raise _UnreachedError(cause) if death.is_machine_fault else UnreadableError(cause)
+
+
+def _as_batch(readings: dict[Entry, KeyedReading], faults: Faults) -> Batch:
+    batches = []
+
+    def attempt(entries: Sequence[Entry]) -> None:
+        batches.append(as_batch([readings[entry] for entry in entries]))
+
+    unfit = dict(culprits(list(readings), attempt))
+    for entry, fault in unfit.items():
+        faults.cause(entry, fault)
+        readings[entry] = readings[entry]._replace(reading=unstorable(fault))
+    return as_batch(list(readings.values())) if unfit else batches[0]

@@ -4,8 +4,6 @@ from datetime import date
 
 import numpy as np
 import polars as pl
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from scoring.panel.periods import COMPANY
 from scoring.risk.grades import GRADE_ORDER, grade_of
@@ -67,6 +65,9 @@ def _without_hubs(edges: pl.LazyFrame, companies: pl.LazyFrame, settings: GroupS
 def _components(
     count: int, parent: np.ndarray, child: np.ndarray, share: np.ndarray, is_stake: np.ndarray
 ) -> np.ndarray:
+    from scipy import sparse  # slow to import, and queries never need it
+    from scipy.sparse.csgraph import connected_components
+
     def matrix(values: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> sparse.csr_array:
         return sparse.csr_array((values, (rows, columns)), shape=(count, count))
 

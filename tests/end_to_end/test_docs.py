@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 
 from extract.formats import read_bytes
 from pipelines.cli import app
-from pipelines.ingest import reader_options
+from pipelines.options import reader_options
 from pipelines.settings import Settings
 from tests.support.servers import Register, Reply
 from tests.support.site import ROOT

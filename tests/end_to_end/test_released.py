@@ -1,5 +1,7 @@
 """What a release offered stays, and what it stored opens. Each folder of released/ is its release's, for good."""
 
+import subprocess
+import sys
 import tarfile
 from datetime import date
 from pathlib import Path
@@ -50,3 +52,31 @@ def test_a_data_folder_opens_whole_with_its_sources_gone(release, tmp_path):
     assert_all_is_kept(site, before)
     assert site.filing("dppo_2025.xml")["reason"] == "filed in error"
     assert site.row("financials", company_id="99000011", fiscal_year=2025)["inventory"] == 4_321_000
+
+
+# The migration's statements one by one, with a kill before the last.
+KILLED_MIGRATION = """
+import os, signal, sys, duckdb
+from warehouse.store import schema
+
+class Dying:
+    def __init__(self, connection):
+        self.connection = connection
+    def execute(self, script):
+        for statement in self.connection.extract_statements(script):
+            if "SET version" in statement.query:
+                os.kill(os.getpid(), signal.SIGKILL)
+            self.connection.execute(statement)
+        return self.connection
+
+schema.migrate(Dying(duckdb.connect(sys.argv[1])), sys.argv[1])
+"""
+
+
+def test_a_migration_survives_a_kill_halfway(tmp_path):
+    site = unpacked(RELEASES[0], tmp_path)
+    before = published(site)
+    assert subprocess.run([sys.executable, "-c", KILLED_MIGRATION, site.data / "warehouse.duckdb"]).returncode == -9
+    site.run(today=WRITTEN_ON)
+    assert_all_is_kept(site, before)
+    assert "out of date: 19" in site.cli("status").stdout

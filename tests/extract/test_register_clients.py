@@ -11,7 +11,7 @@ import pytest
 from extract.registers.ares.sync import AresSettings, sync_ares
 from extract.registers.isir.sync import IsirSettings, sync_isir
 from extract.registers.ruz.sync import RuzSettings, sync_ruz
-from extract.registers.service import BlockedError, RegisterError, Service, Wanted
+from extract.registers.service import BlockedError, RegisterError, Service, SyncScope
 from extract.registers.vat.sync import VatSettings, sync_vat
 from tests.support.servers import Reply
 
@@ -87,7 +87,7 @@ def steps(register, name, **manners):
     sync, settings = CLIENTS[name]
     own = settings(**register.manners(name, **manners))
     with closing(Service(own)) as service:
-        return [step.state for step in sync(service, own, Wanted(MONDAY, "key", companies=["00514152"]))]
+        return [step.state for step in sync(service, own, SyncScope(MONDAY, "key", companies=["00514152"]))]
 
 
 @pytest.mark.parametrize("name", CLIENTS)

@@ -16,6 +16,7 @@ from benchmarks.accuracy import compare_with_truth
 from benchmarks.degrading import degraded_pages, degraded_pdf
 from examples.inventing import invented_id
 from examples.printing import Style, print_filing
+from extract.basis import READER_VERSIONS
 from extract.ocr import networks
 from extract.options import Options
 from extract.reading import Heading, Line, Statement
@@ -114,6 +115,8 @@ def test_only_statement_pages_get_full_ocr_and_nothing_is_computed_twice(scanned
     monkeypatch.setattr(networks, "_run", lambda *_: pytest.fail("a network ran again"))
     reading = read_pages((scanned.inbox / "report.pdf").read_bytes(), "pdf", Options(ocr_cache=scanned.data / "ocr"))
     assert {line.page for line in reading.statements[0].lines} == {5}
+    monkeypatch.setitem(READER_VERSIONS, "pages", 0)
+    assert scanned.run_here().read == len(scanned.mart("filings"))
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from polars.testing import assert_frame_equal
 
 from extract.formats import read_bytes
 from extract.reading import UnreadableError
-from pipelines.ingest import reader_options
+from pipelines.options import reader_options
 from pipelines.settings import Settings
 from tests.support.tables import END, TABLES, as_csv, as_parquet, as_xls, as_xlsx, spelled
 from transform.checking.statement_check import match_lines

@@ -3,8 +3,8 @@
 import io
 import os
 import random
+import signal
 import time
-import zipfile
 
 import pypdfium2
 import pytest
@@ -19,15 +19,7 @@ from pipelines.workers.isolation import run_isolated, stop_readers
 from pipelines.workers.jobs import Job
 from tests.support.filings import filing
 from tests.support.site import ROOT
-from tests.support.tables import TABLES, as_parquet, as_xls, as_xlsx
-
-
-def zipped(members):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
+from tests.support.tables import TABLES, as_parquet, as_xls, as_xlsx, zipped
 
 
 def huge_picture(kind):
@@ -103,25 +95,27 @@ def misbehave(job, progress):
     results = []
     for index, entry in enumerate(job.entries):
         progress(index)
-        if index not in job.fatal:
+        if index not in job.deaths:
             if entry.location == "hang":
                 time.sleep(600)
             if entry.location == "crash":
                 os.abort()
+            if entry.location == "killed":
+                os.kill(os.getpid(), signal.SIGKILL)
             if entry.location == "swell":
                 results.append((b"x" * (900 << 20), time.sleep(600)))
-        results.append(job.fatal.get(index, "read"))
+        results.append(job.deaths.get(index, "read"))
     return results
 
 
 def test_a_reader_that_hangs_crashes_or_swells_costs_one_file():
-    entries = [Entry(name, 1) for name in ("fine", "hang", "crash", "swell", "fine")]
+    entries = [Entry(name, 1) for name in ("fine", "hang", "crash", "swell", "killed", "fine")]
     results = run_isolated(misbehave, Job(entries, Options(Limits(seconds=4, memory_mb=700))))
     stop_readers()
-    for result, expected in zip(
-        results, ["read", "limits.seconds", "crashed", "limits.memory_mb", "read"], strict=True
-    ):
-        assert expected in result
+    first, hung, crashed, swollen, killed, last = results
+    assert (first, hung.limit, swollen.limit, last) == ("read", "seconds", "memory_mb", "read")
+    assert "crashed" in crashed.cause
+    assert [death.is_machine_fault for death in (hung, crashed, swollen, killed)] == [False, False, False, True]
 
 
 def mutated(data, chance):

@@ -1,5 +1,6 @@
 """Invented filings whose sums hold."""
 
+import re
 from dataclasses import replace
 from datetime import date
 
@@ -45,6 +46,10 @@ def with_amount(original, item, amount):
         for kind, rows in original.statements.items()
     }
     return replace(original, statements=statements)
+
+
+def without_id(tax_return):
+    return re.sub(rb' rod_c="\d+"', b"", tax_return)
 
 
 def more_cash(extra):

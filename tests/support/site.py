@@ -3,17 +3,24 @@
 import subprocess
 import sys
 import time
+from concurrent.futures import Future
 from pathlib import Path
 
 import polars as pl
 
-from pipelines.run import Request, run_directly
+from pipelines.run import Request, run_directly, run_steps
 from pipelines.settings import Settings
-from warehouse.marts import MARTS
-from warehouse.release.publish import scan_mart
+from warehouse.marts.catalogue import MARTS
+from warehouse.release.published import scan_mart
 
 ROOT = Path(__file__).parents[2]
 SHARED = ROOT.parent / "shared"
+
+
+def read_here(work, job):
+    done = Future()
+    done.set_result(work(job, lambda _: None))
+    return done
 
 
 class Site:
@@ -33,6 +40,16 @@ class Site:
         request = Request(self.data, Settings(**settings), [str(source) for source in sources or [self.inbox]])
         request.today = today or request.today
         return run_directly(request)
+
+    def request(self, **settings):
+        return Request(self.data, Settings(**settings))
+
+    def run_here(self, **settings):
+        """With no reader process, so that it is quick and sees what a test has patched."""
+        return run_steps(Request(self.data, Settings(**settings), [str(self.inbox)]), read_here, 2)
+
+    def log(self):
+        return max((self.data / "logs").iterdir()).read_text("utf-8")
 
     def mart(self, name, **equal):
         rows = scan_mart(self.data, name).collect()

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import zipfile
 from datetime import date
 
 import polars as pl
@@ -81,4 +82,12 @@ def as_xls(rows):
 def as_parquet(rows):
     buffer = io.BytesIO()
     pl.DataFrame(rows[1:], rows[0], orient="row", infer_schema_length=None, strict=False).write_parquet(buffer)
+    return buffer.getvalue()
+
+
+def zipped(members):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
     return buffer.getvalue()

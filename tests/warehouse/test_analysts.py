@@ -11,16 +11,16 @@ import pyarrow as pa
 import pyarrow.dataset
 import pytest
 import sqlalchemy
+from pipelines.evaluation import backtest
 from playwright.sync_api import sync_playwright
 from python_calamine import CalamineWorkbook
 
 from examples.inventing import as_tax_xml
-from pipelines.evaluation import backtest
 from pipelines.settings import Settings
 from tests.support.filings import RUINED, filing
 from tests.support.site import ROOT
 from transform.quality import ISSUES
-from warehouse.marts import MARTS
+from warehouse.marts.catalogue import MARTS
 from warehouse.query.ready_views import ready_views
 from warehouse.query.views import open_marts
 from warehouse.reports.pages import report_page

@@ -14,12 +14,12 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from examples.inventing import as_tax_xml, invented_id
-from pipelines.run import exclusive
+from pipelines.run import run_lock
 from tests.support.filings import RUINED, filing, more_cash, panel
 from tests.support.model_cases import SCORES
 from tests.support.site import ROOT, Site, is_same, snapshot
 from warehouse import WarehouseError
-from warehouse.marts import MARTS
+from warehouse.marts.catalogue import MARTS
 from warehouse.store import schema
 from warehouse.store.database import Store
 
@@ -31,11 +31,11 @@ def cash(site, number=1):
 def test_only_new_content_is_read(site):
     path = site.put("b.xml", as_tax_xml(filing(1)))
     assert (site.run().read, site.run().read) == (1, 0)
-    site.put("a.xml", path.read_bytes())
+    site.put("b (1).xml", path.read_bytes())
     assert site.run().read == 0
-    assert (site.filing("b.xml")["status"], site.filing("a.xml")["status"]) == ("loaded", "duplicate")
+    assert (site.filing("b.xml")["status"], site.filing("b (1).xml")["status"]) == ("loaded", "duplicate")
 
-    (site.inbox / "a.xml").write_bytes(as_tax_xml(filing(2)))
+    (site.inbox / "b (1).xml").write_bytes(as_tax_xml(filing(2)))
     path.write_bytes(as_tax_xml(filing(1, current=more_cash(5))))
     assert (site.run().read, cash(site), len(site.mart("restatements"))) == (2, 95, 0)
 
@@ -107,7 +107,7 @@ def test_a_run_that_would_lose_most_companies_stops(site):
 
 
 def test_a_second_run_says_who_holds_the_data(site):
-    with exclusive(site.data):
+    with run_lock(site.data):
         assert "is held by another run: process" in site.cli("run", site.inbox, status=1).stderr
 
 

@@ -2,6 +2,7 @@
 
 from contextlib import closing
 
+from extract.faults import is_machine_fault
 from extract.options import Options
 from extract.pdf.document import PdfDocument
 from extract.reading import Reading, Statement, UnreadableError
@@ -34,7 +35,9 @@ def read_text_layer(document: PdfDocument) -> Reading:
     try:
         document.read_again(sorted(pages))
         second = document.reading()
-    except Exception:  # pdfplumber gives up on some files that pdfium reads
+    except Exception as fault:  # pdfplumber gives up on some files that pdfium reads
+        if is_machine_fault(fault):
+            raise
         return reading
     is_better = len(second.statements) >= len(faults) and sum(map(_faults, second.statements)) < sum(faults)
     return second if is_better else reading

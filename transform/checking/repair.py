@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from extract.reading import AMOUNT_COLUMNS, CellNote, Statement
-from transform.checking.statement_check import Verdict, judge
+from transform.checking.statement_check import StatementCheck, judge
 from transform.mapping.identities import PERIODS, net_gap
 from transform.mapping.matching import UNMATCHED
 
@@ -88,7 +88,7 @@ def _sums(statement: Statement, amounts: dict[Cell, Amount]) -> list[_Sum] | Non
     return [*_column_sums(verdict, amounts), *_row_sums(verdict, amounts)] if verdict else None
 
 
-def _column_sums(verdict: Verdict, amounts: dict[Cell, Amount]) -> Iterator[_Sum]:
+def _column_sums(verdict: StatementCheck, amounts: dict[Cell, Amount]) -> Iterator[_Sum]:
     form, checked = verdict.match.form, verdict.checked
     line_of = {row: line for line, row in enumerate(verdict.match.rows) if row != UNMATCHED}
     parts = {identity.total: identity.terms for identity in form.tree}
@@ -125,7 +125,7 @@ def _is_itemised_elsewhere(cells: frozenset[Cell], amounts: dict[Cell, Amount], 
     return any(amounts[line, column] for line, _ in cells if line != total_line for column in AMOUNT_COLUMNS)
 
 
-def _row_sums(verdict: Verdict, amounts: dict[Cell, Amount]) -> Iterator[_Sum]:
+def _row_sums(verdict: StatementCheck, amounts: dict[Cell, Amount]) -> Iterator[_Sum]:
     if not any(amount for (_, column), amount in amounts.items() if column == "gross"):
         return
     for index, row in enumerate(verdict.match.rows):

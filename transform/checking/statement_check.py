@@ -13,7 +13,7 @@ from transform.mapping.matching import UNMATCHED, Match, Stub, likeliest_between
 
 
 @dataclass
-class Verdict:
+class StatementCheck:
     statement: Statement
     match: Match
     checked: Checked  # a row for each of PERIODS
@@ -30,7 +30,7 @@ class Verdict:
         return int(self.checked.fails.sum()) + len(self.wrong_net_lines) + len(self.unknown_lines) + unread
 
 
-def judge(statement: Statement) -> Verdict | None:
+def judge(statement: Statement) -> StatementCheck | None:
     """None if the lines follow no statutory form."""
     lines = statement.lines
     found = match_lines(statement.kind, lines, statement.heading.year, is_partial=False)
@@ -38,7 +38,7 @@ def judge(statement: Statement) -> Verdict | None:
         return None
     gross, correction, net = np.array([(ln.gross, ln.correction, ln.current) for ln in lines], float).T
     is_wrong = ~np.isnan(gross) & (np.abs(identities.net_gap(gross, correction, net)) > identities.tolerance(2))
-    return Verdict(statement, found, _check(found.form, found.rows, lines), np.flatnonzero(is_wrong).tolist())
+    return StatementCheck(statement, found, _check(found.form, found.rows, lines), np.flatnonzero(is_wrong).tolist())
 
 
 def match_lines(kind: str, lines: Sequence[Line], year: int | None, is_partial: bool) -> Match | None:

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from transform.choosing.merge import KEY
+from transform.choosing.precedence import KEY
 from transform.forms.layouts import STATEMENTS
 from transform.mapping.canonical import to_canonical
 from transform.mapping.identities import PERIODS

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from transform.choosing.precedence import KEY, PRECEDENCE, by_precedence
 from transform.forms.layouts import items_by_statement
 
-KEY = ("country", "company_id", "period_end")
 _HOME_CURRENCIES = {"CZ": "CZK", "SK": "EUR", "PL": "PLN"}
 _ROLES = ("correction", "table", "own", "comparative")
 _SOURCE = ("file", "sha256", "role", "form", "page", "row", "note")
@@ -41,11 +41,13 @@ def choose(candidates: pl.DataFrame, amounts_of: Callable[[str], pl.DataFrame], 
     differences: list[pl.DataFrame] = []
     for kind, items in groups.items():
         is_table = pl.col("kind") == "table" if set(items) & set(given) else pl.lit(False)
-        own = sources.filter((pl.col("kind") == kind) | is_table)
-        if own.is_empty():
+        kind_sources = sources.filter((pl.col("kind") == kind) | is_table)
+        if kind_sources.is_empty():
             continue
-        amounts = _gathered(own, amounts_of(kind) if (own["kind"] == kind).any() else None, tables, items)
-        columns += _merged(own, amounts, len(periods), differences)
+        amounts = _gathered(
+            kind_sources, amounts_of(kind) if (kind_sources["kind"] == kind).any() else None, tables, items
+        )
+        columns += _merged(kind_sources, amounts, len(periods), differences)
 
     found = pl.concat([_no_differences(), *differences])
     found = _described(found, sources)
@@ -89,15 +91,7 @@ def _ranked(statements: pl.DataFrame, tables: pl.DataFrame) -> tuple[pl.DataFram
     if sources["key"].n_unique() == len(sources):
         return sources.with_columns(standing=pl.col("key"), is_eligible=True).with_row_index("source"), pl.DataFrame()
 
-    def if_all_have(name: str) -> pl.Expr:
-        return pl.when(pl.col(name).is_not_null().all().over("key", "kind", "distance", "is_consolidated")).then(name)
-
-    latest_first = [if_all_have("filed_on"), pl.col("revision"), pl.col("filed_on"), if_all_have("compiled_on")]
-    sources = sources.with_columns(expr.alias(f"rank_{i}") for i, expr in enumerate(latest_first))
-    ranks = ["key", "is_consolidated", "distance", *(f"rank_{i}" for i in range(len(latest_first)))]
-    sources = sources.sort(
-        [*ranks, "figures", "sha256", "row"], descending=[False] * 3 + [True] * 5 + [False] * 2, nulls_last=True
-    )
+    sources = by_precedence(sources, "key")
     # A correction says nothing about the currency or scope of what it corrects.
     leads = pl.col("role") != "correction"
     sources = sources.with_columns(
@@ -111,7 +105,7 @@ def _ranked(statements: pl.DataFrame, tables: pl.DataFrame) -> tuple[pl.DataFram
         *KEY, "file", code=pl.lit("other_currency"), detail="currency"
     )
     sources = sources.filter(has_scope & has_currency).with_columns(
-        standing=pl.struct(ranks).rle_id(),
+        standing=pl.struct("key", *(rank.name for rank in PRECEDENCE)).rle_id(),
         is_eligible=(pl.col("kind") == "table") | pl.struct("key", "kind").is_first_distinct(),
     )
     return sources.with_row_index("source"), other_currency.unique()

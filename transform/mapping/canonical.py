@@ -183,7 +183,7 @@ def _matrices(form: Form, statements: pl.DataFrame, lines: pl.DataFrame, period:
 
 def _report_sums(form: Form, key: pl.DataFrame, checked: Checked, result: Canonical) -> None:
     column, identity = np.nonzero(checked.fails)
-    totals = np.array([identity.total for identity in form.identities])[identity]
+    totals = np.array([identity.total for identity in form.identities], int)[identity]
     found = checked.values[column, totals]
     failed = key[column].with_columns(
         item=pl.Series(list(form.position)).gather(totals),

@@ -81,7 +81,10 @@ def _check(form: Form, amounts: np.ndarray, states: np.ndarray, is_whole: np.nda
         is_checked = is_itemised & (is_listed | ~is_off) & ~(is_open[total] & has_figures[total])
         gaps.append(np.where(is_checked, gap, np.nan))
         fails.append(is_checked & is_off)
-    return Checked(values.T, np.array(gaps).T, np.array(fails).T, np.zeros(len(amounts), bool))
+    shape = len(form.identities), len(amounts)  # a form may have no identities
+    return Checked(
+        values.T, np.reshape(gaps, shape).T, np.reshape(fails, shape).astype(bool).T, np.zeros(len(amounts), bool)
+    )
 
 
 def _is_in_every_year(form: Form, identity: Identity) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from transform.choosing.merge import KEY
+from transform.choosing.precedence import KEY
 
 COMPANY = KEY[:2]
 FIELDS = ("name", "nace", "legal_form", "region", "employees", "founded", "dissolved")

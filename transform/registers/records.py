@@ -39,7 +39,7 @@ def events(placement: Placement) -> pl.DataFrame:
     """)
 
 
-def checks(placement: Placement) -> tuple[pl.DataFrame, dict[str, object]]:
+def checks(placement: Placement) -> tuple[pl.DataFrame, pl.DataFrame]:
     """When each company was last checked in each register; and the registers that cover every company, with dates.
 
     A company that was fetched while a register's changes were being followed is as fresh as that following.
@@ -66,7 +66,7 @@ def checks(placement: Placement) -> tuple[pl.DataFrame, dict[str, object]]:
             bool_or(is_missing) FILTER (source = 'ares') AS is_missing_from_ares
         FROM fresh GROUP BY ALL
     """)
-    return own, dict(placement.query(f"SELECT source, date FROM ({followed}) WHERE since IS NULL").rows())
+    return own, placement.query(f"SELECT source, date FROM ({followed}) WHERE since IS NULL ORDER BY 1")
 
 
 def links(placement: Placement) -> pl.DataFrame:
@@ -116,3 +116,14 @@ def named_companies(placement: Placement, country: str) -> list[str]:
             WHERE source IS NULL
         ) WHERE country = '{country}' AND regexp_full_match(company_id, '\\d{{8}}') ORDER BY 1
     """)["company_id"].to_list()
+
+
+def profiles(placement: Placement) -> pl.DataFrame:
+    """What each source says about a company. Users' own tables outrank registers, and registers filings."""
+    return placement.query("""
+        SELECT c.* EXCLUDE (reading_id, row), file, CASE WHEN c.source IS NULL THEN 0 ELSE 1 END AS standing
+        FROM raw_companies c JOIN used_files USING (reading_id)
+        UNION ALL BY NAME
+        SELECT DISTINCT country, company_id, name, nace, period_end AS as_of, file, 2 AS standing
+        FROM placed_statements WHERE problem IS NULL AND (name IS NOT NULL OR nace IS NOT NULL)
+    """)

@@ -1,8 +1,1 @@
-"""Every published mart, with the type and description of each column."""
-
-from warehouse.marts import backtests, figures, lookups, registers, scores
-from warehouse.marts.definition import Mart
-
-MARTS: dict[str, Mart] = figures.MARTS | scores.MARTS | registers.MARTS | backtests.MARTS | lookups.MARTS
-
-__all__ = ["MARTS", "Mart"]
+"""Every published mart, with its columns and its builder. A new module here is found by itself."""

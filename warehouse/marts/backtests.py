@@ -1,6 +1,9 @@
 """Marts of the last back-test. They stay as they are until the next one."""
 
+import polars as pl
+
 from warehouse.marts.definition import Mart, count, day, number, text
+from warehouse.release.parts import part
 
 _MODEL = {"model": text("A model's id, or risk_grade for the consensus grade, whose warnings are D and E.")}
 _TEST = _MODEL | {"horizon_years": count("Years from when a statement became known.")}
@@ -86,3 +89,8 @@ MARTS = {
         },
     ),
 }
+
+
+@part(writes=list(MARTS), reads=["stored_backtest"])
+def backtest(stored_backtest: dict[str, bytes]) -> dict[str, pl.DataFrame]:
+    return {name: pl.read_parquet(parquet) for name, parquet in stored_backtest.items()}

@@ -11,9 +11,21 @@ from scoring.measures import MEASURES
 from scoring.model import Model
 from scoring.risk.grades import GRADE_ORDER, GRADES
 from scoring.settings import reference
-from transform.forms.layouts import all_items, czech_labels, forms, items_by_statement
+from transform.forms.layouts import all_items, czech_labels, forms, items_by_statement, unambiguous_labels
 
 ZONE_LABELS = {"safe": "pásmo prosperity", "grey": "šedá zóna", "distress": "pásmo bankrotu"}
+_EVERYDAY_NAMES = {
+    "tržby celkem": "sales",
+    "výnosy celkem": "revenues",
+    "odpisy": "depreciation",
+    "čistý zisk": "net_income",
+    "zisk po zdanění": "net_income",
+    "eat": "net_income",
+    "zisk před zdaněním": "ebt",
+    "provozní výsledek": "operating_result",
+    "pracovní kapitál": "working_capital",
+    "nerozdělený zisk": "retained_earnings",
+}
 
 
 @cache
@@ -28,6 +40,14 @@ def item_labels() -> dict[str, tuple[str, str]]:
         own = english, czech.capitalize() if czech.isupper() else czech
         labels[item] = (MEASURES[item].label_en, MEASURES[item].label_cs) if item in MEASURES else own
     return labels
+
+
+def amount_names() -> dict[str, str]:
+    """What a table may call each item and measure."""
+    labels = item_labels()
+    czech = [label for _, label in labels.values()]
+    names = {label: item for item, (_, label) in labels.items() if czech.count(label) == 1}
+    return names | _EVERYDAY_NAMES | unambiguous_labels() | {item: item for item in labels}
 
 
 def model_rows(models: Sequence[Model]) -> pl.DataFrame:

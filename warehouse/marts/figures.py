@@ -1,27 +1,20 @@
 """Marts of what was filed."""
 
+from scoring.measures import with_measures
+from transform import quality
+from transform.choosing.corrections import with_consequences
+from transform.choosing.merge import choose
+from transform.placing import outcomes
+from transform.placing.placement import Placement
 from warehouse.marts import definition as d
-from warehouse.marts.definition import COMPANY, COMPANY_KEY, PERIOD, PERIOD_KEY, Mart, count, day, flag, number, text
+from warehouse.marts.definition import PERIOD, PERIOD_KEY, Mart, count, day, flag, number, text
 from warehouse.marts.dimensions import item_labels
+from warehouse.release.parquet import YearWriter
+from warehouse.release.parts import part
 
 _ROLES = "own (the period's own filing), comparative (a later filing's column), table or correction"
 
 MARTS = {
-    "filings": Mart(
-        "One row per input file or archive member, with what became of it. The key is null where unknown.",
-        ("file",),
-        {
-            **PERIOD,
-            "file": d.FILE,
-            "sha256": d.SHA256,
-            "status": text("loaded, needs_review, no_statements, unsupported, rejected, duplicate or withdrawn."),
-            "reason": text("Why the file, or part of it, was set aside."),
-            "format": text("The kind of file, told from its content."),
-            "statements": text("The statements found in it."),
-            "is_consolidated": d.IS_CONSOLIDATED,
-            "filed_on": day("When it was filed, if a manifest or a register says."),
-        },
-    ),
     "statement_lines": Mart(
         "One row per printed figure, net, for both years of every filing. Blank cells have no row.",
         (),
@@ -106,21 +99,23 @@ MARTS = {
             "message": text("The issue in words."),
         },
     ),
-    "companies": Mart(
-        "One row per company that any source names.",
-        COMPANY_KEY,
-        {
-            **COMPANY,
-            "name": d.NAME,
-            "nace": text("Main activity, as a NACE code."),
-            "nace_division": text("Its first two digits."),
-            "nace_section": text("Its section letter. It joins to sectors."),
-            "legal_form": text("Legal form, as its source gives it."),
-            "region": text("Region or district, as its source gives it."),
-            "employees": text("Staff or staff band, as its source gives it."),
-            "founded": day("When it was founded."),
-            "dissolved": day("When it ceased to exist."),
-            "has_figures": flag("It has a row in financials."),
-        },
-    ),
 }
+
+
+@part(
+    writes=["financials", "sources", "restatements", "quality_issues", "statement_lines"],
+    reads=["filed_figures"],
+    by_year_of="filed_figures",
+)
+def figures(writer: YearWriter, filed_figures: Placement) -> None:
+    years = writer.years
+    tables = with_consequences(filed_figures.table_rows(years), filed_figures, years)
+    chosen = choose(filed_figures.candidates(years), lambda kind: filed_figures.amounts(kind, years), tables)
+    issues = [outcomes.statement_issues(filed_figures, years), chosen.issues]
+    issues += quality.across_statements(chosen.financials, chosen.sources)
+    writer.write("financials", with_measures(chosen.financials.lazy()).collect())
+    writer.write("sources", chosen.sources)
+    writer.write("restatements", chosen.restatements.sort(*PERIOD_KEY, "item", "other_file", "other_amount"))
+    writer.write("quality_issues", quality.with_messages(issues))
+    for year in years:
+        writer.write_pieces("statement_lines", year, filed_figures.statement_lines(year))

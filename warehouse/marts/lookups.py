@@ -1,8 +1,13 @@
 """The small tables that describe codes."""
 
+import polars as pl
+
+from scoring.panel.engine import Scorer
 from warehouse.marts import definition as d
 from warehouse.marts.definition import Mart, count, flag, number, text
+from warehouse.marts.dimensions import lookup_tables
 from warehouse.marts.scores import GRADE
+from warehouse.release.parts import part
 
 _LABELS = {"label_en": d.LABEL_EN, "label_cs": d.LABEL_CS}
 
@@ -62,3 +67,8 @@ MARTS = {
     ),
     "sectors": Mart("NACE sections.", ("nace_section",), {"nace_section": text("Section letter."), **_LABELS}),
 }
+
+
+@part(writes=list(MARTS), reads=["scorer"])
+def lookups(scorer: Scorer) -> dict[str, pl.DataFrame]:
+    return lookup_tables(scorer.models)

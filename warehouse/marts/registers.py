@@ -1,9 +1,15 @@
-"""Marts of what the registers say, and of groups."""
+"""Marts of what the registers say today."""
 
-from scoring.risk.register_signals import SPELLS
-from warehouse.marts.definition import COMPANY, COMPANY_KEY, Mart, count, day, flag, number, text
+from datetime import date
 
-_SOURCE = text("table, ares, dataor, isir or vat.")
+import polars as pl
+
+from scoring.risk.register_signals import SPELLS, open_spells, with_register_grade
+from warehouse.marts.definition import COMPANY, COMPANY_KEY, Mart, day, flag, text
+from warehouse.release.parts import part
+from warehouse.release.tables import Table
+
+_CHECKS = ("ares_checked_on", "isir_checked_on", "is_missing_from_ares")
 REGISTER = {
     "is_insolvent": flag("An insolvency is declared and not ended, in the events that are loaded."),
     **{
@@ -15,46 +21,8 @@ REGISTER = {
     "vat_checked_on": day("As of when the list of unreliable VAT payers was checked. Null is not checked."),
     "is_missing_from_ares": flag("ARES no longer knows the company, as is usual once it is struck off."),
 }
-GROUP = {
-    "group_id": text("The company_key of the group's first member, so it can change when members do."),
-    "group_size": count("Companies in the group."),
-    "worst_member_id": text("The other member with the worst grade."),
-    "worst_member_grade": text("That member's grade."),
-    "members_in_distress": count("Other members graded D or E."),
-    "members_insolvent": count("Other members in a live insolvency."),
-    "group_assets_at_risk_pct": number("Share of members' latest assets, in this one's currency, graded D to F."),
-}
 
 MARTS = {
-    "events": Mart(
-        "Dated events of companies, from tables and registers.",
-        (),
-        {
-            **COMPANY,
-            "event": text("What happened, such as insolvency_declared."),
-            "date": day("When."),
-            "is_failure": flag("It counts as a failure in back-tests."),
-            "reference": text("The court's case number."),
-            "source": _SOURCE,
-            "file": text("The table it comes from."),
-        },
-    ),
-    "links": Mart(
-        "Who owns or directs which company, and when.",
-        (),
-        {
-            "country": COMPANY["country"],
-            "parent_id": text("A company's id, or the keyed pseudonym of a person or a foreign body."),
-            "is_parent_a_company": flag("parent_id is a company's id."),
-            "child_id": text("The company that is owned or directed."),
-            "relation": text("ownership, director, or whatever a table calls it."),
-            "share_pct": number("The stake. A register's is 0 where it could not be worked out."),
-            "valid_from": day("The link's first day."),
-            "valid_to": day("The first day on which it no longer holds."),
-            "source": _SOURCE,
-        },
-    ),
-    "related_groups": Mart("One row per company in a group of two or more today.", COMPANY_KEY, {**COMPANY, **GROUP}),
     "register_status": Mart(
         "One row per company with an open register signal or a check of its own, with or without figures.",
         COMPANY_KEY,
@@ -71,3 +39,35 @@ MARTS = {
         },
     ),
 }
+
+
+@part(writes=["register_coverage"], reads=["syncs", "covering"])
+def register_coverage(syncs: list[tuple], covering: Table) -> dict[str, pl.DataFrame]:
+    rows = pl.DataFrame(syncs, dict.fromkeys(("register", "complete_on", "problem"), pl.String), orient="row")
+    covers_all_on = pl.col("register").replace_strict(_days(covering), default=None, return_dtype=pl.Date)
+    return {
+        "register_coverage": rows.with_columns(pl.col("complete_on").str.to_date("%F"), covers_all_on=covers_all_on)
+    }
+
+
+@part(writes=["register_status"], reads=["events", "companies", "checks", "covering"], depends_on_day=True)
+def register_status(
+    events: Table, companies: Table, checks: Table, covering: Table, today: date
+) -> dict[str, pl.DataFrame]:
+    no_checks = pl.LazyFrame(schema=MARTS["register_status"].schema).select(*COMPANY_KEY, *_CHECKS)
+    dissolved = companies.scan().select(*COMPANY_KEY, event=pl.lit("dissolved"), date="dissolved").drop_nulls()
+    spells = open_spells(pl.concat([events.scan(), dissolved], how="diagonal").collect(), today).lazy()
+    status = spells.join(no_checks if checks.is_empty else checks.scan(), on=COMPANY_KEY, how="full", coalesce=True)
+    graded = with_register_grade(with_coverage(status, covering).with_columns(grade_order=0))
+    return {"register_status": graded.sort(COMPANY_KEY).collect()}
+
+
+def with_coverage(companies: pl.LazyFrame, covering: Table) -> pl.LazyFrame:
+    days = _days(covering)
+    isir, vat = (pl.when(pl.col("country") == "CZ").then(pl.lit(days.get(name), pl.Date)) for name in ("isir", "vat"))
+    return companies.with_columns(isir_checked_on=pl.max_horizontal("isir_checked_on", isir), vat_checked_on=vat)
+
+
+def _days(covering: Table) -> dict[str, date]:
+    """As of when each register covers every company."""
+    return {} if covering.is_empty else dict(covering.scan().collect().rows())

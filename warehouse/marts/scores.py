@@ -1,13 +1,27 @@
 """Marts of what was computed from the figures."""
 
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
+
+import polars as pl
+
 from scoring.fitted.stored import LOG_ODDS
+from scoring.measures import AMOUNTS
 from scoring.models import catalogue
-from scoring.panel.ratios import ratios
+from scoring.panel.engine import ROW_KEY, Scorer, prepare
+from scoring.panel.peers import PEER_KEY
+from scoring.panel.periods import FACTS
+from scoring.panel.ratios import KEY_RATIOS, ratios
+from scoring.risk import grades
+from scoring.risk.sectors import sector_ratios, sector_scores
 from scoring.risk.signals import SIGNALS
 from warehouse.marts import definition as d
 from warehouse.marts.definition import COMPANY_KEY, PERIOD, PERIOD_KEY, Mart, count, flag, number, text
-from warehouse.marts.registers import GROUP, REGISTER
+from warehouse.release.parquet import ROW_GROUP, Writer, YearWriter, score_table
+from warehouse.release.parts import part
+from warehouse.release.tables import Table
 
+_BY_PERIOD = ("scores", "term_values", "ratios", "grades", "verdicts")  # the slowest to write first
 _SECTOR = {
     "country": PERIOD["country"],
     "currency": d.CURRENCY,
@@ -69,41 +83,6 @@ MARTS = {
         },
     ),
     "grades": Mart("The consensus grade and legal signals of every company-period.", PERIOD_KEY, {**PERIOD, **GRADE}),
-    "company_risk": Mart(
-        "One row per company with figures, at its latest period: the verdict and its reasons.",
-        COMPANY_KEY,
-        {
-            **PERIOD,
-            "name": d.NAME,
-            **GRADE,
-            "previous_risk_grade": text("The grade of the directly preceding period."),
-            "trend": text("improving, stable or worsening; null without a preceding grade on the same basis."),
-            "statement_age_months": count("Whole months from the balance date to the day of the run."),
-            "is_statement_overdue": flag("The next statements should have been published: the age is 24 or more."),
-            "has_stopped_filing": flag("Two years' statements are missing: the age is 36 or more."),
-            "total_assets": number("Total assets."),
-            "currency": d.CURRENCY,
-            "nace_section": text("The company's sector. It joins to sectors."),
-            **REGISTER,
-            **GROUP,
-            "main_reasons": text("The main reasons for the grade, in words."),
-            "main_reasons_cs": text("The same in Czech."),
-        },
-    ),
-    "score_changes": Mart(
-        "Companies whose grade, or zone in some model, differs from the previous run's, at their latest period.",
-        (*COMPANY_KEY, "subject"),
-        {
-            **PERIOD,
-            "subject": text("risk_grade, or the id of the model whose zone changed."),
-            "previous_value": text("The grade or zone in the previous run."),
-            "new_value": text("The grade or zone now."),
-            "direction": text("worse or better; null where one of the two is missing."),
-            "previous_period_end": d.day("The company's latest balance date in the previous run."),
-            "cause": text("new_filing, withdrawn_filing, register or recalculation (settings, models, peers)."),
-            "file": text("The filing that caused it. Of several, the first."),
-        },
-    ),
     "sector_summary": Mart(
         "Quartiles and zone shares of each model, by year and sector.",
         (*_SECTOR, "model"),
@@ -120,3 +99,60 @@ MARTS = {
         {**_SECTOR, "ratio": text("A column of ratios."), **_QUARTILES},
     ),
 }
+
+
+@part(writes=["profiles"], reads=["financials", "companies"], by_year_of="financials")
+def profiles(writer: YearWriter, financials: Table, companies: Table) -> None:
+    """What scoring reads of each year's companies, so that news of other companies leaves the year alone."""
+    facts = companies.scan().select(*COMPANY_KEY, "nace", "founded").collect().lazy()
+    for year in writer.years:
+        filers = facts.join(financials.value([year]).scan(), on=COMPANY_KEY, how="semi", maintain_order="left")
+        writer.write_pieces("profiles", year, [filers.collect()])
+
+
+@part(
+    writes=[*_BY_PERIOD, "sector_summary", "sector_ratios"],
+    reads=["financials", "profiles", "scorer"],
+    by_year_of="financials",
+    history_years=5,  # Tamari looks four periods back, and a changed year-end can stretch that
+)
+def scores(writer: YearWriter, financials: Table, profiles: Table, scorer: Scorer) -> None:
+    years = writer.years
+    facts = profiles.scan() if len(years) == 1 else profiles.scan().unique(COMPANY_KEY)
+    panel = financials.value(years).scan().select(*FACTS, "fiscal_year", *AMOUNTS)
+    panel = panel.join(facts, on=COMPANY_KEY, how="left").sort(PERIOD_KEY)
+    others = [*(ratio.value for ratio in ratios().values()), *grades.VALUES]
+    earlier = financials.value([year for year in financials.rows_by_year() if year not in years])
+    prepared = prepare(panel, [*scorer.values, *others], scorer.settings, None if earlier.is_empty else earlier.scan())
+    zones = [f"{model.id}:zone" for model in scorer.models]
+    verdict = [*ROW_KEY, *GRADE, "equity_ratio", "total_assets", "currency", "has_last_year", *zones]
+
+    def write(file: Writer, table: str, rows: pl.DataFrame) -> None:
+        if table == "scores":
+            for piece in rows.select(*ROW_KEY, *scorer.columns).iter_slices(ROW_GROUP // len(scorer.models)):
+                file.write_table(
+                    score_table(MARTS[table], piece.select(ROW_KEY), scorer.coded(piece), scorer.coded_labels)
+                )
+        else:
+            file.write(rows.select(verdict) if table == "verdicts" else rows)
+
+    by_sector = []
+    # A Parquet writer uses one core, so they run side by side.
+    with ExitStack() as stack, ThreadPoolExecutor(pl.thread_pool_size()) as pool:
+        files = {
+            (year, table): stack.enter_context(closing(writer.open(table, year)))
+            for year in years
+            for table in _BY_PERIOD
+        }
+        for piece in prepared.iter_slices(ROW_GROUP):
+            wide = grades.with_grades(scorer.wide(piece.lazy(), others), scorer.models).collect()
+            by_sector.append(wide.select(*PEER_KEY, *(model.id for model in scorer.models), *zones, *KEY_RATIOS))
+            for written in [
+                pool.submit(write, files[year, table], table, rows)
+                for year, rows in writer.by_year(wide).items()
+                for table in _BY_PERIOD
+                if len(rows)
+            ]:
+                written.result()
+    writer.write("sector_summary", sector_scores(pl.concat(by_sector), scorer.models))
+    writer.write("sector_ratios", sector_ratios(pl.concat(by_sector)))

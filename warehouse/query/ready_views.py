@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from scoring.models import catalogue
 from scoring.panel.ratios import KEY_RATIOS
-from warehouse.marts import MARTS
+from warehouse.marts.catalogue import MARTS
 
 HEADLINE_AMOUNTS = ("total_assets", "equity", "liabilities", "liquid_assets", "sales", "ebit", "net_income")
 

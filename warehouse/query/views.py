@@ -1,27 +1,21 @@
 """The marts by name in DuckDB: for `bonita sql`, and in the analysts' database file."""
 
 import glob
+import uuid
 from collections.abc import Callable
 from pathlib import Path
 
 import duckdb
 
-from warehouse import WarehouseError
-from warehouse.marts import MARTS
+from warehouse.marts.catalogue import MARTS
 from warehouse.query.ready_views import ready_views
+from warehouse.release.published import POINTER, require_marts
 
-POINTER = ".version"  # inside the marts folder, so one rename changes both
+_NAME = ".name"
 
 
 def quoted(text: object) -> str:
     return "'" + str(text).replace("'", "''") + "'"
-
-
-def require_marts(data: Path) -> Path:
-    marts = (data / "marts").resolve()
-    if not marts.is_dir():
-        raise WarehouseError(f"no marts in {data}. Publish some with: bonita run SOURCE --data {data}")
-    return marts
 
 
 def open_marts(data: Path) -> duckdb.DuckDBPyConnection:
@@ -39,20 +33,34 @@ def write_analysts_database(data: Path, version: Path) -> Path:
     Its views look up the current version in each query. So a connection that stays open sees new marts, and
     a query that is running while they are published reads one version throughout.
     """
-    root = glob.escape(str(data))
+    root, own_name = glob.escape(str(data)), f"published_{uuid.uuid4().hex}"
+    (version / "marts" / _NAME).write_text(own_name)
+    # A copy of the file still leads here. It finds where it lies by a schema that no other file has.
+    is_stale_copy = f"""
+        (SELECT content FROM read_text({quoted(f"{root}/marts/{_NAME}")})) IS DISTINCT FROM {quoted(own_name)}
+        AND EXISTS (
+            FROM duckdb_databases() JOIN duckdb_schemas() USING (database_name)
+            WHERE schema_name = {quoted(own_name)}
+                AND starts_with(path, '/') AND path <> {quoted(data / "bonita.duckdb")}
+        )
+    """
+    refusal = (
+        f"This is a copy of {data}/bonita.duckdb, whose marts have changed since. "
+        "To query a copied data folder, first do: bonita run --data FOLDER"
+    )
+    pointer = f"read_text({quoted(f'{root}/marts/{POINTER}')})"
+    current = f"SELECT CASE WHEN {is_stale_copy} THEN error({quoted(refusal)}) ELSE content::BIGINT END FROM {pointer}"
 
     def from_current(name: str) -> str:
-        files, pointer = f"{root}/versions/version=*/marts/{name}/*.parquet", f"{root}/marts/{POINTER}"
-        return f"""
-            read_parquet({quoted(files)}, hive_partitioning = true)
-            WHERE version = (SELECT content::BIGINT FROM read_text({quoted(pointer)}))
-        """
+        files = f"{root}/versions/version=*/marts/{name}/*.parquet"
+        return f"read_parquet({quoted(files)}, hive_partitioning = true) WHERE version = ({current})"
 
     draft = data / "bonita.new"
     for leftover in (draft, Path(f"{draft}.wal")):
         leftover.unlink(missing_ok=True)
     with duckdb.connect() as connection:
         connection.execute(f"ATTACH {quoted(draft)} AS bonita (STORAGE_VERSION 'v1.2.0'); USE bonita; BEGIN")
+        connection.execute(f"CREATE SCHEMA {own_name}")
         _create_views(connection, version / "marts", from_current)
         connection.execute("COMMIT; CHECKPOINT")
     return draft

@@ -1,14 +1,15 @@
 """Writes marts as Parquet with plain types, and in row groups small enough to skip."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
+from itertools import chain
 from pathlib import Path
 
 import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from warehouse.marts import MARTS, Mart
+from warehouse.marts.definition import Mart
 
 ROW_GROUP = 125_000
 
@@ -41,9 +42,37 @@ def write_frames(frames: Iterable[pl.DataFrame], path: Path, mart: Mart | None) 
             writer.write(frame)
 
 
-def score_table(keys: pl.DataFrame, coded: pl.DataFrame, labels: dict[str, list[str]]) -> pa.Table:
+class YearWriter:
+    """Writes a part's tables for some fiscal years, a file to a year."""
+
+    def __init__(self, years: list[int], path: Callable[[str, int], Path], marts: Mapping[str, Mart]) -> None:
+        self.years, self._path, self._marts = years, path, marts
+        self.written: list[tuple[Path, int]] = []
+
+    def open(self, table: str, year: int) -> Writer:
+        """For rows that come in pieces. There must be at least one."""
+        path = self._path(table, year)
+        self.written.append((path, year))
+        return Writer(path, self._marts.get(table))
+
+    def write_pieces(self, table: str, year: int, pieces: Iterable[pl.DataFrame]) -> None:
+        filled = (piece for piece in pieces if not piece.is_empty())
+        if (first := next(filled, None)) is not None:
+            with closing(self.open(table, year)) as writer:
+                for piece in chain([first], filled):
+                    writer.write(piece)
+
+    def write(self, table: str, frame: pl.DataFrame) -> None:
+        for year, rows in self.by_year(frame).items():
+            self.write_pieces(table, year, [rows])
+
+    def by_year(self, frame: pl.DataFrame) -> dict[int, pl.DataFrame]:
+        fiscal_year = pl.col("fiscal_year") if "fiscal_year" in frame else pl.col("period_end").dt.year()
+        return {year: frame if len(self.years) == 1 else frame.filter(fiscal_year == year) for year in self.years}
+
+
+def score_table(mart: Mart, keys: pl.DataFrame, coded: pl.DataFrame, labels: dict[str, list[str]]) -> pa.Table:
     """Rows of `scores` from codes. Spelling out their text first would take several times as long."""
-    mart = MARTS["scores"]
     keys = mart.conform(keys)
 
     def column(name: str) -> pa.Array:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from warehouse.query.queries import find_company
 from warehouse.query.views import open_marts
-from warehouse.release.publish import read_state
+from warehouse.release.published import read_state
 from warehouse.reports.charts import GRADE_COLOURS, ZONE_COLOURS
 from warehouse.reports.company import company_content
 from warehouse.reports.registry import registry_content

@@ -13,7 +13,7 @@ from scoring.measures import MEASURES
 from scoring.model import Model
 from scoring.models import catalogue
 from scoring.values import computation_layers
-from warehouse.marts import MARTS
+from warehouse.marts.catalogue import MARTS
 from warehouse.query.explain import FLAGS
 from warehouse.query.ready_views import ready_views
 from warehouse.reports.templates import render

@@ -5,19 +5,20 @@ from pathlib import Path
 
 import polars as pl
 
-from warehouse.release.publish import current_version, scan_files
+from warehouse.release.published import Published
 from warehouse.reports.templates import render
 
+_TABLE = "blank_corrections.csv"
 _CORRECTION = ("country", "company_id", "period_end", "item")
 
 
 def write_review(data: Path, folder: Path) -> pl.DataFrame:
     """Writes a picture of each figure, a page that shows them all, and a corrections table to fill in."""
-    version = current_version(data)
-    files = sorted((version / "work" / "doubts").glob("*.parquet")) if version else []
-    if not files:
+    published = Published(data)
+    table = published.table("doubts")
+    if table is None:
         return pl.DataFrame()
-    doubts = scan_files(files).sort("file", "page", "line", "period_end").with_row_index("number", 1).collect()
+    doubts = table.scan().sort("file", "page", "line", "period_end").with_row_index("number", 1).collect()
     shutil.rmtree(folder / "pictures", ignore_errors=True)
     (folder / "pictures").mkdir(parents=True)
     doubts = doubts.with_columns(
@@ -26,6 +27,13 @@ def write_review(data: Path, folder: Path) -> pl.DataFrame:
     for image, picture in doubts["image", "picture"].drop_nulls().iter_rows():
         (folder / image).write_bytes(picture)
     blank = doubts.select(*_CORRECTION, amount=None, unit=pl.col("unit").cast(pl.Int64), note=None)
-    blank.unique(_CORRECTION, maintain_order=True).write_csv(folder / "blank_corrections.csv", include_bom=True)
+    rows = blank.unique(_CORRECTION, maintain_order=True)
+    if settled := published.table("corrections"):
+        # The new table will replace one of its name in the inbox, so it takes over that one's rows.
+        earlier = settled.scan().filter(pl.col("file").str.ends_with(f"/{_TABLE}")).select(rows.columns).collect()
+        rows = pl.concat(
+            [rows, earlier.join(rows, on=_CORRECTION, how="anti", maintain_order="left")], how="vertical_relaxed"
+        )
+    rows.write_csv(folder / _TABLE, include_bom=True, float_scientific=False)
     (folder / "index.html").write_text(render("review.html", doubts=doubts.drop("picture").to_dicts()), "utf-8")
     return doubts.drop("picture")

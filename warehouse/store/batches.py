@@ -1,57 +1,83 @@
 """Readings as rows of the store's raw tables."""
 
 import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from itertools import chain
 from operator import attrgetter
+from typing import NamedTuple
 
 import polars as pl
 
 from extract.reading import HEADING_FIELDS, Line, Reading
-from warehouse.store.database import Batch
 
 _TEXTS = ("mark", "label", "code", "doubtful")
 _LINE = {
     name: pl.String if name in _TEXTS else pl.Int32 if name in ("page", "row") else pl.Float64 for name in Line._fields
 }
-_READING = ("reading_id", "sha256", "format", "status", "reason", "warnings", "has_records")
+_READING = ("reading_id", "sha256", "basis", "format", "status", "reason", "warnings", "has_records")
 _STATEMENT = ("kind", "method", "form", "has_title", "years_back")
 _CELL_NOTE = ("statement_id", "line", "amount_column", "first_reading", "accepted", "is_repair", "picture")
 _statement_facts, _heading_facts = attrgetter(*_STATEMENT), attrgetter(*HEADING_FIELDS)
 
 
-class BatchBuilder:
-    def __init__(self) -> None:
-        self.batch = Batch()
-        self._readings: list[tuple] = []
-        self._statements: list[tuple] = []
-        self._lines: list[list[Line]] = []
-        self._cell_notes: list[tuple] = []
+class KeyedReading(NamedTuple):
+    sha256: str
+    basis: str
+    reading: Reading
 
-    def add(self, sha256: str, reading: Reading) -> None:
-        index = len(self._readings)
-        facts = (reading.format or None, reading.status, reading.reason, reading.warnings, bool(reading.tables))
-        self._readings.append((index, sha256, *facts))
-        self.batch.records += [(index, kind, parquet) for kind, parquet in reading.tables]
-        for statement in reading.statements:
-            number = len(self._statements)
-            self._statements.append((number, index, *_statement_facts(statement), *_heading_facts(statement.heading)))
-            self._lines.append(statement.lines)
-            self._cell_notes += [(number, *note) for note in statement.cell_notes]
 
-    def finish(self) -> Batch:
-        self.batch.frames = {
-            "readings": _frame(self._readings, _READING).cast({"warnings": pl.List(pl.String)}),
-            "raw_statements": _frame(self._statements, ("statement_id", "reading_id", *_STATEMENT, *HEADING_FIELDS)),
-            "raw_lines": self._line_frame(),
-            "raw_cell_notes": _frame(self._cell_notes, _CELL_NOTE),
+@dataclass
+class Batch:
+    """Readings on their way in. Ids count from 0 within the batch."""
+
+    frames: dict[str, pl.DataFrame]  # by table
+    records: list[tuple[int, str, bytes]] = field(default_factory=list)  # reading, kind of record, Parquet
+
+    def __len__(self) -> int:
+        return len(self.frames["readings"])
+
+    def only(self, reading_ids: Sequence[int]) -> "Batch":
+        if len(reading_ids) == len(self):
+            return self
+        is_kept = pl.col("reading_id").cast(pl.Int64).is_in(list(reading_ids))
+        statements = self.frames["raw_statements"].filter(is_kept)["statement_id"].cast(pl.Int64)
+        is_of_kept = pl.col("statement_id").cast(pl.Int64).is_in(statements.implode())
+        frames = {
+            name: rows.filter(is_kept if "reading_id" in rows else is_of_kept) for name, rows in self.frames.items()
         }
-        return self.batch
+        return Batch(frames, [record for record in self.records if record[0] in reading_ids])
 
-    def _line_frame(self) -> pl.DataFrame:
-        counts = pl.DataFrame({"count": [len(lines) for lines in self._lines]}, {"count": pl.Int32})
-        ids = counts.select(statement_id=pl.int_range(pl.len()), line=pl.int_ranges("count")).explode("line")
-        columns = zip(_LINE.items(), zip(*chain.from_iterable(self._lines), strict=True), strict=False)
-        return ids.hstack([pl.Series(name, values, dtype) for (name, dtype), values in columns])
+
+def as_batch(readings: Sequence[KeyedReading]) -> Batch:
+    rows: list[tuple] = []
+    records: list[tuple[int, str, bytes]] = []
+    statements: list[tuple] = []
+    lines: list[list[Line]] = []
+    cell_notes: list[tuple] = []
+    for index, (sha256, basis, reading) in enumerate(readings):
+        facts = (reading.format or None, reading.status, reading.reason, reading.warnings, bool(reading.tables))
+        rows.append((index, sha256, basis, *facts))
+        records += [(index, kind, parquet) for kind, parquet in reading.tables]
+        for statement in reading.statements:
+            number = len(statements)
+            statements.append((number, index, *_statement_facts(statement), *_heading_facts(statement.heading)))
+            lines.append(statement.lines)
+            cell_notes += [(number, *note) for note in statement.cell_notes]
+    frames = {
+        "readings": _frame(rows, _READING).cast({"warnings": pl.List(pl.String)}),
+        "raw_statements": _frame(statements, ("statement_id", "reading_id", *_STATEMENT, *HEADING_FIELDS)),
+        "raw_lines": _line_frame(lines),
+        "raw_cell_notes": _frame(cell_notes, _CELL_NOTE),
+    }
+    return Batch(frames, records)
+
+
+def _line_frame(statements: list[list[Line]]) -> pl.DataFrame:
+    counts = pl.DataFrame({"count": [len(lines) for lines in statements]}, {"count": pl.Int32})
+    ids = counts.select(statement_id=pl.int_range(pl.len()), line=pl.int_ranges("count")).explode("line")
+    columns = zip(_LINE.items(), zip(*chain.from_iterable(statements), strict=True), strict=False)
+    return ids.hstack([pl.Series(name, values, dtype) for (name, dtype), values in columns])
 
 
 def reading_digest(reading: Reading) -> str:

@@ -58,7 +58,22 @@ MIGRATIONS = [
         reading_id UBIGINT, row BIGINT, file VARCHAR, country VARCHAR, company_id VARCHAR, period_end DATE,
         unit DOUBLE, filed_on DATE
     )
+    """,
     """
+    ALTER TABLE files DROP COLUMN first_seen;
+    ALTER TABLE files ADD COLUMN is_new BOOLEAN DEFAULT false;  -- it has arrived, and may have moved here
+    -- Format 1 did not record how a file was read, so all is out of date but what came from a register.
+    ALTER TABLE files ADD COLUMN basis VARCHAR;
+    ALTER TABLE readings ADD COLUMN basis VARCHAR;
+    UPDATE files SET basis = CASE WHEN stamp = sha256 THEN '{}' ELSE '{"unrecorded": true}' END;
+    UPDATE readings SET basis = CASE
+        WHEN sha256 IN (SELECT sha256 FROM files WHERE stamp = sha256) THEN '{}'
+        ELSE (SELECT '{"unrecorded": "' || uuid() || '"}')
+    END;
+    -- Contents that were read, and then made a later stage fail. Another `version` of that stage tries them again.
+    CREATE TABLE faults (sha256 VARCHAR, stage VARCHAR, version VARCHAR, reason VARCHAR);
+    CREATE TABLE backtest_tables (name VARCHAR, parquet BLOB)
+    """,
 ]
 
 BY_READING = (

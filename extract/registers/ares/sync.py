@@ -7,17 +7,17 @@ from pydantic import Field
 
 from extract.registers.ares.reader import read_reply
 from extract.registers.records import Records, padded_ico
-from extract.registers.service import Manners, RegisterError, Service, Step, Wanted
+from extract.registers.service import RegisterError, RequestLimits, Service, Step, SyncScope
 
 _BATCH = 100  # the most that ARES takes
 
 
-class AresSettings(Manners):
+class AresSettings(RequestLimits):
     url: str = "https://ares.gov.cz/ekonomicke-subjekty-v-be/rest"
     requests_per_minute: float = Field(default=120, gt=0, le=500)
 
 
-def sync_ares(service: Service, settings: AresSettings, wanted: Wanted) -> Iterator[Step]:
+def sync_ares(service: Service, settings: AresSettings, wanted: SyncScope) -> Iterator[Step]:
     state: dict = {"batch": None, "changed": [], "since": str(wanted.today)} | wanted.state
     yield from _follow_feed(service, f"{settings.url}/ekonomicke-subjekty-notifikace", state, wanted)
     due = list(dict.fromkeys([*wanted.unchecked(date.fromisoformat(state["since"])), *state["changed"]]))
@@ -35,7 +35,7 @@ def sync_ares(service: Service, settings: AresSettings, wanted: Wanted) -> Itera
     yield Step(state, {"": records.finish()})
 
 
-def _follow_feed(service: Service, url: str, state: dict, wanted: Wanted) -> Iterator[Step]:
+def _follow_feed(service: Service, url: str, state: dict, wanted: SyncScope) -> Iterator[Step]:
     listing = service.json(f"{url}/vyhledat", {"datovyZdroj": "vr"}) or {}
     numbers = sorted(batch["cisloDavky"] for batch in listing.get("notifikacniDavky", []))
     if not numbers:

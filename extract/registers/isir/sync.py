@@ -9,7 +9,7 @@ from lxml import etree
 from extract.limits import Limits
 from extract.reading import UnreadableError
 from extract.registers.records import Records, day, padded_ico
-from extract.registers.service import BusyError, Manners, RegisterError, Service, Step, Wanted
+from extract.registers.service import BusyError, RegisterError, RequestLimits, Service, Step, SyncScope
 from extract.wording.text import fold
 from extract.xml import parse_xml
 
@@ -34,13 +34,13 @@ _CLOSED_STATES = ("odskrtnuta", "pravomocna", "mylny zap")
 _DECLARED_STATES = ("upadek", "konkurs", "reorganiz", "oddluzeni")
 
 
-class IsirSettings(Manners):
+class IsirSettings(RequestLimits):
     url: str = "https://isir.justice.cz:8443/isir_public_ws/IsirWsPublicService"
     lookup_url: str = "https://isir.justice.cz:8443/isir_cuzk_ws/IsirWsCuzkService"
     start: Literal["now", "beginning"] = "now"
 
 
-def sync_isir(service: Service, settings: IsirSettings, wanted: Wanted) -> Iterator[Step]:
+def sync_isir(service: Service, settings: IsirSettings, wanted: SyncScope) -> Iterator[Step]:
     state = dict(wanted.state)
     if not state and settings.start == "beginning":
         state = {"cursor": 0, "since": None}

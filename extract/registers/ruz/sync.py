@@ -8,13 +8,13 @@ from pydantic import Field, PositiveFloat, PositiveInt
 
 from extract.reading import Reading, UnreadableError
 from extract.registers.ruz.reader import Json, is_person, read_report, read_unit
-from extract.registers.service import Manners, Service, Step, Wanted
+from extract.registers.service import RequestLimits, Service, Step, SyncScope
 
 FILE_PREFIX = "ruz:uctovny-vykaz/"
 _BEGINNING = "2000-01-01"
 
 
-class RuzSettings(Manners):
+class RuzSettings(RequestLimits):
     url: str = "https://www.registeruz.sk/cruz-public/api"
     requests_per_minute: PositiveFloat = 120
     requests_per_run: PositiveInt = 20_000
@@ -61,7 +61,7 @@ class _Register:
         return {f"{FILE_PREFIX}{number}": reading, "": read_unit(unit)}
 
 
-def sync_ruz(service: Service, settings: RuzSettings, wanted: Wanted) -> Iterator[Step]:
+def sync_ruz(service: Service, settings: RuzSettings, wanted: SyncScope) -> Iterator[Step]:
     """Each choice of companies and years has its own window of change dates, and a cursor inside it."""
     companies = sorted({ico.zfill(8) for ico in wanted.named or settings.companies})
     register = _Register(service, settings.url, sorted(set(wanted.years or settings.years)))

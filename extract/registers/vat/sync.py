@@ -7,18 +7,18 @@ from lxml import etree
 from pydantic import Field
 
 from extract.registers.records import Records, day
-from extract.registers.service import BusyError, Manners, RegisterError, Service, Step, Wanted
+from extract.registers.service import BusyError, RegisterError, RequestLimits, Service, Step, SyncScope
 
 _REQUEST = '<SeznamNespolehlivyPlatceRequest xmlns="http://adis.mfcr.cz/rozhraniCRPDPH/"/>'
 _COMPANY_OR_GROUP = re.compile(r"\d{8}|699\d{6}")  # other tax numbers are people's birth numbers
 
 
-class VatSettings(Manners):
+class VatSettings(RequestLimits):
     url: str = "https://adisrws.mfcr.cz/adistc/axis2/services/rozhraniCRPDPH.rozhraniCRPDPHSOAP"
     requests_per_minute: float = Field(default=20, gt=0, le=33)
 
 
-def sync_vat(service: Service, settings: VatSettings, wanted: Wanted) -> Iterator[Step]:
+def sync_vat(service: Service, settings: VatSettings, wanted: SyncScope) -> Iterator[Step]:
     payers = service.soap(settings.url, _REQUEST, _check).iterfind(".//{*}statusPlatceDPH")
     listed = {
         number: day(payer.get("datumZverejneniNespolehlivosti")) or wanted.today

@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from pipelines.settings import UsageError
+
 
 class Format(StrEnum):
     table = "table"
@@ -17,5 +19,13 @@ DEFAULT_DATA = Path("bonita-data")
 Data = Annotated[
     Path, typer.Option(envvar="BONITA_DATA", file_okay=False, help="The folder of the warehouse and marts.")
 ]
+Verbose = Annotated[bool, typer.Option("--verbose", help="Show the log, which is always kept in DATA/logs.")]
 OutputFormat = Annotated[Format, typer.Option("--format", help="How to print the rows.")]
 Out = Annotated[Path | None, typer.Option(dir_okay=False, help="Write the rows to this .xlsx file instead.")]
+
+
+def require_store(data: Path, advice: str = "start with bonita run") -> None:
+    from warehouse.store.database import STORE_NAME
+
+    if not (data / STORE_NAME).exists():
+        raise UsageError(f"nothing is stored in {data} yet: {advice}")

@@ -6,7 +6,7 @@ from typing import Annotated, get_args
 
 import typer
 
-from pipelines.cli.commands import DEFAULT_DATA, Data, Format, OutputFormat
+from pipelines.cli.commands import DEFAULT_DATA, Data, Format, OutputFormat, Verbose, require_store
 from pipelines.cli.terminal import say, show, show_rows, status
 from pipelines.settings import UsageError, load_settings
 
@@ -37,40 +37,25 @@ def backtest(
     model: Annotated[list[str] | None, typer.Option(help="Compare only these models. Repeatable.")] = None,
     data: Data = DEFAULT_DATA,
     output_format: OutputFormat = Format.table,
+    verbose: Verbose = False,
 ) -> None:
     """Measure how well each model foresaw the failures in your events, and publish the backtest marts."""
-    import polars as pl
-
-    from pipelines import evaluation
+    from pipelines import upkeep
+    from pipelines.run import Request
+    from warehouse.query.evaluation import backtest_results
 
     years = [*map(str, horizon or []), *context.args]  # "--horizon 1 3" leaves the 3 over
     if not all(own.isdecimal() and 1 <= int(own) <= _LONGEST_HORIZON for own in years) or (
         context.args and not horizon
     ):
         raise UsageError(f"--horizon takes whole years from 1 to {_LONGEST_HORIZON}")
-    with status("Back-testing"):
-        rows = evaluation.backtest(
-            data, load_settings(data), as_of.date(), [*map(int, years)] or range(1, 6), lag, model or []
-        )
-    warnings = rows.filter(pl.col("observations") > 0).drop_nulls("warning")
-    if output_format == Format.table:
-        rows = rows.filter(pl.col("observations") > 0).sort(
-            "horizon_years", -pl.col("common_auc"), -pl.col("auc"), nulls_last=True
-        )
-        rows = rows.select(
-            "model",
-            pl.col("horizon_years").alias("years"),
-            "observations",
-            "failures",
-            pl.col("auc", "auc_low", "auc_high", "common_auc").round(3),
-            pl.col("hit_pct", "false_alarm_pct").round(1),
-            warning=pl.col("warning").str.split(":").list.first(),
-        )
+    require_store(data)
+    request = Request(data, load_settings(data), is_verbose=verbose)
+    upkeep.backtest(request, as_of.date(), [*map(int, years)] or range(1, 6), lag, model or [])
+    rows, warning = backtest_results(data, is_brief=output_format == Format.table)
     show_rows(rows.columns, rows.iter_rows(), output_format)
-    if not rows["observations"].sum():
-        say("Warning: no scored period has been observed for a whole horizon by that day.")
-    elif len(warnings):
-        say(f"Warning: {len(warnings)} of these results are not to be relied on. For one: {warnings['warning'][0]}.")
+    if warning:
+        say(f"Warning: {warning}")
 
 
 @app.command()
@@ -82,12 +67,15 @@ def fit(
     data: Data = DEFAULT_DATA,
 ) -> None:
     """Learn a probability of failure from your panel and events. Later runs publish it as fitted_pd."""
-    from pipelines.evaluation import fit_model
+    from pipelines.run import run_lock
     from scoring.fitted import stored
+    from warehouse.query.evaluation import fit_model
+    from warehouse.release.published import require_marts
     from warehouse.store.fitted import MODEL_FILE
 
     methods = [own for own in get_args(stored.Method) if method in (own, Method.auto)]
-    with status("Fitting"):
-        card = fit_model(data, load_settings(data), as_of.date(), horizon, lag, methods)
+    require_marts(data)
+    with run_lock(data), status("Fitting"):
+        card = fit_model(data, load_settings(data).models, as_of.date(), horizon, lag, methods)
     show(card)
     say(f"Stored {data / MODEL_FILE}, with this card beside it. The next bonita run publishes fitted_pd.")

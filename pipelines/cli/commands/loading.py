@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from pipelines.cli.commands import DEFAULT_DATA, Data, Format, OutputFormat
+from pipelines.cli.commands import DEFAULT_DATA, Data, Format, OutputFormat, Verbose, require_store
 from pipelines.cli.commands.output import show_summary
 from pipelines.cli.terminal import say, show, show_rows
 from pipelines.settings import UsageError, load_settings
@@ -21,27 +21,30 @@ def run(
     sources: Sources = None,
     data: Data = DEFAULT_DATA,
     direct: Annotated[bool, typer.Option("--direct", help="Run the same steps with no Prefect server.")] = False,
-    strict: Annotated[bool, typer.Option("--strict", help="Exit with 3 if a file was set aside.")] = False,
+    strict: Annotated[bool, typer.Option("--strict", help="Exit with 3 if input was set aside or missed.")] = False,
     allow_shrink: Annotated[bool, typer.Option("--allow-shrink", help="Publish even far fewer companies.")] = False,
     dask: Dask = None,
+    verbose: Verbose = False,
 ) -> None:
     """Read what is new, score it and publish the marts. With no source, recompute from what is stored."""
-    from pipelines.run import Request, exclusive, run_directly
+    from pipelines.run import Request, run_directly, run_lock
 
     if not sources:
-        _require_store(data, "name a file, folder or zip to read")
-    request = Request(data, load_settings(data), _checked(sources or []), may_shrink=allow_shrink, dask=dask)
+        require_store(data, "name a file, folder or zip to read")
+    request = Request(
+        data, load_settings(data), _checked(sources or []), may_shrink=allow_shrink, dask=dask, is_verbose=verbose
+    )
     if direct:
         summary = run_directly(request)
     else:
         from pipelines.workers.server import prefect_server
 
-        with exclusive(data), prefect_server(data):
+        with run_lock(data), prefect_server(data):
             from pipelines.flow import nightly
 
-            summary = nightly(request.sources, str(data), allow_shrink, dask)
+            summary = nightly(request.sources, str(data), allow_shrink, dask, verbose)
     show_summary(summary)
-    if strict and summary.set_aside_count:
+    if strict and (summary.set_aside_count or summary.missed):
         raise typer.Exit(3)
 
 
@@ -66,27 +69,28 @@ def schedule(
 @app.command()
 def status(data: Data = DEFAULT_DATA, output_format: OutputFormat = Format.table) -> None:
     """Say when the marts were published, and list the files that were set aside."""
-    from pipelines.summary import SET_ASIDE, state_lines
-    from warehouse.query.queries import select
-    from warehouse.query.views import open_marts
+    from extract.basis import is_current
+    from pipelines.options import reader_options
+    from warehouse.query.summary import list_set_aside, state_lines
 
-    connection = open_marts(data)
-    for line in state_lines(data):
+    in_force = reader_options(load_settings(data), data).in_force
+    for line in state_lines(data, lambda basis: is_current(basis, in_force)):
         (show if output_format == Format.table else say)(line)
-    query = f"SELECT status, file, reason FROM filings WHERE status IN {SET_ASIDE} ORDER BY ALL"
-    show_rows(*select(connection, query), output_format)
+    show_rows(*list_set_aside(data), output_format)
 
 
 @app.command()
 def retry(
     files: Annotated[list[str] | None, typer.Argument(help="By default, every file that was set aside.")] = None,
     data: Data = DEFAULT_DATA,
+    verbose: Verbose = False,
 ) -> None:
-    """Read set-aside files again, as after an upgrade or a change of settings, and publish."""
+    """Read set-aside files again, and publish."""
+    from pipelines.run import Request
     from pipelines.upkeep import read_again
 
-    _require_store(data)
-    show_summary(read_again(data, load_settings(data), files or []))
+    require_store(data)
+    show_summary(read_again(Request(data, load_settings(data), is_verbose=verbose), files or []))
 
 
 @app.command()
@@ -95,12 +99,14 @@ def withdraw(
     note: Annotated[str | None, typer.Option(help="Why.")] = None,
     undo: Annotated[bool, typer.Option("--undo", help="Take it back into use.")] = False,
     data: Data = DEFAULT_DATA,
+    verbose: Verbose = False,
 ) -> None:
     """Stop using a filing and all copies of it, even if it stays in the inbox, and publish."""
+    from pipelines.run import Request
     from pipelines.upkeep import set_withdrawn
 
-    _require_store(data)
-    show_summary(set_withdrawn(data, load_settings(data), file, not undo, note))
+    require_store(data)
+    show_summary(set_withdrawn(Request(data, load_settings(data), is_verbose=verbose), file, not undo, note))
 
 
 def _checked(sources: list[str]) -> list[str]:
@@ -108,10 +114,3 @@ def _checked(sources: list[str]) -> list[str]:
         if "://" not in source and not Path(source).exists():
             raise UsageError(f"{source} does not exist")
     return [source if "://" in source else str(Path(source).resolve()) for source in sources]
-
-
-def _require_store(data: Path, advice: str = "start with bonita run") -> None:
-    from warehouse.store.database import STORE_NAME
-
-    if not (data / STORE_NAME).exists():
-        raise UsageError(f"nothing is stored in {data} yet: {advice}")

@@ -8,7 +8,7 @@ from pipelines.cli.terminal import say, show_rows, show_table
 from pipelines.settings import UsageError
 
 if TYPE_CHECKING:
-    from pipelines.summary import Summary
+    from warehouse.query.summary import Summary
 
 
 def deliver(columns: Sequence[str], rows: Iterable[Sequence[object]], output_format: str, out: Path | None) -> None:

@@ -81,7 +81,7 @@ def explain(
     """Explain a grade or a score, down to the file and page of each amount."""
     from warehouse.query.explain import explain_company
     from warehouse.query.views import open_marts
-    from warehouse.release.publish import read_state
+    from warehouse.release.published import read_state
 
     for block in explain_company(open_marts(data), company, model, year, read_state(data).get("fitted")):
         if isinstance(block, str):
@@ -118,7 +118,7 @@ def review(
     output_format: OutputFormat = Format.table,
 ) -> None:
     """List the figures withheld as doubtful, each with a picture of its place on the page."""
-    from warehouse.query.views import require_marts
+    from warehouse.release.published import require_marts
     from warehouse.reports.review import write_review
 
     require_marts(data)

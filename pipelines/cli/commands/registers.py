@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, get_args
 
 import typer
 
-from pipelines.cli.commands import DEFAULT_DATA, Data, Format, Out, OutputFormat
+from pipelines.cli.commands import DEFAULT_DATA, Data, Format, Out, OutputFormat, Verbose
 from pipelines.cli.commands.output import deliver, show_summary
 from pipelines.settings import Register, UsageError, load_settings
 
@@ -31,6 +31,7 @@ def sync(
         bool, typer.Option("--strict", help="Exit with 3 if a register was not synced to its end.")
     ] = False,
     data: Data = DEFAULT_DATA,
+    verbose: Verbose = False,
 ) -> None:
     """Fetch news from the public registers, and publish. No register is ever contacted unless it is named."""
     from pipelines.run import Request, run_directly
@@ -45,7 +46,8 @@ def sync(
     )
     if wrong := [own for own in companies if not (own.isascii() and own.isdecimal() and len(own) == 8)]:
         raise UsageError(f"{wrong[0]!r} is not an IČO")
-    summary = run_directly(Request(data, settings, sync=SyncRequest(names, companies, year or [], unblock)))
+    wanted = SyncRequest(names, companies, year or [], unblock)
+    summary = run_directly(Request(data, settings, sync=wanted, is_upkeep=True, is_verbose=verbose))
     show_summary(summary)
     if strict and summary.stale_registers.intersection(names):
         raise typer.Exit(3)
@@ -75,7 +77,7 @@ def groups(
 ) -> None:
     """List the groups of related companies as they were on a day."""
     from scoring.risk.groups import related_groups
-    from warehouse.release.publish import scan_mart
+    from warehouse.release.published import scan_mart
 
     companies = scan_mart(data, "companies").select("country", "company_id", "name", "legal_form", "has_figures")
     found = related_groups(

@@ -1,13 +1,17 @@
 """What a run tells its user at the end."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
 import polars as pl
 
-from warehouse.release.publish import read_state, scan_mart
+from warehouse.query.queries import Rows, select
+from warehouse.query.views import open_marts
+from warehouse.release.published import read_state, scan_mart
 from warehouse.store.database import Store
+from warehouse.store.files import files_in
 
 SET_ASIDE = ("needs_review", "no_statements", "unsupported", "rejected")
 _SHOWN = 5
@@ -28,6 +32,7 @@ class Summary:
     riskiest: list[tuple]
     remarks: list[str]
     stale_registers: set[str]
+    missed: list[str] = field(default_factory=list)  # input that may be newer than its figures, and why
 
     @property
     def set_aside_count(self) -> int:
@@ -41,7 +46,9 @@ class Summary:
         return [
             f"{files} ({self.read:,} read in this run)",
             *(f"  {status}: {file}: {reason}" for file, status, reason in self.set_aside),
-            *[f"  and {more:,} more: see bonita status"] * (more > 0),
+            *([f"  and {more:,} more: see bonita status"] if more > 0 else []),
+            *(f"  warning: {message}" for message in self.missed[:_SHOWN]),
+            *([f"  and {len(self.missed) - _SHOWN:,} more: see the log"] if len(self.missed) > _SHOWN else []),
             *(f"  warning: {file}: {message}" for file, message in self.warnings),
             f"Scored: {self.companies:,} companies, {self.periods:,} periods; {self.changes:,} changed grade; "
             f"{self.issues:,} quality issues",
@@ -57,9 +64,7 @@ def summarise(data: Path, store: Store, files: list[str] | None, read: int, toda
     """`files` are the run's own. With None, the summary covers everything stored."""
     filings, issues = scan_mart(data, "filings"), scan_mart(data, "quality_issues")
     if files is not None:
-        given = pl.DataFrame({"file": files}, {"file": pl.String})
-        own = store.query("SELECT file FROM files WHERE coalesce(archive, file) IN (FROM given)", given=given)
-        filings = filings.join(own.lazy(), on="file", how="semi")
+        filings = filings.join(files_in(store, files).lazy(), on="file", how="semi")
     statuses = filings.select("file", "status", "reason").collect()
     set_aside = statuses.filter(pl.col("status").is_in(SET_ASIDE)).sort("file").head(2 * _SHOWN)
     warnings = issues.filter(pl.col("code").is_in(["file_warning", "stray_correction"])).join(
@@ -99,12 +104,30 @@ def _register_lines(data: Path, today: date) -> list[str]:
     return lines
 
 
-def state_lines(data: Path) -> list[str]:
+def set_aside_files(data: Path) -> list[str]:
+    return scan_mart(data, "filings").filter(pl.col("status").is_in(SET_ASIDE)).collect()["file"].to_list()
+
+
+def list_set_aside(data: Path) -> Rows:
+    return select(
+        open_marts(data), f"SELECT status, file, reason FROM filings WHERE status IN {SET_ASIDE} ORDER BY ALL"
+    )
+
+
+def state_lines(data: Path, is_current: Callable[[str], bool]) -> list[str]:
+    """`is_current` judges the basis of a reading."""
     state = read_state(data)
+    if "bases" in state:
+        outdated = sum(count for basis, count in state["bases"].items() if not is_current(basis))
+    else:  # published from format 1
+        read_from_files = scan_mart(data, "filings").filter(~pl.col("file").str.starts_with("ruz:"))
+        outdated = _count(read_from_files.select("sha256").drop_nulls().unique())
+    advice = ". A run reads again those whose files are still at hand" if outdated else ""
     statuses = scan_mart(data, "filings").group_by("status").len().sort("status").collect().rows()
     return [
         f"Published: {state.get('published_at', 'unknown')}, with {state.get('companies', 0):,} companies",
         "Files: " + (", ".join(f"{count:,} {status}" for status, count in statuses) or "none"),
+        f"Readings out of date: {outdated:,}{advice}",
         *_register_lines(data, date.today()),
     ]
 

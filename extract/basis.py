@@ -1,0 +1,77 @@
+"""What a reading rests on besides the file's content: the readers' versions, and the options and limits consulted.
+
+Each is noted at the moment it is used, so a change puts out of date only the readings that it could affect.
+"""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+# Raise a reader's version whenever its output changes. tests/extract/test_reader_versions.py fails until you do.
+READER_VERSIONS = {
+    "files": 1,  # the listing of archives, and the ids in paths
+    "unknown": 1,  # a file that no reader takes
+    "tables": 1,
+    "tax_xml": 1,
+    "xbrl": 1,
+    "registers": 1,
+    "pages": 1,  # PDFs and images
+}
+
+_notes: ContextVar[dict[str, object] | None] = ContextVar("basis", default=None)
+
+
+class Basis:
+    def __init__(self) -> None:
+        self.notes: dict[str, object] = {}
+
+    @property
+    def has_reader(self) -> bool:
+        return any(name.startswith("reader.") for name in self.notes)
+
+    def __str__(self) -> str:
+        return json.dumps(self.notes, sort_keys=True)
+
+
+@contextmanager
+def recording() -> Iterator[Basis]:
+    basis = Basis()
+    token = _notes.set(basis.notes)
+    try:
+        yield basis
+    finally:
+        _notes.reset(token)
+
+
+def note(name: str, value: object) -> None:
+    """The reading holds for as long as `name` has this value."""
+    if (notes := _notes.get()) is not None:
+        notes[name] = value
+
+
+def note_reader(name: str) -> None:
+    note(f"reader.{name}", READER_VERSIONS[name])
+
+
+def note_every_reader() -> None:
+    """For a file that failed before any reader was chosen, or took its reader with it."""
+    for name in READER_VERSIONS:
+        note_reader(name)
+
+
+def note_need(limit: str, amount: float) -> None:
+    """The reading holds under any limit of at least this. No limit is under 1."""
+    if amount > 1 and (notes := _notes.get()) is not None:
+        notes[f"needs.{limit}"] = max(math.ceil(amount), notes.get(f"needs.{limit}", 0))  # type: ignore[call-overload]
+
+
+def is_current(basis: str, in_force: Mapping[str, object]) -> bool:
+    """`in_force` has today's value under each name that can be noted."""
+    return all(
+        value <= in_force.get(name.replace("needs.", "limits."), 0)
+        if name.startswith("needs.")
+        else name in in_force and value == in_force[name]
+        for name, value in json.loads(basis).items()
+    )

@@ -1,0 +1,265 @@
+"""Random nights in the life of a data folder, compared with a fresh run on the files in force.
+
+python -m tests.support.nights FIRST_SEED LAST_SEED
+"""
+
+import hashlib
+import io
+import random
+import shutil
+import sys
+import tempfile
+import zipfile
+from contextlib import closing, contextmanager, redirect_stderr, suppress
+from datetime import date, timedelta
+from functools import cache
+from pathlib import Path
+
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+from examples.inventing import as_tax_xml, invented_id
+from pipelines import upkeep
+from pipelines.run import Request, run_steps
+from pipelines.settings import Settings
+from scoring.models import catalogue
+from tests.support.filings import RUINED, filing, more_cash, without_id
+from tests.support.site import read_here
+from warehouse.marts.catalogue import MARTS
+from warehouse.release.published import scan_mart
+from warehouse.store import files
+from warehouse.store.database import Store
+
+A, B, C = map(invented_id, (1, 2, 3))
+FOLDERS = ("", f"{A}/", f"{B}/")
+SETTINGS = {
+    "decimal_mark": ".",
+    "encoding": "iso8859-2",
+    "models": {"interest_cover_cap": 3},
+    "groups": {"hubs": [A, C]},
+}
+# What is read from these depends on settings, so they stay at hand: a reading whose source is gone is kept as it is.
+FIXTURES = {
+    "crowns.csv": f"ico;rok;total_assets;equity\n{C};2022;950.000;120.000\n".encode(),
+    "names.csv": f"company_id;name\n{A};Šťastný žák s.r.o.\n".encode("cp1250"),
+}
+
+
+@cache
+def contents():
+    returns = [
+        filing(1, 2021),
+        filing(1, prior=more_cash(7)),
+        filing(1, current=RUINED),
+        filing(2, current=more_cash(40)),
+    ]
+    nameless = without_id(as_tax_xml(filing(2, 2021, current=RUINED)))
+    tables = [
+        *(f"company_id,fiscal_year,total_assets,equity\n{C},2021,100,{n}\n{B},2020,80,9\n" for n in (60, -90)),
+        *(f"company_id,event,date\n{A},insolvency_declared,{day}\n" for day in ("2023-01-10", "2024-03-01")),
+        f"parent_id,child_id,relation,share_pct,valid_from\n{A},{B},ownership,40,2024-02-01\n",
+        f"parent_id,child_id,relation,share_pct,valid_to\n{C},{A},ownership,100,2024-09-01\n",
+        *(f"company_id,nace\n{A},{nace}\n" for nace in ("41200", "62010")),
+        "nothing to see",
+    ]
+    return [*map(as_tax_xml, returns), nameless, *(table.encode() for table in tables)]
+
+
+@contextmanager
+def quick_runs():
+    """Leaves out what takes time and holds no state: reader processes, most models, fsync and the views."""
+    few = {name: catalogue()[name] for name in ("in05", "in95", "altman_z_private", "taffler_basic", "tamari")}
+
+    @contextmanager
+    def readers(_):
+        yield read_here, 2
+
+    def no_views(data, _):
+        (data / "bonita.new").touch()
+        return data / "bonita.new"
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("warehouse.release.building.catalogue", lambda: few)
+        patch.setattr("warehouse.release.publish.write_analysts_database", no_views)
+        patch.setattr("warehouse.release.publish._flush", lambda _: None)
+        patch.setattr("pipelines.upkeep.local_readers", readers)
+        yield
+
+
+class Nights:
+    """Keeps its own account of the files in force. A place is a path in the inbox and a zip member, or None."""
+
+    def __init__(self, folder, seed):
+        self.folder, self.inbox, self.data = folder, folder / "inbox", folder / "data"
+        self.chance = random.Random(seed)
+        self.today, self.settings = date(2024, 1, 15), {}
+        self.present, self.in_force, self.withdrawn = {}, {}, set()
+        self.backups, self.story, self.names = [], [], iter(range(1000))
+        for name, content in FIXTURES.items():
+            self.put(name, {None: content})
+        self.put("links.csv", {None: self.chance.choice(contents()[9:11])})
+        for _ in range(3):
+            self.add()
+
+    def play(self):
+        events = [self.add, self.change, self.move, self.copy, self.remove, self.deliver_zip, self.deliver_zip]
+        events += [self.withdraw, self.undo, self.correct, self.toggle_setting, self.toggle_setting, self.pass_days]
+        events += [self.restore_warehouse, self.lose_mart_file]
+        self.run()
+        for _ in range(self.chance.randint(1, 3)):
+            for event in self.chance.choices(events, k=self.chance.randint(2, 5)):
+                self.story.append(event.__name__)
+                event()
+            if self.chance.random() < 0.3:
+                self.story.append("kill")
+                self.kill_a_run()
+            self.story.append("run")
+            self.run()
+        self.compare_with_a_fresh_run()
+
+    def request(self, data, *sources):
+        settings = Settings(min_companies_share=0, workers=1, **self.settings)
+        return Request(data, settings, [*map(str, sources)], today=self.today)
+
+    def run(self):
+        run_steps(self.request(self.data, self.inbox), read_here, 2)
+        now = {(path, member): content for path, held in self.present.items() for member, content in held.items()}
+        arrived = {content for place, content in now.items() if self.in_force.get(place) != content}
+        gone = {place: content for place, content in self.in_force.items() if place[0] not in self.present}
+        self.in_force = now | {place: content for place, content in gone.items() if content not in arrived}
+        backup = shutil.copy(self.data / "warehouse.duckdb", self.folder / f"backup{len(self.backups)}")
+        self.backups.append((backup, dict(self.in_force), set(self.withdrawn)))
+
+    def compare_with_a_fresh_run(self):
+        aside, fresh = self.inbox.rename(self.folder / "aside"), Path(tempfile.mkdtemp(dir=self.folder))
+        for path in {path for path, _ in self.in_force}:
+            self.write(path, {member: content for (at, member), content in self.in_force.items() if at == path})
+        with closing(Store(fresh)) as store:
+            files.set_withdrawn(store, sorted(self.withdrawn), True, None)
+        run_steps(self.request(fresh, self.inbox), read_here, 2)
+        shutil.rmtree(self.inbox)
+        aside.rename(self.inbox)
+        for name in sorted(MARTS.keys() - {"score_changes"}):
+            try:
+                assert_frame_equal(*pl.collect_all(scan_mart(data, name) for data in (self.data, fresh)))
+            except AssertionError as difference:
+                raise AssertionError(f"{name} is stale after: {', '.join(self.story)}") from difference
+        shutil.rmtree(fresh)
+
+    def write(self, path, held):
+        file = self.inbox / path
+        file.parent.mkdir(parents=True, exist_ok=True)
+        if None in held:
+            file.write_bytes(held[None])
+        else:
+            with zipfile.ZipFile(file, "w") as archive:
+                for member, content in held.items():
+                    archive.writestr(member, content)
+
+    def put(self, path, held):
+        self.present[path] = held
+        self.write(path, held)
+
+    def new_path(self):
+        return f"{self.chance.choice(FOLDERS)}{self.chance.choice('az')}{next(self.names)}"
+
+    def some_path(self):
+        paths = sorted(self.present.keys() - FIXTURES.keys())
+        return self.chance.choice(paths) if paths else self.add()
+
+    def add(self):
+        self.put(path := self.new_path(), {None: self.chance.choice(contents())})
+        return path
+
+    def change(self):
+        self.put(self.some_path(), {None: self.chance.choice(contents())})
+
+    def move(self):
+        old, new = self.some_path(), self.new_path()
+        (self.inbox / new).parent.mkdir(exist_ok=True)
+        (self.inbox / old).rename(self.inbox / new)
+        self.present[new] = self.present.pop(old)
+
+    def copy(self):
+        self.put(self.new_path(), self.present[self.some_path()])
+
+    def remove(self):
+        del self.present[path := self.some_path()]
+        (self.inbox / path).unlink()
+
+    def deliver_zip(self):
+        members = self.chance.sample(["first", "second", f"{A}/third"], self.chance.randint(1, 2))
+        self.put("delivery.zip", {member: self.chance.choice(contents()) for member in members})
+
+    def correct(self):
+        row = f"{A},2022-12-31,cash_in_bank,{self.chance.randrange(500)},1000,checked"
+        self.put("corrections.csv", {None: f"company_id,period_end,item,amount,unit,note\n{row}\n".encode()})
+
+    def withdraw(self):
+        self.set_withdrawn(self.chance.choice(self.stored_digests()), True)
+
+    def undo(self):
+        if stored := [digest for digest in self.stored_digests() if digest in self.withdrawn]:
+            self.set_withdrawn(self.chance.choice(stored), False)
+
+    def stored_digests(self):
+        return sorted(hashlib.sha256(content).hexdigest() for content in self.in_force.values())
+
+    def set_withdrawn(self, digest, is_withdrawn):
+        upkeep.set_withdrawn(self.request(self.data), digest, is_withdrawn, None)
+        (self.withdrawn.add if is_withdrawn else self.withdrawn.discard)(digest)
+
+    def toggle_setting(self):
+        name = self.chance.choice([*SETTINGS, *self.settings, *self.settings])
+        if self.settings.pop(name, None) is None:
+            self.settings[name] = SETTINGS[name]
+
+    def pass_days(self):
+        self.today += timedelta(self.chance.choice([1, 50, 250, 400]))
+
+    def restore_warehouse(self):
+        backup, in_force, withdrawn = self.chance.choice(self.backups)
+        shutil.copy(backup, self.data / "warehouse.duckdb")
+        self.in_force, self.withdrawn = dict(in_force), set(withdrawn)
+
+    def lose_mart_file(self):
+        path = self.chance.choice(sorted((self.data / "marts").resolve().parent.rglob("*.parquet")))
+        size = path.stat().st_size
+        path.unlink()
+        if self.chance.random() < 0.5:
+            path.write_bytes(bytes(size))
+
+    def kill_a_run(self):
+        """The data folder goes on as it was at one instant of a run, as if no cleaning up had followed."""
+        countdown, instant = [self.chance.randrange(1, 130)], self.folder / "instant"
+
+        def stopping(function):
+            def step(*arguments, **options):
+                countdown[0] -= 1
+                if countdown[0] == 0:
+                    shutil.copytree(self.data, instant, symlinks=True)
+                    raise KeyboardInterrupt
+                return function(*arguments, **options)
+
+            return step
+
+        with pytest.MonkeyPatch.context() as patch, suppress(KeyboardInterrupt):
+            for owner, name in ((Store, "query"), (Path, "rename"), (Path, "replace"), (Path, "hardlink_to")):
+                patch.setattr(owner, name, stopping(getattr(owner, name)))
+            run_steps(self.request(self.data, self.inbox), read_here, 2)
+        if instant.exists():
+            shutil.rmtree(self.data)
+            instant.rename(self.data)
+
+
+def play(seed):
+    with tempfile.TemporaryDirectory() as folder, quick_runs(), redirect_stderr(io.StringIO()):
+        Nights(Path(folder).resolve(), seed).play()
+
+
+if __name__ == "__main__":
+    for seed in range(int(sys.argv[1]), int(sys.argv[2]) + 1):
+        print(seed, end=" ", flush=True)
+        play(seed)
+    print("all equal")

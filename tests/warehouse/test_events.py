@@ -1,0 +1,200 @@
+"""What happens to an inbox and a data folder over several nights."""
+
+import csv
+import os
+import shutil
+from datetime import date
+
+import duckdb
+import pytest
+
+from examples.inventing import as_tax_xml, invented_id
+from pipelines import upkeep
+from tests.support.filings import NEW, RUINED, filing, more_cash, panel, without_id
+from tests.support.site import ROOT, is_same, snapshot
+from tests.support.tables import zipped
+from warehouse import WarehouseError
+from warehouse.marts.catalogue import MARTS
+
+A, B, C = map(invented_id, (1, 2, 3))
+
+
+def equity(amount):
+    return f"company_id,fiscal_year,total_assets,equity\n{A},2022,100,{amount}\n"
+
+
+def companies(site):
+    return set(site.mart("company_risk")["company_id"])
+
+
+def test_a_restored_or_deleted_warehouse_publishes_what_it_has_just_read(site):
+    store = site.data / "warehouse.duckdb"
+    site.put("panel.csv", equity(50))
+    site.run_here()
+    backup = store.read_bytes()
+    for amount, prepare in ((60, store.exists), (-90, lambda: store.write_bytes(backup)), (7, store.unlink)):
+        prepare()
+        site.put("panel.csv", equity(amount))
+        site.run_here()
+        assert site.row("financials")["equity"] == amount
+
+
+def test_lost_and_damaged_files_are_rebuilt_even_by_a_backtest(site):
+    site.put("a.xml", as_tax_xml(filing(1, prior=NEW)))
+    site.run_here()
+    before = snapshot(site, ["sector_ratios", "scores", "financials", "grades"])
+    (site.data / "marts/sector_ratios/2021.parquet").unlink()
+    (site.data / "marts/scores/2022.parquet").write_bytes(b"PAR1")
+    decayed = site.data / "marts/financials/2022.parquet"
+    status = decayed.stat()
+    decayed.write_bytes(bytes(status.st_size))
+    os.utime(decayed, ns=(status.st_atime_ns, status.st_mtime_ns))
+    assert "missing or damaged" in site.cli("fit", "--as-of", "2025-12-31", status=1).stderr
+    upkeep.backtest(site.request(), date(2025, 12, 31), [1], 6, ["in05"])
+    assert is_same(before, snapshot(site, before))
+
+    tested = site.mart("backtest")
+    for lost in (site.data / "marts/../state.json", site.data / "marts"):
+        lost.unlink()
+        site.run_here()
+        assert is_same(before | {"backtest": tested}, snapshot(site))
+
+
+def test_a_copied_folder_never_shows_the_marts_of_its_original(site):
+    site.put("panel.csv", equity(50))
+    site.run_here()
+    copy = shutil.copytree(site.data, site.data.with_name("copy"), symlinks=True)
+    with duckdb.connect(copy / "bonita.duckdb", read_only=True) as connection:
+        assert connection.sql("SELECT equity FROM financials").fetchall() == [(50,)]
+        site.put("panel.csv", equity(-90))
+        site.run_here()
+        with pytest.raises(duckdb.Error, match="bonita run --data"):
+            connection.sql("SELECT equity FROM financials").fetchall()
+
+
+def test_an_emptied_or_vanished_source_is_noticed(site):
+    assert site.run_here().missed == []
+    path = site.put("panel.csv", equity(50))
+    assert site.run_here().missed == []
+    path.unlink()
+    assert "is empty" in site.cli("run", site.inbox, "--direct", "--strict", status=3).stderr
+    site.inbox.rmdir()
+    with pytest.raises(FileNotFoundError, match="does not exist"):
+        site.run_here()
+    assert companies(site) == {A}
+
+
+def test_a_filing_date_on_one_rival_does_not_outrank_a_later_compiling(site):
+    for name, cash, day in (("march.xml", 1, date(2023, 3, 1)), ("october.xml", 2, date(2023, 10, 1))):
+        site.put(
+            name,
+            as_tax_xml(filing(1, current=more_cash(cash))).replace(
+                b"<VetaD ", f'<VetaD d_zjist="{day:%d.%m.%Y}" '.encode()
+            ),
+        )
+    site.put("manifest.csv", "file,filed_on\nmarch.xml,2023-04-02\n")
+    site.run_here()
+    assert site.row("financials")["cash"] == 92_000
+
+
+def test_a_manifest_moves_the_whole_period(site):
+    site.put("a.xml", as_tax_xml(filing(1, current=more_cash(5), prior=NEW)))
+    site.put("manifest.csv", "file,period_end\na.xml,2023-12-31\n")
+    site.run_here()
+    assert site.mart("financials")["period_start", "period_end", "cash"].rows() == [
+        (None, date(2022, 12, 31), 90_000),
+        (date(2023, 1, 1), date(2023, 12, 31), 95_000),
+    ]
+
+
+def test_a_moved_file_leaves_its_old_company_and_a_removed_one_stays(site):
+    misfiled = site.put(f"{A}/return.xml", without_id(as_tax_xml(filing(1))))
+    other = site.put("other.xml", as_tax_xml(filing(3)))
+    site.run_here()
+    misfiled.parent.rename(site.inbox / B)
+    other.unlink()
+    assert site.run_here().read == 0
+    assert companies(site) == {B, C}
+
+
+def test_a_manifest_like_an_earlier_one_is_no_move(site):
+    for company, assets in ((A, 100), (B, 200)):
+        shutil.rmtree(site.inbox)
+        site.put(f"{company}/accounts.csv", f"company_id,fiscal_year,total_assets\n{company},2022,{assets}\n")
+        site.put(f"{company}/manifest.csv", "file,unit\naccounts.csv,1000\n")
+        site.run_here()
+    assert site.mart("financials")["total_assets"].to_list() == [100_000, 200_000]
+
+
+def test_a_redelivered_zip_replaces_all_its_members(site):
+    for name, cash in (("first.xml", 1), ("second.xml", 2)):
+        site.put("delivery.zip", zipped({name: as_tax_xml(filing(1, current=more_cash(cash)))}))
+        site.run_here()
+    assert (site.row("financials")["cash"], site.row("filings")["file"][-10:]) == (92_000, "second.xml")
+
+
+def test_upkeep_keeps_the_nights_news(site):
+    site.put("2021.xml", as_tax_xml(filing(1, 2021)))
+    site.put("other.xml", as_tax_xml(filing(2)))
+    site.run_here()
+    site.put("2022.xml", as_tax_xml(filing(1, current=RUINED)))
+    site.run_here()
+    news = site.mart("score_changes")
+    upkeep.read_again(site.request(), [])
+    upkeep.set_withdrawn(site.request(), "other.xml", True, None)
+    assert len(news) and site.mart("score_changes").equals(news)
+
+
+def test_a_second_review_table_keeps_the_corrections_of_the_first(site):
+    for company in (A, B):
+        rows = ["AKTIVA CELKEM;1000", "Stálá aktiva;6O0", "Oběžná aktiva;400"]
+        site.put(f"{company}.csv", "\n".join([f"Rozvaha k 31.12.2022 v tis. Kč, IČO {company}", "Text;2022", *rows]))
+        site.run_here()
+        site.cli("review")
+        [table] = (site.data / "review").glob("*.csv")
+        blank = list(csv.DictReader(table.read_text("utf-8-sig").splitlines()))
+        with (site.inbox / table.name).open("w", newline="") as file:
+            writer = csv.DictWriter(file, blank[0])
+            writer.writeheader()
+            writer.writerows(row | {"amount": row["amount"] or 600} for row in blank)
+        site.run_here()
+    assert site.mart("financials")["fixed_assets"].to_list() == [600_000, 600_000]
+
+
+def test_a_withdrawal_accepts_its_own_loss_and_no_other(site):
+    site.put("panel.csv", panel(20))
+    site.put("other.xml", as_tax_xml(filing(1)))
+    site.run_here()
+    upkeep.set_withdrawn(site.request(), "panel.csv", True, None)
+    assert companies(site) == {A}
+    upkeep.set_withdrawn(site.request(), "panel.csv", False, None)
+
+    site.put("panel.csv", panel(3))
+    for refused in (site.run_here, lambda: upkeep.set_withdrawn(site.request(), "other.xml", True, None)):
+        with pytest.raises(WarehouseError, match="where the last had 21"):
+            refused()
+    assert len(companies(site)) == 21
+
+
+NEW_MART = """
+from warehouse.marts.definition import Mart, count, text
+from warehouse.release.parts import part
+
+MARTS = {"census": Mart("Companies by country.", ("country",), {"country": text("Where."), "len": count("How many.")})}
+
+
+@part(writes=["census"], reads=["companies"])
+def census(companies):
+    return {"census": companies.scan().group_by("country").len().collect()}
+"""
+
+
+def test_a_new_mart_is_one_file(site, tmp_path):
+    assert "census" not in MARTS
+    for package in ("extract", "transform", "scoring", "warehouse", "pipelines"):
+        shutil.copytree(ROOT / package, tmp_path / "code" / package)
+    (tmp_path / "code/warehouse/marts/census.py").write_text(NEW_MART)
+    site.put("panel.csv", panel(4))
+    site.cli("run", site.inbox, "--direct", cwd=tmp_path / "code")
+    with duckdb.connect(site.data / "bonita.duckdb", read_only=True) as connection:
+        assert connection.sql("FROM census").fetchall() == [("CZ", 4)]

@@ -1,0 +1,29 @@
+"""Whatever happened before, the marts equal those of a fresh run on the files in force."""
+
+from dataclasses import replace
+
+import pytest
+
+from tests.support.nights import play
+from warehouse.release.parts import Part
+
+
+@pytest.mark.parametrize("seed", range(1, 25))
+def test_the_marts_never_go_stale(seed):
+    play(seed)
+
+
+@pytest.mark.parametrize(
+    ("part", "dropped", "seed"), [("risk", "today", 1), ("scores", "scorer", 1), ("companies", "filed_records", 1)]
+)
+def test_an_undeclared_input_is_noticed(part, dropped, seed, monkeypatch):
+    declared = Part.fingerprint
+
+    def forgetful(self, *arguments):
+        if self.name == part:
+            self = replace(self, reads={argument: name for argument, name in self.reads.items() if name != dropped})
+        return declared(self, *arguments)
+
+    monkeypatch.setattr(Part, "fingerprint", forgetful)
+    with pytest.raises(AssertionError, match="is stale after"):
+        play(seed)

@@ -1,0 +1,131 @@
+"""What became of each file, and what was found wrong in it."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from transform.choosing.precedence import KEY
+from transform.placing.placement import Placement, in_years
+
+
+def filings(placement: Placement) -> pl.DataFrame:
+    return placement.query("""
+        WITH placed AS (
+            SELECT
+                file,
+                CASE WHEN count(DISTINCT company_id) = 1 AND bool_and(has_company) THEN min(country) END AS country,
+                CASE WHEN count(DISTINCT company_id) = 1 AND bool_and(has_company)
+                    THEN min(company_id) END AS company_id,
+                max(period_end) AS period_end,
+                max(filed_on) AS filed_on,
+                bool_or(is_consolidated) AS is_consolidated,
+                array_to_string(list_sort(list(DISTINCT kind)), ',') AS statements,
+                min(problem) AS problem
+            FROM placed_copies GROUP BY 1
+        ),
+        withheld AS (
+            SELECT file, count(*) FILTER (code = 'figure_withheld') AS figures,
+                bool_or(code = 'statement_withheld') AS whole
+            FROM open_issues WHERE code IN ('figure_withheld', 'statement_withheld') GROUP BY 1
+        ),
+        judged AS (
+            SELECT f.file, f.sha256, r.format, coalesce(p.filed_on, o.filed_on) AS filed_on,
+                p.* EXCLUDE (file, problem, filed_on), CASE
+                WHEN f.error IS NOT NULL THEN ('rejected', f.error)
+                WHEN x.sha256 IS NOT NULL THEN ('withdrawn', coalesce(x.note, 'withdrawn by the user'))
+                WHEN failed.reason IS NOT NULL THEN ('rejected', failed.reason)
+                WHEN r.status = 'rejected' THEN (r.status, r.reason)
+                WHEN o.original <> f.file THEN ('duplicate', 'the same content as ' || o.original)
+                WHEN p.problem IS NOT NULL THEN ('needs_review', p.problem || '. A manifest can settle this')
+                WHEN r.status IS NOT NULL THEN (r.status, r.reason)
+                WHEN w.whole THEN ('needs_review', 'a statement is withheld: too many of its sums fail')
+                WHEN w.figures > 0
+                    THEN ('needs_review', w.figures || ' doubtful figures are withheld: see bonita review')
+                WHEN p.file IS NOT NULL OR r.has_records THEN ('loaded', NULL)
+                WHEN r.format = 'xbrl' THEN ('unsupported', 'none of its XBRL concepts is mapped to an item')
+                ELSE ('no_statements', 'no balance sheet, income statement or cash flow statement was found')
+            END::STRUCT(status VARCHAR, reason VARCHAR) AS outcome
+            FROM files f
+            LEFT JOIN readings r USING (sha256)
+            LEFT JOIN withdrawals x USING (sha256)
+            LEFT JOIN faults failed USING (sha256)
+            LEFT JOIN originals o USING (file)
+            LEFT JOIN placed p USING (file)
+            LEFT JOIN withheld w USING (file)
+            WHERE NOT f.is_archive
+        )
+        SELECT * EXCLUDE (outcome), outcome.status, outcome.reason, year(period_end) AS fiscal_year
+        FROM judged ORDER BY file
+    """)
+
+
+def file_issues(placement: Placement) -> pl.DataFrame:
+    return placement.query("""
+        SELECT file, 'file_warning' AS code, unnest(warnings) AS detail
+        FROM used_files JOIN readings USING (reading_id)
+        UNION ALL BY NAME
+        SELECT manifest_file AS file, 'file_warning' AS code,
+            'the manifest names ' || count(*) || ' files that were not found, such as ' || min(file) AS detail
+        FROM manifest_entries ANTI JOIN files USING (file) GROUP BY manifest_file
+        UNION ALL BY NAME
+        SELECT DISTINCT country, company_id, period_end, file, 'manifest_overrides' AS code, overridden AS detail
+        FROM placed_statements WHERE overridden IS NOT NULL AND problem IS NULL
+        UNION ALL BY NAME
+        SELECT file, 'unmapped_concepts' AS code, count(*) AS found,
+            array_to_string(list(label ORDER BY label)[:50], ', ') AS detail
+        FROM (
+            SELECT reading_id, min(label) AS label
+            FROM raw_statements JOIN raw_lines USING (statement_id)
+            LEFT JOIN canonical_lines USING (statement_id, line)
+            WHERE method = 'xbrl' GROUP BY reading_id, code HAVING count(item) = 0
+        ) JOIN used_files USING (reading_id) GROUP BY file
+    """)
+
+
+def statement_issues(placement: Placement, years: Sequence[int]) -> pl.DataFrame:
+    return placement.query(f"""
+        SELECT
+            country, company_id, period_end, file, coalesce(r.page, own.page, i.page) AS page, i.code, i.item,
+            found * unit AS found, expected * unit AS expected, coalesce(r.label, r.code) AS detail
+        FROM open_issues i
+        LEFT JOIN raw_lines r USING (statement_id, line)
+        LEFT JOIN (
+            SELECT statement_id, item, min(page) AS page
+            FROM canonical_lines SEMI JOIN canonical_issues USING (statement_id, item)
+            JOIN raw_lines USING (statement_id, line) GROUP BY ALL
+        ) own USING (statement_id, item)
+        WHERE {in_years(years)}
+        UNION ALL BY NAME
+        SELECT
+            country, company_id, period_end, file, r.page, 'figure_repaired' AS code, item,
+            coalesce(accepted, 0) * unit AS found,
+            coalesce((first_reading * unit)::BIGINT::VARCHAR, 'no figure') AS detail
+        FROM raw_cell_notes n JOIN raw_lines r USING (statement_id, line)
+        JOIN canonical_lines USING (statement_id, line)
+        JOIN candidates c ON (c.statement_id, c.is_prior) = (n.statement_id, n.amount_column = 'prior')
+        WHERE is_repair AND item IS NOT NULL AND {in_years(years)}
+    """)
+
+
+def doubts(placement: Placement) -> pl.DataFrame:
+    """Withheld figures that no correction has settled."""
+    return placement.query("""
+        SELECT
+            country, company_id, period_end, item, file, unit, r.page, r.line, coalesce(r.label, r.code) AS label,
+            n.first_reading, n.picture
+        FROM open_issues i JOIN raw_lines r USING (statement_id, line)
+        LEFT JOIN raw_cell_notes n
+            ON (n.statement_id, n.line, n.amount_column = 'prior') = (i.statement_id, i.line, i.is_prior)
+        WHERE i.code = 'figure_withheld'
+    """)
+
+
+def corrections(placement: Placement) -> pl.DataFrame:
+    """Those in force, as their tables give them."""
+    rows = placement.query("""
+        SELECT p.*, file FROM raw_panel p JOIN used_files USING (reading_id) WHERE is_correction ORDER BY file, row
+    """)
+    facts = [*KEY, "file", "unit", "note"]
+    amounts = rows.select(*facts, pl.col(pl.Float64).exclude("unit"))
+    long = amounts.unpivot(index=facts, variable_name="item", value_name="amount").drop_nulls("amount")
+    return long.cast({"unit": pl.Int64}).sort(*KEY, "item", "file")

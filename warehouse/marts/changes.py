@@ -1,0 +1,46 @@
+"""What is new since the previous run. This alone depends on the order of events."""
+
+import polars as pl
+
+from scoring.risk.changes import changed_verdicts, with_causes
+from warehouse.marts import definition as d
+from warehouse.marts.definition import COMPANY_KEY, PERIOD, PERIOD_KEY, Mart, text
+from warehouse.release.inputs import LastRun
+from warehouse.release.parts import part
+from warehouse.release.tables import Table
+
+MARTS = {
+    "score_changes": Mart(
+        "Companies whose grade, or zone in some model, differs from the previous run's, at their latest period.",
+        (*COMPANY_KEY, "subject"),
+        {
+            **PERIOD,
+            "subject": text("risk_grade, or the id of the model whose zone changed."),
+            "previous_value": text("The grade or zone in the previous run."),
+            "new_value": text("The grade or zone now."),
+            "direction": text("worse or better; null where one of the two is missing."),
+            "previous_period_end": d.day("The company's latest balance date in the previous run."),
+            "cause": text("new_filing, withdrawn_filing, register or recalculation (settings, models, peers)."),
+            "file": text("The filing that caused it. Of several, the first."),
+        },
+    ),
+}
+
+
+@part(writes=["score_changes"], reads=["published_grades", "latest", "sources", "last_run"])
+def score_changes(published_grades: Table, latest: Table, sources: Table, last_run: LastRun) -> dict[str, pl.DataFrame]:
+    mart = MARTS["score_changes"]
+    found = [last_run.changes_to_keep.scan().collect()] if last_run.changes_to_keep else []
+    if last_run.grades and not published_grades.is_empty:
+        changes = changed_verdicts(_verdicts(last_run.grades, last_run.latest), _verdicts(published_grades, latest))
+        if not changes.is_empty():
+            changes = with_causes(changes, (last_run.sources or sources).scan(), sources.scan())
+            if not last_run.sources:  # they were damaged, so a filing cannot be told from a recalculation
+                changes = changes.with_columns(pl.col("cause").replace("recalculation", None))
+            found.append(mart.conform(changes))
+    return {"score_changes": pl.concat(found).unique(mart.key, keep="last").sort(mart.key)} if found else {}
+
+
+def _verdicts(grades: Table, latest: Table | None) -> pl.LazyFrame:
+    rows = grades.scan().select(*PERIOD_KEY, "risk_grade", "grade_basis")
+    return rows.join(latest.scan().select(*COMPANY_KEY, "^.*:zone$"), on=COMPANY_KEY) if latest else rows

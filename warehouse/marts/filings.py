@@ -1,0 +1,38 @@
+"""What became of each input file."""
+
+import polars as pl
+
+from transform import quality
+from transform.placing import outcomes
+from transform.placing.placement import Placement
+from warehouse.marts import definition as d
+from warehouse.marts.definition import PERIOD, Mart, day, text
+from warehouse.release.parts import part
+
+MARTS = {
+    "filings": Mart(
+        "One row per input file or archive member, with what became of it. The key is null where unknown.",
+        ("file",),
+        {
+            **PERIOD,
+            "file": d.FILE,
+            "sha256": d.SHA256,
+            "status": text("loaded, needs_review, no_statements, unsupported, rejected, duplicate or withdrawn."),
+            "reason": text("Why the file, or part of it, was set aside."),
+            "format": text("The kind of file, told from its content."),
+            "statements": text("The statements found in it."),
+            "is_consolidated": d.IS_CONSOLIDATED,
+            "filed_on": day("When it was filed, if a manifest or a register says."),
+        },
+    ),
+}
+
+
+@part(writes=["filings", "doubts", "corrections", "quality_issues"], reads=["filed_files"])
+def filings(filed_files: Placement) -> dict[str, pl.DataFrame]:
+    return {
+        "filings": outcomes.filings(filed_files),
+        "doubts": outcomes.doubts(filed_files),
+        "corrections": outcomes.corrections(filed_files),
+        "quality_issues": quality.with_messages([outcomes.file_issues(filed_files)]),
+    }

@@ -1,0 +1,127 @@
+"""Builds a version of the marts from the store and publishes it. Every command that publishes comes through here."""
+
+import json
+import logging
+from bisect import bisect_left
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+
+from scoring.models import catalogue
+from scoring.panel.engine import Scorer
+from warehouse import WarehouseError
+from warehouse.marts import backtests
+from warehouse.marts.catalogue import MARTS, PARTS
+from warehouse.release.fingerprints import code_version, fingerprint
+from warehouse.release.inputs import Filed, last_run, outside_inputs
+from warehouse.release.publish import publish
+from warehouse.release.published import Published
+from warehouse.release.staging import Staging
+from warehouse.store import readings
+from warehouse.store.backtests import save_backtest, stored_backtest
+from warehouse.store.database import Store, is_environment_fault
+from warehouse.store.fitted import load_fitted
+
+log = logging.getLogger(__name__)
+_SMALLEST_ALARMING_LOSS = 5
+_MOST_CULPRITS = 20  # if more files break one build, the fault is not theirs
+
+
+@dataclass(frozen=True)
+class Occasion:
+    today: date
+    may_shrink: bool = False
+    is_upkeep: bool = False  # a command between two runs, which adds to the last run's `score_changes`
+    is_withdrawal: bool = False
+
+
+def build_and_publish(store: Store, data: Path, settings: Mapping[str, Any], occasion: Occasion) -> None:
+    """`settings` has each setting or section by its name."""
+    code = code_version("extract", "transform", "scoring", "warehouse")
+    fitted = load_fitted(data)
+    scorer = Scorer([*catalogue().values(), *([fitted.declaration()] if fitted else [])], settings["models"])
+    published_fit = fitted and {
+        "model": fitted.model_dump(mode="json", exclude_none=True),
+        "settings": json.dumps(settings["models"].model_dump()),
+    }
+    scoring = fingerprint(settings["models"], published_fit)
+    published = Published(data)
+    _adopt_published_backtest(store, published)
+    staging, before = Staging(data, published, MARTS), last_run(published, occasion.is_upkeep)
+
+    def build(before_id: int | None) -> Filed:
+        filed = Filed(store, published, code, occasion.today, before_id)
+        staging.build(PARTS, outside_inputs(store, filed, (scorer, scoring), settings, occasion.today, before), code)
+        return filed
+
+    try:
+        filed = _without_culprits(store, build, fingerprint(code, scoring, settings["groups"]))
+        companies = sum(file.rows for file in staging.table("company_risk").files)
+        # A withdrawal may lose any number of companies, if nothing else has happened since the last publication.
+        is_intended = occasion.is_withdrawal and published.state.get("files") == filed.files_digest
+        if not (occasion.may_shrink or is_intended):
+            _refuse_to_shrink(companies, published.state.get("companies", 0), settings["min_companies_share"])
+        facts = {
+            "companies": companies,
+            "fitted": published_fit,
+            "published_at": datetime.now().astimezone().isoformat(timespec="seconds"),
+            "files": filed.files_digest,
+            "filed": filed.digests,
+            "bases": readings.basis_counts(store),
+        }
+        publish(staging, facts)
+        log.info("published %d companies", companies)
+    finally:
+        staging.abandon()
+
+
+def _refuse_to_shrink(companies: int, before: int, least_share: float) -> None:
+    if companies < least_share * before and before - companies >= _SMALLEST_ALARMING_LOSS:
+        raise WarehouseError(
+            f"this would publish {companies:,} companies where the last had {before:,}, so nothing was "
+            "published. A changed file has probably lost rows or become unreadable. Restore it and run "
+            "again, or accept the loss with bonita run --allow-shrink"
+        )
+
+
+def _without_culprits(store: Store, build: Callable[[int | None], Filed], version: str) -> Filed:
+    """If the build fails, finds the first reading with which it does, sets that aside and starts again."""
+
+    def fault_of(before_id: int | None) -> Filed | BaseException:
+        try:
+            return build(before_id)
+        except (KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as fault:  # a panic in a Rust library is no Exception
+            if is_environment_fault(fault):
+                raise
+            return fault
+
+    def fails(before_id: int | None) -> bool:
+        return isinstance(fault_of(before_id), BaseException)
+
+    readings.clear_faults(store, "checking", version)
+    set_aside = 0
+    while isinstance(outcome := fault_of(None), BaseException):
+        log.warning("building the marts failed, so the file at fault is being sought")
+        if not fails(None):
+            raise outcome  # it came and went, so no file explains it
+        ids = readings.reading_ids(store)
+        if set_aside == _MOST_CULPRITS or (set_aside and len(ids) == 1) or fails(0):
+            readings.clear_faults(store, "checking", "")
+            raise outcome
+        culprit = ids[bisect_left(ids, True, hi=len(ids) - 1, key=lambda reading_id: fails(reading_id + 1))]
+        cause = fault_of(culprit + 1)
+        readings.set_aside(store, culprit, "checking", version, cause if isinstance(cause, BaseException) else outcome)
+        set_aside += 1
+    return outcome
+
+
+def _adopt_published_backtest(store: Store, published: Published) -> None:
+    """In format 1 the marts alone held it, and they outlive a warehouse that is deleted."""
+    if not stored_backtest(store):
+        tables = {name: table.scan().collect() for name in backtests.MARTS if (table := published.table(name))}
+        if tables:
+            save_backtest(store, tables)

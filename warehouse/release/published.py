@@ -1,0 +1,102 @@
+"""The version of the marts that is published now, and whether its files are still as they were written."""
+
+import json
+import logging
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+import pyarrow.parquet as pq
+
+from warehouse import WarehouseError
+from warehouse.release.fingerprints import file_digest
+from warehouse.release.tables import Built, File, Table, scan_files, stamp_of
+
+log = logging.getLogger(__name__)
+POINTER = ".version"  # inside the marts folder, so one rename changes both
+STATE = "state.json"
+# A file with its old size and time is trusted, but each run verifies this much in turn, against silent decay.
+_BYTES_VERIFIED = 64 << 20
+
+
+class Published:
+    def __init__(self, data: Path) -> None:
+        self.folder, self.state = _current_version(data.resolve())
+        self.parts: dict[str, Built] = {
+            name: Built(
+                built["fingerprint"], [File(f, rows=1) if isinstance(f, str) else File(*f) for f in built["files"]]
+            )
+            for name, built in self.state.get("parts", {}).items()  # format 1 has the paths alone
+        }
+        self._is_intact: dict[str, bool] = {}
+
+    @cached_property
+    def in_turn(self) -> list[str]:
+        """The files that this run verifies whatever their stamps."""
+        last = self.state.get("last_verified", "")
+        files = [file for built in self.parts.values() for file in built.files if file.stamp]
+        chosen, size = [], 0
+        for file in sorted(files, key=lambda file: (file.path <= last, file.path)):
+            if size < _BYTES_VERIFIED:
+                chosen.append(file.path)
+                size += int(file.stamp.partition(":")[0])
+        return chosen
+
+    def is_intact(self, file: File) -> bool:
+        if file.path not in self._is_intact:
+            self._is_intact[file.path] = self._verify(file)
+            if not self._is_intact[file.path]:
+                log.warning("%s is missing or damaged", self.folder / file.path)
+        return self._is_intact[file.path]
+
+    def _verify(self, file: File) -> bool:
+        path = self.folder / file.path
+        try:
+            if not file.digest:
+                return pq.read_metadata(path) is not None
+            return (stamp_of(path) == file.stamp and file.path not in self.in_turn) or file_digest(path) == file.digest
+        except (OSError, ValueError):
+            return False
+
+    def table(self, name: str) -> Table | None:
+        """None if it has no rows, or is damaged."""
+        files = [file for built in self.parts.values() for file in built.files if file.table == name]
+        return Table(self.folder, files, None) if files and all(map(self.is_intact, files)) else None
+
+    def require_intact(self) -> None:
+        for file in (file for built in self.parts.values() for file in built.files):
+            if not self.is_intact(file):
+                raise WarehouseError(f"{self.folder / file.path} is missing or damaged. bonita run rebuilds it")
+
+
+def _current_version(data: Path) -> tuple[Path, dict[str, Any]]:
+    """The one that `marts` points to. If that is lost, the newest that is whole."""
+    try:
+        folders = [data / "versions" / f"version={int((data / 'marts' / POINTER).read_text())}"]
+    except (OSError, ValueError):
+        folders = sorted(data.glob("versions/version=*")) if (data / "bonita.duckdb").exists() else []
+    for folder in folders:
+        try:
+            return folder, json.loads((folder / STATE).read_text())
+        except (OSError, ValueError):
+            log.warning("%s is missing or damaged", folder / STATE)
+    return folders[0] if folders else data / "versions" / "none", {}
+
+
+def read_state(data: Path) -> dict[str, Any]:
+    return _current_version(data.resolve())[1]
+
+
+def require_marts(data: Path) -> Path:
+    marts = (data / "marts").resolve()
+    if not marts.is_dir():
+        raise WarehouseError(f"no marts in {data}. Publish some with: bonita run SOURCE --data {data}")
+    return marts
+
+
+def scan_mart(data: Path, name: str) -> pl.LazyFrame:
+    files = sorted((require_marts(data) / name).glob("*.parquet"))
+    if not files:
+        raise WarehouseError(f"the mart {name} is missing from {data}. bonita run rebuilds it")
+    return scan_files(files)

@@ -1,0 +1,86 @@
+"""The canonical rows of the stored statements."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import polars as pl
+
+from extract.faults import culprits
+from transform.mapping.canonical import canonical_schemas, to_canonical
+from transform.mapping.concepts import ConceptMapping
+from warehouse.release.fingerprints import code_version, fingerprint
+from warehouse.store.database import Store
+from warehouse.store.readings import clear_faults, set_aside
+
+_STATEMENTS_AT_A_TIME = 15_000
+
+
+class _Piece(NamedTuple):
+    statements: pl.DataFrame
+    lines: pl.DataFrame
+    next_id: int
+
+
+class _Mapped(NamedTuple):
+    tables: list[dict[str, pl.DataFrame]]
+    faults: dict[int, BaseException]  # by reading
+    next_id: int
+
+
+def map_statements(store: Store, mappings: Sequence[ConceptMapping]) -> None:
+    """Makes the canonical rows of every statement that lacks them, from its stored lines."""
+    version = fingerprint(code_version("transform", "extract/wording", "extract/reading.py"), mappings)
+    if store.fact("mapping") != version:
+        _start_afresh(store, version)
+    with ThreadPoolExecutor(1) as pool:  # one piece is mapped while the one before it is stored
+        done = None
+        for piece in _unmapped(store):
+            mapping = pool.submit(_map, piece, mappings)
+            if done:
+                _save(store, done, version)
+            done = mapping.result()
+        if done:
+            _save(store, done, version)
+
+
+def _start_afresh(store: Store, version: str) -> None:
+    with store.transaction():
+        for table, schema in canonical_schemas().items():
+            store.query(f"CREATE OR REPLACE TABLE {table} AS FROM shape", shape=pl.DataFrame(schema=schema))
+        clear_faults(store, "mapping", version)
+        store.set_fact("mapping", version)
+        store.set_fact("first_unmapped", 0)
+
+
+def _unmapped(store: Store) -> Iterator[_Piece]:
+    end = int(store.fact("next_statement_id", "0"))
+    for first in range(int(store.fact("first_unmapped")), end, _STATEMENTS_AT_A_TIME):
+        next_id = min(first + _STATEMENTS_AT_A_TIME, end)
+        span = f"WHERE statement_id >= {first} AND statement_id < {next_id}"
+        lines = store.query(f"SELECT * EXCLUDE (top, bottom, row) FROM raw_lines {span}")
+        yield _Piece(store.query(f"FROM raw_statements {span}"), lines, next_id)
+
+
+def _map(piece: _Piece, mappings: Sequence[ConceptMapping]) -> _Mapped:
+    readings = piece.statements["reading_id"].unique().sort().to_list()
+    tables = []
+
+    def attempt(ids: Sequence[int]) -> None:
+        statements, lines = piece.statements, piece.lines
+        if len(ids) < len(readings):
+            statements = statements.filter(pl.col("reading_id").is_in(list(ids)))
+            lines = lines.join(statements, on="statement_id", how="semi", maintain_order="left")
+        tables.append(to_canonical(statements, lines, mappings))
+
+    return _Mapped(tables, dict(culprits(readings, attempt)), piece.next_id)
+
+
+def _save(store: Store, mapped: _Mapped, version: str) -> None:
+    with store.transaction():
+        for tables in mapped.tables:
+            for table, frame in tables.items():
+                store.insert(table, frame)
+        for reading_id, fault in mapped.faults.items():
+            set_aside(store, reading_id, "mapping", version, fault)
+        store.set_fact("first_unmapped", mapped.next_id)

@@ -1,0 +1,66 @@
+"""What was fetched from the registers, and how far each sync has come."""
+
+import json
+from datetime import date
+from typing import Any
+
+from extract.reading import Reading
+from transform.placing.placement import Placement
+from transform.registers.records import named_companies
+from warehouse.store import files, readings
+from warehouse.store.batches import KeyedReading, as_batch, reading_digest
+from warehouse.store.database import Store
+
+REGISTERS = ("ares", "isir", "vat", "ruz")
+_NEVER_OUT_OF_DATE = "{}"  # only the reading of a reply is kept, so there is nothing to read again
+
+
+def cursor(store: Store, register: str) -> dict[str, Any]:
+    return json.loads(store.fact(f"sync_state_{register}", "{}"))
+
+
+def outcome(store: Store, register: str) -> dict[str, Any]:
+    return json.loads(store.fact(f"sync_outcome_{register}", "{}"))
+
+
+def set_outcome(store: Store, register: str, facts: dict[str, Any]) -> None:
+    store.set_fact(f"sync_outcome_{register}", json.dumps(facts))
+
+
+def outcomes(store: Store) -> list[tuple[str, str | None, str | None]]:
+    """For each register that was ever synced: when a sync last ran to its end, and why the last one did not."""
+    found = {name: outcome(store, name) for name in REGISTERS}
+    return [(name, facts.get("complete_on"), facts.get("problem")) for name, facts in found.items() if facts]
+
+
+def czech_companies(store: Store, today: date) -> list[str]:
+    return named_companies(Placement(store.connection, today.year), "CZ")
+
+
+def checked_on(store: Store, register: str) -> dict[str, date]:
+    query = "SELECT company_id, max(date) FROM raw_events WHERE event = 'checked' AND source = ? GROUP BY 1"
+    return dict(store.query(query, register).rows())
+
+
+def fetched_files(store: Store, prefix: str) -> list[str]:
+    return store.query("SELECT file FROM files WHERE starts_with(file, ?)", prefix)["file"].to_list()
+
+
+def commit_step(store: Store, register: str, fetched: dict[str, Reading], new_cursor: dict[str, Any]) -> None:
+    """A reading with no file name is a register's reply, which is not listed as a filing."""
+    rows: list[tuple] = []
+    contents = {}
+    for file, reading in fetched.items():
+        if file or reading.tables:
+            digest = reading_digest(reading)
+            contents[digest] = reading
+            rows.append((file or f"{register}:{digest}", digest, digest, None, [], not file, None, _NEVER_OUT_OF_DATE))
+    with store.transaction():
+        if rows:
+            known = readings.known_contents(store, contents)
+            new = [
+                KeyedReading(key, _NEVER_OUT_OF_DATE, reading) for key, reading in contents.items() if key not in known
+            ]
+            readings.add(store, as_batch(new))
+            files.replace_files(store, files.as_rows(rows))
+        store.set_fact(f"sync_state_{register}", json.dumps(new_cursor))

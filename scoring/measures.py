@@ -15,8 +15,8 @@ from scoring.values import (
     Value,
     apply,
     choose,
+    clamp,
     first_known,
-    held,
     is_zero,
     magnitude,
     parameter,
@@ -185,7 +185,7 @@ uncapped_interest_cover = choose(
     (is_zero(interest_expense), _cover_without_interest), otherwise=ratio(ebit, interest_expense)
 ).named("uncapped_interest_cover")
 interest_cover = (
-    held(uncapped_interest_cover, 0 - _cap, _cap)
+    clamp(uncapped_interest_cover, 0 - _cap, _cap)
     .flagged("interest_cover_capped", magnitude(uncapped_interest_cover) > _cap)
     .named("interest_cover")
 )

@@ -128,14 +128,14 @@ class Model:
                 *parts,
             ],
             also=[band.provided for band in self.bands if band.provided],
-            flags=[Case("annualised", pl.col("is_annualised"))] * uses_flows,
+            flags=[Case("annualised", pl.col("is_annualised"))] if uses_flows else [],
         )
 
     @property
     def formula(self) -> str:
         text = " ".join(
-            f"{'−' if weight < 0 else '+'} {f'{abs(weight):.10g} · ' * (abs(weight) != 1)}{value.shown(PRODUCT)}"
+            f"{'−' if weight < 0 else '+'} {'' if abs(weight) == 1 else f'{abs(weight):.10g} · '}{value.shown(PRODUCT)}"
             for weight, value in self.weighted_terms
         ).removeprefix("+ ")
         text = f"({text}) / {self.divisor:g}" if self.divisor != 1 else text
-        return text + f" {'−' if self.constant < 0 else '+'} {abs(self.constant):.10g}" * bool(self.constant)
+        return f"{text} {'−' if self.constant < 0 else '+'} {abs(self.constant):.10g}" if self.constant else text

@@ -268,7 +268,7 @@ def apply(function: Callable[..., pl.Expr], text: str, *values: Operand) -> Valu
     return combine(function(*(part.expr for part in parts)), text.format(*(part.text for part in parts)), parts)
 
 
-def held(value: Value, low: Operand, high: Operand) -> Value:
+def clamp(value: Value, low: Operand, high: Operand) -> Value:
     def clipped(x: pl.Expr, least: pl.Expr, most: pl.Expr) -> pl.Expr:  # in half the time of Polars' `clip`
         return pl.when(x < least).then(least).when(x > most).then(most).otherwise(x)
 

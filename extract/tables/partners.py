@@ -11,9 +11,11 @@ from extract.tables.headers import FIELDS, name_key
 from extract.tables.sheets import OLE_SIGNATURE, ROW, csv_sheets, excel_sheets, parquet_sheets
 from extract.tables.values import as_text, company_ids
 
+Partners = pl.DataFrame  # `country` and `company_id` for every row, in order
 
-def read_partners(data: bytes, encoding: str) -> pl.DataFrame:
-    """`country` and `company_id` for every row, in order. An id that makes no sense is kept as it was written."""
+
+def read_partners(data: bytes, encoding: str) -> Partners:
+    """An id that makes no sense is kept as it was written."""
     if is_zip(data) or data.startswith(OLE_SIGNATURE):
         sheets = excel_sheets(data)
     else:

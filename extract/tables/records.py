@@ -57,7 +57,8 @@ class RecordReader:
             self._warn(f"items not understood: {', '.join(sorted(self.unknown_items)[:50])}")
         if self.problems:
             more = self.problem_count - len(self.problems)
-            self.reading.needs_review(self.place + "; ".join(self.problems) + f"; and {more:,} more" * bool(more))
+            rest = f"; and {more:,} more" if more else ""
+            self.reading.needs_review(self.place + "; ".join(self.problems) + rest)
 
     def _warn(self, message: str) -> None:
         self.reading.warnings.append(self.place + message)

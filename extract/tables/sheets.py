@@ -78,7 +78,9 @@ def excel_sheets(data: bytes) -> Iterator[Sheet]:
 def cell_text(cell: object) -> str:
     """A typed number is written so that it cannot be mistaken for thousands: 1.234 as 1.234e0."""
     if isinstance(cell, float):
-        return str(int(cell)) if cell.is_integer() else repr(cell) + "e0" * ("e" not in repr(cell))
+        if cell.is_integer():
+            return str(int(cell))
+        return repr(cell) if "e" in repr(cell) else f"{cell!r}e0"
     if isinstance(cell, date):
         return cell.isoformat()[:10]
     return "" if cell is None else str(cell)

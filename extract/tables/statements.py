@@ -63,7 +63,7 @@ def read_statements(sheet_name: str, rows: Rows, decimal_mark: Option[str | None
     assemblers: dict[object, Assembler] = {}
     title = Heading()
     for index, block in enumerate(blocks):
-        above = [*block.above, *[sheet_name] * (index == 0)]
+        above = [*block.above, sheet_name] if index == 0 else [*block.above]
         own = read_heading(above)
         own.fill_from(title, "company_id", "name", "unit", "currency", "period_end")
         title = own

@@ -22,7 +22,8 @@ def to_reading(report: Report) -> Reading:
         )
     reading = Reading("xbrl")
     currency, *others = (name for name, _ in Counter(str(fact.currency) for fact in facts).most_common())
-    reading.warnings += [f"amounts in {', '.join(others)} are left out; the report is in {currency}"] * bool(others)
+    if others:
+        reading.warnings.append(f"amounts in {', '.join(others)} are left out; the report is in {currency}")
     facts = [fact for fact in facts if fact.currency == currency]
     heading = _heading(facts, report.name)
     if _LEI.fullmatch(heading.company_id or "") and currency != "CZK":

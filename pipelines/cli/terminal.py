@@ -101,7 +101,7 @@ def show_rows(columns: Sequence[str], rows: Iterable[Sequence[object]], output_f
 def _inert(value: object) -> object:
     """A spreadsheet would run text that starts like a formula, unless an apostrophe comes first."""
     if isinstance(value, str):
-        return "'" * value.startswith(_FORMULA_STARTS) + printable(value)
+        return ("'" if value.startswith(_FORMULA_STARTS) else "") + printable(value)
     return str(value).lower() if isinstance(value, bool) else value
 
 

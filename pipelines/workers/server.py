@@ -53,7 +53,7 @@ def prefect_server(data: Path, port: int = 0, schedules: bool = False) -> Iterat
             "PREFECT_API_URL": url,
             "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{stem}.db",
             "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
-            "SERVER_SCHEDULES": "1" * schedules,
+            "SERVER_SCHEDULES": "1" if schedules else "",
         }
         server = start_child(__name__, listener.fileno(), environment, output)
     before = os.environ.copy()

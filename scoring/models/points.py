@@ -21,7 +21,7 @@ from scoring.measures import (
 )
 from scoring.model import Band, Model, Zones, bands
 from scoring.panel.peers import peer_quantile
-from scoring.values import Value, apply, choose, first_known, graded, held, is_zero, one_if, parameter, ratio
+from scoring.values import Value, apply, choose, clamp, first_known, graded, is_zero, one_if, parameter, ratio
 
 _net_debt = (liabilities - liquid_assets).named("net_debt")
 _payback_grade = choose(
@@ -99,7 +99,7 @@ def _limit(name: str) -> Value:
 
 
 def _points(value: Value, limit: Value) -> Value:
-    return held(apply(lambda x, by: x / by, "({}) / ({})", value, limit), 0, 2)
+    return clamp(apply(lambda x, by: x / by, "({}) / ({})", value, limit), 0, 2)
 
 
 _loan_rate = choose(
@@ -147,13 +147,13 @@ aspekt_global_rating = Model(
     name="Aspekt Global Rating",
     source="Aspekt Kilcullen, as printed by Koc 2021",
     terms=[
-        held(ratio(_operating_profit, sales), -0.5, 2).named("held_operating_margin"),
-        choose((equity <= 0, -0.5), otherwise=held(ratio(net_income, equity), -0.5, 2)).named("held_return_on_equity"),
-        held(ratio(_operating_profit, m.depreciation), 0, 2).named("held_depreciation_cover"),
-        held(ratio(_quick_funds, current_liabilities), 0, 1).named("held_quick_liquidity"),
-        held(ratio(equity, total_assets), 0, 1.5).named("held_equity_share"),
-        held(ratio(_operating_profit, total_assets), -0.3, 1).named("held_operating_return"),
-        held(ratio(sales, total_assets), 0, 0.5).named("held_asset_turnover"),
+        clamp(ratio(_operating_profit, sales), -0.5, 2).named("held_operating_margin"),
+        choose((equity <= 0, -0.5), otherwise=clamp(ratio(net_income, equity), -0.5, 2)).named("held_return_on_equity"),
+        clamp(ratio(_operating_profit, m.depreciation), 0, 2).named("held_depreciation_cover"),
+        clamp(ratio(_quick_funds, current_liabilities), 0, 1).named("held_quick_liquidity"),
+        clamp(ratio(equity, total_assets), 0, 1.5).named("held_equity_share"),
+        clamp(ratio(_operating_profit, total_assets), -0.3, 1).named("held_operating_return"),
+        clamp(ratio(sales, total_assets), 0, 0.5).named("held_asset_turnover"),
     ],
     zones=Zones(distress_below=1.5, safe_above=3.25),
     bands=bands({"AAA": 8.5, "AA": 7, "A": 5.75, "BBB": 4.75, "BB": 4, "B": 3.25, "CCC": 2.5, "CC": 1.5}, lowest="C"),

@@ -6,10 +6,10 @@ from datetime import date
 import numpy as np
 import polars as pl
 import pytest
+from pipelines.evaluation import backtest
 from scipy.stats import ks_2samp
 from sklearn.metrics import roc_auc_score
 
-from pipelines.evaluation import backtest
 from pipelines.settings import Settings
 from scoring.evaluation import metrics
 from scoring.evaluation.backtest import Backtest

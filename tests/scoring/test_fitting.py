@@ -6,8 +6,8 @@ from datetime import date
 import numpy as np
 import polars as pl
 import pytest
-
 from pipelines.evaluation import fit_model
+
 from pipelines.settings import Settings
 from scoring.fitted import methods
 from scoring.fitted.features import FEATURES

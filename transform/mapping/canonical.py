@@ -17,6 +17,8 @@ from transform.mapping.concepts import ConceptMapping, forms_with
 from transform.mapping.identities import ABSENT, BLANK, DOUBTFUL, PERIODS, PRINTED, Checked
 from transform.mapping.matching import UNMATCHED
 
+FEWEST_FAILED_SUMS = 3  # A misprint breaks one or two; more suggest a wrong reading.
+
 _ISSUES = pl.Schema(
     {
         "statement_id": pl.UInt64,
@@ -151,7 +153,7 @@ def _convert(form: Form, statements: pl.DataFrame, lines: pl.DataFrame, result: 
 def is_unreliable(checked: Checked) -> np.ndarray:
     """So many sums fail that the reading is likelier at fault than the document."""
     failures = checked.fails.sum(axis=1)
-    return (failures >= 3) & (2 * failures > checked.holds.sum(axis=1))
+    return (failures >= FEWEST_FAILED_SUMS) & (3 * failures > failures + checked.holds.sum(axis=1))
 
 
 def _doubt(period: str) -> pl.Expr:

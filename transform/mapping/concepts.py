@@ -42,6 +42,7 @@ def forms_with(mappings: Sequence[ConceptMapping]) -> dict[str, Form]:
                 sums.setdefault((mapping.item, mapping.namespace), []).append(Term(mapping.sign, rows[-1].item))
         harmonise = dict(form.harmonise)
         for (item, _), terms in sums.items():
-            harmonise[item] = [terms, *harmonise.get(item, [[Term(1, item)]] * (item in form.position))]
+            as_filed = [[Term(1, item)]] if item in form.position else []
+            harmonise[item] = [terms, *harmonise.get(item, as_filed)]
         found[form.name] = replace(form, rows=rows, harmonise=harmonise) if sums else form
     return found

@@ -44,10 +44,10 @@ def explain_company(
     chosen = periods if year is None else periods.filter(fiscal_year=year)
     if chosen.is_empty():
         known = f"; it has {', '.join(map(str, periods['fiscal_year']))}" if len(periods) else ""
-        raise WarehouseError(f"{company['company_key']} has no figures{f' for {year}' * bool(year)}{known}")
+        raise WarehouseError(f"{company['company_key']} has no figures{f' for {year}' if year else ''}{known}")
     period = chosen.row(-1, named=True)
     lineage = Lineage(connection, company, period["period_end"])
-    scope = ", consolidated" * lineage.amounts["is_consolidated"]
+    scope = ", consolidated" if lineage.amounts["is_consolidated"] else ""
     title = f"{company['name'] or ''} ({company['company_key']}), period ending {period['period_end']}{scope}".strip()
     if model is None:
         return [title, *_overview(connection, period, lineage)]
@@ -134,7 +134,8 @@ def _terms(connection: duckdb.DuckDBPyConnection, period: dict[str, Any], model:
         )
         for term, weight, formula in terms["term", "weight", "formula"].rows()
     ]
-    rows += [("constant", None, None, model["constant"])] * bool(model["constant"])
+    if model["constant"]:
+        rows.append(("constant", None, None, model["constant"]))
     return pl.DataFrame(
         rows, {"term": pl.String} | dict.fromkeys(("weight", "value", "contribution"), pl.Float64), orient="row"
     )

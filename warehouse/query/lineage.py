@@ -70,7 +70,7 @@ class Lineage:
         ]
         return [
             Origin(
-                "less " * (signs[line["form_row"]] < 0) + f"{line['mark'] or ''} {line['label']}".strip(),
+                ("less " if signs[line["form_row"]] < 0 else "") + f"{line['mark'] or ''} {line['label']}".strip(),
                 line["amount"],
                 place(source | line),
             )

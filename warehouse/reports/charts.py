@@ -86,7 +86,7 @@ def grade_shares(counts: pl.DataFrame, words: Wording) -> Markup:
         known = dict(shares.filter(risk_grade=grade)["label", "share"].rows())
         widths = np.array([known.get(label, 0) for label in labels])
         bars = axes.barh(range(len(labels)), widths, 0.8, left, color=colour, edgecolor="white", linewidth=0.5)
-        texts = [f"{width:.0f}" * bool(width >= 7) for width in widths]
+        texts = [f"{width:.0f}" if width >= 7 else "" for width in widths]
         axes.bar_label(bars, texts, label_type="center", color=ink, fontsize=8)
         left += widths
     axes.set_yticks(range(len(labels)), labels, color=_INK, linespacing=1)

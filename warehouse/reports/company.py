@@ -168,7 +168,8 @@ def _registers(facts: Row, words: Wording) -> Iterator[Row]:
     for register, day in checked.items():
         own = [name for name in SPELLS if _SPELL_REGISTERS.get(name, "ares") == register and facts[name]]
         findings = [words.spell(name, facts[name]) for name in own]
-        findings += [words("not_found")] * bool(register == "ares" and facts["is_missing_from_ares"])
+        if register == "ares" and facts["is_missing_from_ares"]:
+            findings.append(words("not_found"))
         yield {"register": register, "checked_on": day, "findings": findings}
 
 

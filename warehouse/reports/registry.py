@@ -95,7 +95,7 @@ def _curves(connection: duckdb.DuckDBPyConnection, words: Wording) -> Iterator[t
         curves = [
             (
                 f"{textwrap.shorten(words.field(row, 'name'), 26, placeholder='…')}, {words.number(row['auc'], 2)}"
-                + "*" * bool(row["warning"]),
+                + ("*" if row["warning"] else ""),
                 points.filter(model=pl.lit(row["model"]), horizon_years=horizon),
             )
             for row in league.filter(horizon_years=horizon).head(_CURVES).to_dicts()

@@ -31,7 +31,8 @@ def read_dump(file: IO[bytes], options: Options) -> Reading:
                 del subject.getparent()[0]
     except etree.XMLSyntaxError as error:
         raise syntax_error(error, options.limits) from error
-    records.reading.warnings += [f"{without_ico:,} subjects have no IČO and are left out"] * bool(without_ico)
+    if without_ico:
+        records.reading.warnings.append(f"{without_ico:,} subjects have no IČO and are left out")
     return records.finish()
 
 

@@ -82,7 +82,7 @@ def read_report(report: Json, closing: Json, unit: Json) -> Reading:
             raise UnreadableError(
                 f"the {kind} table has {len(cells)} cells, where template {template} has {rows * width}"
             )
-        rows_before = _TEMPLATES[template][0][1] * (kind == "liabilities")  # the form numbers on from the assets
+        rows_before = _TEMPLATES[template][0][1] if kind == "liabilities" else 0  # numbered on from the assets
         lines = [
             _line(start // width + 1, rows_before, cells[start : start + width])
             for start in range(0, len(cells), width)

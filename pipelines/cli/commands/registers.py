@@ -11,7 +11,7 @@ from pipelines.cli.commands.output import deliver, show_summary
 from pipelines.settings import Register, UsageError, load_settings
 
 if TYPE_CHECKING:
-    import polars as pl
+    from extract.tables.partners import Partners
 
 app = typer.Typer()
 
@@ -76,18 +76,13 @@ def groups(
     out: Out = None,
 ) -> None:
     """List the groups of related companies as they were on a day."""
-    from scoring.risk.groups import related_groups
-    from warehouse.release.published import scan_mart
+    from warehouse.query.groups import group_members
 
-    companies = scan_mart(data, "companies").select("country", "company_id", "name", "legal_form", "has_figures")
-    found = related_groups(
-        scan_mart(data, "links"), companies, as_of.date() if as_of else date.today(), load_settings(data).groups
-    )
-    rows = found.join(companies.collect(), on=["country", "company_id"]).select("group_id", "company_id", "name")
-    deliver(rows.columns, rows.sort("group_id", "company_id").iter_rows(), output_format, out)
+    rows = group_members(data, as_of.date() if as_of else date.today(), load_settings(data).groups)
+    deliver(rows.columns, rows.iter_rows(), output_format, out)
 
 
-def _partners(path: Path, encoding: str) -> "pl.DataFrame":
+def _partners(path: Path, encoding: str) -> "Partners":
     from extract.reading import UnreadableError
     from extract.tables.partners import read_partners
 

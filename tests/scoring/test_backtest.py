@@ -6,11 +6,10 @@ from datetime import date
 import numpy as np
 import polars as pl
 import pytest
-from pipelines.evaluation import backtest
 from scipy.stats import ks_2samp
 from sklearn.metrics import roc_auc_score
 
-from pipelines.settings import Settings
+from pipelines.upkeep import backtest
 from scoring.evaluation import metrics
 from scoring.evaluation.backtest import Backtest
 from scoring.evaluation.outcomes import with_outcomes
@@ -112,7 +111,8 @@ def test_nothing_is_known_before_its_time(site):
     site.run()
 
     def counts(lag):
-        rows = backtest(site.data, Settings(), date(2023, 6, 30), [1, 2], lag, ["risk_grade"])
+        backtest(site.request(), date(2023, 6, 30), [1, 2], lag, ["risk_grade"])
+        rows = site.mart("backtest")
         return rows["observations", "failures", "hits", "false_alarms"].rows()
 
     assert counts(0) == [(4, 1, 1, 1), (4, 2, 2, 0)]

@@ -6,7 +6,6 @@ from datetime import date
 import numpy as np
 import polars as pl
 import pytest
-from pipelines.evaluation import fit_model
 
 from pipelines.settings import Settings
 from scoring.fitted import methods
@@ -14,6 +13,7 @@ from scoring.fitted.features import FEATURES
 from scoring.fitted.stored import Predictor
 from scoring.fitted.training import fit, out_of_time_split, with_folds
 from warehouse import WarehouseError
+from warehouse.query.evaluation import fit_model
 from warehouse.store.fitted import MODEL_FILE, load_fitted
 
 END = date(2014, 12, 31)
@@ -76,7 +76,7 @@ def test_a_newer_or_damaged_model_is_refused(fitted, tmp_path):
 
 def test_three_years_ahead(site, shared):
     site.run(shared / "failures/poland_3y")
-    fit_model(site.data, Settings(), END, 3, 0, ["scorecard", "boosting", "lda"])
+    fit_model(site.data, Settings().models, END, 3, 0, ["scorecard", "boosting", "lda"])
     card = load_fitted(site.data).card
     assert card["auc"] >= 0.76
     assert card["brier"] < card["base_rate_brier"]
@@ -88,7 +88,7 @@ def test_shuffled_labels_teach_nothing(site, shared):
     others = pl.read_csv(folder / "panel.csv", columns=["company_id"])["company_id"].sample(len(events), seed=1)
     site.put("events.csv", events.with_columns(others).write_csv())
     site.run(site.inbox, folder / "panel.csv")
-    fit_model(site.data, Settings(), END, 1, 0, ["scorecard", "boosting", "lda"])
+    fit_model(site.data, Settings().models, END, 1, 0, ["scorecard", "boosting", "lda"])
     assert load_fitted(site.data).card["auc"] == pytest.approx(0.5, abs=0.05)
 
 

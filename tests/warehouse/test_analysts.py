@@ -11,12 +11,11 @@ import pyarrow as pa
 import pyarrow.dataset
 import pytest
 import sqlalchemy
-from pipelines.evaluation import backtest
 from playwright.sync_api import sync_playwright
 from python_calamine import CalamineWorkbook
 
 from examples.inventing import as_tax_xml
-from pipelines.settings import Settings
+from pipelines.upkeep import backtest
 from tests.support.filings import RUINED, filing
 from tests.support.site import ROOT
 from transform.quality import ISSUES
@@ -53,7 +52,7 @@ def demo(module_site):
     site.run(site.inbox, ROOT / "examples/inbox", today=date(2026, 12, 31))
     site.put("2022.xml", as_tax_xml(filing(50, current=RUINED)))
     site.run(today=date(2026, 12, 31))
-    backtest(site.data, Settings(), date(2026, 9, 30), [1, 2], 0, [])
+    backtest(site.request(), date(2026, 9, 30), [1, 2], 0, [])
     return site
 
 

@@ -126,7 +126,8 @@ def _lineage(sources: pl.DataFrame, table_amounts: pl.DataFrame) -> pl.DataFrame
 
 def _periods(sources: pl.DataFrame) -> pl.DataFrame:
     first = sources.filter(pl.col("key").is_first_distinct())
-    periods = first.select(*KEY, "currency", "is_consolidated", "period_start", "filed_on", "unit", source="role")
+    source = pl.col("role").replace("correction", "table")
+    periods = first.select(*KEY, "currency", "is_consolidated", "period_start", "filed_on", "unit", source=source)
     if len(first) == len(sources):
         return periods
     filed_role = pl.col("role").filter(pl.col("kind") != "table").first().fill_null("table")

@@ -1,4 +1,4 @@
-"""Pages a second from PDF to mapped lines, on one core, against a plain pdfplumber table loop.
+"""Pages a second from PDF to checked lines, on one core, against a plain pdfplumber table loop.
 
 python -m benchmarks.text_pdfs FOLDER
 """
@@ -13,8 +13,9 @@ from benchmarks.measuring import best_seconds
 from extract.limits import Limits
 from extract.pdf.document import PdfDocument, open_pdf
 from extract.wording.text import fold
-from transform.checking.read_again import read_text_layer
-from transform.checking.statement_check import match_lines
+from extract.wording.wording import kind_of_row
+from transform.checking.read_again import proved, read_text_layer
+from transform.checking.vocabulary import kinds_of
 from transform.mapping import matching, similarity
 
 
@@ -24,11 +25,10 @@ def main(folder: str) -> None:
 
     def bonita() -> None:
         # Start cold each time: with warm caches, these same files would cost almost nothing to match.
-        for cached in (fold, matching.match, similarity.comparer, similarity.words_of):
+        for cached in (fold, matching.match, similarity.comparer, similarity.words_of, kinds_of, kind_of_row):
             cached.cache_clear()
         for data in files:
-            for statement in read_text_layer(PdfDocument(data, Limits())).statements:
-                match_lines(statement.kind, statement.lines, statement.heading.year, is_partial=False)
+            proved(read_text_layer(PdfDocument(data, Limits())))
 
     def baseline() -> None:
         for data in files:

@@ -11,13 +11,13 @@ from contextvars import ContextVar
 
 # Raise a reader's version whenever its output changes. tests/extract/test_reader_versions.py fails until you do.
 READER_VERSIONS = {
-    "files": 1,  # the listing of archives, and the ids in paths
-    "unknown": 1,  # a file that no reader takes
-    "tables": 1,
+    "files": 2,  # the listing of archives, and the ids in paths
+    "unknown": 2,  # a file that no reader takes
+    "tables": 2,
     "tax_xml": 1,
     "xbrl": 1,
     "registers": 1,
-    "pages": 1,  # PDFs and images
+    "pages": 2,  # PDFs and images
 }
 
 _notes: ContextVar[dict[str, object] | None] = ContextVar("basis", default=None)

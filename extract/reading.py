@@ -48,6 +48,7 @@ class Heading:
     revision: int | None = None  # a correction has a higher one than its original
     is_consolidated: bool | None = None
     is_interim: bool | None = None
+    is_opening: bool | None = None  # an opening balance sheet, which closes no period
 
     @property
     def year(self) -> int | None:
@@ -83,6 +84,8 @@ class Statement:
     form: str | None = None  # set where the format itself names the form
     has_title: bool = True
     years_back: int = 0  # of a table's year column, counted from its latest one
+    withheld: tuple[str, ...] = ()  # of current and prior: columns that were filed, and are not to be published
+    has_blank_prior: bool = False  # last year's column is headed, and empty
     cell_boxes: dict[tuple[int, str], Box] = field(default_factory=dict)  # by line index and column
     cell_notes: list[CellNote] = field(default_factory=list)
 

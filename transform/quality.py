@@ -22,10 +22,9 @@ ISSUES = {
     ),
     "unknown_row": Issue("warning", "the row “{detail}” ({found}) is not in the statutory form"),
     "figure_withheld": Issue("error", "{item} could not be read with confidence and is withheld"),
-    "figure_repaired": Issue(
-        "info", "{item} was first read as {detail}; a closer look gave {found}, and the sums hold"
-    ),
-    "statement_withheld": Issue("error", "too many sums fail for the reading to be trusted, so the column is withheld"),
+    "figure_repaired": Issue("info", "{item} was first read as {detail}; with {found} the sums hold"),
+    "statement_withheld": Issue("error", "the column cannot be trusted, and is withheld: the file's reason says why"),
+    "suspect_column": Issue("error", "withheld: {detail}"),
     "conflict": Issue(
         "error", "{item} is {found} here and {expected} in {detail}; neither is known to be later, so it is withheld"
     ),

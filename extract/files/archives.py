@@ -2,9 +2,10 @@
 
 import io
 import posixpath
+import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from typing import IO
 
@@ -23,6 +24,24 @@ def is_ignored(name: str) -> bool:
     return name.startswith((".", "~$")) or name in ("__MACOSX", "Thumbs.db", "desktop.ini")
 
 
+def free_name(name: str, taken: Container[str]) -> str:
+    """A member's name, which leads nowhere outside its archive and is no other's."""
+    name = posixpath.normpath("/" + name.replace("\\", "/")).lstrip("/")
+    while name in taken:
+        name += " (again)"
+    return name
+
+
+def check_member(size: int, packed: int, limits: Limits) -> None:
+    limits.check("file_mb", size / MEGABYTE)
+    _check_expansion(size, packed, 10, limits)
+
+
+def _check_expansion(size: int, packed: int, harmless_mb: int, limits: Limits) -> None:
+    if size > harmless_mb * MEGABYTE:
+        limits.check("zip_expansion", size / max(packed, 1))
+
+
 @contextmanager
 def _explained() -> Iterator[None]:
     try:
@@ -38,14 +57,25 @@ class Archive:
             self._zip = zipfile.ZipFile(io.BytesIO(file) if isinstance(file, bytes) else file)
         self.members: dict[str, zipfile.ZipInfo] = {}
         for info in self._zip.infolist():
-            name = posixpath.normpath("/" + info.filename.replace("\\", "/")).lstrip("/")
+            name = free_name(info.filename, self.members)
             if name and not info.is_dir() and not any(map(is_ignored, name.split("/"))):
-                while name in self.members:
-                    name += " (again)"
                 self.members[name] = info
+        if self._is_signed_container():
+            self.members = {n: i for n, i in self.members.items() if n != "mimetype" and not n.startswith("META-INF/")}
         # The total catches members that share their compressed bytes.
         packed = max((info.header_offset + info.compress_size for info in self.members.values()), default=0)
-        self._check_expansion(sum(info.file_size for info in self.members.values()), packed, 256)
+        _check_expansion(sum(info.file_size for info in self.members.values()), packed, 256, limits)
+
+    def _is_signed_container(self) -> bool:
+        """ASiC. An office document has a `mimetype` too."""
+        if "mimetype" not in self.members:
+            return any(re.fullmatch(r"META-INF/\w*(signature|timestamp)\w*\.\w+", name) for name in self.members)
+        with _explained(), self.open("mimetype") as member:
+            return member.read(100).strip().startswith(b"application/vnd.etsi.asic")
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        return {name: info.file_size for name, info in self.members.items()}
 
     @property
     def document_format(self) -> str | None:
@@ -63,7 +93,7 @@ class Archive:
 
     def check_all(self) -> None:
         for info in self.members.values():
-            self._check(info)
+            check_member(info.file_size, info.compress_size, self.limits)
 
     def read(self, name: str) -> bytes:
         with _explained(), self.open(name) as member:
@@ -73,14 +103,6 @@ class Archive:
         info = self.members[name]
         if info.flag_bits & 1:
             raise UnreadableError("the zip member is password-protected")
-        self._check(info)
+        check_member(info.file_size, info.compress_size, self.limits)
         with _explained():
             return self._zip.open(info)
-
-    def _check(self, info: zipfile.ZipInfo) -> None:
-        self.limits.check("file_mb", info.file_size / MEGABYTE)
-        self._check_expansion(info.file_size, info.compress_size, 10)
-
-    def _check_expansion(self, size: int, packed: int, harmless_mb: int) -> None:
-        if size > harmless_mb * MEGABYTE:
-            self.limits.check("zip_expansion", size / max(packed, 1))

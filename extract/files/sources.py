@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from extract.files.archives import MEGABYTE, Archive, is_ignored, is_zip
+from extract.files.containers import Attachments, Container, Envelope, is_envelope, is_message, is_pdf
 from extract.formats import is_streamed
 from extract.limits import Limits
 from extract.reading import UnreadableError
@@ -25,7 +26,7 @@ class Entry(NamedTuple):
     location: str  # an absolute path, or a URL
     size: int
     stamp: str | None = None  # changes when the content may have
-    members: tuple[str, ...] = ()  # the way into nested zips
+    members: tuple[str, ...] = ()  # the way into nested containers
 
     @property
     def file(self) -> str:
@@ -119,16 +120,23 @@ def ids_in_path(file: str) -> list[str]:
     return found
 
 
+class Contents(NamedTuple):
+    """A PDF with attachments has both."""
+
+    sha256: str | None  # of a file that is to be read
+    members: list[Entry]
+
+
 class Fetcher:
     """Keeps the archives on the way to the last entry open, since the next is usually beside it."""
 
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
-        self._archives: dict[tuple[str, ...], Archive] = {}
+        self._containers: dict[tuple[str, ...], Container] = {}
 
     def content(self, entry: Entry) -> bytes:
         if entry.members:
-            return self._archive(entry._replace(members=entry.members[:-1])).read(entry.members[-1])
+            return self._container(entry._replace(members=entry.members[:-1])).read(entry.members[-1])
         self.limits.check("file_mb", entry.size / MEGABYTE)
         with _open(entry.location) as file:
             return file.read()
@@ -140,38 +148,54 @@ class Fetcher:
         with _open(entry.location) as file:
             return _open(entry.location) if is_streamed(file.read(_HEAD)) else None
 
-    def survey(self, entry: Entry) -> str | list[Entry]:
-        """A file's SHA-256, or an archive's members."""
+    def survey(self, entry: Entry) -> Contents:
         if entry.members:
-            data = self.content(entry)
-            return self._members(entry, data) or hashlib.sha256(data).hexdigest()
+            return self._contents(entry, self.content(entry))
         with _open(entry.location) as file:
             head = file.read(_HEAD)
-            if members := self._members(entry, head):
-                return members
+            if is_zip(head) and (members := self._members(entry, head)):
+                return Contents(None, members)
             if not is_streamed(head):
                 self.limits.check("file_mb", entry.size / MEGABYTE)
+            if is_pdf(head) or is_envelope(head) or is_message(head):
+                return self._contents(entry, head + file.read())
             digest = hashlib.sha256(head)
             while block := file.read(MEGABYTE):
                 digest.update(block)
-            return digest.hexdigest()
+            return Contents(digest.hexdigest(), [])
 
-    def _members(self, entry: Entry, head: bytes) -> list[Entry]:
-        if not is_zip(head) or (archive := self._archive(entry)).document_format:
+    def _contents(self, entry: Entry, data: bytes) -> Contents:
+        members = self._members(entry, data)
+        is_read = not members or is_pdf(data)
+        return Contents(hashlib.sha256(data).hexdigest() if is_read else None, members)
+
+    def _members(self, entry: Entry, data: bytes) -> list[Entry]:
+        """Of a zip on disk, `data` need only be the start."""
+        if not (is_zip(data) or is_pdf(data) or is_envelope(data) or is_message(data[:_HEAD])):
+            return []
+        container = self._container(entry, data)
+        if not container.sizes or (isinstance(container, Archive) and container.document_format):
             return []
         self.limits.check("zip_nesting", len(entry.members) + 1)
-        return [
-            entry._replace(size=info.file_size, members=(*entry.members, name))
-            for name, info in archive.members.items()
-        ]
+        return [entry._replace(size=size, members=(*entry.members, name)) for name, size in container.sizes.items()]
 
-    def _archive(self, entry: Entry) -> Archive:
+    def _container(self, entry: Entry, data: bytes | None = None) -> Container:
         way = (entry.location, *entry.members)
-        if way not in self._archives:
-            archive = Archive(self.content(entry) if entry.members else _open(entry.location), self.limits)
-            self._archives = {other: kept for other, kept in self._archives.items() if way[: len(other)] == other}
-            self._archives[way] = archive
-        return self._archives[way]
+        if way not in self._containers:
+            container = self._opened(entry, data)
+            self._containers = {other: kept for other, kept in self._containers.items() if way[: len(other)] == other}
+            self._containers[way] = container
+        return self._containers[way]
+
+    def _opened(self, entry: Entry, data: bytes | None) -> Container:
+        if not entry.members:
+            with _open(entry.location) as file:
+                if is_zip(file.read(4)):
+                    return Archive(_open(entry.location), self.limits)
+        data = data or self.content(entry)
+        if is_zip(data):
+            return Archive(data, self.limits)
+        return Attachments(data, self.limits) if is_pdf(data) else Envelope(data, self.limits)
 
 
 def _open(location: str) -> IO[bytes]:

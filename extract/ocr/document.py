@@ -1,17 +1,17 @@
 """A scanned document: only the pages that look like statements get full OCR."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 
 from extract.ocr.images import Pictures
 from extract.ocr.page import ScannedPage
-from extract.page.statements import find_statements
-from extract.page.tables import Table, read_tables
+from extract.page.tables import read_tables
 from extract.page.words import TextLine, text_lines
-from extract.reading import Statement
-from extract.wording.text import BLANKS, has_valid_check_digit, parse_amount, whole_number_mark
+from extract.reading import CellNote, Statement
+from extract.wording.text import BLANKS, parse_amount, whole_number_mark
 
 _FEW_PAGES = 3  # so few that they are all read
+_MOST_MORE = 6
 _MOST_HELD = 8  # pages, of about 35 MB each
 
 
@@ -19,6 +19,7 @@ class Scan:
     def __init__(self, pictures: Pictures, cache: Path | None) -> None:
         self.pictures, self.cache = pictures, cache
         self.lines: dict[int, list[TextLine]] = {}
+        self._passed_over: list[int] = []
         self._held: dict[int, ScannedPage] = {}  # the page in use comes last
 
     def page(self, number: int) -> ScannedPage:
@@ -35,20 +36,36 @@ class Scan:
         for page in self._held.values():
             page.save()
 
-    def statements(self, page_numbers: Iterable[int]) -> list[Statement]:
-        last: Table | None = None
+    def read_likely(self, page_numbers: Iterable[int], printed: Collection[int]) -> None:
+        """Reads the pages that look like statements, and the covers before them. `printed` pages have their text."""
+        sparse: list[int] = []
+        last_table = None
         for number in sorted(page_numbers):
             page = self.page(number)
-            previous = last if last and last.page == number - 1 and last.title != "other" else None
-            if self.pictures.pages <= _FEW_PAGES or page.glance().is_worth_reading(previous is not None):
-                self.lines[number] = text_lines(page.words())
-                tables = read_tables(self.lines[number], number, previous)
-                last = next(
-                    (t for t in reversed(tables) if t.title or t.side or any(r.mark for r in t.body.rows)), None
-                )
-        statements = find_statements(self.lines, "ocr")
-        _mend_ids(statements)
-        return statements
+            if self.pictures.pages <= _FEW_PAGES or page.glance().is_worth_reading(last_table == number - 1):
+                last_table = number if self._read(number) else None
+            elif page.glance().is_table:
+                self._passed_over.append(number)
+            elif number not in printed and page.is_sparse():
+                sparse.append(number)
+        last_page = max([*self.lines, *printed], default=0)
+        for number in sparse:
+            if number < last_page:
+                self._read(number)
+
+    def read_more(self, statement_pages: Collection[int]) -> bool:
+        """Tables whose title said nothing at a glance, for when a statement is missing. Returns whether any was."""
+        near = [n for n in self._passed_over if any(abs(n - page) <= 2 for page in statement_pages)]
+        more = (near if statement_pages else self._passed_over)[:_MOST_MORE]
+        for number in more:
+            self._read(number)
+        return bool(more)
+
+    def _read(self, number: int) -> bool:
+        """Returns whether the page ends in what may be a statement."""
+        self.lines[number] = lines = text_lines(self.page(number).words())
+        tables = [t for t in read_tables(lines, number) if t.title or t.side or t.is_marked] if lines else []
+        return bool(tables) and tables[-1].title != "other"
 
     def second_looks(self, statement: Statement) -> Callable[[tuple[int, str]], list[float | str | None]]:
         def look(cell: tuple[int, str]) -> list[float | str | None]:
@@ -59,6 +76,10 @@ class Scan:
 
     def illustrate(self, statement: Statement) -> None:
         """Adds a picture of the place to the note of each figure that stays doubtful."""
+        noted = {(note.line, note.column) for note in statement.cell_notes if not note.is_repair}
+        for line, column in sorted(statement.cell_boxes.keys() - noted):
+            if column in ("current", "prior") and column in (statement.lines[line].doubtful or ""):
+                statement.cell_notes.append(CellNote(line, column, getattr(statement.lines[line], column), None, False))
         for index, note in enumerate(statement.cell_notes):
             if not note.is_repair and (box := statement.cell_boxes.get((note.line, note.column))):
                 picture = self.page(statement.lines[note.line].page or 1).picture(box)
@@ -71,12 +92,3 @@ def _amount(text: str) -> float | str | None:
         return None
     amount = parse_amount(text, whole_number_mark([text]))
     return text if amount is None else amount
-
-
-def _mend_ids(statements: list[Statement]) -> None:
-    """An IČO that fails its check digit was misread, if the rest of the document has one that passes."""
-    ids = {statement.heading.company_id for statement in statements}
-    valid = [ico for ico in ids if ico and has_valid_check_digit(ico)]
-    for statement in statements:
-        if len(valid) == 1 and statement.heading.company_id:
-            statement.heading.company_id = valid[0]

@@ -62,6 +62,9 @@ class ScannedPage:
             self._known["turns"] = found.quarter_turns
         return found
 
+    def is_sparse(self) -> bool:
+        return bool(self._once("is sparse", lambda: triage.is_sparse(self._scanned)))
+
     @cached_property
     def _clean(self) -> CleanPage:
         turns = self._once("turns", lambda: triage.quarter_turns(self._scanned))

@@ -14,6 +14,7 @@ from extract.wording.wording import kind_of_row, kind_of_title, letters, may_ope
 
 _SIDE = 1500  # pixels
 _MOST_HEADINGS = 16
+_MOST_LETTERS_ON_A_COVER = 350
 _A_WORD, _LONGEST_HEADING = 6, 17  # in glyph heights; a title is known by its start
 
 
@@ -45,6 +46,16 @@ def glance(gray: np.ndarray) -> Glance:
         page.text, page.ink = page.text[::-1, ::-1].copy(), page.ink[::-1, ::-1].copy()
         phrases = _phrases(page.ink, page.glyph)
     return Glance(turns, is_table, _headings(page, phrases) if is_table else [])
+
+
+def is_sparse(gray: np.ndarray) -> bool:
+    """Whether it has as few letters as a cover or a divider."""
+    shrink = min(1, _SIDE / max(gray.shape))
+    ink = cleaning.ink_of(
+        cleaning.flattened(cv2.resize(gray, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA))
+    )
+    sides = cleaning.glyphs_of(ink)[:, 2:4].max(axis=1, initial=0)
+    return 10 < int((sides > _SIDE / 250).sum()) < _MOST_LETTERS_ON_A_COVER
 
 
 def quarter_turns(gray: np.ndarray) -> int:

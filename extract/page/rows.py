@@ -1,23 +1,17 @@
 """The body of a table: marks, wrapped labels and amounts gathered into rows, by geometry alone."""
 
 import re
-from dataclasses import dataclass, field
-from itertools import pairwise
+from dataclasses import dataclass, field, replace
 from statistics import median
 
-from extract.page.columns import Column
-from extract.page.words import TextLine, Word, join, phrases_of
+from extract.page.cells import Column, SplitLine, counts_up, has_amounts, split_lines
+from extract.page.words import TextLine, Word, is_wordy, join, phrases_of
 from extract.wording.text import BLANKS, fold
 
-_NUMBER = re.compile(r"[-−–(+]?\d[\d.,'’ ]*[-)]?")
-_LEADING_GROUPS = re.compile(r"[-−–(+]? ?\d{1,3}( \d{3})*")
-_NEXT_GROUP = re.compile(r"\d{3}([.,](\d{1,2}|-))?[-)]?")
-_SIGNS = frozenset("-−–—(")
 _MARK_PART = r"(?:[IVXl]{1,4}|[A-Z]|\d{1,2}|[*+]+)"
 _MARK = re.compile(rf"\.?(?:{_MARK_PART}[.,]*){{1,8}}")
 _GLUED_MARK = re.compile(rf"((?:{_MARK_PART}\.)+\d?|\*+)([^\W\d_][^\W\d_A-Z]{{2,}}.*)")
-_END_OF_TABLE = re.compile(r"sestaveno|podpisovy|okamzik sestaveni|datum sestaveni|pravni forma")
-_FOOTER = re.compile(r"stran(k?a|y)\b|str\.|list\b|vytisten|zpracovano")
+_NO_ROW = re.compile(r"stran(k?a|y)\b|str\.|list\b|vytisten|zpracovano|(d?ico?|identifikacni cislo)\b")
 
 
 @dataclass
@@ -26,12 +20,16 @@ class Row:
     bottom: float
     mark: str = ""
     label: str = ""
-    cells: dict[str, Word] = field(default_factory=dict)
+    cells: dict[int, Word] = field(default_factory=dict)  # by column
     has_number: bool = False  # the printed row number: it anchors a blank row, and means nothing
 
     @property
     def has_values(self) -> bool:
         return self.has_number or bool(self.cells)
+
+    @property
+    def is_marked(self) -> bool:
+        return bool(re.search(r"[A-Z*+.]", self.mark))
 
     def can_take(self, other: "Row") -> bool:
         clashes = (self.mark and other.mark) or (self.has_number and other.has_number)
@@ -46,167 +44,81 @@ class Row:
             self.top, self.bottom = min(self.top, other.top), max(self.bottom, other.bottom)
 
 
-@dataclass
-class Body:
-    rows: list[Row]
-    edges: dict[str, tuple[float, float]]  # how far each column's figures reach, left and right
-
-
-def read_body(lines: list[TextLine], columns: list[Column]) -> Body:
+def read_rows(lines: list[TextLine]) -> tuple[list[Column], list[Row]]:
     lines = _table_lines(lines)
-    if not lines or not columns:
-        return Body([], {})
+    if not lines:
+        return [], []
     height = median(line.box.height for line in lines)
-    space = _widest_space(lines)
-    tokens = [_join_numbers(line.words, space) for line in lines]
-    start = columns[0].left
-    amounts = [[word for word in line if word.right > start and _is_cell(word, start)] for line in tokens]
-    edges = _column_edges([word for line in amounts for word in line if _NUMBER.fullmatch(word.text)], columns)
-    stubs = [[word for word in line if word not in cells] for line, cells in zip(tokens, amounts, strict=True)]
-    numbers = _row_numbers(stubs)
-    label_starts = [next((w.left for w in stub if _is_wordy(w)), None) for stub in stubs]
-    label_left = median([left for left in label_starts if left is not None] or [start])
+    columns, split = split_lines(lines)
+    amounts_from = columns[0].left if columns else float("inf")
+    numbers = _leading_row_numbers(split)
+    label_starts = [next((word.left for word in line.stub if is_wordy(word)), None) for line in split]
+    label_left = median([left for left in label_starts if left is not None] or [lines[0].box.left])
 
     parts: list[Row] = []
-    for stub, cells in zip(stubs, amounts, strict=True):
-        text = _label_words([word for word in stub if word not in numbers], start, label_left + 8 * height)
-        box = join(text or stub or cells)
-        part = Row(box.top, box.bottom, has_number=any(word in numbers for word in stub))
+    for stub, cells in split:
+        text = _label_words([word for word in stub if word not in numbers], amounts_from, label_left + 8 * height)
+        box = join(text or [*cells.values()] or stub)
+        number = cells.pop(0, None) if columns and columns[0].is_numbering else None
+        part = Row(box.top, box.bottom, cells=cells, has_number=bool(number or numbers.intersection(stub[:1])))
         part.mark, part.label = _split_mark(text, label_left + 1.5 * height)
         if not part.mark and _is_unreadable_mark(text, label_left):
             part.mark, part.label = "?", " ".join(word.text for word in text[1:])
-        if part.mark and text[0].left > label_left - height and any(p.label.endswith("+") for p in parts[-2:]):
+        if part.mark and text[0].left > label_left - height and any(_is_unfinished(p.label) for p in parts[-2:]):
             part.mark, part.label = "", f"{part.mark} {part.label}".strip()  # a formula that wraps
-        for cell in cells:
-            role = next((r for r, (left, right) in edges.items() if cell.left < right and cell.right > left), "")
-            if role:
-                part.cells[role] = join([part.cells[role], cell]) if role in part.cells else cell
         if part.mark or part.label or part.has_values:
             parts.append(part)
-    return Body(_gather(parts, height), edges)
+    return columns, _gather(parts, height)
+
+
+def _table_lines(lines: list[TextLine]) -> list[TextLine]:
+    kept: list[TextLine] = []
+    has_begun = False
+    for index, line in enumerate(lines):
+        is_numbering = _is_column_numbering(line, has_begun, lines[max(index - 1, 0) : index + 2])
+        if not is_numbering and not any(_NO_ROW.match(text) for text in line.folded):
+            kept.append(line)
+            has_begun = has_begun or has_amounts(line)
+    return kept
+
+
+def _is_column_numbering(line: TextLine, has_begun: bool, neighbours: list[TextLine]) -> bool:
+    """The form's "a b c 1 2 3 4" under the headings. Further down, or beside a label, bare digits are amounts."""
+    texts = [word.text for word in line.words]
+    if any(len(text) > 1 for text in texts if not text.isalpha() or text[0].isupper()):
+        return False
+    labels = [other.box for other in neighbours if any(is_wordy(w) and w.text[0].isupper() for w in other.words)]
+    is_beside_label = any(abs(box.middle - line.box.middle) < 0.75 * line.box.height for box in labels)
+    return sum(map(str.isdecimal, texts)) > 1 and ("b" in texts or not (has_begun or is_beside_label))
+
+
+def _leading_row_numbers(lines: list[SplitLine]) -> set[Word]:
+    """Some programs number the rows before their marks."""
+    found = [line.stub[0] for line in lines if line.stub and line.stub[0].text.isdecimal()]
+    centre = median(word.centre for word in found) if found else 0
+    stack = [word for word in found if abs(word.centre - centre) < 1.5 * word.height]
+    return set(stack) if counts_up(stack) and len(stack) > 0.5 * sum(bool(line.stub) for line in lines) else set()
+
+
+def starts_with_mark(line: TextLine) -> bool:
+    first = line.words[0]
+    return _is_mark(first) and bool(re.search(r"[A-Z*+]", first.text) and re.search(r"[.*+]", first.text))
+
+
+def _is_unfinished(label: str) -> bool:
+    return label.endswith("+") or label.count("(") > label.count(")")
 
 
 def _label_words(words: list[Word], amounts_from: float, formulas_from: float) -> list[Word]:
     """A label may run on under the first column's heading, but none starts there. Formulas are left out."""
-    return [
-        word
-        for phrase in phrases_of(words)
-        if phrase[0].left < amounts_from
-        if phrase[0].left < formulas_from or any(_is_wordy(w) and w.text != "Součet" for w in phrase)
-        for word in phrase
-    ]
-
-
-def _table_lines(lines: list[TextLine]) -> list[TextLine]:
-    kept = []
-    for line in lines:
-        if any(_END_OF_TABLE.match(text) for text in line.folded):
-            break
-        if not _is_column_numbering(line) and not any(_FOOTER.match(text) for text in line.folded):
-            kept.append(line)
+    kept: list[Word] = []
+    for phrase in phrases_of(words):
+        first, is_text = phrase[0], any(is_wordy(word) and word.text != "Součet" for word in phrase)
+        if first.left < amounts_from and (first.left < formulas_from or is_text):
+            if is_text and first.text[0].isupper() and any(map(is_wordy, kept)):
+                kept.append(first._replace(text="/", right=first.left))  # perhaps a translation
+            kept += phrase
     return kept
-
-
-def _is_column_numbering(line: TextLine) -> bool:
-    """The form's "a b c 1 2 3 4" under the headings."""
-    texts = [word.text for word in line.words]
-    digits = [int(text) for text in texts if text.isdecimal()]
-    if any(len(text) > 1 for text in texts if not text.isalpha() or text[0].isupper()):
-        return False
-    rises = [after > before for before, after in pairwise(digits)]
-    return bool(rises) and (all(rises) or digits[-3:] == [2, 3, 4])
-
-
-def _widest_space(lines: list[TextLine]) -> float:
-    """The widest gap, in digit widths, that still only separates thousands."""
-    pitches = sorted(
-        (word.right - word.left) / len(word.text) / word.height for line in lines[:12] for word in line.words
-    )
-    is_monospaced = pitches[len(pitches) // 10] > 0.97 * pitches[-len(pitches) // 10]
-    return 1.2 if is_monospaced else 0.8
-
-
-def _join_numbers(words: list[Word], space: float) -> list[Word]:
-    """Join groups of thousands, and a detached minus or bracket to its number."""
-    joined = [words[0]]
-    for word in words[1:]:
-        last = joined[-1]
-        gap = word.left - last.right
-        if word.text[0].isdigit():
-            digit_width = (word.right - word.left) / max(len(word.text) - 0.5 * (not word.text.isdigit()), 1)
-            if gap < space * digit_width and _NEXT_GROUP.fullmatch(word.text) and _LEADING_GROUPS.fullmatch(last.text):
-                joined[-1] = join([last, word])
-                continue
-            if last.text in _SIGNS and gap < 1.2 * word.height:
-                joined[-1] = join([last, word], "")
-                continue
-        elif word.text in ")-" and gap < 0.4 * word.height and _NUMBER.fullmatch(last.text):
-            joined[-1] = join([last, word], "")
-            continue
-        joined.append(word)
-    return joined
-
-
-def _is_cell(word: Word, start: float) -> bool:
-    """A number, a sign, or something that stands in for a number and cannot be read."""
-    if _NUMBER.fullmatch(word.text):
-        return True
-    return word.left > start - word.height and bool(word.text in _SIGNS or re.search(r"\d|##", word.text))
-
-
-def _column_edges(numbers: list[Word], columns: list[Column]) -> dict[str, tuple[float, float]]:
-    """Find the stacks of figures, and give each to the heading above it."""
-    stacks: list[list[Word]] = []
-    for word in sorted(numbers, key=lambda word: word.right):
-        if stacks and word.left < stacks[-1][-1].right and median(other.right for other in stacks[-1][-3:]) > word.left:
-            stacks[-1].append(word)
-            continue
-        stacks.append([word])
-    by_column: dict[int, list[Word]] = {}
-    for stack in stacks:
-        right = stack[len(stack) // 2].right
-        index = max(i for i, column in enumerate(columns) if i == 0 or column.left < right - 1)
-        rival = by_column.get(index)
-        # Of two stacks under one heading the first is its own, unless that is only a stray figure.
-        if rival is None or (len(stack) > 3 * len(rival) and not _counts_up(stack)):
-            by_column[index] = stack
-    edges = {}
-    for index, column in enumerate(columns):
-        if column.role and (own := by_column.get(index)):
-            edges[column.role] = (min(word.left for word in own), max(word.right for word in own))
-    return _widen_leftwards(edges)
-
-
-def _widen_leftwards(edges: dict[str, tuple[float, float]]) -> dict[str, tuple[float, float]]:
-    """A minus may stand at the far left of its cell, so a column reaches a little past its widest figure."""
-    widened, previous = {}, 0.0
-    for role, (left, right) in edges.items():
-        widened[role] = (max(left - 12, previous + 0.5), right)
-        previous = right
-    return widened
-
-
-def _counts_up(stack: list[Word]) -> bool:
-    texts = [word.text for word in sorted(stack, key=lambda word: word.top)]
-    values = [int(text) for text in texts if text.isdecimal() and len(text) < 4]
-    rises = sum(after > before for before, after in pairwise(values))
-    return len(values) >= max(3, 0.8 * len(texts)) and rises >= 0.75 * (len(values) - 1)
-
-
-def _row_numbers(stubs: list[list[Word]]) -> set[Word]:
-    """Printed row numbers: a stack of rising integers after the labels, or before the marks."""
-    for position in (-1, 0):
-        found = [stub[position] for stub in stubs if stub and stub[position].text.isdecimal()]
-        if found:
-            centre = median(word.centre for word in found)
-            stack = [word for word in found if abs(word.centre - centre) < 1.5 * word.height]
-            if _counts_up(stack) and (position == -1 or len(stack) > 0.6 * len(stubs)):
-                return set(stack)
-    return set()
-
-
-def _is_wordy(word: Word) -> bool:
-    return len(word.text) > 3 and word.text.isalpha() and not set(word.text) <= set("IVXl")
 
 
 def _split_mark(words: list[Word], marks_until: float) -> tuple[str, str]:
@@ -240,13 +152,14 @@ def _gather(parts: list[Row], height: float) -> list[Row]:
     A mark or amounts on a line of their own belong to the nearest label, whichever way the cells are aligned.
     """
     rows: list[Row] = []
-    for part in parts:
+    for index, part in enumerate(parts):
         if not part.label:
             continue
-        continues = not part.label[0].isupper() or part.label.startswith("Součet")
-        continues |= bool(rows) and rows[-1].label.endswith("+") and not part.has_values
-        if rows and continues and part.top - rows[-1].bottom < 0.8 * height and _may_wrap(rows[-1], part):
+        is_near = bool(rows) and part.top - rows[-1].bottom < 0.8 * height and _may_wrap(rows[-1], part)
+        if is_near and _continues(rows[-1], part):
             rows[-1].take(part)
+        elif is_near and not part.mark and not part.has_values and _is_between(rows[-1], parts[index - 1], part):
+            rows[-1].take(replace(part, label=f"/ {part.label}"))  # perhaps a translation
         else:
             rows.append(part)
     loose: list[Row] = []
@@ -261,6 +174,23 @@ def _gather(parts: list[Row], height: float) -> list[Row]:
         elif _stands_alone(part):
             loose.append(part)
     return sorted(rows + loose, key=lambda row: row.top)
+
+
+def _continues(row: Row, part: Row) -> bool:
+    if not part.label[0].isupper() or part.label.startswith("Součet"):
+        return True
+    if row.label.endswith("+"):
+        return not part.has_values
+    is_in_capitals = row.label.isupper() and part.label.isupper() and bool(row.mark) and not part.mark
+    return is_in_capitals and row.has_values != part.has_values and "CELKEM" not in part.label
+
+
+def _is_between(row: Row, amounts: Row, part: Row) -> bool:
+    """Amounts set half way between two lines make them one label."""
+    middle = (amounts.top + amounts.bottom) / 2
+    is_centred = abs(middle - (row.top + part.bottom) / 2) < 0.25 * (amounts.bottom - amounts.top)
+    is_tight = amounts.top < row.bottom and part.top < amounts.bottom
+    return not amounts.label and amounts.has_values and not row.has_values and is_centred and is_tight
 
 
 def _may_wrap(row: Row, part: Row) -> bool:

@@ -1,141 +1,183 @@
-"""The table builder: one page of words, from any reader, to its tables and the titles above them."""
+"""The table builder: one page of words, from any reader, to its tables and what is printed above them.
+
+Where a table stands and which columns it has comes from its figures alone. Titles and headings are only recorded.
+"""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import zip_longest
+from statistics import median
 
-from extract.page.columns import Caption, Column, captions, columns_under, is_heading, is_rest_of_heading
-from extract.page.rows import Body, read_body
-from extract.page.words import TextLine, Word, join
+from extract.page.bands import Band, caption_columns, heading_bands, scope_columns
+from extract.page.cells import Column, has_amounts
+from extract.page.panels import panels_of
+from extract.page.rows import Row, read_rows, starts_with_mark
+from extract.page.title_block import read_title_block
+from extract.page.titles import titles_in
+from extract.page.words import TextLine, is_wordy
 from extract.reading import Heading
-from extract.wording.heading import ID_LABEL, is_auditors, read_heading, unbox
-from extract.wording.text import fold, has_valid_check_digit
-from extract.wording.wording import kind_of_title, letters
+from extract.wording.heading import compiled_on
+from extract.wording.wording import kind_of_row, letters
+
+_END_OF_TABLE = re.compile(r"sestaveno|podpisovy|okamzik sestaveni|datum sestaveni|pravni forma")
+_HEADING_FACT = re.compile(r"\b(ico?|dic|psc|tel|stran[ay]|rok|mesic|dne|dni)\b")
+_SIDES = {"aktiva": "assets", "pasiva": "liabilities"}
+_FOOT_LINES = 8
+_WIDEST_GAP = 3.5  # between two lines of one table, in line heights
 
 
 @dataclass
 class Table:
     page: int
     columns: list[Column]
-    body: Body
+    rows: list[Row]
     heading: Heading
     title: str | None = None  # the kind of statement announced above the table
     side: str | None = None  # AKTIVA or PASIVA among the column headings
+    is_only_title: bool = True  # on its page
+    left: float = 0  # of its labels
+    blank_periods: set[str] = field(default_factory=set)  # those whose heading stands over no figures
+
+    @property
+    def filled_rows(self) -> list[Row]:
+        return [row for row in self.rows if row.cells]
+
+    @property
+    def is_marked(self) -> bool:
+        rows = self.filled_rows or self.rows
+        return sum(row.is_marked for row in rows) >= max(len(rows) / 3, 1)
 
 
 @dataclass
-class _Band:
+class _Block:
     first: int
-    last: int
-    captions: list[Caption]
+    end: int
+    band: Band | None = None
+    kind: str | None = None
+    has_labels: bool = False
+    amount_lines: int = 0
+
+    def ends_before(self, opened_kind: str | None) -> bool:
+        """The row that shows which statement it is may be its second or third."""
+        is_beginning = self.kind is None and self.band is not None and self.amount_lines < 3
+        return opened_kind not in (None, self.kind) and not is_beginning
 
 
-def read_tables(lines: list[TextLine], page: int, previous: Table | None) -> list[Table]:
-    """`previous` is the last table of the page before, whose columns a table with no heading continues."""
-    if not lines:
-        return []
-    bands = _heading_bands(lines)
-    titles = {i: kind for i, line in enumerate(lines) if (kind := title_of(line))}
+def read_tables(lines: list[TextLine], page: int) -> list[Table]:
+    """In reading order. A title with nothing under it gives a table without rows."""
+    return [table for panel in panels_of(lines) if panel for table in panel_tables(panel, page)]
+
+
+def panel_tables(lines: list[TextLine], page: int) -> list[Table]:
+    bands = heading_bands(lines)
+    titles = {
+        index: kind
+        for index, kind in titles_in(lines).items()
+        if not any(band.first <= index <= band.last + 1 for band in bands if kind == "other")
+    }
     tables = []
-    first_stop = min([*titles, *(band.first for band in bands), len(lines)])
-    if previous and first_stop > 0:
-        body = read_body(lines[:first_stop], previous.columns)
-        if _continues(body, previous.body, has_heading_below=first_stop < len(lines)):
-            tables.append(Table(page, previous.columns, body, Heading()))
-
-    for number, band in enumerate(bands):
-        until = bands[number + 1].first if number + 1 < len(bands) else len(lines)
-        until = min((i for i in titles if band.last < i < until), default=until)
-        columns = columns_under(band.captions)
-        body = read_body(lines[band.last + 1 : until], columns)
-        filled = [row for row in tables[-1].body.rows if row.cells and row.mark] if tables else []
-        since = filled[-1].bottom if filled else 0
-        above = [
-            i for i in range(bands[number - 1].last + 1 if number else 0, band.last + 1) if lines[i].box.top >= since
-        ]
-        title = next((titles[i] for i in reversed(above) if i in titles), None)
-        heading = _heading([lines[i] for i in above], columns)
-        side = _side(lines[max(band.first - 1, 0) : band.last + 2])
-        tables.append(Table(page, columns, body, heading, title, side))
+    since = 0  # where the last table of any size ended
+    blocks = _blocks(lines, bands, titles)
+    for block, following in zip_longest(blocks, blocks[1:]):
+        table = _table(lines, block, since, titles, page)
+        is_title_block = table.title and following and following.band and not table.is_marked and not block.kind
+        if not block.band and (is_title_block or not (table.filled_rows or table.is_marked)):
+            continue
+        tables.append(table)
+        if len(table.filled_rows) > 2 or table.is_marked:
+            bottom = next(row for row in reversed(table.rows) if row.cells or row.is_marked).bottom
+            since = next((i for i in range(block.first, block.end) if lines[i].box.top >= bottom - 1), block.end)
+    last = max(titles, default=-1)
+    if last >= since and not (tables and tables[-1].title == titles[last]):
+        tables.append(Table(page, [], [], read_title_block(lines[since : last + 8], [], 0), titles[last]))
+    elif tables:
+        # The head of the page is above all its statements, and a line at its foot may give their unit.
+        shared = read_title_block([*lines[: min(titles, default=0)], *lines[since:][-_FOOT_LINES:]], [], 0)
+        for table in tables:
+            table.heading.fill_from(shared, "unit", "currency")
+    compiled = compiled_on(" ".join(text for line in lines for text in line.folded))
+    for table in tables:
+        table.is_only_title = len(set(titles.values())) == 1
+        table.heading.compiled_on = table.heading.compiled_on or compiled
     return tables
 
 
-def title_of(line: TextLine) -> str | None:
-    if line.words[-1].text.isdecimal() and len(line.phrases) > 1 and len(line.texts[-1]) < 4:
-        return None  # a table of contents, or a row with its amount
-    return next(filter(None, (kind_of_title(text) for text in [*line.folded, "".join(line.folded)])), None)
+def _table(lines: list[TextLine], block: _Block, since: int, titles: dict[int, str], page: int) -> Table:
+    body, top = lines[block.first : block.end], block.band.first if block.band else block.first
+    above, band = lines[since:top], lines[top : block.first]
+    columns, rows = read_rows(body)
+    blank_periods = caption_columns(columns, band)
+    scopes = scope_columns(columns, [line for i, line in enumerate(above, since) if i not in titles][-2:] + band)
+    columns_from = columns[0].left - 6 * band[0].words[-1].height if columns and band else float("inf")
+    return Table(
+        page,
+        columns,
+        rows,
+        read_title_block([line for line in above if line is not scopes], band, columns_from),
+        title=next((titles[i] for i in reversed(range(since, block.first)) if i in titles), None),
+        side=_side([*above[-1:], *band, *body[:1]]),
+        left=min((word.left for line in body for word in line.words if is_wordy(word)), default=0),
+        blank_periods=blank_periods,
+    )
 
 
-def _heading_bands(lines: list[TextLine]) -> list[_Band]:
-    left, right = min(line.box.left for line in lines), max(line.box.right for line in lines)
-    bands: list[_Band] = []
+def _blocks(lines: list[TextLine], bands: list[Band], titles: dict[int, str]) -> list[_Block]:
+    """Runs of lines that may be a table's body. Too many cuts do no harm: the pieces are joined by their labels."""
+    height = median(line.box.height for line in lines)
+    in_bands = {index: band for band in bands for index in range(band.first, band.last + 1)}
+    blocks: list[_Block] = []
+    is_open, free_from = False, 0
     for index, line in enumerate(lines):
-        found = captions(line, left + 0.25 * (right - left))
-        if not found:
-            is_next = bands and bands[-1].last == index - 1 and _is_same_band(lines[index - 1 : index + 1])
-            if is_next and len(letters("".join(line.folded))) > 3 and is_rest_of_heading(line):
-                bands[-1].last = index
+        if band := in_bands.get(index):
+            is_open, free_from = index == band.last, index + 1
+            if is_open:
+                blocks.append(_Block(index + 1, index + 1, band, _side(lines[band.first : index + 1])))
             continue
-        if bands and _is_same_band(lines[bands[-1].last : index + 1]):
-            bands[-1].last = index
-            bands[-1].captions += found
-        else:
-            bands.append(_Band(index, index, found))
-    return [band for band in bands if is_heading(band.captions)]
+        if index in titles or any(_END_OF_TABLE.match(text) for text in line.folded):
+            is_open, free_from = False, index + 1
+            continue
+        kind = _opened_kind(line)
+        if is_open and blocks[-1].amount_lines:
+            is_far = line.box.top - lines[index - 1].box.bottom > _WIDEST_GAP * height
+            if is_far or blocks[-1].ends_before(kind):
+                is_open, free_from = False, index
+        if not is_open and (kind or _is_row(line) or _is_set_lower(line, lines[index - 1])):
+            blocks.append(_Block(_start_of_row(lines, index, free_from), index))
+            is_open = True
+        if is_open:
+            block = blocks[-1]
+            block.end, block.kind = index + 1, kind or block.kind
+            block.has_labels = block.has_labels or any(map(is_wordy, line.words))
+            block.amount_lines += block.has_labels and has_amounts(line)
+    return blocks
 
 
-def _is_same_band(lines: list[TextLine]) -> bool:
-    has_amounts = any(re.search(r"\d\d$", line.box.text) for line in lines[1:-1])
-    return not has_amounts and lines[-1].box.top - lines[0].box.bottom < 2.6 * lines[-1].words[-1].height
+def _opened_kind(line: TextLine) -> str | None:
+    label = next((text for text in line.folded if len(text) > 5), "")
+    return kind_of_row(re.sub(r"^(\S{1,4}\.\S* )+|[\d ]+$", "", label.partition(" / ")[0])) if label else None
+
+
+def _is_row(line: TextLine) -> bool:
+    if starts_with_mark(line):
+        return has_amounts(line) or (len(line.phrases) > 1 and any(map(is_wordy, line.phrases[1])))
+    return has_amounts(line) and any(map(is_wordy, line.words)) and not _HEADING_FACT.search(" ".join(line.folded))
+
+
+def _is_set_lower(line: TextLine, above: TextLine) -> bool:
+    """A row's amounts, a little below its label."""
+    is_beside = above.box.top < line.box.top < above.box.bottom and above.box.right < line.words[-1].left
+    return is_beside and has_amounts(line) and any(map(is_wordy, above.words))
+
+
+def _start_of_row(lines: list[TextLine], index: int, free_from: int) -> int:
+    """Its label may have begun on the lines above, and its amounts may stand a little higher."""
+    while index > free_from and lines[index].box.top - lines[index - 1].box.bottom < 0.6 * lines[index].box.height:
+        label = next((word.text for word in lines[index].words if len(word.text) > 1 and word.text.isalpha()), "a")
+        if label[0].isupper() and lines[index - 1].box.bottom < lines[index].box.middle:
+            break
+        index -= 1
+    return index
 
 
 def _side(lines: list[TextLine]) -> str | None:
-    sides = {"aktiva": "assets", "pasiva": "liabilities"}
-    return next((sides[word] for line in lines for text in line.folded if (word := letters(text)) in sides), None)
-
-
-def _continues(body: Body, before: Body, has_heading_below: bool) -> bool:
-    filled = [row for row in body.rows if row.cells]
-    if not filled:
-        return not has_heading_below and sum(bool(row.mark) for row in body.rows) > 2
-    is_marked = sum(bool(row.mark) for row in filled) > len(filled) / 2
-    return is_aligned(body, before) and (is_marked or not any(row.mark for row in before.rows))
-
-
-def is_aligned(body: Body, before: Body) -> bool:
-    shared = body.edges.keys() & before.edges.keys()
-    return bool(shared) and all(abs(body.edges[role][1] - before.edges[role][1]) < 15 for role in shared)
-
-
-def _heading(lines: list[TextLine], columns: list[Column]) -> Heading:
-    heading = read_heading([text for line in lines for text in line.texts])
-    if heading.period_end is None or heading.company_id is None:
-        heading.fill_from(read_heading([unbox(fold(line.box.text)) for line in lines]), "period_end", "company_id")
-    heading.company_id = heading.company_id or _id_under_label(lines)
-    for column in columns:
-        if column.role == "current":
-            heading.period_end = heading.period_end or column.period_end
-            heading.fiscal_year = None if heading.period_end else heading.fiscal_year or column.year
-        elif column.role == "prior":
-            heading.prior_period_end = column.period_end
-    return heading
-
-
-def _id_under_label(lines: list[TextLine]) -> str | None:
-    phrases = [(join(p), text) for line in lines for p, text in zip(line.phrases, line.folded, strict=True)]
-    stamps = [box for box, text in phrases if is_auditors(text)]
-    labels = [box for box, text in phrases if ID_LABEL.fullmatch(text.rstrip(":."))]
-    for label in labels:
-        if any(_is_under(label, stamp) for stamp in stamps):
-            continue
-        for line in lines:
-            under = [word for word in line.words if word.text.isdecimal() and _is_under(word, label)]
-            digits = "".join(word.text for word in under if len(word.text) != 4)
-            if len(digits) == 8 or (len(digits) in (6, 7) and has_valid_check_digit(digits.zfill(8))):
-                return digits.zfill(8)
-    return None
-
-
-def _is_under(word: Word, label: Word) -> bool:
-    reach = (6 if len(word.text) == 1 else 2) * label.height
-    is_beside = word.right < label.left - reach or word.left > label.right + reach
-    return not is_beside and 0 < word.middle - label.middle < 3.5 * label.height
+    return next((_SIDES[word] for line in lines for text in line.folded if (word := letters(text)) in _SIDES), None)

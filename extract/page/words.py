@@ -7,6 +7,11 @@ from typing import NamedTuple
 
 from extract.wording.text import fold
 
+_DIGITS = re.compile(r"[-(\d.,)]+")
+_FOOTNOTE_MARK = re.compile(r"[(\[]?(\d\d?|\*+|[a-z])[)\]]?")
+_RULE = re.compile(r"[-+=_]{4,}|[.…]{4,}|[|\u2500-\u257f]+")
+_SUPERSCRIPT = 0.85  # of the height of the text before it
+
 
 class Word(NamedTuple):
     text: str
@@ -36,6 +41,10 @@ def join(words: list[Word], separator: str = " ") -> Word:
     return Word(separator.join(texts), min(lefts), min(tops), max(rights), max(bottoms), all(sure))
 
 
+def is_wordy(word: Word) -> bool:
+    return len(word.text) > 3 and word.text.isalpha() and not set(word.text) <= set("IVXl")
+
+
 def turn_upright(words: list[Word], quarter_turns: int, width: float, height: float) -> list[Word]:
     """Undo a clockwise rotation of the text on a page of this size."""
     for _ in range(quarter_turns % 4):
@@ -54,7 +63,8 @@ def words_from_characters(characters: Iterable[Word]) -> list[Word]:
         if runs[-1]:
             last = runs[-1][-1]
             gap, size = character.left - last.right, last.height
-            if not -0.5 * size < gap < 0.12 * size or abs(character.middle - last.middle) > 0.3 * size:
+            is_raised = character.height < _SUPERSCRIPT * size and character.bottom < last.bottom - 0.15 * size
+            if not -0.5 * size < gap < 0.12 * size or abs(character.middle - last.middle) > 0.3 * size or is_raised:
                 runs.append([])
         runs[-1].append(character)
     return [join(run, "") for run in runs if run]
@@ -83,9 +93,12 @@ def phrases_of(words: list[Word]) -> list[list[Word]]:
 
 def text_lines(words: list[Word]) -> list[TextLine]:
     """The page's words, top to bottom and left to right."""
+    words = [part for word in words for part in (_without_rules(word) if _RULE.search(word.text) else (word,))]
     if not words:
         return []
-    reach = 0.33 * median(word.bottom - word.top for word in words)
+    height = median(word.bottom - word.top for word in words)
+    words = [word for word in words if word.bottom - word.top >= height or not _is_footnote_mark(word, words)]
+    reach = 0.33 * height
     groups: list[list[Word]] = []
     level = -1e9
     for middle, word in sorted(((word.top + word.bottom) / 2, word) for word in words):
@@ -97,7 +110,22 @@ def text_lines(words: list[Word]) -> list[TextLine]:
     return [TextLine(_mend(sorted(group, key=lambda word: word.left))) for group in groups]
 
 
-_DIGITS = re.compile(r"[-(\d.,)]+")
+def _without_rules(word: Word) -> list[Word]:
+    """Line printers draw their rules and leaders with characters."""
+    pitch = (word.right - word.left) / len(word.text)
+    kept = re.finditer(r"\S+(?: \S+)*", _RULE.sub(lambda rule: "\n" * len(rule[0]), word.text))
+    spans = ((match[0], word.left + match.start() * pitch, word.left + match.end() * pitch) for match in kept)
+    return [word._replace(text=text, left=left, right=right) for text, left, right in spans]
+
+
+def _is_footnote_mark(mark: Word, words: list[Word]) -> bool:
+    """Small and raised, right after a word."""
+    return bool(_FOOTNOTE_MARK.fullmatch(mark.text)) and any(
+        -0.2 * mark.height < mark.left - word.right < 0.8 * mark.height
+        and mark.height < _SUPERSCRIPT * word.height
+        and word.top < mark.bottom < word.bottom - 0.15 * word.height
+        for word in words
+    )
 
 
 def _mend(words: list[Word]) -> list[Word]:

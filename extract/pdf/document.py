@@ -8,17 +8,19 @@ import pypdfium2
 import pypdfium2.raw as pdfium
 
 from extract.limits import Limits
-from extract.page.statements import find_statements
-from extract.page.words import TextLine, text_lines
+from extract.page.words import TextLine, Word, text_lines
+from extract.pdf.fields import field_words
 from extract.pdf.text_layer import fast_words, page_text, plumber_words
-from extract.reading import Reading, UnreadableError
+from extract.reading import UnreadableError
 
 # Dots stand for accented letters, so that the test needs no folding and survives odd encodings.
 _STATEMENT_WORDS = re.compile(
     r"rozvaha|aktiva|pasiva|v.kazzisk|v.sledovka|pen..n.chto|cashflow|v.sledekhospoda|.etn.z.v.rka"
+    r"|.ist.obrat|pen..n.tok|pen..n.chprost|konsolidovan|.etn.v.kazy|kr.tkodob.z.vazky|v.konov.spot"
 )
 _LEADING_MARK = re.compile(r"(?<!\S)[A-Z]\. ?[IVX\d*]+\.?(?!\w)")
 _DIGITS_AND_STOPS = re.compile(r"[\d.,+()/*_-]")
+_COVER_LETTERS = 300
 _VOWELS = re.compile("[aeiouyáéěíóúůý]")
 _IFRS = re.compile(r"v.kazofinan.n.(situaci|pozici)|v.kazfinan.n.(situace|pozice)")
 
@@ -30,10 +32,15 @@ class PdfDocument:
         self.scanned_pages: set[int] = set()  # their text, if any, is some other program's OCR
         self.is_ifrs = False
         self._pictorial_pages: set[int] = set()  # a statement there would not be in the text layer
+        self._field_words: dict[int, list[Word]] = {}
         document = open_pdf(data)
         try:
+            if document.get_formtype() == pdfium.FORMTYPE_ACRO_FORM:
+                document.init_forms()
             self._page_count = len(document)
             limits.check("pages", self._page_count)
+            self.has_attachments = document.count_attachments() > 0
+            self._has_fields = document.formenv is not None
             for number, page in enumerate(document, start=1):
                 self._read_page(number, page)
         except pypdfium2.PdfiumError as error:
@@ -49,20 +56,24 @@ class PdfDocument:
         image_share, is_text_hidden = _images(page, text_page)
         if is_text_hidden:
             self.scanned_pages.add(number)
-        elif _STATEMENT_WORDS.search(squeezed) or (number - 1 in self.pages and _may_continue(text)):
-            self.pages[number] = text_lines(fast_words(page, text_page, text))
+        elif (
+            _STATEMENT_WORDS.search(squeezed)
+            or (number - 1 in self.pages and _may_continue(text))
+            or 0 < len(squeezed) < _COVER_LETTERS
+        ):
+            words = fast_words(page, text_page, text)
+            if self._has_fields:
+                self._field_words[number] = field_words(page)
+            self.pages[number] = text_lines(words + self._field_words.get(number, []))
         if image_share > 0.1 or len(squeezed) < 50 or _is_garbled(squeezed):
             self._pictorial_pages.add(number)
         text_page.close()
         page.close()
 
-    def read_again(self, page_numbers: Iterable[int]) -> None:
-        """Replace these pages' words with pdfplumber's."""
-        for number, words in plumber_words(self.data, page_numbers).items():
-            self.pages[number] = text_lines(words)
-
-    def reading(self) -> Reading:
-        return Reading("pdf", find_statements(self.pages, "text"))
+    def read_again(self, page_numbers: Iterable[int]) -> dict[int, list[TextLine]]:
+        """These pages by pdfplumber."""
+        words = plumber_words(self.data, page_numbers)
+        return {number: text_lines(words[number] + self._field_words.get(number, [])) for number in words}
 
     def pages_for_ocr(self, read_pages: set[int]) -> list[int]:
         """With no statement in the text at all, its encoding may be at fault on any page."""

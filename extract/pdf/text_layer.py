@@ -55,7 +55,7 @@ def fast_words(page: pypdfium2.PdfPage, text_page: pypdfium2.PdfTextPage, text: 
             if count > 1:
                 _, _, right, last_bottom = box(end - 1)
             is_compact = 0.15 * size * count < right - left < size * (0.62 * count + 0.3)
-            if is_compact and abs(bottom - last_bottom) < 0.2 * size:
+            if is_compact and abs(bottom - last_bottom) < 0.15 * size:
                 words.append(Word(text[start:end], left, top, right, bottom))
                 continue
         characters = [Word(text[index], *box(index)) for index in range(start, end)]

@@ -6,7 +6,8 @@ from extract.reading import Heading, Line, Statement
 from extract.wording.text import fold
 from extract.wording.wording import kind_of_row
 
-_BALANCE_SHEET = ("assets", "liabilities")
+BALANCE_SHEET = ("assets", "liabilities")
+_VERSION = ("compiled_on", "revision")
 
 
 class Assembler:
@@ -26,7 +27,7 @@ class Assembler:
 
     def announce(self, kind: str, heading: Heading) -> None:
         """A title. One that is repeated on every page does not start a new statement."""
-        if self.open and _family(self.open.kind) == _family(kind) and _agree(self.open.heading, heading):
+        if self.open and family(self.open.kind) == family(kind) and agree(self.open.heading, heading):
             self.open.heading.fill_from(heading)
             return
         self.close(heading, has_title=True)
@@ -39,7 +40,7 @@ class Assembler:
         before = self.open or (self.statements[-1] if self.statements else None)
         if heading is not None:
             self._heading = heading
-        if before and (before.kind, kind) == _BALANCE_SHEET:
+        if before and (before.kind, kind) == BALANCE_SHEET:
             self._heading.fill_from(before.heading)
             self._has_title = before.has_title
         self._start(kind)
@@ -79,7 +80,8 @@ class Assembler:
 def share_headings(statements: list[Statement]) -> None:
     """Fill a heading's gaps from the file's other statements, where that involves no guess."""
     titled = [statement for statement in statements if statement.has_title]
-    for name in ("company_id", "name", "period_end", "compiled_on", "revision", "is_interim"):
+    has_versions = len({statement.kind for statement in titled}) < len(titled)
+    for name in ("company_id", "name", "period_end", "is_interim", *(() if has_versions else _VERSION)):
         values = {getattr(statement.heading, name) for statement in titled} - {None}
         if len(values) == 1:
             shared = Heading(**{name: values.pop()})
@@ -104,11 +106,13 @@ def _amounts(statement: Statement, nonzero: bool = True) -> set[float]:
     return {amount for amount in found if abs(amount) > 20 and amount % 100} if nonzero else found
 
 
-def _family(kind: str) -> str:
-    return "balance_sheet" if kind in _BALANCE_SHEET else kind
+def family(kind: str) -> str:
+    return "balance_sheet" if kind in BALANCE_SHEET else kind
 
 
-def _agree(one: Heading, other: Heading) -> bool:
+def agree(one: Heading, other: Heading, is_titled: bool = True) -> bool:
+    """A title that does not say "consolidated", "corrected" or "opening" means that the statement is not."""
     pairs = [(getattr(one, name), getattr(other, name)) for name in ("company_id", "period_end", "unit")]
-    same_scope = bool(one.is_consolidated) == bool(other.is_consolidated)
-    return same_scope and all(a is None or b is None or a == b for a, b in pairs)
+    kinds = [(getattr(one, name), getattr(other, name)) for name in ("is_consolidated", "revision", "is_opening")]
+    is_same_kind = all(bool(a) == bool(b) or (b is None and not is_titled) for a, b in kinds)
+    return is_same_kind and all(a is None or b is None or a == b for a, b in pairs)

@@ -5,10 +5,12 @@ from datetime import date
 
 from extract.reading import Heading
 from extract.wording.text import DATE, fold, has_valid_check_digit, month_end, parse_date, parse_range
+from extract.wording.wording import kind_of_title
 
-_BOXED_DIGITS = re.compile(r"(?<![\w.])(?:[\d.] ){5,}\d(?!\w)")
+_BOXED = re.compile(r"(?<![\w.])(?:[\d.] ){5,}\d(?!\w)|(?<![\w.])(?:[a-z] ){5,}[a-z](?![\w.])")
 _BALANCE_DATE = re.compile(
-    rf"(?:\bke? ?(?:dni|datu)?|\bkoncici(?:m|ho)?(?: dne)?|\brozvahov\w+ d\w+|\bdo)[:. ]*({DATE})"
+    rf"(?:\bke? ?(?:dni|datu)?|\bkoncici(?:m|ho)?(?: dne)?|\brozvahov\w+ d\w+|\bdo|\bas (?:at|of)|\bended)"
+    rf"[:. ]*({DATE})"
 )
 _NAMED_BALANCE_DATE = re.compile(rf"\brozvahov\w+ d\w+[:. ]*({DATE})")
 _MADE = re.compile(r"\b(?:sestaveno|zpracovano|vyhotoveno):? ?$")
@@ -17,28 +19,38 @@ _YEAR = re.compile(r"\b(?:za )?rok:? ?((?:19|20)\d\d)\b")
 _COMPILED = re.compile(rf"(?:sestaven[oai]|okamzik sestaveni|datum sestaveni)[^\d]{{0,160}}?({DATE})")
 _NOT_THE_PERIOD = re.compile(r"sestaveno dne|okamzik|vytisten|tisk|zapsan|zneni|platn")
 _CURRENCIES = {"kc": "CZK", "czk": "CZK", "korun": "CZK", "eur": "EUR", "usd": "USD", "gbp": "GBP"}
+_CURRENCIES |= {"dolar": "USD", "liber": "GBP", "chf": "CHF", "pln": "PLN"}
+_SYMBOLS = str.maketrans({"€": " eur", "$": " usd", "£": " gbp"})
 _CURRENCY = "|".join(_CURRENCIES)
+_NAMED_CURRENCY = re.compile(rf"\bmena\b[a-z ]{{0,15}}:? ?({_CURRENCY})")
 _UNIT = re.compile(
-    r"(?<![\d,.] )(?<![a-z\d])(?:v ?)?(?:celych ?)?"
+    r"(?<![\d,.] )(?<![a-z\d])(?:v[ |]*)?(?:celych[ |]*)?"
     r"(?:(?P<thousands>t[il1]s(?:[il1]c[il1]ch|\.|(?= ))|tis|t(?=czk|eur))"
-    rf"|(?P<millions>mil(?:ionech|\.|(?= ))))[ .]*(?P<currency>{_CURRENCY})?"
+    rf"|(?P<millions>mil(?:ionech|\.|(?= ))))[ .|]*(?:americkych |ceskych )?(?P<currency>{_CURRENCY})?"
     rf"|(?:\bv ?(?:celych ?)?|\[|\(|jednotk[ay]:? )(?P<plain>{_CURRENCY})(?:ach|ech)?\b(?! ?(?:tis|'?000))"
     rf"|\b(?P<code>{_CURRENCY}) ?(?:tis\b|'?000\b)"
 )
 ID_LABEL = re.compile(r"(?<![a-z])(?:[il1] ?c ?o?|identifikacni ?cislo)(?![a-z])")
 _ID = re.compile(
-    ID_LABEL.pattern + r"[:. ]*(\d{3} \d\d \d{3}|\d\d \d{3} \d{3}|\d{4} \d{4}|\d{6,8}|(?<=: )\d{5})(?![\d/])"
+    ID_LABEL.pattern
+    + r"(?: ?[/,(] ?[a-z][a-z .]{1,24}\)?)?[:. ]*"
+    + r"(\d{3} \d\d \d{3}|\d\d \d{3} \d{3}|\d{4} \d{4}|\d{6,8}|(?<=: )\d{5})(?!\d|/\d)"
 )
+_VAT_ID = re.compile(r"\bdic[:. ]*cz ?(\d{8})(?!\d)")
 _LEGAL_FORM = re.compile(r"\b(s\. ?r\. ?o|a\. ?s|v\. ?o\. ?s|k\. ?s|s\. ?p)\b\.?|\bdruzstvo\b|\bse$|spol\. s r")
 _NAME_LABEL = re.compile(
     r"^(?:obchodní firma|název(?: účetní jednotky)?|firma|společnost|účetní jednotka)\s*:\s*", re.I
+)
+_AFTER_NAME = re.compile(
+    r",?\s+IČO?\b|\s+[|·•]"
+    r"|(?:(?<=r\.o\.)|(?<=a\.s\.)|(?<=r\. o\.)|(?<=a\. s\.))(?!,? v likvidaci)"
 )
 _AUDITOR = re.compile(r"audit|opravneni")
 
 
 def unbox(folded: str) -> str:
-    """Close up digits that were printed one to a box."""
-    return _BOXED_DIGITS.sub(lambda match: match[0].replace(" ", ""), folded)
+    """Close up digits that were printed one to a box, and spaced letters."""
+    return _BOXED.sub(lambda match: match[0].replace(" ", ""), folded)
 
 
 def read_heading(phrases: list[str]) -> Heading:
@@ -47,15 +59,22 @@ def read_heading(phrases: list[str]) -> Heading:
     text = " ".join(phrase for phrase in folded if not _NOT_THE_PERIOD.search(phrase))
     heading = Heading(name=_name(phrases), compiled_on=compiled_on(" ".join(folded)))
     _read_period(text, heading)
-    _read_unit(" ".join(folded), heading)
+    _read_unit(" | ".join(folded), heading)
     found = (digits.replace(" ", "") for digits in _ID.findall(without_auditor(folded)))
     ids = {digits.zfill(8) for digits in found if len(digits) == 8 or has_valid_check_digit(digits.zfill(8))}
+    ids = ids or set(_VAT_ID.findall(without_auditor(folded)))  # a company's is its IČO; a VAT group's is longer
     heading.company_id = ids.pop() if len(ids) == 1 else None
-    if re.search(r"(?<!ne)konsolidovan", text):
+    if re.search(
+        r"(?<!ne)konsolidovan\w*\b(?! vyrocni)(?<!zprava)", text
+    ):  # such a report holds the company's accounts too
         heading.is_consolidated = True
+    elif re.search(r"\b(nekonsolidovan|individualni|samostatn[ay] ?(ucetni|rozvaha|vykaz))", text):
+        heading.is_consolidated = False
+    if re.search(r"zahajovaci ?rozvaha|rozvaha\W+zahajovaci", text) and not re.search(r"\bradn[ae]", text):
+        heading.is_opening = True
     if "mezitimn" in text and not re.search(r"\bradn[ae]", text):  # a form may list the kinds, to tick one
         heading.is_interim = True
-    if re.search(r"\b(opravn[ay]|opraven[ay]|dodatecn[ay]) (ucetni zaverka|rozvaha|vykaz)", text):
+    if re.search(r"\b(opravn[ay]|opraven[ay]|dodatecn[ay]) ?(ucetni ?zaverka|rozvaha|vykaz|prehled)|\bpo oprave", text):
         heading.revision = 1
     return heading
 
@@ -86,6 +105,10 @@ def _read_period(text: str, heading: Heading) -> None:
         heading.period_end = month_end(int(match[2]), int(match[1]))
     elif match := _YEAR.search(text):
         heading.fiscal_year = int(match[1])
+    elif kind_of_title(text[:100]) and len(days := set(map(parse_date, re.findall(DATE, text)))) == 1:
+        day = days.pop()  # a title's only date, with no word before it
+        is_balance_date = day and day == month_end(day.year, day.month) and not re.search("dne|datum|sestav", text)
+        heading.period_end = day if is_balance_date else None
 
 
 def _balance_date(text: str) -> date | None:
@@ -102,6 +125,8 @@ def _balance_date(text: str) -> date | None:
 
 
 def _read_unit(text: str, heading: Heading) -> None:
+    """`text` has its phrases apart, since "v celých" and "Kč" with a word lost between them name no unit."""
+    text = " ".join(text.translate(_SYMBOLS).split())
     found: dict[float, str | None] = {}
     for match in _UNIT.finditer(text):
         unit = 1e3 if match["thousands"] or match["code"] else 1e6 if match["millions"] else 1.0
@@ -110,6 +135,13 @@ def _read_unit(text: str, heading: Heading) -> None:
             found[unit] = found.get(unit) or _CURRENCIES.get(currency or "")
     if len(found) == 1:
         heading.unit, heading.currency = found.popitem()
+    if heading.currency is None and (named := _NAMED_CURRENCY.search(text.replace("| ", ""))):
+        heading.currency = _CURRENCIES[named[1]]
+
+
+def bare_name(name: str) -> str:
+    """For comparing: the letters and digits before the legal form."""
+    return re.sub(r"\W", "", _LEGAL_FORM.split(fold(name))[0])
 
 
 def _name(phrases: list[str]) -> str | None:
@@ -118,5 +150,5 @@ def _name(phrases: list[str]) -> str | None:
         match = _LEGAL_FORM.search(folded)
         if match and match.start() > 1 and len(phrase) < 120 and not is_auditors(folded):
             name = _NAME_LABEL.sub("", phrase.strip())
-            return re.split(r",?\s+IČO?\b", name)[0]
+            return _AFTER_NAME.split(name)[0]
     return None

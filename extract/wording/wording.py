@@ -1,6 +1,7 @@
 """The words by which statements, their columns and other kinds of form are recognised. All on folded text."""
 
 import re
+from functools import lru_cache
 
 from rapidfuzz import fuzz, process
 
@@ -8,18 +9,20 @@ from extract.wording.text import DATE
 
 _TITLES = {
     "assets": r"rozvaha",
-    "income": r"vykazzisk[uy]?aztrat|vysledovka",
+    "income": r"vykaz[uy]?zisk[uy]?(a|nebo)?ztrat|vysledovka",
     "cash_flow": r"(prehled|vykaz)o?peneznichto[ck]|(prehled|vykaz)?o?cashflow",
     "other": r"prehledozmenach|vykazzmenvlastniho|priloha(kucetni|vucetni|ucetni|krocni|$)",
 }
 _TITLE = re.compile(
-    r"(?:ne)?(?:konsolidovan[ay]|opravn[ay]|zahajovaci|mezitimni)?(?:"
+    r"(?:(?:ne)?konsolidovan[ay]|oprave?n[ay]|zahajovaci|mezitimni|individualni|samostatn[ay]|zkracen[ay])*(?:"
     + "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _TITLES.items())
     + ")"
 )
 # How a title or a side of the balance sheet starts.
 _OPENINGS = ("rozv", "vyka", "vysl", "preh", "cash", "pril", "kons", "opra", "zaha", "mezi", "akti", "pasi")
 _NOT_LETTERS = re.compile("[^a-z]")
+_NUMBERING = re.compile(r"^(?:priloha c\. ?\d+\W*|[ivx]+[.)] |[a-e][.)] )")
+_TITLE_START = re.compile(r"ro|vy|pr|ca|ko|ne|op|za|me|in|sa|zk")
 
 
 def letters(folded: str) -> str:
@@ -28,8 +31,12 @@ def letters(folded: str) -> str:
 
 def kind_of_title(folded: str) -> str | None:
     """The statement that a title announces, or "other" for a part of the accounts that is not read."""
-    match = _TITLE.match(letters(folded))
+    match = _TITLE.match(letters(_NUMBERING.sub("", folded)))
     return match.lastgroup if match and len(folded) < 110 else None
+
+
+def may_start_a_title(folded: str) -> bool:
+    return bool(_TITLE_START.match(letters(_NUMBERING.sub("", folded)[:12])))
 
 
 def may_open_a_heading(folded_start: str) -> bool:
@@ -62,6 +69,7 @@ _OPENING_ROWS = {
 FORMULA = re.compile(r" ?\(? ?(\bsoucet\b|\br\. ?\d|=|\bucty? \d|\b[a-z]{1,4}\.[\w.]* ?[+] ?[a-z]{1,4}\b).*")
 
 
+@lru_cache(maxsize=20_000)
 def kind_of_row(folded_label: str) -> str | None:
     found = process.extractOne(
         letters(FORMULA.sub("", folded_label)), _OPENING_ROWS.keys(), scorer=fuzz.ratio, score_cutoff=91

@@ -84,13 +84,11 @@ def survey(job: Job, progress: Progress) -> Survey:
             note_reader("files")
             try:
                 _raise_if_dead(job, index)
-                found = _fetched(fetcher.survey, entry)
-                if isinstance(found, str):
-                    digest = found
-                    result.entries.setdefault(found, entry)
-                else:
-                    is_archive = True
-                    result.members += found
+                digest, members = _fetched(fetcher.survey, entry)
+                is_archive = digest is None
+                result.members += members
+                if digest:
+                    result.entries.setdefault(digest, entry)
             except BaseException as fault:
                 error = result.faults.cause(entry, fault)
         stamp = None if entry in result.faults.unreached else entry.stamp

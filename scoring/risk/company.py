@@ -81,6 +81,11 @@ def _reasons(language: int) -> pl.Expr:
         ),
         say(basis == "balance_sheet", "graded on the balance sheet alone", "hodnoceno jen z rozvahy"),
         say(basis == "balance_sheet", "equity is {}% of assets", "vlastní kapitál tvoří {} % aktiv", equity_pct),
+        say(
+            (basis != "models") & pl.col("is_income_unread"),
+            "the income statement was filed, but needs review",
+            "výkaz zisku a ztráty byl podán, ale vyžaduje kontrolu",
+        ),
         say(basis == "none", "too few figures for a grade", "pro hodnocení chybí údaje"),
         say(pl.col("trend") == "worsening", "down from grade {}", "zhoršení ze stupně {}", "previous_risk_grade"),
         say(

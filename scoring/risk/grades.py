@@ -34,7 +34,10 @@ VALUES = [_EQUITY_RATIO, *(signal.value for signal in SIGNALS.values())]
 
 
 def with_grades(wide: pl.LazyFrame, models: Sequence[Model]) -> pl.LazyFrame:
-    """`wide` has the models' zones and VALUES. A family's vote is the mean of its members': distress 1, grey ½."""
+    """`wide` has the models' zones, VALUES and `is_income_unread`.
+
+    A family's vote is the mean of its members': distress 1, grey ½.
+    """
     families: dict[str, list[pl.Expr]] = {}
     for model in models:
         if model.has_vote:
@@ -61,6 +64,8 @@ def with_grades(wide: pl.LazyFrame, models: Sequence[Model]) -> pl.LazyFrame:
     by_equity = 2 + sum((_EQUITY_RATIO.expr < floor).cast(pl.Int8) for floor in EQUITY_FLOORS)
     is_insolvent_on_paper = (pl.col("has_negative_equity") | pl.col("is_over_indebted")).fill_null(False)
     by_books = pl.coalesce(by_equity, pl.when(is_insolvent_on_paper).then(GRADE_ORDER["E"]))
+    # An income statement that was filed and not read may hold the bad news, so only bad news stands without it.
+    by_books = pl.when(~pl.col("is_income_unread") | is_insolvent_on_paper).then(by_books)
     order = pl.coalesce(by_models, by_books, 0)
     at_least = pl.when(is_insolvent_on_paper | pl.col("has_liquidity_gap")).then(GRADE_ORDER["D"]).otherwise(0)
     wide = wide.with_columns(risk_points=points, grade_order=pl.max_horizontal(order, at_least).cast(pl.Int8))

@@ -9,8 +9,7 @@ import pytest
 
 from examples.inventing import random_filing
 from examples.printing import Style, print_filing
-from extract.limits import Limits
-from extract.pdf.document import PdfDocument
+from tests.support.prints import by_pdfium, by_pdfplumber
 
 CHOICES = {
     "font": ["Roboto", "Roboto", "Helvetica", "Times-Roman", "Courier"],
@@ -81,8 +80,8 @@ def test_every_figure_is_read_back(loaded, seed):
 
 @pytest.mark.parametrize("seed", SEEDS[:12])
 def test_pdfplumber_reads_the_same_lines(seed):
-    document = PdfDocument(print_filing(*case(seed)), Limits())
-    fast = [line[:8] for statement in document.reading().statements for line in statement.lines]
-    document.read_again(list(document.pages))
-    assert fast
-    assert [line[:8] for statement in document.reading().statements for line in statement.lines] == fast
+    fast, careful = (
+        [line[:8] for statement in read(print_filing(*case(seed))).statements for line in statement.lines]
+        for read in (by_pdfium, by_pdfplumber)
+    )
+    assert fast and careful == fast

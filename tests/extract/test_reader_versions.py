@@ -39,7 +39,7 @@ def output(data, options):
 
 def listing(path, options):
     found = Fetcher(options.limits).survey(local_entry(str(path)))
-    return [] if isinstance(found, str) else [(entry.members, ids_in_path("/".join(entry.members))) for entry in found]
+    return [(entry.members, ids_in_path("/".join(entry.members))) for entry in found.members]
 
 
 @pytest.mark.parametrize("reader", READER_VERSIONS)

@@ -13,6 +13,7 @@ from examples.printing import Style, print_filing
 from extract.limits import Limits
 from extract.pdf import document as pdf_document
 from extract.pdf.document import PdfDocument
+from tests.support.prints import by_pdfium, by_pdfplumber
 from transform.checking.read_again import read_text_layer
 from transform.checking.statement_check import judge
 
@@ -68,10 +69,7 @@ def test_xml_takes_its_company_from_the_folder(real):
 
 def test_pdfplumber_gives_the_same_lines(shared):
     for path in sorted((shared / "filings/text").rglob("*.pdf")):
-        document = PdfDocument(path.read_bytes(), Limits())
-        fast = document.reading()
-        document.read_again(list(document.pages))
-        careful = document.reading()
+        fast, careful = by_pdfium(path.read_bytes()), by_pdfplumber(path.read_bytes())
         assert lines_of(fast), path
         assert lines_of(careful) == lines_of(fast), path
         assert [s.heading for s in careful.statements] == [s.heading for s in fast.statements], path
@@ -79,12 +77,12 @@ def test_pdfplumber_gives_the_same_lines(shared):
 
 def test_pdfplumber_takes_over_when_the_fast_reading_fails_its_sums(shared, monkeypatch):
     data = (shared / "filings/text/04656679/fakturoid_2021_bs_micro_epo.pdf").read_bytes()
-    expected = lines_of(PdfDocument(data, Limits()).reading())
+    expected = lines_of(by_pdfium(data))
     fast_words = pdf_document.fast_words
     monkeypatch.setattr(
         pdf_document, "fast_words", lambda *a: [w._replace(text=w.text.replace("5945", "6945")) for w in fast_words(*a)]
     )
-    assert lines_of(PdfDocument(data, Limits()).reading()) != expected
+    assert lines_of(by_pdfium(data)) != expected
     assert lines_of(read_text_layer(PdfDocument(data, Limits()))) == expected
 
 
@@ -110,7 +108,7 @@ def test_our_forms_agree_with_the_reference_layouts(shared, era, year, income):
             for row in rows
             if not row["formula"] or any(other["parent_key"] == row["key"] for other in rows)
         ]
-    statements = PdfDocument(print_filing(filing, Style(has_gross=False)), Limits()).reading().statements
+    statements = by_pdfium(print_filing(filing, Style(has_gross=False))).statements
     assert [statement.kind for statement in statements] == list(filing.statements)
     for statement in statements:
         verdict = judge(statement)

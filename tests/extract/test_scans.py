@@ -97,7 +97,7 @@ def scanned(module_site):
     ("number", "name"), [(1, "turned.jpg"), (2, "upside_down.png"), (4, "report.pdf"), (5, "hidden_text.pdf")]
 )
 def test_a_scan_is_read_whole(scanned, number, name):
-    assert scanned.filing(name)["status"] == "loaded"
+    assert scanned.filing(name)["reason"].endswith("has only its assets, and no file gives the other side")
     lines = scanned.mart("statement_lines", company_id=invented_id(number), method="ocr")
     assert dict(lines["item", "amount"].rows()) == {
         row.item: row.current * 1000 for row in filing(number).statements["assets"] if row.current
@@ -116,7 +116,7 @@ def test_only_statement_pages_get_full_ocr_and_nothing_is_computed_twice(scanned
     reading = read_pages((scanned.inbox / "report.pdf").read_bytes(), "pdf", Options(ocr_cache=scanned.data / "ocr"))
     assert {line.page for line in reading.statements[0].lines} == {5}
     monkeypatch.setitem(READER_VERSIONS, "pages", 0)
-    assert scanned.run_here().read == len(scanned.mart("filings"))
+    assert scanned.run_here().read == len(scanned.mart("filings")) - 1  # all but the manifest
 
 
 @pytest.mark.parametrize(
@@ -153,7 +153,7 @@ def test_a_doubtful_figure_is_withheld_reviewed_and_corrected(scanned):
     corrections.unlink()
     scanned.run()
     assert scanned.row("financials", company_id=company)["current_liabilities"] == 250_000
-    assert scanned.filing("smudged.png")["status"] == "loaded"
+    assert "doubtful" not in scanned.filing("smudged.png")["reason"]
     assert "(correction: from the paper copy)" in scanned.cli("explain", company, "--model", "zmijewski").stdout
     assert scanned.cli("review", "--format", "json").stdout.strip() == "[]"
 

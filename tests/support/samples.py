@@ -2,8 +2,11 @@
 
 import gzip
 import json
+from dataclasses import replace
 from datetime import date
 
+from benchmarks.generated_prints import case, printed
+from benchmarks.imposing import wrapped
 from examples.esef import inline_report, package, tagged
 from examples.inventing import as_tax_xml, random_filing
 from examples.printing import Style, print_filing
@@ -27,6 +30,8 @@ def _files():
     yield zipped(
         {"27830586/a.xml": tax_return, "../b.xml": b"b", "__MACOSX/c": b"c", "20230630_d.zip": zipped({"e": b"e"})}
     )
+
+    yield from (wrapped(tax_return, container, "return.xml") for container in ("asice", "zfo", "portfolio"))
 
 
 def _unknown():
@@ -70,6 +75,9 @@ def _pages():
         year, extent = (2022, 2013)[seed % 2], ("full", "small", "micro")[seed % 3]
         yield print_filing(random_filing(seed, date(year, 12, 31), extent), style, pages_before=seed % 2)
     yield (ROOT / "examples/inbox/bak/zaverka_2013.pdf").read_bytes()
+    for seed in range(1, 13):
+        filing, other, design = case(seed)
+        yield printed(filing, other, replace(design, container=""))
 
 
 def samples(reader):

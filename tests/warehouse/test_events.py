@@ -99,7 +99,7 @@ def test_a_filing_date_on_one_rival_does_not_outrank_a_later_compiling(site):
 
 def test_a_manifest_moves_the_whole_period(site):
     site.put("a.xml", as_tax_xml(filing(1, current=more_cash(5), prior=NEW)))
-    site.put("manifest.csv", "file,period_end\na.xml,2023-12-31\n")
+    site.put("manifest.csv", f"file,company_id,period_end\na.xml,{A},2023-12-31\n")
     site.run_here()
     assert site.mart("financials")["period_start", "period_end", "cash"].rows() == [
         (None, date(2022, 12, 31), 90_000),
@@ -121,7 +121,7 @@ def test_a_manifest_like_an_earlier_one_is_no_move(site):
     for company, assets in ((A, 100), (B, 200)):
         shutil.rmtree(site.inbox)
         site.put(f"{company}/accounts.csv", f"company_id,fiscal_year,total_assets\n{company},2022,{assets}\n")
-        site.put(f"{company}/manifest.csv", "file,unit\naccounts.csv,1000\n")
+        site.put(f"{company}/manifest.csv", f"file,company_id,unit\naccounts.csv,{A},1000\n")
         site.run_here()
     assert site.mart("financials")["total_assets"].to_list() == [100_000, 200_000]
 
@@ -135,7 +135,7 @@ def test_a_redelivered_zip_replaces_all_its_members(site):
 
 def test_upkeep_keeps_the_nights_news(site):
     site.put("2021.xml", as_tax_xml(filing(1, 2021)))
-    site.put("other.xml", as_tax_xml(filing(2)))
+    site.put("other.xml", as_tax_xml(filing(2, 2018)))  # of another year, so that it is nobody's peer
     site.run_here()
     site.put("2022.xml", as_tax_xml(filing(1, current=RUINED)))
     site.run_here()

@@ -19,6 +19,7 @@ from transform.mapping.matching import UNMATCHED
 
 Cell = tuple[int, str]  # a line's index, and an amount column
 Amount = float | str | None  # None is a blank cell, and a string one that is no number
+SecondLooks = Callable[[Cell], list[Amount]]
 _MOST_ALTERNATIVES_TO_PAIR = 14
 _ROUNDING = 10
 
@@ -29,7 +30,7 @@ class _Sum(NamedTuple):
     is_exact: bool
 
 
-def repair(statement: Statement, second_looks: Callable[[Cell], list[Amount]]) -> None:
+def repair(statement: Statement, second_looks: SecondLooks) -> None:
     first = {
         (i, column): _first_reading(statement, (i, column))
         for i in range(len(statement.lines))
@@ -90,7 +91,7 @@ def _sums(statement: Statement, amounts: dict[Cell, Amount]) -> list[_Sum] | Non
 
 def _column_sums(verdict: StatementCheck, amounts: dict[Cell, Amount]) -> Iterator[_Sum]:
     form, checked = verdict.match.form, verdict.checked
-    line_of = {row: line for line, row in enumerate(verdict.match.rows) if row != UNMATCHED}
+    line_of = verdict.line_of
     parts = {identity.total: identity.terms for identity in form.tree}
 
     def cells(row: int, period: str) -> Iterator[Cell]:

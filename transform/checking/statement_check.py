@@ -1,15 +1,16 @@
 """One statement matched and checked by itself, so that a reader can try again where the arithmetic fails."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from extract.reading import Line, Statement
-from transform.forms.layouts import Form
+from transform.forms.layouts import Form, Identity
 from transform.mapping import identities
 from transform.mapping.identities import ABSENT, BLANK, DOUBTFUL, PERIODS, PRINTED, Checked
-from transform.mapping.matching import UNMATCHED, Match, Stub, likeliest_between, match
+from transform.mapping.matching import UNMATCHED, Match, Stub, likeliest_between, lookalikes, match
 
 
 @dataclass
@@ -18,6 +19,30 @@ class StatementCheck:
     match: Match
     checked: Checked  # a row for each of PERIODS
     wrong_net_lines: list[int]
+
+    @cached_property
+    def line_of(self) -> dict[int, int]:
+        """The line on which each row of the form is printed."""
+        return {row: line for line, row in enumerate(self.match.rows) if row != UNMATCHED}
+
+    def has_figures(self, period: str) -> bool:
+        return any(getattr(line, period) or period in (line.doubtful or "") for line in self.statement.lines)
+
+    def amount(self, item: str, period: str) -> float | None:
+        row = self.match.form.position.get(item)
+        if row is None or period in self.statement.withheld or not self.has_figures(period):
+            return None
+        value = float(self.checked.values[PERIODS.index(period), row])
+        return None if np.isnan(value) else value
+
+    def terms_of(self, identity: Identity, period: str) -> list[int]:
+        """With the rows under each term that is blank or left out."""
+        parts = {part.total: part for part in self.match.form.tree}
+        rows = []
+        for term in identity.terms:
+            is_open = term not in self.line_of or getattr(self.statement.lines[self.line_of[term]], period) is None
+            rows += [term, *(self.terms_of(parts[term], period) if is_open and term in parts else ())]
+        return rows
 
     @property
     def unknown_lines(self) -> list[int]:
@@ -55,9 +80,26 @@ def match_lines(kind: str, lines: Sequence[Line], year: int | None, is_partial: 
         rows = rows if first == second else found.rivals[second > first]
     for index, line in enumerate(lines):
         if rows[index] == UNMATCHED and (line.current or line.prior):
-            tried = (*rows[:index], likeliest_between(form, rows, index, line.mark, line.label), *rows[index + 1 :])
-            rows = tried if tried != rows and _merit(form, tried, lines) > _merit(form, rows, lines) else rows
+            options = dict.fromkeys([rows, *_placements(form, rows, lines, index)])
+            rows = max(options, key=lambda tried: _merit(form, tried, lines)) if len(options) > 1 else rows
     return Match(form, rows)
+
+
+def _placements(form: Form, rows: tuple[int, ...], lines: Sequence[Line], index: int) -> Iterator[tuple[int, ...]]:
+    """A line takes a free row, or one whose holder resembles another that is free."""
+    line = lines[index]
+
+    def placed(changes: dict[int, int]) -> tuple[int, ...]:
+        return tuple(changes.get(position, row) for position, row in enumerate(rows))
+
+    yield placed({index: likeliest_between(form, rows, index, line.mark, line.label)})
+    for row in lookalikes(form, line.mark, line.label):
+        if row in rows:
+            holder = rows.index(row)
+            free = (other for other in lookalikes(form, lines[holder].mark, lines[holder].label) if other not in rows)
+            yield from (placed({index: row, holder: other}) for other in free)
+        elif form.rows[row].item in form.required:
+            yield placed({index: row})
 
 
 def _merit(form: Form, rows: Sequence[int], lines: Sequence[Line]) -> int:

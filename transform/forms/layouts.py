@@ -86,6 +86,21 @@ class Form:
         chains = ([index, *self.ancestors(index)] for index in range(len(self.rows)))
         return [chain[0] for chain in chains if sum(self.rows[i].sign < 0 for i in chain) % 2]
 
+    @cached_property
+    def signed(self) -> frozenset[str]:
+        """The items that are often negative."""
+        words = re.compile(
+            r"\(\+?/?-\)|[Vv]ýsled|Změn|rozdíl|Úpravy|Vlastní kap|marže|hodnota|odložená|Daň z|Rezervy v|zisk"
+        )
+        is_flow = self.statement == "cash_flow"
+        rows = [row for row in self.rows if is_flow or words.search(row.labels[0])]
+        return frozenset(row.item for row in rows) - {"opening_cash", "closing_cash"}
+
+    @cached_property
+    def plain_costs(self) -> list[int]:
+        """The costs that are hardly ever negative."""
+        return [index for index in self.costs if self.rows[index].item not in self.signed]
+
     def printed_items(self, item: str) -> list[dict[str, int]]:
         """The printed rows that a canonical item is made of, with their signs: alternatives, the preferred first."""
         return [{term.item: term.sign for term in formula} for formula in self.harmonise.get(item, [[Term(1, item)]])]

@@ -12,12 +12,10 @@ import polars as pl
 from extract.reading import Line
 from transform.checking.statement_check import match_lines
 from transform.forms.layouts import Form, all_items, czech_labels, forms, items_by_statement
-from transform.mapping import identities
+from transform.mapping import evidence, identities
 from transform.mapping.concepts import ConceptMapping, forms_with
 from transform.mapping.identities import ABSENT, BLANK, DOUBTFUL, PERIODS, PRINTED, Checked
 from transform.mapping.matching import UNMATCHED
-
-FEWEST_FAILED_SUMS = 3  # A misprint breaks one or two; more suggest a wrong reading.
 
 _ISSUES = pl.Schema(
     {
@@ -52,9 +50,13 @@ def canonical_schemas() -> dict[str, pl.Schema]:
     line = {"statement_id": pl.UInt64, "line": pl.Int32, "item": pl.String}
     return {
         "canonical_columns": pl.Schema(
-            column | {"form": pl.String, "figures": pl.Int32, "page": pl.Int32, "is_withheld": pl.Boolean}
+            column
+            | {"form": pl.String, "figures": pl.Int32, "page": pl.Int32, "is_withheld": pl.Boolean}
+            | {"largest": pl.Float64, "profit": pl.Float64}  # for checks against other files
         ),
-        "canonical_lines": pl.Schema(line | dict.fromkeys(PERIODS, pl.Float64)),
+        "canonical_lines": pl.Schema(
+            line | dict.fromkeys(PERIODS, pl.Float64) | {f"{p}_evidence": pl.Int8 for p in PERIODS}
+        ),
         "canonical_issues": _ISSUES,
         **{
             f"canonical_{statement}": pl.Schema(column | dict.fromkeys(items, pl.Float64))
@@ -68,11 +70,23 @@ def to_canonical(
 ) -> dict[str, pl.DataFrame]:
     result, known = Canonical(), forms_with(mappings)
     matched = pl.concat([_match_codes(statements, lines, known, mappings), _match_text(statements, lines)])
+    _add_unread(statements.join(matched, on="statement_id", how="anti"), lines, result)
     lines = lines.join(matched, on=["statement_id", "line"])
     for (name,), own_lines in lines.partition_by("form", as_dict=True).items():
         own = statements.join(own_lines, on="statement_id", how="semi").with_row_index("index")
         _convert(known[str(name)], own, own_lines.join(own["statement_id", "index"], on="statement_id"), result)
-    return {table: pl.concat(frames, how="diagonal") for table, frames in result.tables.items()}
+    tables = {table: pl.concat(frames, how="diagonal_relaxed") for table, frames in result.tables.items()}
+    if "canonical_lines" in tables:
+        tables["canonical_lines"] = evidence.with_twins(tables, statements)
+    return tables
+
+
+def _add_unread(statements: pl.DataFrame, lines: pl.DataFrame, result: Canonical) -> None:
+    """A statement that was filed and follows no form is still on record, so that it is not taken for unfiled."""
+    unread = statements.filter(pl.col("withheld").is_not_null())
+    if not unread.is_empty():
+        pages = lines.join(unread, on="statement_id", how="semi").group_by("statement_id").agg(pl.col("page").min())
+        result.add("canonical_columns", pages.with_columns(is_prior=False, figures=0, is_withheld=True))
 
 
 def _match_codes(
@@ -118,7 +132,7 @@ def _match_text(statements: pl.DataFrame, lines: pl.DataFrame) -> pl.DataFrame:
 
 def _convert(form: Form, statements: pl.DataFrame, lines: pl.DataFrame, result: Canonical) -> None:
     lines = lines.with_columns(item=pl.lit(pl.Series(list(form.position))).gather("position"))
-    lines = lines.with_columns(*map(_doubt, PERIODS))
+    lines = _with_net_gaps(lines.with_columns(*map(_doubt, PERIODS)))
     is_print = statements["method"].is_in(["text", "ocr"]).to_numpy()
     pages = lines.group_by("index").agg(pl.col("page").min()).sort("index")["page"]
     is_cost = pl.col("position").is_in(form.costs).fill_null(False)
@@ -126,15 +140,19 @@ def _convert(form: Form, statements: pl.DataFrame, lines: pl.DataFrame, result: 
     for period in PERIODS:
         amounts, states = _matrices(form, statements, lines, period)
         checked = identities.check(form, amounts, states, ~statements["method"].is_in(["table", "xbrl"]).to_numpy())
-        is_withheld = is_print & is_unreliable(checked)
+        is_refused = statements["withheld"].cast(pl.String).str.contains(period).fill_null(False).to_numpy()
+        is_withheld = is_refused | (is_print & identities.is_unreliable(checked))
+        by_sums = evidence.by_sums(form, checked, states)[lines["index"], lines["position"].fill_null(0)]
+        published[f"{period}_evidence"] = _evidence(pl.Series(by_sums), period)
         checked.values[is_withheld] = np.nan
-        is_filed = (np.nan_to_num(amounts) != 0).any(axis=1) | (states == DOUBTFUL).any(axis=1)
+        is_filed = (np.nan_to_num(amounts) != 0).any(axis=1) | (states == DOUBTFUL).any(axis=1) | is_refused
         if period == "current":  # a company whose figures are all zero has still filed
             is_filed |= (statements["years_back"].to_numpy() == 0) & (states != ABSENT).any(axis=1)
         key = statements.select("statement_id", is_prior=period == "prior")
         items = pl.DataFrame(identities.harmonised(form, checked.values, states), nan_to_null=True)
         items = items.select(name for name in items.columns if name in all_items())
         facts = {"figures": (states == PRINTED).sum(axis=1), "page": pages, "is_withheld": is_withheld}
+        facts |= _landmarks(form, checked.values, items)
         result.add(f"canonical_{form.statement}", key.hstack(items).filter(is_filed))
         result.add("canonical_columns", key.with_columns(form=pl.lit(form.name), **facts).filter(is_filed))
         _report_sums(form, key, checked, result)
@@ -150,10 +168,18 @@ def _convert(form: Form, statements: pl.DataFrame, lines: pl.DataFrame, result: 
         _report_net(lines, result)
 
 
-def is_unreliable(checked: Checked) -> np.ndarray:
-    """So many sums fail that the reading is likelier at fault than the document."""
-    failures = checked.fails.sum(axis=1)
-    return (failures >= FEWEST_FAILED_SUMS) & (3 * failures > failures + checked.holds.sum(axis=1))
+def _evidence(by_sums: pl.Series, period: str) -> pl.Expr:
+    found = pl.when(pl.col("position").is_not_null()).then(by_sums).otherwise(evidence.UNCHECKED)
+    if period == "current":
+        found = pl.max_horizontal(found, "by_net")
+    return found.cast(pl.Int8)
+
+
+def _landmarks(form: Form, values: np.ndarray, items: pl.DataFrame) -> dict[str, pl.Series]:
+    in_sums = sorted({row for total, terms, _ in form.identities for row in (total, *terms)})
+    largest = np.fmax.reduce(np.abs(values[:, in_sums]), axis=1, initial=np.nan)
+    profit = items.get_column("current_year_result", default=pl.Series([None] * len(items), dtype=pl.Float64))
+    return {"largest": pl.Series(largest, nan_to_null=True), "profit": profit}
 
 
 def _doubt(period: str) -> pl.Expr:
@@ -201,12 +227,16 @@ def _report_lines(lines: pl.DataFrame, period: str, result: Canonical) -> None:
     result.add_issues(lines.filter(f"{period}_is_doubtful").drop_nulls("item"), "figure_withheld")
 
 
+def _with_net_gaps(lines: pl.DataFrame) -> pl.DataFrame:
+    gap = pl.Series(identities.net_gap(*(lines[name].to_numpy() for name in ("gross", "correction", "current"))))
+    is_checked = pl.col("gross").is_not_null() & pl.col("doubtful").is_null()
+    outcome = pl.when(gap.abs() > identities.tolerance(2)).then(evidence.AS_PRINTED).otherwise(evidence.PROVED)
+    return lines.with_columns(net_gap=gap, by_net=pl.when(is_checked).then(outcome))
+
+
 def _report_net(lines: pl.DataFrame, result: Canonical) -> None:
-    lines = lines.filter(pl.col("gross").is_not_null(), pl.col("doubtful").is_null()).drop_nulls("item")
-    gap = identities.net_gap(*(lines[name].to_numpy() for name in ("gross", "correction", "current")))
-    net = pl.col("current").fill_null(0)
-    lines = lines.with_columns(found=net, expected=net - pl.Series(gap), is_prior=False)
-    result.add_issues(lines.filter(np.abs(gap) > identities.tolerance(2)), "net_mismatch")
+    wrong, net = lines.filter(by_net=evidence.AS_PRINTED).drop_nulls("item"), pl.col("current").fill_null(0)
+    result.add_issues(wrong.with_columns(found=net, expected=net - pl.col("net_gap"), is_prior=False), "net_mismatch")
 
 
 def row_frame() -> pl.DataFrame:

@@ -11,6 +11,7 @@ from transform.forms.layouts import Form, Identity, Term
 
 ABSENT, BLANK, PRINTED, DOUBTFUL = range(4)
 PERIODS = ("current", "prior")
+FEWEST_FAILED_SUMS = 3  # A misprint breaks one or two; more suggest a wrong reading.
 
 
 def tolerance(term_count: np.ndarray | int) -> np.ndarray:
@@ -85,6 +86,12 @@ def _check(form: Form, amounts: np.ndarray, states: np.ndarray, is_whole: np.nda
     return Checked(
         values.T, np.reshape(gaps, shape).T, np.reshape(fails, shape).astype(bool).T, np.zeros(len(amounts), bool)
     )
+
+
+def is_unreliable(checked: Checked) -> np.ndarray:
+    """So many sums fail that the reading is likelier at fault than the document."""
+    failed = checked.fails.sum(axis=1)
+    return (failed >= FEWEST_FAILED_SUMS) & (3 * failed > failed + checked.holds.sum(axis=1))
 
 
 def _is_in_every_year(form: Form, identity: Identity) -> np.ndarray:

@@ -65,6 +65,12 @@ def likeliest_between(form: Form, rows: tuple[int, ...], line: int, mark: str | 
     return free[0][1] if is_clear else UNMATCHED
 
 
+def lookalikes(form: Form, mark: str | None, label: str | None) -> list[int]:
+    """The few rows that a line most resembles."""
+    scores = comparer(form).label(label or "") + _MARK_WEIGHT * comparer(form).mark(mark or "").clip(0)
+    return [int(row) for row in np.argsort(-scores, kind="stable")[:3] if scores[row] >= 0.7]
+
+
 def _pair_scores(form: Form, stubs: tuple[Stub, ...]) -> tuple[np.ndarray, np.ndarray]:
     """A score for each line and row, 0 where they cannot be the same; and which pairs hold in any order."""
     compare = comparer(form)

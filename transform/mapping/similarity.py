@@ -43,6 +43,7 @@ _OPPOSITES = (
     ("investic", "provozn"),
 )
 _POLES = [(re.compile(first), re.compile(second)) for first, second in _OPPOSITES]
+_WORDED_FORMULA = re.compile(r" \+|\brozdil \w+ch\b")  # it follows the label itself
 _MARK_PARTS = re.compile(r"[IVX]+|[A-Z]|\d+|\*+")
 EXACT_MARK, RELATIVE_MARK, OTHER_MARK = 1.0, 0.6, -0.3
 
@@ -87,12 +88,22 @@ class Comparer:
         self.mark = lru_cache(maxsize=5_000)(self._mark)
 
     def _label(self, label: str) -> np.ndarray:
-        """From 0 to 1, for each row."""
+        """From 0 to 1, for each row. A label in two languages is as like as the liker of them."""
+        scores = self._likeness(label)
+        if " / " in label and scores.max() < 0.97:
+            return np.maximum.reduce([scores, *(0.96 * self._likeness(part) for part in label.split(" / ", 2))])
+        return scores
+
+    def _likeness(self, label: str) -> np.ndarray:
         words = words_of(label)
         scores = process.cdist(["".join(words)], self._letters, scorer=fuzz.ratio)[0] / 100
         if scores.max() < 0.97:
             for index in np.argsort(-scores)[:20]:
                 scores[index] = max(scores[index], 0.95 * _shared_words(words, self._words[index]))
+            if _WORDED_FORMULA.search(fold(label)):
+                starts = ["".join(words).startswith(letters) and len(letters) > 15 for letters in self._letters]
+                scores = np.maximum(scores, 0.9 * np.array(starts))
+                words = max((own for own, is_start in zip(self._words, starts, strict=True) if is_start), default=words)
         first, second = _poles(words)
         scores[(self._poles[:, 0] & second | self._poles[:, 1] & first) > 0] *= 0.4
         return np.maximum.reduceat(scores, self._starts)
@@ -100,6 +111,9 @@ class Comparer:
     def _mark(self, mark: str) -> np.ndarray:
         parts = mark_parts(mark)
         scores = np.full(len(self._starts), OTHER_MARK if parts else 0.0)
+        if len(parts) == 1 and "*" in parts[0]:  # stars are easily miscounted
+            for stars in ("*", "**", "***", "****"):
+                scores[list(self._marks.get((stars,), {}))] = 0
         for row, likeness in self._marks.get(parts, {}).items():
             scores[row] = likeness
         return scores

@@ -3,7 +3,7 @@ CREATE OR REPLACE TEMP TABLE candidates AS
 WITH columns AS (
     SELECT
         s.country, s.company_id, s.is_consolidated, s.currency, s.unit, s.kind, s.method, s.file, s.sha256,
-        s.reading_key, s.revision, s.filed_on, s.compiled_on, c.*,
+        s.reading_key, s.revision, s.filed_on, s.compiled_on, s.is_unit_certain, c.*,
         s.years_back + c.is_prior::INT AS distance,
         CASE WHEN NOT c.is_prior THEN s.period_start END AS period_start,
         coalesce(

@@ -28,6 +28,20 @@ def filings(placement: Placement) -> pl.DataFrame:
                 bool_or(code = 'statement_withheld') AS whole
             FROM open_issues WHERE code IN ('figure_withheld', 'statement_withheld') GROUP BY 1
         ),
+        findings AS (
+            SELECT file, string_agg(DISTINCT reason, '; ' ORDER BY reason) AS reasons
+            FROM (
+                SELECT file, reason FROM suspects
+                UNION ALL
+                SELECT file, 'page ' || page || ': the balance sheet has only its ' || kind
+                    || ', and no file gives the other side'
+                FROM lone_sides
+                UNION ALL
+                SELECT file, figures || ' doubtful figures are withheld: see bonita review'
+                FROM withheld WHERE figures > 0
+            )
+            GROUP BY 1
+        ),
         judged AS (
             SELECT f.file, f.sha256, r.format, coalesce(p.filed_on, o.filed_on) AS filed_on,
                 p.* EXCLUDE (file, problem, filed_on), CASE
@@ -36,11 +50,12 @@ def filings(placement: Placement) -> pl.DataFrame:
                 WHEN failed.reason IS NOT NULL THEN ('rejected', failed.reason)
                 WHEN r.status = 'rejected' THEN (r.status, r.reason)
                 WHEN o.original <> f.file THEN ('duplicate', 'the same content as ' || o.original)
-                WHEN p.problem IS NOT NULL THEN ('needs_review', p.problem || '. A manifest can settle this')
+                WHEN p.problem IS NOT NULL OR found.reasons IS NOT NULL THEN (
+                    'needs_review',
+                    concat_ws('; ', p.problem || '. A manifest can settle this', found.reasons, r.reason)
+                )
                 WHEN r.status IS NOT NULL THEN (r.status, r.reason)
                 WHEN w.whole THEN ('needs_review', 'a statement is withheld: too many of its sums fail')
-                WHEN w.figures > 0
-                    THEN ('needs_review', w.figures || ' doubtful figures are withheld: see bonita review')
                 WHEN p.file IS NOT NULL OR r.has_records THEN ('loaded', NULL)
                 WHEN r.format = 'xbrl' THEN ('unsupported', 'none of its XBRL concepts is mapped to an item')
                 ELSE ('no_statements', 'no balance sheet, income statement or cash flow statement was found')
@@ -52,6 +67,7 @@ def filings(placement: Placement) -> pl.DataFrame:
             LEFT JOIN originals o USING (file)
             LEFT JOIN placed p USING (file)
             LEFT JOIN withheld w USING (file)
+            LEFT JOIN findings found USING (file)
             WHERE NOT f.is_archive
         )
         SELECT * EXCLUDE (outcome), outcome.status, outcome.reason, year(period_end) AS fiscal_year
@@ -95,6 +111,9 @@ def statement_issues(placement: Placement, years: Sequence[int]) -> pl.DataFrame
             JOIN raw_lines USING (statement_id, line) GROUP BY ALL
         ) own USING (statement_id, item)
         WHERE {in_years(years)}
+        UNION ALL BY NAME
+        SELECT DISTINCT country, company_id, period_end, file, page, 'suspect_column' AS code, reason AS detail
+        FROM suspects JOIN candidates USING (file, statement_id, is_prior) WHERE {in_years(years)}
         UNION ALL BY NAME
         SELECT
             country, company_id, period_end, file, r.page, 'figure_repaired' AS code, item,

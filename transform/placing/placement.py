@@ -8,6 +8,7 @@ import polars as pl
 
 from transform.choosing.precedence import KEY, by_precedence
 from transform.mapping.canonical import row_frame
+from transform.mapping.evidence import EVIDENCE
 
 
 class Placement:
@@ -17,7 +18,7 @@ class Placement:
         self.connection = connection
         connection.execute("SET VARIABLE this_year = ?", [this_year])
         connection.execute("SET VARIABLE before_id = ?::UBIGINT", [before_id])
-        for step in ("manifests", "statements", "copies", "candidates"):
+        for step in ("manifests", "statements", "copies", "candidates", "across_files"):
             connection.execute((Path(__file__).parent / f"{step}.sql").read_text("utf-8"))
         connection.register("form_rows", row_frame().to_arrow())
         connection.register("corrections", self._corrections().to_arrow())
@@ -60,6 +61,12 @@ class Placement:
                 SELECT fiscal_year, 0.2 AS rows, hash(c) AS digest
                 FROM (SELECT * EXCLUDE (statement_id) FROM candidates) c
                 UNION ALL
+                SELECT fiscal_year, 0, hash(file, reason)
+                FROM suspects JOIN candidates USING (file, statement_id, is_prior)
+                UNION ALL
+                SELECT fiscal_year, 0, hash(country, company_id, period_end) FROM unread_incomes
+                SEMI JOIN candidates USING (fiscal_year)
+                UNION ALL
                 SELECT fiscal_year, rows, hash(reading_key, file, unit, filed_on)
                 FROM panel_years JOIN used_files USING (reading_id)
             )
@@ -72,6 +79,13 @@ class Placement:
     def amounts(self, kind: str, years: Sequence[int]) -> pl.DataFrame:
         return self.query(f"""
             FROM canonical_{kind} SEMI JOIN (FROM candidates WHERE {in_years(years)}) USING (statement_id, is_prior)
+        """)
+
+    def unread_incomes(self, years: Sequence[int]) -> pl.DataFrame:
+        """The periods whose income statement was filed, and is withheld wholly or in part."""
+        return self.query(f"""
+            SELECT DISTINCT country, company_id, period_end, fiscal_year FROM unread_incomes
+            WHERE {in_years(years)} ORDER BY ALL
         """)
 
     def table_rows(self, years: Sequence[int]) -> pl.DataFrame:
@@ -97,12 +111,13 @@ class Placement:
                 CASE WHEN l.item = lower(l.item) THEN split_part(l.item, '#', 1) END AS item,
                 coalesce(r.label, i.label, r.code) AS label,
                 round(CASE WHEN c.is_prior THEN l.prior ELSE l.current END * c.unit, 4) AS amount,
-                c.currency, c.unit, c.distance > 0 AS is_comparative, c.is_consolidated, c.method, r.row, r.top
+                c.currency, c.unit, c.distance > 0 AS is_comparative, c.is_consolidated, c.method, r.row, r.top,
+                {list(EVIDENCE)}[1 + CASE WHEN c.is_prior THEN prior_evidence ELSE current_evidence END] AS evidence
             FROM candidates c
             JOIN canonical_lines l USING (statement_id)
             JOIN raw_lines r USING (statement_id, line)
             LEFT JOIN form_rows i USING (form, item)
-            WHERE fiscal_year = {year} AND isfinite(amount)
+            WHERE fiscal_year = {year} AND isfinite(amount) AND NOT c.is_withheld
             ORDER BY c.country, c.company_id, c.period_end, c.file, c.kind, c.statement_id, r.line
         """)
         return (pl.DataFrame(batch) for batch in result.to_arrow_reader(250_000))

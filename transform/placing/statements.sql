@@ -47,6 +47,7 @@ settled AS (
         coalesce(s.is_consolidated, false) AS is_consolidated,
         s.is_interim AND f.period_end IS NULL AS is_interim,
         f.company_id IS NOT NULL AS is_named_by_manifest,
+        f.unit IS NOT NULL OR s.method IN ('xbrl', 'register') AS is_unit_certain,
         nullif(concat_ws(', ',
             CASE WHEN f.company_id <> s.company_id THEN 'company ' || s.company_id END,
             CASE WHEN f.period_end <> s.period_end AND s.printed_end = s.latest_end THEN 'date ' || s.period_end END,
@@ -67,7 +68,7 @@ SELECT
     * EXCLUDE (company_problem) REPLACE (CASE WHEN period_start < period_end THEN period_start END AS period_start),
     nullif(concat_ws('; ',
         company_problem,
-        CASE WHEN period_end IS NULL THEN 'no period: the document gives no balance date' END,
+        CASE WHEN period_end IS NULL THEN 'no period: the document gives no balance date, or two that disagree' END,
         CASE WHEN is_interim THEN 'an interim statement, which would be taken for a whole year' END,
         CASE WHEN year(period_end) NOT BETWEEN 1990 AND getvariable('this_year') + 1
             THEN 'the balance date ' || period_end || ' is not credible' END,
@@ -77,5 +78,6 @@ SELECT
 FROM settled
 -- A report may print a statement twice, once in summary.
 QUALIFY method = 'table' OR row_number() OVER (
-    PARTITION BY file, kind, company_id, period_end, is_consolidated ORDER BY unit IS NULL, figures DESC, statement_id
+    PARTITION BY file, kind, company_id, period_end, is_consolidated, revision, compiled_on
+    ORDER BY unit IS NULL, figures DESC, statement_id
 ) = 1;

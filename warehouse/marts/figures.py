@@ -36,6 +36,10 @@ MARTS = {
             "method": text("How it was read: text, ocr, xml, table, xbrl or register."),
             "row": count("Row of a table file."),
             "top": number("Distance of the line from the top of the upright page, in points."),
+            "evidence": text(
+                "proved (it is in an identity that holds), unchecked (in none), "
+                "or as_printed (in one that the document itself breaks)."
+            ),
         },
     ),
     "financials": Mart(
@@ -103,7 +107,7 @@ MARTS = {
 
 
 @part(
-    writes=["financials", "sources", "restatements", "quality_issues", "statement_lines"],
+    writes=["financials", "sources", "restatements", "quality_issues", "statement_lines", "unread_incomes"],
     reads=["filed_figures"],
     by_year_of="filed_figures",
 )
@@ -117,5 +121,6 @@ def figures(writer: YearWriter, filed_figures: Placement) -> None:
     writer.write("sources", chosen.sources)
     writer.write("restatements", chosen.restatements.sort(*PERIOD_KEY, "item", "other_file", "other_amount"))
     writer.write("quality_issues", quality.with_messages(issues))
+    writer.write("unread_incomes", filed_figures.unread_incomes(years))
     for year in years:
         writer.write_pieces("statement_lines", year, filed_figures.statement_lines(year))

@@ -112,20 +112,29 @@ def profiles(writer: YearWriter, financials: Table, companies: Table) -> None:
 
 @part(
     writes=[*_BY_PERIOD, "sector_summary", "sector_ratios"],
-    reads=["financials", "profiles", "scorer"],
+    reads=["financials", "profiles", "unread_incomes", "scorer"],
     by_year_of="financials",
     history_years=5,  # Tamari looks four periods back, and a changed year-end can stretch that
 )
-def scores(writer: YearWriter, financials: Table, profiles: Table, scorer: Scorer) -> None:
+def scores(writer: YearWriter, financials: Table, profiles: Table, unread_incomes: Table, scorer: Scorer) -> None:
     years = writer.years
     facts = profiles.scan() if len(years) == 1 else profiles.scan().unique(COMPANY_KEY)
     panel = financials.value(years).scan().select(*FACTS, "fiscal_year", *AMOUNTS)
-    panel = panel.join(facts, on=COMPANY_KEY, how="left").sort(PERIOD_KEY)
+    panel = _with_unread(panel.join(facts, on=COMPANY_KEY, how="left"), unread_incomes).sort(PERIOD_KEY)
     others = [*(ratio.value for ratio in ratios().values()), *grades.VALUES]
     earlier = financials.value([year for year in financials.rows_by_year() if year not in years])
     prepared = prepare(panel, [*scorer.values, *others], scorer.settings, None if earlier.is_empty else earlier.scan())
     zones = [f"{model.id}:zone" for model in scorer.models]
-    verdict = [*ROW_KEY, *GRADE, "equity_ratio", "total_assets", "currency", "has_last_year", *zones]
+    verdict = [
+        *ROW_KEY,
+        *GRADE,
+        "equity_ratio",
+        "total_assets",
+        "currency",
+        "has_last_year",
+        "is_income_unread",
+        *zones,
+    ]
 
     def write(file: Writer, table: str, rows: pl.DataFrame) -> None:
         if table == "scores":
@@ -156,3 +165,10 @@ def scores(writer: YearWriter, financials: Table, profiles: Table, scorer: Score
                 written.result()
     writer.write("sector_summary", sector_scores(pl.concat(by_sector), scorer.models))
     writer.write("sector_ratios", sector_ratios(pl.concat(by_sector)))
+
+
+def _with_unread(panel: pl.LazyFrame, unread_incomes: Table) -> pl.LazyFrame:
+    if unread_incomes.is_empty:
+        return panel.with_columns(is_income_unread=False)
+    unread = unread_incomes.scan().select(*PERIOD_KEY, is_income_unread=True)
+    return panel.join(unread, on=PERIOD_KEY, how="left").with_columns(pl.col("is_income_unread").fill_null(False))

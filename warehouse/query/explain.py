@@ -63,7 +63,8 @@ def _overview(connection: duckdb.DuckDBPyConnection, period: dict[str, Any], lin
     columns = "model, round(score, 3) AS score, zone, band, coalesce(reason, flags) AS remark"
     yield frame(connection, f"SELECT {columns} FROM scores WHERE {_THE_PERIOD} ORDER BY score IS NULL, model", **period)
     yield ""
-    yield pl.DataFrame([(s["statement"], place(s)) for s in lineage.sources], ["statement", "source"], orient="row")
+    sources = [(source["statement"], lineage.evidence(source), place(source)) for source in lineage.sources]
+    yield pl.DataFrame(sources, dict.fromkeys(("statement", "evidence", "source"), pl.String), orient="row")
     yield from _footnotes([lineage])
     yield "\nAdd --model ID for a score's terms, amounts and pages."
 
@@ -148,13 +149,13 @@ def _amounts(inputs: tuple[Input, ...], lineages: dict[int, Lineage]) -> pl.Data
         amount = lineage.amounts[source.name] if lineage else None
         origins = list(lineage.origins(source.name)) if lineage and amount is not None else []
         if len(origins) == 1 and origins[0].amount == amount:
-            rows.append((source.column, amount, origins[0].label, origins[0].place))
+            rows.append((source.column, amount, origins[0].label, origins[0].evidence, origins[0].place))
         else:
             formula = lineage.formula(source.name) if lineage and origins else None
             made_of = f"= {formula}" if formula and len(formula) < 70 else "made of:"
-            rows.append((source.column, amount, "unknown" if amount is None else made_of if origins else "blank", None))
-            rows += [(None, origin.amount, f"  {origin.label}", origin.place) for origin in origins]
+            line = "unknown" if amount is None else made_of if origins else "blank"
+            rows.append((source.column, amount, line, None, None))
+            rows += [(None, origin.amount, f"  {origin.label}", origin.evidence, origin.place) for origin in origins]
     currency = lineages[0].amounts["currency"] or "value"
-    return pl.DataFrame(
-        rows, {"amount": pl.String, currency: pl.Float64, "line": pl.String, "source": pl.String}, orient="row"
-    )
+    texts = dict.fromkeys(("line", "evidence", "source"), pl.String)
+    return pl.DataFrame(rows, {"amount": pl.String, currency: pl.Float64, **texts}, orient="row")

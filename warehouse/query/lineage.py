@@ -1,5 +1,6 @@
 """Follows an amount of `financials` back to the lines it was made of."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from typing import Any, NamedTuple
@@ -18,6 +19,7 @@ class Origin(NamedTuple):
     label: str
     amount: float | None
     place: str
+    evidence: str | None = None
 
 
 class Lineage:
@@ -51,6 +53,12 @@ class Lineage:
                 if self.amounts[part.name]:
                     yield from self.origins(part.name)
 
+    def evidence(self, source: dict[str, Any]) -> str | None:
+        """How many of a source's figures have each kind of evidence."""
+        lines = printed_lines(self.lines, source, self.amounts["is_consolidated"])
+        counts = Counter(line["evidence"] for line in lines if "evidence" in line)
+        return ", ".join(f"{count} {kind.replace('_', ' ')}" for kind, count in counts.most_common()) or None
+
     def formula(self, item: str) -> str | None:
         """How a measure follows from other amounts, if it does."""
         derivation = MEASURES[item].derivation if self._follows(item) else None
@@ -65,14 +73,13 @@ class Lineage:
         return parts.select(derivation.expr).item() == self.amounts[item]
 
     def _printed(self, source: dict[str, Any], signs: dict[str, int]) -> list[Origin]:
-        own = [
-            line for line in self.lines if (line["file"], line["statement"]) == (source["file"], source["statement"])
-        ]
+        own = printed_lines(self.lines, source, self.amounts["is_consolidated"])
         return [
             Origin(
                 ("less " if signs[line["form_row"]] < 0 else "") + f"{line['mark'] or ''} {line['label']}".strip(),
                 line["amount"],
                 place(source | line),
+                line.get("evidence"),
             )
             for line in own
             if line["form_row"] in signs and (line["amount"] or len(signs) == 1)
@@ -82,6 +89,16 @@ class Lineage:
         amount = self.amounts[item]
         why = "not given" if amount is None else "blank" if amount == 0 else "the sum of its parts"
         return Origin(f"{item}: {why}", amount, place(source))
+
+
+def printed_lines(lines: list[dict[str, Any]], source: dict[str, Any], is_consolidated: bool) -> list[dict[str, Any]]:
+    """The lines of one source. Its file may also hold the group's statement, or one that was later corrected."""
+    wanted = source["file"], source["statement"], is_consolidated
+    own = [line for line in lines if (line["file"], line["statement"], line["is_consolidated"]) == wanted]
+    own.sort(key=lambda line: (line["page"] or 0, line["line"]))
+    own = [line for line in own if (line["page"] or 0) >= (source["page"] or 0)]
+    restarts = (index for index in range(1, len(own)) if own[index]["line"] < own[index - 1]["line"])
+    return own[: next(restarts, len(own))]
 
 
 def place(source: dict[str, Any]) -> str:

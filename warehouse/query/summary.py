@@ -1,5 +1,6 @@
 """What a run tells its user at the end."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
@@ -32,6 +33,7 @@ class Summary:
     riskiest: list[tuple]
     remarks: list[str]
     stale_registers: set[str]
+    evidence: list[str] = field(default_factory=list)
     missed: list[str] = field(default_factory=list)  # input that may be newer than its figures, and why
 
     @property
@@ -52,6 +54,7 @@ class Summary:
             *(f"  warning: {file}: {message}" for file, message in self.warnings),
             f"Scored: {self.companies:,} companies, {self.periods:,} periods; {self.changes:,} changed grade; "
             f"{self.issues:,} quality issues",
+            *self.evidence,
             *self.remarks,
         ]
 
@@ -89,7 +92,20 @@ def summarise(data: Path, store: Store, files: list[str] | None, read: int, toda
         riskiest.head(_SHOWN).collect().rows(),
         _register_lines(data, today),
         set(scan_mart(data, "register_coverage").drop_nulls("problem").collect()["register"]),
+        _evidence_lines(data),
     )
+
+
+def _evidence_lines(data: Path) -> list[str]:
+    lines = scan_mart(data, "statement_lines")
+    if "evidence" not in lines.collect_schema():  # published by an earlier release
+        return []
+    counts = dict(lines.group_by("evidence").len().collect(engine="streaming").rows())
+    if not (total := sum(counts.values())):
+        return []
+    share = math.floor(1000 * counts.get("proved", 0) / total) / 10  # 100% only if it is all
+    rest = f"{counts.get('unchecked', 0):,} unchecked, {counts.get('as_printed', 0):,} as printed"
+    return [f"Figures: {total:,} in statements, {share:g}% proved; {rest}"]
 
 
 def _register_lines(data: Path, today: date) -> list[str]:
@@ -127,6 +143,7 @@ def state_lines(data: Path, is_current: Callable[[str], bool]) -> list[str]:
     return [
         f"Published: {state.get('published_at', 'unknown')}, with {state.get('companies', 0):,} companies",
         "Files: " + (", ".join(f"{count:,} {status}" for status, count in statuses) or "none"),
+        *_evidence_lines(data),
         f"Readings out of date: {outdated:,}{advice}",
         *_register_lines(data, date.today()),
     ]

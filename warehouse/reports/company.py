@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from operator import itemgetter
 from typing import Any
 
 import duckdb
@@ -13,7 +14,7 @@ from scoring.panel.ratios import KEY_RATIOS
 from scoring.risk.grades import EQUITY_FLOORS
 from scoring.risk.register_signals import SPELLS
 from warehouse.marts.dimensions import item_labels
-from warehouse.query.lineage import OF_COMPANY
+from warehouse.query.lineage import OF_COMPANY, printed_lines
 from warehouse.query.partners import register_facts
 from warehouse.query.queries import frame
 from warehouse.query.ready_views import HEADLINE_AMOUNTS
@@ -24,6 +25,7 @@ Row = dict[str, Any]
 _MOST_PERIODS, _MOST_MEMBERS, _MODEL_CHARTS = 10, 30, 5
 _CHARTED_FIRST = ("fitted_pd", "in05", "altman_z_private", "taffler_modified", "kralicek", "springate", "zmijewski")
 _PLAIN_RATIOS = ("asset_turnover", "current_ratio")  # the other key ratios read better as percentages
+_EVIDENCE_MARKS = {"unchecked": "?", "as_printed": "!"}
 _STATEMENTS = ("assets", "liabilities", "income", "cash_flow")
 _TOTALS = (
     *("total_assets", "fixed_assets", "current_assets", "total_equity_and_liabilities", "equity", "liabilities"),
@@ -134,17 +136,17 @@ def _statements(sources: pl.DataFrame, lines: pl.DataFrame, latest: Row, words: 
     end = latest["period_end"]
     used = sources.filter(period_end=end).rows_by_key("statement", named=True, include_key=True)
     for source in (used[kind][0] for kind in _STATEMENTS if kind in used):
-        printed = lines.filter(
-            pl.col("period_end") <= end,
-            file=pl.lit(source["file"]),
-            statement=pl.lit(source["statement"]),
-            is_consolidated=latest["is_consolidated"],
-        )
-        ends = printed["period_end"].unique().sort(descending=True).head(2).to_list()
+        of_file = lines.filter(pl.col("period_end") <= end, file=pl.lit(source["file"]))
+        by_period = {
+            day: printed_lines(own.to_dicts(), source, latest["is_consolidated"])
+            for (day,), own in of_file.partition_by("period_end", as_dict=True).items()
+        }
+        ends = sorted((day for day, printed in by_period.items() if printed), reverse=True)[:2]
         rows: dict[tuple, Row] = {}
-        for line in printed.filter(pl.col("period_end").is_in(ends)).sort("line", "period_end").to_dicts():
-            row = rows.setdefault((line["form_row"], line["label"]), line | {"amounts": {}})
+        for line in sorted((line for day in ends for line in by_period[day]), key=itemgetter("line", "period_end")):
+            row = rows.setdefault((line["form_row"], line["label"]), line | {"amounts": {}, "doubts": {}})
             row["amounts"][line["period_end"]] = line["amount"]
+            row["doubts"][line["period_end"]] = _EVIDENCE_MARKS.get(line.get("evidence", ""))
             row["page"] = line["page"]
         yield source | {"ends": ends, "rows": [row for row in rows.values() if any(row["amounts"].values())]}
     for source in used.get("table", []):

@@ -17,8 +17,9 @@ _LINE = {
 }
 _READING = ("reading_id", "sha256", "basis", "format", "status", "reason", "warnings", "has_records")
 _STATEMENT = ("kind", "method", "form", "has_title", "years_back")
+_HEADING = [name for name in HEADING_FIELDS if name != "is_opening"]  # such a statement is not kept
 _CELL_NOTE = ("statement_id", "line", "amount_column", "first_reading", "accepted", "is_repair", "picture")
-_statement_facts, _heading_facts = attrgetter(*_STATEMENT), attrgetter(*HEADING_FIELDS)
+_statement_facts, _heading_facts = attrgetter(*_STATEMENT), attrgetter(*_HEADING)
 
 
 class KeyedReading(NamedTuple):
@@ -61,12 +62,15 @@ def as_batch(readings: Sequence[KeyedReading]) -> Batch:
         records += [(index, kind, parquet) for kind, parquet in reading.tables]
         for statement in reading.statements:
             number = len(statements)
-            statements.append((number, index, *_statement_facts(statement), *_heading_facts(statement.heading)))
+            withheld = " ".join(statement.withheld) or None
+            statements.append(
+                (number, index, withheld, *_statement_facts(statement), *_heading_facts(statement.heading))
+            )
             lines.append(statement.lines)
             cell_notes += [(number, *note) for note in statement.cell_notes]
     frames = {
         "readings": _frame(rows, _READING).cast({"warnings": pl.List(pl.String)}),
-        "raw_statements": _frame(statements, ("statement_id", "reading_id", *_STATEMENT, *HEADING_FIELDS)),
+        "raw_statements": _frame(statements, ("statement_id", "reading_id", "withheld", *_STATEMENT, *_HEADING)),
         "raw_lines": _line_frame(lines),
         "raw_cell_notes": _frame(cell_notes, _CELL_NOTE),
     }

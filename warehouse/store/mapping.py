@@ -55,8 +55,12 @@ def _start_afresh(store: Store, version: str) -> None:
 
 def _unmapped(store: Store) -> Iterator[_Piece]:
     end = int(store.fact("next_statement_id", "0"))
-    for first in range(int(store.fact("first_unmapped")), end, _STATEMENTS_AT_A_TIME):
-        next_id = min(first + _STATEMENTS_AT_A_TIME, end)
+    next_id = int(store.fact("first_unmapped"))
+    while (first := next_id) < end:
+        # A piece ends with a reading, whose statements are checked against each other.
+        last = f"SELECT max(reading_id) FROM raw_statements WHERE statement_id < {first + _STATEMENTS_AT_A_TIME}"
+        later = f"SELECT min(statement_id) FROM raw_statements WHERE reading_id > coalesce(({last}), -1)"
+        next_id = store.query(later).item() or end
         span = f"WHERE statement_id >= {first} AND statement_id < {next_id}"
         lines = store.query(f"SELECT * EXCLUDE (top, bottom, row) FROM raw_lines {span}")
         yield _Piece(store.query(f"FROM raw_statements {span}"), lines, next_id)

@@ -72,6 +72,7 @@ MIGRATIONS = [
     END;
     -- Contents that were read, and then made a later stage fail. Another `version` of that stage tries them again.
     CREATE TABLE faults (sha256 VARCHAR, stage VARCHAR, version VARCHAR, reason VARCHAR);
+    ALTER TABLE raw_statements ADD COLUMN withheld VARCHAR;  -- the columns, of current and prior, not to be published
     CREATE TABLE backtest_tables (name VARCHAR, parquet BLOB)
     """,
 ]

@@ -1,0 +1,114 @@
+"""What filings arrive in besides zips: a PDF's attachments, a signed envelope, a data-box message.
+
+Signatures are not verified. The limits of archives apply.
+"""
+
+import base64
+import binascii
+import re
+from typing import Protocol
+
+import pypdfium2
+from lxml import etree
+
+from extract.files.archives import MEGABYTE, check_member, free_name
+from extract.limits import Limits
+from extract.reading import UnreadableError
+from extract.xml import SAFE, root_name, syntax_error
+
+_SIGNED_DATA = bytes.fromhex("06092a864886f70d010702")  # the object identifier that opens a CMS envelope
+_MESSAGE = re.compile(rb"<(\w+:)?dmFiles?[ >]")
+_HEAD = 1 << 16
+
+
+class Container(Protocol):
+    @property
+    def sizes(self) -> dict[str, int]: ...
+
+    def read(self, name: str) -> bytes: ...
+
+
+def is_pdf(head: bytes) -> bool:
+    return b"%PDF-" in head[:1024] and not is_envelope(head)
+
+
+def is_envelope(head: bytes) -> bool:
+    return head.startswith(b"\x30") and _SIGNED_DATA in head[:20]
+
+
+def is_message(head: bytes) -> bool:
+    return b"dmFile" in head and bool(_MESSAGE.search(head[:_HEAD])) and root_name(head) is not None
+
+
+class Attachments:
+    def __init__(self, data: bytes, limits: Limits) -> None:
+        self.limits, self._packed = limits, len(data)
+        self._indexes: dict[str, int] = {}
+        try:
+            self._document = pypdfium2.PdfDocument(data)
+        except pypdfium2.PdfiumError:
+            return  # its reader says what is wrong with it
+        for index in range(self._document.count_attachments()):
+            name = self._document.get_attachment(index).get_name()
+            self._indexes[free_name(name, self._indexes) or f"attachment {index + 1}"] = index
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        return dict.fromkeys(self._indexes, self._packed // max(len(self._indexes), 1))
+
+    def read(self, name: str) -> bytes:
+        try:
+            content = self._document.get_attachment(self._indexes[name]).get_data()
+        except pypdfium2.PdfiumError as error:
+            raise UnreadableError("the attachment is empty or damaged") from error
+        check_member(len(content), self._packed, self.limits)
+        return bytes(content)
+
+
+class Envelope:
+    """A signed file, or a data-box message, whether signed or not."""
+
+    def __init__(self, data: bytes, limits: Limits) -> None:
+        content = _signed_content(data) if is_envelope(data) else data
+        self._files = _message_files(content, limits) if is_message(content) else {"signed content": content}
+        if not self._files:
+            raise UnreadableError("the data-box message has no attachment", "no_statements")
+        for file in self._files.values():
+            limits.check("file_mb", len(file) / MEGABYTE)
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        return {name: len(file) for name, file in self._files.items()}
+
+    def read(self, name: str) -> bytes:
+        return self._files[name]
+
+
+def _signed_content(data: bytes) -> bytes:
+    from asn1crypto import cms
+
+    try:
+        content = cms.ContentInfo.load(data)["content"]["encap_content_info"]["content"].native
+    except (ValueError, TypeError) as error:
+        raise UnreadableError("the signed envelope is damaged or truncated: download it again") from error
+    if not isinstance(content, bytes):
+        raise UnreadableError("it is only a signature: load the file that it signs")
+    return content
+
+
+def _message_files(xml: bytes, limits: Limits) -> dict[str, bytes]:
+    try:
+        root = etree.fromstring(xml.strip(), etree.XMLParser(**SAFE, huge_tree=True))  # type: ignore[arg-type]
+    except etree.XMLSyntaxError as error:
+        raise syntax_error(error, limits) from error
+    files: dict[str, bytes] = {}
+    for number, file in enumerate(root.iter("{*}dmFile"), start=1):
+        name = free_name(file.get("dmFileDescr") or "", files) or f"attachment {number}"
+        if (inline := file.find("{*}dmXMLContent/*")) is not None:
+            files[name] = etree.tostring(inline, encoding="utf-8")
+            continue
+        try:
+            files[name] = base64.b64decode(file.findtext("{*}dmEncodedContent") or "")
+        except (binascii.Error, ValueError) as error:
+            raise UnreadableError(f"the attachment {name} of the data-box message is damaged") from error
+    return files

@@ -1,0 +1,236 @@
+"""The columns of a table, found from where its figures stand, and the cell that each line has in them."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import pairwise
+from statistics import median
+from typing import NamedTuple
+
+from extract.page.words import TextLine, Word, is_wordy, join, phrases_of
+from extract.wording.captions import Caption
+
+NUMBER = re.compile(r"[-−–(+]? ?\d[\d.,'’ ]*(?:-{1,2}|[−–)]|-\))?%?")
+_LEADING_GROUPS = re.compile(r"[-−–(+]? ?\d{1,3}( \d{3})*")
+_NEXT_GROUP = re.compile(r"\d{3}([.,](\d{1,2}|-))?[-−–)]?(\d{1,3})?")
+_DASHES = frozenset("-−–—")
+_SIGNS = _DASHES | {"("}
+_CURRENCIES = frozenset({"Kč", "Kc", "CZK", "EUR", "€"})
+_NO_TEXT = _SIGNS | _CURRENCIES | {")", "%", "x", "X", "--"}
+_FOOTNOTE = re.compile(r"(?<=[\d)])(?:[¹²³⁰-⁹]+[⁾)]?|\*+\)?|†)$")
+_DETACHED_FOOTNOTE = re.compile(r"[\d*a-z]\)|\*+\)?|[¹²³⁰-⁹]+[⁾)]?")
+
+
+@dataclass
+class Column:
+    left: float
+    right: float
+    is_numbering: bool = False  # the printed row numbers: they anchor a blank row, and mean nothing
+    is_fused: bool = False  # two headings stand over what was read as one figure
+    caption: Caption = field(default_factory=Caption)
+
+
+class SplitLine(NamedTuple):
+    stub: list[Word]
+    cells: dict[int, Word]  # by column
+
+
+def has_amounts(line: TextLine) -> bool:
+    return any(is_figures(phrase) for phrase in line.phrases[1:] or line.phrases)
+
+
+def is_figures(phrase: list[Word]) -> bool:
+    numbers = [word for word in phrase if word.text not in _NO_TEXT]
+    return bool(numbers) and all(NUMBER.fullmatch(word.text) for word in numbers)
+
+
+def split_lines(lines: list[TextLine]) -> tuple[list[Column], list[SplitLine]]:
+    space = _widest_space(lines)
+    groups = [_group_digits(_without_footnotes(line.words), space) for line in lines]
+    label_starts = [next((word.left for word in line.words if is_wordy(word)), None) for line in lines]
+    label_left = median([left for left in label_starts if left is not None] or [lines[0].box.left])
+    edges = _distinct_edges(groups, label_left)
+    tokens = [[token for group in line for token in _unfused(group, edges)] for line in groups]
+    columns = _columns(tokens, label_left)
+    split = [_split(line, columns, label_left) for line in tokens]
+    _attach_signs(split, columns)
+    if columns:
+        columns[0].is_numbering = _numbers_rows([line.cells[0] for line in split if 0 in line.cells])
+    return columns, split
+
+
+def _without_footnotes(words: list[Word]) -> list[Word]:
+    kept = [words[0]]
+    for word in words[1:]:
+        follows_amount = NUMBER.fullmatch(kept[-1].text) and word.left - kept[-1].right < 0.6 * word.height
+        if not (follows_amount and (word.text in _CURRENCIES or _DETACHED_FOOTNOTE.fullmatch(word.text))):
+            kept.append(word if word.text[-1].isdecimal() else word._replace(text=_FOOTNOTE.sub("", word.text)))
+    return kept
+
+
+def _widest_space(lines: list[TextLine]) -> float:
+    """The widest gap, in digit widths, that still only separates thousands."""
+    pitches = sorted(
+        (word.right - word.left) / len(word.text) / word.height for line in lines[:12] for word in line.words
+    )
+    is_monospaced = pitches[len(pitches) // 10] > 0.97 * pitches[-len(pitches) // 10]
+    return 1.2 if is_monospaced else 0.8
+
+
+def _group_digits(words: list[Word], space: float) -> list[list[Word]]:
+    """The groups of thousands that may make one amount, with a closing sign."""
+    groups = [[words[0]]]
+    for index, word in enumerate(words[1:], start=1):
+        last = groups[-1][-1]
+        gap, belongs = word.left - last.right, False
+        if word.text[0].isdigit():
+            digit_width = (word.right - word.left) / max(len(word.text) - 0.5 * (not word.text.isdigit()), 1)
+            belongs = gap < space * digit_width and bool(_NEXT_GROUP.fullmatch(word.text))
+            belongs = belongs and bool(_LEADING_GROUPS.fullmatch(last.text) or last.text.isdecimal())
+        elif word.text in (")", "-", "%") and NUMBER.fullmatch(last.text):
+            # A minus between two amounts may as well open the second.
+            is_last = index + 1 == len(words) or not words[index + 1].text[0].isdigit()
+            belongs = gap < (0.4 if is_last or word.text != "-" else 0.15) * word.height
+        if belongs:
+            groups[-1].append(word)
+        else:
+            groups.append([word])
+    return groups
+
+
+def _distinct_edges(lines: list[list[list[Word]]], label_left: float) -> set[tuple[int, int]]:
+    """Pairs of places at which some line ends two separate amounts, so that they are two columns."""
+    pairs = set()
+    for groups in lines:
+        ends = [round(g[-1].right) for g in groups if g[0].left > label_left and NUMBER.fullmatch(g[-1].text)]
+        pairs |= {(one, other) for index, one in enumerate(ends) for other in ends[index + 1 :]}
+    return pairs
+
+
+def _unfused(group: list[Word], edges: set[tuple[int, int]]) -> list[Word]:
+    """An amount that runs across the end of a column is two amounts."""
+    whole = _as_amount(group)
+    if len(whole.text) < 5 or not whole.text[-2].isdigit():
+        return [whole]
+    reach = 0.25 * whole.height
+    cuts = [cut for cut, end in edges if abs(end - whole.right) < reach and whole.left + reach < cut < end - reach]
+    if not cuts:
+        return [whole]
+    cut = max(cuts)
+    for index, word in enumerate(group):
+        pitch = (word.right - word.left) / len(word.text)
+        if abs(word.right - cut) < reach and group[index + 1 :]:
+            return [*_unfused(group[: index + 1], edges), _as_amount(group[index + 1 :])]
+        count = round((cut - word.left) / pitch)
+        if len(word.text) > 3 and 0 < count < len(word.text):
+            first = word._replace(text=word.text[:count], right=cut)
+            rest = word._replace(text=word.text[count:], left=cut + 0.5)
+            return [*_unfused([*group[:index], first], edges), _as_amount([rest, *group[index + 1 :]])]
+    return [whole]
+
+
+def _as_amount(group: list[Word]) -> Word:
+    has_closing_sign = len(group) > 1 and not group[-1].text[0].isdigit()
+    return join([join(group[:-1]), group[-1]], "") if has_closing_sign else join(group)
+
+
+def _columns(lines: list[list[Word]], label_left: float) -> list[Column]:
+    figures: list[Word] = []
+    labels: list[Word] = []
+    for words in lines:
+        for phrase in phrases_of(words):
+            if phrase[0].left > label_left and is_figures(phrase):
+                figures += [word for word in phrase if word.text not in _NO_TEXT]
+            elif any(map(is_wordy, phrase)) and phrase[0].left < label_left + 8 * phrase[0].height:
+                labels.append(join(phrase))
+    stacks: list[list[Word]] = []
+    for word in sorted(figures, key=lambda word: word.right):
+        if stacks and median(other.right for other in stacks[-1][-3:]) > word.left + 0.1 * word.height:
+            stacks[-1].append(word)
+        else:
+            stacks.append([word])
+    columns: list[Column] = []
+    for stack in stacks:
+        right = stack[len(stack) // 2].right
+        if sum(label.right > right for label in labels) < len(stack):  # else they are numbers in the labels
+            left = max(min(word.left for word in stack), columns[-1].right if columns else 0)
+            columns.append(Column(left, stack[-1 - len(stack) // 10].right))
+    return columns
+
+
+def _split(words: list[Word], columns: list[Column], label_left: float) -> SplitLine:
+    line = SplitLine([], {})
+    start = columns[0].left if columns else float("inf")
+    stamped = _stamped(words, columns, label_left + 15 * words[0].height)
+    for position, word in enumerate(words):
+        index = _column_of(word, columns) if word.right > start and word not in stamped else None
+        if index is not None and _is_cell(word, words[position + 1 :], columns[index], start):
+            line.cells[index] = join([line.cells[index], word]) if index in line.cells else word
+        else:
+            line.stub.append(word)
+    return line
+
+
+def _stamped(words: list[Word], columns: list[Column], labels_until: float) -> list[Word]:
+    """Text across the columns, such as a stamp. A figure caught in it still ends where its column does."""
+    start = min(labels_until, columns[0].left - words[0].height) if columns else float("inf")
+    if not any(word.left > start and is_wordy(word) for word in words):
+        return []
+    texts = [p for p in phrases_of(words) if p[0].left > start and any(map(is_wordy, p))]
+    ends = [column.right for column in columns] if words[0].left < start else []
+    return [word for p in texts for word in p if not any(abs(word.right - end) < 0.3 * word.height for end in ends)]
+
+
+def _column_of(word: Word, columns: list[Column]) -> int | None:
+    overlaps = [min(word.right, column.right) - max(word.left, column.left) for column in columns]
+    return overlaps.index(max(overlaps)) if max(overlaps) > 0 else None
+
+
+def _is_cell(word: Word, rest: list[Word], column: Column, start: float) -> bool:
+    """A number, or something that stands in for one and cannot be read. A label may run on under a column."""
+    if NUMBER.fullmatch(word.text):
+        return not (rest and rest[0].text[0].isalpha() and rest[0].left < min(column.right, word.right + word.height))
+    return word.left > start - word.height and bool(re.search(r"\d|##", word.text))
+
+
+def _attach_signs(lines: list[SplitLine], columns: list[Column]) -> None:
+    """A minus or a bracket anywhere in a cell belongs to its figure. A dash in a cell of its own is a blank."""
+    for index, column in enumerate(columns):
+        filled = [line for line in lines if index in line.cells]
+        signs = [_sign_before(line, index, columns) for line in filled]
+        far = [sign for sign in signs if sign and sign.text in _DASHES and sign.right < column.left]
+        far = [sign for sign in far if abs(sign.right - median(other.right for other in far)) < 0.3 * sign.height]
+        is_blank_column = len(filled) > 2 and len(far) > 0.93 * len(filled)
+        for line, sign in zip(filled, signs, strict=True):
+            if sign and not (is_blank_column and sign in far):
+                line.stub.remove(sign)
+                cell = line.cells[index]
+                closing = ")" if sign.text == "(" and not cell.text.endswith(")") else ""
+                line.cells[index] = cell._replace(text=sign.text + cell.text + closing, left=sign.left)
+        column.left = min((line.cells[index].left for line in filled), default=column.left)
+
+
+def _sign_before(line: SplitLine, index: int, columns: list[Column]) -> Word | None:
+    cell = line.cells[index]
+    start = columns[index - 1].right if index else columns[0].right - 12 * cell.height
+    before = [word for word in line.stub if word.right <= cell.left + 0.1 * cell.height]
+    if not before or before[-1].text not in _SIGNS or before[-1].centre < start or not cell.text[0].isdigit():
+        return None
+    sign = before[-1]
+    is_in_label = len(before) > 1 and sign.left - before[-2].right < min(cell.left - sign.right, 0.6 * sign.height)
+    return None if is_in_label else sign
+
+
+def _numbers_rows(stack: list[Word]) -> bool:
+    """Only where it is beyond doubt. Otherwise the sums show later that they are no amounts."""
+    if any(re.fullmatch(r"0\d+", word.text) for word in stack):
+        return counts_up(stack, 1)
+    values = [int(word.text) for word in stack if word.text.isdecimal()]
+    steps = sum(after == before + 1 for before, after in pairwise(values))
+    return counts_up(stack) and (len(values) > 9 or steps >= max(2, len(values) / 2))
+
+
+def counts_up(stack: list[Word], fewest: int = 3) -> bool:
+    texts = [word.text.rstrip(".") for word in sorted(stack, key=lambda word: word.top)]
+    values = [int(text) for text in texts if text.isdecimal() and len(text) < 4]
+    rises = sum(after > before for before, after in pairwise(values))
+    return len(values) >= max(fewest, 0.8 * len(texts)) and rises >= 0.75 * (len(values) - 1)

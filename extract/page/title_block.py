@@ -1,0 +1,53 @@
+"""The facts printed above a table, where their place on the page matters."""
+
+from extract.page.words import TextLine, Word, join
+from extract.reading import Heading
+from extract.wording.heading import ID_LABEL, is_auditors, read_heading, unbox
+from extract.wording.text import fold, has_valid_check_digit
+
+
+def read_title_block(above: list[TextLine], band: list[TextLine], columns_from: float) -> Heading:
+    """Of the column headings, only the unit and what stands left of the columns is about the whole table."""
+    beside = [
+        text for line in band for p, text in zip(line.phrases, line.texts, strict=True) if p[-1].right < columns_from
+    ]
+    heading = read_heading([text for line in above for text in _texts(line)] + beside)
+    if heading.period_end is None or heading.company_id is None:
+        heading.fill_from(read_heading([unbox(fold(line.box.text)) for line in above]), "period_end", "company_id")
+    if band and (heading.unit is None or heading.company_id is None):
+        heading.fill_from(
+            read_heading([text for line in band for text in line.texts]), "unit", "currency", "company_id"
+        )
+    heading.company_id = heading.company_id or _id_under_label(above)
+    return heading
+
+
+def _texts(line: TextLine) -> list[str]:
+    """Its phrases. In a heading, two spaces do not end one."""
+    texts = [line.texts[0]]
+    for before, phrase, text in zip(line.phrases, line.phrases[1:], line.texts[1:], strict=False):
+        first = phrase[0]
+        is_near = first.left - before[-1].right < 2.3 * (first.right - first.left) / len(first.text)
+        texts.append(f"{texts.pop()} {text}" if is_near else text)
+    return texts
+
+
+def _id_under_label(lines: list[TextLine]) -> str | None:
+    phrases = [(join(p), text) for line in lines for p, text in zip(line.phrases, line.folded, strict=True)]
+    stamps = [box for box, text in phrases if is_auditors(text)]
+    labels = [box for box, text in phrases if ID_LABEL.fullmatch(text.rstrip(":."))]
+    for label in labels:
+        if any(_is_under(label, stamp) for stamp in stamps):
+            continue
+        for line in lines:
+            under = [word for word in line.words if word.text.isdecimal() and _is_under(word, label)]
+            digits = "".join(word.text for word in under if len(word.text) != 4)
+            if len(digits) == 8 or (len(digits) in (6, 7) and has_valid_check_digit(digits.zfill(8))):
+                return digits.zfill(8)
+    return None
+
+
+def _is_under(word: Word, label: Word) -> bool:
+    reach = (6 if len(word.text) == 1 else 2) * label.height
+    is_beside = word.right < label.left - reach or word.left > label.right + reach
+    return not is_beside and 0 < word.middle - label.middle < 3.5 * label.height

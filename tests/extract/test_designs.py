@@ -1,0 +1,60 @@
+"""Each thing that programs and designers do to a statement, alone and in random company, from file to marts."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+from benchmarks.designs import Design
+from benchmarks.generated_prints import case, invented_accounts, outcomes, printed
+
+DESIGNS = {
+    "amended_in_one_file": Design(section="original"),
+    "before_and_after_correction": Design(extra="original", has_gross=False),
+    "opening_date_on_the_left": Design(headings="opening", is_prior_first=True, has_gross=False, layout="flowing"),
+    "minus_at_the_cells_edge": Design(negative="edge"),
+    "footnote_marks": Design(has_footnotes=True),
+    "euros": Design(unit="(v celých tisících €)"),
+    "form_fields": Design(has_fields=True),
+    "fused_columns": Design(is_tight=True),
+    "group_and_company_columns": Design(extra="group", has_gross=False),
+    "group_section": Design(section="group_first"),
+    "id_with_vat_label": Design(id_label="IČ / DIČ: {0} / CZ{0}"),
+    "lone_gross_heading": Design(headings="lone_gross"),
+    "notes_column": Design(extra="notes"),
+    "financial_costs_negative": Design(negated_costs="financial"),
+    "opening_balance_sheet": Design(section="opening"),
+    "period_in_the_heading": Design(headings="ranges"),
+    "worded_period": Design(headings="months"),
+    "side_by_side": Design(layout="side_by_side"),
+    "two_up": Design(layout="two_up"),
+    "amounts_set_lower": Design(drop=4),
+    "title_on_several_lines": Design(title="large"),
+    "facts_on_the_cover": Design(has_cover=True),
+    **{container: Design(container=container) for container in ("asice", "zfo", "portfolio")},
+}
+SEEDS = range(2001, 2041)
+
+
+@pytest.fixture(scope="module")
+def found(module_site):
+    cases = {f"{seed}.pdf": case(seed) for seed in SEEDS}
+    for number, (name, design) in enumerate(DESIGNS.items(), start=1):
+        cases[f"{name}.pdf"] = (*invented_accounts(number, random.Random(number), design), design)
+    for name, (filing, other, design) in cases.items():
+        module_site.put(name, printed(filing, other, design))
+    module_site.run_here()
+    expected = {name: (filing, design) for name, (filing, _, design) in cases.items()}
+    filing, design = expected["euros.pdf"]
+    return outcomes(expected, module_site.data), outcomes(
+        {"euros.pdf": (filing, replace(design, unit="v tis. Kč"))}, module_site.data
+    )
+
+
+@pytest.mark.parametrize("name", [*DESIGNS, *SEEDS])
+def test_every_figure_is_read(found, name):
+    assert found[0][f"{name}.pdf"] == "right"
+
+
+def test_the_judge_notices_a_difference(found):
+    assert found[1] == {"euros.pdf": "wrong"}

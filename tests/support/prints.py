@@ -1,0 +1,20 @@
+"""PDFs read without a warehouse."""
+
+from extract.limits import Limits
+from extract.options import Options
+from extract.pdf.document import PdfDocument
+from transform.checking.printed import read_statements
+from transform.checking.read_again import read_pages
+
+
+def by_pdfium(data):
+    return read_statements(PdfDocument(data, Limits()).pages, (), "pdf")
+
+
+def by_pdfplumber(data):
+    document = PdfDocument(data, Limits())
+    return read_statements(document.read_again(list(document.pages)), (), "pdf")
+
+
+def read_pdf(data):
+    return read_pages(data, "pdf", Options())

@@ -1,0 +1,202 @@
+"""A figure is published because it is proved, and `loaded` means that nothing was lost."""
+
+import re
+from dataclasses import replace
+from datetime import date
+
+import polars as pl
+import pytest
+
+from benchmarks import sabotage
+from benchmarks.designs import Design
+from benchmarks.imposing import as_pdf
+from benchmarks.typesetting import Typesetter
+from examples.inventing import invented_id
+from tests.support.filings import NEW, OLD, RUINED, filing, more_cash, with_amount
+
+PLAIN = Design(has_gross=False, zeros="omitted", row_numbers="none")
+END = date(2022, 12, 31)
+
+
+def accounts(number, year=2022, current=NEW, prior=RUINED | {"cash_in_bank": 70}):
+    return filing(number, year, current, prior, extent="small")
+
+
+def pdf(*filings, design=PLAIN, change=lambda text, page: text):
+    """`change` gives what is printed in place of a text."""
+    setter = Typesetter(design)
+    for own in filings:
+        setter.accounts(own, accounts(0, current=more_cash(300) | {"wages": 1}))
+    pages = [
+        [text._replace(text=change(text.text, number)) for text in page] for number, page in enumerate(setter.pages, 1)
+    ]
+    return as_pdf(pages, design.font)
+
+
+def mapped(original, kinds, change):
+    rows = {
+        kind: [*filter(None, map(change, own))] if kind in kinds else own for kind, own in original.statements.items()
+    }
+    return replace(original, statements=rows)
+
+
+def only(original, *kinds):
+    return replace(original, statements={kind: original.statements[kind] for kind in kinds})
+
+
+def swap_years(row):
+    return row._replace(current=row.prior, prior=row.current)
+
+
+def in_crowns(row):
+    return row._replace(current=1000 * row.current, prior=1000 * row.prior)
+
+
+EVERY = ("assets", "liabilities", "income")
+SWAPPED_HEADINGS = {"Běžné účetní": "Minulé účetní", "Minulé účetní": "Běžné účetní"}
+FILES = {
+    "whole": pdf(accounts(1)),
+    "misprint": pdf(with_amount(accounts(2), "fixed_assets", 551)),
+    "lost_row": pdf(mapped(accounts(3), ["assets"], lambda row: row.item != "inventory" and row)),
+    "lost_cell": pdf(with_amount(accounts(4), "inventory", 0), design=replace(PLAIN, zeros="")),
+    "lost_signs": pdf(accounts(5, current=RUINED, prior=NEW), change=lambda text, _: re.sub(r"^-(?=\d{3})", "", text)),
+    "one_side": pdf(only(accounts(6), "assets", "income")),
+    "left": pdf(only(accounts(7), "assets")),
+    "right": pdf(only(accounts(7), "liabilities", "income")),
+    "no_headings": pdf(only(accounts(8), "income"), change=lambda text, _: "" if text[-6:] == "účetní" else text),
+    "some_headings": pdf(accounts(9), change=lambda text, page: "" if page == 3 and text in SWAPPED_HEADINGS else text),
+    "unreadable_income": pdf(
+        accounts(10), change=lambda text, page: text[::-1] if page == 3 and "ýsledek" in text else text
+    ),
+    "zeroed": pdf(mapped(accounts(11), ["income"], lambda row: row._replace(current=0))),
+    "rivals": pdf(accounts(12), accounts(12, current=more_cash(50))),
+    "subsidiary": pdf(accounts(13), replace(accounts(13, current=RUINED), name="Dcera a.s.", company_id="")),
+    "units_2021": pdf(accounts(14, 2021, RUINED | {"cash_in_bank": 70}, more_cash(1))),
+    "units_2022": pdf(mapped(accounts(14), EVERY, in_crowns)),
+    "years_2021": pdf(accounts(15, 2021, more_cash(500), more_cash(1))),
+    "years_2022": pdf(mapped(accounts(15, prior=more_cash(500)), EVERY, swap_years)),
+    "contradicted": pdf(
+        accounts(16), change=lambda text, page: SWAPPED_HEADINGS.get(text, text) if page == 3 else text
+    ),
+    "overruled": pdf(
+        accounts(17),
+        design=replace(PLAIN, has_gross=True),
+        change=lambda text, page: SWAPPED_HEADINGS.get(text, text) if page == 3 else text,
+    ),
+    "strange_row": pdf(
+        mapped(accounts(18), ["assets"], lambda r: r._replace(mark="", label="Cosi") if r.item == "inventory" else r)
+    ),
+    "strange_column": pdf(
+        accounts(19), design=replace(PLAIN, extra="plan"), change=lambda text, _: text.replace("Plán", "")
+    ),
+    "lost_star": pdf(filing(20, 2015, OLD, OLD, extent="small"), change=lambda text, _: text.replace("****", "***")),
+}
+
+
+@pytest.fixture(scope="module")
+def gated(module_site):
+    for name, content in FILES.items():
+        module_site.put(f"{invented_id(7)}/{name}.pdf" if name == "right" else f"{name}.pdf", content)
+    module_site.run_here()
+    return module_site
+
+
+def figures(site, number, *items):
+    rows = site.mart("financials", company_id=invented_id(number), period_end=END)
+    return rows.select(items).row(0) if len(rows) else (None,) * len(items)
+
+
+@pytest.mark.parametrize(
+    "name", ["whole", "misprint", "lost_signs", "left", "right", "some_headings", "overruled", "lost_star"]
+)
+def test_what_the_arithmetic_settles_is_loaded(gated, name):
+    assert gated.filing(f"{name}.pdf")["reason"] is None
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("lost_row", "page 1: the parts of “Oběžná aktiva” are off by 150, so a row may be lost"),
+        ("lost_cell", "doubtful figures are withheld"),
+        ("one_side", "page 1: the balance sheet has only its assets"),
+        ("no_headings", "page 1: income statement withheld, as nothing shows which of its columns is this year's"),
+        ("unreadable_income", "page 3: income statement withheld"),
+        ("zeroed", "all zeros, though the balance sheet shows a profit or loss"),
+        ("rivals", "page 1: assets withheld, as page 4 gives other figures"),
+        ("subsidiary", "page 4: the statements of Dcera a.s. give no IČO"),
+        ("units_2022", "those of units_2021.pdf for the same year differ a thousandfold"),
+        ("years_2022", "its years may be swapped"),
+        ("contradicted", "its headings and its figures disagree"),
+        ("strange_row", "page 1: the row “Cosi” is not in the statutory form"),
+        ("strange_column", "page 1: the amount 1 274 stands in no known column"),
+    ],
+)
+def test_anything_else_is_named_with_its_page(gated, name, cause):
+    row = gated.filing(f"{name}.pdf")
+    assert row["status"] == "needs_review" and cause in row["reason"]
+
+
+@pytest.mark.parametrize(
+    ("number", "items", "expected"),
+    [
+        (4, ["inventory", "cash"], (None, 90_000)),
+        (5, ["net_income", "equity", "inventory_change"], (-747_000, -466_000, -30_000)),
+        (9, ["production_consumption"], (750_000,)),
+        (10, ["sales", "total_assets"], (None, 974_000)),
+        (11, ["sales", "total_assets"], (None, 974_000)),
+        (12, ["total_assets"], (None,)),
+        (13, ["equity"], (554_000,)),
+        (14, ["total_assets"], (None,)),
+        (15, ["total_assets"], (None,)),
+        (17, ["production_consumption"], (750_000,)),
+    ],
+)
+def test_a_figure_is_right_or_withheld(gated, number, items, expected):
+    assert figures(gated, number, *items) == expected
+
+
+def test_the_profit_before_tax_is_not_taken_for_the_years(gated):
+    assert gated.row("financials", company_id=invented_id(20), fiscal_year=2015)["net_income"] == 153_000
+
+
+@pytest.mark.parametrize("number", [10, 11])
+def test_an_unread_income_statement_is_not_taken_for_an_unfiled_one(gated, number):
+    risk = gated.row("company_risk", company_id=invented_id(number))
+    assert risk["risk_grade"] == "NR" and "the income statement was filed, but needs review" in risk["main_reasons"]
+
+
+def test_evidence(gated):
+    lines = gated.mart("statement_lines", is_comparative=False)
+    assert set(lines.filter(company_id=pl.lit(invented_id(1)))["evidence"]) == {"proved"}
+    evidence = dict(lines.filter(company_id=pl.lit(invented_id(2)))["item", "evidence"].rows())
+    assert [evidence[item] for item in ("fixed_assets", "total_assets", "cash")] == [
+        "as_printed",
+        "as_printed",
+        "proved",
+    ]
+    assert "as_printed" in gated.cli("explain", invented_id(2), "--model", "in05").stdout
+    assert "% proved; " in gated.cli("status").stdout
+
+
+def test_a_figure_in_no_sum_is_unchecked(site):
+    site.put("a.pdf", pdf(with_amount(accounts(1), "net_turnover", 1625)))
+    site.run_here()
+    assert site.mart("statement_lines", evidence="unchecked", is_comparative=False)["item"].to_list() == [
+        "net_turnover"
+    ]
+
+
+def test_a_manifest_settles_a_doubted_unit(site):
+    for name in ("units_2021", "units_2022"):
+        site.put(f"{name}.pdf", FILES[name])
+    site.put("manifest.csv", f"file,company_id,unit\nunits_2022.pdf,{invented_id(14)},1\n")
+    site.run_here()
+    assert figures(site, 14, "total_assets") == (974_000,)
+
+
+def test_sabotage_of_real_filings(shared, tmp_path):
+    originals = [sabotage.load(path, None) for path in sorted((shared / "filings/text").rglob("*.pdf"))]
+    trials = [sabotage.trial(originals, seed) for seed in range(120)]
+    found = list(zip((trial.damage for trial in trials), sabotage.outcomes(originals, trials, tmp_path), strict=True))
+    assert {outcome for _, outcome in found} - {"valid remainder"} == {"right", "as printed", "set aside"}
+    assert {outcome for damage, outcome in found if damage in ("heading", "title")} == {"right"}

@@ -15,7 +15,7 @@ READER_VERSIONS = {
     "unknown": 2,  # a file that no reader takes
     "tables": 2,
     "tax_xml": 1,
-    "xbrl": 1,
+    "xbrl": 2,
     "registers": 1,
     "pages": 2,  # PDFs and images
 }

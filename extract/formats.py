@@ -90,14 +90,14 @@ def _read_gzip(data: bytes, options: Options, read_pages: PageReader) -> Reading
 def _read_zipped_document(data: bytes, options: Options) -> Reading:
     note_reader("files")
     archive = Archive(data, options.limits)
-    if archive.document_format == "xlsx":
+    if archive.document_format in ("xlsx", "ods"):
         archive.check_all()
-        return read_tables("xlsx", excel_sheets(data), options)
+        return read_tables(archive.document_format, excel_sheets(data), options)
     if archive.document_format == "xbrl_package":
         note_reader("xbrl")
         return xbrl.read_package(archive, options)
     if archive.document_format:
-        raise _unknown("an office document that is not an Excel workbook")
+        raise _unknown("an office document that is no workbook: print it to PDF")
     if archive.members:
         raise _unknown("a zip inside gzip: unpack it first")
     raise UnreadableError("the zip archive holds no files", "no_statements")

@@ -28,8 +28,9 @@ class Option(Generic[Value]):
 @dataclass(frozen=True)
 class Options:
     limits: Limits = field(default_factory=Limits)
-    # What a table may call an amount, to its column; and the amounts that some tables write as negatives.
+    # What a table may call an amount, to its column; each amount's statement; and those that may be written negative.
     amount_names: Option[dict[str, str]] = field(default=Option("amount_names", {}))
+    statements: Option[dict[str, str]] = field(default=Option("statements", {}))
     costs: Option[list[str]] = field(default=Option("costs", []))
     # For a table whose own numbers leave it open, and for text that is not Unicode.
     decimal_mark: Option[str | None] = field(default=Option("decimal_mark", None))

@@ -86,6 +86,8 @@ class Statement:
     years_back: int = 0  # of a table's year column, counted from its latest one
     withheld: tuple[str, ...] = ()  # of current and prior: columns that were filed, and are not to be published
     has_blank_prior: bool = False  # last year's column is headed, and empty
+    sheet: str = ""
+    columns: dict[str, str] = field(default_factory=dict)  # where each role's amounts stand, for `bonita inspect`
     cell_boxes: dict[tuple[int, str], Box] = field(default_factory=dict)  # by line index and column
     cell_notes: list[CellNote] = field(default_factory=list)
 
@@ -98,6 +100,7 @@ class Reading:
     statements: list[Statement] = field(default_factory=list)
     tables: list[tuple[str, bytes]] = field(default_factory=list)  # a kind of record, and some as Parquet
     warnings: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)  # what was seen, or left out for a known cause; not stored
     status: str | None = None
     reason: str | None = None
 
@@ -110,7 +113,7 @@ class Reading:
 
     def needs_review(self, reason: str) -> None:
         known = self.reason or ""
-        if reason not in known and len(known) < 500:
+        if reason not in known and len(known) < 700:
             self.reason = f"{known}; {reason}" if known else reason
         self.status = "needs_review"
 

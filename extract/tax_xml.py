@@ -3,6 +3,7 @@
 from lxml import etree
 
 from extract.reading import Heading, Line, Reading, Statement, UnreadableError
+from extract.tables.codes import GROUPS_WITH_A_ZERO
 from extract.wording.text import parse_amount, parse_date
 from extract.wording.wording import not_a_business
 
@@ -16,37 +17,6 @@ _TABLES = {
 _OTHER_DECREES = {"501": "bank", "502": "insurer", "503": "insurer", "504": "non-profit"}
 _UNITS = {"T": 1e3, "M": 1e6}
 _REVISIONS = {"O": 1, "D": 2, "E": 3}  # corrective, additional, and a correction of the additional
-_GROUPS_WITH_A_ZERO = [
-    "010",
-    "011",
-    "012",
-    "013",
-    "014",
-    "015",
-    "016",
-    "017",
-    "020",
-    "021",
-    "022",
-    "023",
-    "024",
-    "030",
-    "031",
-    "032",
-    "050",
-    "051",
-    "052",
-    "060",
-    "061",
-    "070",
-    "071",
-    "072",
-    "080",
-    "081",
-    "089",
-    "091",
-    "099",
-]
 
 
 def read_tax_xml(root: etree._Element) -> Reading:
@@ -101,7 +71,9 @@ def _heading(header: dict[str, str]) -> Heading:
 
 def _nace(digits: str) -> str:
     """The portal's codes have six digits, less a leading zero. Some programs write the usual five instead."""
-    lost_its_zero = len(digits) == 5 and digits.endswith("00") and "0" + digits[:2] in _GROUPS_WITH_A_ZERO
+    lost_its_zero = (
+        len(digits) == 5 and digits.endswith("00") and "0" + digits[:2] in GROUPS_WITH_A_ZERO - {"062", "090"}
+    )
     return "0" + digits if lost_its_zero else digits
 
 

@@ -1,20 +1,29 @@
 """From the settings to what readers and the mapping are told."""
 
 from datetime import date
+from difflib import get_close_matches
 from pathlib import Path
 
 from extract.options import Option, Options
-from extract.tables.headers import name_key
+from extract.tables.names import FIELD_NAMES, IGNORE, name_key
 from pipelines.settings import Settings, UsageError
 from transform.forms.layouts import cost_items
+from transform.forms.listed import statement_of_amounts
 from transform.mapping.concepts import ConceptMapping, parse_mappings
 from warehouse.marts.dimensions import amount_names
 
 
 def reader_options(settings: Settings, data: Path, pseudonym_key: str = "", today: date | None = None) -> Options:
+    names = amount_names()
+    for heading, meaning in settings.headings.items():
+        if meaning not in (*names.values(), *FIELD_NAMES, IGNORE):
+            close = get_close_matches(meaning, set(names.values()), 3)
+            hint = f"; did you mean {' or '.join(close)}?" if close else ", such as total_assets or sales"
+            raise UsageError(f"headings: {meaning!r} for {heading!r} is no column of financials{hint}")
     return Options(
         settings.limits,
-        Option("amount_names", {name_key(name): item for name, item in amount_names().items()}),
+        Option("amount_names", {name_key(name): item for name, item in (*names.items(), *settings.headings.items())}),
+        Option("statements", statement_of_amounts()),
         Option("costs", sorted(cost_items())),
         Option("decimal_mark", settings.decimal_mark),
         Option("encoding", settings.encoding),

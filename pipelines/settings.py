@@ -47,6 +47,7 @@ class Settings(BaseSettings):
     encoding: str = "cp1250"
     min_companies_share: float = Field(default=0.5, ge=0, le=1)
     xbrl_mappings: Path | None = None
+    headings: dict[str, str] = {}
     limits: Limits = Limits()
     models: scoring.Settings = scoring.Settings()
     groups: GroupSettings = GroupSettings()

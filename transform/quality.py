@@ -74,9 +74,11 @@ def across_statements(financials: pl.DataFrame, sources: pl.DataFrame) -> list[p
         found.append(negative.select(*KEY, code=pl.lit("negative_assets"), found="total_assets").collect())
     # Statements were checked as they were mapped; tables only now.
     from_tables = financials.filter(pl.col("source") == "table")
-    if "total_equity_and_liabilities" not in financials:
-        parts = dict.fromkeys(("equity", "liabilities", "accrued_liabilities"), 1)
-        found.append(_failures(from_tables, "balance_mismatch", "total_assets", parts))
+    without_total = from_tables
+    if "total_equity_and_liabilities" in financials:
+        without_total = from_tables.filter(pl.col("total_equity_and_liabilities").is_null())
+    parts = dict.fromkeys(("equity", "liabilities", "accrued_liabilities"), 1)
+    found.append(_failures(without_total, "balance_mismatch", "total_assets", parts))
     for form in (forms()[name] for name in ("assets_2016", "liabilities_2016", "income_2016")):
         for total, terms, signs in form.identities:
             parts = {form.rows[t].item: sign for t, sign in zip(terms, signs, strict=True) if not form.rows[t].years}

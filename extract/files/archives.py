@@ -70,8 +70,13 @@ class Archive:
         """ASiC. An office document has a `mimetype` too."""
         if "mimetype" not in self.members:
             return any(re.fullmatch(r"META-INF/\w*(signature|timestamp)\w*\.\w+", name) for name in self.members)
+        return self._mimetype().startswith(b"application/vnd.etsi.asic")
+
+    def _mimetype(self) -> bytes:
+        if "mimetype" not in self.members:
+            return b""
         with _explained(), self.open("mimetype") as member:
-            return member.read(100).strip().startswith(b"application/vnd.etsi.asic")
+            return member.read(100).strip()
 
     @property
     def sizes(self) -> dict[str, int]:
@@ -82,6 +87,8 @@ class Archive:
         """Some zips are one document, not a folder of files."""
         if self.members.keys() & {"xl/workbook.xml", "xl/workbook.bin"}:
             return "xlsx"
+        if "content.xml" in self.members and self._mimetype().endswith(b".spreadsheet"):
+            return "ods"
         if any(
             name.endswith(("META-INF/taxonomyPackage.xml", "META-INF/reportPackage.json")) and name.count("/") < 3
             for name in self.members

@@ -1,123 +1,139 @@
-"""Which kind of table a header row announces, and what each of its columns holds."""
+"""Which kind of table a header announces, and what each of its columns holds."""
 
-import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
 
-from extract.reading import UnreadableError
-from extract.wording.text import fold, parse_unit
+from extract.reading import Heading, UnreadableError
+from extract.tables.names import FIELD_NAMES, IGNORE, meaning_of, name_key
+from extract.tables.periods import column_caption, end_of, split_period
+from extract.wording.heading import read_unit, without_unit
+from extract.wording.text import fold
 
-_SYNONYMS = {
-    "company_id": "ico|ic|identifikacni cislo|ico firmy|ico spolecnosti",
-    "country": "zeme|stat|krajina",
-    "period_end": "rozvahovy den|konec obdobi|obdobi do|ke dni|k datu|datum zaverky",
-    "period_start": "zacatek obdobi|obdobi od",
-    "fiscal_year": "rok|year|ucetni rok|ucetni obdobi",
-    "currency": "mena",
-    "unit": "jednotka|jednotky|unit czk",
-    "item": "polozka|ukazatel",
-    "amount": "castka|hodnota|value",
-    "note": "poznamka",
-    "name": "nazev|firma|obchodni firma|nazev firmy|company name|obchodni jmeno",
-    "nace": "cz nace",
-    "legal_form": "pravni forma|forma",
-    "region": "kraj|okreslau",
-    "employees": "katpo",
-    "founded": "datum vzniku|vznik|ddatvzn",
-    "dissolved": "datum zaniku|zanik|ddatzan",
-    "as_of": "datplat",
-    "event": "udalost",
-    "date": "datum",
-    "parent_id": "ico matky|matka|vlastnik",
-    "child_id": "ico dcery|dcera",
-    "relation": "vztah",
-    "share_pct": "podil",
-    "valid_from": "platnost od|od|date from",
-    "valid_to": "platnost do|do|date to",
-    "file": "soubor",
-    "filed_on": "datum podani|podano",
-    "is_consolidated": "konsolidovano|consolidated",
-}
-_UNIT_SUFFIX = re.compile(r"[ ,_]*[(\[]? ?(?:v ?)?(?:celych )?\b((?:tis|mil)\w*\.? ?(?:kc|czk)?|kc|czk) ?[)\]]?$")
-
-_PERIOD = ("period_end", "fiscal_year", "period_start", "currency", "unit", "filed_on", "is_consolidated")
+_PERIOD = ("period_end", "fiscal_year", "period_start", "currency", "unit", "filed_on", "is_consolidated", "scenario")
 _PROFILE = ("name", "nace", "legal_form", "region", "employees", "founded", "dissolved")
 # In the order they are tried: the columns that make the kind, then the others it understands.
 KINDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "links": (("parent_id", "child_id", "relation"), ("share_pct", "valid_from", "valid_to", "country")),
-    "events": (("company_id", "event", "date"), ("country",)),
-    "facts": (("company_id", "period_end", "item", "amount"), ("country", "note", *_PERIOD)),
+    "events": (("company_id", "event", "date"), ("country", "name")),
+    "facts": (("company_id", "period_end", "item", "amount"), ("country", "note", "name", *_PERIOD)),
     "panel": (("company_id", "period_end"), ("country", *_PERIOD, *_PROFILE)),
-    "manifest": (("file", "company_id"), ("country", "period_end", "unit", "filed_on")),
+    "manifest": (("file",), ("company_id", "country", "period_end", "unit", "filed_on")),
     "companies": (("company_id", "name"), ("country", "as_of", *_PROFILE)),
 }
 
 
-def name_key(text: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", fold(text))
+class Period(NamedTuple):
+    """That of a wide table's columns. The default is the one that each row gives."""
 
-
-FIELDS = {name_key(name): own for own, names in _SYNONYMS.items() for name in (own, *names.split("|"))}
+    end: date | None = None
+    start: date | None = None
+    years_back: int = 0
 
 
 @dataclass
 class Header:
-    kind: str
-    fields: dict[str, int]  # name to position
-    amounts: dict[str, int]
-    units: dict[str, float]  # where a heading names its own, as in "Aktiva celkem (tis. Kč)"
-    width: int
-    ignored: list[str] = field(default_factory=list)
+    cells: list[str]
+    kind: str = ""
+    fields: dict[str, int] = field(default_factory=dict)  # name to position
+    amounts: dict[Period, dict[str, int]] = field(default_factory=dict)
+    units: dict[int, Heading] = field(default_factory=dict)  # where a heading names its own: "Aktiva (tis. Kč)"
+    twins: list[tuple[int, int]] = field(default_factory=list)  # columns that mean the same amount
+    unknown: dict[int, str] = field(default_factory=dict)  # without their period and unit
+    left_out: dict[int, str] = field(default_factory=dict)  # with the cause
+
+    @property
+    def width(self) -> int:
+        return max(position for position, cell in enumerate(self.cells) if cell.strip()) + 1
 
     @property
     def is_business_register(self) -> bool:
         """The statistical office's bulk file (RES)."""
-        return self.kind == "companies" and {"ddatpakt", "rosforma"} <= set(map(name_key, self.ignored))
+        return self.kind == "companies" and {"ddatpakt", "rosforma"} <= set(map(name_key, self.unknown.values()))
 
 
-def read_header(cells: list[str], amount_names: dict[str, str]) -> Header | None:
-    named: dict[str, list[int]] = {}
-    units = {}
-    for position, cell in enumerate(cells):
-        suffix = _UNIT_SUFFIX.search(fold(cell))
-        key = name_key(cell)
-        if suffix and key not in FIELDS:
-            key = name_key(fold(cell)[: suffix.start()])
-        if name := FIELDS.get(key) or amount_names.get(key):
-            named.setdefault(name, []).append(position)
-            if suffix and (unit := parse_unit(suffix[1])):
-                units[name] = unit
-    if "date" in named and not named.keys() & {"event", "period_end", "fiscal_year"}:
-        named["period_end"] = named.pop("date")
-    amounts = [name for name in named if name not in _SYNONYMS]
-    present = {*named, "period_end"} if "fiscal_year" in named else set(named)
+def read_header(cells: list[str], names: Mapping[str, str], sheet_end: date | None = None) -> Header | None:
+    """`sheet_end` is the period that a title or the sheet's name gives, for a table that has none."""
+    header, fields = _sorted_columns(cells, names)
+    if "date" in fields and not fields.keys() & {"event", "period_end", "fiscal_year"} and not sheet_end:
+        fields["period_end"] = fields.pop("date")
+    present = {*fields, "period_end"} if "fiscal_year" in fields else set(fields)
+    if "period_end" not in present:
+        if sheet_end and Period() in header.amounts and len(header.amounts) == 1:
+            header.amounts = {Period(sheet_end): header.amounts[Period()]}
+        if any(period.end for period in header.amounts):
+            present.add("period_end")
+            for period in [period for period in header.amounts if not period.end]:
+                header.unknown |= {position: cells[position] for position in header.amounts.pop(period).values()}
     for kind, (required, optional) in KINDS.items():
-        if present.issuperset(required) and (kind != "panel" or amounts):
-            used = [name for name in named if name in (*required, *optional) or (kind == "panel" and name in amounts)]
-            if repeated := [cells[i] for name in used if len(named[name]) > 1 for i in named[name]]:
-                raise UnreadableError(f"columns {_listed(repeated)} mean the same; keep one", "needs_review")
-            positions = {named[name][0] for name in used}
-            return Header(
-                kind,
-                {name: named[name][0] for name in used if name not in amounts},
-                {name: named[name][0] for name in used if name in amounts},
-                units,
-                max(i for i, cell in enumerate(cells) if cell.strip()) + 1,
-                [cell.strip() for i, cell in enumerate(cells) if cell.strip() and i not in positions],
-            )
+        used = [name for name in fields if name in (*required, *optional)]
+        if present.issuperset(required) and (kind != "panel" or header.amounts) and (kind != "manifest" or used[1:]):
+            if repeated := [
+                cells[i] for name in used if len(fields[name]) > 1 and name not in _PROFILE for i in fields[name]
+            ]:
+                raise UnreadableError(f"columns {listed(repeated)} mean the same; keep one", "needs_review")
+            header.kind, header.fields = kind, {name: fields[name][0] for name in used}
+            header.left_out |= {
+                i: "not used in such a table" for name in fields if name not in used for i in fields[name]
+            }
+            return header
     return None
 
 
-def why_no_header(rows: list[list[str]], amount_names: dict[str, str]) -> str | None:
+def _sorted_columns(cells: list[str], names: Mapping[str, str]) -> tuple[Header, dict[str, list[int]]]:
+    header = Header(cells)
+    fields: dict[str, list[int]] = {}
+    for position, cell in enumerate(cells):
+        if not cell.strip():
+            continue
+        text, caption = (cell, None) if name_key(cell) in names else split_period(cell)
+        bare = without_unit(fold(text))
+        name = meaning_of(cell if caption is None else text, names) or meaning_of(bare, names)
+        if (unit := read_unit(text)).unit and name not in ("unit", "currency"):
+            header.units[position] = unit
+        if name == IGNORE or (caption and caption.aside):
+            header.left_out[position] = caption.aside if caption and caption.aside else "ignored by the settings"
+        elif name is None:
+            header.unknown[position] = bare if caption else cell.strip()
+        elif name in FIELD_NAMES:
+            fields.setdefault(name, []).append(position)
+        else:
+            period = Period(end_of(caption), caption.start, caption.years_back or 0) if caption else Period()
+            if (first := header.amounts.setdefault(period, {}).setdefault(name, position)) != position:
+                header.twins.append((first, position))
+    return header, fields
+
+
+def stacked(upper: list[str], lower: list[str]) -> list[str]:
+    """Two rows of headings as one. An upper cell spans the blanks to its right, as a merged one does."""
+    cells, spanning = [], ""
+    width = max(len(upper), len(lower))
+    for above, below in zip(upper + [""] * (width - len(upper)), lower + [""] * (width - len(lower)), strict=True):
+        above, below = above.strip(), below.strip()
+        spanning = above or (spanning if below else "")
+        cells.append(below if spanning == below else f"{spanning} {below}".strip())
+    return cells
+
+
+def is_second_row(cells: list[str]) -> bool:
+    """A row of years or units, which says more of the headings beside it."""
+    texts = [cell for cell in cells if cell.strip()]
+    return bool(texts) and all(column_caption(text) or (read_unit(text).unit and len(text) < 25) for text in texts)
+
+
+def why_no_header(rows: list[list[str]], names: Mapping[str, str]) -> str | None:
     """What the likeliest header row lacks."""
     for cells in rows:
-        names = {FIELDS.get(key) or ("amounts" if key in amount_names else "") for key in map(name_key, cells)}
-        names |= {"period_end"} if "fiscal_year" in names else set()
-        kind = "panel" if "amounts" in names else max(KINDS, key=lambda k: len(names.intersection(KINDS[k][0])))
+        header, fields = _sorted_columns(cells, names)
+        found = {*fields, "period_end"} if "fiscal_year" in fields else set(fields)
+        found |= {"period_end"} if any(period.end for period in header.amounts) else set()
+        kind = "panel" if header.amounts else max(KINDS, key=lambda k: len(found.intersection(KINDS[k][0])))
         required = KINDS[kind][0]
-        if len(names.intersection((*required, "amounts"))) > 1 and (missing := set(required) - names):
+        if len(found.intersection(required)) + bool(header.amounts) > 1 and (missing := set(required) - found):
             return f"the header is close to that of the {kind} table, but lacks {', '.join(sorted(missing))}"
     return None
 
 
-def _listed(texts: list[str]) -> str:
+def listed(texts: list[str]) -> str:
     return ", ".join(repr(text[:60]) for text in texts)

@@ -7,7 +7,7 @@ import polars as pl
 from extract.files.archives import is_zip
 from extract.options import Option
 from extract.reading import UnreadableError
-from extract.tables.headers import FIELDS, name_key
+from extract.tables.names import FIELDS, name_key
 from extract.tables.sheets import OLE_SIGNATURE, ROW, csv_sheets, excel_sheets, parquet_sheets
 from extract.tables.values import as_text, company_ids
 

@@ -2,7 +2,6 @@
 
 import posixpath
 from collections.abc import Callable
-from functools import partial
 
 import polars as pl
 
@@ -10,9 +9,12 @@ from extract.basis import note
 from extract.options import Options
 from extract.reading import Heading, Reading
 from extract.registers.records import PERSONAL_FORMS
-from extract.tables import values
-from extract.tables.headers import KINDS, Header, name_key
-from extract.tables.sheets import OVERFLOW, ROW, Sheet
+from extract.tables import codes, panels, values
+from extract.tables.headers import KINDS, Header, Period
+from extract.tables.names import FIELD_NAMES, IGNORE, is_no_amount, is_slovak, meaning_of
+from extract.tables.problems import Problems
+from extract.tables.segments import Segment
+from extract.tables.sheets import OVERFLOW, ROW
 from extract.wording.text import fold
 
 _DATES = ("period_end", "period_start", "filed_on", "founded", "dissolved", "date", "valid_from", "valid_to", "as_of")
@@ -21,70 +23,76 @@ _READERS: dict[str, tuple[Callable[[pl.Series], pl.Series], str]] = {
     "fiscal_year": (values.read_years, "a year"),
     "unit": (values.read_units, "a unit such as 1 or 1000"),
     "is_consolidated": (values.read_flags, "true or false"),
-    "country": (partial(values.read_codes, length=2), "a two-letter country code"),
-    "currency": (partial(values.read_codes, length=3), "a three-letter currency code"),
+    "country": (values.read_countries, "a country or its two-letter code"),
+    "currency": (values.read_currencies, "a three-letter currency code"),
 }
 _IDS = ("company_id", "parent_id", "child_id")
 _NUMBERS = ("amount", "share_pct")
-_PLAIN_COSTS = ("production_consumption", "personnel_costs", "interest_expense", "depreciation", "operating_costs")
-_EXAMPLES = 3
 
 
 class RecordReader:
     """Adds a sheet's records to a reading. A bad amount costs its cell; a bad key costs its row."""
 
-    def __init__(self, header: Header, title: Heading, options: Options, reading: Reading, place: str) -> None:
-        self.header, self.title, self.options, self.reading, self.place = header, title, options, reading, place
+    def __init__(self, options: Options, reading: Reading, problems: Problems, is_delimited: bool) -> None:
+        self.options, self.reading, self.problems, self.is_delimited = options, reading, problems, is_delimited
         self.amounts = values.AmountReader(options.decimal_mark)
-        self.problems: list[str] = []
-        self.problem_count = 0
-        self.cost_sign: int | None = None
-        self.unknown_items: set[str] = set()
+        self.has_negative_costs: bool | None = None
 
-    def read(self, sheet: Sheet, header_row: int, header_cells: list[str]) -> None:
-        key = next(i for name, i in self.header.fields.items() if name in _IDS)
-        for chunk in sheet.chunks:
-            chunk = chunk.filter(
-                (chunk[ROW] > header_row) & values.as_text(chunk[str(key)]).ne_missing(header_cells[key])
-            )
-            if sheet.is_delimited:
-                chunk = self._without_shifted_rows(chunk)
-            if not chunk.is_empty():
-                self._store(self._typed(chunk))
-        if self.header.ignored and not self.header.is_business_register:
-            self._warn(f"columns not understood: {', '.join(self.header.ignored)}")
-        if self.unknown_items:
-            self._warn(f"items not understood: {', '.join(sorted(self.unknown_items)[:50])}")
-        if self.problems:
-            more = self.problem_count - len(self.problems)
-            rest = f"; and {more:,} more" if more else ""
-            self.reading.needs_review(self.place + "; ".join(self.problems) + rest)
+    def read(self, segment: Segment) -> None:
+        header, rows = segment.header, segment.rows
+        self.problems.remark(*segment.left_out)
+        if self.is_delimited:
+            rows = self._without_shifted_rows(rows, header)
+        if rows.is_empty():
+            return
+        self.problems.account_for_columns(header, rows)
+        records = self._fields(self._with_ids_filled_down(rows, header), header, segment.title)
+        if header.kind == "panel":
+            if len(records) < len(rows):
+                rows = rows.filter(rows[ROW].cast(pl.Int64).is_in(records["row"].implode()))
+            self._store_panels(records, rows, header, segment.title)
+        elif header.kind == "facts":
+            units = {"amount": header.units[position]} if (position := header.fields["amount"]) in header.units else {}
+            facts, _ = panels.in_one_unit(self._without_profile(records), units, ["amount"], segment.title)
+            self._store_panel(self._pivoted(facts))
+        else:
+            self.reading.add_records(header.kind, _tidied(records, header))
 
-    def _warn(self, message: str) -> None:
-        self.reading.warnings.append(self.place + message)
-
-    def _report(self, rows: pl.Series, is_bad: pl.Series, problem: str, cells: pl.Series | None = None) -> None:
-        for index in is_bad.arg_true().head(_EXAMPLES - len(self.problems)):
-            shown = "" if cells is None else repr(str(cells[index])[:40])
-            self.problems.append(f"row {rows[index]}: {problem.format(shown)}")
-        self.problem_count += int(is_bad.sum())
-
-    def _without_shifted_rows(self, chunk: pl.DataFrame) -> pl.DataFrame:
+    def _without_shifted_rows(self, chunk: pl.DataFrame, header: Header) -> pl.DataFrame:
         """A stray or lost separator puts figures under the wrong headings."""
         cells = [name for name in chunk.columns if name.isdecimal()]
         has_text = [pl.col(name).str.strip_chars().fill_null("") != "" for name in cells]
-        too_many = pl.any_horizontal(OVERFLOW, *has_text[self.header.width :])
-        too_few = pl.col(str(self.header.width - 1)).is_null() & pl.any_horizontal(has_text)
-        if self.header.kind not in ("panel", "facts"):
+        too_many = pl.any_horizontal(OVERFLOW, *has_text[header.width :])
+        too_few = pl.col(str(header.width - 1)).is_null() & pl.any_horizontal(has_text)
+        if header.kind not in ("panel", "facts"):
             too_few = pl.lit(False)
         is_shifted = chunk.select(too_many | too_few).to_series()
-        self._report(chunk[ROW], is_shifted, f"not the {self.header.width} cells of the header")
+        self.problems.report(chunk[ROW], is_shifted, f"not the {header.width} cells of the header")
         return chunk.filter(~is_shifted)
 
-    def _typed(self, chunk: pl.DataFrame) -> pl.DataFrame:
-        cells = {name: chunk[str(i)] for name, i in (self.header.fields | self.header.amounts).items()}
+    def _with_ids_filled_down(self, rows: pl.DataFrame, header: Header) -> pl.DataFrame:
+        """An id may be written once for all its years, if every id is, and no year then repeats."""
+        fields = {name: str(position) for name, position in header.fields.items()}
+        when = [fields[name] for name in ("fiscal_year", "period_end", "item") if name in fields]
+        if header.kind not in ("panel", "facts") or not when:
+            return rows
+        ids = values.as_text(rows[fields["company_id"]])
+        has_period = values.as_text(rows[when[0]]).is_not_null() if ids.null_count() else None
+        if has_period is None or not (ids.is_null() & has_period).any() or ids.drop_nulls().is_duplicated().any():
+            return rows
+        if "name" in fields and (ids.is_null() & values.as_text(rows[fields["name"]]).is_not_null()).any():
+            return rows
+        filled = rows.with_columns(
+            ids.forward_fill().set(~has_period & ids.is_null(), None).alias(fields["company_id"])
+        )
+        is_repeated = filled.filter(has_period).select(fields["company_id"], *when).is_duplicated().any()
+        return rows if is_repeated else filled
+
+    def _fields(self, chunk: pl.DataFrame, header: Header, title: Heading) -> pl.DataFrame:
+        """The rows that have a usable key, with all their columns but a panel's amounts."""
+        cells = {name: chunk[str(position)] for name, position in header.fields.items()}
         rows = chunk[ROW].cast(pl.Int64)
-        numbers = {name: cell for name, cell in cells.items() if name in (*self.header.amounts, *_NUMBERS)}
+        numbers = {name: cell for name, cell in cells.items() if name in _NUMBERS}
         if "share_pct" in numbers and numbers["share_pct"].dtype == pl.String:
             numbers["share_pct"] = numbers["share_pct"].str.strip_chars_end("% \u00a0")
         columns = self.amounts.read(numbers, rows)
@@ -93,88 +101,150 @@ class RecordReader:
             read, expected = _READERS.get(name, (values.as_text, "a number"))
             if name not in columns:
                 columns[name] = read(cell)
-            if columns[name].null_count() > cell.null_count():
-                is_unread = columns[name].is_null() & values.is_filled(cell)
-                self._report(rows, is_unread, f"{name} {{}} is not {expected}", cell)
-                is_bad = is_bad if name in self.header.amounts else is_bad | is_unread
-        frame = pl.DataFrame({"row": rows, **columns})
-        frame = self._with_keys(frame.filter(~is_bad & pl.any_horizontal(pl.exclude("row").is_not_null())))
-        for name in KINDS[self.header.kind][0]:
-            if name not in ("amount", "name") and (self.header.kind, name) != ("manifest", "company_id"):
-                self._report(frame["row"], frame[name].is_null(), f"no usable {name}")
+            is_bad |= self.problems.report_unread(rows, cell, columns[name], name, expected, header.fields[name])
+        for name in cells.keys() & {"fiscal_year", "scenario"}:
+            if cells[name].dtype == pl.String and (is_aside := values.is_no_actual(cells[name])).any():
+                self.problems.warn(f"plans and parts of a year are left out, as in row {rows.filter(is_aside)[0]}")
+                is_bad |= is_aside
+        if "unit" in cells and "currency" not in cells and cells["unit"].dtype == pl.String:
+            currencies = values.currencies_in(cells["unit"])
+            columns |= {"currency": currencies} if currencies.count() else {}
+        if "currency" in cells and "unit" not in cells and (units := values.read_units(cells["currency"])).gt(1).any():
+            columns["unit"] = units
+        if "nace" in columns:
+            columns["nace"] = self._nace(columns["nace"])
+        is_filled = pl.lit(False)
+        if header.kind == "panel" and columns["company_id"].null_count():
+            positions = (position for amounts in header.amounts.values() for position in amounts.values())
+            is_filled = pl.any_horizontal(values.is_filled(chunk[str(position)]) for position in positions)
+        frame = pl.DataFrame({"row": rows, **columns}).drop("scenario", strict=False)
+        frame = frame.filter(~is_bad & (pl.any_horizontal(pl.exclude("row").is_not_null()) | is_filled))
+        frame = self._with_keys(frame, header, title)
+        for name in KINDS[header.kind][0]:
+            if name in frame and name not in ("amount", "name"):
+                self.problems.report(frame["row"], frame[name].is_null(), f"no usable {name}")
                 frame = frame.drop_nulls(name)
         return frame
 
-    def _with_keys(self, frame: pl.DataFrame) -> pl.DataFrame:
-        country = pl.col("country").fill_null("CZ") if "country" in frame else pl.lit("CZ")
+    def _nace(self, given: pl.Series) -> pl.Series:
+        mended = codes.nace_codes(given)
+        if len(dropped := given.filter(mended.is_null()).drop_nulls()):
+            self.problems.warn(f"NACE codes such as {dropped[0]} may have lost a zero, and are left out")
+        return mended
+
+    def _with_keys(self, frame: pl.DataFrame, header: Header, title: Heading) -> pl.DataFrame:
+        currencies = {title.currency, *(unit.currency for unit in header.units.values())}
+        is_in_slovak = "country" not in frame and "CZK" not in currencies and is_slovak(header.cells)
+        if is_in_slovak:
+            self.problems.warn("the headings are Slovak, so the country is SK; a column named country overrides that")
+        country = pl.lit("SK" if is_in_slovak else "CZ")
+        if "company_id" in frame and frame["company_id"].str.starts_with("SK").any():
+            country = pl.when(pl.col("company_id").str.contains(r"^SK\d{8}$")).then(pl.lit("SK")).otherwise(country)
+        country = pl.col("country").fill_null(country) if "country" in frame else country
         ids = [values.company_ids(pl.col(name), country).alias(name) for name in _IDS if name in frame]
-        frame = frame.with_columns(*ids, *([] if self.header.kind == "manifest" else [country.alias("country")]))
-        if "fiscal_year" in frame:
-            given = ["period_end"] if "period_end" in frame else []
-            frame = frame.with_columns(period_end=pl.coalesce(*given, pl.date("fiscal_year", 12, 31)))
-        if "period_end" in frame:
-            year, last_year = pl.col("period_end").dt.year(), self.options.this_year + 1
-            if frame.select((year > last_year).any()).item():
-                note("this_year", self.options.this_year)
-            frame = frame.with_columns(pl.when(year.is_between(1900, last_year)).then("period_end"))
+        frame = frame.with_columns(*ids, *([] if header.kind == "manifest" else [country.alias("country")]))
+        if ends := [name for name in ("period_end", "fiscal_year") if name in frame]:
+            frame = self._with_credible_ends(frame.with_columns(period_end=pl.coalesce(ends)))
         return frame.drop("fiscal_year", strict=False)
 
-    def _store(self, frame: pl.DataFrame) -> None:
-        kind = self.header.kind
-        profile = [name for name in KINDS["companies"][1] if name in frame]
-        if kind == "panel" and len(profile) > 1:
-            latest = frame.sort("period_end").unique(["country", "company_id"], keep="last")
-            self.reading.add_records("companies", latest.select("row", "company_id", *profile, as_of="period_end"))
-            frame = frame.drop(set(profile) - {"country"})
-        if kind in ("panel", "facts"):
-            frame = self._with_units(frame)
-        if kind == "facts":
-            kind, frame = "panel", self._pivoted(frame)
-        elif self.header.is_business_register:
-            frame = frame.filter(~pl.col("legal_form").is_in(PERSONAL_FORMS).fill_null(False))
-            frame = frame.with_columns(pl.col("^employees$").replace("000", None), source=pl.lit("res"))
-        elif kind == "manifest":
-            frame = frame.with_columns(file=values.by_value(frame["file"], _relative_path, pl.String))
-        elif kind in ("events", "links"):
-            name = "event" if kind == "events" else "relation"
-            frame = frame.with_columns(values.by_value(frame[name], _snake_case, pl.String).alias(name))
-        self.reading.add_records(kind, self._with_positive_costs(frame) if kind == "panel" else frame)
+    def _with_credible_ends(self, frame: pl.DataFrame) -> pl.DataFrame:
+        year, last_year = pl.col("period_end").dt.year(), self.options.this_year + 1
+        if frame.select((year > last_year).any()).item():
+            note("this_year", self.options.this_year)
+        return frame.with_columns(pl.when(year.is_between(1900, last_year)).then("period_end"))
 
-    def _with_positive_costs(self, panel: pl.DataFrame) -> pl.DataFrame:
-        """The first rows that have plain costs show whether the table writes them as negatives."""
-        telling = [panel[name] for name in _PLAIN_COSTS if name in panel]
-        negative, positive = sum((c < 0).sum() for c in telling), sum((c > 0).sum() for c in telling)
-        if self.cost_sign is None and (negative or positive) and "is_correction" not in panel:
-            self.cost_sign = -1 if negative > 4 * positive else 1
-            if self.cost_sign < 0:
-                self._warn("costs are written as negatives; their signs were turned")
-        costs = set(self.options.costs.use()).intersection(panel.columns) if self.cost_sign == -1 else ()
-        return panel.with_columns(-pl.col(name) + 0.0 for name in costs)
+    def _without_profile(self, records: pl.DataFrame) -> pl.DataFrame:
+        profile = [name for name in KINDS["companies"][1] if name in records]
+        if len(profile) > 1:
+            as_of = pl.col("period_end") if "period_end" in records else pl.lit(None, pl.Date)
+            described = records.select("row", "company_id", *profile, as_of=as_of).sort("as_of")
+            described = described.filter(pl.any_horizontal(pl.col(set(profile) - {"country"}).is_not_null()))
+            self.reading.add_records(
+                "companies", described.unique(["country", "company_id"], keep="last", maintain_order=True)
+            )
+        return records.drop(set(profile) - {"country"})
 
-    def _with_units(self, frame: pl.DataFrame) -> pl.DataFrame:
-        """The unit is the row's, else the one in a column's heading, else the one in the title."""
-        if "currency" not in frame and self.title.currency:
-            frame = frame.with_columns(currency=pl.lit(self.title.currency))
-        if "unit" in frame:
-            return frame
-        if units := self.header.units:
-            names = [name for name in (*self.header.amounts, "amount") if name in frame]
-            scaled = (pl.col(name) * units.get(name, self.title.unit or 1) for name in names)
-            return frame.with_columns(*scaled, unit=1.0)
-        return frame.with_columns(unit=pl.lit(self.title.unit, pl.Float64))
+    def _store_panels(self, records: pl.DataFrame, chunk: pl.DataFrame, header: Header, title: Heading) -> None:
+        """One for each period of a wide table."""
+        records = self._without_profile(records)
+        positions = [position for columns in header.amounts.values() for position in columns.values()]
+        positions += [second for _, second in header.twins]
+        amounts = self.amounts.read({str(position): chunk[str(position)] for position in positions}, records["row"])
+        for first, second in header.twins:
+            differs = (amounts[str(first)] != amounts[str(second)]).fill_null(False)
+            self.problems.report_twins(header, first, second, differs)
+            amounts[str(first)] = amounts[str(first)].fill_null(amounts[str(second)]).set(differs, None)
+        for period, columns in header.amounts.items():
+            for name, position in columns.items():
+                if not any(position == first for first, _ in header.twins):
+                    cells, read = chunk[str(position)], amounts[str(position)]
+                    self.problems.report_unread(records["row"], cells, read, name, "a number", position)
+            panel = _of_period(records, period).with_columns(amounts[str(p)].alias(name) for name, p in columns.items())
+            units = {name: header.units[position] for name, position in columns.items() if position in header.units}
+            panel, withheld = panels.in_one_unit(panel, units, list(columns), title)
+            if withheld:
+                self.problems.add(
+                    f"the unit or currency of {', '.join(withheld)} is unclear: state it in every heading"
+                )
+            if period != Period():
+                panel = panel.filter(pl.any_horizontal(False, pl.col(set(columns) - set(withheld)).is_not_null()))
+                panel = self._with_credible_ends(panel).drop_nulls("period_end")
+            self._store_panel(panel)
+
+    def _store_panel(self, panel: pl.DataFrame) -> None:
+        if "is_correction" not in panel:
+            if self.has_negative_costs is None:
+                self.has_negative_costs = panels.negative_costs(panel)
+            panel, turned = panels.with_positive_costs(
+                panel, self.options.costs.use() if self.has_negative_costs else []
+            )
+            if turned:
+                self.problems.warn("costs are written as negatives; their signs were turned")
+            if (is_whole_side := panels.includes_equity(panel)).any():
+                problem = "liabilities equal total assets, so they include equity, and are withheld"
+                self.problems.report(panel["row"], is_whole_side, problem)
+                panel = panel.with_columns(panel["liabilities"].set(is_whole_side, None))
+        self.reading.add_records("panel", panel)
 
     def _pivoted(self, facts: pl.DataFrame) -> pl.DataFrame:
         """Long facts as panel rows. A repeated fact gets a row of its own, so that it is reported later."""
         names = self.options.amount_names.use()
-        items = values.by_value(facts["item"], lambda item: names.get(name_key(item)), pl.String)
-        self.unknown_items.update(facts["item"].filter(items.is_null()).unique().head(51))
-        facts = facts.with_columns(item=items).drop_nulls(["item", "amount"])
+        items = values.by_value(facts["item"], lambda item: meaning_of(item, names), pl.String)
+        unknown = facts.filter(items.is_null(), pl.col("amount").is_not_null()).unique("item", maintain_order=True)
+        self.problems.report_items(
+            {item: row for item, row in unknown["item", "row"].head(200).rows() if not is_no_amount(item)}
+        )
+        facts = (
+            facts.with_columns(item=items)
+            .drop_nulls(["item", "amount"])
+            .filter(~pl.col("item").is_in([IGNORE, *FIELD_NAMES]))
+        )
         if "note" in facts:
             facts = facts.with_columns(is_correction=True)
         key = [name for name in facts.columns if name not in ("row", "item", "amount")]
         facts = facts.with_columns(repeat=pl.int_range(pl.len()).over(*key, "item"))
         facts = facts.with_columns(pl.col("row").min().over(*key, "repeat"))
         return facts.drop("repeat").pivot("item", index=["row", *key], values="amount")
+
+
+def _of_period(records: pl.DataFrame, period: Period) -> pl.DataFrame:
+    if period.end:
+        return records.with_columns(period_end=pl.lit(period.end), period_start=pl.lit(period.start, pl.Date))
+    if period.years_back:
+        end = pl.col("period_end").dt.offset_by(f"-{period.years_back}y")
+        return records.drop("period_start", strict=False).with_columns(end)
+    return records
+
+
+def _tidied(records: pl.DataFrame, header: Header) -> pl.DataFrame:
+    if header.is_business_register:
+        records = records.filter(~pl.col("legal_form").is_in(PERSONAL_FORMS).fill_null(False))
+        return records.with_columns(pl.col("^employees$").replace("000", None), source=pl.lit("res"))
+    readers = {"file": _relative_path, "event": codes.event_name, "relation": _snake_case}
+    tidy = (
+        values.by_value(records[name], read, pl.String).alias(name) for name, read in readers.items() if name in records
+    )
+    return records.with_columns(tidy).drop(["name"] if header.kind == "events" else [], strict=False)
 
 
 def _relative_path(text: str) -> str:

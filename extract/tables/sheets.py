@@ -1,11 +1,11 @@
-"""CSV, Excel and Parquet files as sheets of cells."""
+"""CSV, Excel, OpenDocument and Parquet files as sheets of cells."""
 
 import codecs
 import csv
 import io
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from itertools import chain, islice
 
@@ -19,7 +19,7 @@ ROW = "#row"  # counted as the user's editor counts
 OVERFLOW = "#overflow"  # the row has cells beyond the last heading
 _CHUNK_ROWS = 200_000
 _CHUNK_BYTES = 16 << 20
-_TOP_ROWS = 60
+_TOP_ROWS, _BOTTOM_ROWS = 60, 12
 _MOST_COLUMNS, _MOST_ROWS = 2000, 1 << 20
 
 
@@ -31,6 +31,7 @@ class Sheet:
     top: list[tuple[int, list[str]]]
     chunks: Iterator[pl.DataFrame]
     is_delimited: bool = False
+    bottom: list[list[str]] = field(default_factory=list)  # the last rows, where footnotes are
 
 
 def parquet_sheets(data: bytes) -> Iterator[Sheet]:
@@ -60,19 +61,30 @@ def excel_sheets(data: bytes) -> Iterator[Sheet]:
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         for name in workbook.sheet_names:
-            rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            texts = [[cell_text(cell) for cell in row] for row in rows]
+            cells_of = workbook.get_sheet_by_name(name)
+            texts = [[cell_text(cell) for cell in row] for row in cells_of.to_python(skip_empty_area=False)]
+            _fill_down(texts, cells_of.merged_cell_ranges or [])
             for row, column, error in find_errors(data, name) if texts else ():
                 if column < _MOST_COLUMNS and row < _MOST_ROWS:
                     texts += [[] for _ in range(row + 1 - len(texts))]
                     texts[row] += [""] * (column + 1 - len(texts[row]))
                     texts[row][column] = error
             cells = pl.Series(texts, dtype=pl.List(pl.String))
-            yield _sheet(name, iter([pl.DataFrame({"cells": cells}).with_row_index(ROW, 1)]))
+            sheet = _sheet(name, iter([pl.DataFrame({"cells": cells}).with_row_index(ROW, 1)]))
+            sheet.bottom = texts[-_BOTTOM_ROWS:]
+            yield sheet
     except CalamineError as error:
         if "password" in str(error).lower() or "EncryptedPackage".encode("utf-16-le") in data:
             raise UnreadableError("the workbook is password-protected") from error
-        raise UnreadableError(f"not a readable Excel workbook: {error}") from error
+        raise UnreadableError(f"not a readable workbook: {error}") from error
+
+
+def _fill_down(rows: list[list[str]], merged: Sequence[tuple[tuple[int, int], tuple[int, int]]]) -> None:
+    """A cell that is merged over several rows holds for each of them."""
+    for (top, column), (bottom, last_column) in merged:
+        if column == last_column and top < len(rows) and column < len(rows[top]):
+            for row in rows[top + 1 : bottom + 1]:
+                row[column] = rows[top][column]
 
 
 def cell_text(cell: object) -> str:
@@ -87,13 +99,17 @@ def cell_text(cell: object) -> str:
 
 
 def csv_sheets(data: bytes, legacy_encoding: Option[str]) -> Iterator[Sheet]:
-    text = io.TextIOWrapper(io.BytesIO(data), text_encoding(data, legacy_encoding), errors="replace")
+    encoding = text_encoding(data, legacy_encoding)
+    text = io.TextIOWrapper(io.BytesIO(data), encoding, errors="replace")
     head = list(islice(text, _TOP_ROWS))
     if "\0" in "".join(head):
         raise UnreadableError("not a PDF, image, XML, table or zip file", "unsupported")
     delimiter = _delimiter(head)
     sheet = _sheet("", _csv_rows(text, "".join(head), delimiter))
     sheet.is_delimited = True
+    start = max(len(data) - 8192, 4) // 4 * 4
+    end = (data[:4] + data[start:]).decode(encoding, "replace").splitlines()[1:][-_BOTTOM_ROWS:]
+    sheet.bottom = [row for line in end for row in csv.reader([line.replace("\0", "")], delimiter=delimiter)]
     yield sheet
 
 
@@ -169,3 +185,11 @@ def _sheet(name: str, rows: Iterator[pl.DataFrame]) -> Sheet:
     columns = [cells.get(i, null_on_oob=True).alias(str(i)) for i in range(width)]
     overflow = (cells.len() > width) & (cells.slice(width).list.join("").str.strip_chars() != "")
     return Sheet(name, top, (f.select(ROW, *columns, overflow.alias(OVERFLOW)) for f in chain([first], rows)))
+
+
+def column_letters(position: int) -> str:
+    return (column_letters(position // 26 - 1) if position > 25 else "") + chr(ord("A") + position % 26)
+
+
+def place_of(sheet_name: str) -> str:
+    return f"sheet {sheet_name!r}, " if sheet_name else ""

@@ -1,284 +1,259 @@
-"""A statement as an accountant exports it: marks and labels, then years or the form's own columns."""
+"""A statement or a list of key figures as people keep them: labels down the side, and a column for each year."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import date
-from itertools import permutations
 
-from extract.options import Option
+import numpy as np
+
+from extract.options import Options
 from extract.reading import Heading, Line, Reading, Statement
-from extract.tables.headers import FIELDS, name_key
-from extract.wording.assembly import Assembler
-from extract.wording.heading import read_heading
-from extract.wording.text import BLANKS, fold, parse_amount, parse_date, parse_range, parse_unit, whole_number_mark
-from extract.wording.wording import YEAR_OR_DATE, column_word, kind_of_title, other_form
+from extract.tables import values
+from extract.tables.grid import KINDS, Block, Rows, blocks_of, is_number, kind_named, side_by_side, turned
+from extract.tables.names import FIELD_NAMES, IGNORE, is_no_amount, is_slovak, meaning_of, name_key
+from extract.tables.roles import Roles, sort_columns
+from extract.tables.segments import read_title
+from extract.tables.sheets import column_letters, place_of
+from extract.wording.captions import Caption
+from extract.wording.heading import is_other_name, read_unit, without_unit
+from extract.wording.text import (
+    BLANKS,
+    decimal_marks_shown,
+    fold,
+    parse_amount,
+    parse_date,
+    parse_unit,
+    whole_number_mark,
+)
+from extract.wording.wording import kind_of_row, other_form
 
-_KINDS = {
-    **dict.fromkeys(("assets", "aktiva"), "assets"),
-    **dict.fromkeys(("liabilities", "pasiva", "equityandliabilities"), "liabilities"),
-    **dict.fromkeys(("income", "incomestatement", "pl", "pnl", "profitandloss", "vzz", "vzaz"), "income"),
-    **dict.fromkeys(("cashflow", "cf"), "cash_flow"),
-}
-_STUBS = {
-    **dict.fromkeys(("statement", "vykaz", "strana", "side"), "statement"),
-    **dict.fromkeys(("mark", "oznaceni", "oznac", "ozn"), "mark"),
-    **dict.fromkeys(("label", "nazev", "nazevpolozky", "polozka", "text", "popis", "item"), "label"),
-    **dict.fromkeys(("row", "radek", "rad", "cisloradku", "cisrad", "cr", "c"), "number"),
-    **{key: name for key, name in FIELDS.items() if name in ("company_id", "unit", "period_end", "currency")},
-}
-_MARK = re.compile(r"(?:(?:[IVX]{1,4}|[A-Z]|\d{1,2}|[*+]+)[. ]*){1,8}")
-_MARK_THEN_LABEL = re.compile(r"((?:(?:[IVX]{1,4}|[A-Z]|\d{1,2}) ?\. ?\+? ?)+|\*+|\+)\s+(\D{4}.*)")
-_WORDS = re.compile(rf"{YEAR_OR_DATE.pattern}|[a-z]+|\d+")
-
-Rows = list[tuple[int, list[str]]]
-
-
-@dataclass
-class _Column:
-    words: set[str] = field(default_factory=set)
-    year: int | None = None
-    period_end: date | None = None
-    period_start: date | None = None
+_ANALYSIS = re.compile(
+    r"horizontal|vertikal|vertical|common.size|\bv ?%|\(%\)|\bin %|procent|mezirocni|\bindexy?\b|^zmeny?\b|absolutni zmen"
+    r"|\bplan\b|rozpocet|budget|forecast|prognoz|projekce|vyhled|pomerove|\bratios\b|odvetv|benchmark"
+)
+_ALSO_ACTUALS = re.compile(
+    r"skutecn|actual|\b(a|and|s|vcetne|with) (jeji |its )?(hori|verti|plan|rozpo|budget|forecast|vyhled)"
+)
+_SHARED_FACTS = ("company_id", "name", "unit", "currency", "period_end", "fiscal_year", "is_consolidated", "is_interim")
 
 
 @dataclass
-class _Block:
-    """The rows under one header."""
-
-    above: list[str]
-    columns: dict[int, _Column] = field(default_factory=dict)
-    stubs: dict[str, int] = field(default_factory=dict)
-    rows: Rows = field(default_factory=list)
-
-
-def read_statements(sheet_name: str, rows: Rows, decimal_mark: Option[str | None], reading: Reading) -> list[Statement]:
-    """The statements of one sheet. Cells that are not numbers are reported to `reading`."""
-    blocks = _blocks(rows)
-    if blocks and (reason := other_form(fold(" ".join(cell for _, cells in rows for cell in cells)))):
-        reading.status, reading.reason = "unsupported", reason
-        return []
-    texts = [cells[i] for block in blocks for _, cells in block.rows for i in block.columns]
-    has_separators = any("." in text or "," in text for text in texts)
-    mark = (decimal_mark.use() if has_separators else None) or whole_number_mark(texts)
-    assemblers: dict[object, Assembler] = {}
-    title = Heading()
-    for index, block in enumerate(blocks):
-        above = [*block.above, sheet_name] if index == 0 else [*block.above]
-        own = read_heading(above)
-        own.fill_from(title, "company_id", "name", "unit", "currency", "period_end")
-        title = own
-        kind = next(filter(None, map(_kind, [*reversed(block.above), *above[len(block.above) :]])), None)
-        _drop_rival_columns(block, reading)
-        for period, (roles, dates) in _periods(block).items():
-            heading = replace(title, **dates) if dates else title
-            if heading.period_end is None and title.period_end and heading.fiscal_year:
-                heading.period_end = _same_day_in(heading.fiscal_year, title.period_end)
-            _assemble(block, roles, heading, kind, mark, assemblers, period, reading)
-    statements = [statement for assembler in assemblers.values() for statement in assembler.finish()]
-    statements = _without_unfilled_years(statements)
-    years = [statement.heading.year for statement in statements]
-    for statement, year in zip(statements, years, strict=True):
-        statement.years_back = max(filter(None, years)) - year if year else 0
-    if (
-        texts
-        and not (statements or reading.status)
-        and all("label" not in block.stubs for block in blocks if "mark" in block.stubs)
-        and any("mark" in block.stubs for block in blocks)
-    ):
-        reading.needs_review("marks alone do not tell the statement: add labels or a column named statement")
-    return statements
+class _Row:
+    number: int
+    cells: list[str]
+    mark: str | None
+    label: str | None
+    item: str | None = None  # by the names that tables use
+    kind: str | None = None
 
 
-def _drop_rival_columns(block: _Block, reading: Reading) -> None:
-    """Columns with one heading and different figures."""
-    contents = {i: [cells[i] for _, cells in block.rows] for i in block.columns}
-    rivals = {
-        i
-        for i, j in permutations(block.columns, 2)
-        if block.columns[i].year and block.columns[i] == block.columns[j] and contents[i] != contents[j]
-    }
-    for index in rivals:
-        reading.needs_review(f"several columns are headed {block.columns[index].year}; keep one")
-        block.stubs[f"rival {index}"] = index  # so that its cells are taken for no label
-        del block.columns[index]
+class StatementReader:
+    """Reads one sheet. Every cell with an amount is used, left out for a known cause, or reported to `reading`."""
+
+    def __init__(self, sheet_name: str, cover: Heading, options: Options, reading: Reading) -> None:
+        self.sheet_name, self.cover, self.options, self.reading = sheet_name, cover, options, reading
+        self.place, self.names = place_of(sheet_name), options.amount_names.use()
+        self.statements: list[Statement] = []
+        self.unknown_labels: list[str] = []  # of tables in which no row is known
+        self.has_tables = False
+        self._open: dict[object, Statement] = {}
+        self._rows_of_columns: dict[int, int] = {}
+
+    def read(self, rows: Rows) -> None:
+        if sideways := turned(rows, self.names):
+            rows, self._rows_of_columns = sideways
+        parts = [blocks_of(part, self.names) for part in side_by_side(rows, self.names)]
+        self.has_tables = any(parts)
+        if self.has_tables and (reason := other_form(fold(" ".join(cell for _, cells in rows for cell in cells)))):
+            self.reading.status, self.reading.reason = "unsupported", reason
+            return
+        first = read_title([self.sheet_name, *(text for blocks in parts for block in blocks for text in block.below)])
+        first = Heading(unit=first.unit, currency=first.currency, fiscal_year=read_title([self.sheet_name]).fiscal_year)
+        for blocks in parts:
+            title = first
+            for index, block in enumerate(blocks):
+                title = self._title(block, title)
+                first = title if index == 0 and blocks is parts[0] else first
+                self._read_block(block, title)
+        self.statements = [s for s in self.statements if any(ln.current is not None or ln.doubtful for ln in s.lines)]
+
+    def _title(self, block: Block, before: Heading) -> Heading:
+        title = read_title(block.above)
+        for earlier in (before, self.cover):
+            is_same = not is_other_name(title.name, earlier.name) and title.company_id in (None, earlier.company_id)
+            if title.year and not title.period_end and earlier.period_end:
+                title.period_end = _same_day_in(title.year, earlier.period_end)
+            title.fill_from(earlier, *(_SHARED_FACTS if is_same else ("unit", "currency")))
+        if title.currency != "CZK" and is_slovak([*block.above, *(cell for _, cells in block.rows for cell in cells)]):
+            title.country = "SK"
+        return title
+
+    def _read_block(self, block: Block, title: Heading) -> None:
+        rows = [_Row(number, cells, *block.stub(cells)) for number, cells in block.rows]
+        rows = [row for row in rows if row.mark or row.label or any(map(is_number, row.cells))]
+        stubs = set(block.stubs.values())
+        positions = [p for p in range(len(block.rows[0][1])) if p not in stubs]
+        positions = [p for p in positions if p in block.captions or any(_is_figure(row, p) for row in rows)]
+        mark = self._decimal_mark([row.cells[p] for row in rows for p in positions])
+        amounts = {
+            p: np.array([parse_amount(row.cells[p].removesuffix("%"), mark) for row in rows], float) for p in positions
+        }
+        for position in positions:
+            if 2 * sum(row.cells[position].endswith("%") for row in rows) > len(rows) or "%" in block.headings.get(
+                position, ""
+            ):
+                block.captions[position] = replace(block.captions.get(position) or Caption(), aside="percent")
+        columns = sort_columns(block, amounts)
+        where = f"{self.place}row {rows[0].number}" if rows else ""
+        if not rows or self._is_analysis(
+            block, has_asides=any(why != "row numbers or references" for why in columns.left_out.values())
+        ):
+            self.reading.remarks += [f"{where}: the table is an analysis or a plan, by its title"] if rows else []
+            return
+        self._name_rows(rows, block)
+        if not any(row.kind and (row.item or row.mark or kind_of_row(fold(row.label or ""))) for row in rows):
+            self.unknown_labels += [
+                row.label
+                for row in rows
+                if row.label and any(map(is_number, row.cells)) and row.item != IGNORE and not is_no_amount(row.label)
+            ]
+            if any(row.mark for row in rows) and not any(row.label for row in rows):
+                self.reading.needs_review(
+                    "marks alone do not tell the statement: add labels or a column named statement"
+                )
+            return
+        for position, why in columns.left_out.items():
+            message = f"{self.place}column {column_letters(position)} ({block.headings.get(position, 'no heading')}) is left out: {why}"
+            (self.reading.warnings if why in ("a plan", "a part of a year") else self.reading.remarks).append(message)
+        for position in columns.rivals:
+            self.reading.needs_review(f"{self.place}several columns are headed {block.headings[position]}; keep one")
+        for position in columns.unexplained:
+            for row in [row for row in rows if _is_figure(row, position) and (row.item or row.mark)][:1]:
+                heading = block.headings.get(position)
+                cause = f"its heading {heading[:40]!r} names no period" if heading else "its column has no heading"
+                self.reading.needs_review(f"{self._cell(row, position)}: the amount is not used, as {cause}")
+        for roles in columns.statements:
+            self._add(block, rows, roles, _dated(title, roles, block), mark)
+
+    def _is_analysis(self, block: Block, has_asides: bool) -> bool:
+        """Where a title names both, the columns tell the statement from its analysis."""
+        texts = [fold(text) for text in block.above]
+        is_named_statement = any(map(kind_named, block.above)) and not any(map(_ANALYSIS.search, texts))
+        texts += [] if is_named_statement and "plan" not in fold(self.sheet_name) else [fold(self.sheet_name)]
+        is_named = any(_ANALYSIS.search(text) and not _ALSO_ACTUALS.search(text) and len(text) < 100 for text in texts)
+        return is_named and not has_asides
+
+    def _decimal_mark(self, texts: list[str]) -> str:
+        has_separators = any("." in text or "," in text for text in texts) and len(decimal_marks_shown(texts)) != 1
+        return (self.options.decimal_mark.use() if has_separators else None) or whole_number_mark(texts)
+
+    def _name_rows(self, rows: list[_Row], block: Block) -> None:
+        """Gives each row its item, where its label is a known name, and its statement."""
+        statement_of = self.options.statements.use()
+        kind = next(filter(None, map(kind_named, [*reversed(block.above), self.sheet_name])), None)
+        for row in rows:
+            label = row.label or ""
+            row.item = meaning_of(label, self.names) or meaning_of(without_unit(fold(label)), self.names)
+            row.item = IGNORE if row.item in FIELD_NAMES else row.item
+        for index, row in enumerate(rows):
+            is_blank = not any(row.cells[position] for position in block.captions)
+            given = KINDS.get(name_key(row.cells[block.stubs["statement"]])) if "statement" in block.stubs else None
+            opened = kind_of_row(fold(row.label or ""))
+            by_name = statement_of.get(row.item or "")
+            if given or (is_blank and not row.mark and (given := kind_named(row.label or ""))):
+                kind = given
+            elif kind == "cash_flow" and row.item != "total_assets" and (row.mark or by_name != "liabilities"):
+                row.item = row.item if by_name == kind or row.item == IGNORE else None
+            elif kind == "liabilities" and row.item == "net_income" and _goes_on(rows[index + 1 :], statement_of):
+                row.item = "current_year_result"
+            else:
+                kind = opened or (by_name if not row.mark or kind in (None, "other") else None) or kind
+            row.kind = kind if kind != "other" else None
+        first_known = next((row.kind for row in rows if row.kind), None)
+        for row in rows:
+            row.kind = row.kind or (first_known if kind != "other" else None)
+
+    def _add(self, block: Block, rows: list[_Row], roles: Roles, heading: Heading, decimal_mark: str) -> None:
+        for row in rows:
+            if row.kind is None or row.item == IGNORE:
+                continue
+            own = _row_heading(row, block.stubs, heading)
+            statement = self._statement(row, own, id(block))
+            statement.columns = {
+                role: f"column {column_letters(p)} ({block.headings.get(p, 'no heading')})"
+                for role, p in roles.positions.items()
+            }
+            scale = own.unit / statement.heading.unit if own.unit and statement.heading.unit else 1
+            amounts, unread = {}, []
+            for role, position in roles.positions.items():
+                amount = parse_amount(row.cells[position], decimal_mark)
+                amounts[role] = amount * scale if amount else amount
+                if amount is None and fold(row.cells[position]) not in BLANKS and (row.item or row.mark):
+                    unread.append(role)
+                    self.reading.needs_review(
+                        f"{self._cell(row, position)}: {row.cells[position][:40]!r} is not a number"
+                    )
+            number = self._rows_of_columns.get(roles.positions["current"], row.number)
+            line = Line(row.mark, row.label, row.item, row=number, doubtful=" ".join(unread) or None)
+            statement.lines.append(line._replace(**amounts))  # type: ignore[arg-type]
+
+    def _statement(self, row: _Row, heading: Heading, block: int) -> Statement:
+        """A table goes on under a repeated header, unless its rows start again."""
+        assert row.kind
+        key = row.kind, heading.company_id, heading.name, heading.period_end, heading.year, heading.is_consolidated
+        statement = self._open.get(key)
+        if (
+            statement
+            and any((row.mark, row.label) == line[:2] for line in statement.lines[:2])
+            and self._open.get((key, block)) is None
+        ):
+            statement = None
+        if statement is None:
+            statement = self._open[key] = Statement(row.kind, "table", replace(heading), sheet=self.sheet_name)
+            self.statements.append(statement)
+        self._open[key, block] = statement
+        return statement
+
+    def _cell(self, row: _Row, position: int) -> str:
+        if self._rows_of_columns:
+            return f"{self.place}row {self._rows_of_columns[position]}, {row.label}"
+        return f"{self.place}row {row.number}, column {column_letters(position)}"
 
 
-def _without_unfilled_years(statements: list[Statement]) -> list[Statement]:
-    """Beside years with figures, one of zeros is a template that was not filled in."""
-    filled = {own.heading.year for own in statements if any(ln.current or ln.prior or ln.doubtful for ln in own.lines)}
-    return [own for own in statements if own.heading.year in filled or not filled]
+def _is_figure(row: _Row, position: int) -> bool:
+    return is_number(row.cells[position]) and row.cells[position] not in (row.mark or "").split()
 
 
-def _assemble(
-    block: _Block,
-    roles: dict[str, int],
-    heading: Heading,
-    kind: str | None,
-    decimal_mark: str,
-    assemblers: dict[object, Assembler],
-    period: object,
-    reading: Reading,
-) -> None:
-    started = set()
-    for number, cells in block.rows:
-        own = _row_heading(cells, block.stubs, heading)
-        key = (period, own.company_id, own.period_end if "period_end" in block.stubs else None)
-        assembler = assemblers.setdefault(key, Assembler("table"))
-        if key not in started:
-            started.add(key)
-            if kind or assembler.open is None:
-                assembler.close(own, has_title=True)
-            if kind:
-                assembler.turn_to(kind)
-        mark, label = _stub(cells, block)
-        amounts = {role: parse_amount(cells[i], decimal_mark) for role, i in roles.items()}
-        unread = [role for role, i in roles.items() if amounts[role] is None and fold(cells[i]) not in BLANKS]
-        is_blank = not any(cells[i] for i in block.columns)
-        named = _KINDS.get(name_key(cells[block.stubs["statement"]])) if "statement" in block.stubs else None
-        if named := named or (_kind(label) if is_blank and label and not mark else None):
-            assembler.turn_to(named)
-        if mark or label:
-            line = Line(mark, label, row=number, doubtful=" ".join(unread) or None)._replace(**amounts)  # type: ignore[arg-type]
-            if assembler.add(line) and unread:
-                reading.needs_review(f"row {number}: {cells[roles[unread[0]]][:40]!r} is not a number")
+def _goes_on(rows: list[_Row], statement_of: dict[str, str]) -> bool:
+    """Whether liabilities follow, so that the year's profit is the one within equity."""
+    return next((statement_of[row.item] for row in rows if row.item in statement_of), None) == "liabilities"
 
 
-def _kind(text: str) -> str | None:
-    return _KINDS.get(name_key(text)) or kind_of_title(fold(text))
+def _dated(title: Heading, roles: Roles, block: Block) -> Heading:
+    heading, caption = replace(title), roles.caption
+    if caption.year:
+        heading.fiscal_year, heading.period_start = caption.year, caption.start
+        heading.period_end = caption.end or (title.period_end and _same_day_in(caption.year, title.period_end))
+        if caption.end and (caption.end.month, caption.end.day) == (1, 1):  # the opening balance is last year's
+            heading.fiscal_year, heading.period_end = caption.year - 1, date(caption.year - 1, 12, 31)
+        if heading.period_end == title.period_end:
+            heading.period_start = heading.period_start or title.period_start
+    if caption.scope:
+        heading.is_consolidated = caption.scope == "group"
+    if (stated := read_unit(block.headings.get(roles.positions["current"], ""))).unit:
+        heading.unit, heading.currency = stated.unit, stated.currency or heading.currency
+    return heading
 
 
-def _row_heading(cells: list[str], stubs: dict[str, int], heading: Heading) -> Heading:
-    given = {name: cells[i] for name, i in stubs.items() if cells[i]}
-    own = Heading(
-        company_id=given["company_id"].replace(" ", "").zfill(8) if "company_id" in given else None,
-        unit=parse_unit(given.get("unit", "")),
-        currency=given.get("currency", "").upper().replace("KČ", "CZK") or None,
-        period_end=None if heading.fiscal_year else parse_date(given.get("period_end", "")),
-    )
+def _row_heading(row: _Row, stubs: dict[str, int], heading: Heading) -> Heading:
+    given = {name: row.cells[position] for name, position in stubs.items() if row.cells[position]}
+    own = read_unit(given.get("unit") or row.label or "")
+    own.unit = own.unit or parse_unit(given.get("unit", ""))
+    own.currency = given["currency"].upper().replace("KČ", "CZK") if "currency" in given else own.currency
+    own.company_id = values.company_id(given["company_id"]) if "company_id" in given else None
+    own.period_end = None if heading.fiscal_year else parse_date(given.get("period_end", ""))
     own.fill_from(heading)
     return own
-
-
-def _blocks(rows: Rows) -> list[_Block]:
-    blocks: list[_Block] = []
-    above: list[str] = []
-    for number, cells in rows:
-        found = _captions(cells, is_inside_table=bool(blocks and blocks[-1].rows))
-        if found:
-            if not blocks or blocks[-1].rows:
-                blocks.append(_Block(above + (_take_title_rows(blocks[-1]) if blocks else [])))
-            _add_header_row(blocks[-1], cells, found)
-            above = []
-        elif not blocks:
-            above += filter(None, cells)
-        elif any(len(cell) > 1 for cell in cells):  # which leaves out the form's "a b c 1 2 3"
-            blocks[-1].rows.append((number, cells))
-    return [block for block in blocks if block.rows]
-
-
-def _take_title_rows(block: _Block) -> list[str]:
-    """Rows after a table's last one belong to the title of the next."""
-    taken: list[str] = []
-    while block.rows:
-        cells = block.rows[-1][1]
-        if _stub(cells, block)[0] or any(parse_amount(cells[i]) is not None for i in block.columns):
-            break
-        taken[:0] = filter(None, block.rows.pop()[1])
-    return taken
-
-
-def _captions(cells: list[str], is_inside_table: bool) -> dict[int, _Column]:
-    found = {}
-    others = []
-    stubs = {_STUBS.get(name_key(cell)) for cell in cells if len(cell) > 1} - {None}
-    has_stub = bool(stubs - {"period_end"})
-    for index, cell in enumerate(cells):
-        if cell and name_key(cell) not in _STUBS:
-            if (index or has_stub) and (column := _caption(fold(cell))):
-                found[index] = column
-            else:
-                others.append(cell)
-    if any(parse_amount(cell) is not None and len(cell) > 1 for cell in others):
-        return {}
-    if any(column.words for column in found.values()):
-        return found
-    if stubs and not has_stub and len(found) == 1:  # a title: "ke dni", and the date in the next cell
-        return {}
-    # Amounts can look like years, but they stand beside a label.
-    is_named = has_stub or all(map(_kind, others))
-    years = {column.year for column in found.values()}
-    return found if is_named or (not is_inside_table and len(years) > 1) else {}
-
-
-def _caption(folded: str) -> _Column | None:
-    if "%" in folded:
-        return None
-    column = _Column()
-    if period := parse_range(folded):
-        folded = f"{' '.join(re.findall(r'[a-z]{3,}', folded))} {period[1]}"
-        column.period_start = period[0]
-    for token in _WORDS.findall(re.sub(r"^((?:19|20)\d\d)[.,]0+$", r"\1", folded)):
-        if YEAR_OR_DATE.fullmatch(token):
-            column.period_end = parse_date(token)
-            column.year = column.period_end.year if column.period_end else int(token[-4:])
-        elif token != "fy" and (meaning := column_word(token)) != "filler":
-            if meaning is None:
-                return None
-            column.words.add(meaning)
-    return column if column.words or column.year else None
-
-
-def _add_header_row(block: _Block, cells: list[str], found: dict[int, _Column]) -> None:
-    for index, cell in enumerate(cells):
-        if index in found:
-            column = block.columns.setdefault(index, _Column())
-            column.words |= found[index].words
-            column.year = found[index].year or column.year
-            column.period_end = found[index].period_end or column.period_end
-            column.period_start = found[index].period_start or column.period_start
-        if len(cell) > 1 and (stub := _STUBS.get(name_key(cell))):
-            block.stubs[stub] = index
-        elif cell and not (index in found and found[index].period_start):
-            block.above.append(cell if index not in found else re.sub(YEAR_OR_DATE, "", cell))
-
-
-def _periods(block: _Block) -> dict[object, tuple[dict[str, int], dict]]:
-    """For each statement in the block: its amount columns by role, and the dates they carry."""
-    columns = dict(sorted(block.columns.items()))
-    if all(column.year and not column.words - {"net"} for column in columns.values()):
-        return {
-            (c.year, c.period_end): (
-                {"current": i},
-                {"fiscal_year": c.year, "period_end": c.period_end, "period_start": c.period_start},
-            )
-            for i, c in columns.items()
-        }
-    roles: dict[str, int] = {}
-    for index, column in sorted(columns.items(), key=lambda pair: not pair[1].words & {"current", "prior"}):
-        part = next((word for word in ("gross", "correction") if word in column.words), None)
-        period = next((word for word in ("prior", "current") if word in column.words), None)
-        if not (part and period == "prior"):
-            roles.setdefault(part or period or ("prior" if "current" in roles else "current"), index)
-    dated = next((columns[roles[r]] for r in ("current", "gross") if r in roles and columns[roles[r]].year), None)
-    dates = {"fiscal_year": dated.year, "period_end": dated.period_end} if dated else {}
-    dates |= {"period_start": dated.period_start} if dated and dated.period_start else {}
-    return {None: (roles, dates)}
-
-
-def _stub(cells: list[str], block: _Block) -> tuple[str | None, str | None]:
-    skipped = {*block.columns, *(i for name, i in block.stubs.items() if name not in ("mark", "label"))}
-    texts = [cell for i, cell in enumerate(cells) if cell and i not in skipped]
-    label = cells[block.stubs["label"]] if "label" in block.stubs else ""
-    label = label or next((text for text in texts if not _MARK.fullmatch(text) and re.search(r"[^\W\d]{3}", text)), "")
-    before = texts[: texts.index(label)] if label in texts and "mark" not in block.stubs else texts
-    if "mark" in block.stubs and label and block.stubs["mark"] > cells.index(label):
-        before = [cells[block.stubs["mark"]]]
-    elif label in before:
-        before = before[: before.index(label)]
-    mark = " ".join(text for text in before if _MARK.fullmatch(text.upper().lstrip("'")))
-    if not mark and (split := _MARK_THEN_LABEL.fullmatch(label)):
-        mark, label = split[1].strip(), split[2]
-    return mark or None, label or None
 
 
 def _same_day_in(year: int, day: date) -> date:

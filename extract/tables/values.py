@@ -3,11 +3,15 @@
 import re
 from collections.abc import Callable
 from datetime import date, timedelta
+from functools import lru_cache
 
 import polars as pl
 
 from extract.options import Option
 from extract.reading import UnreadableError
+from extract.tables.codes import country_code
+from extract.tables.periods import column_caption, end_of
+from extract.wording.heading import read_unit
 from extract.wording.text import BLANKS, fold, parse_amount, parse_date, parse_unit
 
 _EXCEL_EPOCH = date(1899, 12, 30)
@@ -32,7 +36,9 @@ def as_text(column: pl.Series) -> pl.Series:
 def is_filled(column: pl.Series) -> pl.Series:
     if column.dtype.is_numeric():
         return column.is_not_nan().fill_null(False) if column.dtype.is_float() else column.is_not_null()
-    return ~as_text(column).str.to_lowercase().is_in([*BLANKS, "#n/a", "–", "—", "\\n"]).fill_null(True)
+    return ~as_text(column).str.to_lowercase().is_in(
+        [*BLANKS, "#n/a", "n.a.", "n.s.", "n.a", "–", "—", "\\n"]
+    ).fill_null(True)
 
 
 def by_value(text: pl.Series, parse: Callable[[str], object], dtype: type[pl.DataType]) -> pl.Series:
@@ -133,16 +139,36 @@ def _date(text: str, is_month_first: bool) -> date | None:
             return date(int(match[3]), _ENGLISH_MONTHS.index(match[2]) + 1, int(match[1]))
     except ValueError:
         return None
-    return parse_date(text)
+    caption = column_caption(text)
+    return parse_date(text) or (caption.end if caption else None)
 
 
 def read_years(column: pl.Series) -> pl.Series:
-    digits = as_text(column).str.replace(r"^(\d)[ \u00a0.,](\d{3})$", "$1$2")
-    return digits.str.extract(r"^(?i:fy ?)?((?:19|20)\d\d)(?:[.,]0+)?$").cast(pl.Int32)
+    """The period's last day."""
+    return by_value(as_text(column), _year_end, pl.Date)
+
+
+def _year_end(text: str) -> date | None:
+    caption = column_caption(re.sub(r"^(\d)[.,](\d{3})$", r"\1\2", text))
+    return end_of(caption) if caption and caption.aside in (None, "plan", "interim") else None
+
+
+def is_no_actual(column: pl.Series) -> pl.Series:
+    """A plan, a forecast or a part of a year, by its period or its scenario."""
+
+    def is_aside(text: str) -> bool:
+        caption = column_caption(text)
+        return caption is not None and caption.aside in ("plan", "interim")
+
+    return by_value(as_text(column), is_aside, pl.Boolean).fill_null(False)
 
 
 def read_units(column: pl.Series) -> pl.Series:
-    return by_value(as_text(column), parse_unit, pl.Float64)
+    return by_value(as_text(column), lambda text: read_unit(text).unit or parse_unit(text), pl.Float64)
+
+
+def currencies_in(units: pl.Series) -> pl.Series:
+    return by_value(as_text(units), lambda text: read_unit(text).currency, pl.String)
 
 
 def read_flags(column: pl.Series) -> pl.Series:
@@ -151,10 +177,20 @@ def read_flags(column: pl.Series) -> pl.Series:
     return by_value(as_text(column), lambda value: meanings.get(fold(value)), pl.Boolean)
 
 
-def read_codes(column: pl.Series, length: int) -> pl.Series:
-    """Country and currency codes."""
-    text = as_text(column).str.to_uppercase().replace({"KČ": "CZK", "KC": "CZK", "€": "EUR"})
-    return text.str.extract(rf"^([A-Z]{{{length}}})$")
+def read_countries(column: pl.Series) -> pl.Series:
+    return by_value(as_text(column), country_code, pl.String)
+
+
+def read_currencies(column: pl.Series) -> pl.Series:
+    def code(text: str) -> str | None:
+        return read_unit(text).currency or (text.upper() if re.fullmatch("[A-Za-z]{3}", text) else None)
+
+    return by_value(as_text(column), code, pl.String)
+
+
+@lru_cache(maxsize=1000)
+def company_id(text: str, country: str = "CZ") -> str | None:
+    return pl.select(company_ids(pl.lit(text.strip()), pl.lit(country))).item()
 
 
 def company_ids(text: pl.Expr, country: pl.Expr) -> pl.Expr:

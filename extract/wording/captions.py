@@ -22,8 +22,11 @@ WHEN = re.compile(
 
 _MEANINGS = {
     ("part", "correction"): "opravky oprav",
-    ("period", "current"): "bezneho letosni tento vykazovane soucasne konecny konci",
-    ("period", "prior"): "minuleho minul lonsky predesle predch srovnatelne srovnavaci previous zahajovaci pocatecni",
+    ("period", "current"): "bezneho letosni tento this bezneho vykazovane soucasne konecny konci",
+    (
+        "period",
+        "prior",
+    ): "minuleho minul lonsky last predesle predchadzajuce predch srovnatelne srovnavaci previous zahajovaci pocatecni",
     ("scope", "group"): "skupina skupiny konsolidovane konsolidovana konsolidace group",
     ("scope", "own"): "spolecnost materska individualni nekonsolidovane samostatna company",
     ("version", "original"): "puvodni puvodne pred",
@@ -32,7 +35,10 @@ _MEANINGS = {
     ("aside", "percent"): "% rel index podil procent",
     ("aside", "plan"): "plan rozpocet vyhled budget",
     ("aside", "difference"): "rozdil zmena odchylka odch oprava uprava mezirocni",
-    ("filler", ""): "od do az koncici koncicim opravou oprave upravou uprave mesicu celych tisicich eur c uctu",
+    (
+        "filler",
+        "",
+    ): "years amount castka od do az koncici koncicim opravou oprave upravou uprave mesicu celych tisicich eur c uctu",
 }
 _MEANING = {word: meaning for meaning, words in _MEANINGS.items() for word in words.split()}
 _LONG_WORDS = [word for word in _MEANING if len(word) > 6]
@@ -44,11 +50,15 @@ class Caption:
     period: str | None = None  # current or prior
     scope: str | None = None  # own or group
     version: str | None = None  # original or corrected
-    aside: str | None = None  # why it holds no amounts of the statement: reference, percent, plan or difference
+    aside: str | None = (
+        None  # why it holds no amounts of the statement: reference, percent, plan, interim or difference
+    )
     start: date | None = None
     end: date | None = None
     year: int | None = None
     months: int | None = None
+    years_back: int | None = None  # from a year that another column gives
+    spans_years: bool | None = None  # 2022/2023 is a financial year, or a change
 
     @property
     def names_amounts(self) -> bool:

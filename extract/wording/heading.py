@@ -3,6 +3,8 @@
 import re
 from datetime import date
 
+from rapidfuzz import fuzz
+
 from extract.reading import Heading
 from extract.wording.text import DATE, fold, has_valid_check_digit, month_end, parse_date, parse_range
 from extract.wording.wording import kind_of_title
@@ -24,13 +26,27 @@ _SYMBOLS = str.maketrans({"€": " eur", "$": " usd", "£": " gbp"})
 _CURRENCY = "|".join(_CURRENCIES)
 _NAMED_CURRENCY = re.compile(rf"\bmena\b[a-z ]{{0,15}}:? ?({_CURRENCY})")
 _UNIT = re.compile(
-    r"(?<![\d,.] )(?<![a-z\d])(?:v[ |]*)?(?:celych[ |]*)?"
+    r"(?:(?<!\d )|(?<=[ .](?:19|20)\d\d )|(?<=^(?:19|20)\d\d ))(?<![a-z\d])(?:v[ |]*)?(?:celych[ |]*)?"
     r"(?:(?P<thousands>t[il1]s(?:[il1]c[il1]ch|\.|(?= ))|tis|t(?=czk|eur))"
     rf"|(?P<millions>mil(?:ionech|\.|(?= ))))[ .|]*(?:americkych |ceskych )?(?P<currency>{_CURRENCY})?"
     rf"|(?:\bv ?(?:celych ?)?|\[|\(|jednotk[ay]:? )(?P<plain>{_CURRENCY})(?:ach|ech)?\b(?! ?(?:tis|'?000))"
     rf"|\b(?P<code>{_CURRENCY}) ?(?:tis\b|'?000\b)"
 )
-ID_LABEL = re.compile(r"(?<![a-z])(?:[il1] ?c ?o?|identifikacni ?cislo)(?![a-z])")
+_BARE_UNIT = re.compile(
+    rf"(?<![a-z])(?<!tis\. )(?<!mil\. )(?:(?P<thousands>tis(?:ice?|icich)?)|(?P<millions>mil(?:iony)?)|(?P<currency>{_CURRENCY}))\.? ?[)\]]?$"
+)
+_THOUSANDS, _MILLIONS = r"thousands?|ths?\.?|tsd\.?|['’]?000s?|k|tisicoch", r"millions?|mio\.?|mln\.?|mn|m|milionoch"
+_CODES = "czk|kc|eur|usd|gbp"
+_ENGLISH_UNITS = [
+    (re.compile(pattern), replacement)
+    for words, unit in ((_THOUSANDS, "tis."), (_MILLIONS, "mil."))
+    for pattern, replacement in (
+        (rf"(?<![\w'])(?:in |v )?(?:{words}) ?(?:of )?({_CODES})(?:os?)?\b", rf"v {unit} \1"),
+        (rf"\b(?:in |v )?({_CODES})[ ,]*(?:in )?(?:{words})(?![\w])", rf"v {unit} \1"),
+        (rf"\bin (?:{words})(?!\w)", f"v {unit}"),
+    )
+] + [(re.compile(rf"\b(?:in|v celych|v) ({_CODES})(?:ach|och)?\b"), r"v \1")]
+ID_LABEL = re.compile(r"(?<![a-z])(?:[il1] ?c ?o?|identifikacn[ie] ?cislo|company (?:id|no)|reg\. no)(?![a-z])")
 _ID = re.compile(
     ID_LABEL.pattern
     + r"(?: ?[/,(] ?[a-z][a-z .]{1,24}\)?)?[:. ]*"
@@ -65,7 +81,7 @@ def read_heading(phrases: list[str]) -> Heading:
     ids = ids or set(_VAT_ID.findall(without_auditor(folded)))  # a company's is its IČO; a VAT group's is longer
     heading.company_id = ids.pop() if len(ids) == 1 else None
     if re.search(
-        r"(?<!ne)konsolidovan\w*\b(?! vyrocni)(?<!zprava)", text
+        r"(?:(?<!ne)konsolidovan|\bconsolidated)\w*\b(?! vyrocni)(?<!zprava)", text
     ):  # such a report holds the company's accounts too
         heading.is_consolidated = True
     elif re.search(r"\b(nekonsolidovan|individualni|samostatn[ay] ?(ucetni|rozvaha|vykaz))", text):
@@ -124,9 +140,31 @@ def _balance_date(text: str) -> date | None:
     return None
 
 
+def read_unit(text: str) -> Heading:
+    """From a cell or a column's heading, where "tis. Kč" or "EUR" alone says enough."""
+    folded, heading = " ".join(re.sub(r"[\w./-]*\d[\w./-]*", " ", _in_czech(fold(text))).split()), Heading()
+    _read_unit(folded, heading)
+    if heading.unit is None and (bare := _BARE_UNIT.search(folded)):
+        heading.unit = 1e3 if bare["thousands"] else 1e6 if bare["millions"] else 1.0
+        heading.currency = _CURRENCIES.get(bare["currency"] or "")
+    return heading
+
+
+def without_unit(folded: str) -> str:
+    text = _BARE_UNIT.sub(" ", _UNIT.sub(" ", _in_czech(folded)))
+    return " ".join(re.sub(r"[(\[]\W*[)\]]", " ", text).split()).strip(" ,")
+
+
+def _in_czech(folded: str) -> str:
+    text = " ".join(folded.translate(_SYMBOLS).split())
+    for pattern, replacement in _ENGLISH_UNITS:
+        text = pattern.sub(replacement, text)
+    return text
+
+
 def _read_unit(text: str, heading: Heading) -> None:
     """`text` has its phrases apart, since "v celých" and "Kč" with a word lost between them name no unit."""
-    text = " ".join(text.translate(_SYMBOLS).split())
+    text = _in_czech(text)
     found: dict[float, str | None] = {}
     for match in _UNIT.finditer(text):
         unit = 1e3 if match["thousands"] or match["code"] else 1e6 if match["millions"] else 1.0
@@ -139,7 +177,11 @@ def _read_unit(text: str, heading: Heading) -> None:
         heading.currency = _CURRENCIES[named[1]]
 
 
-def bare_name(name: str) -> str:
+def is_other_name(one: str | None, other: str | None) -> bool:
+    return bool(one and other and fuzz.ratio(_bare_name(one), _bare_name(other)) < 85)
+
+
+def _bare_name(name: str) -> str:
     """For comparing: the letters and digits before the legal form."""
     return re.sub(r"\W", "", _LEGAL_FORM.split(fold(name))[0])
 

@@ -27,7 +27,7 @@ _GROUPED = {
     mark: re.compile(rf"(\d+|[1-9]\d{{0,2}}([ {group}'’]\d{{3}})+)(\{mark}\d+)?")
     for mark, group in ((".", ","), (",", "."))
 }
-BLANKS = frozenset({"", "-", "--", "x", "n/a", "na", "null", "none", "nan"})
+BLANKS = frozenset({"", "-", "--", "x", "n/a", "n.a.", "n.s.", "#n/a", "na", "null", "none", "nan"})
 
 
 def _split_sign(text: str) -> tuple[int, str] | None:

@@ -8,8 +8,8 @@ from rapidfuzz import fuzz, process
 from extract.wording.text import DATE
 
 _TITLES = {
-    "assets": r"rozvaha",
-    "income": r"vykaz[uy]?zisk[uy]?(a|nebo)?ztrat|vysledovka",
+    "assets": r"rozvaha|suvaha|balancesheet",
+    "income": r"vykaz[uy]?zisk[uy]?(a|nebo)?ztrat|vysledovka|vykazziskovastrat|incomestatement|profitandloss",
     "cash_flow": r"(prehled|vykaz)o?peneznichto[ck]|(prehled|vykaz)?o?cashflow",
     "other": r"prehledozmenach|vykazzmenvlastniho|priloha(kucetni|vucetni|ucetni|krocni|$)",
 }
@@ -22,7 +22,7 @@ _TITLE = re.compile(
 _OPENINGS = ("rozv", "vyka", "vysl", "preh", "cash", "pril", "kons", "opra", "zaha", "mezi", "akti", "pasi")
 _NOT_LETTERS = re.compile("[^a-z]")
 _NUMBERING = re.compile(r"^(?:priloha c\. ?\d+\W*|[ivx]+[.)] |[a-e][.)] )")
-_TITLE_START = re.compile(r"ro|vy|pr|ca|ko|ne|op|za|me|in|sa|zk")
+_TITLE_START = re.compile(r"ro|vy|pr|ca|ko|ne|op|za|me|in|sa|zk|ba|su")
 
 
 def letters(folded: str) -> str:

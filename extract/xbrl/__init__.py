@@ -9,6 +9,7 @@ from extract.files.archives import Archive
 from extract.options import Options
 from extract.reading import Reading, UnreadableError
 from extract.xbrl import markup, oim
+from extract.xbrl.facts import Report
 from extract.xbrl.statements import to_reading
 
 
@@ -17,13 +18,19 @@ def read_xml(files: Iterable[IO[bytes]], options: Options) -> Reading:
 
 
 def read_json(document: dict[str, Any]) -> Reading:
-    return to_reading(oim.read_facts(document))
+    return to_reading([oim.read_facts(document)])
 
 
 def read_package(archive: Archive, options: Options) -> Reading:
-    reports = sorted(name for name in archive.members if re.search(r"(^|/)reports/", name))
-    if pages := [name for name in reports if name.lower().endswith((".xhtml", ".html", ".htm", ".xbrl"))]:
-        return read_xml(map(archive.open, pages), options)
-    if documents := [name for name in reports if name.lower().endswith(".json")]:
-        return read_json(json.loads(archive.read(documents[0])))
-    raise UnreadableError("the XBRL package has no report in its reports folder", "no_statements")
+    """The files of one folder under `reports` are one report. Any other file is a report of its own."""
+    names = sorted(name for name in archive.members if re.search(r"(^|/)reports/", name))
+    pages = [name for name in names if name.lower().endswith((".xhtml", ".html", ".htm", ".xbrl"))]
+    by_folder: dict[str, Report] = {}
+    for name, report in zip(pages, markup.read_facts(map(archive.open, pages), options.limits), strict=True):
+        merged = by_folder.setdefault(name.partition("reports/")[2].partition("/")[0], Report())
+        merged.facts, merged.name = merged.facts + report.facts, merged.name or report.name
+    documents = (json.loads(archive.read(name)) for name in names if name.lower().endswith(".json"))
+    reports = [*by_folder.values(), *(oim.read_facts(document) for document in documents if "documentInfo" in document)]
+    if not reports:
+        raise UnreadableError("the XBRL package has no report in its reports folder", "no_statements")
+    return to_reading(reports)

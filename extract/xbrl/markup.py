@@ -29,19 +29,20 @@ class _Tagged(NamedTuple):
 
 @dataclass
 class _Document:
+    report: Report = field(default_factory=Report)
     tagged: list[_Tagged] = field(default_factory=list)
     contexts: dict[str, Context] = field(default_factory=dict)
     currencies: dict[str, str | None] = field(default_factory=dict)
 
 
-def read_facts(files: Iterable[IO[bytes]], limits: Limits) -> Report:
-    """Several files are one report. A fact's context is looked for in its own file first."""
-    report, documents = Report(), []
+def read_facts(files: Iterable[IO[bytes]], limits: Limits) -> list[Report]:
+    """One for each file. A fact's context is looked for in its own file first, and then in the others."""
+    documents = []
     for file in files:
         documents.append(document := _Document())
         try:
             for element in _wanted_elements(file, limits):
-                _take(element, document, report)
+                _take(element, document)
         except etree.XMLSyntaxError as error:
             raise syntax_error(error, limits) from error
     for document in documents:
@@ -50,8 +51,8 @@ def read_facts(files: Iterable[IO[bytes]], limits: Limits) -> Report:
         for concept, context, unit, value, decimals in document.tagged:
             if context not in contexts or unit not in currencies:
                 raise UnreadableError(f"the fact {concept[1]} names a context or unit that the report lacks")
-            report.facts.append(Fact(*concept, contexts[context], currencies[unit], value, decimals))
-    return report
+            document.report.facts.append(Fact(*concept, contexts[context], currencies[unit], value, decimals))
+    return [document.report for document in documents]
 
 
 def _wanted_elements(file: IO[bytes], limits: Limits) -> Iterator[etree._Element]:
@@ -80,7 +81,7 @@ def _is_name(element: etree._Element) -> bool:
     return bool(element.get("contextRef")) and (element.get("name") or element.tag).endswith(NAME_CONCEPTS)
 
 
-def _take(element: etree._Element, document: _Document, report: Report) -> None:
+def _take(element: etree._Element, document: _Document) -> None:
     text = "".join(map(str, element.itertext()))
     if element.tag == f"{_INSTANCE}context":
         document.contexts[element.get("id", "")] = _context(element)
@@ -89,7 +90,7 @@ def _take(element: etree._Element, document: _Document, report: Report) -> None:
         is_money = len(measures) == 1 and measures[0][0] == _CURRENCIES
         document.currencies[element.get("id", "")] = measures[0][1] if is_money else None
     elif _is_name(element):
-        report.name = report.name or " ".join(text.split()) or None
+        document.report.name = document.report.name or " ".join(text.split()) or None
     elif element.get(_NIL) not in ("true", "1") and not element.tag.endswith("}fraction"):
         if element.tag.startswith(_INLINE):
             concept = _expanded(element, element.get("name", ""))

@@ -9,38 +9,83 @@ from extract.reading import Heading, Line, Reading, Statement, UnreadableError
 from extract.xbrl.facts import IFRS_NAMESPACE, Fact, Report
 
 _LEI = re.compile(r"[0-9A-Z]{18}\d\d")
+_TAX = "IncomeTaxExpenseContinuingOperations"
+_PLAIN_COSTS = (
+    *("CostOfSales", "DistributionCosts", "AdministrativeExpense", "RawMaterialsAndConsumablesUsed"),
+    *("ServicesExpense", "EmployeeBenefitsExpense", "DepreciationAndAmortisationExpense", "FinanceCosts"),
+    *("InterestExpense", "InterestExpenseOnBorrowings", "AdjustmentsForDepreciationAndAmortisationExpense"),
+    "DepreciationAmortisationAndImpairmentLossReversalOfImpairmentLossRecognisedInProfitOrLoss",
+)
 _GROUP_CONCEPTS = ("NoncontrollingInterests", "AttributableToOwnersOfParent")
 
 
-def to_reading(report: Report) -> Reading:
-    facts = [fact for fact in report.facts if fact.currency and fact.context.end and not fact.context.has_dimensions]
-    if not facts:
+def to_reading(reports: list[Report]) -> Reading:
+    """Reports of one entity and period, such as its versions in two languages, are one."""
+    alike: dict[tuple[str, date], Report] = {}
+    for report in reports:
+        facts = [f for f in report.facts if f.currency and f.context.end and not f.context.has_dimensions]
+        if len(entities := {fact.context.entity for fact in facts}) > 1:
+            names = ", ".join(sorted(entities)[:3])
+            raise UnreadableError(f"the report is about several entities: {names}", "needs_review")
+        if facts:
+            merged = alike.setdefault((entities.pop(), _balance_dates(facts)[-1]), Report(name=report.name))
+            merged.facts += facts
+    if not alike:
         raise UnreadableError("the XBRL report tags no amount without dimensions", "no_statements")
-    if len(entities := {fact.context.entity for fact in facts}) > 1:
-        raise UnreadableError(
-            f"the report is about several entities: {', '.join(sorted(entities)[:3])}", "needs_review"
-        )
     reading = Reading("xbrl")
-    currency, *others = (name for name, _ in Counter(str(fact.currency) for fact in facts).most_common())
+    for report in alike.values():
+        _add_report(report, reading)
+    reading.warnings = list(dict.fromkeys(reading.warnings))
+    return reading
+
+
+def _add_report(report: Report, reading: Reading) -> None:
+    currency, *others = (name for name, _ in Counter(str(fact.currency) for fact in report.facts).most_common())
     if others:
         reading.warnings.append(f"amounts in {', '.join(others)} are left out; the report is in {currency}")
-    facts = [fact for fact in facts if fact.currency == currency]
+    facts = [fact for fact in report.facts if fact.currency == currency]
     heading = _heading(facts, report.name)
     if _LEI.fullmatch(heading.company_id or "") and currency != "CZK":
         reading.warnings.append("an LEI names no country, so it is CZ unless a manifest gives another")
 
     # Which statement a concept belongs to is the mapping's business, so each is offered to both that can have it.
     for kinds, is_flow in ((("assets", "liabilities"), False), (("income", "cash_flow"), True)):
-        ends = (heading.period_end, heading.prior_period_end)
-        if lines := _lines([_column(facts, end, is_flow) for end in ends], Decimal(heading.unit or 1)):
+        columns = [_column(facts, end, is_flow) for end in (heading.period_end, heading.prior_period_end)]
+        turned = [_with_positive_costs(column) for column in columns]
+        if turned != columns:
+            reading.warnings.append("costs are tagged as negatives; their signs were turned")
+        if lines := _lines(turned, Decimal(heading.unit or 1)):
             reading.statements += [Statement(kind, "xbrl", heading, lines, f"ifrs_{kind}") for kind in kinds]
-    return reading
+
+
+def _with_positive_costs(facts: list[Fact]) -> list[Fact]:
+    """The taxonomy has costs as positives. Tax may be a gain, so there the two profits show which is meant."""
+    values = {fact.name: fact.value for fact in facts if fact.value and IFRS_NAMESPACE.fullmatch(fact.namespace)}
+    wrong = {name for name in _PLAIN_COSTS if values.get(name, 0) < 0}
+    after_tax = values.get("ProfitLossFromContinuingOperations") or values.get("ProfitLoss")
+    if (tax := values.get(_TAX)) and after_tax and (before_tax := values.get("ProfitLossBeforeTax")):
+        wrong |= {_TAX} if abs(before_tax + tax - after_tax) < abs(tax) / 20 else set()
+    elif tax and wrong and not any(values.get(name, 0) > 0 for name in _PLAIN_COSTS):
+        wrong.add(_TAX)
+    return [fact._replace(value=-fact.value) if fact.name in wrong and fact.value else fact for fact in facts]
+
+
+def _balance_dates(facts: list[Fact]) -> list[date]:
+    """A few facts, such as opening equity or an event after the year's end, make no period."""
+    counts = Counter(fact.context.end for fact in facts if fact.context.end)
+    return sorted(day for day, count in counts.items() if 3 * count > max(counts.values()))
+
+
+def _is_interim(facts: list[Fact], start: date, end: date) -> bool:
+    """A quarter, a half or three quarters, or any short period that is compared with the same one a year before."""
+    days = (end - start).days + 1
+    starts = {fact.context.start for fact in facts if fact.context.end and 360 < (end - fact.context.end).days < 370}
+    is_repeated = any(other and 360 < (start - other).days < 370 for other in starts)
+    return days < 340 and (is_repeated or (start.day == 1 and round(days / 30.4) in (3, 6, 9)))
 
 
 def _heading(facts: list[Fact], name: str | None) -> Heading:
-    # A few facts, such as opening equity or an event after the year's end, make no period.
-    counts = Counter(fact.context.end for fact in facts if fact.context.end)
-    *earlier, end = sorted(day for day, count in counts.items() if 3 * count > max(counts.values()))
+    *earlier, end = _balance_dates(facts)
     flows = _column(facts, end, is_flow=True)
     start = flows[0].context.start if flows else None
     earlier = [day for day in earlier if not start or day == start - timedelta(days=1)]
@@ -52,6 +97,7 @@ def _heading(facts: list[Fact], name: str | None) -> Heading:
         name=name,
         period_start=start,
         period_end=end,
+        is_interim=bool(start and _is_interim(facts, start, end)) or None,
         prior_period_end=earlier[-1] if earlier else None,
         unit=_rounding_unit(facts),
         currency=facts[0].currency,
@@ -67,10 +113,11 @@ def _rounding_unit(facts: list[Fact]) -> float:
 
 
 def _column(facts: list[Fact], end: date | None, is_flow: bool) -> list[Fact]:
-    """Of several periods that end on the day, the one with the most facts, and then the longest."""
+    """Of several periods that end on the day, the nearest to a year, unless it has only a stray fact or two."""
     own = [fact for fact in facts if fact.context.end == end and bool(fact.context.start) == is_flow]
     starts = Counter(fact.context.start for fact in own)
-    start = min(starts, key=lambda day: (-starts[day], day), default=None)
+    filled = [day for day in starts if day and end and 5 * starts[day] > max(starts.values())]
+    start = min(filled, key=lambda day: abs(((end or day) - day).days - 365), default=None)
     return [fact for fact in own if fact.context.start == start]
 
 

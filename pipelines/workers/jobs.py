@@ -9,10 +9,10 @@ from typing import NamedTuple, TypeVar
 from extract.basis import note_every_reader, note_reader, recording
 from extract.faults import culprits, described, is_machine_fault
 from extract.files.sources import Entry, Fetcher, ids_in_path
-from extract.formats import read_bytes, read_stream
+from extract.formats import read_stream
 from extract.options import Options
 from extract.reading import Reading, UnreadableError
-from transform.checking.read_again import read_pages
+from transform.checking.files import read_checked
 from warehouse.store.batches import Batch, KeyedReading, as_batch
 from warehouse.store.readings import unstorable
 
@@ -123,7 +123,7 @@ def _read(entry: Entry, digest: str, fetcher: Fetcher, options: Options) -> Read
         data = _fetched(fetcher.content, entry)
     if hashlib.sha256(data).hexdigest() != digest:
         raise _UnreachedError("the file changed while it was being read")
-    return read_bytes(data, options, read_pages)
+    return read_checked(data, options)
 
 
 def _fetched(fetch: Callable[[Entry], Result], entry: Entry) -> Result:

@@ -13,20 +13,19 @@ from examples.inventing import as_tax_xml
 from examples.printing import print_filing
 from extract.basis import READER_VERSIONS, recording
 from extract.files.sources import Fetcher, ids_in_path, local_entry
-from extract.formats import read_bytes
 from extract.reading import UnreadableError
 from pipelines.options import reader_options
 from pipelines.settings import Settings
 from tests.support.filings import filing
 from tests.support.samples import samples
-from transform.checking.read_again import read_pages
+from transform.checking.files import read_checked
 
 RECORD = Path(__file__).with_name("reader_outputs.json")
 
 
 def output(data, options):
     try:
-        reading = read_bytes(data, options, read_pages)
+        reading = read_checked(data, options)
     except UnreadableError as refusal:
         return refusal.status, str(refusal)
     statements = [

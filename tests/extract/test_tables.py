@@ -120,7 +120,7 @@ def test_the_clean_files_read_as_written(tmp_path):
         ("ico,rok,aktiva celkem,equity\n19,2020,5,5,3\n", "row 2: not the 4 cells of the header"),
         ("ico;rok;aktiva celkem\n2,78E+07;2020;5\n", "row 2: no usable company_id"),
         ("ico;aktiva celkem\n19;5\n", "lacks period_end"),
-        ("mark;label;2020\n;AKTIVA CELKEM;12O\nB.;Stálá aktiva;5\n", "row 2: '12O' is not a number"),
+        ("mark;label;2020\n;AKTIVA CELKEM;12O\nB.;Stálá aktiva;5\n", "row 2, column C: '12O' is not a number"),
     ],
 )
 def test_what_cannot_be_read_is_named(text, cause, tmp_path):
@@ -182,7 +182,7 @@ def test_an_error_cell_is_not_an_empty_one(kind, file_format, tmp_path):
         sheet.row(2).set_cell_error(2, "#DIV/0!")
         book.save(buffer)
     reading = read(buffer.getvalue(), tmp_path)
-    assert reading.status == "needs_review" and re.search("row 3: .*'#DIV/0!' is not a number", reading.reason)
+    assert reading.status == "needs_review" and re.search("row 3.*'#DIV/0!' is not a number", reading.reason)
 
 
 def test_a_stray_byte_does_not_turn_utf8_into_a_code_page(tmp_path):
@@ -228,7 +228,10 @@ def loaded(module_site):
         "ico,rok,unit,total_assets,equity,colour\n78,2020,1000,5,3,red\n78,2020,1000,6,3,red\n86,2020,1,7,,red\n",
     )
     put("titled.csv", "Údaje v tis. Kč\nico,rok,total_assets,ebit,ebt,interest_expense\n94,2020,8,5,1,1\n")
-    put("events.csv", "ico,event,date\n78,Úpadek,2021-05-04\n86,Bankruptcy declared,2021-05-04\n")
+    put(
+        "events.csv",
+        "ico,event,date\n78,Úpadek,2021-05-04\n78,Změna sídla,2021-06-04\n86,Bankruptcy declared,2021-05-04\n",
+    )
     put("odd.csv", "ico,rok,total_assets,equity\n108,2020,-5,3\n108,2099,5,3\n")
     put(
         "fix.csv",
@@ -270,7 +273,7 @@ def test_repeats_conflicts_and_unknown_columns_are_reported(loaded):
 
 def test_an_event_that_is_not_understood_is_named(loaded):
     issues = loaded.mart("quality_issues").filter(pl.col("file").str.ends_with("events.csv"))
-    assert issues["message"].to_list() == ["events that affect no grade: upadek"]
+    assert issues["message"].to_list() == ["events that affect no grade: zmena_sidla"]
 
 
 def test_what_cannot_be_right_is_withheld_or_reported(loaded):
@@ -279,7 +282,7 @@ def test_what_cannot_be_right_is_withheld_or_reported(loaded):
         name: issues.filter(pl.col("file").str.ends_with(name))["code"].to_list() for name in ("odd.csv", "fix.csv")
     }
     assert codes == {"odd.csv": ["negative_assets"], "fix.csv": ["stray_correction"]}
-    assert loaded.filing("odd.csv")["reason"] == "row 3: no usable period_end"
+    assert loaded.filing("odd.csv")["reason"] == "row 3: no usable period_end. See bonita inspect"
     assert loaded.row("financials", company_id="00000094")["cash"] is None
     assert "interim" in loaded.filing("interim.csv")["reason"]
     assert loaded.mart("financials", company_id="00000116").is_empty()

@@ -16,6 +16,7 @@ from extract.options import Options
 from extract.reading import UnreadableError
 from extract.xbrl import markup, oim
 from pipelines.settings import UsageError
+from tests.support.tables import zipped
 
 # The published excerpt stops at the assets. These complete it, and are invented.
 STOCKS = {
@@ -40,7 +41,7 @@ def test_real_samples_agree_with_ixbrlparse(shared):
     assert len(paths) == 8
     for path in paths:
         with path.open("rb") as file, path.open(encoding="utf-8") as text:
-            ours, theirs = markup.read_facts([file], Limits()).facts, IXBRL(text).numeric
+            ours, theirs = markup.read_facts([file], Limits())[0].facts, IXBRL(text).numeric
         assert ours
         assert Counter((f.name, f.context.end, f.context.has_dimensions, float(f.value)) for f in ours) == Counter(
             (f.name, f.context.instant or f.context.enddate, bool(f.context.segments), f.value) for f in theirs
@@ -148,3 +149,36 @@ def test_values(facts, expected):
 def test_bad_reports(change, cause):
     with pytest.raises(UnreadableError, match=cause):
         xbrl.read_xml([io.BytesIO(change(inline_report([tagged("ifrs:Assets", "end2025", 9)])))], Options())
+
+
+def oim_report(year, flows, months=12, lei="999900TESTENTITY0001"):
+    """`flows` are concepts, each with its length in months and its amount, in periods that end together."""
+    end = date(year + months // 12, months % 12 + 1, 1)
+    facts = [("Assets", f"{end}T00:00:00", 900), ("Equity", f"{end}T00:00:00", 300)]
+    for concept, length, amount in flows:
+        facts.append((concept, f"{date(year, months - length + 1, 1)}T00:00:00/{end}T00:00:00", amount))
+    dimensions = {"entity": f"lei:{lei}", "unit": "iso4217:CZK"}
+    tagged_facts = {
+        f"f{number}": {
+            "value": str(amount),
+            "dimensions": dimensions | {"concept": f"ifrs-full:{name}", "period": when},
+        }
+        for number, (name, when, amount) in enumerate(facts)
+    }
+    return json.dumps({"documentInfo": {}, "facts": tagged_facts})
+
+
+def test_quarters_negative_costs_cash_flows_and_several_reports(site):
+    year = [("Revenue", 12, 800), ("ProfitLossBeforeTax", 12, 50), ("CashFlowsFromUsedInOperatingActivities", 12, 70)]
+    costs = [("InterestExpense", 12, -7), ("IncomeTaxExpenseContinuingOperations", 12, -10), ("ProfitLoss", 12, 40)]
+    quarter = [(name, 3, 11) for name, _, _ in year + costs] + [("CostOfSales", 3, 5)]
+    reports = {
+        "p/reports/2024.json": oim_report(2024, year + costs + quarter),
+        "p/reports/2023.json": oim_report(2023, year),
+    }
+    site.put("package.zip", zipped({"p/META-INF/reportPackage.json": "{}", **reports}))
+    site.put("half.json", oim_report(2025, [("Revenue", 6, 400)], months=6))
+    site.run_here()
+    columns = ("fiscal_year", "sales", "interest_expense", "income_tax", "operating_cash_flow")
+    assert site.mart("financials")[columns].rows() == [(2023, 800, None, None, 70), (2024, 800, 7, 10, 70)]
+    assert "interim" in site.filing("half.json")["reason"]

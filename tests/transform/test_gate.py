@@ -26,7 +26,7 @@ def pdf(*filings, design=PLAIN, change=lambda text, page: text):
     """`change` gives what is printed in place of a text."""
     setter = Typesetter(design)
     for own in filings:
-        setter.accounts(own, accounts(0, current=more_cash(300) | {"wages": 1}))
+        setter.accounts(own, accounts(0, current=more_cash(300) | {"wages": 1}) if design.extra else own)
     pages = [
         [text._replace(text=change(text.text, number)) for text in page] for number, page in enumerate(setter.pages, 1)
     ]

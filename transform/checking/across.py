@@ -3,16 +3,22 @@
 from itertools import combinations, permutations
 
 from extract.reading import Reading
-from transform.checking.findings import NAMES, YEARS, place_of, withhold
+from transform.checking.findings import NAMES, place_of, withhold, year_of
+from transform.checking.lists import add_extra_rows
 from transform.checking.statement_check import StatementCheck
 from transform.mapping.identities import PERIODS, tolerance
 
 _SMALL_IMBALANCE = 0.02  # of the total. Beyond it, a side is likelier of another column, unit or company.
 
 
-def _subject(check: StatementCheck) -> tuple[object, ...]:
-    heading = check.statement.heading
-    return heading.company_id, heading.period_end or heading.fiscal_year, bool(heading.is_consolidated)
+def _by_subject(checks: list[StatementCheck]) -> list[list[StatementCheck]]:
+    """Those of one company, period and scope together."""
+    groups: dict[object, list[StatementCheck]] = {}
+    for check in checks:
+        heading = check.statement.heading
+        subject = heading.company_id, heading.period_end or heading.fiscal_year, bool(heading.is_consolidated)
+        groups.setdefault(subject, []).append(check)
+    return list(groups.values())
 
 
 def _version(check: StatementCheck) -> tuple[object, ...]:
@@ -25,9 +31,9 @@ def settle_rivals(checks: list[StatementCheck], reading: Reading) -> list[Statem
     fullest_first = sorted(
         checks, key=lambda c: (bool(c.statement.withheld), c.statement.heading.unit is None, -len(c.line_of))
     )
-    for one, other in combinations(fullest_first, 2):
+    for one, other in (pair for alike in _by_subject(fullest_first) for pair in combinations(alike, 2)):
         first, second = one.statement, other.statement
-        if first.kind != second.kind or _subject(one) != _subject(other) or any(one is c or other is c for c in copies):
+        if first.kind != second.kind or any(one is c or other is c for c in copies):
             continue
         days = first.heading.compiled_on, second.heading.compiled_on
         is_ranked = _version(one)[0] != _version(other)[0] or (None not in days and days[0] != days[1])
@@ -36,13 +42,16 @@ def settle_rivals(checks: list[StatementCheck], reading: Reading) -> list[Statem
         elif is_ranked or second.withheld:
             continue
         elif _agree(one, other):
+            if first.method == "table":
+                add_extra_rows(one, other)
             copies.append(other)
         else:
             for statement, rival in ((first, second), (second, first)):
-                cause = f"{place_of(rival.lines[0])} gives other figures for the same company and period"
+                cause = f"{place_of(rival)} gives other figures for the same company and period"
                 withhold(reading, statement, PERIODS, cause)
-    reading.statements = [s for s in reading.statements if not any(s is copy.statement for copy in copies)]
-    return [check for check in checks if not any(check is copy for copy in copies)]
+    dropped = {id(copy.statement) for copy in copies}
+    reading.statements = [statement for statement in reading.statements if id(statement) not in dropped]
+    return [check for check in checks if id(check.statement) not in dropped]
 
 
 def _agree(one: StatementCheck, other: StatementCheck) -> bool:
@@ -53,11 +62,16 @@ def _agree(one: StatementCheck, other: StatementCheck) -> bool:
 
 
 def check_across(checks: list[StatementCheck], reading: Reading) -> None:
+    for alike in _by_subject(checks):
+        _compare_all(alike, reading)
+
+
+def _compare_all(checks: list[StatementCheck], reading: Reading) -> None:
     for one, other in permutations(checks, 2):
-        if _subject(one) != _subject(other) or _version(one)[0] != _version(other)[0]:
+        if _version(one)[0] != _version(other)[0]:
             continue
         kinds = one.statement.kind, other.statement.kind
-        has_rivals = sum(c.statement.kind in kinds and _subject(c) == _subject(one) for c in checks) > 2
+        has_rivals = sum(c.statement.kind in kinds for c in checks) > 2
         if has_rivals and _version(one) != _version(other):
             continue
         if kinds == ("assets", "liabilities"):
@@ -81,15 +95,19 @@ def _in_one_unit(
 def _compare_sides(assets: StatementCheck, liabilities: StatementCheck, reading: Reading) -> None:
     for column, period in enumerate(PERIODS):
         for side, other in ((assets, liabilities), (liabilities, assets)):
-            if other.has_figures(period) and not side.has_figures(period) and period not in side.statement.withheld:
+            is_empty = not side.has_figures(period) and period not in side.statement.withheld
+            if is_empty and other.has_figures(period) and side.statement.method != "table":
                 withhold(
-                    reading, side.statement, [period], f"it is empty for {YEARS[period]}, and the other side is not"
+                    reading,
+                    side.statement,
+                    [period],
+                    f"it is empty for {year_of(assets.statement, period)}, and the other side is not",
                 )
         totals = _in_one_unit(assets, "total_assets", liabilities, "total_equity_and_liabilities", period)
         if totals and abs(totals[0] - totals[1]) > 1 and not _has_misprinted_total(assets, liabilities, column):
-            cause = f"the two sides of the balance sheet differ for {YEARS[period]}"
+            cause = f"the two sides of the balance sheet differ for {year_of(assets.statement, period)}"
             if abs(totals[0] - totals[1]) < _SMALL_IMBALANCE * max(totals):
-                reading.needs_review(f"{place_of(liabilities.statement.lines[0])}: {cause}")
+                reading.needs_review(f"{place_of(liabilities.statement)}: {cause}")
                 continue
             for side in (assets, liabilities):
                 withhold(reading, side.statement, [period], cause)
@@ -103,7 +121,7 @@ def _has_misprinted_total(assets: StatementCheck, liabilities: StatementCheck, c
 
 
 def _compare_profits(liabilities: StatementCheck, income: StatementCheck, reading: Reading) -> None:
-    where = place_of(income.statement.lines[0])
+    where = place_of(income.statement)
     profits = [_in_one_unit(liabilities, "current_year_result", income, "net_income", period) for period in PERIODS]
     # A group's balance sheet leaves out the minorities' share.
     if all(pair and abs(pair[0] - pair[1]) > 1 for pair in profits) and not income.statement.heading.is_consolidated:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 
-from extract.reading import Line, Reading, Statement
+from extract.reading import Reading, Statement
+from extract.tables import sheets
 
 NAMES = {
     "assets": "assets",
@@ -10,18 +11,25 @@ NAMES = {
     "income": "income statement",
     "cash_flow": "cash flow statement",
 }
-YEARS = {"current": "this year", "prior": "last year"}
 REMEDY = "Load a better copy, or the figures as a table"
 
 
-def place_of(line: Line) -> str:
-    return f"page {line.page}" if line.page else f"row {line.row}"
+def place_of(statement: Statement, index: int = 0) -> str:
+    line = statement.lines[index]
+    return f"page {line.page}" if line.page else f"{sheets.place_of(statement.sheet)}row {line.row}"
+
+
+def year_of(statement: Statement, period: str) -> str:
+    year = statement.heading.year
+    if year and statement.method == "table":
+        return str(year - (period == "prior"))
+    return "last year" if period == "prior" else "this year"
 
 
 def withhold(reading: Reading, statement: Statement, periods: Iterable[str], cause: str) -> None:
     statement.withheld = tuple(sorted({*statement.withheld, *periods}))
     what = NAMES[statement.kind] if len(statement.withheld) > 1 else f"a column of the {NAMES[statement.kind]}"
-    reading.needs_review(f"{place_of(statement.lines[0])}: {what} withheld, as {cause}")
+    reading.needs_review(f"{place_of(statement)}: {what} withheld, as {cause}")
 
 
 def doubt(statement: Statement, lines: Iterable[int], period: str) -> None:

@@ -8,7 +8,7 @@ from rapidfuzz import fuzz
 from extract.page.document import Divider
 from extract.page.tables import Table
 from extract.reading import Heading
-from extract.wording.heading import bare_name
+from extract.wording.heading import is_other_name
 from extract.wording.text import fold, has_valid_check_digit, month_end
 from transform.checking.periods import Series
 
@@ -114,12 +114,6 @@ def _opens_section(series: Series, everything: list[Series]) -> bool:
     divider = series.run.divider
     first = min(other.run.page for other in everything if other.run.divider is divider)
     return divider is not None and first <= divider.page + 2
-
-
-def is_other_name(one: str | None, other: str | None) -> bool:
-    if not one or not other:
-        return False
-    return fuzz.ratio(bare_name(one), bare_name(other)) < 85
 
 
 def other_company(heading: Heading, everything: list[Series]) -> str | None:

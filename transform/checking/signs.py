@@ -51,6 +51,9 @@ class _Column:
         self.form: Form = check.match.form
         self.printed, self.other_year = (self._amounts(check, index) for index in (column, 1 - column))
         self.amounts = self.printed.copy()
+        # A typed table may leave rows out, so only the sums that are complete in it count.
+        checked = ~np.isnan(check.checked.gaps[column]) | (check.statement.method != "table")
+        self.checked = {identity.total for identity, is_in in zip(self.form.identities, checked, strict=True) if is_in}
         self.parts = {identity.total: identity for identity in self.form.tree}
 
     def _amounts(self, check: StatementCheck, column: int) -> np.ndarray:
@@ -96,7 +99,11 @@ class _Column:
 
     def _fails(self, identity: Identity) -> bool:
         terms = [term for term in self._terms(identity) if term]
-        return bool(terms) and bool(abs(self.amounts[identity.total] - sum(terms)) > tolerance(len(terms)))
+        return (
+            identity.total in self.checked
+            and bool(terms)
+            and bool(abs(self.amounts[identity.total] - sum(terms)) > tolerance(len(terms)))
+        )
 
     def _under(self, row: int) -> frozenset[int]:
         """The row and those below it, if they have a figure."""

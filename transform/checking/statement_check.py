@@ -8,6 +8,7 @@ import numpy as np
 
 from extract.reading import Line, Statement
 from transform.forms.layouts import Form, Identity
+from transform.forms.listed import every_form
 from transform.mapping import identities
 from transform.mapping.identities import ABSENT, BLANK, DOUBTFUL, PERIODS, PRINTED, Checked
 from transform.mapping.matching import UNMATCHED, Match, Stub, likeliest_between, lookalikes, match
@@ -58,12 +59,18 @@ class StatementCheck:
 def judge(statement: Statement) -> StatementCheck | None:
     """None if the lines follow no statutory form."""
     lines = statement.lines
-    found = match_lines(statement.kind, lines, statement.heading.year, is_partial=False)
+    is_typed = statement.method == "table"
+    if statement.form:
+        form = every_form()[statement.form]
+        found: Match | None = Match(form, tuple(form.position.get(line.code or "", UNMATCHED) for line in lines))
+    else:
+        found = match_lines(statement.kind, lines, statement.heading.year, is_partial=is_typed)
     if found is None:
         return None
     gross, correction, net = np.array([(ln.gross, ln.correction, ln.current) for ln in lines], float).T
     is_wrong = ~np.isnan(gross) & (np.abs(identities.net_gap(gross, correction, net)) > identities.tolerance(2))
-    return StatementCheck(statement, found, _check(found.form, found.rows, lines), np.flatnonzero(is_wrong).tolist())
+    checked = _check(found.form, found.rows, lines, is_whole=not is_typed)
+    return StatementCheck(statement, found, checked, np.flatnonzero(is_wrong).tolist())
 
 
 def match_lines(kind: str, lines: Sequence[Line], year: int | None, is_partial: bool) -> Match | None:
@@ -107,7 +114,7 @@ def _merit(form: Form, rows: Sequence[int], lines: Sequence[Line]) -> int:
     return int(checked.holds.sum()) - int(checked.fails.sum())
 
 
-def _check(form: Form, rows: Sequence[int], lines: Sequence[Line]) -> Checked:
+def _check(form: Form, rows: Sequence[int], lines: Sequence[Line], is_whole: bool = True) -> Checked:
     amounts = np.full((len(PERIODS), len(form.rows)), np.nan)
     states = np.full(amounts.shape, ABSENT, np.int8)
     for line, row in zip(lines, rows, strict=True):
@@ -117,4 +124,4 @@ def _check(form: Form, rows: Sequence[int], lines: Sequence[Line]) -> Checked:
                 states[column, row] = DOUBTFUL
             else:
                 states[column, row], amounts[column, row] = (BLANK, np.nan) if amount is None else (PRINTED, amount)
-    return identities.check(form, amounts, states, np.ones(len(PERIODS), bool))
+    return identities.check(form, amounts, states, np.full(len(PERIODS), is_whole))

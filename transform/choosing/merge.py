@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from transform.choosing.precedence import KEY, PRECEDENCE, by_precedence
-from transform.forms.layouts import items_by_statement
+from transform.forms.listed import amounts_by_statement
 
 _HOME_CURRENCIES = {"CZ": "CZK", "SK": "EUR", "PL": "PLN"}
 _ROLES = ("correction", "table", "own", "comparative")
@@ -33,7 +33,7 @@ def choose(candidates: pl.DataFrame, amounts_of: Callable[[str], pl.DataFrame], 
     tables, strays = _without_stray_corrections(tables, candidates)
     sources, set_aside = _ranked(candidates.filter(~pl.col("is_withheld")), tables.drop(given))
     periods = _periods(sources)
-    groups = dict(items_by_statement())
+    groups = dict(amounts_by_statement())
     known = {item for items in groups.values() for item in items}
     groups["measures"] = [name for name in given if name not in known]
 

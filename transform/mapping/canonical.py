@@ -11,7 +11,8 @@ import polars as pl
 
 from extract.reading import Line
 from transform.checking.statement_check import match_lines
-from transform.forms.layouts import Form, all_items, czech_labels, forms, items_by_statement
+from transform.forms.layouts import Form, czech_labels
+from transform.forms.listed import amounts_by_statement, every_form, statement_of_amounts
 from transform.mapping import evidence, identities
 from transform.mapping.concepts import ConceptMapping, forms_with
 from transform.mapping.identities import ABSENT, BLANK, DOUBTFUL, PERIODS, PRINTED, Checked
@@ -60,7 +61,7 @@ def canonical_schemas() -> dict[str, pl.Schema]:
         "canonical_issues": _ISSUES,
         **{
             f"canonical_{statement}": pl.Schema(column | dict.fromkeys(items, pl.Float64))
-            for statement, items in items_by_statement().items()
+            for statement, items in amounts_by_statement().items()
         },
     }
 
@@ -133,7 +134,6 @@ def _match_text(statements: pl.DataFrame, lines: pl.DataFrame) -> pl.DataFrame:
 def _convert(form: Form, statements: pl.DataFrame, lines: pl.DataFrame, result: Canonical) -> None:
     lines = lines.with_columns(item=pl.lit(pl.Series(list(form.position))).gather("position"))
     lines = _with_net_gaps(lines.with_columns(*map(_doubt, PERIODS)))
-    is_print = statements["method"].is_in(["text", "ocr"]).to_numpy()
     pages = lines.group_by("index").agg(pl.col("page").min()).sort("index")["page"]
     is_cost = pl.col("position").is_in(form.costs).fill_null(False)
     published = {}
@@ -141,7 +141,7 @@ def _convert(form: Form, statements: pl.DataFrame, lines: pl.DataFrame, result: 
         amounts, states = _matrices(form, statements, lines, period)
         checked = identities.check(form, amounts, states, ~statements["method"].is_in(["table", "xbrl"]).to_numpy())
         is_refused = statements["withheld"].cast(pl.String).str.contains(period).fill_null(False).to_numpy()
-        is_withheld = is_refused | (is_print & identities.is_unreliable(checked))
+        is_withheld = is_refused | identities.is_unreliable(checked)
         by_sums = evidence.by_sums(form, checked, states)[lines["index"], lines["position"].fill_null(0)]
         published[f"{period}_evidence"] = _evidence(pl.Series(by_sums), period)
         checked.values[is_withheld] = np.nan
@@ -150,7 +150,7 @@ def _convert(form: Form, statements: pl.DataFrame, lines: pl.DataFrame, result: 
             is_filed |= (statements["years_back"].to_numpy() == 0) & (states != ABSENT).any(axis=1)
         key = statements.select("statement_id", is_prior=period == "prior")
         items = pl.DataFrame(identities.harmonised(form, checked.values, states), nan_to_null=True)
-        items = items.select(name for name in items.columns if name in all_items())
+        items = items.select(name for name in items.columns if name in statement_of_amounts())
         facts = {"figures": (states == PRINTED).sum(axis=1), "page": pages, "is_withheld": is_withheld}
         facts |= _landmarks(form, checked.values, items)
         result.add(f"canonical_{form.statement}", key.hstack(items).filter(is_filed))
@@ -199,8 +199,9 @@ def _matrices(form: Form, statements: pl.DataFrame, lines: pl.DataFrame, period:
     states[cells[0][is_doubtful], cells[1][is_doubtful]] = DOUBTFUL
     amounts[states == DOUBTFUL] = np.nan
 
-    # Tax XML and RÚZ reports come without their blank rows. In XBRL, a concept with no fact is unknown.
-    states[(statements["method"] == "xbrl").to_numpy()[:, None] & (states == BLANK)] = ABSENT
+    # Tax XML and RÚZ reports come without their blank rows. In XBRL or a list, a row with no figure is unknown.
+    is_listed = (statements["method"] == "xbrl").to_numpy() | form.name.endswith("_listed")
+    states[is_listed[:, None] & (states == BLANK)] = ABSENT
     extents = np.array([row.extent for row in form.rows])
     is_in_extent = extents <= np.where(states != ABSENT, extents, 0).max(axis=1, keepdims=True)
     states[statements["method"].is_in(["xml", "register"]).to_numpy()[:, None] & is_in_extent & (states == ABSENT)] = (
@@ -243,7 +244,7 @@ def row_frame() -> pl.DataFrame:
     """For lines that a structured format gives without their label."""
     rows = [
         (form.name, row.item, row.labels[0] or czech_labels().get(row.item))
-        for form in forms().values()
+        for form in every_form().values()
         for row in form.rows
     ]
     return pl.DataFrame(rows, schema=["form", "item", "label"], orient="row")

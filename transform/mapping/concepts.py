@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from transform.forms.layouts import Form, FormRow, Term, all_items, forms, items_by_statement
+from transform.forms.layouts import Form, FormRow, Term, all_items, items_by_statement
+from transform.forms.listed import every_form
 
 
 class ConceptMapping(NamedTuple):
@@ -32,7 +33,7 @@ def parse_mappings(lines: Iterable[str]) -> list[ConceptMapping]:
 
 def forms_with(mappings: Sequence[ConceptMapping]) -> dict[str, Form]:
     """An item's concepts in one namespace are added up. Where a report has them all, they replace the built-in ones."""
-    found = dict(forms())
+    found = dict(every_form())
     for statement, items in items_by_statement().items():
         form = found[f"ifrs_{statement}"]
         rows, sums = list(form.rows), dict[tuple[str, str], list[Term]]()

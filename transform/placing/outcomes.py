@@ -33,6 +33,10 @@ def filings(placement: Placement) -> pl.DataFrame:
             FROM (
                 SELECT file, reason FROM suspects
                 UNION ALL
+                SELECT DISTINCT file, 'its row number ' || r.code || ' is in no statutory list'
+                FROM open_issues i JOIN raw_lines r USING (statement_id, line)
+                WHERE i.code = 'unknown_row' AND i.method = 'xml'
+                UNION ALL
                 SELECT file, 'page ' || page || ': the balance sheet has only its ' || kind
                     || ', and no file gives the other side'
                 FROM lone_sides
@@ -70,7 +74,8 @@ def filings(placement: Placement) -> pl.DataFrame:
             LEFT JOIN findings found USING (file)
             WHERE NOT f.is_archive
         )
-        SELECT * EXCLUDE (outcome), outcome.status, outcome.reason, year(period_end) AS fiscal_year
+        SELECT * EXCLUDE (outcome), outcome.status, year(period_end) AS fiscal_year,
+            outcome.reason || CASE WHEN outcome.status = 'needs_review' THEN '. See bonita inspect' ELSE '' END AS reason
         FROM judged ORDER BY file
     """)
 

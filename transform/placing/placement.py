@@ -24,7 +24,7 @@ class Placement:
         connection.register("corrections", self._corrections().to_arrow())
         connection.execute("""
             CREATE OR REPLACE TEMP TABLE open_issues AS
-            SELECT c.country, c.company_id, c.period_end, c.fiscal_year, c.file, c.unit, c.page, i.*
+            SELECT c.country, c.company_id, c.period_end, c.fiscal_year, c.file, c.unit, c.page, c.method, i.*
             FROM candidates c JOIN canonical_issues i USING (statement_id, is_prior)
             ANTI JOIN corrections x ON i.code = 'figure_withheld'
                 AND (x.country, x.company_id, x.period_end, x.item) = (c.country, c.company_id, c.period_end, i.item)

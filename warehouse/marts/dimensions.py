@@ -12,20 +12,9 @@ from scoring.model import Model
 from scoring.risk.grades import GRADE_ORDER, GRADES
 from scoring.settings import reference
 from transform.forms.layouts import all_items, czech_labels, forms, items_by_statement, unambiguous_labels
+from transform.forms.listed import everyday_names
 
 ZONE_LABELS = {"safe": "pásmo prosperity", "grey": "šedá zóna", "distress": "pásmo bankrotu"}
-_EVERYDAY_NAMES = {
-    "tržby celkem": "sales",
-    "výnosy celkem": "revenues",
-    "odpisy": "depreciation",
-    "čistý zisk": "net_income",
-    "zisk po zdanění": "net_income",
-    "eat": "net_income",
-    "zisk před zdaněním": "ebt",
-    "provozní výsledek": "operating_result",
-    "pracovní kapitál": "working_capital",
-    "nerozdělený zisk": "retained_earnings",
-}
 
 
 @cache
@@ -47,7 +36,9 @@ def amount_names() -> dict[str, str]:
     labels = item_labels()
     czech = [label for _, label in labels.values()]
     names = {label: item for item, (_, label) in labels.items() if czech.count(label) == 1}
-    return names | _EVERYDAY_NAMES | unambiguous_labels() | {item: item for item in labels}
+    english = [label for label, _ in labels.values()]
+    names |= {label: item for item, (label, _) in labels.items() if english.count(label) == 1}
+    return names | everyday_names() | unambiguous_labels() | {item: item for item in labels}
 
 
 def model_rows(models: Sequence[Model]) -> pl.DataFrame:

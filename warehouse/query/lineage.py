@@ -9,7 +9,7 @@ import duckdb
 import polars as pl
 
 from scoring.measures import MEASURES
-from transform.forms.layouts import forms
+from transform.forms.listed import every_form
 from warehouse.query.queries import frame
 
 OF_COMPANY = "country = $country AND company_id = $company_id"
@@ -40,12 +40,14 @@ class Lineage:
                 return
         mapped = {row: 1 for line in self.lines if (row := line["form_row"] or "").startswith(f"{item}#")}
         for source in self.sources:
-            form = forms().get(source["form"])
+            form = every_form().get(source["form"])
             if own := self._printed(source, mapped):
                 yield from own  # by a user's own mapping of concepts
                 return
             if form and (item in form.position or item in form.harmonise):
                 alternatives = [self._printed(source, items) for items in form.printed_items(item)]
+                if not any(alternatives) and self._follows(item):
+                    break
                 yield from next(filter(None, alternatives), [self._not_printed(source, item)])
                 return
         if derivation := item in MEASURES and MEASURES[item].derivation:

@@ -1,6 +1,7 @@
 """The stored format. A released migration is never edited: a change is a new entry at the end."""
 
 import duckdb
+import polars as pl
 
 from warehouse import WarehouseError
 
@@ -82,6 +83,16 @@ BY_READING = (
     *("raw_events", "raw_links", "raw_manifest", "readings"),
 )
 BY_STATEMENT = ("raw_lines", "raw_cell_notes")
+
+
+def raw_frames(frames: dict[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
+    """With the columns and types that the store gives them, though none is opened."""
+    with duckdb.connect() as connection:
+        migrate(connection, "memory")
+        for table, frame in frames.items():
+            connection.register("given", frame.to_arrow())
+            connection.execute(f"INSERT INTO {table} BY NAME FROM given")
+        return {table: pl.DataFrame(connection.sql(f"FROM {table}").to_arrow_table()) for table in frames}
 
 
 def migrate(connection: duckdb.DuckDBPyConnection, path: object) -> None:

@@ -1,11 +1,11 @@
 """Commands that only read the marts."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -83,7 +83,23 @@ def explain(
     from warehouse.query.views import open_marts
     from warehouse.release.published import read_state
 
-    for block in explain_company(open_marts(data), company, model, year, read_state(data).get("fitted")):
+    _show_blocks(explain_company(open_marts(data), company, model, year, read_state(data).get("fitted")))
+
+
+@app.command()
+def inspect(
+    file: Annotated[Path, typer.Argument(help="Any file that a run takes, or one inside an archive.")],
+    data: Data = DEFAULT_DATA,
+) -> None:
+    """Show what Bonita sees in one file, and what it would leave out. No warehouse is touched."""
+    from pipelines.inspecting import inspect_file
+    from pipelines.settings import load_settings
+
+    _show_blocks(inspect_file(file, load_settings(data), data))
+
+
+def _show_blocks(blocks: Iterable[Any]) -> None:
+    for block in blocks:
         if isinstance(block, str):
             show(block)
         else:

@@ -1,0 +1,59 @@
+"""Rows that a form lacks: which of them are left out for a known cause, and which may be figures lost."""
+
+import re
+from itertools import groupby
+
+import numpy as np
+
+from extract.reading import Line
+from extract.tables.names import is_no_amount
+from extract.wording.text import fold
+from transform.checking.losses import bare_totals
+from transform.checking.statement_check import StatementCheck
+from transform.checking.vocabulary import is_accounting_text
+from transform.mapping.identities import PERIODS
+
+_DETAIL = re.compile(r"z toho|v tom\b|of which|thereof")
+_TOTAL_OF_OTHERS = re.compile(r"celkem|soucet|kontroln|ebit|marze|pridana hodnota|na akcii|pocet|prenos|prevod (na|z) ")
+_TOTAL_COSTS = re.compile(r"naklady (celkem|spolu|celkom)|celkove naklady|total (costs|expenses)")
+_GROUP_ROW = re.compile(r"konsolid|mensin|ekvivalenc")
+
+
+def is_groups_row(line: Line) -> bool:
+    return bool(_GROUP_ROW.search(fold(line.label or "")))
+
+
+def unknown_rows(check: StatementCheck, period: str, has_failures: bool) -> list[int]:
+    """Less those that the sums do without and that only repeat, total or break down other rows."""
+    lines = check.statement.lines
+    strangers = [index for index in check.unknown_lines if not is_groups_row(lines[index])]
+    if not has_failures:
+        runs = ([index for _, index in group] for _, group in groupby(enumerate(strangers), lambda p: p[1] - p[0]))
+        strangers = [index for run in runs for index in _unexplained(check, run, period)]
+    return [index for index in strangers if getattr(lines[index], period)]
+
+
+def _unexplained(check: StatementCheck, run: list[int], period: str) -> list[int]:
+    lines = check.statement.lines
+    labels = {index: fold(lines[index].label or "") for index in run}
+    if check.statement.kind == "cash_flow":  # its rows are the company's to choose
+        return [index for index in run if not is_accounting_text(labels[index])]
+    if check.statement.method == "table":
+        run = [index for index in run if not is_no_amount(labels[index]) and not _TOTAL_COSTS.search(labels[index])]
+        if check.statement.form:  # in a list, an equal amount may be another item
+            return [index for index in run if not _DETAIL.search(labels[index]) and not _repeats(check, index)]
+    values = np.abs(check.checked.values[PERIODS.index(period)])
+    # What makes up a total that has no other parts is one of the form's own rows, misread.
+    known = set(values[~np.isnan(values)]) - set(values[list(bare_totals(check, period))])
+    amounts = {index: getattr(lines[index], period) or 0 for index in run}
+    is_breakdown = any(abs(abs(sum(amounts.values())) - amount) <= len(run) / 2 for amount in known)
+    if not run or is_breakdown or _DETAIL.search(labels[run[0]]):
+        return []
+    is_extra = {i: _DETAIL.search(labels[i]) or _TOTAL_OF_OTHERS.search(labels[i]) for i in run}
+    return [index for index in run if abs(amounts[index]) not in known and not is_extra[index]]
+
+
+def _repeats(check: StatementCheck, index: int) -> bool:
+    """A second name for a row that is there."""
+    lines = check.statement.lines
+    return any(lines[known][5:7] == lines[index][5:7] for known in check.line_of.values())

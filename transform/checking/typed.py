@@ -1,0 +1,42 @@
+"""Statements from tables, through the same gate as printed ones."""
+
+from collections.abc import Mapping
+
+from extract.reading import CellNote, Reading, Statement
+from extract.tables.names import how_to_map
+from transform.checking.findings import doubt
+from transform.checking.gate import admit
+from transform.checking.lists import choose_form
+from transform.checking.signs import settle_signs
+from transform.checking.statement_check import judge
+from transform.mapping.identities import PERIODS
+
+
+def admit_tables(reading: Reading, names: Mapping[str, str]) -> None:
+    for statement in reading.statements:
+        choose_form(statement)
+        for period, lines in settle_signs(statement).items():
+            doubt(statement, lines, period)
+        _turn_plain_costs(statement)
+    if unknown := admit(reading):
+        reading.reason = f"{reading.reason}. {how_to_map(unknown, names)}"
+
+
+def _turn_plain_costs(statement: Statement) -> None:
+    """No sum may be there to show it, but wages or interest are never negative."""
+    check = judge(statement)
+    for column, period in enumerate(PERIODS if check else ()):
+        assert check
+        form = check.match.form
+        is_summed = {
+            row
+            for identity, holds in zip(form.identities, check.checked.holds[column], strict=True)
+            if holds
+            for row in (identity.total, *identity.terms)
+        }
+        for row in set(form.plain_costs).intersection(check.line_of) - is_summed:
+            index = check.line_of[row]
+            if check.checked.values[column, row] < 0 and not check.checked.has_negated_costs[column]:
+                amount = getattr(statement.lines[index], period)
+                statement.lines[index] = statement.lines[index]._replace(**{period: -amount})
+                statement.cell_notes.append(CellNote(index, period, amount, -amount, is_repair=True))

@@ -73,7 +73,11 @@ def _widest_space(lines: list[TextLine]) -> float:
         (word.right - word.left) / len(word.text) / word.height for line in lines[:12] for word in line.words
     )
     is_monospaced = pitches[len(pitches) // 10] > 0.97 * pitches[-len(pitches) // 10]
-    return 1.2 if is_monospaced else 0.8
+    # The figures may have a font of their own. The narrowest gap that keeps coming up in them is its space.
+    pairs = ((a, b) for line in lines for a, b in pairwise(line.words) if len(b.text) == 3 and b.text.isdecimal())
+    gaps = sorted(3 * (b.left - a.right) / (b.right - b.left) for a, b in pairs if _LEADING_GROUPS.fullmatch(a.text))
+    usual = gaps[len(gaps) // 10] if gaps else 0
+    return 1.2 if is_monospaced or 0.75 < usual < 1.1 else 0.8
 
 
 def _group_digits(words: list[Word], space: float) -> list[list[Word]]:

@@ -7,8 +7,9 @@ from itertools import pairwise
 
 from extract.tables.names import FIELD_NAMES, FIELDS, meaning_of, name_key
 from extract.tables.periods import column_caption
+from extract.tables.values import company_id
 from extract.wording.captions import Caption
-from extract.wording.heading import read_unit, without_unit
+from extract.wording.heading import ID_LABEL, read_unit, without_unit
 from extract.wording.text import fold, parse_amount
 from extract.wording.wording import kind_of_title
 
@@ -25,14 +26,18 @@ KINDS = {
 _STUBS = {
     **dict.fromkeys(("statement", "vykaz", "strana", "side"), "statement"),
     **dict.fromkeys(("mark", "oznaceni", "oznacenie", "oznac", "ozn"), "mark"),
-    **dict.fromkeys(("label", "nazev", "text", "popis", "description", "nazov"), "label"),
+    **dict.fromkeys(("label", "nazev", "nazevradku", "text", "popis", "description", "nazov"), "label"),
     **dict.fromkeys(("row", "radek", "rad", "cisloradku", "cisrad", "cr", "c", "r", "riadok", "ucet", "kod"), "number"),
     **dict.fromkeys(("poznamka", "pozn", "note", "notes", "komentar", "zdroj", "priloha", "bod"), "remark"),
+    **dict.fromkeys(("firma", "spolecnost", "nazevfirmy", "nazevspolecnosti", "nazevsubjektu", "company"), "name"),
     **{key: name for key, name in FIELDS.items() if name in ("company_id", "unit", "period_end", "currency")},
     **{key: "label" for key, name in FIELDS.items() if name == "item"},
 }
-_MARK = re.compile(r"(?:(?:[IVX]{1,4}|[A-Z]|\d{1,2}|[*+]+)[. ]*){1,8}")
+_MARK = re.compile(r"(?![A-Z]+[A-HJ-UWYZ])(?:(?:[IVX]{1,4}|[A-Z]|\d{1,2}|[*+]+)[. ]*){1,8}")
 _MARK_THEN_LABEL = re.compile(r"((?:(?:[IVX]{1,4}|[A-Z]|\d{1,2}) ?\. ?\+? ?)+|\*+|\+)\s+(\D{4}.*)")
+_BOXED_ID = re.compile(r"\d( +\d){7}")  # a digit to each box of the form
+_ID = re.compile(r"\d{6,8}(\.0)?|\d{2,3} \d{2,3} \d{3}")
+_MONTHS = re.compile(r"^(pocet mesi|delka obdobi|(number of )?months)")
 _WORDY = re.compile(r"[^\W\d_]{3}")
 
 
@@ -135,7 +140,7 @@ def blocks_of(rows: Rows, names: Mapping[str, str]) -> list[Block]:
     blocks: list[Block] = []
     above: list[str] = []
     header_rows: list[list[str]] = []
-    for number, cells in rows:
+    for number, cells in _ids_named(rows):
         if not any(cells):
             continue
         found = _captions(cells, names, is_inside_table=bool(blocks and blocks[-1].rows))
@@ -151,6 +156,9 @@ def blocks_of(rows: Rows, names: Mapping[str, str]) -> list[Block]:
         elif not blocks[-1].rows and _is_row_of_units(cells):
             for position in blocks[-1].captions:
                 blocks[-1].headings[position] += f" {cells[position]}"
+        elif not blocks[-1].rows and (facts := _facts_of_columns(cells, blocks[-1])) is not None:
+            for position, fact in facts.items():
+                blocks[-1].captions[position].fill_from(fact)
         elif not _is_column_numbering(cells, has_begun=bool(blocks[-1].rows)):
             blocks[-1].rows.append((number, cells))
     if blocks:
@@ -158,20 +166,31 @@ def blocks_of(rows: Rows, names: Mapping[str, str]) -> list[Block]:
     return [block for block in blocks if block.rows]
 
 
+def _ids_named(rows: Rows) -> Rows:
+    """A form's title block has the IČO in a box below its name. A table has more of them below that."""
+    named = [(number, list(cells)) for number, cells in rows]
+    for index, ((_, upper), (_, lower)) in enumerate(pairwise(named[:15])):
+        for position, (name, value) in enumerate(zip(upper, lower, strict=True)):
+            if _ID.fullmatch(_unboxed(value)) and ID_LABEL.fullmatch(fold(name).rstrip(":.")):
+                is_column = any(_ID.fullmatch(cells[position]) for _, cells in named[index + 2 : index + 4])
+                if not is_column and sum(map(is_number, lower)) < 2 and sum(map(bool, upper)) < 4:
+                    upper[position], lower[position] = "", f"IČO: {company_id(_unboxed(value))}"
+    return named
+
+
+def _unboxed(cell: str) -> str:
+    return cell.replace(" ", "") if _BOXED_ID.fullmatch(cell) else cell
+
+
 def _phrases(cells: list[str]) -> list[str]:
     """A fact's name may stand in one cell and its value in the next."""
-    texts = [cell for cell in cells if cell]
-    if len(texts) == 2 and FIELDS.get(name_key(texts[0])) in (
-        "company_id",
-        "unit",
-        "currency",
-        "fiscal_year",
-        "period_end",
-    ):
-        return [
-            f"{texts[0].rstrip(':')}: {texts[1].removesuffix('.0').zfill(8 if FIELDS[name_key(texts[0])] == 'company_id' else 0)}",
-            texts[1],
-        ]
+    texts = [_unboxed(cell) for cell in cells if cell]
+    for index, (name, value) in enumerate(pairwise(list(texts))):
+        fact = FIELDS.get(name_key(name))
+        if (fact == "company_id" or ID_LABEL.search(fold(name))) and _ID.fullmatch(value):
+            texts[index] = f"IČO: {company_id(value)}"
+        elif fact in ("unit", "currency", "fiscal_year", "period_end"):
+            texts[index] = f"{name.rstrip(':')}: {value}"
     return texts
 
 
@@ -181,7 +200,19 @@ def title_texts(rows: Rows) -> list[str]:
 
 def _is_row_of_units(cells: list[str]) -> bool:
     texts = [cell for cell in cells if cell and name_key(cell) not in _STUBS]
-    return len(texts) > 1 and all(read_unit(text).unit or text == "%" for text in texts)
+    units = sum(len(text) < 25 and not is_number(text) and not without_unit(fold(text)).strip("% ") for text in texts)
+    return units > max(len(texts) / 2, 1) and not any(map(is_number, texts))
+
+
+def _facts_of_columns(cells: list[str], block: Block) -> dict[int, Caption] | None:
+    """What a row such as "Počet měsíců" or "Typ závěrky" says of each column. None for any other row."""
+    name, texts = next(filter(None, cells)), {position: cells[position] for position in block.captions}
+    if _MONTHS.search(fold(name)):
+        return {position: Caption(months=int(text)) for position, text in texts.items() if text.isdecimal()}
+    is_fact = name_key(name) in FIELDS or re.match(r"audit|typ |druh |zdroj|source|stav\b|standard", fold(name))
+    if is_fact and not any(map(is_number, cells)):
+        return {position: caption for position, text in texts.items() if (caption := column_caption(text))}
+    return None
 
 
 def _is_column_numbering(cells: list[str], has_begun: bool) -> bool:
@@ -193,9 +224,7 @@ def _take_title_rows(block: Block) -> list[str]:
     taken: list[str] = []
     while block.rows:
         cells = block.rows[-1][1]
-        is_fact = (
-            len(_phrases(cells)) == 2 and ":" in _phrases(cells)[0] and name_key(next(filter(None, cells))) in FIELDS
-        )
+        is_fact = _phrases(cells) != [cell for cell in cells if cell]
         if not is_fact and (block.stub(cells)[0] or any(is_number(cells[position]) for position in block.captions)):
             break
         taken[:0] = _phrases(block.rows.pop()[1])
@@ -205,8 +234,13 @@ def _take_title_rows(block: Block) -> list[str]:
 def _captions(cells: list[str], names: Mapping[str, str], is_inside_table: bool) -> dict[int, Caption]:
     """Those of a row of column headings. Any other row has none."""
     found, others = {}, []
+    ids = {position: Caption(company_id=company_id(cell)) for position, cell in enumerate(cells) if _ID.fullmatch(cell)}
+    if len(ids) > 1 and FIELDS.get(name_key(next(filter(None, cells)))) == "company_id":
+        return ids
     stubs = {_STUBS.get(name_key(cell)) for cell in cells if len(cell) > 1} - {None}
-    has_stub = bool(stubs - {"period_end", "company_id", "remark"}) or ("company_id" in stubs and len(stubs) > 1)
+    has_stub = bool(stubs - {"period_end", "company_id", "remark", "name"}) or (
+        "company_id" in stubs and len(stubs) > 1
+    )
     for position, cell in enumerate(cells):
         if cell and name_key(cell) not in _STUBS:
             is_item = meaning_of(cell, names) not in (None, *FIELD_NAMES)
@@ -242,6 +276,9 @@ def _captions(cells: list[str], names: Mapping[str, str], is_inside_table: bool)
 def _read_header(block: Block, rows: list[list[str]], names: Mapping[str, str]) -> None:
     """A heading spans the blank cells to its right that have another heading under them."""
     found = [_captions(cells, names, is_inside_table=False) for cells in rows]
+    for cells, captions in zip(rows, found, strict=True):
+        if FIELDS.get(name_key(next(filter(None, cells)))) == "period_start":
+            captions.update({position: Caption(start=caption.end) for position, caption in captions.items()})
     block.captions, block.headings = {}, {}
     for depth, (cells, captions) in reversed(list(enumerate(zip(rows, found, strict=True)))):
         lower = {position for own in found[depth + 1 :] for position in own}
@@ -254,7 +291,9 @@ def _read_header(block: Block, rows: list[list[str]], names: Mapping[str, str]) 
     block.captions = dict(sorted(block.captions.items()))
     for position, cell in enumerate(rows[-1]):
         if len(cell) > 1 and (stub := _STUBS.get(name_key(cell))):
-            block.stubs[stub] = position
+            names_its_row = stub == "period_end" and sum(map(bool, rows[-1])) == len(found[-1]) + 1
+            if not names_its_row and not any(caption.company_id for caption in found[-1].values()):
+                block.stubs[stub] = position
         elif cell and position not in found[-1] and cell not in block.above:
             block.above.append(cell)
             block.headings.setdefault(position, cell)

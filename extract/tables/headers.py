@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from extract.reading import Heading, UnreadableError
-from extract.tables.names import FIELD_NAMES, IGNORE, meaning_of, name_key
+from extract.tables.names import FIELD_NAMES, FIELDS, IGNORE, meaning_of, name_key
 from extract.tables.periods import column_caption, end_of, split_period
 from extract.wording.heading import read_unit, without_unit
 from extract.wording.text import fold
@@ -58,6 +58,14 @@ def read_header(cells: list[str], names: Mapping[str, str], sheet_end: date | No
     header, fields = _sorted_columns(cells, names)
     if "date" in fields and not fields.keys() & {"event", "period_end", "fiscal_year"} and not sheet_end:
         fields["period_end"] = fields.pop("date")
+    if len(fields.get("company_id", ())) > 1:  # a vendor's own number beside the IČO
+        fields["company_id"] = [p for p in fields["company_id"] if "bvd" not in fold(cells[p])] or fields["company_id"]
+    is_statement = any(
+        (caption := column_caption(cells[position])) and caption.names_amounts for position in header.unknown
+    )
+    is_undated = "item" in fields and not fields.keys() & {"period_end", "fiscal_year"}
+    if (not header.amounts and "amount" not in fields and is_statement) or is_undated:
+        return None  # rows of statements, which may name their company too
     present = {*fields, "period_end"} if "fiscal_year" in fields else set(fields)
     if "period_end" not in present:
         if sheet_end and Period() in header.amounts and len(header.amounts) == 1:
@@ -87,7 +95,7 @@ def _sorted_columns(cells: list[str], names: Mapping[str, str]) -> tuple[Header,
     for position, cell in enumerate(cells):
         if not cell.strip():
             continue
-        text, caption = (cell, None) if name_key(cell) in names else split_period(cell)
+        text, caption = (cell, None) if name_key(cell) in names or name_key(cell) in FIELDS else split_period(cell)
         bare = without_unit(fold(text))
         name = meaning_of(cell if caption is None else text, names) or meaning_of(bare, names)
         if (unit := read_unit(text)).unit and name not in ("unit", "currency"):
@@ -102,6 +110,9 @@ def _sorted_columns(cells: list[str], names: Mapping[str, str]) -> tuple[Header,
             period = Period(end_of(caption), caption.start, caption.years_back or 0) if caption else Period()
             if (first := header.amounts.setdefault(period, {}).setdefault(name, position)) != position:
                 header.twins.append((first, position))
+    for amounts in header.amounts.values():  # the form's own rule for a result that is not shared with partners
+        if "result_after_tax" in amounts and "profit_transferred_to_partners" not in amounts:
+            amounts.setdefault("net_income", amounts["result_after_tax"])
     return header, fields
 
 

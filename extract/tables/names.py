@@ -44,18 +44,27 @@ _SYNONYMS = {
     "valid_to": "platnost do|do|date to",
     "file": "soubor",
     "filed_on": "datum podani|podano",
-    "is_consolidated": "konsolidovano|consolidated",
+    "is_consolidated": "konsolidovano|consolidated|konsolidace|typ zaverky|druh zaverky|consolidation code",
 }
+_RESULT = re.compile(r"\b(hv|vh|hosp(odarsky |\. ?)vysledek|vysl(edek |\. ?)hosp(odareni|\.)?)(?![a-z])")
+_ALL_SALES = re.compile(
+    r"trzby (z prodeje|za prodej|za)(?=.* zbozi)(?=.* (vyrobk|sluz))"
+    r"(,? (a|zbozi|vlastni\w*|vyrobk\w|sluz\w+))+"
+)
+_ABBREVIATED = re.compile(r"(?<=[a-z]{2})\.")
 _TOTAL = re.compile(r"^(total|spolu|celkove|celkovy|celkova) |\W+(celkem|celkom|spolu|total|netto)$")
 _ASIDE = re.compile(r" ?[(\[][^()\[\]]*[)\]]| ?/ ?\(?(loss|ztrata|strata)\)?|\*+$")
 _LEADING_MARK = re.compile(r"^(([ivx]{1,4}|[a-z]|\d{1,2}) ?[.)] ?\+? ?)+|^[*+]+ ")
 # Numbers that are no amount of a statement, or that Bonita works out itself.
 _NO_AMOUNT = re.compile(
-    r"%|\b(ro[aeis]|roce|ebitda|psc|zip|tel\w*|fax|dic|vat|id|no|nr|rank|poradi|poradove|cislo|kod|code|index|score|skore"
+    r"%|\b(ro[aeis]|roce|ebitda|psc|zip|tel\w*|fax|dic|vat|id|no|nr|rank|por|poradi|poradove|cislo|kod|code|index|score|skore"
     r"|rating|pocet|number|count|dn[yui]|days|fte|kurz|yoy|cagr|limit|expozice|exposure)\b|likvidit|liquidity|marz[ea]"
-    r"|margin|rentabilit|zadluz|zadlz|ratio|podil na|pomer|koeficient|zamestnan|employees|headcount|zmena|change|growth"
+    r"|margin|rentabilit|zadluz|zadlz|ratio|podil (na|vlastn|ciz)|pomer|koeficient"
+    r"|zamestnan|employees|headcount|zmena|change|growth"
     r"|\brust|doba |obratka|kryti|coverage|na akcii|per share|kontrol|check|rozdil|difference|datum|date|^#$"
+    r"|\bc\.$|\b(rok|year)( of)? (zalozen|vzniku|found|incorp|establ)|mesicu|months"
 )
+_YEAR_FIELD = re.compile(r"(casove|financni|fiskalni|danove|zdanovaci|reporting|accounting) (obdobi|rok|period|year)")
 _SLOVAK = re.compile(r"imanie|zavazky spolu|majetok|pohladavk|vysledok|uctovn|nazov|zavierk|osobne nakl|dlhodob|suvaha")
 
 
@@ -69,16 +78,30 @@ FIELD_NAMES = frozenset(_SYNONYMS)
 
 def meaning_of(text: str, names: Mapping[str, str]) -> str | None:
     """An amount, a field or IGNORE. `names` has the amounts and the user's own headings, by their keys."""
-    folded = fold(text)
+    folded = fold(text).replace("_", " ")
     plain = _LEADING_MARK.sub("", _ASIDE.sub("", folded)).strip(" :,-")
     # "z toho" and a sign are remarks, but a share or a change is another figure.
     is_other_figure = re.search(
         r"%|zmena|change|brutto|gross|plan|prumer|average", " ".join(re.findall(r"[(\[].*?[)\]]", folded))
     )
-    for spelling in (folded, *(() if is_other_figure else (plain, _TOTAL.sub("", plain)))):
+    spellings = folded, *(() if is_other_figure else (plain, _TOTAL.sub("", plain)))
+    results = (_RESULT.sub(result, spellings[-1]) for result in ("vh", "vysledek hospodareni"))
+    for spelling in (*spellings, *results):
         if meaning := names.get(key := name_key(spelling)) or FIELDS.get(key):
             return meaning
-    return None
+    if _ALL_SALES.fullmatch(spellings[-1]):
+        return "sales"
+    return "fiscal_year" if _YEAR_FIELD.fullmatch(plain) else _written_out(spellings[-1], names)
+
+
+def _written_out(folded: str, names: Mapping[str, str]) -> str | None:
+    """The one meaning that a name with shortened words can have."""
+    pieces = [name_key(piece) for piece in _ABBREVIATED.split(folded[:80])]
+    if not 1 < len(pieces) < 6 or len("".join(pieces)) < 7:
+        return None
+    pattern = re.compile("[a-z]{0,9}".join(pieces))
+    meanings = {meaning for key, meaning in names.items() if pattern.fullmatch(key)}
+    return meanings.pop() if len(meanings) == 1 else None
 
 
 def is_no_amount(text: str) -> bool:

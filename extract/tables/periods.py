@@ -26,14 +26,17 @@ _MONTHS = {
     ),
 }
 _NAMED_MONTH = re.compile(
-    r"(?<![a-z\d])(?:(\d\d?)[ -])?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|cervenec|cerven|led|uno|bre|dub|kve|srp|zar|rij|lis|pro)"
-    rf"(?:uary|ruary|ch|il|e|y|ust|tember|ober|ember|en|r|zen|ten|i|topad|sinec)?\b[ .'-]*(?:(\d\d?), ?)?({_YEAR}|\d\d)(?!\d)"
+    r"(?<![a-z\d])(?:(\d\d?)[ -])?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+    r"|cervenec|cerven|led|uno|bre|dub|kve|srp|zar|rij|lis|pro)"
+    r"(?:uary|ruary|ch|il|e|y|ust|tember|ober|ember|en|r|zen|ten|i|topad|sinec)?\b"
+    rf"[ .'-]*(?:(\d\d?), ?)?({_YEAR}|\d\d)(?!\d)"
 )
 _QUARTER = re.compile(
     rf"({_YEAR})[ /.-]*(?:q([1-4])|([1-4])\.? ?q)\b|\b(?:q([1-4])|([1-4])\.? ?q)[ /.-]*({_YEAR}|\d\d)(?!\d)"
 )
 _PLAN = re.compile(
-    rf"(?:{_YEAR}|fy ?\d\d) ?\(?(?:e|f|b|p|fc|est|bud)\b|plan|rozpoc|budget|forecast|prognoz|predikc|odhad|vyhled|estimat|ocekav|projek"
+    rf"(?:{_YEAR}|fy ?\d\d) ?\(?(?:e|f|b|p|fc|est|bud)\b"
+    r"|plan|rozpoc|budget|forecast|prognoz|predikc|odhad|vyhled|estimat|ocekav|projek"
 )
 _PART_OF_YEAR = re.compile(r"\b(h[12]|[12]h|ytd|ltm|ttm|pololeti|ctvrtleti|interim|mezitim\w+|[369] ?m)\b")
 _CHANGE = re.compile(
@@ -86,6 +89,8 @@ def column_caption(text: str) -> Caption | None:
         re.fullmatch(r"[-−(].*\d\)?|\d+[.,]\d*[1-9]\d*e0", text) and not re.search(r"[./]\d+[./]|[a-df-z]", text)
     ):
         return None
+    if re.match(r"[^\W\d][^:]*: *\d", text):
+        return None  # a fact of the title
     folded, aside = _spelled_out(text)
     folded = without_unit(folded)
     rest = _REMARKS.sub(" ", WHEN.sub(" ", folded))
@@ -95,6 +100,8 @@ def column_caption(text: str) -> Caption | None:
     caption.aside = aside or caption.aside
     if re.search(rf"\b\d\d ?/ ?\d\d\b(?![/.])|{_YEAR} ?[-/] ?{_YEAR}", folded) and not (caption.end or caption.aside):
         caption.spans_years = True
+        years = [int(year) % 100 for year in re.findall(r"\d{4}|\d\d", folded)]
+        caption.aside = "difference" if years[0] > years[1] else None
     meanings = [meaning_of(word) for word in re.findall("[a-z]{2,}", rest)]
     is_remark = bool(_REMARKS.search(folded)) and not any(meanings) and not meanings
     if caption == Caption() and not is_remark:

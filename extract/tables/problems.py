@@ -53,7 +53,8 @@ class Problems:
         if differs.any():
             both = listed([header.cells[first], header.cells[second]])
             self.add(
-                f"columns {both} mean the same and differ, so both are withheld; keep one, or ignore it under [headings]"
+                f"columns {both} mean the same and differ, so both are withheld; "
+                "keep one, or ignore it under [headings]"
             )
 
     def report_items(self, rows: Mapping[str, int]) -> None:
@@ -73,7 +74,8 @@ class Problems:
         if header.kind != "panel" and header.amounts:
             position = min(position for columns in header.amounts.values() for position in columns.values())
             self.add(
-                f"column {column_letters(position)}: {header.cells[position]!r} has no period. Add a column named year, or the year to the heading"
+                f"column {column_letters(position)}: {header.cells[position]!r} has no period. "
+                "Add a column named year, or the year to the heading"
             )
         if lost and is_about_figures:
             position = min(lost)
@@ -103,4 +105,5 @@ def _first_amount(rows: pl.DataFrame, position: int) -> int | None:
         return None
     cells = rows.select(ROW, text=values.as_text(rows[str(position)])).drop_nulls().head(_SAMPLE).rows()
     numbers = [row for row, text in cells if any(parse_amount(text, mark) for mark in ",.")]
-    return numbers[0] if numbers and 2 * len(numbers) >= len(cells) else None
+    is_counter = len(cells) > 1 and all(text.rstrip(".") == str(n) for n, (_, text) in enumerate(cells, start=1))
+    return numbers[0] if numbers and 2 * len(numbers) >= len(cells) and not is_counter else None

@@ -102,8 +102,11 @@ class RecordReader:
             if name not in columns:
                 columns[name] = read(cell)
             is_bad |= self.problems.report_unread(rows, cell, columns[name], name, expected, header.fields[name])
-        for name in cells.keys() & {"fiscal_year", "scenario"}:
-            if cells[name].dtype == pl.String and (is_aside := values.is_no_actual(cells[name])).any():
+        telling = [(cells[name], values.is_no_actual) for name in cells.keys() & {"fiscal_year", "scenario"}]
+        if header.kind in ("panel", "facts"):  # a column may tell plans from actuals under any heading
+            telling += [(chunk[str(position)], values.names_a_plan) for position in header.unknown]
+        for cell, is_left_out in telling:
+            if cell.dtype == pl.String and (is_aside := is_left_out(cell)).any():
                 self.problems.warn(f"plans and parts of a year are left out, as in row {rows.filter(is_aside)[0]}")
                 is_bad |= is_aside
         if "unit" in cells and "currency" not in cells and cells["unit"].dtype == pl.String:

@@ -117,8 +117,8 @@ def _sort_periods(groups: list[Roles], amounts: dict[int, np.ndarray], result: S
             result.rivals.append(position)
         elif not any(other in kept for other in same):
             kept.append(group)
-    for scope in dict.fromkeys(group.caption.scope for group in kept):
-        own = [group for group in kept if group.caption.scope == scope]
+    for subject in dict.fromkeys(_when(group.caption)[:2] for group in kept):
+        own = [group for group in kept if _when(group.caption)[:2] == subject]
         if all(group.caption.year for group in own):
             result.statements += own
         else:
@@ -126,7 +126,7 @@ def _sort_periods(groups: list[Roles], amounts: dict[int, np.ndarray], result: S
 
 
 def _when(caption: Caption) -> tuple[object, ...]:
-    return caption.scope, caption.year, caption.end, None if caption.year else caption.period
+    return caption.company_id, caption.scope, caption.year, caption.end, None if caption.year else caption.period
 
 
 def _pair_up(groups: list[Roles], result: Sorted) -> None:

@@ -36,14 +36,13 @@ class Segment:
 
 def read_title(texts: list[str]) -> Heading:
     title = read_heading(texts)
-    if title.unit is None:
-        stated = [
-            unit
-            for text in texts
-            if len(text) < 40 and not _AMOUNT.search(fold(text)) and (unit := read_unit(text)).unit
-        ]
-        if len({unit.unit for unit in stated}) == 1:
-            title.fill_from(stated[0], "unit", "currency")
+    short = (text for text in texts if len(text) < 40 and not _AMOUNT.search(fold(text)))
+    stated = [unit for text in short if (unit := read_unit(text)).unit]
+    # A currency alone means whole units only where nothing else is said.
+    scaled = {unit.unit or 1 for unit in stated} - {1}
+    if title.unit is None and stated and len(scaled) < 2:
+        title.unit = max(scaled, default=1.0)
+    title.currency = title.currency or next((unit.currency for unit in stated if unit.currency), None)
     if title.year is None:
         captions = [
             caption
@@ -151,7 +150,7 @@ def _next_header(
 
 def _why_no_record(cells: list[str], header: Header) -> str | None:
     stubs = [cells[position] for name, position in header.fields.items() if name in (*IDS, "name", "fiscal_year")]
-    if any(SUMMARY.match(fold(text)) for text in (*stubs, cells[0])):
+    if any(SUMMARY.match(fold(text)) for text in (*stubs, next(filter(None, cells), ""))):
         return "a total or an average"
     return (
         "a note"

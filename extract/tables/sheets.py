@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -129,7 +130,14 @@ def text_encoding(data: bytes, legacy_encoding: Option[str]) -> str:
             text = chunk.decode("utf-8", "replace")
             damaged += (bad := text.count("\ufffd"))
             letters += len(text) - len(text.encode("ascii", "ignore")) - bad
-    return legacy_encoding.use() if damaged and 2 * damaged >= letters else "utf-8-sig"
+    if not damaged or 2 * damaged < letters:
+        return "utf-8-sig"
+    # The two Czech code pages differ in š, ž and ť, which the other shows as ą, ľ and © inside words.
+    sample, encoding = data[:_CHUNK_BYTES], legacy_encoding.use()
+    has_czech_z = b"\xbe" in sample and re.search(rb"[\xec\xf8\xf9]", sample)  # Slovak has ľ, but no ě, ř or ů
+    has_odd_letters = has_czech_z or re.search(rb"[a-z]\xb9|[\xa9\xae\xb9][a-z]", sample)
+    is_latin2 = has_odd_letters and not re.search(rb"[\x8a-\x9f]", sample)
+    return "iso8859-2" if is_latin2 and encoding == "cp1250" else encoding
 
 
 def _delimiter(head: list[str]) -> str:

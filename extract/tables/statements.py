@@ -1,6 +1,7 @@
 """A statement or a list of key figures as people keep them: labels down the side, and a column for each year."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -23,17 +24,25 @@ from extract.wording.text import (
     parse_amount,
     parse_date,
     parse_unit,
+    period_start,
     whole_number_mark,
 )
 from extract.wording.wording import kind_of_row, other_form
 
 _ANALYSIS = re.compile(
-    r"horizontal|vertikal|vertical|common.size|\bv ?%|\(%\)|\bin %|procent|mezirocni|\bindexy?\b|^zmeny?\b|absolutni zmen"
-    r"|\bplan\b|rozpocet|budget|forecast|prognoz|projekce|vyhled|pomerove|\bratios\b|odvetv|benchmark"
+    r"horizontal|vertikal|vertical|common.size|\bv ?%|\(%\)|\bin %|procent|mezirocni|\bindexy?\b|^zmeny?\b"
+    r"|absolutni zmen|\bplan\b|rozpocet|budget|forecast|prognoz|projekce|vyhled|pomerove|\bratios\b|odvetv|benchmark"
 )
 _ALSO_ACTUALS = re.compile(
     r"skutecn|actual|\b(a|and|s|vcetne|with) (jeji |its )?(hori|verti|plan|rozpo|budget|forecast|vyhled)"
 )
+_DETAIL = re.compile(r"\W*(z toho|v tom|of which|thereof)\W*")
+_DETAILS = {
+    **{("short_term_receivables", word): "short_term_trade_receivables" for word in ("obchod", "trade")},
+    **{("current_liabilities", word): "short_term_trade_payables" for word in ("obchod", "trade")},
+    **{("current_liabilities", word): "short_term_bank_loans" for word in ("uver", "bank")},
+    **{("long_term_liabilities", word): "long_term_bank_loans" for word in ("uver", "bank")},
+}
 _SHARED_FACTS = ("company_id", "name", "unit", "currency", "period_end", "fiscal_year", "is_consolidated", "is_interim")
 
 
@@ -67,8 +76,9 @@ class StatementReader:
         if self.has_tables and (reason := other_form(fold(" ".join(cell for _, cells in rows for cell in cells)))):
             self.reading.status, self.reading.reason = "unsupported", reason
             return
-        first = read_title([self.sheet_name, *(text for blocks in parts for block in blocks for text in block.below)])
-        first = Heading(unit=first.unit, currency=first.currency, fiscal_year=read_title([self.sheet_name]).fiscal_year)
+        notes = read_title([self.sheet_name, *(text for blocks in parts for block in blocks for text in block.below)])
+        first = Heading(company_id=notes.company_id, unit=notes.unit, currency=notes.currency)
+        first.fiscal_year = read_title([self.sheet_name]).fiscal_year
         for blocks in parts:
             title = first
             for index, block in enumerate(blocks):
@@ -105,9 +115,7 @@ class StatementReader:
                 block.captions[position] = replace(block.captions.get(position) or Caption(), aside="percent")
         columns = sort_columns(block, amounts)
         where = f"{self.place}row {rows[0].number}" if rows else ""
-        if not rows or self._is_analysis(
-            block, has_asides=any(why != "row numbers or references" for why in columns.left_out.values())
-        ):
+        if not rows or self._is_analysis(block, columns.left_out.values()):
             self.reading.remarks += [f"{where}: the table is an analysis or a plan, by its title"] if rows else []
             return
         self._name_rows(rows, block)
@@ -123,25 +131,27 @@ class StatementReader:
                 )
             return
         for position, why in columns.left_out.items():
-            message = f"{self.place}column {column_letters(position)} ({block.headings.get(position, 'no heading')}) is left out: {why}"
+            heading = block.headings.get(position, "no heading")
+            message = f"{self.place}column {column_letters(position)} ({heading}) is left out: {why}"
             (self.reading.warnings if why in ("a plan", "a part of a year") else self.reading.remarks).append(message)
         for position in columns.rivals:
             self.reading.needs_review(f"{self.place}several columns are headed {block.headings[position]}; keep one")
         for position in columns.unexplained:
             for row in [row for row in rows if _is_figure(row, position) and (row.item or row.mark)][:1]:
-                heading = block.headings.get(position)
+                heading = block.headings.get(position, "")
                 cause = f"its heading {heading[:40]!r} names no period" if heading else "its column has no heading"
                 self.reading.needs_review(f"{self._cell(row, position)}: the amount is not used, as {cause}")
         for roles in columns.statements:
             self._add(block, rows, roles, _dated(title, roles, block), mark)
 
-    def _is_analysis(self, block: Block, has_asides: bool) -> bool:
+    def _is_analysis(self, block: Block, asides: Collection[str]) -> bool:
         """Where a title names both, the columns tell the statement from its analysis."""
         texts = [fold(text) for text in block.above]
         is_named_statement = any(map(kind_named, block.above)) and not any(map(_ANALYSIS.search, texts))
         texts += [] if is_named_statement and "plan" not in fold(self.sheet_name) else [fold(self.sheet_name)]
         is_named = any(_ANALYSIS.search(text) and not _ALSO_ACTUALS.search(text) and len(text) < 100 for text in texts)
-        return is_named and not has_asides
+        is_of_changes = any(re.search("horizont|zmen|mezirocni", text) for text in texts)
+        return is_named and not {"changes", "a plan", *([] if is_of_changes else ["percentages"])}.intersection(asides)
 
     def _decimal_mark(self, texts: list[str]) -> str:
         has_separators = any("." in text or "," in text for text in texts) and len(decimal_marks_shown(texts)) != 1
@@ -151,10 +161,19 @@ class StatementReader:
         """Gives each row its item, where its label is a known name, and its statement."""
         statement_of = self.options.statements.use()
         kind = next(filter(None, map(kind_named, [*reversed(block.above), self.sheet_name])), None)
+        parent = None
         for row in rows:
             label = row.label or ""
             row.item = meaning_of(label, self.names) or meaning_of(without_unit(fold(label)), self.names)
-            row.item = IGNORE if row.item in FIELD_NAMES else row.item
+            if detail := _DETAIL.match(fold(label)):
+                words = fold(label)[detail.end() :]
+                by_parent = (item for (own, word), item in _DETAILS.items() if own == parent and word in words)
+                row.item = next(by_parent, None) or meaning_of(words, self.names)
+            else:
+                parent = row.item
+            unit = row.cells[block.stubs["unit"]] if "unit" in block.stubs else ""
+            is_no_money = unit and not is_number(unit) and (without_unit(fold(unit)) or not read_unit(unit).unit)
+            row.item = IGNORE if row.item in FIELD_NAMES or is_no_money else row.item
         for index, row in enumerate(rows):
             is_blank = not any(row.cells[position] for position in block.captions)
             given = KINDS.get(name_key(row.cells[block.stubs["statement"]])) if "statement" in block.stubs else None
@@ -170,7 +189,10 @@ class StatementReader:
                 kind = opened or (by_name if not row.mark or kind in (None, "other") else None) or kind
             row.kind = kind if kind != "other" else None
         first_known = next((row.kind for row in rows if row.kind), None)
+        filled = {(row.kind, row.item) for row in rows if row.item and any(row.cells[p] for p in block.captions)}
         for row in rows:
+            if (row.kind, row.item) in filled and not any(row.cells[p] for p in block.captions):
+                row.item = IGNORE  # it heads a section whose total stands below
             row.kind = row.kind or (first_known if kind != "other" else None)
 
     def _add(self, block: Block, rows: list[_Row], roles: Roles, heading: Heading, decimal_mark: str) -> None:
@@ -183,6 +205,8 @@ class StatementReader:
                 role: f"column {column_letters(p)} ({block.headings.get(p, 'no heading')})"
                 for role, p in roles.positions.items()
             }
+            if statement.heading.unit is None and not any(line.current for line in statement.lines):
+                statement.heading.fill_from(own, "unit", "currency")
             scale = own.unit / statement.heading.unit if own.unit and statement.heading.unit else 1
             amounts, unread = {}, []
             for role, position in roles.positions.items():
@@ -236,8 +260,12 @@ def _dated(title: Heading, roles: Roles, block: Block) -> Heading:
         heading.period_end = caption.end or (title.period_end and _same_day_in(caption.year, title.period_end))
         if caption.end and (caption.end.month, caption.end.day) == (1, 1):  # the opening balance is last year's
             heading.fiscal_year, heading.period_end = caption.year - 1, date(caption.year - 1, 12, 31)
+        if caption.months not in (None, 12) and heading.period_end:
+            heading.period_start = heading.period_start or period_start(heading.period_end, caption.months)
         if heading.period_end == title.period_end:
             heading.period_start = heading.period_start or title.period_start
+    if caption.company_id:
+        heading.company_id, heading.name = caption.company_id, None
     if caption.scope:
         heading.is_consolidated = caption.scope == "group"
     if (stated := read_unit(block.headings.get(roles.positions["current"], ""))).unit:
@@ -251,6 +279,7 @@ def _row_heading(row: _Row, stubs: dict[str, int], heading: Heading) -> Heading:
     own.unit = own.unit or parse_unit(given.get("unit", ""))
     own.currency = given["currency"].upper().replace("KČ", "CZK") if "currency" in given else own.currency
     own.company_id = values.company_id(given["company_id"]) if "company_id" in given else None
+    own.name = given.get("name")
     own.period_end = None if heading.fiscal_year else parse_date(given.get("period_end", ""))
     own.fill_from(heading)
     return own

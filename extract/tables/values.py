@@ -163,6 +163,12 @@ def is_no_actual(column: pl.Series) -> pl.Series:
     return by_value(as_text(column), is_aside, pl.Boolean).fill_null(False)
 
 
+def names_a_plan(column: pl.Series) -> pl.Series:
+    """For a column of any text, where the word stands alone or with its year."""
+    words = "pl[aá]n(ovan[ýáé])?|rozpo[cč]et|budget|forecast|progn[oó]za|predikce|odhad|v[yý]hled|estimate|projekce"
+    return column.str.contains(rf"(?i)^[\s\d]*({words})[\s\d]*$").fill_null(False)
+
+
 def read_units(column: pl.Series) -> pl.Series:
     return by_value(as_text(column), lambda text: read_unit(text).unit or parse_unit(text), pl.Float64)
 
@@ -174,6 +180,9 @@ def currencies_in(units: pl.Series) -> pl.Series:
 def read_flags(column: pl.Series) -> pl.Series:
     meanings = dict.fromkeys(("true", "1", "yes", "ano", "a", "pravda"), True)
     meanings |= dict.fromkeys(("false", "0", "no", "ne", "n", "nepravda"), False)
+    meanings |= dict.fromkeys(("konsolidovana", "consolidated", "c1", "c2"), True)
+    meanings |= dict.fromkeys(("nekonsolidovana", "individualni", "radna", "mimoradna", "unconsolidated"), False)
+    meanings |= dict.fromkeys(("u1", "u2"), False)
     return by_value(as_text(column), lambda value: meanings.get(fold(value)), pl.Boolean)
 
 

@@ -58,11 +58,12 @@ class Caption:
     year: int | None = None
     months: int | None = None
     years_back: int | None = None  # from a year that another column gives
+    company_id: str | None = None  # where companies stand side by side
     spans_years: bool | None = None  # 2022/2023 is a financial year, or a change
 
     @property
     def names_amounts(self) -> bool:
-        return not self.aside and bool(self.part or self.period or self.year)
+        return not self.aside and bool(self.part or self.period or self.year or self.company_id)
 
     def fill_from(self, other: "Caption") -> None:
         for field in fields(self):

@@ -27,13 +27,15 @@ _CURRENCY = "|".join(_CURRENCIES)
 _NAMED_CURRENCY = re.compile(rf"\bmena\b[a-z ]{{0,15}}:? ?({_CURRENCY})")
 _UNIT = re.compile(
     r"(?:(?<!\d )|(?<=[ .](?:19|20)\d\d )|(?<=^(?:19|20)\d\d ))(?<![a-z\d])(?:v[ |]*)?(?:celych[ |]*)?"
-    r"(?:(?P<thousands>t[il1]s(?:[il1]c[il1]ch|\.|(?= ))|tis|t(?=czk|eur))"
-    rf"|(?P<millions>mil(?:ionech|\.|(?= ))))[ .|]*(?:americkych |ceskych )?(?P<currency>{_CURRENCY})?"
+    r"(?:(?P<thousands>t[il1]s(?:[il1]c[il1]ch|ice\b|\.|(?= ))|tis|t(?=czk|eur))"
+    rf"|(?P<millions>mil(?:ionech|iony\b|\.|(?= ))))[ .|]*(?:americkych |ceskych )?(?P<currency>{_CURRENCY})?"
     rf"|(?:\bv ?(?:celych ?)?|\[|\(|jednotk[ay]:? )(?P<plain>{_CURRENCY})(?:ach|ech)?\b(?! ?(?:tis|'?000))"
     rf"|\b(?P<code>{_CURRENCY}) ?(?:tis\b|'?000\b)"
 )
+_SCALE = re.compile(r"\b(?:(?P<thousands>tis(?:ice?|icich|icoch)?|thousands?)|mil(?:iony|ionech|ionoch|lions?)?)\b")
+_BARE_CURRENCY = re.compile(rf"\b({_CURRENCY})\b")
 _BARE_UNIT = re.compile(
-    rf"(?<![a-z])(?<!tis\. )(?<!mil\. )(?:(?P<thousands>tis(?:ice?|icich)?)|(?P<millions>mil(?:iony)?)|(?P<currency>{_CURRENCY}))\.? ?[)\]]?$"
+    rf"(?<![a-z])(?<!tis\. )(?<!mil\. )(?:tis(?:ice?|icich)?|thousands?|mil(?:iony|lions?)?|{_CURRENCY})\.? ?[)\]]?$"
 )
 _THOUSANDS, _MILLIONS = r"thousands?|ths?\.?|tsd\.?|['’]?000s?|k|tisicoch", r"millions?|mio\.?|mln\.?|mn|m|milionoch"
 _CODES = "czk|kc|eur|usd|gbp"
@@ -49,13 +51,18 @@ _ENGLISH_UNITS = [
 ID_LABEL = re.compile(r"(?<![a-z])(?:[il1] ?c ?o?|identifikacn[ie] ?cislo|company (?:id|no)|reg\. no)(?![a-z])")
 _ID = re.compile(
     ID_LABEL.pattern
-    + r"(?: ?[/,(] ?[a-z][a-z .]{1,24}\)?)?[:. ]*"
+    + r"(?: ?[/,(] ?[a-z][a-z .-]{1,24}\)?)?[:. ]*"
     + r"(\d{3} \d\d \d{3}|\d\d \d{3} \d{3}|\d{4} \d{4}|\d{6,8}|(?<=: )\d{5})(?!\d|/\d)"
 )
 _VAT_ID = re.compile(r"\bdic[:. ]*cz ?(\d{8})(?!\d)")
 _LEGAL_FORM = re.compile(r"\b(s\. ?r\. ?o|a\. ?s|v\. ?o\. ?s|k\. ?s|s\. ?p)\b\.?|\bdruzstvo\b|\bse$|spol\. s r")
 _NAME_LABEL = re.compile(
     r"^(?:obchodní firma|název(?: účetní jednotky)?|firma|společnost|účetní jednotka)\s*:\s*", re.I
+)
+_BEFORE_NAME = re.compile(
+    r"^.*\b(?:společnosti|firmy|podniku|jednotky|hospodaření)\s+(?=(?-i:[^a-z]))|^[^,]*:\s+"
+    r"|^(?:rozvaha|výkaz|výsledovka|aktiva|pasiva|přehled|balance|income|finanční)\b.*?\s[-–]\s",
+    re.IGNORECASE,
 )
 _AFTER_NAME = re.compile(
     r",?\s+IČO?\b|\s+[|·•]"
@@ -144,9 +151,13 @@ def read_unit(text: str) -> Heading:
     """From a cell or a column's heading, where "tis. Kč" or "EUR" alone says enough."""
     folded, heading = " ".join(re.sub(r"[\w./-]*\d[\w./-]*", " ", _in_czech(fold(text))).split()), Heading()
     _read_unit(folded, heading)
-    if heading.unit is None and (bare := _BARE_UNIT.search(folded)):
-        heading.unit = 1e3 if bare["thousands"] else 1e6 if bare["millions"] else 1.0
-        heading.currency = _CURRENCIES.get(bare["currency"] or "")
+    scale, currency = _SCALE.search(folded), _BARE_CURRENCY.search(folded)
+    if scale and heading.unit in (None, 1):
+        heading.unit = 1e3 if scale["thousands"] else 1e6
+    elif heading.unit is None and _BARE_UNIT.search(folded):
+        heading.unit = 1.0
+    if heading.unit and currency:
+        heading.currency = heading.currency or _CURRENCIES[currency[1]]
     return heading
 
 
@@ -191,6 +202,6 @@ def _name(phrases: list[str]) -> str | None:
         folded = fold(phrase)
         match = _LEGAL_FORM.search(folded)
         if match and match.start() > 1 and len(phrase) < 120 and not is_auditors(folded):
-            name = _NAME_LABEL.sub("", phrase.strip())
+            name = _BEFORE_NAME.sub("", _NAME_LABEL.sub("", phrase.strip()))
             return _AFTER_NAME.split(name)[0]
     return None

@@ -4,7 +4,7 @@ import calendar
 import re
 import unicodedata
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, timedelta
 from functools import lru_cache
 
 _DASHES = str.maketrans(dict.fromkeys("−–—‐‑‒", "-"))
@@ -109,6 +109,13 @@ def parse_date(folded: str) -> date | None:
 _TO = r" ?(?:do|az|-):? ?"
 _DAY_RANGE = re.compile(rf"(?:({DATE})|(?<![\d.])(\d\d?\. ?\d\d?)\.?){_TO}({DATE})")
 _MONTH_RANGE = re.compile(rf"(?<![\d./])(\d\d?)(?: ?[/.] ?((?:19|20)\d\d))?{_TO}(\d\d?) ?[/.] ?((?:19|20)\d\d)(?!\d)")
+
+
+def period_start(end: date, months: int | None) -> date | None:
+    if not months or end != month_end(end.year, end.month):
+        return None
+    year, month = divmod(end.year * 12 + end.month - 1 - months, 12)
+    return month_end(year, month + 1) + timedelta(1)
 
 
 def month_end(year: int, month: int) -> date:

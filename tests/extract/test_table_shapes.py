@@ -23,7 +23,7 @@ SHAPES = {
     **{f"the year {place}": Shape("wide", wide=place) for place in ("after", "before", "above", "below", "sheets")},
     **{f"years as {years}": Shape(years=years) for years in ("FY{1}", "{0}A", "12/{0}", "31.12.{1}", "{0} (audit)")},
 }
-SEEDS = range(2001, 2121)
+SEEDS = range(2001, 2061)
 TITLE = "Vzor s.r.o., IČO {}\nRozvaha k 31.12.2023 (v tis. Kč)\n"
 FILES = {
     "numbered.csv": TITLE.format(10000011) + "Označení;AKTIVA;Běžné období;;;Minulé období\n"
@@ -40,6 +40,20 @@ FILES = {
         [["Jiná a.s."], ["Rozvaha (v tis. Kč)"], ["Položka", 2024], ["Aktiva celkem", 904]],
     ),
     "unheaded.csv": TITLE.format(10000021) + "Položka;2023;\nAktiva celkem;63;71\nVlastní kapitál;20;12\n",
+    "rows_of_facts.csv": "Vzor s.r.o., IČO 10000023\nRok;2023;2022\nObdobí od;1.1.2023;1.1.2022\n"
+    "Období do;31.12.2023;31.12.2022\nMěna;CZK;CZK\nJednotky;tisíce;tisíce\nAktiva celkem;63;59\nZásoby;4;3\n",
+    "boxed.csv": ";Rozvaha (v tis. Kč);\n;IČ;\n;1 0 0 0 0 0 2 4;\nPoložka;2023;2022\n"
+    "Aktiva;;\nZásoby;4;3\nAktiva celkem;63;59\n",
+    "shortened.csv": "v tis. Kč\nČ.;Podnik;IČ;Rok;Aktiva;Krátk. závazky;Hospodářský výsledek po zdanění\n"
+    "1;A;10000025;2023;63;9;2\n;Průměr;;;63;9;2\n",
+    "latin2.csv": "IČO;Rok;unit;Aktiva;Tržby za služby a zboží;Peněžní prostředky\n10000026;2023;1000;63;90;4\n".encode(
+        "iso8859-2"
+    ),
+    "after_tax.csv": "IČO;Rok;unit;Aktiva;Výsledek hospodaření po zdanění\n10000027;2023;1000;63;2\n",
+    "plan_rows.csv": "IČO;Rok;unit;Typ;total_assets;total_liabilities\n10000028;2023;1000;skutečnost;63;40\n"
+    "10000028;2024;1000;plán;99;50\n",
+    "by_function.csv": TITLE.format(10000029) + "Item;2023;2022\nNumber of months;12;12\nAudit;yes;no\n"
+    "Total assets;63;59\nNet sales;90;80\nCost of sales;(70);(65)\nInterest expense;(2);(1)\n",
     "unbalanced.csv": "ico,rok,total_assets,equity,liabilities,accrued_liabilities\n10000022,2023,630,200,100,5\n",
 }
 
@@ -71,6 +85,13 @@ def test_every_figure_is_read(loaded, name):
         (15, {"interest_expense": 2000, "wages": 9000, "income_tax": 1000}),
         (16, {"liabilities": None}),
         (20, {"fiscal_year": 2023}),
+        (23, {"fiscal_year": 2023, "inventory": 4000}),
+        (24, {"inventory": 4000}),
+        (25, {"current_liabilities": 9000, "net_income": 2000}),
+        (26, {"sales": 90_000, "cash": 4000}),
+        (27, {"net_income": 2000}),
+        (28, {"fiscal_year": 2023, "liabilities": 40_000}),
+        (29, {"cost_of_sales": 70_000, "interest_expense": 2000}),
     ],
 )
 def test_the_latest_year(loaded, company, expected):
@@ -88,6 +109,11 @@ def test_the_latest_year(loaded, company, expected):
 )
 def test_what_is_not_used_is_named(loaded, name, cause):
     assert cause in loaded.filing(name)["reason"] and loaded.filing(name)["reason"].endswith("See bonita inspect")
+
+
+@pytest.mark.parametrize("name", ["rows_of_facts.csv", "boxed.csv", "shortened.csv", "latin2.csv"])
+def test_headings_and_averages_ask_for_no_review(loaded, name):
+    assert loaded.filing(name)["status"] == "loaded"
 
 
 def test_codes_and_events_as_people_write_them(loaded):

@@ -2,7 +2,7 @@
 
 from extract.reading import Statement
 from transform.checking.statement_check import StatementCheck, match_lines
-from transform.forms.layouts import czech_forms
+from transform.forms.layouts import czech_forms, is_in_year
 from transform.forms.listed import listed, statement_of_amounts
 from transform.mapping.matching import UNMATCHED
 
@@ -15,7 +15,10 @@ def choose_form(statement: Statement) -> None:
     lines = statement.lines
     is_marked = 2 * sum(bool(line.mark) for line in lines) >= len(lines)
     # Without marks, a label has today's meaning, unless other labels are of the old form.
-    found = match_lines(statement.kind, lines, statement.heading.year if is_marked else None, is_partial=True)
+    year = statement.heading.year
+    found = match_lines(statement.kind, lines, year if is_marked else None, is_partial=True)
+    if found and not is_marked and not is_in_year(found.form.years, year) and (year or 0) >= 2016:
+        found = None
     form = found.form if found else czech_forms()[_TODAYS_FORMS.get(statement.kind, statement.kind)]
     by_form = (
         [form.rows[row].item if row != UNMATCHED else None for row in found.rows] if found else [None] * len(lines)
@@ -28,7 +31,7 @@ def choose_form(statement: Statement) -> None:
         item = (in_form or named) if is_statutory or not is_clear else named
         is_taken = item in items or (item != named and item in by_name and not is_statutory)
         items.append(None if is_taken or (item != in_form and item in by_form and is_statutory) else item)
-    is_listed = found is None or items != by_form or (not is_marked and (statement.heading.year or 9999) < 2016)
+    is_listed = found is None or items != by_form or (not is_marked and (year or 9999) < 2016)
     statement.form = listed(form).name if is_listed else None
     statement.lines = [line._replace(code=item if is_listed else None) for line, item in zip(lines, items, strict=True)]
 

@@ -123,13 +123,15 @@ def _statements(series: Series, layout: Layout, scanned: Collection[int], readin
         withhold(reading, statement, PERIODS, series.doubt)
     elif any(place.is_fused for column in columns for place in column.net.places.values()):
         withhold(reading, statement, PERIODS, "its columns run into each other")
+    elif any(_abuts(lane, column.net) for lane in _unused(series, layout) for column in columns):
+        withhold(reading, statement, PERIODS, "its amounts fall apart into groups of digits")
     elif current is None or (run.kind == "assets" and current.is_gross_only and not series.partners):
         withhold(reading, statement, ["current"], "this year's column of net amounts was not found")
     if series.is_overruled and not series.doubt:
         reading.warnings.append(f"{where} the figures show that the headings of the two years are swapped")
     if layout.superseded:
         reading.warnings.append(f"{where} the corrected column is used, and not the original")
-    for lane in [*layout.strays, *(column.net for column in series.unexplained if not series.doubt)]:
+    for lane in _unused(series, layout):
         cells = {row: cell for row, cell in lane.cells.items() if lane.amounts[row] != 0}
         real = {row: cell for row, cell in cells.items() if statement.method != "ocr" or not _is_speck(cell.text)}
         for row, cell in list(real.items())[:1]:
@@ -144,6 +146,15 @@ def _statements(series: Series, layout: Layout, scanned: Collection[int], readin
         earlier.append(replace(_statement(series, column, None, scanned), heading=heading, years_back=years_back))
     statement.has_blank_prior = series.prior is None and any("prior" in table.blank_periods for table in run.tables)
     return [statement, *earlier]
+
+
+def _unused(series: Series, layout: Layout) -> list[Lane]:
+    return [*layout.strays, *(column.net for column in series.unexplained if not series.doubt)]
+
+
+def _abuts(one: Lane, other: Lane) -> bool:
+    pairs = [(one.cells[row], other.cells[row]) for row in one.cells.keys() & other.cells.keys()]
+    return len(pairs) > 2 and all(max(a.left - b.right, b.left - a.right) < a.height for a, b in pairs)
 
 
 def _is_speck(text: str) -> bool:

@@ -1,7 +1,6 @@
 """Company, scope, period, unit and version belong to a section of a document, not to the file."""
 
 import re
-from datetime import date, timedelta
 
 from rapidfuzz import fuzz
 
@@ -9,7 +8,7 @@ from extract.page.document import Divider
 from extract.page.tables import Table
 from extract.reading import Heading
 from extract.wording.heading import is_other_name
-from extract.wording.text import fold, has_valid_check_digit, month_end
+from extract.wording.text import fold, has_valid_check_digit, period_start
 from transform.checking.periods import Series
 
 _GROUP_ROWS = re.compile(r"mensinov|konsolidacni (rozdil|rezerv)|v ekvivalenci")
@@ -50,16 +49,11 @@ def _read_captions(series: Series) -> None:
         heading.period_end = heading.period_end or caption.end
         heading.fiscal_year = None if heading.period_end else heading.fiscal_year or caption.year
         if caption.end in (None, heading.period_end) and heading.period_end:
-            heading.period_start = caption.start or _start(heading.period_end, caption.months) or heading.period_start
+            heading.period_start = (
+                caption.start or period_start(heading.period_end, caption.months) or heading.period_start
+            )
     if series.prior:
         heading.prior_period_end = series.prior.caption.end
-
-
-def _start(end: date, months: int | None) -> date | None:
-    if not months or end != month_end(end.year, end.month):
-        return None
-    year, month = divmod(end.year * 12 + end.month - 1 - months, 12)
-    return month_end(year, month + 1) + timedelta(1)
 
 
 def has_two_dates(series: Series) -> bool:

@@ -11,6 +11,14 @@ from transform.checking.signs import settle_signs
 from transform.checking.statement_check import judge
 from transform.mapping.identities import PERIODS
 
+_ADDED_COSTS = (
+    "cost_of_sales",
+    "selling_costs",
+    "administrative_costs",
+    "operating_costs",
+    "cash_operating_costs",
+)
+
 
 def admit_tables(reading: Reading, names: Mapping[str, str]) -> None:
     for statement in reading.statements:
@@ -34,9 +42,11 @@ def _turn_plain_costs(statement: Statement) -> None:
             if holds
             for row in (identity.total, *identity.terms)
         }
-        for row in set(form.plain_costs).intersection(check.line_of) - is_summed:
+        # The form turns its own costs where all are negative. It knows nothing of the rows that a list adds to it.
+        added = {form.position[item] for item in _ADDED_COSTS if item in form.position} - set(form.costs)
+        own = set() if check.checked.has_negated_costs[column] else set(form.plain_costs)
+        for row in (own | added).intersection(check.line_of) - is_summed:
             index = check.line_of[row]
-            if check.checked.values[column, row] < 0 and not check.checked.has_negated_costs[column]:
-                amount = getattr(statement.lines[index], period)
+            if (amount := getattr(statement.lines[index], period)) and amount < 0:
                 statement.lines[index] = statement.lines[index]._replace(**{period: -amount})
                 statement.cell_notes.append(CellNote(index, period, amount, -amount, is_repair=True))

@@ -75,7 +75,8 @@ def filings(placement: Placement) -> pl.DataFrame:
             WHERE NOT f.is_archive
         )
         SELECT * EXCLUDE (outcome), outcome.status, year(period_end) AS fiscal_year,
-            outcome.reason || CASE WHEN outcome.status = 'needs_review' THEN '. See bonita inspect' ELSE '' END AS reason
+            outcome.reason || CASE WHEN outcome.status = 'needs_review' THEN '. See bonita inspect' ELSE '' END
+                AS reason
         FROM judged ORDER BY file
     """)
 

@@ -132,12 +132,33 @@ def _settle_statements(reading: Reading) -> None:
         else:
             reading.statements.append(statement)
     share_headings(reading.statements)
+    _report_years_of_zeros(reading)
+    _share_balance_dates([statement.heading for statement in reading.statements])
     latest: dict[str | None, int] = {}
     for heading in (statement.heading for statement in reading.statements):
         latest[heading.company_id] = max(latest.get(heading.company_id, 0), heading.year or 0)
     for statement in reading.statements:
         year = statement.heading.year
         statement.years_back = latest[statement.heading.company_id] - year if year else 0
+
+
+def _share_balance_dates(headings: list[Heading]) -> None:
+    """A column headed by a year alone ends when the company's other tables of that year do."""
+    dated = {(own.company_id, own.period_end) for own in headings if own.period_end}
+    for heading in (own for own in headings if not own.period_end):
+        ends = [end for company, end in dated if company == heading.company_id and end.year == heading.fiscal_year]
+        heading.period_end = ends[0] if len(ends) == 1 else None
+
+
+def _report_years_of_zeros(reading: Reading) -> None:
+    """Zeros alone count as no statement, which is a loss where the other years show that the table was in use."""
+    filled = {(own.heading.company_id, own.kind) for own in reading.statements if any(ln.current for ln in own.lines)}
+    for own in reading.statements:
+        is_zeros = not any(line.current or line.prior or line.doubtful for line in own.lines)
+        if is_zeros and own.kind == "income" and (own.heading.company_id, own.kind) in filled:
+            reading.needs_review(
+                f"{place_of(own.sheet)}the income statement for {own.heading.year} is all zeros, so it is not used"
+            )
 
 
 def _without_unfilled_years(statements: list[Statement]) -> list[Statement]:

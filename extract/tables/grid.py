@@ -10,7 +10,7 @@ from extract.tables.periods import column_caption
 from extract.tables.values import company_id
 from extract.wording.captions import Caption
 from extract.wording.heading import ID_LABEL, read_unit, without_unit
-from extract.wording.text import fold, parse_amount
+from extract.wording.text import fold, parse_amount, parse_date
 from extract.wording.wording import kind_of_title
 
 Rows = list[tuple[int, list[str]]]
@@ -119,7 +119,7 @@ def turned(rows: Rows, names: Mapping[str, str]) -> tuple[Rows, dict[int, int]] 
             continue
         when = next((p for p, name in enumerate(meanings) if name in ("fiscal_year", "period_end")), 0)
         years = [(n, own) for n, own in rows[index + 1 :] if (caption := column_caption(own[when])) and caption.year]
-        if not years or any(map(is_number, cells)):
+        if not years or any(is_number(cell) or parse_date(cell) for cell in cells):
             continue
         units = rows[index + 1][1] if _is_row_of_units(rows[index + 1][1]) else [""] * len(cells)
         notes = [(n, own) for n, own in rows if n > years[-1][0] and not any(map(is_number, own))]

@@ -34,6 +34,10 @@ _NAMED_MONTH = re.compile(
 _QUARTER = re.compile(
     rf"({_YEAR})[ /.-]*(?:q([1-4])|([1-4])\.? ?q)\b|\b(?:q([1-4])|([1-4])\.? ?q)[ /.-]*({_YEAR}|\d\d)(?!\d)"
 )
+_YEAR_END = re.compile(
+    r"\b(?:end(?:ed|ing|s)?|as at|as of|k|ke dni):? "
+    r"(\d\d? [a-z]{3,9}|\d\d?\. ?\d\d?\.)(?![a-z]|,? ?\d)"
+)
 _PLAN = re.compile(
     rf"(?:{_YEAR}|fy ?\d\d) ?\(?(?:e|f|b|p|fc|est|bud)\b"
     r"|plan|rozpoc|budget|forecast|prognoz|predikc|odhad|vyhled|estimat|ocekav|projek"
@@ -122,6 +126,14 @@ def split_period(heading: str) -> tuple[str, Caption | None]:
     caption.aside = aside or ("difference" if is_change else None)
     rest = re.sub(r"\b(za|v|in|for)\s*$", "", _REMARKS.sub(" ", WHEN.sub(" ", folded)).strip())
     return re.sub(r"[(\[]\W*[)\]]", " ", rest).strip(" ,:-/|"), caption
+
+
+def year_end_in(titles: list[str], year: int) -> date | None:
+    """A title may give the day on which every year ends, and leave the years to the columns."""
+    for match in filter(None, map(_YEAR_END.search, map(fold, titles))):
+        if caption := column_caption(f"{match[1]} {year}"):
+            return caption.end
+    return None
 
 
 def end_of(caption: Caption) -> date | None:

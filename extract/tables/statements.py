@@ -12,6 +12,7 @@ from extract.reading import Heading, Line, Reading, Statement
 from extract.tables import values
 from extract.tables.grid import KINDS, Block, Rows, blocks_of, is_number, kind_named, side_by_side, turned
 from extract.tables.names import FIELD_NAMES, IGNORE, is_no_amount, is_slovak, meaning_of, name_key
+from extract.tables.periods import year_end_in
 from extract.tables.roles import Roles, sort_columns
 from extract.tables.segments import read_title
 from extract.tables.sheets import column_letters, place_of
@@ -125,7 +126,7 @@ class StatementReader:
                 for row in rows
                 if row.label and any(map(is_number, row.cells)) and row.item != IGNORE and not is_no_amount(row.label)
             ]
-            if any(row.mark for row in rows) and not any(row.label for row in rows):
+            if any(row.mark and any(map(is_number, row.cells)) for row in rows) and not any(row.label for row in rows):
                 self.reading.needs_review(
                     "marks alone do not tell the statement: add labels or a column named statement"
                 )
@@ -142,6 +143,8 @@ class StatementReader:
                 cause = f"its heading {heading[:40]!r} names no period" if heading else "its column has no heading"
                 self.reading.needs_review(f"{self._cell(row, position)}: the amount is not used, as {cause}")
         for roles in columns.statements:
+            if roles.caption.year and not roles.caption.end and not title.period_end:
+                roles.caption.end = year_end_in(block.above, roles.caption.year)
             self._add(block, rows, roles, _dated(title, roles, block), mark)
 
     def _is_analysis(self, block: Block, asides: Collection[str]) -> bool:

@@ -1,5 +1,7 @@
 """Each way of keeping figures in a sheet, alone and in random company, from file to marts."""
 
+from datetime import date
+
 import pytest
 
 from benchmarks.generated_tables import case, outcomes
@@ -54,6 +56,10 @@ FILES = {
     "10000028;2024;1000;plán;99;50\n",
     "by_function.csv": TITLE.format(10000029) + "Item;2023;2022\nNumber of months;12;12\nAudit;yes;no\n"
     "Total assets;63;59\nNet sales;90;80\nCost of sales;(70);(65)\nInterest expense;(2);(1)\n",
+    "march.csv": "Vzor s.r.o., IČO 10000030\nFor the year ended 31 March\nCZK '000;FY22;FY23\nTotal assets;59;63\n",
+    "zeros.csv": TITLE.format(10000031) + "Položka;2023;2022\nAktiva celkem;63;59\nTržby;0;7\n",
+    "sides.csv": TITLE.format(10000032) + ";Aktiva;31. 12. 2023;;Pasiva;31. 12. 2023\n"
+    ";AKTIVA CELKEM;63;;PASIVA CELKEM;63\nB.;Stálá aktiva;63;A.;Vlastní kapitál;63\n\nSestaveno za rok 2023\n",
     "unbalanced.csv": "ico,rok,total_assets,equity,liabilities,accrued_liabilities\n10000022,2023,630,200,100,5\n",
 }
 
@@ -90,6 +96,8 @@ def test_every_figure_is_read(loaded, name):
         (25, {"current_liabilities": 9000, "net_income": 2000}),
         (26, {"sales": 90_000, "cash": 4000}),
         (27, {"net_income": 2000}),
+        (32, {"equity": 63_000}),
+        (30, {"period_end": date(2023, 3, 31)}),
         (28, {"fiscal_year": 2023, "liabilities": 40_000}),
         (29, {"cost_of_sales": 70_000, "interest_expense": 2000}),
     ],
@@ -103,6 +111,7 @@ def test_the_latest_year(loaded, company, expected):
     ("name", "cause"),
     [
         ("whole_side.csv", "row 2: liabilities equal total assets"),
+        ("zeros.csv", "the income statement for 2023 is all zeros"),
         ("rival.xlsx", "sheet 'Sheet2', the figures of Jiná a.s. give no IČO"),
         ("unheaded.csv", "row 4, column C: the amount is not used, as its column has no heading"),
     ],

@@ -173,7 +173,7 @@ def _ids_named(rows: Rows) -> Rows:
         for position, (name, value) in enumerate(zip(upper, lower, strict=True)):
             if _ID.fullmatch(_unboxed(value)) and ID_LABEL.fullmatch(fold(name).rstrip(":.")):
                 is_column = any(_ID.fullmatch(cells[position]) for _, cells in named[index + 2 : index + 4])
-                if not is_column and sum(map(is_number, lower)) < 2 and sum(map(bool, upper)) < 4:
+                if not is_column and sum(map(bool, upper)) < 4 and not any(map(column_caption, upper)):
                     upper[position], lower[position] = "", f"IČO: {company_id(_unboxed(value))}"
     return named
 
@@ -237,7 +237,7 @@ def _captions(cells: list[str], names: Mapping[str, str], is_inside_table: bool)
     ids = {position: Caption(company_id=company_id(cell)) for position, cell in enumerate(cells) if _ID.fullmatch(cell)}
     if len(ids) > 1 and FIELDS.get(name_key(next(filter(None, cells)))) == "company_id":
         return ids
-    stubs = {_STUBS.get(name_key(cell)) for cell in cells if len(cell) > 1} - {None}
+    stubs = {_STUBS.get(name_key(cell)) for cell in cells if len(cell) > 1 and not _MARK.fullmatch(cell)} - {None}
     has_stub = bool(stubs - {"period_end", "company_id", "remark", "name"}) or (
         "company_id" in stubs and len(stubs) > 1
     )

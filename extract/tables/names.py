@@ -27,7 +27,7 @@ _SYNONYMS = {
     "name": "nazev|firma|obchodni firma|nazev firmy|company name|obchodni jmeno|nazev subjektu|nazev spolecnosti"
     "|spolecnost|subjekt|company|nazov|obchodne meno|nazov firmy|company name latin alphabet|klient|odberatel",
     "nace": "cz nace|sk nace|kod nace|nace kod|nace code|hlavni nace|prevazujici nace|nace rev 2 core code"
-    "|nace rev 2|hlavni cz nace|kod cz nace",
+    "|nace rev 2|hlavni cz nace|kod cz nace|prevazujici cz nace",
     "legal_form": "pravni forma|forma|pravna forma",
     "region": "kraj|okreslau",
     "employees": "katpo|pocet zamestnancu|kategorie poctu zamestnancu|number of employees|pocet zamestnancov",
@@ -62,7 +62,7 @@ _NO_AMOUNT = re.compile(
     r"|margin|rentabilit|zadluz|zadlz|ratio|podil (na|vlastn|ciz)|pomer|koeficient"
     r"|zamestnan|employees|headcount|zmena|change|growth"
     r"|\brust|doba |obratka|kryti|coverage|na akcii|per share|kontrol|check|rozdil|difference|datum|date|^#$"
-    r"|\bc\.$|\b(rok|year)( of)? (zalozen|vzniku|found|incorp|establ)|mesicu|months"
+    r"|\bc\.$|\b(rok|year)( of)? (zalozen|vzniku|found|incorp|establ)|mesicu|months|nace|^(radek|row|line)$"
 )
 _YEAR_FIELD = re.compile(r"(casove|financni|fiskalni|danove|zdanovaci|reporting|accounting) (obdobi|rok|period|year)")
 _SLOVAK = re.compile(r"imanie|zavazky spolu|majetok|pohladavk|vysledok|uctovn|nazov|zavierk|osobne nakl|dlhodob|suvaha")

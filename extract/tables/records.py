@@ -91,6 +91,10 @@ class RecordReader:
     def _fields(self, chunk: pl.DataFrame, header: Header, title: Heading) -> pl.DataFrame:
         """The rows that have a usable key, with all their columns but a panel's amounts."""
         cells = {name: chunk[str(position)] for name, position in header.fields.items()}
+        if header.kind in ("panel", "facts") and "unit" not in cells:
+            for position in (p for p in header.unknown if values.names_units(chunk[str(p)])):
+                header.fields["unit"], cells["unit"] = position, chunk[str(position)]
+            header.unknown.pop(header.fields.get("unit", -1), None)
         rows = chunk[ROW].cast(pl.Int64)
         numbers = {name: cell for name, cell in cells.items() if name in _NUMBERS}
         if "share_pct" in numbers and numbers["share_pct"].dtype == pl.String:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
 
@@ -102,6 +103,7 @@ class StatementReader:
     def _read_block(self, block: Block, title: Heading) -> None:
         rows = [_Row(number, cells, *block.stub(cells)) for number, cells in block.rows]
         rows = [row for row in rows if row.mark or row.label or any(map(is_number, row.cells))]
+        _fill_companies_down(rows, block.stubs)
         stubs = set(block.stubs.values())
         positions = [p for p in range(len(block.rows[0][1])) if p not in stubs]
         positions = [p for p in positions if p in block.captions or any(_is_figure(row, p) for row in rows)]
@@ -245,6 +247,14 @@ class StatementReader:
         if self._rows_of_columns:
             return f"{self.place}row {self._rows_of_columns[position]}, {row.label}"
         return f"{self.place}row {row.number}, column {column_letters(position)}"
+
+
+def _fill_companies_down(rows: list[_Row], stubs: dict[str, int]) -> None:
+    """A company may be named once for all its rows, as a merged cell does."""
+    positions = [stubs[name] for name in ("company_id", "name") if name in stubs]
+    for above, row in pairwise(rows) if "company_id" in stubs else ():
+        if not any(row.cells[position] for position in positions):
+            row.cells = [above.cells[p] if p in positions else cell for p, cell in enumerate(row.cells)]
 
 
 def _is_figure(row: _Row, position: int) -> bool:

@@ -11,7 +11,7 @@ from extract.options import Option
 from extract.reading import UnreadableError
 from extract.tables.codes import country_code
 from extract.tables.periods import column_caption, end_of
-from extract.wording.heading import read_unit
+from extract.wording.heading import read_unit, without_unit
 from extract.wording.text import BLANKS, fold, parse_amount, parse_date, parse_unit
 
 _EXCEL_EPOCH = date(1899, 12, 30)
@@ -167,6 +167,13 @@ def names_a_plan(column: pl.Series) -> pl.Series:
     """For a column of any text, where the word stands alone or with its year."""
     words = "pl[aá]n(ovan[ýáé])?|rozpo[cč]et|budget|forecast|progn[oó]za|predikce|odhad|v[yý]hled|estimate|projekce"
     return column.str.contains(rf"(?i)^[\s\d]*({words})[\s\d]*$").fill_null(False)
+
+
+def names_units(column: pl.Series) -> bool:
+    """Whether a column under an unknown heading says "tisíce" or the like, by its first cells."""
+    texts = as_text(column.head(50)).drop_nulls().unique() if column.dtype == pl.String else []
+    scales = [read_unit(text).unit if not without_unit(fold(text)) else None for text in texts]
+    return all(scales) and any(scale != 1 for scale in scales)
 
 
 def read_units(column: pl.Series) -> pl.Series:

@@ -51,7 +51,7 @@ _ENGLISH_UNITS = [
 ID_LABEL = re.compile(r"(?<![a-z])(?:[il1] ?c ?o?|identifikacn[ie] ?cislo|company (?:id|no)|reg\. no)(?![a-z])")
 _ID = re.compile(
     ID_LABEL.pattern
-    + r"(?: ?[/,(] ?[a-z][a-z .-]{1,24}\)?)?[:. ]*"
+    + r"(?: ?[/,(] ?[a-z][a-z .-]{1,24})?\)?[:. ]*"
     + r"(\d{3} \d\d \d{3}|\d\d \d{3} \d{3}|\d{4} \d{4}|\d{6,8}|(?<=: )\d{5})(?!\d|/\d)"
 )
 _VAT_ID = re.compile(r"\bdic[:. ]*cz ?(\d{8})(?!\d)")

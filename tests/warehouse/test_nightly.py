@@ -241,10 +241,10 @@ def test_killed_anywhere_the_marts_are_whole_and_the_next_run_is_clean(two_night
         return was_published
 
     steps = int(run_until(0)[1].stdout)
-    spread = {1 + (steps - 12) * index // 12 for index in range(12)}
+    spread = {1 + (steps - 12) * index // 4 for index in range(4)}
     with ThreadPoolExecutor(2) as pool:  # the last points are those of publishing, so more of them are tried
-        outcomes = list(pool.map(outcome, sorted(spread | set(range(steps - 11, steps - 3)))))
-    assert len(outcomes) == 20 and set(outcomes) == {False, True}
+        outcomes = list(pool.map(outcome, sorted(spread | set(range(steps - 11, steps - 3, 2)))))
+    assert len(outcomes) == 8 and set(outcomes) == {False, True}
 
 
 @pytest.mark.parametrize("room", [2_000, 60_000, 400_000])

@@ -14,9 +14,9 @@ READER_VERSIONS = {
     "files": 2,  # the listing of archives, and the ids in paths
     "unknown": 2,  # a file that no reader takes
     "tables": 2,
-    "tax_xml": 1,
+    "tax_xml": 2,
     "xbrl": 2,
-    "registers": 1,
+    "registers": 2,
     "pages": 2,  # PDFs and images
 }
 

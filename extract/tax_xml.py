@@ -3,6 +3,7 @@
 from lxml import etree
 
 from extract.reading import Heading, Line, Reading, Statement, UnreadableError
+from extract.registers.records import Records
 from extract.tables.codes import GROUPS_WITH_A_ZERO
 from extract.wording.text import parse_amount, parse_date
 from extract.wording.wording import not_a_business
@@ -17,6 +18,8 @@ _TABLES = {
 _OTHER_DECREES = {"501": "bank", "502": "insurer", "503": "insurer", "504": "non-profit"}
 _UNITS = {"T": 1e3, "M": 1e6}
 _REVISIONS = {"O": 1, "D": 2, "E": 3}  # corrective, additional, and a correction of the additional
+_KINDS_OF_RETURN = {**dict.fromkeys("BCH", "liquidation"), **dict.fromkeys("PRT", "insolvency")}
+_FILED_AS_IT_BEGINS = ("B", "P")  # these close the period before it
 
 
 def read_tax_xml(root: etree._Element) -> Reading:
@@ -38,6 +41,7 @@ def read_tax_xml(root: etree._Element) -> Reading:
 
     heading = _heading(header)
     reading = Reading("tax_xml")
+    _read_kind(header.get("typ_dapdpp", "").upper(), heading, reading)
     for tag, (kind, form) in _TABLES.items():
         if tag in sentences:
             read_line = _asset_line if tag == "VetaUA" else _line
@@ -51,6 +55,17 @@ def read_tax_xml(root: etree._Element) -> Reading:
         reading.status = "needs_review" if reading.statements else "unsupported"
         reading.reason = "the income statement by function (VetaUE) is not read: its row list is unpublished"
     return reading
+
+
+def _read_kind(code: str, heading: Heading, reading: Reading) -> None:
+    """The type of a return is the company's own word that it is in liquidation or insolvent."""
+    if (kind := _KINDS_OF_RETURN.get(code)) and heading.company_id:
+        since = heading.period_end if code in _FILED_AS_IT_BEGINS else heading.period_start or heading.period_end
+        records = Records("tax_return", "")
+        records.event(heading.company_id, "own_word", since, f"type {code}", entry=kind, until=heading.period_end)
+        reading.tables = records.finish().tables
+    elif kind:
+        reading.warnings.append(f"the return is one of a company in {kind}, but names no IČO to put that to")
 
 
 def _heading(header: dict[str, str]) -> Heading:

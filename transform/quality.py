@@ -35,6 +35,7 @@ ISSUES = {
     "negative_assets": Issue("warning", "total assets are {found}, so no model gives a score"),
     "repeated_row": Issue("warning", "row {detail} repeats a company and period of the same table"),
     "repeated_record": Issue("warning", "the table repeats {detail}"),
+    "unknown_register_code": Issue("warning", "{item} gave {detail}, which is not known (records: {found})"),
     "costs_negative": Issue("info", "costs are written as negatives; their signs were turned"),
     "manifest_overrides": Issue("info", "the manifest overrides the document's {detail}"),
     "unmapped_concepts": Issue("info", "XBRL concepts with no item ({found}): {detail}"),

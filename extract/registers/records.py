@@ -14,14 +14,6 @@ from extract.wording.text import fold, parse_date
 # Legal forms of sole traders, who are natural persons and so are left out.
 PERSONAL_FORMS = frozenset(map(str, (*range(100, 109), 424, 425)))
 _FLUSH_ROWS = 100_000
-_INSOLVENCY_WORDS = (
-    (
-        r"zrus\w* (se )?konkur[sz]|konkur[sz]\w* .{0,80}(se zrusuje|zrusen)|skonc|zamit|odmit|zastav|splneni reorg",
-        "insolvency_proceedings_ended",
-    ),
-    (r"konkur[sz]", "bankruptcy_declared"),
-    (r"upad", "insolvency_declared"),
-)
 
 
 class Records:
@@ -34,20 +26,11 @@ class Records:
     def company(self, company_id: str, **facts: object) -> None:
         self._add("companies", company_id=company_id, **facts)
 
-    def event(self, company_id: str | None, event: str, day: date | None, reference: str | None = None) -> None:
+    def event(
+        self, company_id: str | None, event: str, day: date | None, reference: str | None = None, **details: object
+    ) -> None:
         if day:
-            self._add("events", company_id=company_id, event=event, date=day, reference=reference)
-
-    def spell(self, company_id: str, name: str, start: date | None, end: date | None) -> None:
-        self.event(company_id, f"{name}_started", start)
-        self.event(company_id, f"{name}_ended", end)
-
-    def insolvency_entry(self, company_id: str, text: str, start: date | None, end: date | None) -> None:
-        """The commercial register words its entries freely. One that is struck out is over."""
-        folded = fold(text.replace("_", " "))
-        event = next((event for words, event in _INSOLVENCY_WORDS if re.search(words, folded)), None)
-        self.event(company_id, event or "insolvency_proceedings_opened", start)
-        self.event(company_id, "insolvency_proceedings_ended", end)
+            self._add("events", company_id=company_id, event=event, date=day, reference=reference, **details)
 
     def link(
         self,

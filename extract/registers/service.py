@@ -1,11 +1,12 @@
 """Polite HTTP to one register: paced, patient with passing faults, and stopping for good at a block."""
 
+import math
 import ssl
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
-from time import monotonic, sleep
-from typing import Any
+from time import sleep, time
+from typing import Any, ClassVar
 
 import httpx
 from lxml import etree
@@ -16,6 +17,8 @@ from extract.reading import Reading, UnreadableError
 from extract.xml import parse_xml
 
 _LONGEST_WAIT_SECONDS = 300
+_MINUTES_IN_A_DAY = 24 * 60
+_SLACK = 1.01  # so that no minute catches a request at both its ends
 _ENVELOPE = '<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/"><s:Body>{}</s:Body></s:Envelope>'
 
 
@@ -45,6 +48,14 @@ class RequestLimits(BaseModel):
     first_wait_seconds: NonNegativeFloat = 5  # doubled after each failed attempt
     ca_bundle: str | None = None
 
+    # The register's own terms, which no setting lifts.
+    most_per_minute: ClassVar[float] = math.inf
+    most_per_day: ClassVar[float] = math.inf
+
+    @property
+    def requests_per_night(self) -> int:
+        return int(min(self.requests_per_run, self.most_per_day))
+
 
 @dataclass
 class Step:
@@ -53,6 +64,26 @@ class Step:
     state: dict[str, Any]
     # A reading under a name is listed as a filing, and replaces its earlier version. Records go under "".
     readings: dict[str, Reading] = field(default_factory=dict)
+    requests_left: int | None = None  # an estimate
+
+
+@dataclass
+class Ledger:
+    """The requests made to a register. It is saved before each one, so it outlives a kill."""
+
+    last_at: float = 0
+    by_minute: dict[str, int] = field(default_factory=dict)  # of the last day, where the terms count by the day
+
+    def count_in_last_day(self) -> int:
+        first = int(time() // 60) - _MINUTES_IN_A_DAY
+        self.by_minute = {minute: count for minute, count in self.by_minute.items() if int(minute) >= first}
+        return sum(self.by_minute.values())
+
+    def add(self, counts_days: bool) -> None:
+        self.last_at = time()
+        if counts_days:
+            minute = str(int(self.last_at // 60))
+            self.by_minute[minute] = self.by_minute.get(minute, 0) + 1
 
 
 @dataclass
@@ -82,10 +113,14 @@ Sync = Callable[["Service", Any, SyncScope], Iterator[Step]]
 
 
 class Service:
-    def __init__(self, manners: RequestLimits) -> None:
+    def __init__(
+        self, manners: RequestLimits, ledger: Ledger | None = None, save: Callable[[Ledger], None] | None = None
+    ) -> None:
         self.manners = manners
         self.requests = 0
-        self._not_before = 0.0
+        self._ledger, self._save = ledger or Ledger(), save
+        self._interval = _SLACK * 60 / min(manners.requests_per_minute, manners.most_per_minute)
+        self._not_before = min(self._ledger.last_at, time()) + self._interval
         self._client = httpx.Client(
             timeout=manners.timeout_seconds,
             headers={"User-Agent": "Bonita (bankruptcy risk scoring; paced, one request at a time)"},
@@ -95,11 +130,11 @@ class Service:
     def close(self) -> None:
         self._client.close()
 
-    def json(self, url: str, body: object = None, **parameters: object) -> Any:
-        """A POST if there is a body. None for 404."""
+    def json(self, url: str, is_missing: Callable[[bytes], bool], body: object = None, **parameters: object) -> Any:
+        """A POST if there is a body. None for the register's own 404; any other is an outage or a wrong address."""
 
         def parse(response: httpx.Response) -> Any:
-            if response.status_code == 404:
+            if response.status_code == 404 and is_missing(response.content):
                 return None
             _raise_for_status(response)
             try:
@@ -130,11 +165,7 @@ class Service:
 
     def _request(self, parse: Callable[[httpx.Response], Any], method: str, url: str, **options: Any) -> Any:
         for attempt in range(self.manners.attempts):
-            if self.requests >= self.manners.requests_per_run:
-                raise RegisterError(f"stopped after {self.requests:,} requests (requests_per_run), with more to fetch")
-            sleep(max(0.0, self._not_before - monotonic()))
-            self._not_before = monotonic() + 60 / self.manners.requests_per_minute
-            self.requests += 1
+            self._take_turn()
             try:
                 response = self._client.request(method, url, **options)
                 if response.status_code in (401, 403, 451):
@@ -145,8 +176,20 @@ class Service:
                 cause = str(error) if isinstance(error, BusyError) else f"{type(error).__name__}: {error}"
                 if wait > _LONGEST_WAIT_SECONDS:
                     break
-                self._not_before = max(self._not_before, monotonic() + wait)
+                self._not_before = max(self._not_before, time() + wait)
         raise RegisterError(cause)
+
+    def _take_turn(self) -> None:
+        if self.requests >= self.manners.requests_per_run:
+            raise RegisterError(f"stopped after {self.requests:,} requests (requests_per_run), with more to fetch")
+        if self._ledger.count_in_last_day() >= (most := self.manners.most_per_day):
+            raise RegisterError(f"the register's terms allow {most:,} requests a day, and there is more to fetch")
+        sleep(max(0.0, self._not_before - time()))
+        self._ledger.add(counts_days=math.isfinite(most))
+        if self._save:
+            self._save(self._ledger)
+        self._not_before = time() + self._interval
+        self.requests += 1
 
 
 def _raise_for_status(response: httpx.Response) -> None:
@@ -154,4 +197,4 @@ def _raise_for_status(response: httpx.Response) -> None:
         wait = response.headers.get("Retry-After", "")
         raise BusyError(f"HTTP {response.status_code}", float(wait) if wait.isdecimal() else 0)
     if not response.is_success:
-        raise RegisterError(f"HTTP {response.status_code}: {response.text[:200]}")
+        raise RegisterError(f"HTTP {response.status_code}: {' '.join(response.text[:200].split())}")

@@ -6,10 +6,19 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from extract.reading import Heading, Line, Reading, Statement, UnreadableError
+from extract.wording.wording import not_a_business
 from extract.xbrl.facts import IFRS_NAMESPACE, Fact, Report
 
 _LEI = re.compile(r"[0-9A-Z]{18}\d\d")
 _TAX = "IncomeTaxExpenseContinuingOperations"
+_FINANCIAL_LIABILITIES = {
+    "bank": ("DepositsFromCustomers", "DepositsFromBanks", "BalancesOnDemandDepositsFromCustomers"),
+    "insurer": (
+        "InsuranceContractsIssuedThatAreLiabilities",
+        "InsuranceContractsThatAreLiabilities",
+        "LiabilitiesUnderInsuranceContractsAndReinsuranceContractsIssued",
+    ),
+}
 _PLAIN_COSTS = (
     *("CostOfSales", "DistributionCosts", "AdministrativeExpense", "RawMaterialsAndConsumablesUsed"),
     *("ServicesExpense", "EmployeeBenefitsExpense", "DepreciationAndAmortisationExpense", "FinanceCosts"),
@@ -44,6 +53,7 @@ def _add_report(report: Report, reading: Reading) -> None:
     if others:
         reading.warnings.append(f"amounts in {', '.join(others)} are left out; the report is in {currency}")
     facts = [fact for fact in report.facts if fact.currency == currency]
+    _refuse_financial(facts)
     heading = _heading(facts, report.name)
     if _LEI.fullmatch(heading.company_id or "") and currency != "CZK":
         reading.warnings.append("an LEI names no country, so it is CZ unless a manifest gives another")
@@ -56,6 +66,14 @@ def _add_report(report: Report, reading: Reading) -> None:
             reading.warnings.append("costs are tagged as negatives; their signs were turned")
         if lines := _lines(turned, Decimal(heading.unit or 1)):
             reading.statements += [Statement(kind, "xbrl", heading, lines, f"ifrs_{kind}") for kind in kinds]
+
+
+def _refuse_financial(facts: list[Fact]) -> None:
+    """A manufacturer may own a bank, but then it still splits its assets into current and non-current."""
+    tagged = {fact.name for fact in facts if fact.value and IFRS_NAMESPACE.fullmatch(fact.namespace)}
+    for kind, liabilities in _FINANCIAL_LIABILITIES.items():
+        if tagged.intersection(liabilities) and not tagged & {"CurrentAssets", "NoncurrentAssets"}:
+            raise UnreadableError(not_a_business(kind), "unsupported")
 
 
 def _with_positive_costs(facts: list[Fact]) -> list[Fact]:

@@ -6,7 +6,7 @@ from datetime import date
 import polars as pl
 
 from scoring.panel.periods import COMPANY
-from scoring.risk.register_signals import SPELLS
+from scoring.risk.register_signals import PAST_INSOLVENCY, SPELLS
 from scoring.risk.signals import SIGNALS
 
 # The next statements are due in the register twelve months after the next balance date.
@@ -87,6 +87,12 @@ def _reasons(language: int) -> pl.Expr:
             "výkaz zisku a ztráty byl podán, ale vyžaduje kontrolu",
         ),
         say(basis == "none", "too few figures for a grade", "pro hodnocení chybí údaje"),
+        say(
+            pl.col("past_insolvency_on").is_not_null() & pl.col("failed_on").is_null(),
+            PAST_INSOLVENCY.label_en,
+            PAST_INSOLVENCY.label_cs,
+            day("past_insolvency_on"),
+        ),
         say(pl.col("trend") == "worsening", "down from grade {}", "zhoršení ze stupně {}", "previous_risk_grade"),
         say(
             pl.col("members_insolvent") > 0,

@@ -8,7 +8,9 @@ import polars as pl
 from scoring.panel.periods import COMPANY
 from scoring.risk.grades import GRADE_ORDER, grade_of
 
-FAILURES = ("insolvency_declared", "bankruptcy_declared")
+_DECLARATIONS = ("insolvency_declared", "bankruptcy_declared")
+_FAILED_ENDS = ("dismissed_for_lack_of_assets", "insolvency_ended_in_failure")
+FAILURES = (*_DECLARATIONS, *_FAILED_ENDS)
 _INSOLVENCY_ENDS = ("insolvency_proceedings_ended", "insolvency_ended")
 
 
@@ -21,11 +23,12 @@ class Spell(NamedTuple):
 
 SPELLS = {
     "insolvent_since": Spell(
-        (*FAILURES, "reorganisation_allowed"), _INSOLVENCY_ENDS, "insolvent since {}", "v úpadku od {}"
+        (*_DECLARATIONS, "reorganisation_allowed"), _INSOLVENCY_ENDS, "insolvent since {}", "v úpadku od {}"
     ),
+    "failed_on": Spell(_FAILED_ENDS, (), "insolvency case ended in failure on {}", "insolvence skončila nezdarem {}"),
     "petition_since": Spell(
         ("insolvency_proceedings_opened",),
-        (*_INSOLVENCY_ENDS, *FAILURES),
+        (*_INSOLVENCY_ENDS, *_DECLARATIONS),
         "insolvency petition open since {}",
         "insolvenční návrh od {}",
     ),
@@ -41,29 +44,58 @@ SPELLS = {
     "dissolved_on": Spell(("dissolved", "struck_off"), (), "dissolved on {}", "zanikla {}"),
 }
 KNOWN_EVENTS = tuple(sorted({event for spell in SPELLS.values() for event in (*spell.starts, *spell.ends)}))
+PAST_INSOLVENCY = Spell((), (), "an earlier insolvency ended on {}", "dřívější úpadek skončil {}")
+SIGNAL_OF = {name: name.rpartition("_")[0] for name in SPELLS}
 
 
-def open_spells(events: pl.DataFrame, today: date) -> pl.DataFrame:
-    """For each company with any, when each of its open spells began.
-
-    An end closes the starts of its own case that are no later. Where either names no case, it closes them all.
-    """
-    past = events.lazy().filter(pl.col("date") <= today).select(*COMPANY, "event", "date", "reference")
+def event_signals(events: pl.LazyFrame, today: date) -> pl.LazyFrame:
+    """The spells of events that name no case. An end closes the starts from its own source that are no later."""
+    past = events.filter(pl.col("date") <= today).select(*COMPANY, "source", "event", "date")
     frames = []
     for name, spell in SPELLS.items():
-        starts, ends = (past.filter(pl.col("event").is_in(names)) for names in (spell.starts, spell.ends))
-        starts = starts.with_row_index()
-        is_same_case = (pl.col("reference") == pl.col("reference_right")).fill_null(True)
-        closed = starts.join(ends, on=COMPANY).filter(is_same_case, pl.col("date_right") >= pl.col("date"))
-        frames.append(starts.join(closed, on="index", how="anti").select(*COMPANY, pl.col("date").alias(name)))
-    return pl.concat(frames, how="diagonal").group_by(COMPANY).agg(pl.col(SPELLS).min()).collect()
+        starts = past.filter(pl.col("event").is_in(spell.starts)).select(*COMPANY, "source", since="date").unique()
+        ends = past.filter(pl.col("event").is_in(spell.ends)).select(*COMPANY, "source", ended_on="date")
+        closed = starts.join(ends, on=[*COMPANY, "source"]).filter(pl.col("ended_on") >= pl.col("since"))
+        key = [*COMPANY, "source", "since"]
+        spells = starts.join(closed.group_by(key).agg(pl.col("ended_on").min()), on=key, how="left")
+        frames.append(spells.with_columns(signal=pl.lit(SIGNAL_OF[name])))
+    return pl.concat(frames)
+
+
+def with_failures_outlived(signals: pl.LazyFrame, latest: pl.LazyFrame) -> pl.LazyFrame:
+    """A failure holds until the company files for a period that ends after it."""
+    is_outlived = (pl.col("signal") == "failed") & (pl.col("period_end") > pl.col("since"))
+    signals = signals.join(latest.select(*COMPANY, "period_end"), on=COMPANY, how="left")
+    return signals.with_columns(ended_on=pl.when(is_outlived).then("period_end").otherwise("ended_on")).drop(
+        "period_end"
+    )
+
+
+def company_status(signals: pl.LazyFrame) -> pl.LazyFrame:
+    """For each company, when each kind of its live signals began, and where they come from."""
+    signal, is_live = pl.col("signal"), pl.col("ended_on").is_null()
+    past_end = pl.when(signal == "insolvent").then("ended_on").when(signal == "failed", ~is_live).then("since")
+    origin = pl.concat_str(
+        "source", "reference", "as of " + pl.col("known_on").cast(pl.String), separator=" ", ignore_nulls=True
+    )
+    signals = signals.with_columns(past_end=past_end, origin=pl.when(is_live).then(signal + ": " + origin))
+    status = (
+        signals.filter(is_live | pl.col("past_end").is_not_null())
+        .group_by(COMPANY)
+        .agg(
+            **{name: pl.col("since").filter(is_live, signal == own).min() for name, own in SIGNAL_OF.items()},
+            past_insolvency_on=pl.col("past_end").max(),
+            signal_sources=pl.col("origin").drop_nulls().unique().sort().str.join("; "),
+        )
+    )
+    return status.with_columns(pl.col("signal_sources").replace("", None))
 
 
 def with_register_grade(graded: pl.LazyFrame) -> pl.LazyFrame:
-    """A live insolvency is F whatever the scores say, and any other open spell at least D."""
+    """A live insolvency or a failure is F whatever the scores say, and any other open spell at least D."""
     own = pl.col("grade_order").fill_null(0)
     floor = (
-        pl.when(pl.col("insolvent_since").is_not_null())
+        pl.when(pl.coalesce("insolvent_since", "failed_on").is_not_null())
         .then(GRADE_ORDER["F"])
         .when(pl.any_horizontal(pl.col(SPELLS).is_not_null()))
         .then(GRADE_ORDER["D"])

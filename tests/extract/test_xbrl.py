@@ -182,3 +182,14 @@ def test_quarters_negative_costs_cash_flows_and_several_reports(site):
     columns = ("fiscal_year", "sales", "interest_expense", "income_tax", "operating_cash_flow")
     assert site.mart("financials")[columns].rows() == [(2023, 800, None, None, 70), (2024, 800, 7, 10, 70)]
     assert "interim" in site.filing("half.json")["reason"]
+
+
+def test_a_bank_is_set_aside_but_not_a_manufacturer_that_owns_one():
+    def read(*concepts):
+        facts = [tagged(f"ifrs:{concept}", "end2025", 9) for concept in ("Assets", "DepositsFromCustomers", *concepts)]
+        return xbrl.read_xml([io.BytesIO(inline_report(facts))], Options())
+
+    assert read("CurrentAssets").statements
+    with pytest.raises(UnreadableError, match="bank") as refusal:
+        read()
+    assert refusal.value.status == "unsupported"

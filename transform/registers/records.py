@@ -4,7 +4,15 @@ import polars as pl
 
 from transform.placing.placement import Placement
 
-_BOOKKEEPING = "('checked', 'followed', 'debtor')"
+_BOOKKEEPING = "('checked', 'followed', 'debtor', 'picture', 'entry', 'own_word')"
+# A live company may have a second, deleted record under its IČO.
+_EARLIER_RECORDS = """(
+    WITH records AS (FROM raw_companies SEMI JOIN used_files USING (reading_id) WHERE source IN ('ares', 'dataor'))
+    SELECT * FROM records old WHERE source = 'dataor' AND dissolved IS NOT NULL AND EXISTS (
+        FROM records live WHERE live.company_id = old.company_id AND live.dissolved IS NULL
+            AND (live.founded > old.founded OR live.as_of > old.dissolved)
+    )
+)"""
 _EVENTS = (
     "(SELECT e.*, CASE WHEN e.source IS NULL THEN file END AS file "
     "FROM raw_events e JOIN used_files USING (reading_id))"
@@ -12,30 +20,36 @@ _EVENTS = (
 
 
 def events(placement: Placement) -> pl.DataFrame:
-    """The insolvency stream names only cases, and the VAT list only tax numbers: both are led to companies."""
+    """Those that belong to no followed case. The VAT list names only tax numbers, which are led to companies."""
     return placement.query(f"""
-        WITH debtors AS (SELECT DISTINCT company_id, reference FROM {_EVENTS} WHERE event = 'debtor'),
-        tax_numbers AS (
+        WITH tax_numbers AS (
             SELECT company_id, arg_max(vat_id, (as_of, vat_id)) AS vat_id
             FROM raw_companies SEMI JOIN used_files USING (reading_id) WHERE vat_id IS NOT NULL GROUP BY 1
         ),
+        vat AS (
+            FROM {_EVENTS} e WHERE source = 'vat' AND NOT (event = 'vat_reliable' AND EXISTS (
+                FROM {_EVENTS} back WHERE back.event = 'vat_unreliable' AND back.company_id = e.company_id
+                    AND back.position > coalesce(e.position, 0) AND back.date <= e.date
+            ))
+        ),
+        pictured AS (SELECT DISTINCT company_id FROM {_EVENTS} WHERE event = 'picture'),
         owned AS (
-            FROM {_EVENTS} WHERE company_id IS NOT NULL AND (source IS DISTINCT FROM 'vat' OR length(company_id) = 8)
+            FROM {_EVENTS} WHERE source IS NULL
             UNION ALL
-            SELECT e.* REPLACE (d.company_id AS company_id) FROM {_EVENTS} e JOIN debtors d USING (reference)
-            WHERE e.company_id IS NULL
+            -- Format 1 kept entries as plain events, which hold until the company is read again.
+            FROM {_EVENTS} e WHERE source IN ('ares', 'dataor')
+                AND (event IN ('dissolved', 'winding_up_proposed') OR company_id NOT IN (FROM pictured))
+                AND NOT EXISTS (
+                    FROM {_EARLIER_RECORDS} r
+                    WHERE e.event = 'dissolved' AND r.company_id = e.company_id AND r.dissolved = e.date
+                )
             UNION ALL
-            SELECT e.* REPLACE (t.company_id AS company_id)
-            FROM {_EVENTS} e JOIN tax_numbers t ON t.vat_id = e.company_id
-            WHERE e.source = 'vat'
+            FROM vat WHERE length(company_id) = 8
+            UNION ALL
+            SELECT e.* REPLACE (t.company_id AS company_id) FROM vat e JOIN tax_numbers t ON t.vat_id = e.company_id
         )
-        SELECT
-            country, company_id, event, reference, coalesce(source, 'table') AS source, min(file) AS file,
-            -- A court's decision is published again when it comes into force. Its end may be undone.
-            CASE WHEN event LIKE '%ended' THEN max(date) ELSE min(date) END AS date
-        FROM owned WHERE event NOT IN {_BOOKKEEPING}
-        GROUP BY country, company_id, event, reference, source, CASE WHEN reference IS NULL THEN owned.date END
-        ORDER BY ALL
+        SELECT country, company_id, event, reference, coalesce(source, 'table') AS source, min(file) AS file, date
+        FROM owned WHERE event NOT IN {_BOOKKEEPING} GROUP BY ALL ORDER BY ALL
     """)
 
 
@@ -45,13 +59,13 @@ def checks(placement: Placement) -> tuple[pl.DataFrame, pl.DataFrame]:
     A company that was fetched while a register's changes were being followed is as fresh as that following.
     """
     followed = (
-        "SELECT source, arg_max_null(reference, date)::DATE AS since, "
+        "SELECT source, arg_max_null(reference, (date, reference IS NULL))::DATE AS since, "
         f"max(date) AS date FROM {_EVENTS} WHERE event = 'followed' GROUP BY 1"
     )
     own = placement.query(f"""
         WITH own AS (
             SELECT country, company_id, source, max(date) AS date,
-                arg_max_null(reference, date) IS NOT NULL AS is_missing
+                arg_max_null(reference, (date, reference IS NULL)) IS NOT NULL AS is_missing
             FROM {_EVENTS} WHERE event = 'checked' GROUP BY ALL
         ),
         fresh AS (
@@ -120,9 +134,11 @@ def named_companies(placement: Placement, country: str) -> list[str]:
 
 def profiles(placement: Placement) -> pl.DataFrame:
     """What each source says about a company. Users' own tables outrank registers, and registers filings."""
-    return placement.query("""
+    return placement.query(f"""
         SELECT c.* EXCLUDE (reading_id, row), file, CASE WHEN c.source IS NULL THEN 0 ELSE 1 END AS standing
         FROM raw_companies c JOIN used_files USING (reading_id)
+        ANTI JOIN {_EARLIER_RECORDS} r
+            ON r.reading_id = c.reading_id AND r.company_id = c.company_id AND r.dissolved = c.dissolved
         UNION ALL BY NAME
         SELECT DISTINCT country, company_id, name, nace, period_end AS as_of, file, 2 AS standing
         FROM placed_statements WHERE problem IS NULL AND (name IS NOT NULL OR nace IS NOT NULL)

@@ -9,13 +9,14 @@ from scoring.risk.register_signals import FAILURES, KNOWN_EVENTS
 from transform import quality
 from transform.placing.placement import Placement
 from transform.registers import records
+from transform.registers.cases import follow_cases
 from transform.registers.companies import merge_profiles
 from warehouse.marts import definition as d
 from warehouse.marts.definition import COMPANY, COMPANY_KEY, Mart, day, flag, number, text
 from warehouse.release.parts import part
 from warehouse.release.tables import Table
 
-_SOURCE = text("table, ares, dataor, isir or vat.")
+_SOURCE = text("table, ares, dataor, isir, vat or tax_return.")
 
 MARTS = {
     "companies": Mart(
@@ -43,7 +44,7 @@ MARTS = {
             "event": text("What happened, such as insolvency_declared."),
             "date": day("When."),
             "is_failure": flag("It counts as a failure in back-tests."),
-            "reference": text("The court's case number."),
+            "reference": text("The court's case number, or the register's entry."),
             "source": _SOURCE,
             "file": text("The table it comes from."),
         },
@@ -67,11 +68,13 @@ MARTS = {
 
 
 @part(
-    writes=["companies", "events", "links", "checks", "covering", "quality_issues"],
+    writes=["companies", "events", "links", "case_signals", "plain_events", "checks", "covering", "quality_issues"],
     reads=["filed_records", "financials", "pseudonym_key"],
 )
 def companies(filed_records: Placement, financials: Table, pseudonym_key: str) -> dict[str, pl.DataFrame]:
-    profiles, events, links = (read(filed_records) for read in (records.profiles, records.events, records.links))
+    profiles, plain, links = (read(filed_records) for read in (records.profiles, records.events, records.links))
+    cases = follow_cases(filed_records)
+    events = pl.concat([plain, cases.events], how="diagonal").sort(pl.all())
     checks, covering = records.checks(filed_records)
     with_figures = financials.scan().select(COMPANY_KEY).unique().collect()
     children = links.select("country", company_id="child_id")
@@ -84,6 +87,7 @@ def companies(filed_records: Placement, financials: Table, pseudonym_key: str) -
     merged = merged.join(with_figures.with_columns(has_figures=True), on=COMPANY_KEY, how="left", maintain_order="left")
     issues = [
         conflicts,
+        cases.issues,
         quality.check_digit_issues(with_figures),
         records.record_issues(filed_records, COUNTED_RELATIONS, KNOWN_EVENTS),
     ]
@@ -91,6 +95,8 @@ def companies(filed_records: Placement, financials: Table, pseudonym_key: str) -
         "companies": with_sectors(merged).with_columns(pl.col("has_figures").fill_null(False)),
         "events": events.with_columns(is_failure=pl.col("event").is_in(FAILURES)),
         "links": links.sort(pl.all()),
+        "case_signals": cases.signals,
+        "plain_events": plain,
         "checks": checks.sort(COMPANY_KEY),
         "covering": covering,
         "quality_issues": quality.with_messages(issues),

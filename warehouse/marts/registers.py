@@ -4,7 +4,8 @@ from datetime import date
 
 import polars as pl
 
-from scoring.risk.register_signals import SPELLS, open_spells, with_register_grade
+from scoring.risk import register_signals
+from scoring.risk.register_signals import SIGNAL_OF, SPELLS, with_register_grade
 from warehouse.marts.definition import COMPANY, COMPANY_KEY, Mart, day, flag, text
 from warehouse.release.parts import part
 from warehouse.release.tables import Table
@@ -16,6 +17,9 @@ REGISTER = {
         name: day(f"The company is {spell.label_en.format('this day')}.".replace("is insolvency", "has an insolvency"))
         for name, spell in SPELLS.items()
     },
+    "failed_on": day("An insolvency case ended in failure on this day, and no later period has been filed."),
+    "past_insolvency_on": day("When its latest insolvency ended, however it did."),
+    "signal_sources": text("For each live signal: its source, its file number and the day up to which it is known."),
     "ares_checked_on": day("As of when ARES was checked for the company. Null is not checked."),
     "isir_checked_on": day("As of when the insolvency register was checked. Null is not checked."),
     "vat_checked_on": day("As of when the list of unreliable VAT payers was checked. Null is not checked."),
@@ -24,9 +28,22 @@ REGISTER = {
 
 MARTS = {
     "register_status": Mart(
-        "One row per company with an open register signal or a check of its own, with or without figures.",
+        "One row per company with a live signal, a past insolvency or a check of its own, with or without figures.",
         COMPANY_KEY,
         {**COMPANY, **REGISTER},
+    ),
+    "register_signals": Mart(
+        "One row per insolvency case, register entry or other signal, live or ended.",
+        (),
+        {
+            **COMPANY,
+            "signal": text(f"One of {', '.join(SIGNAL_OF.values())}."),
+            "since": day("When it began."),
+            "ended_on": day("When it ended, or the later period that outlived a failure. Null is live."),
+            "source": text("table, ares, dataor, isir, vat, tax_return, or profile for a company's own record."),
+            "reference": text("The court's case number, or the register's entry."),
+            "known_on": day("The day up to which its source is known."),
+        },
     ),
     "register_coverage": Mart(
         "One row per register that has been synced.",
@@ -50,16 +67,45 @@ def register_coverage(syncs: list[tuple], covering: Table) -> dict[str, pl.DataF
     }
 
 
-@part(writes=["register_status"], reads=["events", "companies", "checks", "covering"], depends_on_day=True)
+@part(
+    writes=["register_status", "register_signals"],
+    reads=["case_signals", "plain_events", "companies", "latest", "checks", "covering"],
+    depends_on_day=True,
+)
 def register_status(
-    events: Table, companies: Table, checks: Table, covering: Table, today: date
+    case_signals: Table,
+    plain_events: Table,
+    companies: Table,
+    latest: Table,
+    checks: Table,
+    covering: Table,
+    today: date,
 ) -> dict[str, pl.DataFrame]:
     no_checks = pl.LazyFrame(schema=MARTS["register_status"].schema).select(*COMPANY_KEY, *_CHECKS)
-    dissolved = companies.scan().select(*COMPANY_KEY, event=pl.lit("dissolved"), date="dissolved").drop_nulls()
-    spells = open_spells(pl.concat([events.scan(), dissolved], how="diagonal").collect(), today).lazy()
-    status = spells.join(no_checks if checks.is_empty else checks.scan(), on=COMPANY_KEY, how="full", coalesce=True)
+    checked = no_checks if checks.is_empty else checks.scan()
+    events = companies.scan().select(
+        *COMPANY_KEY, source=pl.lit("profile"), event=pl.lit("dissolved"), date="dissolved"
+    )
+    if not plain_events.is_empty:
+        events = pl.concat([plain_events.scan(), events], how="diagonal")
+    events = events.drop_nulls("date").unique([*COMPANY_KEY, "source", "event", "date"])
+    found = [pl.LazyFrame(schema=MARTS["register_signals"].schema), register_signals.event_signals(events, today)]
+    if not case_signals.is_empty:
+        found.append(case_signals.scan().filter(pl.col("since") <= today))
+    signals = pl.concat(found, how="diagonal").drop("company_key")
+    if not latest.is_empty:
+        signals = register_signals.with_failures_outlived(signals, latest.scan())
+    signals = _with_known_on(signals, checked, covering).sort(pl.all()).collect().lazy()
+    status = register_signals.company_status(signals).join(checked, on=COMPANY_KEY, how="full", coalesce=True)
     graded = with_register_grade(with_coverage(status, covering).with_columns(grade_order=0))
-    return {"register_status": graded.sort(COMPANY_KEY).collect()}
+    return {"register_status": graded.sort(COMPANY_KEY).collect(), "register_signals": signals.collect()}
+
+
+def _with_known_on(signals: pl.LazyFrame, checked: pl.LazyFrame, covering: Table) -> pl.LazyFrame:
+    """A register that is synced is known up to its last check, and a file up to its last change."""
+    days = (pl.when(pl.col("source") == name).then(f"{name}_checked_on") for name in ("ares", "isir", "vat"))
+    known = with_coverage(signals.join(checked, on=COMPANY_KEY, how="left"), covering)
+    return known.with_columns(known_on=pl.coalesce(*days, "known_on")).select(signals.collect_schema().names())
 
 
 def with_coverage(companies: pl.LazyFrame, covering: Table) -> pl.LazyFrame:

@@ -59,6 +59,8 @@ def _overview(connection: duckdb.DuckDBPyConnection, period: dict[str, Any], lin
     risk = frame(connection, f"FROM company_risk WHERE {_THE_PERIOD}", **period).to_dicts()
     grade = (risk or [period])[0]["risk_grade"]
     yield f"Grade {grade}, {GRADES[grade].label_en}" + (f": {risk[0]['main_reasons']}" if risk else "")
+    if risk and risk[0]["signal_sources"]:
+        yield f"Signals: {risk[0]['signal_sources']}"
     yield ""
     columns = "model, round(score, 3) AS score, zone, band, coalesce(reason, flags) AS remark"
     yield frame(connection, f"SELECT {columns} FROM scores WHERE {_THE_PERIOD} ORDER BY score IS NULL, model", **period)

@@ -17,7 +17,7 @@ _FACTS = """
         SELECT
             p.*, c.name, r.period_end, r.main_reasons,
             coalesce(r.risk_grade, CASE
-                WHEN s.is_insolvent THEN 'F'
+                WHEN s.is_insolvent OR s.failed_on IS NOT NULL THEN 'F'
                 WHEN coalesce(
                     s.petition_since, s.liquidation_since, s.enforcement_since, s.vat_unreliable_since, s.dissolved_on
                 ) IS NOT NULL THEN 'D'
@@ -42,9 +42,10 @@ _IN_WORDS = """
         grade,
         period_end AS statements_of,
         coalesce(
-            'insolvent since ' || insolvent_since, 'petition since ' || petition_since,
-            CASE WHEN isir_on IS NULL THEN 'not checked' ELSE 'none' END
-        ) AS insolvency,
+            'insolvent since ' || insolvent_since, 'ended in failure on ' || failed_on,
+            'petition since ' || petition_since, CASE WHEN isir_on IS NULL THEN 'not checked' ELSE 'none' END
+        ) || coalesce(CASE WHEN failed_on IS NULL THEN '; an earlier one ended on ' || past_insolvency_on END, '')
+            AS insolvency,
         isir_on AS isir_checked_on,
         coalesce(
             'unreliable since ' || vat_unreliable_since,
@@ -70,7 +71,8 @@ _IN_WORDS = """
         END AS "group",
         coalesce(
             main_reasons, CASE WHEN country = 'CZ' AND NOT is_ico THEN 'not an IČO' ELSE 'no statements are loaded' END
-        ) AS reasons
+        ) AS reasons,
+        signal_sources
     FROM joined ORDER BY position
 """
 

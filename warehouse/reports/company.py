@@ -31,7 +31,12 @@ _TOTALS = (
     *("total_assets", "fixed_assets", "current_assets", "total_equity_and_liabilities", "equity", "liabilities"),
     *("operating_result", "financial_result", "ebt", "net_income"),
 )
-_SPELL_REGISTERS = {"insolvent_since": "isir", "petition_since": "isir", "vat_unreliable_since": "vat"}
+_SPELL_REGISTERS = {
+    "insolvent_since": "isir",
+    "failed_on": "isir",
+    "petition_since": "isir",
+    "vat_unreliable_since": "vat",
+}
 
 
 def company_content(connection: duckdb.DuckDBPyConnection, company: Row, words: Wording) -> Row:
@@ -170,6 +175,8 @@ def _registers(facts: Row, words: Wording) -> Iterator[Row]:
     for register, day in checked.items():
         own = [name for name in SPELLS if _SPELL_REGISTERS.get(name, "ares") == register and facts[name]]
         findings = [words.spell(name, facts[name]) for name in own]
+        if register == "isir" and facts["past_insolvency_on"] and not facts["failed_on"]:
+            findings.append(words.spell("past_insolvency_on", facts["past_insolvency_on"]))
         if register == "ares" and facts["is_missing_from_ares"]:
             findings.append(words("not_found"))
         yield {"register": register, "checked_on": day, "findings": findings}
@@ -179,7 +186,8 @@ def _members(connection: duckdb.DuckDBPyConnection, company: Row, facts: Row) ->
     query = f"""
         SELECT
             g.company_id, c.name, r.fiscal_year, r.total_assets, r.currency,
-            coalesce(r.risk_grade, CASE WHEN s.is_insolvent THEN 'F' ELSE 'NR' END) AS risk_grade
+            coalesce(r.risk_grade, CASE WHEN s.is_insolvent OR s.failed_on IS NOT NULL THEN 'F' ELSE 'NR' END)
+                AS risk_grade
         FROM related_groups g JOIN companies c USING (company_key)
         LEFT JOIN company_risk r USING (company_key) LEFT JOIN register_status s USING (company_key)
         WHERE g.group_id = $group_id AND company_key <> $company_key

@@ -8,7 +8,7 @@ from typing import Any
 
 from scoring.panel.ratios import ratios
 from scoring.risk.grades import GRADES
-from scoring.risk.register_signals import SPELLS
+from scoring.risk.register_signals import PAST_INSOLVENCY, SPELLS
 from warehouse.marts.dimensions import item_labels
 
 _LANGUAGES = ("en", "cs")
@@ -46,7 +46,7 @@ class Wording:
         return getattr(ratios()[name], f"label_{self.language}")
 
     def spell(self, name: str, since: date) -> str:
-        return getattr(SPELLS[name], f"label_{self.language}").format(self.day(since))
+        return getattr(SPELLS.get(name, PAST_INSOLVENCY), f"label_{self.language}").format(self.day(since))
 
     def reason(self, reason: str) -> str:
         kind, _, subject = reason.partition(":")

@@ -74,6 +74,12 @@ MIGRATIONS = [
     -- Contents that were read, and then made a later stage fail. Another `version` of that stage tries them again.
     CREATE TABLE faults (sha256 VARCHAR, stage VARCHAR, version VARCHAR, reason VARCHAR);
     ALTER TABLE raw_statements ADD COLUMN withheld VARCHAR;  -- the columns, of current and prior, not to be published
+    -- What follows a case or a register's entry by its own identity.
+    ALTER TABLE raw_events ADD COLUMN position BIGINT;
+    ALTER TABLE raw_events ADD COLUMN entry VARCHAR;
+    ALTER TABLE raw_events ADD COLUMN code VARCHAR;
+    ALTER TABLE raw_events ADD COLUMN state VARCHAR;
+    ALTER TABLE raw_events ADD COLUMN until DATE;
     CREATE TABLE backtest_tables (name VARCHAR, parquet BLOB)
     """,
 ]

@@ -1,10 +1,12 @@
 """What was fetched from the registers, and how far each sync has come."""
 
 import json
+from dataclasses import asdict
 from datetime import date
 from typing import Any
 
 from extract.reading import Reading
+from extract.registers.service import Ledger
 from transform.placing.placement import Placement
 from transform.registers.records import named_companies
 from warehouse.store import files, readings
@@ -17,6 +19,14 @@ _NEVER_OUT_OF_DATE = "{}"  # only the reading of a reply is kept, so there is no
 
 def cursor(store: Store, register: str) -> dict[str, Any]:
     return json.loads(store.fact(f"sync_state_{register}", "{}"))
+
+
+def ledger(store: Store, register: str) -> Ledger:
+    return Ledger(**json.loads(store.fact(f"sync_ledger_{register}", "{}")))
+
+
+def save_ledger(store: Store, register: str, requests: Ledger) -> None:
+    store.set_fact(f"sync_ledger_{register}", json.dumps(asdict(requests)))
 
 
 def outcome(store: Store, register: str) -> dict[str, Any]:

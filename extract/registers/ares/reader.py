@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
+from extract.registers.entries import KONKURS, KONKURS_CANCELLED, Entry, Picture
 from extract.registers.records import PERSONAL_FORMS, Records, Span, amount, day, padded_ico, share_pct
 
 Json = dict[str, Any]
@@ -87,11 +88,16 @@ def _read_register_entry(ico: str, entry: Json, records: Records) -> None:
             stated, paid_in = (amount(part.get("typObnos"), part.get("hodnota")) for part in parts)
             share = share_pct(stated, paid_in, _capital(entry, start), len(partners) == 1)
             records.link(party(partner.get("osoba", {})), ico, "ownership", (start, end), last_change, share)
-    _read_distress(ico, entry, records)
+    _read_distress(entry, Picture(records, ico, last_change, dissolved))
 
 
-def _members(entry: Json, bodies: str) -> Iterator[Json]:
-    return (member for body in entry.get(bodies, []) for member in body.get("clenoveOrganu", []))
+def _members(entry: Json, bodies: str, are_liquidators: bool = False) -> Iterator[Json]:
+    """A liquidator is no director, or it would join its clients into a group."""
+    for body in entry.get(bodies, []):
+        for member in body.get("clenoveOrganu", []):
+            roles = (body.get("typOrganu") or "", member.get("typAngazma") or "")
+            if any(role.startswith("LIKVIDATOR") for role in roles) == are_liquidators:
+                yield {name: body[name] for name in ("datumZapisu", "datumVymazu") if name in body} | member
 
 
 def _term_of_office(member: Json) -> Span:
@@ -111,16 +117,13 @@ def _capital(entry: Json, on: date | None) -> float | None:
     return None
 
 
-def _read_distress(ico: str, entry: Json, records: Records) -> None:
+def _read_distress(entry: Json, picture: Picture) -> None:
     for case in entry.get("insolvence", []):
-        for note in case.get("insolvencniZapis", []):
-            records.insolvency_entry(ico, f"{note.get('typZapisu', '')} {note.get('text', '')}", *_span(case | note))
+        notes = case.get("insolvencniZapis") or [{}]
+        picture.case(Entry(_span(case | note), note.get("typZapisu"), note.get("text")) for note in notes)
     for case in entry.get("konkursy", []):
-        records.insolvency_entry(ico, "konkurs", *_span(case))
-        for cancellation in case.get("zruseniKonkursu", []):
-            records.event(ico, "insolvency_proceedings_ended", _span(cancellation)[0])
-    for note in entry.get("exekuce", []):
-        records.spell(ico, "enforcement", *_span(note))
-    for member in _members(entry, "ostatniOrgany"):
-        if member.get("typAngazma") == "LIKVIDATOR_OSOBA":
-            records.spell(ico, "liquidation", *_span(member))
+        ends = [Entry(_span(end), KONKURS_CANCELLED) for end in case.get("zruseniKonkursu", [])]
+        picture.case([Entry(_span(case), KONKURS), *ends])
+    picture.spells("enforcement", map(_span, entry.get("exekuce", [])))
+    bodies = ("statutarniOrgany", "ostatniOrgany")
+    picture.spells("liquidation", (_span(own) for body in bodies for own in _members(entry, body, True)))

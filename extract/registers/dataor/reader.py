@@ -7,10 +7,12 @@ from lxml import etree
 
 from extract.options import Options
 from extract.reading import Reading
+from extract.registers.entries import KONKURS, KONKURS_CANCELLED, Entry, Picture
 from extract.registers.records import Records, Span, amount, day, padded_ico, share_pct
 from extract.xml import SAFE, root_name, syntax_error
 
 _PARTNERS = ("SPOLECNIK_OSOBA", "KOMPLEMENTAR_OSOBA", "KOMANDITISTA_OSOBA")
+_OLD_ACT = {"KONKURS_PROHLASENI": KONKURS, "ZRUSENI_KONKURSU": KONKURS_CANCELLED, "KONKURS_ZRUSENI": KONKURS_CANCELLED}
 _SPELLS = {"EXEKUCE": "enforcement", "LIKVIDATOR_OSOBA": "liquidation"}
 
 
@@ -84,14 +86,21 @@ def _read_subject(ico: str, subject: etree._Element, records: Records) -> None:
             span = _span(stake)[0], _span(stake)[1] or _span(partner)[1]
             records.link(party(partner), ico, "ownership", span, as_of, share)
 
-    for entry in entries.get("INSOLVENCNI_ZAPIS", []):
-        text = entry.findtext("hodnotaUdaje/typZapisu/nazev") or entry.findtext("hodnotaUdaje/text") or ""
-        records.insolvency_entry(ico, text, *_span(entry))
-    for code, text in (("KONKURS_PROHLASENI", "konkurs"), ("KONKURS_ZRUSENI", "zrušení konkursu")):
-        for entry in entries.get(code, []):
-            records.insolvency_entry(ico, text, *_span(entry))
-    for code, name in _SPELLS.items():
-        for entry in entries.get(code, []):
-            records.spell(ico, name, *_span(entry))
+    _read_distress(entries, Picture(records, ico, as_of, dissolved))
     for entry in entries.get("ZAHAJENI_O_ZRUSENI", []):
         records.event(ico, "winding_up_proposed", _span(entry)[0])
+
+
+def _read_distress(entries: dict[str, list[etree._Element]], picture: Picture) -> None:
+    cases: dict[etree._Element | None, list[Entry]] = {}
+    for entry in entries.get("INSOLVENCNI_ZAPIS", []):
+        # Which of the two holds the type's number is unconfirmed.
+        codes = (entry.findtext(f"hodnotaUdaje/typZapisu/{name}") or "" for name in ("key", "externalCodes/int"))
+        texts = (entry.findtext(f"hodnotaUdaje/{name}") or "" for name in ("typZapisu/nazev", "text"))
+        read = Entry(_span(entry), max(codes, key=str.isdecimal), " ".join(texts))
+        cases.setdefault(entry.getparent(), []).append(read)
+    for case in cases.values():
+        picture.case(case)
+    picture.case(Entry(_span(entry), code) for name, code in _OLD_ACT.items() for entry in entries.get(name, []))
+    for name, kind in _SPELLS.items():
+        picture.spells(kind, map(_span, entries.get(name, [])))

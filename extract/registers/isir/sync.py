@@ -1,17 +1,15 @@
-"""The insolvency register: its stream of events from a stored cursor, and a look-up of each new company."""
+"""The insolvency register: today's events first, then a look-up of each new company, and last the history."""
 
 from collections.abc import Iterator
 from datetime import date
-from typing import Literal
+from typing import Any, ClassVar, Literal
 
 from lxml import etree
+from pydantic import PositiveFloat
 
-from extract.limits import Limits
-from extract.reading import UnreadableError
-from extract.registers.records import Records, day, padded_ico
+from extract.registers.isir.reader import read_case, read_events
+from extract.registers.records import Records, padded_ico
 from extract.registers.service import BusyError, RegisterError, RequestLimits, Service, Step, SyncScope
-from extract.wording.text import fold
-from extract.xml import parse_xml
 
 _STREAM = '<t:{0} xmlns:t="http://isirpublicws.cca.cz/types/">{1}</t:{0}>'
 _LOOKUP = (
@@ -19,55 +17,102 @@ _LOOKUP = (
     "<ic>{}</ic><maxPocetVysledku>200</maxPocetVysledku><filtrAktualniRizeni>F</filtrAktualniRizeni>"
     "</t:getIsirWsCuzkDataRequest>"
 )
-_OPENED, _DECLARED, _ENDED = "insolvency_proceedings_opened", "insolvency_declared", "insolvency_proceedings_ended"
-_EVENTS = {
-    "5": (_OPENED,),
-    **dict.fromkeys(("75", "78"), (_DECLARED,)),
-    "76": (_DECLARED, "bankruptcy_declared"),
-    "77": (_DECLARED, "reorganisation_allowed"),
-    **dict.fromkeys(("79", "94", "163"), ("bankruptcy_declared",)),
-    "99": ("reorganisation_allowed",),
-    "83": ("dismissed_for_lack_of_assets", _ENDED),
-    **dict.fromkeys(("72", "73", "81", "82", "84", "87", "95", "166", "636"), (_ENDED,)),
-}
-_CLOSED_STATES = ("odskrtnuta", "pravomocna", "mylny zap")
-_DECLARED_STATES = ("upadek", "konkurs", "reorganiz", "oddluzeni")
+_HISTORY_REQUESTS = 50_000  # as third parties report it. More look-ups than this are left to the history.
 
 
 class IsirSettings(RequestLimits):
     url: str = "https://isir.justice.cz:8443/isir_public_ws/IsirWsPublicService"
     lookup_url: str = "https://isir.justice.cz:8443/isir_cuzk_ws/IsirWsCuzkService"
     start: Literal["now", "beginning"] = "now"
+    requests_per_minute: PositiveFloat = 50
+
+    most_per_minute: ClassVar[float] = 50
+    most_per_day: ClassVar[float] = 3000
 
 
 def sync_isir(service: Service, settings: IsirSettings, wanted: SyncScope) -> Iterator[Step]:
+    """`since` is the day from which the stream is followed, or None once its history has been read too."""
+    state = _resumed(service, settings, wanted)
+    yield Step(state)
+    while page := _page(service, settings, state["cursor"]):
+        records = Records("isir", wanted.pseudonym_key)
+        read_events(page.values(), records)
+        state["cursor"] = max(page)
+        yield Step(state, {"": records.finish()})
+    due = wanted.unchecked(date.fromisoformat(state["since"])) if state["since"] else []
+    if "history" in state and len(due) > _HISTORY_REQUESTS:
+        due = [ico for ico in dict.fromkeys(wanted.named) if ico in due]
+    yield _followed(state, wanted, len(due) + _history_requests(state))
+    for done, ico in enumerate(due, start=1):
+        records = _look_up(service, settings, ico, wanted, state["cursor"])
+        yield Step(state, {"": records.finish()}, len(due) - done + _history_requests(state))
+    if "history" in state:
+        yield from _read_history(service, settings, state, wanted)
+
+
+def _resumed(service: Service, settings: IsirSettings, wanted: SyncScope) -> dict[str, Any]:
     state = dict(wanted.state)
-    if not state and settings.start == "beginning":
-        state = {"cursor": 0, "since": None}
-    elif not state:
-        reply = service.soap(settings.url, _STREAM.format("getIsirWsPublicPosledniIdDataRequest", ""), _check_stream)
-        state = {"cursor": int(reply.findtext(".//cisloPosledniId") or ""), "since": str(wanted.today)}
-        yield Step(state)
-    while True:
-        body = _STREAM.format("getIsirWsPublicIdDataRequest", f"<idPodnetu>{state['cursor']}</idPodnetu>")
-        page = service.soap(settings.url, body, _check_stream).iterfind(".//data")
-        fresh = [event for event in page if int(event.findtext("id") or 0) > state["cursor"]]
-        records = Records("isir", wanted.pseudonym_key)
-        for event in fresh:
-            _read_event(event, records)
-            state["cursor"] = max(state["cursor"], int(event.findtext("id") or 0))
-        if not fresh:
-            records.event(None, "followed", wanted.today, state["since"])
-        yield Step(state, {"": records.finish()})
-        if not fresh:
-            break
-    # A stream followed from its beginning already has every case.
-    for ico in wanted.unchecked() if state["since"] else []:
-        records = Records("isir", wanted.pseudonym_key)
-        for case in service.soap(settings.lookup_url, _LOOKUP.format(ico), _check_lookup).iterfind(".//data"):
-            _read_case(ico, case, records, wanted.today)
-        records.event(ico, "checked", wanted.today)
-        yield Step(state, {"": records.finish()})
+    wants_history = settings.start == "beginning"
+    if not state.get("has_steps"):  # a first sync, or format 1, whose events lack codes and states
+        wants_history |= bool(state) and not state["since"]
+        if not state.get("since"):
+            request = _STREAM.format("getIsirWsPublicPosledniIdDataRequest", "")
+            state["cursor"] = int(
+                service.soap(settings.url, request, _check_stream).findtext(".//cisloPosledniId") or ""
+            )
+        state |= {"since": str(wanted.today), "has_steps": True}
+    if wants_history and state["since"] and "history" not in state:
+        state["history"] = {"cursor": 0, "end": state["cursor"], "pages": 0}
+    return state
+
+
+def _page(service: Service, settings: IsirSettings, cursor: int) -> dict[int, etree._Element]:
+    body = _STREAM.format("getIsirWsPublicIdDataRequest", f"<idPodnetu>{cursor}</idPodnetu>")
+    events = service.soap(settings.url, body, _check_stream).iterfind(".//data")
+    return {number: event for event in events if (number := int(event.findtext("id") or 0)) > cursor}
+
+
+def _followed(state: dict[str, Any], wanted: SyncScope, requests_left: int) -> Step:
+    records = Records("isir", wanted.pseudonym_key)
+    records.event(None, "followed", wanted.today, state["since"])
+    if not state["since"]:
+        records.event(None, "history_read", wanted.today)
+    return Step(state, {"": records.finish()}, requests_left)
+
+
+def _look_up(service: Service, settings: IsirSettings, ico: str, wanted: SyncScope, position: int) -> Records:
+    cases = service.soap(settings.lookup_url, _LOOKUP.format(ico), _check_lookup).findall(".//data")
+    own = [case for case in cases if padded_ico(case.findtext("ic")) == ico]
+    if cases and not own:
+        raise RegisterError(f"ISIR answered the look-up of {ico} with the cases of another company")
+    records = Records("isir", wanted.pseudonym_key)
+    for case in own:
+        read_case(ico, case, records, wanted.today, position)
+    records.event(ico, "checked", wanted.today)
+    return records
+
+
+def _read_history(service: Service, settings: IsirSettings, state: dict[str, Any], wanted: SyncScope) -> Iterator[Step]:
+    """Its steps are kept apart, and count only once they have met the present."""
+    history = state["history"]
+    while history["cursor"] < history["end"] and (page := _page(service, settings, history["cursor"])):
+        records = Records("isir_history", wanted.pseudonym_key)
+        read_events((event for number, event in page.items() if number <= history["end"]), records)
+        history |= {"cursor": max(page), "pages": history["pages"] + 1}
+        yield Step(state, {"": records.finish()}, _history_requests(state))
+    if history["cursor"] < history["end"]:
+        raise RegisterError(f"the stream's history broke off at event {history['cursor']}")
+    del state["history"]
+    state["since"] = None
+    yield _followed(state, wanted, 0)
+
+
+def _history_requests(state: dict[str, Any]) -> int:
+    if not (history := state.get("history")):
+        return 0
+    if not history["pages"]:
+        return min(_HISTORY_REQUESTS, history["end"])
+    return max(0, round((history["end"] - history["cursor"]) * history["pages"] / history["cursor"]))
 
 
 def _check_stream(reply: etree._Element) -> None:
@@ -80,41 +125,5 @@ def _check_lookup(reply: etree._Element) -> None:
     if reply.find(".//stav") is None or code not in (None, "WS2"):  # WS2 is "no record"
         error = RegisterError if code in ("WS1", "WS3") else BusyError
         raise error(f"ISIR reports {code}: {reply.findtext('.//stav/textChyby')}")
-
-
-def _read_event(event: etree._Element, records: Records) -> None:
-    """Events name only their case. The debtor's IČO comes in another event, and the two are joined later."""
-    case, published = event.findtext("spisovaZnacka"), day(event.findtext("datumZverejneniUdalosti"))
-    for name in _EVENTS.get(event.findtext("typUdalosti") or "", ()):
-        records.event(None, name, published, case)
-    try:
-        note = parse_xml((event.findtext("poznamka") or "").encode(), Limits())
-    except UnreadableError:
-        return  # many events have no note
-    if fold(note.findtext("vec/druhStavRizeni") or "").startswith(_CLOSED_STATES):
-        records.event(None, _ENDED, published, case)
-    for party in note.iterfind("osoba"):
-        is_person = (
-            party.findtext("druhOsoby") == "F" or party.find("rc") is not None or party.find("jmeno") is not None
-        )
-        if (
-            fold(party.findtext("druhRoleVRizeni") or "") == "dluznik"
-            and not is_person
-            and (ico := padded_ico(party.findtext("ic")))
-        ):
-            records.event(ico, "debtor", published, case)
-
-
-def _read_case(ico: str, case: etree._Element, records: Records, today: date) -> None:
-    """The look-up dates only the insolvency and its end. What it leaves undated is put at the day we learn of it."""
-    if padded_ico(case.findtext("ic")) != ico:
-        return
-    reference = f"{case.findtext('druhVec')} {case.findtext('bcVec')}/{case.findtext('rocnik')}"
-    state = fold(case.findtext("druhStavKonkursu") or "")
-    declared, ended = (day(case.findtext(f"datumPm{what}Upadku")) for what in ("Zahajeni", "Ukonceni"))
-    records.event(ico, "debtor", today, reference)
-    if declared or state.startswith(_DECLARED_STATES):
-        records.event(ico, _DECLARED, declared or ended or today, reference)
-    elif not state.startswith(_CLOSED_STATES):
-        records.event(ico, _OPENED, today, reference)
-    records.event(ico, _ENDED, ended or (today if state.startswith(_CLOSED_STATES) else None), reference)
+    if code is None and reply.find(".//data") is None:
+        raise BusyError("ISIR answered a look-up with neither cases nor the code for none")

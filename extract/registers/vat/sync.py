@@ -14,7 +14,7 @@ _COMPANY_OR_GROUP = re.compile(r"\d{8}|699\d{6}")  # other tax numbers are peopl
 
 
 class VatSettings(RequestLimits):
-    url: str = "https://adisrws.mfcr.cz/adistc/axis2/services/rozhraniCRPDPH.rozhraniCRPDPHSOAP"
+    url: str = "https://adisrws.mfcr.cz/dpr/axis2/services/rozhraniCRPDPH.rozhraniCRPDPHSOAP"
     requests_per_minute: float = Field(default=20, gt=0, le=33)
 
 
@@ -30,12 +30,14 @@ def sync_vat(service: Service, settings: VatSettings, wanted: SyncScope) -> Iter
     if before and not listed:
         raise RegisterError("the list came back empty, which is not believed")
     records = Records("vat", wanted.pseudonym_key)
-    for number in listed.keys() - before:
-        records.event(number, "vat_unreliable", listed[number])
-    for number in before - listed.keys():
-        records.event(number, "vat_reliable", wanted.today)
+    # A payer may come back with its old date, so the order of the lists decides. Format 1 did not number them.
+    position = wanted.state.get("lists", 0) + 1
+    for number in sorted(listed.keys() - (before if position > 1 else set())):
+        records.event(number, "vat_unreliable", listed[number], position=position)
+    for number in sorted(before - listed.keys()):
+        records.event(number, "vat_reliable", wanted.today, position=position)
     records.event(None, "followed", wanted.today)
-    yield Step({"listed": sorted(listed)}, {"": records.finish()})
+    yield Step({"listed": sorted(listed), "lists": position}, {"": records.finish()})
 
 
 def _check(reply: etree._Element) -> None:

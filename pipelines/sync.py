@@ -11,7 +11,7 @@ from functools import partial
 from extract.registers.ares.sync import sync_ares
 from extract.registers.isir.sync import sync_isir
 from extract.registers.ruz.sync import FILE_PREFIX, sync_ruz
-from extract.registers.service import BlockedError, RegisterError, RequestLimits, Service, Sync, SyncScope
+from extract.registers.service import BlockedError, RegisterError, RequestLimits, Service, SpentError, Sync, SyncScope
 from extract.registers.vat.sync import sync_vat
 from pipelines.logs import stage
 from pipelines.settings import SyncSettings
@@ -81,7 +81,7 @@ def sync_registers(store: Store, request: SyncRequest, settings: SyncSettings, t
             problem = str(error) if isinstance(error, RegisterError) else f"a reply was not as expected ({error!r})"
             if is_blocked := isinstance(error, BlockedError):
                 problem += f". It is not asked again until: bonita sync {name} --unblock"
-            elif progress.requests_left:
+            elif isinstance(error, SpentError) and progress.requests_left:
                 problem += f"; {progress}"
             outcome |= {"problem": problem, "is_blocked": is_blocked}
         syncs.set_outcome(store, name, outcome)

@@ -30,6 +30,10 @@ class BlockedError(RegisterError):
     pass
 
 
+class SpentError(RegisterError):
+    """No more requests may be made tonight."""
+
+
 class BusyError(RegisterError):
     """Worth trying again shortly."""
 
@@ -181,9 +185,9 @@ class Service:
 
     def _take_turn(self) -> None:
         if self.requests >= self.manners.requests_per_run:
-            raise RegisterError(f"stopped after {self.requests:,} requests (requests_per_run), with more to fetch")
+            raise SpentError(f"stopped after {self.requests:,} requests (requests_per_run), with more to fetch")
         if self._ledger.count_in_last_day() >= (most := self.manners.most_per_day):
-            raise RegisterError(f"the register's terms allow {most:,} requests a day, and there is more to fetch")
+            raise SpentError(f"the register's terms allow {most:,} requests a day, and there is more to fetch")
         sleep(max(0.0, self._not_before - time()))
         self._ledger.add(counts_days=math.isfinite(most))
         if self._save:

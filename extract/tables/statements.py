@@ -144,6 +144,9 @@ class StatementReader:
                 heading = block.headings.get(position, "")
                 cause = f"its heading {heading[:40]!r} names no period" if heading else "its column has no heading"
                 self.reading.needs_review(f"{self._cell(row, position)}: the amount is not used, as {cause}")
+        years = [roles.caption.year for roles in columns.statements]
+        if title.period_end and all(year and year < title.period_end.year for year in years):
+            title = replace(title, period_end=None, period_start=None)  # the day of the overview, not of a balance
         for roles in columns.statements:
             if roles.caption.year and not roles.caption.end and not title.period_end:
                 roles.caption.end = year_end_in(block.above, roles.caption.year)

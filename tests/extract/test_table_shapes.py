@@ -61,10 +61,11 @@ FILES = {
     "sides.csv": TITLE.format(10000032) + ";Aktiva;31. 12. 2023;;Pasiva;31. 12. 2023\n"
     ";AKTIVA CELKEM;63;;PASIVA CELKEM;63\nB.;Stálá aktiva;63;A.;Vlastní kapitál;63\n\nSestaveno za rok 2023\n",
     "scale.csv": "IČO;Rok;Měna;Řád;Aktiva celkem\n10000033;2023;CZK;tisíce;63\n",
-    "blocks.csv": "v tis. Kč\nIČO;Ukazatel;2022;2023\n10000034;Aktiva celkem;59;63\n;Vlastní kapitál;19;20\n"
+    "blocks.csv": "Stav k 30. 6. 2025, v tis. Kč\nIČO;Ukazatel;2022;2023\n"
+    "10000034;Aktiva celkem;59;63\n;Vlastní kapitál;19;20\n"
     "10000035;Aktiva celkem;58;63\n;Vlastní kapitál;29;30\n",
     "like_years.csv": "Vzor s.r.o. (IČO): 10000036\nv tis. Kč\n;Položka;2023;2022\n;Aktiva celkem;63;59\n"
-    "B.+C.;Cizí zdroje;2021;2016\nC.;Závazky;2021;2016\n",
+    ";Pasiva celkem;63;59\nB.+C.;Cizí zdroje;2021;2016\nC.;Závazky;2021;2016\n",
     "unbalanced.csv": "ico,rok,total_assets,equity,liabilities,accrued_liabilities\n10000022,2023,630,200,100,5\n",
 }
 
@@ -102,7 +103,7 @@ def test_every_figure_is_read(loaded, name):
         (26, {"sales": 90_000, "cash": 4000}),
         (27, {"net_income": 2000}),
         (33, {"currency": "CZK"}),
-        (35, {"equity": 30_000}),
+        (35, {"equity": 30_000, "period_end": date(2023, 12, 31)}),
         (36, {"payables": 2_021_000}),
         (32, {"equity": 63_000}),
         (30, {"period_end": date(2023, 3, 31)}),

@@ -60,7 +60,8 @@ def read_header(cells: list[str], names: Mapping[str, str], sheet_end: date | No
         fields["period_end"] = fields.pop("date")
     if len(fields.get("company_id", ())) > 1:  # a vendor's own number beside the IČO
         fields["company_id"] = [p for p in fields["company_id"] if "bvd" not in fold(cells[p])] or fields["company_id"]
-    is_statement = any(
+    has_profile = len(fields.keys() & {*_PROFILE}) > 2  # a list of companies, whose code lists may be named by year
+    is_statement = not has_profile and any(
         (caption := column_caption(cells[position])) and caption.names_amounts for position in header.unknown
     )
     is_undated = "item" in fields and not fields.keys() & {"period_end", "fiscal_year"}

@@ -1,7 +1,7 @@
 """Columns of cells to amounts, dates and ids. What cannot be read becomes null, for the caller to report."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date, timedelta
 from functools import lru_cache
 
@@ -171,7 +171,7 @@ def names_a_plan(column: pl.Series) -> pl.Series:
 
 def names_units(column: pl.Series) -> bool:
     """Whether a column under an unknown heading says "tisíce" or the like, by its first cells."""
-    texts = as_text(column.head(50)).drop_nulls().unique() if column.dtype == pl.String else []
+    texts: Iterable[str] = as_text(column.head(50)).drop_nulls().unique() if column.dtype == pl.String else []
     scales = [read_unit(text).unit if not without_unit(fold(text)) else None for text in texts]
     return all(scales) and any(scale != 1 for scale in scales)
 

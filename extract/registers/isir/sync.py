@@ -5,7 +5,6 @@ from datetime import date
 from typing import Any, ClassVar, Literal
 
 from lxml import etree
-from pydantic import PositiveFloat
 
 from extract.registers.isir.reader import read_case, read_events
 from extract.registers.records import Records, padded_ico
@@ -24,7 +23,6 @@ class IsirSettings(RequestLimits):
     url: str = "https://isir.justice.cz:8443/isir_public_ws/IsirWsPublicService"
     lookup_url: str = "https://isir.justice.cz:8443/isir_cuzk_ws/IsirWsCuzkService"
     start: Literal["now", "beginning"] = "now"
-    requests_per_minute: PositiveFloat = 50
 
     most_per_minute: ClassVar[float] = 50
     most_per_day: ClassVar[float] = 3000

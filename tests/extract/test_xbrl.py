@@ -5,6 +5,7 @@ import io
 import json
 from collections import Counter
 from datetime import date
+from types import SimpleNamespace
 
 import pytest
 from ixbrlparse import IXBRL
@@ -193,3 +194,14 @@ def test_a_bank_is_set_aside_but_not_a_manufacturer_that_owns_one():
     with pytest.raises(UnreadableError, match="bank") as refusal:
         read()
     assert refusal.value.status == "unsupported"
+
+
+def test_each_file_directly_in_reports_is_a_report_of_its_own():
+    members = {
+        f"package/reports/{year}.xhtml": inline_report([tagged("ifrs:Assets", f"end{year}", amount)])
+        for year, amount in ((2023, 8), (2025, 9))
+    }
+    archive = SimpleNamespace(members=members, open=lambda name: io.BytesIO(members[name]))
+    assets = [own for own in xbrl.read_package(archive, Options()).statements if own.kind == "assets"]
+    found = {own.heading.period_end.year: own.lines[0].current * own.heading.unit for own in assets}
+    assert found == {2023: 8e6, 2025: 9e6}

@@ -5,8 +5,6 @@ python -m benchmarks.generated_prints [COUNT [FIRST_SEED]]
 
 import random
 import sys
-import tempfile
-from collections import Counter
 from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
@@ -14,6 +12,7 @@ from pathlib import Path
 import polars as pl
 
 from benchmarks.designs import UNITS, Design, random_design
+from benchmarks.generated import show_outcomes
 from benchmarks.imposing import as_pdf, wrapped
 from benchmarks.typesetting import Typesetter
 from examples.inventing import Filing, filing_of, form_names, invented_id, random_amounts, summed
@@ -120,12 +119,5 @@ def play(seeds: range, folder: Path) -> dict[str, str]:
     return outcomes(cases, folder / "data")
 
 
-def main(count: str = "1000", first: str = "1") -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        found = play(range(int(first), int(first) + int(count)), Path(folder))
-    print(", ".join(f"{name}: {outcome}" for name, outcome in found.items() if outcome != "right"))
-    print(", ".join(f"{number} {outcome}" for outcome, number in Counter(found.values()).most_common()))
-
-
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    show_outcomes(play, *sys.argv[1:])

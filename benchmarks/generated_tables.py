@@ -5,10 +5,9 @@ python -m benchmarks.generated_tables [COUNT [FIRST_SEED]]
 
 import random
 import sys
-import tempfile
-from collections import Counter
 from pathlib import Path
 
+from benchmarks.generated import show_outcomes
 from benchmarks.saving import FORMATS, saved
 from benchmarks.table_shapes import UNITS, Layout, Shape, random_shape
 from pipelines.run import Request, run_directly
@@ -58,12 +57,5 @@ def play(seeds: range, folder: Path) -> dict[str, str]:
     return outcomes(cases, folder / "data")
 
 
-def main(count: str = "1000", first: str = "1") -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        found = play(range(int(first), int(first) + int(count)), Path(folder))
-    print(", ".join(f"{name}: {outcome}" for name, outcome in found.items() if outcome != "right"))
-    print(", ".join(f"{number} {outcome}" for outcome, number in Counter(found.values()).most_common()))
-
-
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    show_outcomes(play, *sys.argv[1:])

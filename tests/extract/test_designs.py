@@ -7,6 +7,7 @@ import pytest
 
 from benchmarks.designs import Design
 from benchmarks.generated_prints import case, invented_accounts, outcomes, printed
+from tests.support.prints import read_pdf
 
 DESIGNS = {
     "amended_in_one_file": Design(section="original"),
@@ -33,7 +34,7 @@ DESIGNS = {
     "facts_on_the_cover": Design(has_cover=True),
     **{container: Design(container=container) for container in ("asice", "zfo", "portfolio")},
 }
-SEEDS = range(2001, 2041)
+SEEDS = [*range(2001, 2041), 5854]  # the last goes on with two indented rows on the other half of a sheet
 
 
 @pytest.fixture(scope="module")
@@ -58,3 +59,9 @@ def test_every_figure_is_read(found, name):
 
 def test_the_judge_notices_a_difference(found):
     assert found[1] == {"euros.pdf": "wrong"}
+
+
+def test_amounts_that_run_into_a_column_of_percentages_are_not_replaced_by_the_gross():
+    filing, other, design = case(5588)
+    assets = [own for own in read_pdf(printed(filing, other, design)).statements if own.kind == "assets"][-1]
+    assert assets.lines[0].current == filing.statements["assets"][0].current != assets.lines[0].gross

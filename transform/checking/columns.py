@@ -14,6 +14,7 @@ from transform.mapping import identities
 from transform.mapping.matching import UNMATCHED, Match, Stub, match
 
 _REFERENCE = re.compile(r"\(?([IVX]+|[A-Z]|\d{1,2})([.,/] ?\d{1,2})*\.?[a-z]?\)?([,;] ?[\d.]+)*")
+_AMOUNT_AND_SHARE = re.compile(r".*\d[-)]? [-(]?\d{1,2}[.,]\d.*")  # no group of thousands is so short
 _MOST_LANES = 12
 # Items that another statement of the same period prints too, and those that tell two periods apart.
 _KEYS = {
@@ -45,13 +46,15 @@ class Layout:
     strays: list[Lane]  # figures in no column of a known kind
     superseded: list[PeriodColumn]
     sums_that_hold: int
+    has_fused_shares: bool  # a column of percentages has taken in the amounts before it
 
 
 def layout_of(run: Run) -> Layout | None:
     """None if the rows follow no statutory form."""
     stubs = tuple(Stub(row.mark, row.label, not row.mark and not row.cells) for _, row in run.rows)
     found = match(run.kind, stubs, run.heading.year, False)
-    lanes = [lane for lane in lanes_of(run) if not lane.caption.aside]
+    every_lane = lanes_of(run)
+    lanes = [lane for lane in every_lane if not lane.caption.aside]
     if found is None or not 0 < len(lanes) <= _MOST_LANES:
         return None
     lanes = _mended(lanes, found)
@@ -68,7 +71,12 @@ def layout_of(run: Run) -> Layout | None:
         column.keys = {_KEYS[item]: float(amount) for item, amount in amounts if not np.isnan(amount)}
     superseded = _superseded(columns)
     columns = [column for column in columns if column not in superseded]
-    return Layout(columns, [stray.net for stray in strays], superseded, int(max(holds.values())))
+    is_fused = any(_has_fused_shares(lane) for lane in every_lane if lane.caption.aside == "percent")
+    return Layout(columns, [stray.net for stray in strays], superseded, int(max(holds.values())), is_fused)
+
+
+def _has_fused_shares(lane: Lane) -> bool:
+    return any(_AMOUNT_AND_SHARE.fullmatch(cell.text) for cell in lane.cells.values())
 
 
 def _sums(found: Match, columns: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:

@@ -89,7 +89,8 @@ def _in_order(lanes: list[Lane], pieces: list[Lane]) -> list[tuple[Lane, Lane]]:
         middle = median(shifts)
         weight = sum(min(len(lane.cells), 3) + min(len(piece.cells), 3) for lane, piece in pairs)  # against specks
         likeness = sum(_likeness(lane.caption, piece.caption) for lane, piece in pairs)
-        return sum(abs(s - middle) for s in shifts) + abs(middle) / 3 - 10 * weight - _WORTH_OF_A_CAPTION * likeness
+        distortion = 2 * sum(abs(shift - middle) for shift in shifts)
+        return distortion + abs(middle) / 3 - 10 * weight - _WORTH_OF_A_CAPTION * likeness
 
     most = min(len(lanes), len(pieces))
     options = (

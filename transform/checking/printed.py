@@ -1,6 +1,7 @@
 """Pages of words to the statements printed on them. What looks like a statement and gives none is named."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from datetime import date
 
@@ -21,6 +22,7 @@ from transform.checking.runs import Run, runs_of
 from transform.mapping.identities import PERIODS
 
 _FEWEST_ROWS = 4  # of a table that looks like a statement
+_STATUTORY_MARK = re.compile(r"([A-Z]|[IVX]+)[.*]|\*")
 
 
 def read_statements(pages: dict[int, list[TextLine]], scanned: Collection[int], file_format: str) -> Reading:
@@ -54,6 +56,8 @@ def read_statements(pages: dict[int, list[TextLine]], scanned: Collection[int], 
         unread = Statement(title.title or "", "text", title.heading, [Line(page=title.page)])
         withhold(reading, unread, PERIODS, "no figures could be read under its title")
         reading.statements.append(unread)
+    for page in _illegible_pages(parts, layouts, reading.statements):
+        reading.needs_review(f"page {page}: a table is marked like a statement, and none of its labels can be read")
     share_headings(reading.statements)
     for statement in undated:
         statement.heading.period_end = statement.heading.fiscal_year = statement.heading.period_start = None
@@ -110,6 +114,19 @@ def _unanswered_titles(parts: list[Table | Divider], statements: list[Statement]
     ]
 
 
+def _illegible_pages(parts: list[Table | Divider], runs: Iterable[Run], statements: list[Statement]) -> list[int]:
+    """Those next to a statement, with a long table that has no title and no known labels, but a form's marks."""
+    claimed = {id(table) for run in runs for table in run.tables}
+    nearby = {(line.page or 0) + step for statement in statements for line in statement.lines for step in (-1, 1)}
+    return [
+        table.page
+        for table in parts
+        if isinstance(table, Table) and id(table) not in claimed and table.page in nearby and not table.title
+        if len(table.filled_rows) >= 3 * _FEWEST_ROWS
+        if sum(bool(_STATUTORY_MARK.match(row.mark or row.label)) for row in table.filled_rows) >= _FEWEST_ROWS
+    ]
+
+
 def _method(run: Run, scanned: Collection[int]) -> str:
     return "ocr" if any(table.page in scanned for table in run.tables) else "text"
 
@@ -121,7 +138,7 @@ def _statements(series: Series, layout: Layout, scanned: Collection[int], readin
     columns = [column for column in (current, series.prior) if column]
     if series.doubt:
         withhold(reading, statement, PERIODS, series.doubt)
-    elif any(place.is_fused for column in columns for place in column.net.places.values()):
+    elif layout.has_fused_shares or any(place.is_fused for column in columns for place in column.net.places.values()):
         withhold(reading, statement, PERIODS, "its columns run into each other")
     elif any(_abuts(lane, column.net) for lane in _unused(series, layout) for column in columns):
         withhold(reading, statement, PERIODS, "its amounts fall apart into groups of digits")

@@ -13,6 +13,7 @@ from benchmarks.imposing import as_pdf
 from benchmarks.typesetting import Typesetter
 from examples.inventing import invented_id
 from tests.support.filings import NEW, OLD, RUINED, filing, more_cash, with_amount
+from tests.support.prints import read_pdf
 
 PLAIN = Design(has_gross=False, zeros="omitted", row_numbers="none")
 END = date(2022, 12, 31)
@@ -184,6 +185,23 @@ def test_a_figure_in_no_sum_is_unchecked(site):
     assert site.mart("statement_lines", evidence="unchecked", is_comparative=False)["item"].to_list() == [
         "net_turnover"
     ]
+
+
+def test_a_page_whose_every_word_is_garbled_is_named():
+    setter = Typesetter(PLAIN)
+    setter.accounts(*[filing(1, prior=RUINED, extent="small")] * 2)
+    garbled = [text._replace(text=re.sub(r"[^\W\d]{2,}", "xzk", text.text), x=0.9 * text.x) for text in setter.pages[2]]
+    assert (
+        "page 3: a table is marked like a statement"
+        in read_pdf(as_pdf([*setter.pages[:2], garbled], PLAIN.font)).reason
+    )
+
+
+@pytest.mark.parametrize(("wages", "needs_review"), [(642, False), (700, True)])
+def test_two_profits_that_are_nearly_equal_are_a_misprint_and_others_a_mix_up(wages, needs_review):
+    own, other = (accounts(1, current=NEW | {"wages": paid}, prior=NEW | {"wages": paid + 9}) for paid in (640, wages))
+    mixed = replace(own, statements=own.statements | {"income": other.statements["income"]})
+    assert ("show other profits" in (read_pdf(pdf(mixed)).reason or "")) == needs_review
 
 
 def test_a_manifest_settles_a_doubted_unit(site):

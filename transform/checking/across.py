@@ -9,6 +9,7 @@ from transform.checking.statement_check import StatementCheck
 from transform.mapping.identities import PERIODS, tolerance
 
 _SMALL_IMBALANCE = 0.02  # of the total. Beyond it, a side is likelier of another column, unit or company.
+_NEAR_PROFITS = 0.05
 
 
 def _by_subject(checks: list[StatementCheck]) -> list[list[StatementCheck]]:
@@ -120,11 +121,16 @@ def _has_misprinted_total(assets: StatementCheck, liabilities: StatementCheck, c
     return bool(abs(one - other) <= tolerance(8))
 
 
+def _is_near(one: float, other: float) -> bool:
+    """Near enough to show that two statements are of one company, year and unit. What is left is a quality issue."""
+    return abs(one - other) <= max(1, _NEAR_PROFITS * abs(one))
+
+
 def _compare_profits(liabilities: StatementCheck, income: StatementCheck, reading: Reading) -> None:
     where = place_of(income.statement)
     profits = [_in_one_unit(liabilities, "current_year_result", income, "net_income", period) for period in PERIODS]
     # A group's balance sheet leaves out the minorities' share.
-    if all(pair and abs(pair[0] - pair[1]) > 1 for pair in profits) and not income.statement.heading.is_consolidated:
+    if all(pair and not _is_near(*pair) for pair in profits) and not income.statement.heading.is_consolidated:
         reading.needs_review(f"{where}: the {NAMES['income']} and the balance sheet show other profits in both years")
     if income.statement.has_blank_prior and liabilities.amount("current_year_result", "prior"):
         withhold(reading, income.statement, ["prior"], "it is empty for last year, which made a profit or loss")

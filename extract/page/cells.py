@@ -17,6 +17,7 @@ _SIGNS = _DASHES | {"("}
 _CURRENCIES = frozenset({"Kč", "Kc", "CZK", "EUR", "€"})
 _NO_TEXT = _SIGNS | _CURRENCIES | {")", "%", "x", "X", "--"}
 _FOOTNOTE = re.compile(r"(?<=[\d)])(?:[¹²³⁰-⁹]+[⁾)]?|\*+\)?|†)$")
+_FOOTNOTE_ENDS = frozenset("¹²³⁰ⁱ⁴⁵⁶⁷⁸⁹⁾)*†")
 _DETACHED_FOOTNOTE = re.compile(r"[\d*a-z]\)|\*+\)?|[¹²³⁰-⁹]+[⁾)]?")
 
 
@@ -35,12 +36,19 @@ class SplitLine(NamedTuple):
 
 
 def has_amounts(line: TextLine) -> bool:
-    return any(is_figures(phrase) for phrase in line.phrases[1:] or line.phrases)
+    if line.has_amounts is None:
+        line.has_amounts = any(map(is_figures, reversed(line.phrases[1:] or line.phrases)))
+    return line.has_amounts
 
 
 def is_figures(phrase: list[Word]) -> bool:
-    numbers = [word for word in phrase if word.text not in _NO_TEXT]
-    return bool(numbers) and all(NUMBER.fullmatch(word.text) for word in numbers)
+    has_number = False
+    for word in phrase:
+        if word.text not in _NO_TEXT:
+            if not NUMBER.fullmatch(word.text):
+                return False
+            has_number = True
+    return has_number
 
 
 def split_lines(lines: list[TextLine]) -> tuple[list[Column], list[SplitLine]]:
@@ -61,9 +69,12 @@ def split_lines(lines: list[TextLine]) -> tuple[list[Column], list[SplitLine]]:
 def _without_footnotes(words: list[Word]) -> list[Word]:
     kept = [words[0]]
     for word in words[1:]:
-        follows_amount = NUMBER.fullmatch(kept[-1].text) and word.left - kept[-1].right < 0.6 * word.height
-        if not (follows_amount and (word.text in _CURRENCIES or _DETACHED_FOOTNOTE.fullmatch(word.text))):
-            kept.append(word if word.text[-1].isdecimal() else word._replace(text=_FOOTNOTE.sub("", word.text)))
+        is_mark = word.text in _CURRENCIES or (
+            word.text[-1] in _FOOTNOTE_ENDS and _DETACHED_FOOTNOTE.fullmatch(word.text)
+        )
+        if not (is_mark and NUMBER.fullmatch(kept[-1].text) and word.left - kept[-1].right < 0.6 * word.height):
+            may_be_marked = word.text[-1] in _FOOTNOTE_ENDS
+            kept.append(word._replace(text=_FOOTNOTE.sub("", word.text)) if may_be_marked else word)
     return kept
 
 
@@ -112,7 +123,7 @@ def _distinct_edges(lines: list[list[list[Word]]], label_left: float) -> set[tup
 
 def _unfused(group: list[Word], edges: set[tuple[int, int]]) -> list[Word]:
     """An amount that runs across the end of a column is two amounts."""
-    whole = _as_amount(group)
+    whole = _as_amount(group) if len(group) > 1 else group[0]
     if len(whole.text) < 5 or not whole.text[-2].isdigit():
         return [whole]
     reach = 0.25 * whole.height
@@ -185,8 +196,13 @@ def _stamped(words: list[Word], columns: list[Column], labels_until: float) -> l
 
 
 def _column_of(word: Word, columns: list[Column]) -> int | None:
-    overlaps = [min(word.right, column.right) - max(word.left, column.left) for column in columns]
-    return overlaps.index(max(overlaps)) if max(overlaps) > 0 else None
+    best, widest = None, 0.0
+    for index, column in enumerate(columns):
+        if column.left < word.right and word.left < column.right:
+            overlap = min(word.right, column.right) - max(word.left, column.left)
+            if overlap > widest:
+                best, widest = index, overlap
+    return best
 
 
 def _is_cell(word: Word, rest: list[Word], column: Column, start: float) -> bool:

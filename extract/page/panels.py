@@ -1,5 +1,6 @@
 """Tables that stand side by side, and pages printed two to a sheet, are taken apart before they are read."""
 
+import math
 from itertools import pairwise
 from statistics import median
 
@@ -8,6 +9,7 @@ from extract.page.titles import titles_in
 from extract.page.words import TextLine, Word, is_wordy, join
 
 _FEWEST_ROWS = 3
+_MOST_LEVEL_LINES = 3  # above or below a line, that may still hold its label
 _WIDEST_UPRIGHT_PAGE = 620  # points
 _MIDDLES = (421, 595)  # of A4 and A3 on their side
 
@@ -32,13 +34,14 @@ def _has_text_on_the_right(lines: list[TextLine]) -> bool:
         return False
     left, right = min(line.box.left for line in lines), max(line.box.right for line in lines)
     start = left + 0.3 * (right - left)
-    count = sum(any(p[0].left > start and any(map(is_wordy, p)) for p in line.phrases) for line in lines)
+    count = sum(line.last_text_from > start for line in lines)
     return count > _FEWEST_ROWS or (count > 0 and right > _WIDEST_UPRIGHT_PAGE)
 
 
 def _halves(lines: list[TextLine]) -> list[list[TextLine]]:
     found = []
-    for gutter in _gutters(lines):
+    is_upright = max(line.box.right for line in lines) <= _WIDEST_UPRIGHT_PAGE
+    for gutter in _gutters(lines, _last_gutter(lines) if is_upright else math.inf):
         left, right = _cut(lines, gutter)
         if left and right and (orphans := _orphans(right)) < 2 and _stand_alone(left, right):
             found.append((orphans, gutter))
@@ -52,11 +55,31 @@ def _are_pages(left: list[TextLine], right: list[TextLine]) -> bool:
     return is_wide and any(end - 15 < middle < start + 15 for middle in _MIDDLES)
 
 
-def _gutters(lines: list[TextLine]) -> list[int]:
+def _last_gutter(lines: list[TextLine]) -> float:
+    """Beyond this, too few rows have a label to be a table of their own. It spares most pages the search."""
+    rows, starts = [], []
+    for index, line in enumerate(lines):
+        if has_amounts(line):
+            near = lines[max(index - _MOST_LEVEL_LINES, 0) : index + _MOST_LEVEL_LINES + 1]
+            top, bottom = line.box.top - 2, line.box.bottom + 2
+            rows.append(line)
+            starts.append(
+                max([other.last_text_from for other in near if other.box.top < bottom and top < other.box.bottom])
+            )
+    starts.sort(reverse=True)
+    amounts = [row.phrases[-1][0].left for row in rows if is_figures(row.phrases[-1])]
+    enough = (
+        x for count, x in enumerate(starts, 1) if count >= max(_FEWEST_ROWS, sum(left >= x for left in amounts) / 2)
+    )
+    return next(enough, 0)
+
+
+def _gutters(lines: list[TextLine], last: float) -> list[int]:
     """Upright strips that hardly a row crosses, by their right edge, with text on both sides."""
-    texts = [phrase for line in lines for phrase in line.phrases if any(map(is_wordy, phrase))]
     left, right = min(line.box.left for line in lines), max(line.box.right for line in lines)
-    start, end = left + 0.25 * (right - left), max((phrase[0].left for phrase in texts), default=0)
+    start, end = left + 0.25 * (right - left), min(last, max(line.last_text_from for line in lines))
+    if end <= start:
+        return []
     rows = [line for line in lines if has_amounts(line)]
     spans = [(phrase[0].left, phrase[-1].right) for line in rows for phrase in line.phrases]
     places = sorted({int(p[0].left) - 1 for line in lines for p in line.phrases if start < p[0].left <= end})

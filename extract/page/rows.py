@@ -10,6 +10,8 @@ from extract.wording.text import BLANKS, fold
 
 _MARK_PART = r"(?:[IVXl]{1,4}|[A-Z]|\d{1,2}|[*+]+)"
 _MARK = re.compile(rf"\.?(?:{_MARK_PART}[.,]*){{1,8}}")
+_ABBREVIATION = re.compile("[A-Z][A-HJ-UWYZ]")
+_PART_OF_A_MARK = re.compile(r"[A-Z*+.]")
 _GLUED_MARK = re.compile(rf"((?:{_MARK_PART}\.)+\d?|\*+)([^\W\d_][^\W\d_A-Z]{{2,}}.*)")
 _NO_ROW = re.compile(r"stran(k?a|y)\b|str\.|list\b|vytisten|zpracovano|(d?ico?|identifikacni cislo)\b")
 
@@ -29,7 +31,7 @@ class Row:
 
     @property
     def is_marked(self) -> bool:
-        return bool(re.search(r"[A-Z*+.]", self.mark))
+        return bool(_PART_OF_A_MARK.search(self.mark))
 
     def can_take(self, other: "Row") -> bool:
         clashes = (self.mark and other.mark) or (self.has_number and other.has_number)
@@ -142,8 +144,8 @@ def _is_unreadable_mark(words: list[Word], label_left: float) -> bool:
 
 
 def _is_mark(word: Word) -> bool:
-    has_abbreviation = re.search(r"[A-HJ-UWYZ]{2}|[A-Z][A-HJ-UWYZ]", word.text)
-    return word.text == "." or bool(len(word.text) < 14 and not has_abbreviation and _MARK.fullmatch(word.text))
+    text = word.text
+    return text == "." or bool(len(text) < 14 and not _ABBREVIATION.search(text) and _MARK.fullmatch(text))
 
 
 def _gather(parts: list[Row], height: float) -> list[Row]:

@@ -1,5 +1,7 @@
 """The facts printed above a table, where their place on the page matters."""
 
+import re
+
 from extract.page.words import TextLine, Word, join
 from extract.reading import Heading
 from extract.wording.heading import ID_LABEL, is_auditors, read_heading, unbox
@@ -12,7 +14,8 @@ def read_title_block(above: list[TextLine], band: list[TextLine], columns_from: 
         text for line in band for p, text in zip(line.phrases, line.texts, strict=True) if p[-1].right < columns_from
     ]
     heading = read_heading([text for line in above for text in _texts(line)] + beside)
-    if heading.period_end is None or heading.company_id is None:
+    has_digits = any(re.search(r"\d", line.box.text) for line in above)
+    if has_digits and (heading.period_end is None or heading.company_id is None):
         heading.fill_from(read_heading([unbox(fold(line.box.text)) for line in above]), "period_end", "company_id")
     if band and (heading.unit is None or heading.company_id is None):
         heading.fill_from(

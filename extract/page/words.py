@@ -1,7 +1,10 @@
 """Words with boxes, and the visual lines and phrases they form."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterable
+from functools import cached_property
+from operator import attrgetter
 from statistics import median
 from typing import NamedTuple
 
@@ -11,6 +14,7 @@ _DIGITS = re.compile(r"[-(\d.,)]+")
 _FOOTNOTE_MARK = re.compile(r"[(\[]?(\d\d?|\*+|[a-z])[)\]]?")
 _RULE = re.compile(r"[-+=_]{4,}|[.…]{4,}|[|\u2500-\u257f]+")
 _SUPERSCRIPT = 0.85  # of the height of the text before it
+_LEFT, _RIGHT = attrgetter("left"), attrgetter("right")
 
 
 class Word(NamedTuple):
@@ -37,12 +41,12 @@ class Word(NamedTuple):
 def join(words: list[Word], separator: str = " ") -> Word:
     if len(words) == 1:
         return words[0]
-    texts, lefts, tops, rights, bottoms, sure = zip(*words, strict=True)
+    texts, lefts, tops, rights, bottoms, sure = zip(*words, strict=False)
     return Word(separator.join(texts), min(lefts), min(tops), max(rights), max(bottoms), all(sure))
 
 
 def is_wordy(word: Word) -> bool:
-    return len(word.text) > 3 and word.text.isalpha() and not set(word.text) <= set("IVXl")
+    return len(word.text) > 3 and word.text.isalpha() and word.text.strip("IVXl") != ""
 
 
 def turn_upright(words: list[Word], quarter_turns: int, width: float, height: float) -> list[Word]:
@@ -75,8 +79,14 @@ class TextLine:
         self.words = words
         self.box = join(words)
         self.phrases = phrases_of(words)
-        self.texts = [" ".join([word.text for word in phrase]) for phrase in self.phrases]
+        self.texts = [" ".join([w.text for w in phrase]) if phrase[1:] else phrase[0].text for phrase in self.phrases]
         self.folded = list(map(fold, self.texts))
+        self.has_amounts: bool | None = None  # until it is asked
+
+    @cached_property
+    def last_text_from(self) -> float:
+        """Where its last phrase of words begins, or 0."""
+        return next((phrase[0].left for phrase in reversed(self.phrases) if any(map(is_wordy, phrase))), 0)
 
 
 def phrases_of(words: list[Word]) -> list[list[Word]]:
@@ -93,21 +103,23 @@ def phrases_of(words: list[Word]) -> list[list[Word]]:
 
 def text_lines(words: list[Word]) -> list[TextLine]:
     """The page's words, top to bottom and left to right."""
-    words = [part for word in words for part in (_without_rules(word) if _RULE.search(word.text) else (word,))]
+    if _RULE.search(" ".join([word.text for word in words])):
+        words = [part for word in words for part in (_without_rules(word) if _RULE.search(word.text) else (word,))]
     if not words:
         return []
-    height = median(word.bottom - word.top for word in words)
-    words = [word for word in words if word.bottom - word.top >= height or not _is_footnote_mark(word, words)]
+    height = median([word.bottom - word.top for word in words])
+    by_end = sorted(words, key=_RIGHT)
+    words = [word for word in words if word.bottom - word.top >= height or not _is_footnote_mark(word, by_end)]
     reach = 0.33 * height
     groups: list[list[Word]] = []
     level = -1e9
-    for middle, word in sorted(((word.top + word.bottom) / 2, word) for word in words):
+    for middle, word in sorted([((word.top + word.bottom) / 2, word) for word in words]):
         if middle - level > reach:
             groups.append([])
             level = middle
         groups[-1].append(word)
         level += (middle - level) / len(groups[-1])
-    return [TextLine(_mend(sorted(group, key=lambda word: word.left))) for group in groups]
+    return [TextLine(_mend(sorted(group, key=_LEFT))) for group in groups]
 
 
 def _without_rules(word: Word) -> list[Word]:
@@ -118,13 +130,14 @@ def _without_rules(word: Word) -> list[Word]:
     return [word._replace(text=text, left=left, right=right) for text, left, right in spans]
 
 
-def _is_footnote_mark(mark: Word, words: list[Word]) -> bool:
+def _is_footnote_mark(mark: Word, by_end: list[Word]) -> bool:
     """Small and raised, right after a word."""
-    return bool(_FOOTNOTE_MARK.fullmatch(mark.text)) and any(
-        -0.2 * mark.height < mark.left - word.right < 0.8 * mark.height
-        and mark.height < _SUPERSCRIPT * word.height
-        and word.top < mark.bottom < word.bottom - 0.15 * word.height
-        for word in words
+    if not _FOOTNOTE_MARK.fullmatch(mark.text):
+        return False
+    first, last = (bisect_left(by_end, mark.left + reach * mark.height, key=_RIGHT) for reach in (-0.8, 0.2))
+    return any(
+        word.top < mark.bottom < word.bottom - 0.15 * word.height and mark.height < _SUPERSCRIPT * word.height
+        for word in by_end[first:last]
     )
 
 

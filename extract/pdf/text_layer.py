@@ -1,11 +1,13 @@
 """The two readers of a PDF's text layer: pypdfium2 for speed, pdfplumber for a second opinion."""
 
+import ctypes
 import io
 import logging
 import math
 import re
 from collections import Counter
 from collections.abc import Iterable
+from functools import partial
 
 import pypdfium2
 import pypdfium2.raw as pdfium
@@ -13,7 +15,7 @@ import pypdfium2.raw as pdfium
 from extract.page.words import Word, turn_upright, words_from_characters
 
 _WORD = re.compile(r"\S+")
-_SOFT_HYPHENS = str.maketrans(dict.fromkeys("\x02\xad\ufffe", "-"))
+_SOFT_HYPHEN = re.compile("[\x02\xad\ufffe]")
 
 
 def page_text(text_page: pypdfium2.PdfTextPage) -> str:
@@ -23,7 +25,7 @@ def page_text(text_page: pypdfium2.PdfTextPage) -> str:
     if len(text) != count:
         codes = (pdfium.FPDFText_GetUnicode(text_page.raw, index) for index in range(count))
         text = "".join(chr(code) if 0 < code < 0xD800 else "\ufffd" for code in codes)
-    return str(text.translate(_SOFT_HYPHENS))
+    return _SOFT_HYPHEN.sub("-", text)
 
 
 def fast_words(page: pypdfium2.PdfPage, text_page: pypdfium2.PdfTextPage, text: str) -> list[Word]:
@@ -32,8 +34,10 @@ def fast_words(page: pypdfium2.PdfPage, text_page: pypdfium2.PdfTextPage, text: 
     page_left, page_bottom, page_right, page_top = page.get_mediabox()
     width, height = page_right - page_left, page_top - page_bottom
 
+    measure, target = pdfium.FPDFText_GetLooseCharBox, ctypes.pointer(rectangle)
+
     def box(index: int) -> tuple[float, float, float, float]:
-        pdfium.FPDFText_GetLooseCharBox(handle, index, rectangle)
+        measure(handle, index, target)
         return (
             rectangle.left - page_left,
             page_top - rectangle.top,
@@ -42,8 +46,8 @@ def fast_words(page: pypdfium2.PdfPage, text_page: pypdfium2.PdfTextPage, text: 
         )
 
     spans = [match.span() for match in _WORD.finditer(text)]
-    angles = [pdfium.FPDFText_GetCharAngle(handle, start) for start, _ in spans]
-    directions = [_quarter_turns(angle) if angle else 0 for angle in angles]
+    angles = list(map(partial(pdfium.FPDFText_GetCharAngle, handle), [start for start, _ in spans]))
+    directions = [_quarter_turns(angle) if angle else 0 for angle in angles] if any(angles) else [0] * len(angles)
     turns = Counter(directions).most_common(1)[0][0] if spans else 0
     words = []
     for (start, end), own_turns in zip(spans, directions, strict=True):
@@ -53,7 +57,8 @@ def fast_words(page: pypdfium2.PdfPage, text_page: pypdfium2.PdfTextPage, text: 
             left, top, right, bottom = box(start)
             count, size, last_bottom = end - start, bottom - top, bottom
             if count > 1:
-                _, _, right, last_bottom = box(end - 1)
+                measure(handle, end - 1, target)
+                right, last_bottom = rectangle.right - page_left, page_top - rectangle.bottom
             is_compact = 0.15 * size * count < right - left < size * (0.62 * count + 0.3)
             if is_compact and abs(bottom - last_bottom) < 0.15 * size:
                 words.append(Word(text[start:end], left, top, right, bottom))
@@ -73,7 +78,7 @@ def plumber_words(data: bytes, page_numbers: Iterable[int]) -> dict[int, list[Wo
             directions = [_quarter_turns(math.atan2(-c["matrix"][1], c["matrix"][0])) for c in page.chars]
             turns = Counter(directions).most_common(1)[0][0] if directions else 0
             characters = [
-                Word(c["text"].translate(_SOFT_HYPHENS), c["x0"], c["top"], c["x1"], c["bottom"])
+                Word(_SOFT_HYPHEN.sub("-", c["text"]), c["x0"], c["top"], c["x1"], c["bottom"])
                 for c, own_turns in zip(page.chars, directions, strict=True)
                 if own_turns == turns and c["text"]
             ]

@@ -32,6 +32,7 @@ _UNIT = re.compile(
     rf"|(?:\bv ?(?:celych ?)?|\[|\(|jednotk[ay]:? )(?P<plain>{_CURRENCY})(?:ach|ech)?\b(?! ?(?:tis|'?000))"
     rf"|\b(?P<code>{_CURRENCY}) ?(?:tis\b|'?000\b)"
 )
+_MAY_BE_A_UNIT = re.compile(rf"t[il1]s|mil|{_CURRENCY}")
 _SCALE = re.compile(r"\b(?:(?P<thousands>tis(?:ice?|icich|icoch)?|thousands?)|mil(?:iony|ionech|ionoch|lions?)?)\b")
 _BARE_CURRENCY = re.compile(rf"\b({_CURRENCY})\b")
 _BARE_UNIT = re.compile(
@@ -48,6 +49,7 @@ _ENGLISH_UNITS = [
         (rf"\bin (?:{words})(?!\w)", f"v {unit}"),
     )
 ] + [(re.compile(rf"\b(?:in|v celych|v) ({_CODES})(?:ach|och)?\b"), r"v \1")]
+_MAY_BE_ENGLISH = re.compile(rf"in |{_CODES}")
 ID_LABEL = re.compile(r"(?<![a-z])(?:[il1] ?c ?o?|identifikacn[ie] ?cislo|company (?:id|no)|reg\. no)(?![a-z])")
 _ID = re.compile(
     ID_LABEL.pattern
@@ -78,6 +80,8 @@ def unbox(folded: str) -> str:
 
 def read_heading(phrases: list[str]) -> Heading:
     """Read the facts from the phrases of a title block, given in reading order."""
+    if not phrases:
+        return Heading()
     folded = [unbox(fold(phrase)) for phrase in phrases]
     text = " ".join(phrase for phrase in folded if not _NOT_THE_PERIOD.search(phrase))
     heading = Heading(name=_name(phrases), compiled_on=compiled_on(" ".join(folded)))
@@ -168,7 +172,7 @@ def without_unit(folded: str) -> str:
 
 def _in_czech(folded: str) -> str:
     text = " ".join(folded.translate(_SYMBOLS).split())
-    for pattern, replacement in _ENGLISH_UNITS:
+    for pattern, replacement in _ENGLISH_UNITS if _MAY_BE_ENGLISH.search(text) else ():
         text = pattern.sub(replacement, text)
     return text
 
@@ -177,7 +181,7 @@ def _read_unit(text: str, heading: Heading) -> None:
     """`text` has its phrases apart, since "v celých" and "Kč" with a word lost between them name no unit."""
     text = _in_czech(text)
     found: dict[float, str | None] = {}
-    for match in _UNIT.finditer(text):
+    for match in _UNIT.finditer(text) if _MAY_BE_A_UNIT.search(text) else ():
         unit = 1e3 if match["thousands"] or match["code"] else 1e6 if match["millions"] else 1.0
         currency = match["currency"] or match["plain"] or match["code"]
         if currency or match[0].startswith(("v", "celych")):

@@ -16,7 +16,9 @@ def fold(text: str) -> str:
     """Lower case, without accents, with plain dashes and single spaces."""
     if text.isascii():
         return " ".join(text.lower().split())
-    return " ".join(_ACCENTS.sub("", unicodedata.normalize("NFKD", text)).translate(_DASHES).lower().split())
+    plain = _ACCENTS.sub("", unicodedata.normalize("NFKD", text))
+    plain = plain if plain.isascii() else plain.translate(_DASHES)
+    return " ".join(plain.lower().split())
 
 
 _CURRENCY = re.compile(r"\s*(kc|czk|eur|€)$")

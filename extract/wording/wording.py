@@ -20,13 +20,13 @@ _TITLE = re.compile(
 )
 # How a title or a side of the balance sheet starts.
 _OPENINGS = ("rozv", "vyka", "vysl", "preh", "cash", "pril", "kons", "opra", "zaha", "mezi", "akti", "pasi")
-_NOT_LETTERS = re.compile("[^a-z]")
+_NOT_LETTERS = bytes(code for code in range(128) if not chr(code).islower())
 _NUMBERING = re.compile(r"^(?:priloha c\. ?\d+\W*|[ivx]+[.)] |[a-e][.)] )")
 _TITLE_START = re.compile(r"ro|vy|pr|ca|ko|ne|op|za|me|in|sa|zk|ba|su")
 
 
 def letters(folded: str) -> str:
-    return _NOT_LETTERS.sub("", folded)
+    return folded.encode("ascii", "ignore").translate(None, _NOT_LETTERS).decode()
 
 
 def kind_of_title(folded: str) -> str | None:
@@ -36,6 +36,8 @@ def kind_of_title(folded: str) -> str | None:
 
 
 def may_start_a_title(folded: str) -> bool:
+    if folded[-1:].isdecimal() and not any(map(str.isalpha, folded)):
+        return False
     return bool(_TITLE_START.match(letters(_NUMBERING.sub("", folded)[:12])))
 
 

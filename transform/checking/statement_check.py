@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -69,7 +69,7 @@ def judge(statement: Statement) -> StatementCheck | None:
         return None
     gross, correction, net = np.array([(ln.gross, ln.correction, ln.current) for ln in lines], float).T
     is_wrong = ~np.isnan(gross) & (np.abs(identities.net_gap(gross, correction, net)) > identities.tolerance(2))
-    checked = _check(found.form, found.rows, lines, is_whole=not is_typed)
+    checked = _check(found.form, found.rows, tuple(lines), is_whole=not is_typed)
     return StatementCheck(statement, found, checked, np.flatnonzero(is_wrong).tolist())
 
 
@@ -110,11 +110,12 @@ def _placements(form: Form, rows: tuple[int, ...], lines: Sequence[Line], index:
 
 
 def _merit(form: Form, rows: Sequence[int], lines: Sequence[Line]) -> int:
-    checked = _check(form, rows, lines)
+    checked = _check(form, tuple(rows), tuple(lines))
     return int(checked.holds.sum()) - int(checked.fails.sum())
 
 
-def _check(form: Form, rows: Sequence[int], lines: Sequence[Line], is_whole: bool = True) -> Checked:
+@lru_cache(maxsize=8)  # each step of the gate judges a file's statements again
+def _check(form: Form, rows: tuple[int, ...], lines: tuple[Line, ...], is_whole: bool = True) -> Checked:
     amounts = np.full((len(PERIODS), len(form.rows)), np.nan)
     states = np.full(amounts.shape, ABSENT, np.int8)
     for line, row in zip(lines, rows, strict=True):

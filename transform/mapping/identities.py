@@ -4,6 +4,8 @@ NaN stands for "unknown" throughout.
 """
 
 from dataclasses import dataclass
+from functools import cache
+from itertools import groupby
 
 import numpy as np
 
@@ -48,54 +50,75 @@ def check(form: Form, amounts: np.ndarray, states: np.ndarray, is_whole: np.ndar
     return checked
 
 
+class _Level:
+    """Identities that do not depend on each other, so that they are worked at once. Their terms lie end to end."""
+
+    def __init__(self, form: Form, identities: list[Identity]) -> None:
+        sizes = [len(identity.terms) for identity in identities]
+        self.totals = np.array([identity.total for identity in identities])
+        self.terms = np.concatenate([identity.terms for identity in identities])
+        self.signs = np.concatenate([identity.signs for identity in identities])[:, None]
+        self.identity_of_term = np.repeat(np.arange(len(identities)), sizes)
+        self.is_in_every_year = np.array([[not form.rows[term].years] for term in self.terms])
+        self._membership = (self.identity_of_term == np.arange(len(identities))[:, None]).astype(np.float32)
+        self._starts = np.cumsum([0, *sizes[:-1]])
+
+    def sums(self, of_terms: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(self.signs * of_terms, self._starts)
+
+    def count(self, of_terms: np.ndarray) -> np.ndarray:
+        return self._membership @ of_terms.astype(np.float32)
+
+
+@cache
+def _levels(form: Form) -> tuple[list[_Level], list[_Level]]:
+    """Those of the tree from the top down, and that of the other checks."""
+    tree = [_Level(form, list(own)) for _, own in groupby(form.tree, lambda identity: form.depths[identity.total])]
+    others = form.identities[len(form.tree) :]
+    return tree, [_Level(form, others)] if others else []
+
+
 def _check(form: Form, amounts: np.ndarray, states: np.ndarray, is_whole: np.ndarray) -> Checked:
     # Work on one contiguous vector per form row.
     states = np.ascontiguousarray(states.T)
     values = np.where(states == PRINTED, amounts.T, np.nan)
     is_open = states < PRINTED
-    extents = np.array([[row.extent] for row in form.rows])
+    extents = np.array([row.extent for row in form.rows], np.int8)[:, None]
     is_in_extent = extents <= np.where(states != ABSENT, extents, 0).max(axis=0)
+    tree, others = _levels(form)
 
     # What each blank or absent row would be, were the rows under it all there is.
     implied = np.where(is_open, 0.0, values)
     has_figures = ~is_open
-    for total, terms, signs in reversed(form.tree):
-        implied[total] = np.where(is_open[total], np.dot(signs, implied[terms]), values[total])
-        has_figures[total] |= has_figures[terms].any(axis=0)
+    for level in reversed(tree):
+        implied[level.totals] = np.where(is_open[level.totals], level.sums(implied[level.terms]), values[level.totals])
+        has_figures[level.totals] |= level.count(has_figures[level.terms]) > 0
 
-    for root in (index for index, row in enumerate(form.rows) if not row.parent):
-        is_nil = (states[root] == BLANK) & (implied[root] == 0) & (root in (t.total for t in form.identities))
-        values[root, is_nil] = 0
-    gaps, fails = [], []
-    for position, identity in enumerate(form.identities):
-        total, terms, signs = identity
-        gap = values[total] - np.dot(signs, implied[terms])
-        is_off = np.abs(gap) > tolerance(np.count_nonzero(implied[terms], axis=0))
-        # A sum with nothing under it is not broken down, which is no error.
-        is_itemised = (implied[terms] != 0).any(axis=0)
-        is_listed = is_whole | ~((states[terms] == ABSENT) & _is_in_every_year(form, identity)).any(axis=0)
-        is_proven = ~is_off & ~np.isnan(gap) & (is_itemised | (values[total] == 0))
-        if position < len(form.tree):
-            is_blank = (states[terms] == BLANK) & (implied[terms] == 0) & is_itemised
-            fill = is_open[terms] & is_in_extent[terms] & (is_proven | is_blank)
-            values[terms] = np.where(fill, implied[terms], values[terms])
-        is_checked = is_itemised & (is_listed | ~is_off) & ~(is_open[total] & has_figures[total])
+    roots = [identity.total for identity in form.identities if not form.rows[identity.total].parent]
+    values[roots] = np.where((states[roots] == BLANK) & (implied[roots] == 0), 0, values[roots])
+    gaps, fails = [np.empty((0, len(amounts)))], [np.empty((0, len(amounts)), bool)]  # a form may have no identities
+    for level in (*tree, *others):
+        totals, terms, parts = level.totals, level.terms, implied[level.terms]
+        gap = values[totals] - level.sums(parts)
+        filled = level.count(parts != 0)
+        is_off = np.abs(gap) > tolerance(filled.astype(int))
+        is_itemised = filled > 0  # a sum with nothing under it is not broken down, which is no error
+        is_listed = is_whole | (level.count((states[terms] == ABSENT) & level.is_in_every_year) == 0)
+        if level not in others:
+            is_proven = ~is_off & ~np.isnan(gap) & (is_itemised | (values[totals] == 0))
+            is_blank = (states[terms] == BLANK) & (parts == 0) & is_itemised[level.identity_of_term]
+            fill = is_open[terms] & is_in_extent[terms] & (is_proven[level.identity_of_term] | is_blank)
+            values[terms] = np.where(fill, parts, values[terms])
+        is_checked = is_itemised & (is_listed | ~is_off) & ~(is_open[totals] & has_figures[totals])
         gaps.append(np.where(is_checked, gap, np.nan))
         fails.append(is_checked & is_off)
-    shape = len(form.identities), len(amounts)  # a form may have no identities
-    return Checked(
-        values.T, np.reshape(gaps, shape).T, np.reshape(fails, shape).astype(bool).T, np.zeros(len(amounts), bool)
-    )
+    return Checked(values.T, np.concatenate(gaps).T, np.concatenate(fails).T, np.zeros(len(amounts), bool))
 
 
 def is_unreliable(checked: Checked) -> np.ndarray:
     """So many sums fail that the reading is likelier at fault than the document."""
     failed = checked.fails.sum(axis=1)
     return (failed >= FEWEST_FAILED_SUMS) & (3 * failed > failed + checked.holds.sum(axis=1))
-
-
-def _is_in_every_year(form: Form, identity: Identity) -> np.ndarray:
-    return np.array([[not form.rows[term].years] for term in identity.terms])
 
 
 def net_gap(gross: np.ndarray, correction: np.ndarray, net: np.ndarray) -> np.ndarray:

@@ -57,7 +57,7 @@ def words_of(label: str) -> tuple[str, ...]:
 def _poles(words: tuple[str, ...]) -> tuple[int, int]:
     """Bit masks of the opposites of which the label has only the first, and only the second."""
     text = " ".join(words)
-    first, second = (sum(1 << i for i, p in enumerate(_POLES) if p[side].search(text)) for side in (0, 1))
+    first, second = (sum([1 << i for i, p in enumerate(_POLES) if p[side].search(text)]) for side in (0, 1))
     return first & ~second, second & ~first
 
 

@@ -61,8 +61,9 @@ def _cover(sheets: list[Sheet], options: Options) -> Heading:
         numbers = sum(is_number(cell) for _, cells in rows for cell in cells)
         if len(rows) < _MOST_COVER_ROWS and numbers < 6 and not find_header(rows, sheet.name, names):
             is_table = any(
-                meaning_of(cells[0], names) not in (None, *FIELD_NAMES) and any(map(is_number, cells))
+                meaning_of(label, names) not in (None, *FIELD_NAMES) and any(map(is_number, cells))
                 for _, cells in rows
+                for label in filter(None, cells[:4])
             )
             texts += [] if is_table else title_texts(rows)
     return read_title(texts)

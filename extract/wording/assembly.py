@@ -1,9 +1,21 @@
 """Which facts of a heading the statements of one file may share."""
 
+import re
+
 from extract.reading import Heading, Statement
+from extract.wording.text import fold
 
 BALANCE_SHEET = ("assets", "liabilities")
 _VERSION = ("compiled_on", "revision")
+# What two statements both print, each in words of its own.
+_SHARED_ITEMS = {
+    "profit": re.compile(
+        r"(?!.*(minul|nerozdel|neuhraz|provozn|prevadzk|financn|retained|prior|operating|financial))"
+        r".*(vysledek|vysledok|zisk|ztrata|\bvh\b|profit|net income|result)"
+    ),
+    "total": re.compile(r".*(aktiva|pasiva|majetok|imanie|assets|liabilities).*(celkem|spolu)|spolu|total"),
+    "cash": re.compile(r".*(penez|penaz|cash|kratkodoby financni majetek)"),
+}
 
 
 def share_headings(statements: list[Statement]) -> None:
@@ -21,8 +33,8 @@ def share_headings(statements: list[Statement]) -> None:
         for other in statements:
             if other.heading.period_end == statement.heading.period_end:
                 statement.heading.fill_from(other.heading, "period_start")
-            # The same figure in both, such as the year's profit, proves that they share a unit.
-            if statement.heading.unit is None and _amounts(statement) & _amounts(other):
+            # One item with the same figure in both, such as the year's profit, proves that they share a unit.
+            if statement.heading.unit is None and _figures(statement) & _figures(other):
                 statement.heading.fill_from(other.heading, "unit", "currency")
 
 
@@ -30,9 +42,16 @@ def _may_end(heading: Heading, shared: Heading) -> bool:
     return shared.period_end is not None and heading.fiscal_year in (None, shared.period_end.year)
 
 
-def _amounts(statement: Statement, nonzero: bool = True) -> set[float]:
-    found = {amount for line in statement.lines for amount in (line.current, line.prior) if amount is not None}
-    return {amount for amount in found if abs(amount) > 20 and amount % 100} if nonzero else found
+def _figures(statement: Statement) -> set[tuple[str, float]]:
+    """What each is, and its amount. Small and round ones are equal too easily."""
+    found = set()
+    for line in statement.lines:
+        label = fold(line.label or line.code or "")
+        item = next((name for name, wording in _SHARED_ITEMS.items() if wording.match(label)), label)
+        found |= {
+            (item, amount) for amount in (line.current, line.prior) if amount and abs(amount) > 20 and amount % 100
+        }
+    return {(item, amount) for item, amount in found if item}
 
 
 def family(kind: str) -> str:

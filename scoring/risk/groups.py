@@ -2,17 +2,14 @@
 
 from datetime import date
 
-import numpy as np
 import polars as pl
 
 from scoring.panel.periods import COMPANY
 from scoring.risk.grades import GRADE_ORDER, grade_of
+from scoring.risk.stakes import RELATED_SHARE, related_components
 from scoring.settings import GroupSettings
 
 COUNTED_RELATIONS = ("ownership", "director", "control", "otherwise_related")
-_RELATED_SHARE = 0.25 - 1e-9
-_LONGEST_CHAIN = 12
-_SMALLEST_STAKE = 0.002  # smaller indirect ones are dropped, which keeps the work in proportion to the links
 # The state, its funds and contributory bodies, municipalities and regions.
 _PUBLIC_FORMS = ("325", "331", "332", "333", "381", "382", "801", "804", "811")
 
@@ -37,7 +34,7 @@ def related_groups(links: pl.LazyFrame, companies: pl.LazyFrame, on: date, setti
         edges.join(nodes, left_on=["country", side], right_on=COMPANY, maintain_order="left")["node"].to_numpy()
         for side in ("parent_id", "child_id")
     )
-    labels = _components(len(nodes), parent, child, edges["share"].to_numpy(), edges["is_stake"].to_numpy())
+    labels = related_components(len(nodes), parent, child, edges["share"].to_numpy(), edges["is_stake"].to_numpy())
     return (
         nodes.with_columns(label=labels)
         .filter("is_company")
@@ -53,40 +50,13 @@ def related_groups(links: pl.LazyFrame, companies: pl.LazyFrame, on: date, setti
 def _without_hubs(edges: pl.LazyFrame, companies: pl.LazyFrame, settings: GroupSettings) -> pl.LazyFrame:
     """A nominee or the state would join strangers. A holding company that files statements is no hub."""
     edges = edges.join(companies, left_on=["country", "parent_id"], right_on=COMPANY, how="left")
-    is_strong = ~pl.col("is_stake") | (pl.col("share") >= _RELATED_SHARE)
+    is_strong = ~pl.col("is_stake") | (pl.col("share") >= RELATED_SHARE)
     reach = is_strong.sum().over("country", "parent_id", "is_stake")
     is_wide = pl.when("is_stake").then((reach > settings.most_holdings) & ~pl.col("has_figures").fill_null(False))
     is_public = (pl.col("country") == "CZ") & pl.col("legal_form").is_in(_PUBLIC_FORMS).fill_null(False)
     return edges.filter(
         ~(is_wide.otherwise(reach > settings.most_directorships) | is_public | pl.col("parent_id").is_in(settings.hubs))
     )
-
-
-def _components(
-    count: int, parent: np.ndarray, child: np.ndarray, share: np.ndarray, is_stake: np.ndarray
-) -> np.ndarray:
-    from scipy import sparse  # slow to import, and queries never need it
-    from scipy.sparse.csgraph import connected_components
-
-    def matrix(values: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> sparse.csr_array:
-        return sparse.csr_array((values, (rows, columns)), shape=(count, count))
-
-    is_direct = ~is_stake | (share >= _RELATED_SHARE)
-    direct = matrix(share[is_stake], parent[is_stake], child[is_stake])
-    # Indirect stakes can add a link only into a company that has some small holder.
-    has_small_holder = np.zeros(count, bool)
-    has_small_holder[child[~is_direct]] = True
-    into = is_stake & has_small_holder[child]
-    total = step = matrix(share[into], parent[into], child[into])
-    for _ in range(_LONGEST_CHAIN):
-        longer = (direct @ step).tocoo()
-        kept = (longer.data >= _SMALLEST_STAKE) & (longer.row != longer.col)  # a cycle ends where it began
-        if not kept.any():
-            break
-        step = matrix(np.minimum(longer.data[kept], 1), longer.row[kept], longer.col[kept])
-        total = total + step
-    related = matrix(np.ones(is_direct.sum(), bool), parent[is_direct], child[is_direct]) + (total >= _RELATED_SHARE)
-    return connected_components(related, directed=False)[1] if count else np.zeros(0, int)
 
 
 def with_exposure(groups: pl.LazyFrame, members: pl.LazyFrame) -> pl.LazyFrame:

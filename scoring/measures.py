@@ -40,9 +40,9 @@ def stock(name: str, must_be_positive: bool = False) -> Value:
     return AMOUNTS[name]
 
 
-def flow(name: str) -> Value:
+def flow(name: str, must_be_positive: bool = False) -> Value:
     FLOWS.add(name)
-    return stock(name)
+    return stock(name, must_be_positive)
 
 
 def _amount(source: Input, must_be_positive: bool) -> Value:
@@ -130,9 +130,11 @@ retained_earnings = measure(
 bank_loans = measure(
     stock("bank_loans"), stock("long_term_bank_loans") + short_term_bank_loans, "Bank loans", "Bankovní úvěry"
 )
-sales = measure(flow("sales"), flow("sales_products_services") + flow("sales_goods"), "Sales", "Tržby")
+sales = measure(
+    flow("sales", must_be_positive=True), flow("sales_products_services") + flow("sales_goods"), "Sales", "Tržby"
+)
 _own_work = flow("inventory_change") + flow("own_work_capitalised")  # costs since 2016, so an increase is negative
-output = measure(flow("output"), sales - _own_work, "Output", "Výkony")
+output = measure(flow("output", must_be_positive=True), sales - _own_work, "Output", "Výkony")
 financial_income = measure(
     flow("financial_income"),
     flow("income_from_shares")
@@ -143,7 +145,7 @@ financial_income = measure(
     "Finanční výnosy",
 )
 revenues = measure(
-    flow("revenues"),
+    flow("revenues", must_be_positive=True),
     sales + flow("other_operating_income") + financial_income + first_known(flow("extraordinary_income"), 0),
     "Revenues",
     "Výnosy",

@@ -1,5 +1,5 @@
-"""Models that grade or clamp each ratio and add up the points. A ratio over equity gets the worst mark
-where equity is not positive."""
+"""Models that grade or clamp each ratio and add up the points. A ratio gets the worst mark
+over equity that is not positive, and over negative sales or output."""
 
 import polars as pl
 
@@ -29,6 +29,7 @@ _payback_grade = choose(
     (cash_flow <= 0, 5),
     otherwise=graded(ratio(_net_debt, cash_flow), {30: 5, 12: 4, 5: 3, 3: 2}, below=1),
 )
+_margin_grade = graded(ratio(cash_flow, m.output), {0.1: 1, 0.08: 2, 0.05: 3, 0: 4}, below=5)
 
 kralicek = Model(
     name="Kralicek quick test",
@@ -37,7 +38,7 @@ kralicek = Model(
     terms=[
         graded(ratio(equity, total_assets), {0.3: 1, 0.2: 2, 0.1: 3, 0: 4}, below=5).named("equity_grade"),
         _payback_grade.named("payback_grade"),
-        graded(ratio(cash_flow, m.output), {0.1: 1, 0.08: 2, 0.05: 3, 0: 4}, below=5).named("cash_flow_grade"),
+        choose((m.output < 0, 5), otherwise=_margin_grade).named("cash_flow_grade"),
         graded(ratio(ebit, total_assets), {0.15: 1, 0.12: 2, 0.08: 3, 0: 4}, below=5).named("return_grade"),
     ],
     divisor=4,
@@ -147,7 +148,9 @@ aspekt_global_rating = Model(
     name="Aspekt Global Rating",
     source="Aspekt Kilcullen, as printed by Koc 2021",
     terms=[
-        clamp(ratio(_operating_profit, sales), -0.5, 2).named("held_operating_margin"),
+        choose((sales < 0, -0.5), otherwise=clamp(ratio(_operating_profit, sales), -0.5, 2)).named(
+            "held_operating_margin"
+        ),
         choose((equity <= 0, -0.5), otherwise=clamp(ratio(net_income, equity), -0.5, 2)).named("held_return_on_equity"),
         clamp(ratio(_operating_profit, m.depreciation), 0, 2).named("held_depreciation_cover"),
         clamp(ratio(_quick_funds, current_liabilities), 0, 1).named("held_quick_liquidity"),

@@ -60,6 +60,7 @@ def split_lines(lines: list[TextLine]) -> tuple[list[Column], list[SplitLine]]:
     tokens = [[token for group in line for token in _unfused(group, edges)] for line in groups]
     columns = _columns(tokens, label_left)
     split = [_split(line, columns, label_left) for line in tokens]
+    _merge_overlaps(split, columns)
     _attach_signs(split, columns)
     if columns:
         columns[0].is_numbering = _numbers_rows([line.cells[0] for line in split if 0 in line.cells])
@@ -219,7 +220,9 @@ def _attach_signs(lines: list[SplitLine], columns: list[Column]) -> None:
         signs = [_sign_before(line, index, columns) for line in filled]
         far = [sign for sign in signs if sign and sign.text in _DASHES and sign.right < column.left]
         far = [sign for sign in far if abs(sign.right - median(other.right for other in far)) < 0.3 * sign.height]
-        is_blank_column = len(filled) > 2 and len(far) > 0.93 * len(filled)
+        if len(filled) <= 2:  # too few to tell. The sums restore a minus, but may not notice a false one
+            far = [sign for sign in far if column.left - sign.right > 2.5 * sign.height]
+        is_blank_column = len(filled) <= 2 or len(far) > 0.93 * len(filled)
         for line, sign in zip(filled, signs, strict=True):
             if sign and not (is_blank_column and sign in far):
                 line.stub.remove(sign)
@@ -227,6 +230,21 @@ def _attach_signs(lines: list[SplitLine], columns: list[Column]) -> None:
                 closing = ")" if sign.text == "(" and not cell.text.endswith(")") else ""
                 line.cells[index] = cell._replace(text=sign.text + cell.text + closing, left=sign.left)
         column.left = min((line.cells[index].left for line in filled), default=column.left)
+
+
+def _merge_overlaps(lines: list[SplitLine], columns: list[Column]) -> None:
+    """Centred figures of different widths may have been stacked apart. Then no line has a cell in both stacks."""
+    for index in reversed(range(1, len(columns))):
+        before, column = columns[index - 1], columns[index]
+        filled = [line for line in lines if index in line.cells] if column.left <= before.right else []
+        left = min((line.cells[index].left for line in filled), default=before.right)
+        if left < (before.left + before.right) / 2 and not any(index - 1 in line.cells for line in filled):
+            before.left, before.right = min(before.left, left), column.right
+            del columns[index]
+            for line in lines:
+                cells = {position - (position >= index): cell for position, cell in line.cells.items()}
+                line.cells.clear()
+                line.cells.update(cells)
 
 
 def _sign_before(line: SplitLine, index: int, columns: list[Column]) -> Word | None:

@@ -34,7 +34,8 @@ DESIGNS = {
     "facts_on_the_cover": Design(has_cover=True),
     **{container: Design(container=container) for container in ("asice", "zfo", "portfolio")},
 }
-SEEDS = [*range(2001, 2041), 5854]  # the last goes on with two indented rows on the other half of a sheet
+# Two indented rows go on across a sheet; one row with a blank's dash ends a page; centred figures have a minus apart.
+SEEDS = [*range(2001, 2041), 5854, 7127, 7701]
 
 
 @pytest.fixture(scope="module")
@@ -65,3 +66,7 @@ def test_amounts_that_run_into_a_column_of_percentages_are_not_replaced_by_the_g
     filing, other, design = case(5588)
     assets = [own for own in read_pdf(printed(filing, other, design)).statements if own.kind == "assets"][-1]
     assert assets.lines[0].current == filing.statements["assets"][0].current != assets.lines[0].gross
+
+
+def test_a_groups_statement_does_not_hide_the_loss_of_the_companys():
+    assert "page 10: income statement withheld" in read_pdf(printed(*case(7865))).reason

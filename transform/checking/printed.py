@@ -48,7 +48,7 @@ def read_statements(pages: dict[int, list[TextLine]], scanned: Collection[int], 
             statements = _statements(series, read[series.run], scanned, reading)
             undated += statements if sections.has_two_dates(series) else []
             reading.statements += statements
-    for run in (run for run, layout in layouts.items() if not layout and _is_lost(run, reading.statements)):
+    for run in (run for run, layout in layouts.items() if not layout and _is_lost(run, reading.statements, read)):
         unread = Statement(run.kind, _method(run, scanned), run.heading, [Line(page=run.page)])
         withhold(reading, unread, PERIODS, "its rows or its total could not be matched to the statutory form")
         reading.statements.append(unread)
@@ -85,13 +85,15 @@ def _is_opening(series: Series, everything: list[Series]) -> bool:
     return series.run.kind in ("assets", "liabilities") and bool(series.heading.is_opening or is_new_year)
 
 
-def _is_lost(run: Run, statements: list[Statement]) -> bool:
+def _is_lost(run: Run, statements: list[Statement], read: Iterable[Run]) -> bool:
     """Whether a table that follows no form may be a statement, or a part of one, that no other gives."""
     filled = [row for _, row in run.rows if row.cells]
     given = {abs(amount) for s in statements for line in s.lines for amount in (line.current, line.prior) if amount}
     digits = ("".join(filter(str.isdecimal, cell.text)) for row in filled for cell in row.cells.values())
     amounts = [int(text) for text in digits if text.strip("0")]
     has_its_kind = any(statement.kind == run.kind for statement in statements)
+    if section := {other.kind for other in read if other.divider is run.divider}:
+        has_its_kind &= run.kind in section or not run.has_title  # the group's does not stand in for the company's
     if has_its_kind and sum(amount in given for amount in amounts) >= len(amounts) / 2:
         return False
     if run.is_marked and run.known_rows >= max(2, len(filled) / 2):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from extract.reading import Heading, UnreadableError
 from extract.tables.names import FIELD_NAMES, FIELDS, IGNORE, meaning_of, name_key
 from extract.tables.periods import column_caption, end_of, split_period
+from extract.wording.captions import Caption
 from extract.wording.heading import read_unit, without_unit
 from extract.wording.text import fold
 
@@ -30,6 +31,7 @@ class Period(NamedTuple):
     end: date | None = None
     start: date | None = None
     years_back: int = 0
+    is_date_assumed: bool = False  # only the year is given
 
 
 @dataclass
@@ -53,10 +55,14 @@ class Header:
         return self.kind == "companies" and {"ddatpakt", "rosforma"} <= set(map(name_key, self.unknown.values()))
 
 
-def read_header(cells: list[str], names: Mapping[str, str], sheet_end: date | None = None) -> Header | None:
-    """`sheet_end` is the period that a title or the sheet's name gives, for a table that has none."""
+def period_of(caption: Caption) -> Period:
+    return Period(end_of(caption), caption.start, caption.years_back or 0, bool(caption.year and not caption.end))
+
+
+def read_header(cells: list[str], names: Mapping[str, str], sheet_period: Period | None = None) -> Header | None:
+    """`sheet_period` is the period that a title or the sheet's name gives, for a table that has none."""
     header, fields = _sorted_columns(cells, names)
-    if "date" in fields and not fields.keys() & {"event", "period_end", "fiscal_year"} and not sheet_end:
+    if "date" in fields and not fields.keys() & {"event", "period_end", "fiscal_year"} and not sheet_period:
         fields["period_end"] = fields.pop("date")
     if len(fields.get("company_id", ())) > 1:  # a vendor's own number beside the IČO
         fields["company_id"] = [p for p in fields["company_id"] if "bvd" not in fold(cells[p])] or fields["company_id"]
@@ -69,8 +75,8 @@ def read_header(cells: list[str], names: Mapping[str, str], sheet_end: date | No
         return None  # rows of statements, which may name their company too
     present = {*fields, "period_end"} if "fiscal_year" in fields else set(fields)
     if "period_end" not in present:
-        if sheet_end and Period() in header.amounts and len(header.amounts) == 1:
-            header.amounts = {Period(sheet_end): header.amounts[Period()]}
+        if sheet_period and Period() in header.amounts and len(header.amounts) == 1:
+            header.amounts = {sheet_period: header.amounts[Period()]}
         if any(period.end for period in header.amounts):
             present.add("period_end")
             for period in [period for period in header.amounts if not period.end]:
@@ -108,7 +114,7 @@ def _sorted_columns(cells: list[str], names: Mapping[str, str]) -> tuple[Header,
         elif name in FIELD_NAMES:
             fields.setdefault(name, []).append(position)
         else:
-            period = Period(end_of(caption), caption.start, caption.years_back or 0) if caption else Period()
+            period = period_of(caption) if caption else Period()
             if (first := header.amounts.setdefault(period, {}).setdefault(name, position)) != position:
                 header.twins.append((first, position))
     for amounts in header.amounts.values():  # the form's own rule for a result that is not shared with partners

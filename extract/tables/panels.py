@@ -33,7 +33,9 @@ def in_one_unit(
         return panel.drop(amounts), amounts
     stated = {name: unit.unit for name, unit in units.items() if unit.unit}
     if "unit" in panel:
-        return panel.with_columns(pl.col("unit").fill_null(pl.lit(title.unit, pl.Float64))), []
+        headed = set(stated.values())
+        usual = headed.pop() if len(headed) == 1 else title.unit
+        return panel.with_columns(pl.col("unit").fill_null(pl.lit(usual, pl.Float64))), []
     if not stated:
         return panel.with_columns(unit=pl.lit(title.unit, pl.Float64)), []
     unstated = [name for name in amounts if name not in stated]

@@ -151,6 +151,8 @@ class RecordReader:
         ids = [values.company_ids(pl.col(name), country).alias(name) for name in _IDS if name in frame]
         frame = frame.with_columns(*ids, *([] if header.kind == "manifest" else [country.alias("country")]))
         if ends := [name for name in ("period_end", "fiscal_year") if name in frame]:
+            if "fiscal_year" in ends and header.kind != "manifest":
+                frame = frame.with_columns(is_date_assumed=pl.col(ends[0]).is_null() if len(ends) > 1 else True)
             frame = self._with_credible_ends(frame.with_columns(period_end=pl.coalesce(ends)))
         return frame.drop("fiscal_year", strict=False)
 
@@ -236,7 +238,8 @@ class RecordReader:
 
 def _of_period(records: pl.DataFrame, period: Period) -> pl.DataFrame:
     if period.end:
-        return records.with_columns(period_end=pl.lit(period.end), period_start=pl.lit(period.start, pl.Date))
+        start = pl.lit(period.start, pl.Date)
+        return records.with_columns(period_end=period.end, period_start=start, is_date_assumed=period.is_date_assumed)
     if period.years_back:
         end = pl.col("period_end").dt.offset_by(f"-{period.years_back}y")
         return records.drop("period_start", strict=False).with_columns(end)

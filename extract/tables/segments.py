@@ -8,9 +8,10 @@ import polars as pl
 
 from extract.reading import Heading
 from extract.tables import values
-from extract.tables.headers import Header, is_second_row, read_header, stacked
+from extract.tables.headers import Header, is_second_row, period_of, read_header, stacked
 from extract.tables.periods import column_caption, end_of, split_period
 from extract.tables.sheets import OVERFLOW, ROW, Sheet, cell_text
+from extract.wording.captions import Caption
 from extract.wording.heading import read_heading, read_unit
 from extract.wording.text import fold, parse_amount
 
@@ -70,9 +71,7 @@ def find_header(
             continue
         title = read_title([cell for _, above in top[:index] for cell in above if cell.strip()])
         title.fill_from(read_title([sheet_name]), "unit", "currency", "fiscal_year", "period_end")
-        sheet_end = title.period_end or (
-            end_of(caption) if title.year and (caption := column_caption(str(title.year))) else None
-        )
+        sheet_period = period_of(Caption(end=title.period_end, year=title.year)) if title.year else None
         options = [(number, cells)]
         if index and sum(bool(cell.strip()) for cell in top[index - 1][1][1:]):
             options.append((number, _under_groups(top[index - 1][1], cells)))
@@ -84,7 +83,7 @@ def find_header(
             ):
                 break
             options += [(lower_number, stacked(upper, lower)) for last, upper in options if last == lower_number - 1]
-        headers = [(last, header) for last, joined in options if (header := read_header(joined, names, sheet_end))]
+        headers = [(last, header) for last, joined in options if (header := read_header(joined, names, sheet_period))]
         if headers:
             last, header = max(headers, key=lambda found: _merit(found[1]))
             return last, header, title

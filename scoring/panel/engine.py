@@ -12,7 +12,7 @@ from scoring.measures import AMOUNTS, with_measures
 from scoring.model import ZONES, Model
 from scoring.models import catalogue
 from scoring.panel.peers import PEER_KEY, peer_columns, with_sectors
-from scoring.panel.periods import FACTS, KEY, with_history
+from scoring.panel.periods import KEY, facts_of, with_history
 from scoring.settings import Settings
 from scoring.values import Case, Value, computation_layers
 
@@ -64,6 +64,7 @@ def normalised(panel: pl.LazyFrame) -> pl.LazyFrame:
         optional("period_start", pl.Date),
         optional("currency", pl.String).fill_null(country.replace_strict(HOME_CURRENCIES, default=None)),
         optional("is_consolidated", pl.Boolean).fill_null(False),
+        optional("period_end", pl.Date).is_null().alias("is_date_assumed"),
         optional("nace", pl.String),
         *amounts,
     )
@@ -105,7 +106,9 @@ def with_features(financials: pl.LazyFrame, settings: Settings) -> pl.LazyFrame:
     """The key and filing date of each period, with what a fitted model may read."""
     values = [feature.value for feature in FEATURES.values()]
     rows = with_values(
-        prepare(financials.select(*FACTS, "fiscal_year", "filed_on", *AMOUNTS).sort(KEY), values, settings).lazy(),
+        prepare(
+            financials.select(*facts_of(financials), "fiscal_year", "filed_on", *AMOUNTS).sort(KEY), values, settings
+        ).lazy(),
         values,
         settings,
     )

@@ -4,7 +4,9 @@ import subprocess
 import sys
 import time
 from concurrent.futures import Future
+from datetime import date
 from pathlib import Path
+from unittest.mock import patch
 
 import polars as pl
 
@@ -23,6 +25,11 @@ def read_here(work, job):
     return done
 
 
+def without_descriptions():
+    """They take a third of a small run. The command line's runs still write them."""
+    return patch("warehouse.query.views._describe_views")
+
+
 class Site:
     """An inbox and a data folder."""
 
@@ -39,14 +46,17 @@ class Site:
     def run(self, *sources, today=None, **settings):
         request = Request(self.data, Settings(**settings), [str(source) for source in sources or [self.inbox]])
         request.today = today or request.today
-        return run_directly(request)
+        with without_descriptions():
+            return run_directly(request)
 
     def request(self, **settings):
         return Request(self.data, Settings(**settings))
 
-    def run_here(self, **settings):
+    def run_here(self, today=None, **settings):
         """With no reader process, so that it is quick and sees what a test has patched."""
-        return run_steps(Request(self.data, Settings(**settings), [str(self.inbox)]), read_here, 2)
+        request = Request(self.data, Settings(**settings), [str(self.inbox)], today=today or date.today())
+        with without_descriptions():
+            return run_steps(request, read_here, 2)
 
     def log(self):
         return max((self.data / "logs").iterdir()).read_text("utf-8")

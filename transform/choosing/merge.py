@@ -15,6 +15,7 @@ from transform.forms.listed import amounts_by_statement
 
 _HOME_CURRENCIES = {"CZ": "CZK", "SK": "EUR", "PL": "PLN"}
 _ROLES = ("correction", "table", "own", "comparative")
+_PERIOD_FACTS = ("period_start", "is_date_assumed", "filed_on", "unit")
 _SOURCE = ("file", "sha256", "role", "form", "page", "row", "note")
 
 
@@ -127,14 +128,19 @@ def _lineage(sources: pl.DataFrame, table_amounts: pl.DataFrame) -> pl.DataFrame
 def _periods(sources: pl.DataFrame) -> pl.DataFrame:
     first = sources.filter(pl.col("key").is_first_distinct())
     source = pl.col("role").replace("correction", "table")
-    periods = first.select(*KEY, "currency", "is_consolidated", "period_start", "filed_on", "unit", source=source)
+    periods = first.select(*KEY, "currency", "is_consolidated", *_PERIOD_FACTS, source=source)
     if len(first) == len(sources):
         return periods
     filed_role = pl.col("role").filter(pl.col("kind") != "table").first().fill_null("table")
     facts = (
         sources.filter("is_eligible")
         .group_by("key")
-        .agg(pl.col("period_start").drop_nulls().first(), pl.col("filed_on", "unit").max(), source=filed_role)
+        .agg(
+            pl.col("period_start").drop_nulls().first(),
+            pl.col("is_date_assumed").all(),
+            pl.col("filed_on", "unit").max(),
+            source=filed_role,
+        )
     )
     return periods.with_columns(facts.sort("key").drop("key"))
 

@@ -3,7 +3,7 @@ CREATE OR REPLACE TEMP TABLE candidates AS
 WITH columns AS (
     SELECT
         s.country, s.company_id, s.is_consolidated, s.currency, s.unit, s.kind, s.method, s.file, s.sha256,
-        s.reading_key, s.revision, s.filed_on, s.compiled_on, s.is_unit_certain, c.*,
+        s.reading_key, s.revision, s.filed_on, s.compiled_on, s.is_unit_certain, s.is_date_assumed, c.*,
         s.years_back + c.is_prior::INT AS distance,
         CASE WHEN NOT c.is_prior THEN s.period_start END AS period_start,
         coalesce(
@@ -27,3 +27,8 @@ ANTI JOIN own_periods o
     ON c.is_prior AND c.stated_prior_end IS NULL AND o.country = c.country AND o.company_id = c.company_id
     AND o.period_end <> c.period_end AND abs(o.period_end - c.period_end) < 335
 ORDER BY fiscal_year;
+
+-- Rows of tables whose balance date has not come. They are not used until it does.
+CREATE OR REPLACE TEMP TABLE future_rows AS
+SELECT reading_id, year(period_end)::INT AS fiscal_year, count(*) AS rows, min(row) AS first_row, min(period_end) AS day
+FROM raw_panel WHERE period_end > getvariable('today') GROUP BY ALL;

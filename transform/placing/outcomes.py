@@ -43,6 +43,10 @@ def filings(placement: Placement) -> pl.DataFrame:
                 UNION ALL
                 SELECT file, figures || ' doubtful figures are withheld: see bonita review'
                 FROM withheld WHERE figures > 0
+                UNION ALL
+                SELECT file, 'row ' || min(first_row) || ': the balance date ' || arg_min(day, (first_row, day))
+                    || ' has not come, so such rows are left out (' || sum(rows) || ' in all)'
+                FROM future_rows JOIN used_files USING (reading_id) GROUP BY file
             )
             GROUP BY 1
         ),
@@ -148,7 +152,8 @@ def doubts(placement: Placement) -> pl.DataFrame:
 def corrections(placement: Placement) -> pl.DataFrame:
     """Those in force, as their tables give them."""
     rows = placement.query("""
-        SELECT p.*, file FROM raw_panel p JOIN used_files USING (reading_id) WHERE is_correction ORDER BY file, row
+        SELECT p.* REPLACE (coalesce(p.unit, f.unit) AS unit), file
+        FROM raw_panel p JOIN used_files f USING (reading_id) WHERE is_correction ORDER BY file, row
     """)
     facts = [*KEY, "file", "unit", "note"]
     amounts = rows.select(*facts, pl.col(pl.Float64).exclude("unit"))

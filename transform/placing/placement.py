@@ -1,6 +1,7 @@
 """Runs the placing of statements in the warehouse, and reads back what it found."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 from pathlib import Path
 
 import duckdb
@@ -14,9 +15,9 @@ from transform.mapping.evidence import EVIDENCE
 class Placement:
     """Valid until the warehouse changes. With `before_id`, as if no reading from that one on were stored."""
 
-    def __init__(self, connection: duckdb.DuckDBPyConnection, this_year: int, before_id: int | None = None) -> None:
+    def __init__(self, connection: duckdb.DuckDBPyConnection, today: date, before_id: int | None = None) -> None:
         self.connection = connection
-        connection.execute("SET VARIABLE this_year = ?", [this_year])
+        connection.execute("SET VARIABLE today = ?", [today])
         connection.execute("SET VARIABLE before_id = ?::UBIGINT", [before_id])
         for step in ("manifests", "statements", "copies", "candidates", "across_files"):
             connection.execute((Path(__file__).parent / f"{step}.sql").read_text("utf-8"))
@@ -31,7 +32,10 @@ class Placement:
         """)
 
     def _corrections(self) -> pl.DataFrame:
-        rows = self.query("FROM raw_panel SEMI JOIN used_files USING (reading_id) WHERE is_correction")
+        rows = self.query("""
+            SELECT p.* REPLACE (coalesce(p.unit, f.unit) AS unit)
+            FROM raw_panel p JOIN used_files f USING (reading_id) WHERE is_correction
+        """)
         amounts = rows.select(*KEY, pl.col(pl.Float64).exclude("unit") * pl.col("unit").fill_null(1))
         long = amounts.unpivot(index=KEY, variable_name="item", value_name="amount").cast({"amount": pl.Float64})
         return long.drop_nulls().unique().filter(pl.struct(*KEY, "item").is_unique())
@@ -67,8 +71,9 @@ class Placement:
                 SELECT fiscal_year, 0, hash(country, company_id, period_end) FROM unread_incomes
                 SEMI JOIN candidates USING (fiscal_year)
                 UNION ALL
-                SELECT fiscal_year, rows, hash(reading_key, file, unit, filed_on)
+                SELECT fiscal_year, panel_years.rows, hash(reading_key, file, unit, filed_on, future.rows)
                 FROM panel_years JOIN used_files USING (reading_id)
+                LEFT JOIN future_rows future USING (reading_id, fiscal_year)
             )
             SELECT fiscal_year, ceil(sum(rows))::BIGINT, sum(digest)::VARCHAR FROM sources GROUP BY 1 ORDER BY 1
         """).rows()
@@ -95,11 +100,12 @@ class Placement:
         return self.query(f"""
             SELECT
                 country, company_id, period_end, period_start, currency, is_consolidated, is_correction, note, row,
-                file, sha256, coalesce(p.unit, f.unit, 1) AS unit, coalesce(p.filed_on, f.filed_on) AS filed_on
+                file, sha256, coalesce(p.unit, f.unit, 1) AS unit, coalesce(p.filed_on, f.filed_on) AS filed_on,
+                coalesce(is_date_assumed, false) AS is_date_assumed
                 {"".join(f', "{name}"' for name in names)}
             FROM raw_panel p JOIN used_files f USING (reading_id)
             WHERE period_end BETWEEN DATE '{min(years)}-01-01' AND DATE '{max(years)}-12-31'
-                AND year(period_end) IN ({", ".join(map(str, years))})
+                AND year(period_end) IN ({", ".join(map(str, years))}) AND period_end <= getvariable('today')
         """)
 
     def statement_lines(self, year: int) -> Iterator[pl.DataFrame]:
@@ -132,6 +138,19 @@ class Placement:
                 (SELECT sum(hash(file, country, company_id, period_end, name, nace, problem)) FROM placed_statements)
             )
         """).item()
+
+
+def next_balance_date(connection: duckdb.DuckDBPyConnection, today: date) -> date | None:
+    """The first stored one after today. Until that day, the passing of time places nothing anew."""
+    query = """
+        SELECT min(day) FROM (
+            SELECT coalesce(period_end, make_date(fiscal_year, 12, 31)) AS day FROM raw_statements
+            UNION ALL SELECT period_end FROM raw_panel
+            UNION ALL SELECT period_end FROM raw_manifest
+        ) WHERE day > ?
+    """
+    [(day,)] = connection.execute(query, [today]).fetchall()
+    return day
 
 
 def in_years(years: Sequence[int]) -> str:

@@ -40,6 +40,7 @@ settled AS (
             WHEN s.printed_end = s.latest_end THEN f.period_end
             ELSE months_after(s.printed_end, m.months)
         END AS period_end,
+        f.period_end IS NULL AND s.period_end IS NULL AS is_date_assumed,
         months_after(s.period_start, coalesce(m.months, 0)) AS period_start,
         CASE WHEN s.method IN ('xbrl', 'register') THEN s.unit ELSE coalesce(f.unit, s.unit) END AS unit,
         coalesce(s.currency, CASE WHEN coalesce(f.country, s.country) = 'SK' THEN 'EUR' ELSE 'CZK' END) AS currency,
@@ -70,8 +71,11 @@ SELECT
         company_problem,
         CASE WHEN period_end IS NULL THEN 'no period: the document gives no balance date, or two that disagree' END,
         CASE WHEN is_interim THEN 'an interim statement, which would be taken for a whole year' END,
-        CASE WHEN year(period_end) NOT BETWEEN 1990 AND getvariable('this_year') + 1
-            THEN 'the balance date ' || period_end || ' is not credible' END,
+        CASE
+            WHEN year(period_end) < 1990 THEN 'the balance date ' || period_end || ' is not credible'
+            WHEN period_end > getvariable('today')
+                THEN 'the balance date ' || period_end || ' is not credible, as that day has not come'
+        END,
         CASE WHEN unit IS NULL THEN 'no unit: the document does not say whether amounts are in thousands' END
     ), '') AS problem,
     company_problem IS NULL AS has_company

@@ -1,9 +1,12 @@
 """Marts of what was filed."""
 
+from functools import partial
+
 from scoring.measures import with_measures
 from transform import quality
 from transform.choosing.corrections import with_consequences
 from transform.choosing.merge import choose
+from transform.choosing.vintage import before_replacements
 from transform.placing import outcomes
 from transform.placing.placement import Placement
 from warehouse.marts import definition as d
@@ -13,6 +16,7 @@ from warehouse.release.parquet import YearWriter
 from warehouse.release.parts import part
 
 _ROLES = "own (the period's own filing), comparative (a later filing's column), table or correction"
+_WORKING_TABLES = ("unread_incomes", "first_filed")
 
 MARTS = {
     "statement_lines": Mart(
@@ -49,6 +53,7 @@ MARTS = {
         {
             **PERIOD,
             "period_start": day("First day of the period, where the source gives it."),
+            "is_date_assumed": flag("Its sources give only a year, so 31 December stands in for the balance date."),
             "currency": d.CURRENCY,
             "is_consolidated": d.IS_CONSOLIDATED,
             "filed_on": day("When the last of the period's sources was filed, where known."),
@@ -107,14 +112,18 @@ MARTS = {
 
 
 @part(
-    writes=["financials", "sources", "restatements", "quality_issues", "statement_lines", "unread_incomes"],
+    writes=["financials", "sources", "restatements", "quality_issues", "statement_lines", *_WORKING_TABLES],
     reads=["filed_figures"],
     by_year_of="filed_figures",
 )
 def figures(writer: YearWriter, filed_figures: Placement) -> None:
     years = writer.years
     tables = with_consequences(filed_figures.table_rows(years), filed_figures, years)
-    chosen = choose(filed_figures.candidates(years), lambda kind: filed_figures.amounts(kind, years), tables)
+    candidates, amounts_of = filed_figures.candidates(years), partial(filed_figures.amounts, years=years)
+    chosen = choose(candidates, amounts_of, tables)
+    if originals := before_replacements(candidates, tables):
+        first_filed = with_measures(choose(originals[0], amounts_of, originals[1]).financials.lazy()).collect()
+        writer.write("first_filed", MARTS["financials"].conform(first_filed))
     issues = [outcomes.statement_issues(filed_figures, years), chosen.issues]
     issues += quality.across_statements(chosen.financials, chosen.sources)
     writer.write("financials", with_measures(chosen.financials.lazy()).collect())

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from scoring.panel.engine import Scorer
-from transform.placing.placement import Placement
+from transform.placing.placement import Placement, next_balance_date
 from warehouse.release.fingerprints import fingerprint
 from warehouse.release.parts import Input
 from warehouse.release.published import Published
@@ -58,10 +58,11 @@ class Filed:
     """The store's filings, placed. That takes time, so it waits until a digest is unknown or a builder asks."""
 
     def __init__(self, store: Store, published: Published, code: str, today: date, before_id: int | None) -> None:
-        self._place = lambda: Placement(store.connection, today.year, before_id)
+        self._place = lambda: Placement(store.connection, today, before_id)
         files_digest, withdrawals_digest = files.digests(store)
         self.files_digest = fingerprint(files_digest, store.fact("mapping"))
-        key = fingerprint(code, self.files_digest, withdrawals_digest, today.year, before_id)
+        calendar = next_balance_date(store.connection, today)
+        key = fingerprint(code, self.files_digest, withdrawals_digest, calendar, before_id)
         self.digests: dict[str, Any] = published.state.get("filed", {})
         if self.digests.get("key") != key:
             self.digests = {"key": key, "years": self.placement.years(), "records": self.placement.records_digest()}

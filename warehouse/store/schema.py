@@ -80,6 +80,7 @@ MIGRATIONS = [
     ALTER TABLE raw_events ADD COLUMN code VARCHAR;
     ALTER TABLE raw_events ADD COLUMN state VARCHAR;
     ALTER TABLE raw_events ADD COLUMN until DATE;
+    ALTER TABLE raw_panel ADD COLUMN is_date_assumed BOOLEAN;
     CREATE TABLE backtest_tables (name VARCHAR, parquet BLOB)
     """,
 ]

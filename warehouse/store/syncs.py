@@ -44,7 +44,7 @@ def outcomes(store: Store) -> list[tuple[str, str | None, str | None]]:
 
 
 def czech_companies(store: Store, today: date) -> list[str]:
-    return named_companies(Placement(store.connection, today.year), "CZ")
+    return named_companies(Placement(store.connection, today), "CZ")
 
 
 def checked_on(store: Store, register: str) -> dict[str, date]:

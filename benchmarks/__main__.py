@@ -1,4 +1,4 @@
-"""Runs every benchmark, or the named ones. Those on real filings need the corpus in ../shared.
+"""Runs every benchmark, or the named ones. Those on real data need it in ../shared.
 
 python -m benchmarks [NAME...]
 """
@@ -17,6 +17,8 @@ _ARGUMENTS: dict[str, list[Path]] = {
     "generated_tables": [],
     "generated_prints": [],
     "sabotage": [_FILINGS],
+    "rating": [_FILINGS.with_name("failures")],
+    "few_failures": [_FILINGS.with_name("failures")],
     "text_pdfs": [_FILINGS / "text"],
     "accuracy": [_FILINGS],
     "degraded_scans": [_FILINGS / "text"],
@@ -32,7 +34,7 @@ def main(*names: str) -> None:
         if all(path.exists() for path in _ARGUMENTS[name]):
             subprocess.run([sys.executable, "-m", f"benchmarks.{name}", *_ARGUMENTS[name]], check=True)
         else:
-            print(f"Skipped: it needs {_FILINGS}")
+            print(f"Skipped: it needs {_ARGUMENTS[name][0]}")
 
 
 if __name__ == "__main__":

@@ -12,24 +12,20 @@ from scoring.risk.signals import SIGNALS
 # The next statements are due in the register twelve months after the next balance date.
 _MONTHS_UNTIL_OVERDUE = 24
 _MONTHS_UNTIL_GIVEN_UP = 36
+_PREVIOUS = (*COMPANY, "previous_period_end")
+_COMPARED = ("rating", "risk_grade", "grade_order", "grade_basis")
 
 
 def latest_grades(newest_first: Iterable[pl.LazyFrame]) -> pl.DataFrame | None:
-    """Each company's last period, with the grade of the one before. Takes the grades a year at a time."""
-    kept = None
+    """Each company's last period, with the verdict on the one before. Takes the grades a year at a time."""
+    latest, before = None, []
     for year in newest_first:
-        if kept is not None:
-            year = year.join(kept.lazy().filter(pl.len().over(COMPANY) > 1), on=COMPANY, how="anti")
-        kept = year.collect() if kept is None else pl.concat([kept, year.collect()])
-    if kept is None:
-        return None
-    kept = kept.sort(*COMPANY, "period_end")
-    is_last = pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift(-1)) for name in COMPANY)
-    before = {
-        f"previous_{name}": pl.when("has_last_year").then(pl.col(name).shift())
-        for name in ("risk_grade", "grade_order", "grade_basis")
-    }
-    return kept.with_columns(**before).filter(is_last)
+        unseen = year if latest is None else year.join(latest.lazy(), on=COMPANY, how="anti")
+        last = unseen.filter(pl.struct(COMPANY).is_last_distinct()).collect()
+        latest = last if latest is None else pl.concat([latest, last])
+        earlier = year.select(*COMPANY, pl.col("period_end", *_COMPARED).name.prefix("previous_"))
+        before.append(earlier.join(latest.lazy(), on=_PREVIOUS, how="semi").collect())
+    return None if latest is None else latest.join(pl.concat(before), on=_PREVIOUS, how="left").sort(COMPANY)
 
 
 def with_trend(latest: pl.LazyFrame) -> pl.LazyFrame:

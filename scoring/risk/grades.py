@@ -76,7 +76,6 @@ def with_grades(wide: pl.LazyFrame, models: Sequence[Model]) -> pl.LazyFrame:
         .when(pl.col("grade_order") > 0)
         .then(pl.lit("balance_sheet"))
         .otherwise(pl.lit("none")),
-        has_last_year=pl.col("earlier_periods") > 0,
     )
 
 

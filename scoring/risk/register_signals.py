@@ -6,11 +6,12 @@ from typing import NamedTuple
 import polars as pl
 
 from scoring.panel.periods import COMPANY
+from scoring.rating.scorecard import WARNING_RATING, WORST_RATING, shipped
 from scoring.risk.grades import GRADE_ORDER, grade_of
 
 _DECLARATIONS = ("insolvency_declared", "bankruptcy_declared")
 _FAILED_ENDS = ("dismissed_for_lack_of_assets", "insolvency_ended_in_failure")
-FAILURES = (*_DECLARATIONS, *_FAILED_ENDS)
+FAILURES = (*_DECLARATIONS, "reorganisation_allowed", *_FAILED_ENDS)
 _INSOLVENCY_ENDS = ("insolvency_proceedings_ended", "insolvency_ended")
 
 
@@ -107,4 +108,28 @@ def with_register_grade(graded: pl.LazyFrame) -> pl.LazyFrame:
         risk_grade=grade_of(order),
         is_insolvent=pl.col("insolvent_since").is_not_null(),
         is_graded_by_register=floor > own,
+    )
+
+
+def with_register_rating(rated: pl.LazyFrame) -> pl.LazyFrame:
+    """A live insolvency or a failure is rating 10, and any other open spell at least 8. The score rises with it."""
+    floor = (
+        pl.when(pl.coalesce("insolvent_since", "failed_on").is_not_null())
+        .then(WORST_RATING)
+        .when(pl.any_horizontal(pl.col(SPELLS).is_not_null()))
+        .then(WARNING_RATING)
+    )
+    is_raised = floor > pl.col("rating").fill_null(0)
+    lowest_score = floor.replace_strict(dict(enumerate(shipped().rating_floors, start=2)), return_dtype=pl.Float64)
+
+    def reasons(name: str, cause: str, own: str) -> pl.Expr:
+        said = pl.concat_str(pl.lit(cause), pl.format(own, "rating", name), separator="; ", ignore_nulls=True)
+        return pl.when(is_raised).then(said).otherwise(name).alias(name)
+
+    return rated.with_columns(
+        reasons("rating_reasons", "set by a register signal", "the statements alone give {}: {}"),
+        reasons("rating_reasons_cs", "určeno signálem z rejstříku", "ze samotných výkazů vychází {}: {}"),
+        rating=pl.max_horizontal("rating", floor).cast(pl.Int8),
+        risk_score=pl.max_horizontal("risk_score", lowest_score),
+        rating_basis=pl.when(is_raised).then(pl.lit("register")).otherwise("rating_basis"),
     )

@@ -6,10 +6,23 @@ from typing import NamedTuple
 
 import polars as pl
 
+_SQL_TYPES: dict[object, str] = {
+    pl.String: "VARCHAR",
+    pl.Float64: "DOUBLE",
+    pl.Int32: "INTEGER",
+    pl.Boolean: "BOOLEAN",
+    pl.Date: "DATE",
+    pl.Datetime: "TIMESTAMP",
+}
+
 
 class Column(NamedTuple):
-    dtype: type[pl.DataType]
+    dtype: type[pl.DataType] | pl.DataType
     description: str
+
+    @property
+    def sql_type(self) -> str:
+        return _SQL_TYPES[self.dtype.base_type()]
 
 
 def text(description: str) -> Column:

@@ -5,7 +5,7 @@ from datetime import date
 import polars as pl
 
 from scoring.risk import company, groups
-from scoring.risk.register_signals import with_register_grade
+from scoring.risk.register_signals import with_register_grade, with_register_rating
 from scoring.settings import GroupSettings
 from warehouse.marts import definition as d
 from warehouse.marts.definition import COMPANY, COMPANY_KEY, PERIOD, PERIOD_KEY, Mart, count, flag, number, text
@@ -32,6 +32,9 @@ MARTS = {
             **PERIOD,
             "name": d.NAME,
             **GRADE,
+            "rating": count("From 1 (safest) to 10. A live insolvency is 10, and any other open signal at least 8."),
+            "rating_basis": text(f"{GRADE['rating_basis'].description} Or register, where a signal raised it."),
+            "previous_rating": count("The rating of the directly preceding period."),
             "previous_risk_grade": text("The grade of the directly preceding period."),
             "trend": text("improving, stable or worsening; null without a preceding grade on the same basis."),
             "statement_age_months": count("Whole months from the balance date to the day of the run."),
@@ -88,7 +91,7 @@ def risk(
     graded = None
     if not latest.is_empty:
         graded = company.with_trend(latest.scan()).join(signals, on=COMPANY_KEY, how="left", maintain_order="left")
-        graded = with_register_grade(with_coverage(graded, covering)).collect().lazy()
+        graded = with_register_rating(with_register_grade(with_coverage(graded, covering))).collect().lazy()
         without_figures = members.join(graded, on=COMPANY_KEY, how="anti")
         members = pl.concat([graded.select(members.collect_schema().names()), without_figures])
     no_groups = pl.LazyFrame(schema=MARTS["related_groups"].schema).select(*COMPANY_KEY, "group_id", "group_size")

@@ -10,9 +10,10 @@ from scoring.measures import AMOUNTS
 from scoring.models import catalogue
 from scoring.panel.engine import ROW_KEY, Scorer, prepare
 from scoring.panel.peers import PEER_KEY
-from scoring.panel.periods import FACTS
+from scoring.panel.periods import facts_of
 from scoring.panel.ratios import KEY_RATIOS, ratios
-from scoring.risk import grades
+from scoring.rating.terms import TIERS
+from scoring.risk import verdicts
 from scoring.risk.sectors import sector_ratios, sector_scores
 from scoring.risk.signals import SIGNALS
 from warehouse.marts import definition as d
@@ -21,6 +22,7 @@ from warehouse.release.parquet import ROW_GROUP, Writer, YearWriter, score_table
 from warehouse.release.parts import part
 from warehouse.release.tables import Table
 
+HISTORY_YEARS = 5  # Tamari looks four periods back, and a changed year-end can stretch that
 _BY_PERIOD = ("scores", "term_values", "ratios", "grades", "verdicts")  # the slowest to write first
 _SECTOR = {
     "country": PERIOD["country"],
@@ -40,6 +42,11 @@ GRADE = {
     "risk_grade": text("A (best) to E, F for a live insolvency, NR for not rated. It joins to risk_grades."),
     "grade_order": count("1 for A up to 6 for F; 0 for NR."),
     "grade_basis": text("models; balance_sheet, which rests on less; register; or none."),
+    "rating": count("Bonita's own rating, from 1 (safest) to 10. Null without a balance sheet."),
+    "risk_score": number("The score behind the rating. Higher is riskier. It ranks, and is no probability."),
+    "rating_basis": text(f"The figures that the rating rests on: {', '.join(TIERS)}."),
+    "rating_reasons": text("Up to three reasons for the rating, the weightiest first."),
+    "rating_reasons_cs": text("The same in Czech."),
     "risk_points": number("Mean vote of the model families, from 0 (all safe) to 100 (all in distress)."),
     "voting_families": count("Model families that could score the period and have a vote."),
     "warning_families": count("Those of them that lean to distress."),
@@ -82,7 +89,11 @@ MARTS = {
             LOG_ODDS: number("The score of fitted_pd, if there is one."),
         },
     ),
-    "grades": Mart("The consensus grade and legal signals of every company-period.", PERIOD_KEY, {**PERIOD, **GRADE}),
+    "grades": Mart(
+        "The rating, the consensus grade and the legal signals of every company-period.",
+        PERIOD_KEY,
+        {**PERIOD, **GRADE},
+    ),
     "sector_summary": Mart(
         "Quartiles and zone shares of each model, by year and sector.",
         (*_SECTOR, "model"),
@@ -114,14 +125,15 @@ def profiles(writer: YearWriter, financials: Table, companies: Table) -> None:
     writes=[*_BY_PERIOD, "sector_summary", "sector_ratios"],
     reads=["financials", "profiles", "unread_incomes", "scorer"],
     by_year_of="financials",
-    history_years=5,  # Tamari looks four periods back, and a changed year-end can stretch that
+    history_years=HISTORY_YEARS,
 )
 def scores(writer: YearWriter, financials: Table, profiles: Table, unread_incomes: Table, scorer: Scorer) -> None:
     years = writer.years
     facts = profiles.scan() if len(years) == 1 else profiles.scan().unique(COMPANY_KEY)
-    panel = financials.value(years).scan().select(*FACTS, "fiscal_year", *AMOUNTS)
-    panel = _with_unread(panel.join(facts, on=COMPANY_KEY, how="left"), unread_incomes).sort(PERIOD_KEY)
-    others = [*(ratio.value for ratio in ratios().values()), *grades.VALUES]
+    panel = financials.value(years).scan()
+    panel = panel.select(*facts_of(panel), "fiscal_year", *AMOUNTS)
+    panel = with_unread(panel.join(facts, on=COMPANY_KEY, how="left"), unread_incomes).sort(PERIOD_KEY)
+    others = [*(ratio.value for ratio in ratios().values()), *verdicts.VALUES]
     earlier = financials.value([year for year in financials.rows_by_year() if year not in years])
     prepared = prepare(panel, [*scorer.values, *others], scorer.settings, None if earlier.is_empty else earlier.scan())
     zones = [f"{model.id}:zone" for model in scorer.models]
@@ -131,7 +143,7 @@ def scores(writer: YearWriter, financials: Table, profiles: Table, unread_income
         "equity_ratio",
         "total_assets",
         "currency",
-        "has_last_year",
+        "previous_period_end",
         "is_income_unread",
         *zones,
     ]
@@ -154,7 +166,7 @@ def scores(writer: YearWriter, financials: Table, profiles: Table, unread_income
             for table in _BY_PERIOD
         }
         for piece in prepared.iter_slices(ROW_GROUP):
-            wide = grades.with_grades(scorer.wide(piece.lazy(), others), scorer.models).collect()
+            wide = verdicts.with_verdicts(piece.lazy(), scorer, others).collect()
             by_sector.append(wide.select(*PEER_KEY, *(model.id for model in scorer.models), *zones, *KEY_RATIOS))
             for written in [
                 pool.submit(write, files[year, table], table, rows)
@@ -167,8 +179,8 @@ def scores(writer: YearWriter, financials: Table, profiles: Table, unread_income
     writer.write("sector_ratios", sector_ratios(pl.concat(by_sector)))
 
 
-def _with_unread(panel: pl.LazyFrame, unread_incomes: Table) -> pl.LazyFrame:
-    if unread_incomes.is_empty:
+def with_unread(panel: pl.LazyFrame, unread_incomes: Table | None) -> pl.LazyFrame:
+    if not unread_incomes or unread_incomes.is_empty:
         return panel.with_columns(is_income_unread=False)
     unread = unread_incomes.scan().select(*PERIOD_KEY, is_income_unread=True)
     return panel.join(unread, on=PERIOD_KEY, how="left").with_columns(pl.col("is_income_unread").fill_null(False))

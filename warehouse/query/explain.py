@@ -11,6 +11,7 @@ from scoring.risk.grades import GRADES
 from scoring.values import Input
 from warehouse import WarehouseError
 from warehouse.query.explain_fitted import fitted_reasons
+from warehouse.query.explain_rating import rating_in_words, rating_terms
 from warehouse.query.lineage import OF_COMPANY, Lineage, place
 from warehouse.query.queries import find_company, frame
 
@@ -51,6 +52,8 @@ def explain_company(
     title = f"{company['name'] or ''} ({company['company_key']}), period ending {period['period_end']}{scope}".strip()
     if model is None:
         return [title, *_overview(connection, period, lineage)]
+    if model == "rating":
+        return [title, *_rating(connection, period, lineage, company)]
     earlier = periods.filter(pl.col("period_end") <= period["period_end"])["period_end"].reverse().to_list()
     return [title, *_one_score(connection, period, model, lineage, company, earlier, fitted)]
 
@@ -59,6 +62,7 @@ def _overview(connection: duckdb.DuckDBPyConnection, period: dict[str, Any], lin
     risk = frame(connection, f"FROM company_risk WHERE {_THE_PERIOD}", **period).to_dicts()
     grade = (risk or [period])[0]["risk_grade"]
     yield f"Grade {grade}, {GRADES[grade].label_en}" + (f": {risk[0]['main_reasons']}" if risk else "")
+    yield rating_in_words((risk or [period])[0])
     if risk and risk[0]["signal_sources"]:
         yield f"Signals: {risk[0]['signal_sources']}"
     yield ""
@@ -68,7 +72,21 @@ def _overview(connection: duckdb.DuckDBPyConnection, period: dict[str, Any], lin
     sources = [(source["statement"], lineage.evidence(source), place(source)) for source in lineage.sources]
     yield pl.DataFrame(sources, dict.fromkeys(("statement", "evidence", "source"), pl.String), orient="row")
     yield from _footnotes([lineage])
-    yield "\nAdd --model ID for a score's terms, amounts and pages."
+    yield "\nAdd --model ID, or --model rating, for a score's terms, amounts and pages."
+
+
+def _rating(
+    connection: duckdb.DuckDBPyConnection, period: dict[str, Any], lineage: Lineage, company: dict[str, Any]
+) -> Iterator[Block]:
+    yield rating_in_words(period)
+    yield "This is from the statements. A live insolvency makes it 10, and any other open signal at least 8."
+    if period["rating"] is not None:
+        terms, inputs = rating_terms(connection, company, period["period_end"])
+        yield ""
+        yield terms
+        yield ""
+        yield _amounts(inputs, {0: lineage})
+        yield from _footnotes([lineage])
 
 
 def _one_score(

@@ -22,6 +22,10 @@ _FACTS = """
                     s.petition_since, s.liquidation_since, s.enforcement_since, s.vat_unreliable_since, s.dissolved_on
                 ) IS NOT NULL THEN 'D'
             END, 'NR') AS grade,
+            coalesce(r.rating, CASE WHEN r.risk_grade IS NULL THEN CASE grade WHEN 'F' THEN 10 WHEN 'D' THEN 8 END END)
+                AS partner_rating,
+            coalesce(r.rating_reasons, CASE WHEN partner_rating IS NOT NULL THEN 'set by a register signal' END)
+                AS partner_rating_reasons,
             s.* EXCLUDE (country, company_id, company_key, isir_checked_on, vat_checked_on),
             g.* EXCLUDE (country, company_id, company_key),
             country = 'CZ' AND regexp_full_match(company_id, '\\d{8}') AS is_ico,
@@ -72,7 +76,9 @@ _IN_WORDS = """
         coalesce(
             main_reasons, CASE WHEN country = 'CZ' AND NOT is_ico THEN 'not an IČO' ELSE 'no statements are loaded' END
         ) AS reasons,
-        signal_sources
+        signal_sources,
+        partner_rating AS rating,
+        partner_rating_reasons AS rating_reasons
     FROM joined ORDER BY position
 """
 

@@ -31,7 +31,7 @@ def ready_views() -> dict[str, View]:
         "latest_scores": View(
             "One row per company: its grade, and every model's score for its latest period, side by side.",
             f"""
-            SELECT {_PERIOD}, name, risk_grade, grade_order, wide.* EXCLUDE ({_PERIOD})
+            SELECT {_PERIOD}, name, risk_grade, grade_order, wide.* EXCLUDE ({_PERIOD}), rating, risk_score
             FROM company_risk JOIN (
                 SELECT {_PERIOD}, {scores}, max(probability) FILTER (model = 'fitted_pd') AS fitted_probability
                 FROM scores SEMI JOIN company_risk USING (company_key, period_end) GROUP BY ALL
@@ -45,7 +45,8 @@ def ready_views() -> dict[str, View]:
             f"""
             SELECT
                 {_PERIOD}, name, risk_grade, grade_order, grade_basis, risk_points, trend, total_assets, currency,
-                nace_section, statement_age_months, insolvent_since, members_insolvent, main_reasons, main_reasons_cs
+                nace_section, statement_age_months, insolvent_since, members_insolvent, main_reasons, main_reasons_cs,
+                rating, risk_score, rating_reasons, rating_reasons_cs
             FROM company_risk
             WHERE (grade_order >= 4 OR members_insolvent > 0) AND dissolved_on IS NULL
             ORDER BY grade_order DESC, fiscal_year DESC, risk_points DESC, company_key
@@ -64,7 +65,7 @@ def ready_views() -> dict[str, View]:
             )
             SELECT
                 {_PERIOD}, name, since, from_grade, to_grade, ascii(to_grade) - ascii(from_grade) AS notches, file,
-                total_assets, currency, main_reasons, main_reasons_cs
+                total_assets, currency, main_reasons, main_reasons_cs, rating
             FROM moves JOIN company_risk USING (company_key)
             ORDER BY since DESC, fiscal_year DESC, notches DESC, to_grade DESC, company_key
             """,
@@ -81,7 +82,7 @@ def ready_views() -> dict[str, View]:
             f"""
             SELECT
                 {_PERIOD}, name, risk_grade, grade_order, grade_basis, risk_points, currency, is_consolidated, source,
-                {", ".join((*HEADLINE_AMOUNTS, *KEY_RATIOS))}
+                {", ".join((*HEADLINE_AMOUNTS, *KEY_RATIOS))}, rating, risk_score
             FROM grades JOIN financials USING ({_PERIOD}) JOIN ratios USING ({_PERIOD})
             JOIN companies USING ({_COMPANY})
             """,
@@ -117,7 +118,8 @@ def ready_views() -> dict[str, View]:
                 CASE WHEN common_auc IS NOT NULL THEN
                     rank() OVER (PARTITION BY horizon_years ORDER BY common_auc DESC NULLS LAST)
                 END::INT AS place,
-                model, coalesce(name, 'Consensus grade') AS name, coalesce(name_cs, 'Souhrnný stupeň') AS name_cs,
+                model, coalesce(name, if(model = 'rating', 'Bonita rating', 'Consensus grade')) AS name,
+                coalesce(name_cs, if(model = 'rating', 'Rating Bonita', 'Souhrnný stupeň')) AS name_cs,
                 common_auc, auc, auc_low, auc_high, coverage_pct, observations, failures, hit_pct, false_alarm_pct,
                 warning
             FROM backtest LEFT JOIN models USING (model)

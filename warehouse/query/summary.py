@@ -16,7 +16,7 @@ from warehouse.store.files import files_in
 
 SET_ASIDE = ("needs_review", "no_statements", "unsupported", "rejected")
 _SHOWN = 5
-_RISKIEST_FIRST = ("grade_order", "fiscal_year", "risk_points")
+_RISKIEST_FIRST = ("grade_order", "fiscal_year", "risk_score")
 
 
 @dataclass
@@ -74,10 +74,11 @@ def summarise(data: Path, store: Store, files: list[str] | None, read: int, toda
         statuses.lazy(), on="file", how="semi"
     )
     risk = scan_mart(data, "company_risk")
+    first_reason = pl.col("main_reasons").str.split("; ").list.first()
     riskiest = (
         risk.filter(pl.col("grade_order") > 0)
         .sort(*_RISKIEST_FIRST, "company_key", descending=[True, True, True, False], nulls_last=True)
-        .select("company_id", "name", "fiscal_year", "risk_grade", pl.col("main_reasons").str.split("; ").list.first())
+        .select("company_id", "name", "fiscal_year", "risk_grade", "rating", first_reason)
     )
     return Summary(
         data / "marts",

@@ -3,6 +3,7 @@
 import glob
 import uuid
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import duckdb
@@ -18,12 +19,14 @@ def quoted(text: object) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
-def open_marts(data: Path) -> duckdb.DuckDBPyConnection:
-    """An in-memory database on the version that is current now. It holds no lock."""
+def open_marts(data: Path, is_described: bool = False) -> duckdb.DuckDBPyConnection:
+    """An in-memory database on the version that is current now. It holds no lock. Descriptions take half a second."""
     marts = require_marts(data)
     connection = duckdb.connect(config={"autoinstall_known_extensions": False})
     connection.execute("SET enable_progress_bar = false")
     _create_views(connection, marts, lambda name: _from_folder(marts, name))
+    if is_described:
+        _describe_views(connection)
     return connection
 
 
@@ -62,6 +65,7 @@ def write_analysts_database(data: Path, version: Path) -> Path:
         connection.execute(f"ATTACH {quoted(draft)} AS bonita (STORAGE_VERSION 'v1.2.0'); USE bonita; BEGIN")
         connection.execute(f"CREATE SCHEMA {own_name}")
         _create_views(connection, version / "marts", from_current)
+        _describe_views(connection)
         connection.execute("COMMIT; CHECKPOINT")
     return draft
 
@@ -71,25 +75,36 @@ def _from_folder(marts: Path, name: str) -> str:
 
 
 def _create_views(connection: duckdb.DuckDBPyConnection, marts: Path, source: Callable[[str], str]) -> None:
+    """What an earlier release did not publish is null or empty, until the next run adds it."""
     for name, mart in MARTS.items():
-        if not (marts / name).is_dir():
-            continue  # published by an earlier release; the next run adds it
-        present = connection.sql(f"FROM {_from_folder(marts, name)}").columns
-        own = {column: mart.columns[column].description for column in present if column in mart.columns}
-        selected = ", ".join(f'"{column}"' for column in present)
-        _create_view(connection, name, f"SELECT {selected} FROM {source(name)}", mart.description, own)
+        is_published = (marts / name).is_dir()
+        if not is_published and not _is_older(marts):
+            continue  # it was lost, and must not pass for an empty one
+        present = connection.sql(f"FROM {_from_folder(marts, name)}").columns if is_published else []
+        selected = ", ".join(
+            f'"{column}"' if column in present else f'NULL::{own.sql_type} AS "{column}"'
+            for column, own in mart.columns.items()
+        )
+        rows = f"FROM {source(name)}" if is_published else "WHERE false"
+        connection.execute(f"CREATE VIEW {name} AS SELECT {selected} {rows}")
     for name, view in ready_views().items():
-        try:
-            columns = connection.sql(view.query).columns
-        except (duckdb.CatalogException, duckdb.BinderException):
-            continue  # it needs something that those older marts lack
-        own = {column: view.description_of(column) for column in columns}
-        _create_view(connection, name, view.query, view.description, own)
+        with suppress(duckdb.CatalogException):
+            connection.execute(f"CREATE VIEW {name} AS {view.query}")
 
 
-def _create_view(
-    connection: duckdb.DuckDBPyConnection, name: str, query: str, description: str, columns: dict[str, str]
-) -> None:
-    comments = [f"COMMENT ON VIEW {name} IS {quoted(description)}"]
-    comments += [f'COMMENT ON COLUMN {name}."{column}" IS {quoted(text)}' for column, text in columns.items()]
-    connection.execute(";".join([f"CREATE VIEW {name} AS {query}", *comments]))
+def _is_older(marts: Path) -> bool:
+    return not (marts / _NAME).exists()
+
+
+def _describe_views(connection: duckdb.DuckDBPyConnection) -> None:
+    present = {name for (name,) in connection.execute("SHOW TABLES").fetchall()}
+    described = {
+        name: (mart.description, {column: own.description for column, own in mart.columns.items()})
+        for name, mart in MARTS.items()
+        if name in present
+    }
+    for name, view in ((name, view) for name, view in ready_views().items() if name in present):
+        described[name] = view.description, {own: view.description_of(own) for own in connection.view(name).columns}
+    for name, (description, columns) in described.items():
+        comments = [f'COMMENT ON COLUMN {name}."{column}" IS {quoted(text)}' for column, text in columns.items()]
+        connection.execute(";".join([f"COMMENT ON VIEW {name} IS {quoted(description)}", *comments]))

@@ -23,5 +23,5 @@ def file_digest(path: Path) -> str:
 def code_version(*places: str) -> str:
     """Changes with any source or data file in these packages, and with the engines that run them."""
     paths = [path for place in places for path in (_ROOT / place, *sorted((_ROOT / place).rglob("*")))]
-    sources = [path.read_bytes() for path in paths if path.suffix in (".py", ".csv", ".toml", ".sql")]
+    sources = [path.read_bytes() for path in paths if path.suffix in (".py", ".csv", ".toml", ".sql", ".json")]
     return fingerprint(sources, pl.__version__, duckdb.__version__)

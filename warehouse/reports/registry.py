@@ -88,8 +88,9 @@ def _share_charts(connection: duckdb.DuckDBPyConnection, country: str, words: Wo
 
 
 def _curves(connection: duckdb.DuckDBPyConnection, words: Wording) -> Iterator[tuple[int, str]]:
-    """The consensus grade, and the best models beside it."""
-    league = frame(connection, "FROM model_league").sort(pl.col("model") != "risk_grade", maintain_order=True)
+    """The rating and the grade, and the best models beside them."""
+    is_classic = ~pl.col("model").is_in(["rating", "risk_grade"])
+    league = frame(connection, "FROM model_league").sort(is_classic, maintain_order=True)
     points = frame(connection, "FROM backtest_roc ORDER BY false_alarm_pct")
     for horizon in league["horizon_years"].unique().sort():
         curves = [

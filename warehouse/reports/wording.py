@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from scoring.panel.ratios import ratios
+from scoring.rating.terms import TIERS
 from scoring.risk.grades import GRADES
 from scoring.risk.register_signals import PAST_INSOLVENCY, SPELLS
 from warehouse.marts.dimensions import item_labels
@@ -41,6 +42,9 @@ class Wording:
 
     def grade(self, grade: str) -> str:
         return GRADES[grade][self._index]
+
+    def rating_basis(self, basis: str | None) -> str:
+        return self("rated_from", TIERS[basis].label[self._index]) if basis in TIERS else ""
 
     def ratio(self, name: str) -> str:
         return getattr(ratios()[name], f"label_{self.language}")

@@ -27,5 +27,5 @@ def show_summary(summary: "Summary") -> None:
         say(line)
     if summary.riskiest:
         say("Riskiest:")
-        show_table(("company", "name", "year", "grade", "first reason"), summary.riskiest, stderr=True)
+        show_table(("company", "name", "year", "grade", "rating", "first reason"), summary.riskiest, stderr=True)
     say(f"Marts: {summary.marts}")

@@ -1,5 +1,6 @@
 """Commands that only read the marts."""
 
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -15,6 +16,7 @@ from pipelines.cli.terminal import say, show, show_rows, show_table
 
 app = typer.Typer()
 
+_ABOUT_THE_CATALOGUE = re.compile("duckdb_|_schema|pg_|comment", re.IGNORECASE)
 _QUIT = (".quit", ".exit", "quit", "exit")
 
 
@@ -30,7 +32,7 @@ def sql(
     from warehouse.query.queries import select
     from warehouse.query.views import open_marts
 
-    connection = open_marts(data)
+    connection = open_marts(data, is_described=query is None or bool(_ABOUT_THE_CATALOGUE.search(query)))
     for text in _prompted() if query is None else [query]:
         try:
             deliver(*select(connection, text), output_format, out)
@@ -74,7 +76,9 @@ def models(data: Data = DEFAULT_DATA, output_format: OutputFormat = Format.table
 @app.command()
 def explain(
     company: Annotated[str, typer.Argument(help="Its id, country:id, or a part of its name.")],
-    model: Annotated[str | None, typer.Option(help="Show this model's terms and amounts.")] = None,
+    model: Annotated[
+        str | None, typer.Option(help="Show the terms and amounts of this model, or of the rating.")
+    ] = None,
     year: Annotated[int | None, typer.Option(help="Fiscal year; by default the latest.")] = None,
     data: Data = DEFAULT_DATA,
 ) -> None:

@@ -1,0 +1,1 @@
+"""Bonita's own rating: a small monotone scorecard, fitted on failures in other countries."""

@@ -11,9 +11,11 @@ from pipelines.logs import stage
 from pipelines.run import Request, load_and_publish, local_readers, session
 from pipelines.settings import UsageError
 from warehouse.query.summary import Summary, set_aside_files
+from warehouse.release.building import scorer_for
 from warehouse.store import files
 from warehouse.store.backtests import save_backtest
 from warehouse.store.database import Store
+from warehouse.store.fitted import load_fitted
 
 _EXAMPLES = 5
 
@@ -44,9 +46,8 @@ def backtest(request: Request, as_of: date, horizons: Sequence[int], lag_months:
         if unknown := set(models) - set(evaluation.known_models(request.data)):
             raise UsageError(f"no model {min(unknown)!r} in the marts; bonita models lists them")
         with stage("Back-testing"):
-            tables = evaluation.backtest_tables(
-                request.data, request.settings.models, as_of, horizons, lag_months, models
-            )
+            scorer = scorer_for(load_fitted(request.data), dict(request.settings))
+            tables = evaluation.backtest_tables(request.data, scorer, as_of, horizons, lag_months, models)
         save_backtest(store, tables)
         _publish(store, request)
 

@@ -3,29 +3,35 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from scoring.evaluation import metrics
+from scoring.evaluation import metrics, validation
 from scoring.evaluation.outcomes import at_horizon
-from scoring.panel.periods import COMPANY
+from scoring.panel.periods import COMPANY, KEY
+from scoring.rating.scorecard import WARNING_RATING, WORST_RATING
 from scoring.settings import Settings
 
 GRADE = "risk_grade"  # the consensus grade, tested like a model
+RATING = "rating"  # likewise: its risk is the score, and its zone the rating
 FITTED = "fitted_pd"
 FEWEST_FAILURES = 30
 _SIZES = {"micro": 450e3, "small": 5e6, "medium": 25e6}  # ceilings of total assets in euros (Directive 2013/34/EU)
 _AGREEMENT_ROWS = 50_000
 _ROC_POINTS = np.concatenate([np.arange(0, 0.1, 0.005), np.linspace(0.1, 1, 37)])
-_RISK, _FAILED = pl.col("risk"), pl.col("has_failed")
+_SHARED = ("company", "period_end", "known_on", "failed_on", "left_on", "is_common", "country", "nace_section", "size")
+_DIFFERENCE = ("auc_difference", "difference_low", "difference_high", "p_value")
+_WARNINGS = ["distress", "D", "E", *map(str, range(WARNING_RATING, WORST_RATING + 1))]
+_FAILED = pl.col("has_failed")
 
 
 @dataclass
 class Backtest:
     """`outcomes` is from `with_outcomes`. For each model it has a column of risks under the model's id, with
-    higher worse, and `<id>:zone`. It has `nace_section` and `size` to segment by."""
+    higher worse, `<id>:zone` and perhaps `<id>:probability`. It has `nace_section` and `size` to segment by."""
 
     outcomes: pl.DataFrame
     models: Sequence[str]
@@ -37,24 +43,33 @@ class Backtest:
         found: dict[str, list[pl.DataFrame]] = {"backtest_agreement": [self._agreement()]}
         compared = self._compared()
         is_common = pl.all_horizontal(True, *(pl.col(model).is_not_null() for model in compared))
-        outcomes = self.outcomes.with_columns(is_common=is_common, company=pl.struct(COMPANY).hash())
-        shared = ("company", "known_on", "failed_on", "is_common", "country", "nace_section", "size")
+        outcomes = self.outcomes.with_columns(is_common=is_common).sort(KEY)
+        outcomes = outcomes.with_columns(company=pl.struct(COMPANY).rle_id())
         for model in self.models:
-            own = outcomes.select(*shared, risk=model, zone=pl.col(f"{model}:zone"))
-            own = own.with_columns(is_warned=pl.col("zone").cast(pl.String).is_in(["distress", "D", "E"]))
+            probability = f"{model}:probability" if f"{model}:probability" in outcomes else pl.lit(None, pl.Float64)
+            own = outcomes.select(*_SHARED, risk=model, zone=f"{model}:zone", probability=probability)
+            own = own.with_columns(is_warned=pl.col("zone").cast(pl.String).is_in(_WARNINGS))
             for table, frame in self._of_model(own, model, model in compared):
-                found.setdefault(table, []).append(frame.with_columns(model=pl.lit(model)))
+                if not frame.is_empty():
+                    found.setdefault(table, []).append(frame.with_columns(model=pl.lit(model)))
+        found["backtest_comparisons"] = [pl.DataFrame(list(self._comparisons(outcomes)), infer_schema_length=None)]
         return {table: pl.concat(frames, how="diagonal_relaxed") for table, frames in found.items()}
 
     def _compared(self) -> list[str]:
         """A model that scores few periods would shrink the common sample for all the others."""
         counts = {model: self.outcomes[model].count() for model in self.models}
-        widest = max((count for model, count in counts.items() if model not in (GRADE, FITTED)), default=0)
+        widest = max((count for model, count in counts.items() if model not in (GRADE, RATING, FITTED)), default=0)
         return [model for model, count in counts.items() if self.is_chosen or (count and 2 * count >= widest)]
 
     def _of_model(self, own: pl.DataFrame, model: str, is_compared: bool) -> Iterator[tuple[str, pl.DataFrame]]:
         scored = own.drop_nulls("risk")
         yield "backtest_lead_times", _lead_times(scored)
+        band = pl.col("zone").cast(pl.String)
+        if model in (GRADE, RATING):
+            yield "backtest_migration", validation.migration(own.with_columns(band=band), self.as_of)
+            yield "backtest_stability", validation.stability(own.with_columns(band=band))
+        else:
+            band = validation.probability_band(pl.col("probability"))
         for years in self.horizons:
             eligible = at_horizon(own, self.as_of, years)
             rows, horizon = eligible.drop_nulls("risk"), {"horizon_years": pl.lit(years)}
@@ -69,9 +84,22 @@ class Backtest:
                 ("zones", _by_zone(rows)),
                 ("segments", _by_segment(rows)),
                 ("roc", _roc_points(rows)),
+                ("calibration", validation.calibration(rows.with_columns(band=band).drop_nulls("band"))),
             ):
                 if not frame.is_empty():
                     yield f"backtest_{table}", frame.with_columns(**horizon)
+
+    def _comparisons(self, outcomes: pl.DataFrame) -> Iterator[dict[str, Any]]:
+        """Each pair of the models that were named, or else the rating with each other. A pair has a row both ways."""
+        pairs = [pair for pair in combinations(self.models, 2) if self.is_chosen or RATING in pair]
+        for years in self.horizons:
+            eligible = at_horizon(outcomes.select(*_SHARED, *self.models), self.as_of, years)
+            for pair in pairs:
+                rows = eligible.select(*pair, "has_failed", "company").drop_nulls()
+                if gap := metrics.auc_difference(*(column.to_numpy() for column in rows)):
+                    test = {"horizon_years": years, "observations": len(rows), "failures": rows["has_failed"].sum()}
+                    for (model, other), own in ((pair, gap), (pair[::-1], gap.reversed)):
+                        yield test | {"model": model, "other_model": other} | dict(zip(_DIFFERENCE, own, strict=True))
 
     def _agreement(self) -> pl.DataFrame:
         sample = self.outcomes.gather_every(1 + len(self.outcomes) // _AGREEMENT_ROWS)
@@ -80,7 +108,7 @@ class Backtest:
             return pl.DataFrame()
 
         def compare(one: str, other: str) -> pl.LazyFrame:
-            warns = [pl.col(f"{model}:zone").cast(pl.String).is_in(["distress", "D", "E"]) for model in (one, other)]
+            warns = [pl.col(f"{model}:zone").cast(pl.String).is_in(_WARNINGS) for model in (one, other)]
             return (sample.lazy().drop_nulls([one, other])).select(
                 model=pl.lit(one),
                 other_model=pl.lit(other),
@@ -141,7 +169,7 @@ def _by_zone(rows: pl.DataFrame) -> pl.DataFrame:
         .group_by("zone")
         .agg(observations=pl.len(), failures=_FAILED.sum(), failure_pct=100 * _FAILED.mean())
     )
-    return counts.cast({"zone": pl.String}).sort("zone")
+    return counts.cast({"zone": pl.String}).sort(pl.col("zone").str.zfill(2))
 
 
 def _by_segment(rows: pl.DataFrame) -> pl.DataFrame:

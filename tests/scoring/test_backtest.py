@@ -123,5 +123,5 @@ def test_nothing_is_known_before_its_time(site):
     assert "too few failures" in done.stderr
     site.put("more.csv", "company_id,fiscal_year,total_assets,equity\n5,2020,1,1\n")
     site.run()
-    assert len(site.mart("backtest")) == len(json.loads(done.stdout)) == (len(SCORES) + 1) * 5  # and the grade
+    assert len(site.mart("backtest")) == len(json.loads(done.stdout)) == (len(SCORES) + 2) * 5  # grade and rating
     assert "a fit needs 20 failed" in site.cli("fit", "--as-of", "2023-06-30", status=1).stderr

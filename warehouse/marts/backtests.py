@@ -5,7 +5,8 @@ import polars as pl
 from warehouse.marts.definition import Mart, count, day, number, text
 from warehouse.release.parts import part
 
-_MODEL = {"model": text("A model's id, or risk_grade for the consensus grade, whose warnings are D and E.")}
+_MODEL = {"model": text("A model's id; rating, which warns from 8; or risk_grade, which warns from D.")}
+_BANDED = {"model": text("rating or risk_grade.")}
 _TEST = _MODEL | {"horizon_years": count("Years from when a statement became known.")}
 _COUNTS = {
     "observations": count("Scored company-periods that were observed for the whole horizon."),
@@ -53,9 +54,9 @@ MARTS = {
         },
     ),
     "backtest_zones": Mart(
-        "Failure rates by zone, and by grade.",
+        "Failure rates by zone, grade and rating.",
         (*_TEST, "zone"),
-        {**_TEST, "zone": text("A zone, or a grade."), **_COUNTS, "failure_pct": number("The failure rate.")},
+        {**_TEST, "zone": text("A zone, a grade or a rating."), **_COUNTS, "failure_pct": number("The failure rate.")},
     ),
     "backtest_lead_times": Mart(
         "How many failed companies each model warned of, by years before the failure.",
@@ -77,6 +78,56 @@ MARTS = {
             "observations": count("Sampled periods that both score."),
             "same_verdict_pct": number("Share on which both warn, or neither does."),
             "rank_correlation": number("Spearman's correlation of their risks."),
+        },
+    ),
+    "backtest_comparisons": Mart(
+        "Paired tests of the difference between two AUCs on the periods that both score, clustered by company.",
+        (*_TEST, "other_model"),
+        {
+            **_TEST,
+            "other_model": text("The model it is compared with."),
+            **_COUNTS,
+            "auc_difference": number("The model's AUC less the other's."),
+            "difference_low": number("Lower end of its 95% interval."),
+            "difference_high": number("Upper end of its 95% interval."),
+            "p_value": number("Two-sided, of there being no difference."),
+        },
+    ),
+    "backtest_calibration": Mart(
+        "Observed failure rates by rating, by grade and by band of a model's probability, beside the predicted ones.",
+        (*_TEST, "band"),
+        {
+            **_TEST,
+            "band": text("A rating, a grade, or a range of probabilities that includes its lower end."),
+            "band_order": count("1 for the safest band that has any periods."),
+            **_COUNTS,
+            "failure_pct": number("The failure rate."),
+            "failure_low_pct": number("Lower end of its 95% interval, by Wilson's method."),
+            "failure_high_pct": number("Upper end of its 95% interval."),
+            "predicted_pct": number("The mean probability. Null for the rating and the grade, which give none."),
+            "p_value": number("Of the exact two-sided binomial test, which takes the periods as independent."),
+        },
+    ),
+    "backtest_migration": Mart(
+        "Where the periods of each rating and grade stood a year after they became known.",
+        ("model", "from_band", "to_band"),
+        {
+            **_BANDED,
+            "from_band": text("A rating or a grade."),
+            "to_band": text("That of the next period; or failed, struck_off, or unknown if none was filed."),
+            "observations": count("Company-periods that made this move."),
+            "share_pct": number("Their share of from_band."),
+        },
+    ),
+    "backtest_stability": Mart(
+        "How far the shares of the ratings and grades move between years.",
+        ("model", "fiscal_year"),
+        {
+            **_BANDED,
+            "fiscal_year": count("The calendar year in which the periods end."),
+            "observations": count("Periods with a rating or a grade."),
+            "psi": number("Population stability index against the last year before. Over 0.25 is a large shift."),
+            "psi_to_first": number("The same against the first year."),
         },
     ),
     "backtest_roc": Mart(

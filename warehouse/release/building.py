@@ -9,6 +9,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
+from scoring.fitted.stored import FittedModel
 from scoring.models import catalogue
 from scoring.panel.engine import Scorer
 from warehouse import WarehouseError
@@ -41,7 +42,7 @@ def build_and_publish(store: Store, data: Path, settings: Mapping[str, Any], occ
     """`settings` has each setting or section by its name."""
     code = code_version("extract", "transform", "scoring", "warehouse")
     fitted = load_fitted(data)
-    scorer = Scorer([*catalogue().values(), *([fitted.declaration()] if fitted else [])], settings["models"])
+    scorer = scorer_for(fitted, settings)
     published_fit = fitted and {
         "model": fitted.model_dump(mode="json", exclude_none=True),
         "settings": json.dumps(settings["models"].model_dump()),
@@ -75,6 +76,10 @@ def build_and_publish(store: Store, data: Path, settings: Mapping[str, Any], occ
         log.info("published %d companies", companies)
     finally:
         staging.abandon()
+
+
+def scorer_for(fitted: FittedModel | None, settings: Mapping[str, Any]) -> Scorer:
+    return Scorer([*catalogue().values(), *([fitted.declaration()] if fitted else [])], settings["models"])
 
 
 def _refuse_to_shrink(companies: int, before: int, least_share: float) -> None:

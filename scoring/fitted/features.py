@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from scoring import measures as m
 from scoring.measures import current_liabilities, equity, liabilities, net_income, sales, total_assets
+from scoring.rating.scorecard import shipped
 from scoring.values import Value, logarithm, ratio
 
 SAFER, EITHER, RISKIER = -1, 0, 1  # what a higher value may make a company
@@ -74,7 +75,9 @@ _BOTH_STATEMENTS = _BALANCE_SHEET | {
     "tax_to_assets": Feature(ratio(m.ebt - net_income, total_assets)),
     "tax_burden": Feature(ratio(net_income, m.ebt)),
 }
-FEATURES = {name: own._replace(value=own.value.named(f"feature_{name}")) for name, own in _BOTH_STATEMENTS.items()}
+RATING_SCORE = "rating_score"  # a refitted rating must come under a new name, beside this one
+_EVERY = _BOTH_STATEMENTS | {RATING_SCORE: Feature(shipped().score, RISKIER)}
+FEATURES = {name: own._replace(value=own.value.named(f"feature_{name}")) for name, own in _EVERY.items()}
 
 
 class Tier(NamedTuple):

@@ -1,16 +1,23 @@
-"""The three ways of fitting. Each takes scikit-learn's result apart into plain data."""
+"""The ways of fitting. Each takes its library's result apart into plain data."""
+
+import json
+from typing import Any
 
 import numpy as np
 import polars as pl
+import xgboost
+from scipy.optimize import minimize
+from scipy.special import expit, logit
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.isotonic import isotonic_regression
 from sklearn.linear_model import LogisticRegression
 
-from scoring.fitted.features import FEATURES
+from scoring.fitted.features import FEATURES, RATING_SCORE
 from scoring.fitted.stored import Bins, Columns, Method, Node, Predictor, Slope
 
 _MOST_SCORECARD_FEATURES = 12
+_PRIOR_SPREAD = 0.12  # of the log-odds that one ratio may add to the rating's, over a standard deviation of its rank
+_RATING_PRIOR_SPREAD = 0.3  # of the rating's own weight, around 1
 
 
 def learn(method: Method, features: pl.DataFrame, has_failed: np.ndarray) -> Predictor:
@@ -24,6 +31,11 @@ def learn(method: Method, features: pl.DataFrame, has_failed: np.ndarray) -> Pre
             medians[series.name] = float(np.median(known))
     if not columns:
         return Predictor(method=method, medians={})
+    if method == "rating":
+        bins, slopes = _adjusted_rating(columns, has_failed)
+        return Predictor(
+            method=method, medians={name: medians[name] for name in (*bins, *slopes)}, bins=bins, slopes=slopes
+        )
     if method == "boosting":
         return Predictor(method=method, medians=medians, trees=_trees(columns, has_failed))
     if method == "scorecard":
@@ -33,33 +45,71 @@ def learn(method: Method, features: pl.DataFrame, has_failed: np.ndarray) -> Pre
     return Predictor(method=method, medians={name: medians[name] for name in slopes}, slopes=slopes)
 
 
-def boosted(columns: Columns, has_failed: np.ndarray) -> HistGradientBoostingClassifier:
-    return HistGradientBoostingClassifier(
-        max_iter=250,
-        learning_rate=0.04,
-        max_depth=4,
-        min_samples_leaf=40,
-        max_features=0.15,
-        l2_regularization=5,
-        monotonic_cst=[FEATURES[name].direction for name in columns],
-        early_stopping=False,
-        random_state=0,
-    ).fit(np.column_stack(list(columns.values())), has_failed)
+def _adjusted_rating(columns: Columns, has_failed: np.ndarray) -> tuple[dict[str, Bins], dict[str, Slope]]:
+    """The shipped rating is the prior. Each ratio's decile moves the log-odds only as far as the failures insist."""
+    score = columns.get(RATING_SCORE, np.zeros(len(has_failed)))
+    deciles = {name: _deciles(values) for name, values in columns.items() if name != RATING_SCORE}
+    ranks = [np.array(own.values)[np.searchsorted(own.edges, columns[name])] for name, own in deciles.items()]
+    matrix = np.column_stack([np.ones(len(score)), score - score.mean(), *ranks])
+    prior = np.array([logit(has_failed.mean()), 1, *[0] * len(ranks)])
+    spread = np.array([10, _RATING_PRIOR_SPREAD, *[_PRIOR_SPREAD] * len(ranks)])
+
+    def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
+        log_odds, distance = matrix @ weights, (weights - prior) / spread
+        total = (np.logaddexp(0, log_odds) - has_failed * log_odds).sum() + distance @ distance / 2
+        return total, matrix.T @ (expit(log_odds) - has_failed) + distance / spread
+
+    limits = {-1: (None, 0), 0: (None, None), 1: (0, None)}
+    bounds = [limits[0], limits[1], *(limits[FEATURES[name].direction] for name in deciles)]
+    _, weight, *others = minimize(loss, prior, jac=True, method="L-BFGS-B", bounds=bounds).x
+    bins = {
+        name: Bins(edges=own.edges, values=[factor * value for value in own.values])
+        for (name, own), factor in zip(deciles.items(), others, strict=True)
+        if factor
+    }
+    slope = Slope(weight=weight, low=-10, high=10, mean=score.mean())
+    return bins, {RATING_SCORE: slope} if RATING_SCORE in columns else {}
+
+
+def _deciles(values: np.ndarray) -> Bins:
+    """Each with its middle rank, scaled to a mean of 0 and a deviation of about 1."""
+    edges = np.unique([float(f"{edge:.3g}") for edge in np.quantile(values, np.arange(1, 10) / 10)])
+    shares = np.bincount(np.searchsorted(edges, values), minlength=len(edges) + 1) / len(values)
+    return Bins(edges=edges.tolist(), values=((np.cumsum(shares) - shares / 2 - 0.5) * 12**0.5).tolist())
+
+
+def boosted(columns: Columns, has_failed: np.ndarray) -> xgboost.Booster:
+    settings = {
+        "objective": "binary:logistic",
+        "learning_rate": 0.04,
+        "max_depth": 4,
+        "colsample_bynode": 0.15,
+        "reg_lambda": 5,
+        "monotone_constraints": tuple(FEATURES[name].direction for name in columns),
+        "nthread": 1,
+        "seed": 0,
+    }
+    matrix = np.column_stack(list(columns.values())).clip(-1e30, 1e30)  # within single precision
+    return xgboost.train(
+        settings, xgboost.QuantileDMatrix(matrix, has_failed, feature_names=list(columns), nthread=1), 250
+    )
 
 
 def _trees(columns: Columns, has_failed: np.ndarray) -> list[Node]:
-    names = list(columns)
+    def node(own: dict[str, Any]) -> Node:
+        if "leaf" in own:
+            return Node(value=own["leaf"])
+        sides = sorted(own["children"], key=lambda child: child["nodeid"] != own["yes"])
+        left, right = map(node, sides)
+        mean = np.average([left.value, right.value], weights=[side["cover"] for side in sides])
+        # It goes left below the threshold, in single precision. Halfway to the number under it does the same in double.
+        threshold = np.float32(own["split_condition"])
+        up_to = (float(threshold) + float(np.nextafter(threshold, np.float32("-inf")))) / 2
+        return Node(value=mean, feature=own["split"], up_to=up_to, sides=(left, right))
 
-    def node(nodes: np.ndarray, index: int) -> Node:
-        own = nodes[index]
-        if own["is_leaf"]:
-            return Node(value=own["value"])
-        left, right = (node(nodes, own[side]) for side in ("left", "right"))
-        mean = np.average([left.value, right.value], weights=nodes["count"][[own["left"], own["right"]]])
-        return Node(value=mean, feature=names[own["feature_idx"]], up_to=own["num_threshold"], sides=(left, right))
-
-    # scikit-learn has no public view of these trees. A test compares our arithmetic with its own.
-    return [node(tree.nodes, 0) for [tree] in boosted(columns, has_failed)._predictors]
+    return [
+        node(json.loads(tree)) for tree in boosted(columns, has_failed).get_dump(with_stats=True, dump_format="json")
+    ]
 
 
 def _scorecard(columns: Columns, has_failed: np.ndarray) -> dict[str, Bins]:

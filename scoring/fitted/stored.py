@@ -13,7 +13,7 @@ from scoring.model import Model, Zones, logistic, logit
 from scoring.values import combine
 
 LOG_ODDS = "fitted_log_odds"
-Method = Literal["scorecard", "boosting", "lda"]
+Method = Literal["rating", "scorecard", "boosting", "lda"]
 Columns = dict[str, np.ndarray]
 
 

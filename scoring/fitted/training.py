@@ -1,6 +1,6 @@
 """Fits, validates and calibrates a model, and gathers the facts of its card."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -10,9 +10,10 @@ import polars as pl
 from scipy.special import expit
 from scipy.stats import fisher_exact
 from sklearn.linear_model import LogisticRegression
+from threadpoolctl import threadpool_limits
 
 from scoring.evaluation import metrics
-from scoring.fitted.features import FEATURES, TIERS
+from scoring.fitted.features import FEATURES, RATING_SCORE, TIERS
 from scoring.fitted.methods import learn
 from scoring.fitted.stored import FittedModel, Method, Predictor, meets, tier_of
 from scoring.panel.periods import COMPANY
@@ -38,8 +39,14 @@ class _Trial:
         return self.auc if self.out_of_time_auc is None else (self.auc + self.out_of_time_auc) / 2
 
 
+@threadpool_limits.wrap(limits=1)  # threads that wait for each other spin, which a busy machine makes ruinous
 def fit(
-    rows: pl.DataFrame, methods: Sequence[Method], as_of: date, horizon: int, classic: Sequence[str] = ()
+    rows: pl.DataFrame,
+    methods: Sequence[Method],
+    as_of: date,
+    horizon: int,
+    classic: Sequence[str] = (),
+    progress: Callable[[str], None] = lambda _: None,
 ) -> FittedModel:
     """`rows` is from `at_horizon`, with a column for each feature and one of risks for each `classic` model."""
     rows = with_folds(rows.filter(meets("short_balance_sheet")).sort(*COMPANY, "period_end")).with_row_index("row")
@@ -48,12 +55,16 @@ def fit(
             f"a fit needs {FEWEST_FAILURES} failed and {FEWEST_FAILURES} surviving companies observed for the whole "
             f"horizon; there are {_companies(rows, True)} and {_companies(rows, False)}"
         )
-    predictors, trials, held_out = {}, [], np.zeros(len(rows))
+    trials: list[dict[str, Any]] = []
+    predictors, held_out = {}, np.zeros(len(rows))
     for tier in reversed(TIERS):  # so that a row keeps the estimate of the richest tier it meets
         own = rows.filter(meets(tier))
         if _is_learnable(own):
-            tried = [_trial(method, tier, own, horizon) for method in methods]
-            best = max(tried, key=lambda trial: trial.merit)
+            tried: list[_Trial] = []
+            for method in methods:
+                progress(f"Fitting {len(trials) + len(tried) + 1} of {len(TIERS) * len(methods)}: {tier}, {method}…")
+                tried.append(_trial(method, tier, own, horizon))
+            best = _best(tried, own)
             predictors[tier], held_out[own["row"]] = _calibrated(best, tier, own)
             trials += [
                 {
@@ -70,6 +81,7 @@ def fit(
     card = _validation(rows) | {
         "trials": trials[::-1],
         "classic": _against(rows, classic),
+        "rating": _against(rows, [RATING_SCORE]),
         "warnings": list(_warnings(rows)),
     }
     return FittedModel(
@@ -101,7 +113,17 @@ def _is_learnable(rows: pl.DataFrame) -> bool:
 
 
 def _learn(method: Method, tier: str, rows: pl.DataFrame) -> Predictor:
-    return learn(method, rows.select(TIERS[tier].features), rows["has_failed"].to_numpy())
+    features = [*TIERS[tier].features, *([RATING_SCORE] if method == "rating" else [])]
+    return learn(method, rows.select(features), rows["has_failed"].to_numpy())
+
+
+def _best(tried: Sequence[_Trial], rows: pl.DataFrame) -> _Trial:
+    """A fit from the shipped rating yields only to one that is better beyond chance. Few failures prove little."""
+    best = max(tried, key=lambda trial: trial.merit)
+    from_rating = next((trial for trial in tried if trial.method == "rating"), best)
+    company = rows.select(pl.struct(COMPANY).rle_id()).to_series().to_numpy()
+    gain = metrics.auc_difference(best.held_out, from_rating.held_out, rows["has_failed"].to_numpy(), company)
+    return best if gain and gain.low > 0 else from_rating
 
 
 def _trial(method: Method, tier: str, rows: pl.DataFrame, horizon: int) -> _Trial:
@@ -173,7 +195,7 @@ def _against(rows: pl.DataFrame, classic: Sequence[str]) -> list[dict[str, Any]]
 def _warnings(rows: pl.DataFrame) -> Iterator[str]:
     if (failed := _companies(rows, True)) < _ENOUGH_FAILURES:
         yield f"Only {failed} companies failed, so the fit and its figures are rough."
-    for name in FEATURES:
+    for name in (name for name in FEATURES if name != RATING_SCORE):
         groups = (
             rows.group_by(is_absent=pl.col(name).is_null())
             .agg(failed=pl.col("has_failed").sum(), rows=pl.len())

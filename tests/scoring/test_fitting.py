@@ -41,7 +41,7 @@ def test_it_beats_the_classic_models_at_one_year(fitted):
     assert [row["predicted"] for row in card["calibration"]] == pytest.approx(
         [row["observed"] for row in card["calibration"]], abs=0.04
     )
-    assert "| 10 | 584 |" in text
+    assert "| 10 | 584 |" in text and "The shipped rating on the same periods: 0.8" in text
     assert "The absence of interest_to_debt predicts failure" in text
 
 
@@ -108,19 +108,18 @@ def invented_rows(count=4000):
     )
 
 
-def test_stored_trees_compute_what_scikit_learn_does():
+def test_stored_trees_compute_what_the_library_does():
     rows = invented_rows()
     features, has_failed = rows["debt_ratio", "size"], rows["has_failed"].to_numpy()
     ours = Predictor.model_validate_json(methods.learn("boosting", features, has_failed).model_dump_json()).log_odds(
         features
     )
-    theirs = methods.boosted({own.name: own.to_numpy() for own in features}, has_failed).decision_function(
-        features.to_numpy()
-    )
-    assert ours - ours.mean() == pytest.approx(theirs - theirs.mean())
+    booster = methods.boosted({own.name: own.to_numpy() for own in features}, has_failed)
+    theirs = booster.inplace_predict(features.to_numpy(), predict_type="margin")
+    assert ours - ours.mean() == pytest.approx(theirs - theirs.mean(), abs=1e-4)
 
 
-@pytest.mark.parametrize("method", ["scorecard", "boosting", "lda"])
+@pytest.mark.parametrize("method", ["rating", "scorecard", "boosting", "lda"])
 def test_each_method_is_monotone_and_validated_out_of_time(method):
     rows = invented_rows()
     model = fit(rows, [method], END, 1)

@@ -7,7 +7,7 @@ from typing import Annotated, get_args
 import typer
 
 from pipelines.cli.commands import DEFAULT_DATA, Data, Format, OutputFormat, Verbose, require_store
-from pipelines.cli.terminal import say, show, show_rows, status
+from pipelines.cli.terminal import say, show, show_rows
 from pipelines.settings import UsageError, load_settings
 
 app = typer.Typer()
@@ -23,6 +23,7 @@ _LONGEST_HORIZON = 10
 
 class Method(StrEnum):
     auto = "auto"
+    rating = "rating"
     scorecard = "scorecard"
     boosting = "boosting"
     lda = "lda"
@@ -63,7 +64,9 @@ def fit(
     as_of: AsOf,
     horizon: Annotated[int, typer.Option(min=1, max=_LONGEST_HORIZON, help="Years.")] = 1,
     lag: Lag = 0,
-    method: Annotated[Method, typer.Option(help="auto picks by validation.")] = Method.auto,
+    method: Annotated[
+        Method, typer.Option(help="rating starts from the shipped one. auto picks by validation.")
+    ] = Method.auto,
     data: Data = DEFAULT_DATA,
 ) -> None:
     """Learn a probability of failure from your panel and events. Later runs publish it as fitted_pd."""
@@ -75,7 +78,7 @@ def fit(
 
     methods = [own for own in get_args(stored.Method) if method in (own, Method.auto)]
     require_marts(data)
-    with run_lock(data), status("Fitting"):
-        card = fit_model(data, load_settings(data).models, as_of.date(), horizon, lag, methods)
+    with run_lock(data):
+        card = fit_model(data, load_settings(data).models, as_of.date(), horizon, lag, methods, say)
     show(card)
     say(f"Stored {data / MODEL_FILE}, with this card beside it. The next bonita run publishes fitted_pd.")

@@ -152,6 +152,28 @@ def write_case_studies(published: Path) -> pl.DataFrame:
     return companies.select(company_id=pl.col("company").replace_strict(ids), name=name)
 
 
+def write_portfolio() -> None:
+    """As a Czech accountant would save it. One customer has filed nothing, and one has two positions."""
+    chance = random.Random(1)
+    events = pl.read_csv(INBOX / "invented_registry/events.csv")
+    long_gone = set(events.filter(pl.col("date") < "2026")["company_id"])
+    customers = [*map(invented_id, (1, 1, 2, 3, 4, 100)), *(f"DEMO{n:04}" for n in range(5, 330, 5))]
+    customers = [own for own in customers if own not in long_gone]
+    rows = [
+        (
+            company_id,
+            chance.choice(["Úvěry", "Úvěry", "Leasing"]),
+            f"{round(chance.lognormvariate(14, 1), -3):,.0f}".replace(",", " "),
+            "CZK",
+            f"S-{2400 + number}",
+        )
+        for number, company_id in enumerate(customers)
+    ]
+    rows += [(own, "Leasing", f"{40 + number} 000", "EUR", f"E-{number}") for number, own in enumerate(customers[9:12])]
+    table = pl.DataFrame(rows, ["IČO", "Portfolio", "Expozice", "Měna", "Smlouva"], orient="row")
+    _put("portfolio.csv", table.write_csv(separator=";").encode())
+
+
 def _put(name: str, content: bytes) -> None:
     (INBOX / name).parent.mkdir(parents=True, exist_ok=True)
     (INBOX / name).write_bytes(content)
@@ -161,6 +183,7 @@ def main(published: str) -> None:
     shutil.rmtree(INBOX, ignore_errors=True)
     write_bak(Path(published))
     write_registry()
+    write_portfolio()
     companies = pl.concat([write_invented(), write_case_studies(Path(published))], how="diagonal")
     _put("companies.csv", companies.write_csv().encode())
 

@@ -51,7 +51,7 @@ class _Progress:
 
 
 def sync_registers(store: Store, request: SyncRequest, settings: SyncSettings, today: date) -> None:
-    czech = syncs.czech_companies(store, today) if set(request.registers) & {"ares", "isir"} else []
+    czech, watched = syncs.czech_companies(store, today) if set(request.registers) & {"ares", "isir"} else ([], [])
     for name in request.registers:
         outcome = syncs.outcome(store, name)
         if outcome.get("is_blocked") and not request.lifts_block:
@@ -65,6 +65,7 @@ def sync_registers(store: Store, request: SyncRequest, settings: SyncSettings, t
             request.companies,
             checked_on,
             request.years,
+            watched=watched,
         )
         scope.stored_files = syncs.fetched_files(store, FILE_PREFIX)
         register_settings = getattr(settings, name)

@@ -102,6 +102,7 @@ class SyncScope:
     checked_on: dict[str, date] = field(default_factory=dict)
     years: list[int] = field(default_factory=list)
     stored_files: list[str] = field(default_factory=list)  # the reports that earlier syncs fetched
+    watched: list[str] = field(default_factory=list)  # in the user's portfolios
 
     def unchecked(self, since: date = date.min) -> list[str]:
         is_due = {ico: self.checked_on.get(ico) != self.today for ico in self.named}
@@ -110,7 +111,12 @@ class SyncScope:
             for ico in self.companies
             if ico not in is_due
         }
-        return [ico for ico, due in is_due.items() if due]
+        return self.in_turn([ico for ico, due in is_due.items() if due])
+
+    def in_turn(self, due: list[str]) -> list[str]:
+        """Each once. Those that matter most come first, since a night's requests may not reach all."""
+        wanted = set(due)
+        return [ico for ico in dict.fromkeys([*self.named, *self.watched, *due]) if ico in wanted]
 
 
 Sync = Callable[["Service", Any, SyncScope], Iterator[Step]]

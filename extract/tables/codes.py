@@ -89,7 +89,11 @@ def event_name(text: str) -> str:
 
 def nace_codes(text: pl.Series) -> pl.Series:
     """With the zero that a spreadsheet took. Where the other codes do not show whether it did, the code is unknown."""
-    text = text.str.replace(r"^(\d{3,6})[.,]0+$", "$1").str.replace(r"^(\d+)[.,](\d+)(e0)?$", "$1.$2")
+    text = (
+        text.str.replace(r"^(\d+)\s(\d{3})$", "$1$2")
+        .str.replace(r"^(\d{3,6})[.,]0+$", "$1")
+        .str.replace(r"^(\d+)[.,](\d+)(e0)?$", "$1.$2")
+    )
     text = text.str.replace(r"^(\d\.)", "0$1")
     codes = [code for code in text.drop_nulls().unique() if code.isdecimal()]
     if any(code.startswith("0") for code in codes):

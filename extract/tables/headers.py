@@ -1,5 +1,6 @@
 """Which kind of table a header announces, and what each of its columns holds."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -12,6 +13,7 @@ from extract.wording.captions import Caption
 from extract.wording.heading import read_unit, without_unit
 from extract.wording.text import fold
 
+_IGNORED = "ignored by the settings"
 _PERIOD = ("period_end", "fiscal_year", "period_start", "currency", "unit", "filed_on", "is_consolidated", "scenario")
 _PROFILE = ("name", "nace", "legal_form", "region", "employees", "founded", "dissolved")
 # In the order they are tried: the columns that make the kind, then the others it understands.
@@ -22,7 +24,18 @@ KINDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "panel": (("company_id", "period_end"), ("country", *_PERIOD, *_PROFILE)),
     "manifest": (("file",), ("company_id", "country", "period_end", "unit", "filed_on")),
     "companies": (("company_id", "name"), ("country", "as_of", *_PROFILE)),
+    "portfolio": (("company_id", "exposure"), ("country", "currency", "unit", "portfolio", *_PROFILE)),
 }
+POSITION_FIELDS = ("company_id", "exposure", "country", "currency", "unit", "portfolio", "name")
+# What a lender also calls its exposure, in a table that gives no other figure of the company.
+_OWED = re.compile(
+    r"((aktualni|celkov[ay]|nesplacen[ay]|otevren[ae]|neuhrazen[ae]|vyse|zustatek|saldo|current|open|loan) )?"
+    r"(saldo|zustatek|zostatok|jistin[ay]|istina|dluhu?|dlh|dluzna castka|pohled[a]v(ka|ky|ek)|pohladavka|uveru?"
+    r"|cerpano|neuhrazeno|k uhrade|balance|outstanding( amount| balance)?|amount (due|owed|outstanding)|principal)"
+    r"( celkem)?"
+)
+_RECEIVABLES = {"receivables", "short_term_receivables", "short_term_trade_receivables", "trade_receivables"}
+_OF_A_LEDGER = re.compile(r"text|(cislo |nazev )?uc(et|tu)|oznaceni|radek|vykaz|account|label|statement")
 
 
 class Period(NamedTuple):
@@ -50,6 +63,10 @@ class Header:
         return max(position for position, cell in enumerate(self.cells) if cell.strip()) + 1
 
     @property
+    def ignored(self) -> set[int]:
+        return {position for position, why in self.left_out.items() if why == _IGNORED}
+
+    @property
     def is_business_register(self) -> bool:
         """The statistical office's bulk file (RES)."""
         return self.kind == "companies" and {"ddatpakt", "rosforma"} <= set(map(name_key, self.unknown.values()))
@@ -62,10 +79,12 @@ def period_of(caption: Caption) -> Period:
 def read_header(cells: list[str], names: Mapping[str, str], sheet_period: Period | None = None) -> Header | None:
     """`sheet_period` is the period that a title or the sheet's name gives, for a table that has none."""
     header, fields = _sorted_columns(cells, names)
-    if "date" in fields and not fields.keys() & {"event", "period_end", "fiscal_year"} and not sheet_period:
-        fields["period_end"] = fields.pop("date")
     if len(fields.get("company_id", ())) > 1:  # a vendor's own number beside the IČO
         fields["company_id"] = [p for p in fields["company_id"] if "bvd" not in fold(cells[p])] or fields["company_id"]
+    if exposures := _exposure_columns(header, fields):
+        return _of_kind("portfolio", header, fields | {"exposure": exposures})
+    if "date" in fields and not fields.keys() & {"event", "period_end", "fiscal_year"} and not sheet_period:
+        fields["period_end"] = fields.pop("date")
     has_profile = len(fields.keys() & {*_PROFILE}) > 2  # a list of companies, whose code lists may be named by year
     is_statement = not has_profile and any(
         (caption := column_caption(cells[position])) and caption.names_amounts for position in header.unknown
@@ -84,16 +103,38 @@ def read_header(cells: list[str], names: Mapping[str, str], sheet_period: Period
     for kind, (required, optional) in KINDS.items():
         used = [name for name in fields if name in (*required, *optional)]
         if present.issuperset(required) and (kind != "panel" or header.amounts) and (kind != "manifest" or used[1:]):
-            if repeated := [
-                cells[i] for name in used if len(fields[name]) > 1 and name not in _PROFILE for i in fields[name]
-            ]:
-                raise UnreadableError(f"columns {listed(repeated)} mean the same; keep one", "needs_review")
-            header.kind, header.fields = kind, {name: fields[name][0] for name in used}
-            header.left_out |= {
-                i: "not used in such a table" for name in fields if name not in used for i in fields[name]
-            }
-            return header
+            return _of_kind(kind, header, fields)
     return None
+
+
+def _of_kind(kind: str, header: Header, fields: dict[str, list[int]]) -> Header:
+    used = [name for name in fields if any(name in names for names in KINDS[kind])]
+    repeated = [
+        header.cells[i] for name in used if len(fields[name]) > 1 and name not in _PROFILE for i in fields[name]
+    ]
+    if repeated:
+        remedy = 'set one to "exposure" under [headings] in bonita.toml' if len(fields.get("exposure", ())) > 1 else ""
+        raise UnreadableError(f"columns {listed(repeated)} mean the same; {remedy or 'keep one'}", "needs_review")
+    header.kind, header.fields = kind, {name: fields[name][0] for name in used}
+    header.left_out |= {i: "not used in such a table" for name in fields if name not in used for i in fields[name]}
+    return header
+
+
+def _exposure_columns(header: Header, fields: dict[str, list[int]]) -> list[int]:
+    """None unless the table is a portfolio. Receivables alone are what the lender is owed, not the company."""
+    amounts = {name: position for columns in header.amounts.values() for name, position in columns.items()}
+    if "company_id" not in fields or {"event", "date"} <= fields.keys() or {"item", "amount"} <= fields.keys():
+        return []
+    has_periods = bool(fields.keys() & {"period_end", "fiscal_year"})
+    if "exposure" in fields:
+        is_panel = "total_assets" in amounts and (has_periods or any(period.end for period in header.amounts))
+        return [] if is_panel else fields["exposure"]
+    others = {position: without_unit(fold(text)) for position, text in header.unknown.items()}
+    is_ledger = "item" in fields or "file" in fields or any(map(_OF_A_LEDGER.fullmatch, others.values()))
+    if has_periods or is_ledger or len(header.amounts) > 1 or amounts.keys() - _RECEIVABLES:
+        return []
+    owed = [position for position, text in others.items() if _OWED.fullmatch(text)]
+    return sorted([*amounts.values(), *owed, *fields.get("amount", ())])
 
 
 def _sorted_columns(cells: list[str], names: Mapping[str, str]) -> tuple[Header, dict[str, list[int]]]:
@@ -108,7 +149,7 @@ def _sorted_columns(cells: list[str], names: Mapping[str, str]) -> tuple[Header,
         if (unit := read_unit(text)).unit and name not in ("unit", "currency"):
             header.units[position] = unit
         if name == IGNORE or (caption and caption.aside):
-            header.left_out[position] = caption.aside if caption and caption.aside else "ignored by the settings"
+            header.left_out[position] = caption.aside if caption and caption.aside else _IGNORED
         elif name is None:
             header.unknown[position] = bare if caption else cell.strip()
         elif name in FIELD_NAMES:

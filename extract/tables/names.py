@@ -10,7 +10,8 @@ from extract.wording.text import fold
 IGNORE = "ignore"  # what a user maps a heading to, to leave it out
 _SYNONYMS = {
     "company_id": "ico|ic|identifikacni cislo|ico firmy|ico spolecnosti|ico subjektu|ic firmy|ico klienta|ico dluznika"
-    "|ico odberatele|identifikacne cislo|national id|national id number|bvd id number|bvd id|registration number"
+    "|ico odberatele|ico zakaznika|ico protistrany|ic odberatele|ic klienta"
+    "|identifikacne cislo|national id|national id number|bvd id number|bvd id|registration number"
     "|company number|reg no|company registration number",
     "country": "zeme|stat|krajina|country iso code|country code|kod zeme",
     "period_end": "rozvahovy den|konec obdobi|obdobi do|ke dni|k datu|datum zaverky|datum ucetni zaverky|balance date"
@@ -25,7 +26,8 @@ _SYNONYMS = {
     "amount": "castka|hodnota|value|suma",
     "note": "poznamka",
     "name": "nazev|firma|obchodni firma|nazev firmy|company name|obchodni jmeno|nazev subjektu|nazev spolecnosti"
-    "|spolecnost|subjekt|company|nazov|obchodne meno|nazov firmy|company name latin alphabet|klient|odberatel",
+    "|spolecnost|subjekt|company|nazov|obchodne meno|nazov firmy|company name latin alphabet|klient|odberatel"
+    "|zakaznik|dluznik|protistrana|nazev klienta|nazev odberatele|customer|customer name|borrower|debtor|counterparty",
     "nace": "cz nace|sk nace|kod nace|nace kod|nace code|hlavni nace|prevazujici nace|nace rev 2 core code"
     "|nace rev 2|hlavni cz nace|kod cz nace|prevazujici cz nace",
     "legal_form": "pravni forma|forma|pravna forma",
@@ -42,6 +44,9 @@ _SYNONYMS = {
     "share_pct": "podil",
     "valid_from": "platnost od|od|date from",
     "valid_to": "platnost do|do|date to",
+    "exposure": "expozice|expozicia|angazovanost|vyse expozice|vyse angazovanosti|uverova expozice|uverova angazovanost"
+    "|celkova expozice|credit exposure|current exposure|exposure amount|exposure at default|ead",
+    "portfolio": "portfolio name|nazev portfolia|kniha|book",
     "file": "soubor",
     "filed_on": "datum podani|podano",
     "is_consolidated": "konsolidovano|consolidated|konsolidace|typ zaverky|druh zaverky|consolidation code",

@@ -7,7 +7,7 @@ import polars as pl
 from extract.reading import Reading
 from extract.tables import values
 from extract.tables.headers import Header, listed
-from extract.tables.names import how_to_map, is_no_amount
+from extract.tables.names import how_to_map, is_no_amount, meaning_of
 from extract.tables.sheets import ROW, column_letters, place_of
 from extract.wording.text import parse_amount
 
@@ -17,7 +17,7 @@ _SAMPLE = 200  # cells, by which a column is known to hold amounts
 
 class Problems:
     def __init__(self, reading: Reading, sheet_name: str, names: Mapping[str, str]) -> None:
-        self.reading, self.place, self.names = reading, place_of(sheet_name), names
+        self.reading, self.sheet_name, self.place, self.names = reading, sheet_name, place_of(sheet_name), names
         self._examples: list[str] = []
         self._count = 0
 
@@ -49,6 +49,12 @@ class Problems:
         self.report(rows, is_unread, f"{name} {{}} is not {expected} (column {column_letters(position)})", cells)
         return is_unread
 
+    def report_blank_units(self, rows: pl.Series, units: pl.Series) -> pl.Series:
+        """Returns the rows that have none, where others are in thousands."""
+        is_unclear = units.is_null() & (units != 1).any()
+        self.report(rows, is_unclear, "the unit is blank, and other rows are not in whole units")
+        return is_unclear
+
     def report_twins(self, header: Header, first: int, second: int, differs: pl.Series) -> None:
         if differs.any():
             both = listed([header.cells[first], header.cells[second]])
@@ -64,11 +70,13 @@ class Problems:
 
     def account_for_columns(self, header: Header, rows: pl.DataFrame) -> None:
         """A column of amounts that is not used needs review. Any other is only named."""
-        if header.is_business_register:
+        if header.is_business_register or header.kind == "portfolio":  # whose other columns are carried along
             return
         self.remark(*(f"column {column_letters(p)}, {header.cells[p]!r}: {why}" for p, why in header.left_out.items()))
         if plans := [header.cells[position] for position, why in header.left_out.items() if why in ("plan", "interim")]:
             self.warn(f"plans and parts of a year are left out: {', '.join(plans[:10])}")
+        if any(meaning_of(header.cells[position], self.names) == "exposure" for position in header.left_out):
+            self.warn("its exposures are not used: a portfolio is a table of its own, with no total assets")
         lost = {p: text for p, text in header.unknown.items() if not is_no_amount(text) and _first_amount(rows, p)}
         is_about_figures = header.kind in ("panel", "facts") or len(lost) > 1
         if header.kind != "panel" and header.amounts:

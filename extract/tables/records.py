@@ -1,4 +1,4 @@
-"""Tables with one record to a row: panels, long facts, companies, events, links and manifests."""
+"""Tables with one record to a row: panels, long facts, companies, events, links, manifests and portfolios."""
 
 import posixpath
 from collections.abc import Callable
@@ -12,6 +12,7 @@ from extract.registers.records import PERSONAL_FORMS
 from extract.tables import codes, panels, values
 from extract.tables.headers import KINDS, Header, Period
 from extract.tables.names import FIELD_NAMES, IGNORE, is_no_amount, is_slovak, meaning_of
+from extract.tables.portfolios import PositionReader
 from extract.tables.problems import Problems
 from extract.tables.segments import Segment
 from extract.tables.sheets import OVERFLOW, ROW
@@ -27,7 +28,7 @@ _READERS: dict[str, tuple[Callable[[pl.Series], pl.Series], str]] = {
     "currency": (values.read_currencies, "a three-letter currency code"),
 }
 _IDS = ("company_id", "parent_id", "child_id")
-_NUMBERS = ("amount", "share_pct")
+_NUMBERS = ("amount", "share_pct", "exposure")
 
 
 class RecordReader:
@@ -36,6 +37,7 @@ class RecordReader:
     def __init__(self, options: Options, reading: Reading, problems: Problems, is_delimited: bool) -> None:
         self.options, self.reading, self.problems, self.is_delimited = options, reading, problems, is_delimited
         self.amounts = values.AmountReader(options.decimal_mark)
+        self.positions = PositionReader(problems)
         self.has_negative_costs: bool | None = None
 
     def read(self, segment: Segment) -> None:
@@ -55,6 +57,11 @@ class RecordReader:
             units = {"amount": header.units[position]} if (position := header.fields["amount"]) in header.units else {}
             facts, _ = panels.in_one_unit(self._without_profile(records), units, ["amount"], segment.title)
             self._store_panel(self._pivoted(facts))
+        elif header.kind == "portfolio":
+            self.reading.add_records("portfolio", self.positions.read(records, rows, header, segment.title))
+            profile = [name for name in KINDS["companies"][1] if name in records]
+            named = records.select("row", "company_id", *profile, source=pl.lit("portfolio")).drop_nulls("company_id")
+            self.reading.add_records("companies", named.unique(["company_id", *profile], keep="first").sort("row"))
         else:
             self.reading.add_records(header.kind, _tidied(records, header))
 
@@ -118,6 +125,8 @@ class RecordReader:
             columns |= {"currency": currencies} if currencies.count() else {}
         if "currency" in cells and "unit" not in cells and (units := values.read_units(cells["currency"])).gt(1).any():
             columns["unit"] = units
+        if "name" in columns:
+            columns["name"] = columns["name"].str.replace_all("\u00a0", " ", literal=True)
         if "nace" in columns:
             columns["nace"] = self._nace(columns["nace"])
         is_filled = pl.lit(False)
@@ -125,6 +134,12 @@ class RecordReader:
             positions = (position for amounts in header.amounts.values() for position in amounts.values())
             is_filled = pl.any_horizontal(values.is_filled(chunk[str(position)]) for position in positions)
         frame = pl.DataFrame({"row": rows, **columns}).drop("scenario", strict=False)
+        if header.kind == "portfolio":  # a position stays, with its exposure unknown
+            frame = frame.with_columns(exposure=pl.when(~is_bad).then("exposure"))
+            if "country" in cells:
+                is_foreign = frame["country"].is_null() & values.is_filled(cells["country"])
+                frame = frame.with_columns(company_id=pl.when(~is_foreign).then("company_id"))
+            return self._with_keys(frame, header, title)
         frame = frame.filter(~is_bad & (pl.any_horizontal(pl.exclude("row").is_not_null()) | is_filled))
         frame = self._with_keys(frame, header, title)
         for name in KINDS[header.kind][0]:
@@ -201,6 +216,8 @@ class RecordReader:
             self._store_panel(panel)
 
     def _store_panel(self, panel: pl.DataFrame) -> None:
+        if "unit" in panel:
+            panel = panel.filter(~self.problems.report_blank_units(panel["row"], panel["unit"]))
         if "is_correction" not in panel:
             if self.has_negative_costs is None:
                 self.has_negative_costs = panels.negative_costs(panel)

@@ -127,15 +127,16 @@ def named_companies(placement: Placement, country: str) -> list[str]:
             SELECT country, company_id FROM candidates
             UNION SELECT country, company_id FROM raw_panel SEMI JOIN used_files USING (reading_id)
             UNION SELECT country, company_id FROM raw_companies SEMI JOIN used_files USING (reading_id)
-            WHERE source IS NULL
+            WHERE coalesce(source = 'portfolio', true)
         ) WHERE country = '{country}' AND regexp_full_match(company_id, '\\d{{8}}') ORDER BY 1
     """)["company_id"].to_list()
 
 
 def profiles(placement: Placement) -> pl.DataFrame:
-    """What each source says about a company. Users' own tables outrank registers, and registers filings."""
+    """What each source says about a company. Users' own tables outrank registers, then come filings and portfolios."""
     return placement.query(f"""
-        SELECT c.* EXCLUDE (reading_id, row), file, CASE WHEN c.source IS NULL THEN 0 ELSE 1 END AS standing
+        SELECT c.* EXCLUDE (reading_id, row), file,
+            CASE WHEN c.source IS NULL THEN 0 WHEN c.source = 'portfolio' THEN 3 ELSE 1 END AS standing
         FROM raw_companies c JOIN used_files USING (reading_id)
         ANTI JOIN {_EARLIER_RECORDS} r
             ON r.reading_id = c.reading_id AND r.company_id = c.company_id AND r.dissolved = c.dissolved

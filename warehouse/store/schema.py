@@ -81,13 +81,26 @@ MIGRATIONS = [
     ALTER TABLE raw_events ADD COLUMN state VARCHAR;
     ALTER TABLE raw_events ADD COLUMN until DATE;
     ALTER TABLE raw_panel ADD COLUMN is_date_assumed BOOLEAN;
-    CREATE TABLE backtest_tables (name VARCHAR, parquet BLOB)
+    CREATE TABLE backtest_tables (name VARCHAR, parquet BLOB);
+    CREATE TABLE raw_portfolio (
+        reading_id UBIGINT, row BIGINT, sheet VARCHAR, country VARCHAR, company_id VARCHAR, exposure DOUBLE,
+        currency VARCHAR, portfolio VARCHAR, other_columns VARCHAR  -- a JSON object of texts
+    );
+    CREATE TABLE runs (
+        run_id INTEGER, published_at TIMESTAMP, day DATE, files_read INTEGER, files_set_aside INTEGER,
+        companies INTEGER, positions INTEGER, changes INTEGER, news INTEGER, release VARCHAR, settings VARCHAR
+    );
+    CREATE TABLE history (
+        country VARCHAR, company_id VARCHAR, period_end DATE, risk_grade VARCHAR, rating INTEGER, signals VARCHAR,
+        is_statement_overdue BOOLEAN, members_insolvent INTEGER, members_in_distress INTEGER,
+        valid_from TIMESTAMP, valid_to TIMESTAMP, run_id INTEGER, cause VARCHAR, source VARCHAR
+    )
     """,
 ]
 
 BY_READING = (
     *("raw_statements", "raw_panel", "panel_years", "raw_companies"),
-    *("raw_events", "raw_links", "raw_manifest", "readings"),
+    *("raw_events", "raw_links", "raw_manifest", "raw_portfolio", "readings"),
 )
 BY_STATEMENT = ("raw_lines", "raw_cell_notes")
 

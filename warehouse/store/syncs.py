@@ -8,6 +8,7 @@ from typing import Any
 from extract.reading import Reading
 from extract.registers.service import Ledger
 from transform.placing.placement import Placement
+from transform.portfolio import watched_companies
 from transform.registers.records import named_companies
 from warehouse.store import files, readings
 from warehouse.store.batches import KeyedReading, as_batch, reading_digest
@@ -43,8 +44,10 @@ def outcomes(store: Store) -> list[tuple[str, str | None, str | None]]:
     return [(name, facts.get("complete_on"), facts.get("problem")) for name, facts in found.items() if facts]
 
 
-def czech_companies(store: Store, today: date) -> list[str]:
-    return named_companies(Placement(store.connection, today), "CZ")
+def czech_companies(store: Store, today: date) -> tuple[list[str], list[str]]:
+    """All of them, and those of the portfolios."""
+    placement = Placement(store.connection, today)
+    return named_companies(placement, "CZ"), watched_companies(placement, "CZ")
 
 
 def checked_on(store: Store, register: str) -> dict[str, date]:

@@ -23,7 +23,7 @@ def sync_ares(service: Service, settings: AresSettings, wanted: SyncScope) -> It
     if not state.get("has_entries"):  # format 1 kept no entry's code, so its companies are fetched again
         state |= {"has_entries": True, "since": str(wanted.today)}
     yield from _follow_feed(service, f"{settings.url}/ekonomicke-subjekty-notifikace", state, wanted)
-    due = list(dict.fromkeys([*wanted.unchecked(date.fromisoformat(state["since"])), *state["changed"]]))
+    due = wanted.in_turn([*wanted.unchecked(date.fromisoformat(state["since"])), *state["changed"]])
     for start in range(0, len(due), _BATCH):
         batch, records = due[start : start + _BATCH], Records("ares", wanted.pseudonym_key)
         found = set()

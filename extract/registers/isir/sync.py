@@ -39,7 +39,8 @@ def sync_isir(service: Service, settings: IsirSettings, wanted: SyncScope) -> It
         yield Step(state, {"": records.finish()})
     due = wanted.unchecked(date.fromisoformat(state["since"])) if state["since"] else []
     if "history" in state and len(due) > _HISTORY_REQUESTS:
-        due = [ico for ico in dict.fromkeys(wanted.named) if ico in due]
+        urgent = {*wanted.named, *wanted.watched}
+        due = [ico for ico in due if ico in urgent]
     yield _followed(state, wanted, len(due) + _history_requests(state))
     for done, ico in enumerate(due, start=1):
         records = _look_up(service, settings, ico, wanted, state["cursor"])

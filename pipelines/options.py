@@ -1,11 +1,13 @@
-"""From the settings to what readers and the mapping are told."""
+"""From the settings to what readers, the mapping and the marts are told."""
 
 from datetime import date
 from difflib import get_close_matches
 from pathlib import Path
+from typing import Any
 
 from extract.options import Option, Options
 from extract.tables.names import FIELD_NAMES, IGNORE, name_key
+from pipelines.house_models import house_models
 from pipelines.settings import Settings, UsageError
 from transform.forms.layouts import cost_items
 from transform.forms.listed import statement_of_amounts
@@ -31,6 +33,11 @@ def reader_options(settings: Settings, data: Path, pseudonym_key: str = "", toda
         pseudonym_key,
         ocr_cache=data.resolve() / "ocr",
     )
+
+
+def mart_settings(settings: Settings) -> dict[str, Any]:
+    """Each by its name, with what the files that they name declare."""
+    return dict(settings) | {"house_models": house_models(settings.model_files), "mappings": concept_mappings(settings)}
 
 
 def concept_mappings(settings: Settings) -> list[ConceptMapping]:

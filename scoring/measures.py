@@ -70,7 +70,8 @@ def measure(
         return amount
     others = [source for source in derivation.inputs if source not in blames.inputs]
     is_only_gap = pl.all_horizontal(amount.expr.is_null(), *(pl.col(s.column).is_not_null() for s in others))
-    return replace(amount, reasons=(Case(f"missing:{blames.name}", is_only_gap), *amount.reasons))
+    AMOUNTS[amount.text] = replace(amount, reasons=(Case(f"missing:{blames.name}", is_only_gap), *amount.reasons))
+    return AMOUNTS[amount.text]
 
 
 total_assets = stock("total_assets", must_be_positive=True)

@@ -53,7 +53,8 @@ def bands(floors: dict[str, float], lowest: str) -> list[Band]:
 
 
 def normal_cdf(score: pl.Expr) -> pl.Expr:
-    return (-score / math.sqrt(2)).erfc() / 2
+    # Polars multiplies by the inverse too, except in a lone row, whose last bit would then differ.
+    return (score * (-1 / math.sqrt(2))).erfc() / 2
 
 
 def logistic(score: pl.Expr) -> pl.Expr:
@@ -87,7 +88,7 @@ class Model:
     probability: Callable[[pl.Expr], pl.Expr] | None = None
     higher_is_worse: bool = False
     built_for: str = "any company"
-    evidence: Literal["reproduced", "cross_checked", "as_printed", "fitted"] = "as_printed"
+    evidence: Literal["reproduced", "cross_checked", "as_printed", "fitted", "house"] = "as_printed"
     measures_failure: bool = True
     family: str = ""  # models of one family share a vote; by default a model is its own
     name_cs: str = ""

@@ -208,16 +208,22 @@ def _binary(symbol: str, left: Operand, right: Operand) -> Value:
 
 @has_a_last_year
 def ratio(numerator: Value, denominator: Value) -> Value:
+    """A quotient that is named after its parts."""
+    value = quotient(numerator, denominator)
+    return replace(value.named(f"{_slug(numerator)}_to_{_slug(denominator)}"), text=value.text, binding=PRODUCT)
+
+
+@has_a_last_year
+def quotient(numerator: Value, denominator: Value) -> Value:
     """Null, with its reason, where the denominator is zero or has a sign that makes the ratio meaningless."""
     subject = _slug(denominator)
     is_meaningful = denominator.expr > 0 if denominator.must_be_positive else denominator.expr != 0
-    quotient = numerator.expr / pl.when(is_meaningful).then(denominator.expr)
+    divided = numerator.expr / pl.when(is_meaningful).then(denominator.expr)
     reasons = [Case(f"zero:{subject}", denominator.expr == 0)]
     if denominator.must_be_positive:
         reasons.append(Case(f"negative:{subject}", denominator.expr < 0))
     text = f"{numerator.shown(PRODUCT)} / {denominator.shown(ATOM)}"
-    value = combine(quotient, text, [numerator, denominator], reasons=reasons)
-    return replace(value.named(f"{_slug(numerator)}_to_{subject}"), text=text, binding=PRODUCT)
+    return combine(divided, text, [numerator, denominator], PRODUCT, reasons=reasons)
 
 
 def _slug(value: Value) -> str:
@@ -292,6 +298,7 @@ def magnitude(value: Value) -> Value:
     return apply(pl.Expr.abs, "|{}|", value)
 
 
+@has_a_last_year
 def logarithm(value: Value, base: float | None = None) -> Value:
     natural = pl.when(value.expr > 0).then(value.expr.log())
     expr, name = (

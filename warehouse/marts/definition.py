@@ -45,11 +45,16 @@ def day(description: str) -> Column:
     return Column(pl.Date, description)
 
 
+def moment(description: str) -> Column:
+    return Column(pl.Datetime("us"), description)
+
+
 @dataclass(frozen=True)
 class Mart:
     description: str
     key: tuple[str, ...]  # unique; empty where rows have no identity of their own
     columns: dict[str, Column]
+    has_more_columns: bool = False  # the user's own follow these, and its builder conforms the rows itself
 
     @cached_property
     def schema(self) -> pl.Schema:

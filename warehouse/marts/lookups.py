@@ -22,7 +22,9 @@ MARTS = {
             "family": text("Models of one family share a vote in the grade."),
             "source": text("Its author and year."),
             "built_for": text("The kind of company it was built for."),
-            "evidence": text("reproduced (matches published cases), cross_checked, as_printed or fitted."),
+            "evidence": text(
+                "reproduced (matches published cases), cross_checked, as_printed, fitted or house (yours)."
+            ),
             "has_vote": flag("It counts towards the grade."),
             "higher_is_worse": flag("The direction of the score."),
             "distress_edge": number("The score beyond which the zone is distress."),

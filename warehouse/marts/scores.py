@@ -81,13 +81,14 @@ MARTS = {
         },
     ),
     "term_values": Mart(
-        "One row per company-period, with a column for each term of any model. The view score_terms lists them.",
+        "One row per company-period, with a column for each term, house models last. The view score_terms lists them.",
         PERIOD_KEY,
         {
             **PERIOD,
             **{name: number(f"{value.formula}.") for name, value in TERMS.items()},
             LOG_ODDS: number("The score of fitted_pd, if there is one."),
         },
+        has_more_columns=True,
     ),
     "grades": Mart(
         "The rating, the consensus grade and the legal signals of every company-period.",
@@ -146,7 +147,9 @@ def scores(writer: YearWriter, financials: Table, profiles: Table, unread_income
         "previous_period_end",
         "is_income_unread",
         *zones,
+        *(f"{model.id}:probability" for model in scorer.models if model.evidence == "fitted"),
     ]
+    house_terms = [term.name for model in scorer.models if model.evidence == "house" for term in model.weighted_terms]
 
     def write(file: Writer, table: str, rows: pl.DataFrame) -> None:
         if table == "scores":
@@ -154,6 +157,8 @@ def scores(writer: YearWriter, financials: Table, profiles: Table, unread_income
                 file.write_table(
                     score_table(MARTS[table], piece.select(ROW_KEY), scorer.coded(piece), scorer.coded_labels)
                 )
+        elif table == "term_values":
+            file.write(MARTS[table].conform(rows).hstack(rows.select(house_terms).get_columns()))
         else:
             file.write(rows.select(verdict) if table == "verdicts" else rows)
 

@@ -6,6 +6,7 @@ from typing import Any
 import duckdb
 import polars as pl
 
+from scoring.house import HouseModel
 from scoring.models import catalogue
 from scoring.risk.grades import GRADES
 from scoring.values import Input
@@ -18,6 +19,7 @@ from warehouse.query.queries import find_company, frame
 Block = str | pl.DataFrame
 FLAGS = {
     "annualised": "the period is under 11 or over 13 months, so flows were scaled to a year",
+    "assumed_term": "a term is unknown, and has the value that the model sets for that case",
     "book_equity": "book equity stands in for its market value",
     "derived_cash_flow": "operating cash flow was derived from two balance sheets",
     "economy_weights": "the whole economy's weights stand in for the sector's",
@@ -38,8 +40,9 @@ def reason_in_words(reason: str) -> str:
 
 
 def explain_company(
-    connection: duckdb.DuckDBPyConnection, wanted: str, model: str | None, year: int | None, fitted: dict | None = None
+    connection: duckdb.DuckDBPyConnection, wanted: str, model: str | None, year: int | None, state: dict[str, Any]
 ) -> list[Block]:
+    """`state` is that of the published marts, with the fitted and house models that scored them."""
     company = find_company(connection, wanted)
     periods = frame(connection, f"FROM grades WHERE {OF_COMPANY} ORDER BY period_end", **company)
     chosen = periods if year is None else periods.filter(fiscal_year=year)
@@ -55,7 +58,7 @@ def explain_company(
     if model == "rating":
         return [title, *_rating(connection, period, lineage, company)]
     earlier = periods.filter(pl.col("period_end") <= period["period_end"])["period_end"].reverse().to_list()
-    return [title, *_one_score(connection, period, model, lineage, company, earlier, fitted)]
+    return [title, *_one_score(connection, period, model, lineage, company, earlier, state)]
 
 
 def _overview(connection: duckdb.DuckDBPyConnection, period: dict[str, Any], lineage: Lineage) -> Iterator[Block]:
@@ -96,7 +99,7 @@ def _one_score(
     lineage: Lineage,
     company: dict[str, Any],
     earlier: list,
-    fitted: dict | None,
+    state: dict[str, Any],
 ) -> Iterator[Block]:
     found = frame(
         connection,
@@ -120,10 +123,12 @@ def _one_score(
         yield f"Distress {worse} {row['distress_edge']:.4g}{safe}. Evidence: {row['evidence']}."
     yield from (f"Note: {FLAGS.get(flag, flag)}." for flag in filter(None, (row["flags"] or "").split(",")))
     yield ""
-    if model == "fitted_pd" and fitted and row["score"] is not None:
+    house = (HouseModel.model_validate(own).declaration() for own in state.get("house_models", []))
+    declared = catalogue() | {own.id: own for own in house}
+    if model == "fitted_pd" and (fitted := state.get("fitted")) and row["score"] is not None:
         terms, inputs = fitted_reasons(connection, fitted, company, period["period_end"])
     else:
-        terms, inputs = _terms(connection, period, row), catalogue()[model].value.inputs if model in catalogue() else ()
+        terms, inputs = _terms(connection, period, row), declared[model].value.inputs if model in declared else ()
     yield terms
     yield ""
     lineages = {

@@ -23,7 +23,8 @@ class Writer:
 
     def write(self, frame: pl.DataFrame) -> None:
         for piece in frame.iter_slices(ROW_GROUP) if len(frame) else [frame]:
-            self.write_table((self.mart.conform(piece) if self.mart else piece).to_arrow())
+            rows = self.mart.conform(piece) if self.mart and not self.mart.has_more_columns else piece
+            self.write_table(rows.to_arrow())
 
     def write_table(self, table: pa.Table) -> None:
         if self._file is None:

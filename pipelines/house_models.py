@@ -1,0 +1,25 @@
+"""Reads the files that the setting `model_files` names."""
+
+import tomllib
+from collections.abc import Sequence
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from pipelines.settings import UsageError, problems_of
+from scoring.house import HouseModel
+
+
+def house_models(paths: Sequence[Path]) -> list[HouseModel]:
+    found: dict[str, tuple[HouseModel, Path]] = {}
+    for path in paths:
+        try:
+            model = HouseModel.model_validate(tomllib.loads(path.read_text("utf-8-sig")))
+        except (OSError, tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+            raise UsageError(f"model_files: {path}: {getattr(error, 'strerror', error)}") from error
+        except ValidationError as error:
+            raise UsageError(f"{path}: {problems_of(error)}") from error
+        if model.id in found:
+            raise UsageError(f"{path}: id: {model.id} is declared in {found[model.id][1]} too")
+        found[model.id] = model, path
+    return [model for model, _ in found.values()]

@@ -1,14 +1,18 @@
 import os
 
 import pytest
-from hypothesis import settings
+from hypothesis import Phase, settings
 
+from tests.support.nights import quick_runs
 from tests.support.servers import Register
 from tests.support.site import ROOT, SHARED, Site
 
 os.environ["OMP_NUM_THREADS"] = "1"  # its threads spin, and starve the other test process
 
-settings.register_profile("quick", derandomize=True, max_examples=25, deadline=None, database=None)
+# Shrinking a failure of the models takes minutes.
+settings.register_profile(
+    "quick", derandomize=True, max_examples=25, deadline=None, database=None, phases=[Phase.explicit, Phase.generate]
+)
 settings.load_profile("quick")
 
 
@@ -53,3 +57,9 @@ def register(pauses):
     yield served
     served.server.shutdown()
     served.server.server_close()
+
+
+@pytest.fixture
+def quick():
+    with quick_runs():
+        yield

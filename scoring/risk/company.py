@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date
+from functools import partial
 
 import polars as pl
 
@@ -48,18 +49,28 @@ def company_risk(latest: pl.LazyFrame, today: date) -> pl.LazyFrame:
     return risk.with_columns(main_reasons=_reasons(0), main_reasons_cs=_reasons(1), grade_basis=basis)
 
 
+def _say(language: int, when: pl.Expr | str, english: str, czech: str, *parts: pl.Expr | str) -> pl.Expr:
+    text = (english, czech)[language]
+    return pl.when(when).then(pl.format(text, *parts) if parts else pl.lit(text))
+
+
+def _day(language: int, name: str) -> pl.Expr:
+    return pl.col(name).dt.to_string(("%Y-%m-%d", "%-d. %-m. %Y")[language])
+
+
+def signal_phrases(language: int) -> list[pl.Expr]:
+    return [
+        _say(language, pl.col(name).is_not_null(), spell.label_en, spell.label_cs, _day(language, name))
+        for name, spell in SPELLS.items()
+    ]
+
+
 def _reasons(language: int) -> pl.Expr:
-    def say(when: pl.Expr | str, english: str, czech: str, *parts: pl.Expr | str) -> pl.Expr:
-        text = (english, czech)[language]
-        return pl.when(when).then(pl.format(text, *parts) if parts else pl.lit(text))
-
-    def day(name: str) -> pl.Expr:
-        return pl.col(name).dt.to_string(("%Y-%m-%d", "%-d. %-m. %Y")[language])
-
+    say, day = partial(_say, language), partial(_day, language)
     basis, warning = pl.col("grade_basis"), pl.col("warning_families")
     equity_pct = (100 * pl.col("equity_ratio")).round().cast(pl.Int64, strict=False)
     phrases = [
-        *(say(pl.col(n).is_not_null(), spell.label_en, spell.label_cs, day(n)) for n, spell in SPELLS.items()),
+        *signal_phrases(language),
         *(say(name, signal.label_en, signal.label_cs) for name, signal in SIGNALS.items()),
         say(
             (basis == "models") & (warning > 0),

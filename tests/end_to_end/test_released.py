@@ -16,6 +16,7 @@ from tests.support.surface import surface
 RELEASES = sorted((Path(__file__).parent / "released").iterdir())
 WRITTEN_ON = date(2026, 12, 24)
 OF_THE_LAST_NIGHT = {"score_changes"}
+WORDING = {("models", "formula"), ("model_terms", "formula"), ("scores", "reason")}  # of two unknowns, either is named
 
 
 def unpacked(release, folder):
@@ -32,7 +33,8 @@ def published(site):
 
 def assert_all_is_kept(site, before):
     for name, rows in before.items():
-        assert_frame_equal(site.mart(name).select(rows.columns), rows, check_row_order=False)
+        figures = [column for column in rows.columns if (name, column) not in WORDING]
+        assert_frame_equal(site.mart(name).select(figures), rows.select(figures), check_row_order=False)
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)

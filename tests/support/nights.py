@@ -25,7 +25,7 @@ from pipelines.run import Request, run_steps
 from pipelines.settings import Settings
 from scoring.models import catalogue
 from tests.support.filings import RUINED, filing, more_cash, without_id
-from tests.support.site import read_here
+from tests.support.site import RECORDS, read_here
 from warehouse.marts.catalogue import MARTS
 from warehouse.release.published import scan_mart
 from warehouse.store import files
@@ -61,6 +61,7 @@ def contents():
         f"parent_id,child_id,relation,share_pct,valid_from\n{A},{B},ownership,40,2024-02-01\n",
         f"parent_id,child_id,relation,share_pct,valid_to\n{C},{A},ownership,100,2024-09-01\n",
         *(f"company_id,nace\n{A},{nace}\n" for nace in ("41200", "62010")),
+        f"company_id,exposure,contract\n{A},500,a\n{C},70,b\n35,1,c\n",
         "nothing to see",
     ]
     return [*map(as_tax_xml, returns), nameless, *(table.encode() for table in tables)]
@@ -140,7 +141,7 @@ class Nights:
         run_steps(self.request(fresh, self.inbox), read_here, 2)
         shutil.rmtree(self.inbox)
         aside.rename(self.inbox)
-        for name in sorted(MARTS.keys() - {"score_changes"}):
+        for name in sorted(MARTS.keys() - RECORDS):
             try:
                 assert_frame_equal(*pl.collect_all(scan_mart(data, name) for data in (self.data, fresh)))
             except AssertionError as difference:
@@ -231,26 +232,38 @@ class Nights:
             path.write_bytes(bytes(size))
 
     def kill_a_run(self):
-        """The data folder goes on as it was at one instant of a run, as if no cleaning up had followed."""
-        countdown, instant = [self.chance.randrange(1, 130)], self.folder / "instant"
+        kill_at(
+            self.chance.randrange(1, 150),
+            self.data,
+            lambda: run_steps(self.request(self.data, self.inbox), read_here, 2),
+        )
 
-        def stopping(function):
-            def step(*arguments, **options):
-                countdown[0] -= 1
-                if countdown[0] == 0:
-                    shutil.copytree(self.data, instant, symlinks=True)
-                    raise KeyboardInterrupt
-                return function(*arguments, **options)
 
-            return step
+def kill_at(step, data, run):
+    """The data folder goes on as it was at one instant of a run, as if no cleaning up had followed.
 
-        with pytest.MonkeyPatch.context() as patch, suppress(KeyboardInterrupt):
-            for owner, name in ((Store, "query"), (Path, "rename"), (Path, "replace"), (Path, "hardlink_to")):
-                patch.setattr(owner, name, stopping(getattr(owner, name)))
-            run_steps(self.request(self.data, self.inbox), read_here, 2)
-        if instant.exists():
-            shutil.rmtree(self.data)
-            instant.rename(self.data)
+    Returns whether the run lasted that long.
+    """
+    countdown, instant = [step], data.with_name("instant")
+
+    def stopping(function):
+        def counted(*arguments, **options):
+            countdown[0] -= 1
+            if countdown[0] == 0:
+                shutil.copytree(data, instant, symlinks=True)
+                raise KeyboardInterrupt
+            return function(*arguments, **options)
+
+        return counted
+
+    with pytest.MonkeyPatch.context() as patch, suppress(KeyboardInterrupt):
+        for owner, name in ((Store, "query"), (Path, "rename"), (Path, "replace"), (Path, "hardlink_to")):
+            patch.setattr(owner, name, stopping(getattr(owner, name)))
+        run()
+    if instant.exists():
+        shutil.rmtree(data)
+        instant.rename(data)
+    return countdown[0] <= 0
 
 
 def play(seed):

@@ -1,11 +1,15 @@
-"""A register on loopback that answers as a test tells it to."""
+"""Servers on loopback that answer as a test tells them to."""
 
+import email.policy
 import json
+import socket
 import threading
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import NamedTuple
 from urllib.parse import parse_qsl, urlsplit
+
+from aiosmtpd.controller import Controller
 
 from pipelines.run import Request, run_directly
 from pipelines.settings import Settings
@@ -65,3 +69,34 @@ class Register:
         settings = Settings(sync={name: self.manners(name, **manners)})
         request = SyncRequest([name], list(companies), list(years), unblock)
         return run_directly(Request(site.data, settings, sync=request, today=today))
+
+
+class Mailbox:
+    """An SMTP server on loopback. While `refusal` is set, it answers each message with it."""
+
+    def __init__(self, **options):
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            self.port = probe.getsockname()[1]
+        self.messages, self.refusal, self.options, self.controller = [], None, options, None
+        self.start()
+
+    def start(self):
+        self.controller = Controller(self, "127.0.0.1", self.port, server_hostname="localhost", **self.options)
+        self.controller.start()
+
+    def stop(self):
+        if self.controller:
+            self.controller.stop()
+        self.controller = None
+
+    async def handle_DATA(self, _server, _session, envelope):
+        if not self.refusal:
+            self.messages.append(
+                (envelope.rcpt_tos, email.message_from_bytes(envelope.content, policy=email.policy.default))
+            )
+        return self.refusal or "250 OK"
+
+    def settings(self, **changes):
+        addresses = {"sender": "bonita@example.com", "to": ["risk@example.com"]}
+        return {"host": "127.0.0.1", "port": self.port, "security": "none"} | addresses | changes

@@ -17,6 +17,7 @@ from warehouse.release.published import scan_mart
 
 ROOT = Path(__file__).parents[2]
 SHARED = ROOT.parent / "shared"
+RECORDS = {"score_changes", "runs", "risk_history", "signal_history"}  # they depend on the order of events
 
 
 def read_here(work, job):

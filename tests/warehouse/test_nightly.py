@@ -17,7 +17,7 @@ from examples.inventing import as_tax_xml, invented_id
 from pipelines.run import run_lock
 from tests.support.filings import RUINED, filing, more_cash, panel
 from tests.support.model_cases import SCORES
-from tests.support.site import ROOT, Site, is_same, snapshot
+from tests.support.site import RECORDS, ROOT, Site, is_same, snapshot
 from warehouse import WarehouseError
 from warehouse.marts.catalogue import MARTS
 from warehouse.store import schema
@@ -136,7 +136,7 @@ def test_order_and_batches_change_nothing(tmp_path):
     random.Random(1).shuffle(files)
     for start in range(3):
         piecemeal.run(*files[start::3])
-    for name in MARTS.keys() - {"score_changes"}:
+    for name in MARTS.keys() - RECORDS:
         assert_frame_equal(piecemeal.mart(name), whole.mart(name))
 
 
@@ -237,7 +237,7 @@ def test_killed_anywhere_the_marts_are_whole_and_the_next_run_is_clean(two_night
         was_published = is_same(found, new)
         assert was_published or is_same(found, old), point
         site.cli("run", site.inbox, "--direct")
-        assert is_same(snapshot(site, MARTS.keys() - {"score_changes"} if was_published else MARTS), new), point
+        assert is_same(snapshot(site, MARTS.keys() - RECORDS if was_published else MARTS), new), point
         return was_published
 
     steps = int(run_until(0)[1].stdout)
@@ -262,7 +262,7 @@ def test_with_no_room_to_write_the_old_marts_stay(two_nights, tmp_path, room):
     assert is_same(snapshot(site), {0: new, 1: old}[done.returncode])
     assert done.returncode == 1 or room > 2_000
     site.run()
-    assert is_same(snapshot(site, MARTS.keys() - {"score_changes"}), new)
+    assert is_same(snapshot(site, MARTS.keys() - RECORDS), new)
 
 
 def test_text_stays_text(site):

@@ -13,4 +13,7 @@ _MODULES = [
     if module.name != "catalogue"
 ]
 MARTS: dict[str, Mart] = dict(sorted(item for module in _MODULES for item in getattr(module, "MARTS", {}).items()))
-PARTS = in_build_order([value for module in _MODULES for value in vars(module).values() if isinstance(value, Part)])
+_PARTS = in_build_order([value for module in _MODULES for value in vars(module).values() if isinstance(value, Part)])
+# These are built last, once the run has been added to the history.
+RECORD_PARTS = [part for part in _PARTS if {"stored_runs", "stored_history"} & set(part.reads.values())]
+PARTS = [part for part in _PARTS if part not in RECORD_PARTS]

@@ -9,6 +9,8 @@ from warehouse.marts import definition as d
 from warehouse.marts.definition import PERIOD, Mart, day, text
 from warehouse.release.parts import part
 
+SET_ASIDE = ("needs_review", "no_statements", "unsupported", "rejected")
+
 MARTS = {
     "filings": Mart(
         "One row per input file or archive member, with what became of it. The key is null where unknown.",

@@ -108,7 +108,7 @@ def _totals(canonical: dict[str, pl.DataFrame]) -> list[str]:
 
 def _records(kind: str, pieces: list[bytes]) -> Iterator[Block]:
     rows = pl.concat([pl.read_parquet(io.BytesIO(piece)) for piece in pieces], how="diagonal_relaxed")
-    rows = rows.select(column for column in rows if column.count())
+    rows = rows.select(column for column in rows if column.count() and column.name != "is_date_assumed")
     companies = f" of {rows['company_id'].n_unique():,} companies" if "company_id" in rows else ""
     yield f"\nTable of {kind}: {len(rows):,} rows{companies}"
     if "period_end" in rows:

@@ -1,32 +1,22 @@
 """Views that answer the common questions."""
 
-import re
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from scoring.models import catalogue
 from scoring.panel.ratios import KEY_RATIOS
-from warehouse.marts.catalogue import MARTS
+from warehouse.query.exposure_views import EXPOSURE_VIEWS
+from warehouse.query.view import View
 
 HEADLINE_AMOUNTS = ("total_assets", "equity", "liabilities", "liquid_assets", "sales", "ebit", "net_income")
-
-
-class View(NamedTuple):
-    description: str
-    query: str
-    columns: dict[str, str]  # descriptions of the columns that it does not take from a mart
-
-    def description_of(self, column: str) -> str:
-        """Where marts share a column's name, the first that the query names has the meaning."""
-        named = (MARTS[word] for word in re.findall(r"(?:FROM|JOIN) (\w+)", self.query) if word in MARTS)
-        return self.columns.get(column) or next(m.columns[column].description for m in named if column in m.columns)
 
 
 _COMPANY = "country, company_id, company_key"
 _PERIOD = f"{_COMPANY}, period_end, fiscal_year"
 
 
-def ready_views() -> dict[str, View]:
+def ready_views(house_models: Sequence[str] = ()) -> dict[str, View]:
     scores = ", ".join(f"max(score) FILTER (model = '{model}') AS {model}" for model in catalogue())
+    own_scores = "".join(f", max(score) FILTER (model = '{model}') AS {model}" for model in house_models)
     return {
         "latest_scores": View(
             "One row per company: its grade, and every model's score for its latest period, side by side.",
@@ -34,10 +24,12 @@ def ready_views() -> dict[str, View]:
             SELECT {_PERIOD}, name, risk_grade, grade_order, wide.* EXCLUDE ({_PERIOD}), rating, risk_score
             FROM company_risk JOIN (
                 SELECT {_PERIOD}, {scores}, max(probability) FILTER (model = 'fitted_pd') AS fitted_probability
+                    {own_scores}
                 FROM scores SEMI JOIN company_risk USING (company_key, period_end) GROUP BY ALL
             ) wide USING ({_PERIOD})
             """,
             {name: f"The score of {model.name}." for name, model in catalogue().items()}
+            | dict.fromkeys(house_models, "The score of this house model.")
             | {"fitted_probability": "The probability of failure by fitted_pd, if there is one."},
         ),
         "watch_list": View(
@@ -141,4 +133,5 @@ def ready_views() -> dict[str, View]:
             """,
             {"value": "The term's value, before its weight.", "contribution": "Weight times value."},
         ),
+        **EXPOSURE_VIEWS,
     }

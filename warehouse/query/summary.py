@@ -8,13 +8,14 @@ from pathlib import Path
 
 import polars as pl
 
+from scoring.risk.grades import GRADE_ORDER
+from warehouse.marts.filings import SET_ASIDE
 from warehouse.query.queries import Rows, select
 from warehouse.query.views import open_marts
 from warehouse.release.published import read_state, scan_mart
 from warehouse.store.database import Store
 from warehouse.store.files import files_in
 
-SET_ASIDE = ("needs_review", "no_statements", "unsupported", "rejected")
 _SHOWN = 5
 _RISKIEST_FIRST = ("grade_order", "fiscal_year", "risk_score")
 
@@ -91,7 +92,7 @@ def summarise(data: Path, store: Store, files: list[str] | None, read: int, toda
         _count(issues),
         _count(scan_mart(data, "score_changes").filter(pl.col("subject") == "risk_grade")),
         riskiest.head(_SHOWN).collect().rows(),
-        _register_lines(data, today),
+        [*_portfolio_lines(data), *_register_lines(data, today)],
         set(scan_mart(data, "register_coverage").drop_nulls("problem").collect()["register"]),
         _evidence_lines(data),
     )
@@ -107,6 +108,25 @@ def _evidence_lines(data: Path) -> list[str]:
     share = math.floor(1000 * counts.get("proved", 0) / total) / 10  # 100% only if it is all
     rest = f"{counts.get('unchecked', 0):,} unchecked, {counts.get('as_printed', 0):,} as printed"
     return [f"Figures: {total:,} in statements, {share:g}% proved; {rest}"]
+
+
+def _portfolio_lines(data: Path) -> list[str]:
+    exposure, is_unrated = pl.col("exposure"), pl.col("grade_order") == 0
+    totals = (
+        scan_mart(data, "portfolio_risk")
+        .group_by("currency")
+        .agg(
+            positions=pl.len(),
+            total=exposure.sum(),
+            at_risk=exposure.filter(pl.col("grade_order") >= GRADE_ORDER["D"]).sum(),
+            unrated=exposure.filter(is_unrated).sum(),
+        )
+    )
+    return [
+        f"Portfolio: {total:,.0f} {currency or 'of no known currency'} in {positions:,} positions; "
+        f"{at_risk:,.0f} graded D to F, {unrated:,.0f} not rated"
+        for currency, positions, total, at_risk, unrated in totals.sort("currency").collect().rows()
+    ]
 
 
 def _register_lines(data: Path, today: date) -> list[str]:

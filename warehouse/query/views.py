@@ -10,6 +10,7 @@ import duckdb
 
 from warehouse.marts.catalogue import MARTS
 from warehouse.query.ready_views import ready_views
+from warehouse.query.view import View
 from warehouse.release.published import POINTER, require_marts
 
 _NAME = ".name"
@@ -17,6 +18,10 @@ _NAME = ".name"
 
 def quoted(text: object) -> str:
     return "'" + str(text).replace("'", "''") + "'"
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
 
 
 def open_marts(data: Path, is_described: bool = False) -> duckdb.DuckDBPyConnection:
@@ -56,7 +61,8 @@ def write_analysts_database(data: Path, version: Path) -> Path:
 
     def from_current(name: str) -> str:
         files = f"{root}/versions/version=*/marts/{name}/*.parquet"
-        return f"read_parquet({quoted(files)}, hive_partitioning = true) WHERE version = ({current})"
+        options = f"hive_partitioning = true, union_by_name = {MARTS[name].has_more_columns}"
+        return f"read_parquet({quoted(files)}, {options}) WHERE version = ({current})"
 
     draft = data / "bonita.new"
     for leftover in (draft, Path(f"{draft}.wal")):
@@ -82,14 +88,22 @@ def _create_views(connection: duckdb.DuckDBPyConnection, marts: Path, source: Ca
             continue  # it was lost, and must not pass for an empty one
         present = connection.sql(f"FROM {_from_folder(marts, name)}").columns if is_published else []
         selected = ", ".join(
-            f'"{column}"' if column in present else f'NULL::{own.sql_type} AS "{column}"'
-            for column, own in mart.columns.items()
+            identifier(column) if column in present else f'NULL::{mart.columns[column].sql_type} AS "{column}"'
+            for column in dict.fromkeys([*mart.columns, *present])
         )
         rows = f"FROM {source(name)}" if is_published else "WHERE false"
         connection.execute(f"CREATE VIEW {name} AS SELECT {selected} {rows}")
-    for name, view in ready_views().items():
+    for name, view in _ready_views(connection).items():
         with suppress(duckdb.CatalogException):
             connection.execute(f"CREATE VIEW {name} AS {view.query}")
+
+
+def _ready_views(connection: duckdb.DuckDBPyConnection) -> dict[str, View]:
+    """House models are known by their terms' columns, so no row is read."""
+    with suppress(duckdb.CatalogException):
+        terms = [name for name in connection.view("term_values").columns if name not in MARTS["term_values"].columns]
+        return ready_views(list(dict.fromkeys(name.partition("__")[0] for name in terms)))
+    return ready_views()
 
 
 def _is_older(marts: Path) -> bool:
@@ -103,8 +117,13 @@ def _describe_views(connection: duckdb.DuckDBPyConnection) -> None:
         for name, mart in MARTS.items()
         if name in present
     }
-    for name, view in ((name, view) for name, view in ready_views().items() if name in present):
+    for name in (name for name in described if MARTS[name].has_more_columns):
+        own = dict.fromkeys(connection.view(name).columns, "From your own table or model.")
+        described[name] = described[name][0], own | described[name][1]
+    for name, view in ((name, view) for name, view in _ready_views(connection).items() if name in present):
         described[name] = view.description, {own: view.description_of(own) for own in connection.view(name).columns}
     for name, (description, columns) in described.items():
-        comments = [f'COMMENT ON COLUMN {name}."{column}" IS {quoted(text)}' for column, text in columns.items()]
+        comments = [
+            f"COMMENT ON COLUMN {name}.{identifier(column)} IS {quoted(text)}" for column, text in columns.items()
+        ]
         connection.execute(";".join([f"COMMENT ON VIEW {name} IS {quoted(description)}", *comments]))

@@ -13,12 +13,14 @@ from scoring.fitted.stored import FittedModel
 from scoring.models import catalogue
 from scoring.panel.engine import Scorer
 from warehouse import WarehouseError
+from warehouse.alerts.digests import news_digest
 from warehouse.marts import backtests
-from warehouse.marts.catalogue import MARTS, PARTS
+from warehouse.marts.catalogue import MARTS, PARTS, RECORD_PARTS
 from warehouse.release.fingerprints import code_version, fingerprint
-from warehouse.release.inputs import Filed, last_run, outside_inputs
+from warehouse.release.inputs import Filed, last_run, outside_inputs, record_inputs
 from warehouse.release.publish import publish
 from warehouse.release.published import Published
+from warehouse.release.recording import Circumstances, adopt_published_history, record_run
 from warehouse.release.staging import Staging
 from warehouse.store import readings
 from warehouse.store.backtests import save_backtest, stored_backtest
@@ -27,6 +29,7 @@ from warehouse.store.fitted import load_fitted
 
 log = logging.getLogger(__name__)
 _SMALLEST_ALARMING_LOSS = 5
+_BEARING_ON_FIGURES = ("decimal_mark", "encoding", "headings", "limits", "groups", "mappings")
 _MOST_CULPRITS = 20  # if more files break one build, the fault is not theirs
 
 
@@ -36,10 +39,11 @@ class Occasion:
     may_shrink: bool = False
     is_upkeep: bool = False  # a command between two runs, which adds to the last run's `score_changes`
     is_withdrawal: bool = False
+    files_read: int = 0
 
 
 def build_and_publish(store: Store, data: Path, settings: Mapping[str, Any], occasion: Occasion) -> None:
-    """`settings` has each setting or section by its name."""
+    """`settings` has each setting or section by its name, and the `house_models` and `mappings` that they name."""
     code = code_version("extract", "transform", "scoring", "warehouse")
     fitted = load_fitted(data)
     scorer = scorer_for(fitted, settings)
@@ -47,19 +51,22 @@ def build_and_publish(store: Store, data: Path, settings: Mapping[str, Any], occ
         "model": fitted.model_dump(mode="json", exclude_none=True),
         "settings": json.dumps(settings["models"].model_dump()),
     }
-    scoring = fingerprint(settings["models"], published_fit)
+    house_models = [model.model_dump(mode="json") for model in settings["house_models"]]
+    scoring = fingerprint(settings["models"], published_fit, house_models)
     published = Published(data)
     _adopt_published_backtest(store, published)
+    adopt_published_history(store, published)
     staging, before = Staging(data, published, MARTS), last_run(published, occasion.is_upkeep)
 
     def build(before_id: int | None) -> Filed:
         filed = Filed(store, published, code, occasion.today, before_id)
+        staging.start()
         staging.build(PARTS, outside_inputs(store, filed, (scorer, scoring), settings, occasion.today, before), code)
         return filed
 
     try:
         filed = _without_culprits(store, build, fingerprint(code, scoring, settings["groups"]))
-        companies = sum(file.rows for file in staging.table("company_risk").files)
+        companies = staging.table("company_risk").rows
         # A withdrawal may lose any number of companies, if nothing else has happened since the last publication.
         is_intended = occasion.is_withdrawal and published.state.get("files") == filed.files_digest
         if not (occasion.may_shrink or is_intended):
@@ -67,19 +74,29 @@ def build_and_publish(store: Store, data: Path, settings: Mapping[str, Any], occ
         facts = {
             "companies": companies,
             "fitted": published_fit,
+            "house_models": house_models,
             "published_at": datetime.now().astimezone().isoformat(timespec="seconds"),
             "files": filed.files_digest,
             "filed": filed.digests,
             "bases": readings.basis_counts(store),
         }
-        publish(staging, facts)
+        choices = fingerprint(scoring, [settings[name] for name in _BEARING_ON_FIGURES])
+        with store.transaction():
+            circumstances = Circumstances(occasion.today, occasion.files_read, code, choices)
+            run, news = record_run(store, staging, circumstances, settings["alerts"])
+            staging.build(RECORD_PARTS, record_inputs(store), code)
+            if len(news):
+                names, positions = (staging.table(name).scan() for name in ("companies", "portfolio_risk"))
+                facts["news"] = news_digest(run, news, names, positions, settings["alerts"])
+            publish(staging, facts | {"run_id": run["run_id"]})
         log.info("published %d companies", companies)
     finally:
         staging.abandon()
 
 
 def scorer_for(fitted: FittedModel | None, settings: Mapping[str, Any]) -> Scorer:
-    return Scorer([*catalogue().values(), *([fitted.declaration()] if fitted else [])], settings["models"])
+    own = [model.declaration() for model in (*settings["house_models"], *([fitted] if fitted else []))]
+    return Scorer([*catalogue().values(), *own], settings["models"])
 
 
 def _refuse_to_shrink(companies: int, before: int, least_share: float) -> None:

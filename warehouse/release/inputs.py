@@ -12,7 +12,7 @@ from warehouse.release.fingerprints import fingerprint
 from warehouse.release.parts import Input
 from warehouse.release.published import Published
 from warehouse.release.tables import Table
-from warehouse.store import files, syncs
+from warehouse.store import files, history, syncs
 from warehouse.store.backtests import stored_backtest
 from warehouse.store.database import Store
 
@@ -96,6 +96,13 @@ def outside_inputs(
         "today": given(today),
         "last_run": Whole(lambda: last_run, [table and table.digest() for table in last_run]),
         **{f"settings.{name}": given(section) for name, section in settings.items()},
+    }
+
+
+def record_inputs(store: Store) -> dict[str, Input]:
+    return {
+        "stored_runs": Whole(lambda: history.runs(store), history.last_run(store)),
+        "stored_history": Whole(lambda: history.all_rows(store), history.digest(store)),
     }
 
 

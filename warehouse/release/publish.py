@@ -19,6 +19,7 @@ _FIRST_VERSION = 999_999_998
 
 
 def publish(staging: Staging, facts: Mapping[str, object]) -> None:
+    staging.add_empty_marts()
     data, previous = staging.folder.parent, staging.published.folder
     versions = data / "versions"
     versions.mkdir(exist_ok=True)

@@ -59,9 +59,12 @@ class Published:
         except (OSError, ValueError):
             return False
 
+    def files_of(self, name: str) -> list[File]:
+        return [file for built in self.parts.values() for file in built.files if file.table == name]
+
     def table(self, name: str) -> Table | None:
         """None if it has no rows, or is damaged."""
-        files = [file for built in self.parts.values() for file in built.files if file.table == name]
+        files = self.files_of(name)
         return Table(self.folder, files, None) if files and all(map(self.is_intact, files)) else None
 
     def require_intact(self) -> None:

@@ -26,9 +26,11 @@ class Staging:
         self.folder, self.published, self.marts = data.resolve() / "staging", published, marts
         self.parts: dict[str, Built] = {}
 
-    def build(self, parts: Sequence[Part], outside: Mapping[str, Input], code: str) -> None:
+    def start(self) -> None:
         self.abandon()
         self.folder.mkdir()
+
+    def build(self, parts: Sequence[Part], outside: Mapping[str, Input], code: str) -> None:
         tables: dict[str, Input] = {}
         inputs = ChainMap(tables, dict(outside))
         for part in parts:
@@ -44,7 +46,9 @@ class Staging:
                 self._record(part, {year: stale[year] for year in years}, writer.written)
             tables |= {name: self.table(name) for name in part.writes}
             kept = len(wanted) - len(stale)
-            log.info("part %s: %d built, %d kept, in %.1f s", part.name, len(stale), kept, time.monotonic() - start)
+            log.info("part %s: %d built, %d kept, in %.2f s", part.name, len(stale), kept, time.monotonic() - start)
+
+    def add_empty_marts(self) -> None:
         for name, mart in self.marts.items():
             if not self.table(name).files:
                 write_frames(

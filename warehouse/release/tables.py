@@ -43,8 +43,12 @@ class Table:
     mart: Mart | None
 
     @property
+    def rows(self) -> int:
+        return sum(file.rows for file in self.files)
+
+    @property
     def is_empty(self) -> bool:
-        return not any(file.rows for file in self.files)
+        return not self.rows
 
     def scan(self) -> pl.LazyFrame:
         if not self.files and self.mart:

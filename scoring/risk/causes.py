@@ -1,0 +1,87 @@
+"""Why a company's standing moved between two runs."""
+
+from typing import NamedTuple
+
+import polars as pl
+
+from scoring.panel.periods import COMPANY, KEY
+from scoring.risk.standing import has_changed
+
+CAUSES = {
+    "start": "history begins",
+    "register": "a signal began or ended",
+    "new_filing": "a filing or a table arrived",
+    "correction": "one replaced or corrected a period's figures",
+    "withdrawn_filing": "one is no longer used",
+    "group": "another member of its group changed",
+    "time": "its statements became overdue",
+    "setting": "a setting or a model changed",
+    "new_release": "Bonita was upgraded",
+    "recalculation": "its peers changed",
+}
+
+
+class Evidence(NamedTuple):
+    """The `sources` and `events` of one run. Either is None if it was lost."""
+
+    sources: pl.LazyFrame | None
+    events: pl.LazyFrame | None
+
+
+def with_causes(moves: pl.DataFrame, before: Evidence, now: Evidence, otherwise: str) -> pl.DataFrame:
+    """Adds `cause`, its `source`, and `has_new_input`. `otherwise` is the cause where nothing of its own changed."""
+    moved = moves.lazy().select(COMPANY)
+    rows = moves.lazy().join(_filings(moved, before.sources, now.sources), on=COMPANY, how="left")
+    rows = rows.join(_events(moved, before.events, now.events), on=COMPANY, how="left")
+    end, previous_end = pl.col("period_end"), pl.col("previous_period_end")
+    grades = (pl.col(name).fill_null("NR") for name in ("risk_grade", "previous_risk_grade"))
+    is_verdict_changed = has_changed("rating") | pl.Expr.ne(*grades)
+    cause = pl.coalesce(
+        pl.when(has_changed("signals")).then(pl.lit("register")),
+        pl.when(is_verdict_changed | has_changed("period_end")).then("filing_cause"),
+        pl.when((end > previous_end) | (end.is_not_null() & previous_end.is_null())).then(pl.lit("new_filing")),
+        pl.when(has_changed("period_end")).then(pl.lit("withdrawn_filing")),
+        pl.when(is_verdict_changed).then(pl.lit(otherwise)),
+        pl.when(has_changed("members_insolvent", "members_in_distress")).then(pl.lit("group")),
+        pl.lit("time"),
+    )
+    # A signal from the user's own table names no file, and one that has ended has no source left.
+    origins = (
+        pl.col("signal_sources").str.split("; ").list.filter(~pl.element().str.ends_with(": table")).list.join("; ")
+    )
+    signal_source = pl.concat_str(origins.replace("", None), "event_file", separator="; ", ignore_nulls=True)
+    signal_source = pl.coalesce(signal_source.replace("", None), "signal_sources")
+    source = pl.coalesce(
+        pl.when(cause == "register").then(signal_source),
+        pl.when(cause == pl.col("filing_cause")).then("file"),
+        pl.when(cause == "group").then("worst_member_id"),
+    )
+    has_new_input = pl.any_horizontal(pl.col("filing_cause", "has_new_event").is_not_null())
+    return rows.select(*moves.columns, cause=cause, source=source, has_new_input=has_new_input).collect()
+
+
+def _filings(moved: pl.LazyFrame, before: pl.LazyFrame | None, now: pl.LazyFrame | None) -> pl.LazyFrame:
+    """What each company has gained or lost, latest period first. A manifest's new unit is a correction."""
+    if before is None or now is None:
+        return moved.clear().with_columns(filing_cause=pl.lit(""), file=pl.lit(""))
+    columns, same = (*KEY, "statement", "role", "file", "sha256", "unit"), [*KEY, "sha256", "unit"]
+    before, now = (own.join(moved, on=COMPANY, how="semi").select(columns).collect().lazy() for own in (before, now))
+    filed_before = before.filter(pl.col("role") != "comparative").select(*KEY, "statement", was_filed=True).unique()
+    gained = now.join(before, on=same, how="anti", nulls_equal=True).join(
+        filed_before, on=[*KEY, "statement"], how="left"
+    )
+    is_correction = (pl.col("role") == "correction") | pl.col("was_filed").is_not_null()
+    gained = gained.with_columns(
+        filing_cause=pl.when(is_correction).then(pl.lit("correction")).otherwise(pl.lit("new_filing"))
+    )
+    lost = before.join(now, on=same, how="anti", nulls_equal=True).with_columns(filing_cause=pl.lit("withdrawn_filing"))
+    changes = pl.concat([gained.drop("was_filed"), lost])
+    changes = changes.sort("period_end", "filing_cause", "file", descending=[True, False, False])
+    return changes.unique(COMPANY, keep="first").select(*COMPANY, "filing_cause", "file")
+
+
+def _events(moved: pl.LazyFrame, before: pl.LazyFrame | None, now: pl.LazyFrame | None) -> pl.LazyFrame:
+    if before is None or now is None:
+        return moved.clear().with_columns(has_new_event=True, event_file=pl.lit(""))
+    gained = now.join(moved, on=COMPANY, how="semi").join(before, on=[*COMPANY, "event", "date"], how="anti")
+    return gained.group_by(COMPANY).agg(has_new_event=True, event_file=pl.col("file").min())

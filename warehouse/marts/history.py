@@ -1,0 +1,77 @@
+"""What was published, and when. These are records: they depend on the order of events, and are only added to."""
+
+import polars as pl
+
+from scoring.risk import standing as rules
+from scoring.risk.causes import CAUSES
+from scoring.risk.register_signals import SIGNAL_OF
+from warehouse.marts.definition import COMPANY, COMPANY_KEY, Mart, count, day, flag, moment, text
+from warehouse.marts.risk import GROUP
+from warehouse.marts.risk import MARTS as RISK_MARTS
+from warehouse.release.parts import part
+from warehouse.release.tables import Table
+
+_RISK = RISK_MARTS["company_risk"].columns
+_HISTORY = {
+    **COMPANY,
+    "period_end": day("The balance date of its latest statements."),
+    "risk_grade": _RISK["risk_grade"],
+    "rating": _RISK["rating"],
+    "signals": text(f"Each live signal with its first day, from {', '.join(SIGNAL_OF.values())}."),
+    "is_statement_overdue": flag(_RISK["is_statement_overdue"].description),
+    **{name: GROUP[name] for name in rules.GROUP_FACTS},
+    "valid_from": moment("When this was first published, in UTC."),
+    "valid_to": moment("When it no longer was. Null while it is current."),
+    "run_id": count("The run that first published it. It joins to runs."),
+    "cause": text("; ".join(f"{cause}: {meaning}" for cause, meaning in CAUSES.items()) + "."),
+    "source": text("The file, the register's entry or the group's member behind the cause."),
+}
+
+MARTS = {
+    "runs": Mart(
+        "One row per publication of the marts.",
+        ("run_id",),
+        {
+            "run_id": count("From 1."),
+            "published_at": moment("When, in UTC."),
+            "day": day("The day as of which ages and signals were judged."),
+            "files_read": count("Files read in this run."),
+            "files_set_aside": count("Files that were set aside when it ended, by it or earlier."),
+            "companies": count("Rows of company_risk."),
+            "positions": count("Rows of portfolio_risk."),
+            "changes": count("Companies whose history gained or closed a row."),
+            "news": count("Those that were news for an alert, whether or not alerts are sent."),
+            "release": text("A fingerprint of Bonita's code."),
+            "settings": text("A fingerprint of the settings and models that bear on the figures."),
+        },
+    ),
+    "risk_history": Mart(
+        "What company_risk has shown: one row per company and stretch of time in which these columns stayed the same.",
+        (*COMPANY_KEY, "valid_from"),
+        _HISTORY,
+    ),
+    "signal_history": Mart(
+        "The same for companies with no statements, while they have a live signal or trouble in their group.",
+        (*COMPANY_KEY, "valid_from"),
+        _HISTORY,
+    ),
+}
+
+
+@part(writes=["standing"], reads=["company_risk", "register_status", "related_groups"])
+def standing(company_risk: Table, register_status: Table, related_groups: Table) -> dict[str, pl.DataFrame]:
+    return {"standing": rules.standing(company_risk.scan(), register_status.scan(), related_groups.scan()).collect()}
+
+
+@part(writes=["runs"], reads=["stored_runs"])
+def runs(stored_runs: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    return {"runs": stored_runs}
+
+
+@part(writes=["risk_history", "signal_history"], reads=["stored_history"])
+def history(stored_history: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    has_statements = pl.col("period_end").is_not_null()
+    return {
+        "risk_history": stored_history.filter(has_statements),
+        "signal_history": stored_history.filter(~has_statements),
+    }

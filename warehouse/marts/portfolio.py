@@ -1,0 +1,108 @@
+"""The user's own positions, each with the risk of its company."""
+
+import json
+from collections.abc import Iterable
+
+import polars as pl
+
+from scoring.risk.portfolio import with_expected_loss, with_risk
+from transform import portfolio, quality
+from transform.placing.placement import Placement
+from warehouse.marts import definition as d
+from warehouse.marts.definition import COMPANY, COMPANY_KEY, Mart, count, day, number, text
+from warehouse.marts.registers import REGISTER, with_coverage
+from warehouse.marts.risk import GROUP
+from warehouse.marts.risk import MARTS as RISK_MARTS
+from warehouse.release.parts import part
+from warehouse.release.tables import Table
+
+FITTED = "fitted_pd:probability"
+_RISK = RISK_MARTS["company_risk"].columns
+_OF_THE_COMPANY = (
+    *("risk_grade", "grade_order", "rating", "risk_score", "previous_rating", "trend", "statement_age_months"),
+    *("is_statement_overdue", "nace_section", "main_reasons", "main_reasons_cs", "rating_reasons", "rating_reasons_cs"),
+)
+_LONGEST_NAME = 55  # bytes, so that with a suffix PostgreSQL still takes it whole
+
+MARTS = {
+    "portfolio_risk": Mart(
+        "One row per position of your portfolios, known company or not. Your table's other columns follow, as text.",
+        (),
+        {
+            "portfolio": text("As the table gives it, or else the name of its file."),
+            **COMPANY,
+            "name": d.NAME,
+            "exposure": number("In whole units of its currency. Null where the table's cell is blank or unreadable."),
+            "currency": text("Currency of the exposure. Nothing is converted, so never add across currencies."),
+            "coverage": text("current, overdue (statements), not_rated (too few figures), no_statements or no_id."),
+            "period_end": day("The balance date of the company's latest statements."),
+            **{name: _RISK[name] for name in _OF_THE_COMPANY},
+            **REGISTER,
+            **GROUP,
+            "probability": number(
+                "Of failure within the fitted model's horizon; 1 if it has failed. Null with no fit."
+            ),
+            "expected_loss": number("Exposure times probability times the setting loss_given_default."),
+            "file": d.FILE,
+            "sheet": text("The sheet of a workbook."),
+            "row": count("The position's row in its table."),
+        },
+        has_more_columns=True,
+    ),
+}
+
+
+@part(writes=["positions", "quality_issues"], reads=["filed_records"])
+def positions(filed_records: Placement) -> dict[str, pl.DataFrame]:
+    rows = portfolio.positions(filed_records)
+    if rows.is_empty():
+        return {}
+    return {"positions": rows, "quality_issues": quality.with_messages([portfolio.overlaps(filed_records)])}
+
+
+@part(
+    writes=["portfolio_risk", "quality_issues"],
+    reads=["positions", "company_risk", "register_status", "related_groups", "covering", "companies", "latest"],
+    settings="loss_given_default",
+)
+def portfolio_risk(
+    positions: Table,
+    company_risk: Table,
+    register_status: Table,
+    related_groups: Table,
+    covering: Table,
+    companies: Table,
+    latest: Table,
+    settings: float,
+) -> dict[str, pl.DataFrame]:
+    if positions.is_empty:
+        return {}
+    held = positions.scan().collect()
+    risk = company_risk.scan().drop("currency")
+    rows = with_risk(held.lazy(), risk, register_status.scan(), related_groups.scan(), companies.scan())
+    if not latest.is_empty and FITTED in latest.scan().collect_schema():
+        fitted = latest.scan().select(*COMPANY_KEY, probability=FITTED)
+        rows = with_expected_loss(rows.join(fitted, on=COMPANY_KEY, how="left", maintain_order="left"), settings)
+    mart = MARTS["portfolio_risk"]
+    found = mart.conform(with_coverage(rows, covering).collect())
+    # A mistyped IČO would otherwise look like a customer that has filed nothing.
+    unmatched = found.filter(coverage="no_statements").select(COMPANY_KEY).unique()
+    return {
+        "portfolio_risk": found.hstack(_carried(held["other_columns"], mart.columns)),
+        "quality_issues": quality.with_messages([quality.check_digit_issues(unmatched)]),
+    }
+
+
+def _carried(encoded: pl.Series, taken: Iterable[str]) -> list[pl.Series]:
+    """Under their own headings, as far as a database can tell those apart."""
+    records: list[dict[str, str]] = [json.loads(own) if own else {} for own in encoded]
+    used = {*taken, "version"}  # the analysts' database reads the version of the marts as a column
+    columns = []
+    for heading in dict.fromkeys(heading for record in records for heading in record):
+        plain = "".join(filter(str.isprintable, heading)).lstrip("^*") or "column"  # Polars takes those for patterns
+        name = stem = plain.encode()[:_LONGEST_NAME].decode(errors="ignore")
+        for repeat in range(2, len(used) + 2):
+            name = f"{stem}_{repeat}" if name.lower() in used else name
+        used.add(name.lower())
+        columns.append(pl.Series(name, [record.get(heading) for record in records], pl.String))
+    return columns

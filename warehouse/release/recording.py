@@ -1,0 +1,153 @@
+"""Adds a run to the history, and finds its news.
+
+History is committed just after the marts are published, and the marts hold a copy. So whichever of the two is lost,
+restored or cut short by a kill, the next run has it from the other.
+"""
+
+import logging
+import time
+from datetime import UTC, date, datetime, timedelta
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from scoring.risk import standing
+from scoring.risk.causes import Evidence, with_causes
+from scoring.risk.news import Thresholds, news
+from warehouse.marts.catalogue import MARTS
+from warehouse.marts.definition import COMPANY_KEY
+from warehouse.marts.filings import SET_ASIDE
+from warehouse.release.fingerprints import fingerprint
+from warehouse.release.published import Published
+from warehouse.release.staging import Staging
+from warehouse.store import history
+from warehouse.store.database import Store
+
+log = logging.getLogger(__name__)
+_HISTORIES = ("risk_history", "signal_history")
+
+
+class Circumstances(NamedTuple):
+    day: date
+    files_read: int
+    release: str
+    settings: str
+
+
+def adopt_published_history(store: Store, published: Published) -> None:
+    last = history.last_run(store)
+    if published.state.get("run_id", 0) <= (last["run_id"] if last else 0):
+        return
+    runs, *histories = (_published(published, name) for name in ("runs", *_HISTORIES))
+    if runs is None or any(rows is None for rows in histories):
+        log.error("the warehouse is older than the marts, whose history is damaged: the runs between are lost")
+    elif last is None or last["published_at"] in runs.collect()["published_at"]:
+        log.info("the marts have runs that the warehouse lacks, and their history is taken over")
+        history.replace_all(store, runs.collect(), pl.concat(rows for rows in histories if rows is not None).collect())
+
+
+def record_run(
+    store: Store, staging: Staging, circumstances: Circumstances, thresholds: Thresholds
+) -> tuple[dict[str, Any], pl.DataFrame]:
+    """The run's row, and its news."""
+    start, last = time.monotonic(), history.last_run(store)
+    moment = datetime.now(UTC).replace(tzinfo=None)
+    moment = max(moment, last["published_at"] + timedelta(microseconds=1)) if last else moment  # a clock may go back
+    run_id = 1 + max(last["run_id"] if last else 0, staging.published.state.get("run_id", 0))
+    moves = _moves(store, staging, _shared_cause(last, circumstances) if last else None)
+    if not moves.is_empty():
+        history.add_moves(store, moves, run_id, moment)
+    found = _news(staging, moves, thresholds) if last else _news_of_an_upgrade(staging, thresholds)
+    set_aside = staging.table("filings").scan().select(pl.col("status").is_in(SET_ASIDE).sum()).collect().item()
+    run = circumstances._asdict() | {
+        "run_id": run_id,
+        "published_at": moment,
+        "files_set_aside": set_aside,
+        "companies": staging.table("company_risk").rows,
+        "positions": staging.table("portfolio_risk").rows,
+        "changes": len(moves),
+        "news": len(found),
+    }
+    history.add_run(store, run)
+    log.info(
+        "recorded run %d: %d changes, %d news, in %.2f s", run_id, len(moves), len(found), time.monotonic() - start
+    )
+    return run, found
+
+
+def _shared_cause(last: dict[str, Any], now: Circumstances) -> str:
+    if last["settings"] != now.settings:
+        return "setting"
+    return "new_release" if last["release"] != now.release else "recalculation"
+
+
+def _standing(staging: Staging) -> pl.LazyFrame:
+    table = staging.table("standing")
+    if table.is_empty:
+        return standing.standing(
+            *(staging.table(n).scan() for n in ("company_risk", "register_status", "related_groups"))
+        )
+    return table.scan()
+
+
+def _moves(store: Store, staging: Staging, shared_cause: str | None) -> pl.DataFrame:
+    """With no shared cause, history starts."""
+    digest = fingerprint(staging.table("standing").digest())
+    if store.fact("standing") == digest:
+        return pl.DataFrame()
+    store.set_fact("standing", digest)
+    moves = standing.moves(history.current_rows(store).lazy(), _standing(staging))
+    if shared_cause is None:
+        return moves.with_columns(cause=pl.lit("start"), source=pl.lit(None, pl.String))
+    return moves if moves.is_empty() else _with_causes(moves, staging, shared_cause)
+
+
+def _with_causes(moves: pl.DataFrame, staging: Staging, shared_cause: str) -> pl.DataFrame:
+    before = Evidence(*(_published(staging.published, name) for name in Evidence._fields))
+    return with_causes(
+        moves, before, Evidence(*(staging.table(name).scan() for name in Evidence._fields)), shared_cause
+    )
+
+
+def _news(staging: Staging, moves: pl.DataFrame, thresholds: Thresholds) -> pl.DataFrame:
+    """Of the portfolios' companies, or with no portfolio of all."""
+    positions = staging.table("portfolio_risk")
+    if positions.is_empty:
+        return (
+            moves if moves.is_empty() else news(moves.with_columns(is_watched=False, is_new_position=False), thresholds)
+        )
+    watched, earlier = positions.scan().select(COMPANY_KEY), staging.published.table("portfolio_risk")
+    found = [] if moves.is_empty() else [moves.lazy().join(watched, on=COMPANY_KEY, how="semi")]
+    added = watched.clear()
+    if earlier and earlier.digest() != positions.digest():
+        added = watched.join(earlier.scan(), on=COMPANY_KEY, how="anti").unique()
+        unmoved = _standing(staging).join(added, on=COMPANY_KEY, how="semi")
+        found.append(
+            unmoved.with_columns(
+                pl.col(standing.FACTS).name.prefix("previous_"), cause=pl.lit("new_position"), source="signal_sources"
+            )
+        )
+    if not found:
+        return moves
+    rows = pl.concat(found, how="diagonal").unique(COMPANY_KEY, keep="first")
+    rows = rows.join(added.with_columns(is_new_position=True), on=COMPANY_KEY, how="left")
+    return news(rows.with_columns(pl.col("is_new_position").fill_null(False), is_watched=True).collect(), thresholds)
+
+
+def _news_of_an_upgrade(staging: Staging, thresholds: Thresholds) -> pl.DataFrame:
+    """A first run has none. After a release that kept no history, it is what tonight's own input brings."""
+    names = ("company_risk", "register_status", "related_groups")
+    scans = {name: scan for name in names if (scan := _published(staging.published, name)) is not None}
+    if not staging.published.state.get("companies") or len(scans) < len(names):
+        return pl.DataFrame()
+    before = standing.standing(*(MARTS[name].conform(scan.collect()).lazy() for name, scan in scans.items()))
+    moves = _with_causes(standing.moves(before, _standing(staging)), staging, "new_release")
+    unchanged_rating = pl.coalesce("previous_rating", "rating")  # there was none to fall from
+    return _news(staging, moves.filter("has_new_input").with_columns(previous_rating=unchanged_rating), thresholds)
+
+
+def _published(published: Published, name: str) -> pl.LazyFrame | None:
+    """None if it is damaged, or nothing is published."""
+    if table := published.table(name):
+        return table.scan()
+    return None if published.files_of(name) or not published.state else pl.LazyFrame(schema=MARTS[name].schema)

@@ -1,0 +1,53 @@
+"""What each run published. Rows are added and closed, and never changed otherwise."""
+
+from datetime import datetime
+from typing import Any
+
+import polars as pl
+
+from warehouse.store.database import Store
+
+
+def runs(store: Store) -> pl.DataFrame:
+    return store.query("FROM runs ORDER BY run_id")
+
+
+def last_run(store: Store) -> dict[str, Any] | None:
+    return next(store.query("FROM runs ORDER BY run_id DESC LIMIT 1").iter_rows(named=True), None)
+
+
+def all_rows(store: Store) -> pl.DataFrame:
+    return store.query("FROM history ORDER BY country, company_id, valid_from")
+
+
+def current_rows(store: Store) -> pl.DataFrame:
+    return store.query("FROM history WHERE valid_to IS NULL")
+
+
+def digest(store: Store) -> tuple:
+    return store.query("SELECT count(*), max(valid_from), max(valid_to) FROM history").row(0)
+
+
+def add_moves(store: Store, moves: pl.DataFrame, run_id: int, moment: datetime) -> None:
+    """A company with no grade now has left: its last row is closed, and none follows."""
+    store.query(
+        "UPDATE history h SET valid_to = ? FROM moved m "
+        "WHERE valid_to IS NULL AND (h.country, h.company_id) = (m.country, m.company_id)",
+        moment,
+        moved=moves.select("country", "company_id"),
+    )
+    rows = moves.drop_nulls("risk_grade").with_columns(valid_from=moment, valid_to=None, run_id=run_id)
+    store.insert("history", rows.select(store.query("FROM history LIMIT 0").columns))
+
+
+def add_run(store: Store, run: dict[str, Any]) -> None:
+    store.insert("runs", pl.DataFrame([run]))
+
+
+def replace_all(store: Store, all_runs: pl.DataFrame, rows: pl.DataFrame) -> None:
+    """With a longer copy of the same history."""
+    with store.transaction():
+        for table, frame in (("runs", all_runs), ("history", rows)):
+            store.query(f"DELETE FROM {table}")
+            store.insert(table, frame.drop("company_key", strict=False))
+        store.set_fact("standing", "")

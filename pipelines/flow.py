@@ -12,7 +12,7 @@ from prefect.cache_policies import NO_CACHE
 from prefect.settings import PREFECT_API_URL
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
-from pipelines.run import Request, run_steps
+from pipelines.run import Request, alerting_failure, run_steps
 from pipelines.settings import load_settings
 from pipelines.workers.isolation import Parcel, run_parcel
 from pipelines.workers.jobs import Job
@@ -73,7 +73,8 @@ def nightly(
     request = Request(
         Path(data), load_settings(Path(data)), sources, may_shrink=allow_shrink, dask=dask, is_verbose=verbose
     )
-    summary = _run(Parcel(request))
+    with alerting_failure(request.data, request.settings):
+        summary = _run(Parcel(request))
     as_code = "\n".join(f"    {' '.join(line.splitlines())}" for line in summary.lines)  # so that none is markup
     create_markdown_artifact(f"# Bonita run\n\n{as_code}\n", key="bonita-summary")
     return summary

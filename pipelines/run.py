@@ -13,14 +13,16 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from extract.files.sources import find_files
+from pipelines.cli.terminal import say
 from pipelines.ingest import Ingest, Submit
 from pipelines.logs import run_log, stage, timed
-from pipelines.options import concept_mappings, reader_options
+from pipelines.options import mart_settings, reader_options
 from pipelines.settings import Settings
 from pipelines.sync import SyncRequest, sync_registers
 from pipelines.workers.isolation import run_isolated, stop_readers
 from pipelines.workers.server import quieten_prefect
 from warehouse import WarehouseError
+from warehouse.alerts.delivery import deliver, queue_published_news, report_failure
 from warehouse.query.summary import Summary, short_path, summarise
 from warehouse.release.building import Occasion, build_and_publish
 from warehouse.store.database import Store
@@ -67,13 +69,30 @@ def session(request: Request) -> Iterator[Store]:
         yield store
 
 
+@contextmanager
+def alerting_failure(data: Path, settings: Settings) -> Iterator[None]:
+    """Around a whole night, retries and all. Whoever types any other command sees its error."""
+    try:
+        yield
+    except Exception as error:
+        if not getattr(error, "is_alerted", False):
+            vars(error)["is_alerted"] = True
+            for line in report_failure(
+                data, f"{data.resolve()}: {str(error) or type(error).__name__}", settings.alerts
+            ):
+                say(line)
+        raise
+
+
 def run_steps(request: Request, submit: Submit, window: int) -> Summary:
     with session(request) as store:
         return load_and_publish(store, request, submit, window)
 
 
 def load_and_publish(store: Store, request: Request, submit: Submit, window: int) -> Summary:
-    settings, mappings = request.settings, concept_mappings(request.settings)
+    settings, for_marts = request.settings, mart_settings(request.settings)
+    mappings = for_marts["mappings"]
+    queue_published_news(request.data, settings.alerts)
     entries, empty_sources = find_files(request.sources, request.data)
     log.info("%d files under %d sources", len(entries), len(request.sources))
     ingest = Ingest(store, reader_options(settings, request.data, store.pseudonym_key, request.today), submit, window)
@@ -91,8 +110,11 @@ def load_and_publish(store: Store, request: Request, submit: Submit, window: int
         sync_registers(store, sync, settings.sync, request.today)
         map_statements(store, mappings)
     with stage("Scoring and publishing"):
-        occasion = Occasion(request.today, request.may_shrink, request.is_upkeep, request.is_withdrawal)
-        build_and_publish(store, request.data, dict(settings), occasion)
+        occasion = Occasion(
+            request.today, request.may_shrink, request.is_upkeep, request.is_withdrawal, ingest.read_count
+        )
+        build_and_publish(store, request.data, for_marts, occasion)
+    queue_published_news(request.data, settings.alerts)
     if request.sources and not request.is_upkeep:  # a killed run's readings are still wanted until one has ended
         forget_replaced_readings(store)
 
@@ -104,6 +126,7 @@ def load_and_publish(store: Store, request: Request, submit: Submit, window: int
     summary.missed += [
         f"{short_path(file)}: {cause}" for file, cause in ingest.unreached.items() if short_path(file) not in listed
     ]
+    summary.remarks += deliver(request.data, settings.alerts)
     log.info("\n".join(summary.lines))
     return summary
 

@@ -16,6 +16,7 @@ from extract.registers.isir.sync import IsirSettings
 from extract.registers.ruz.sync import RuzSettings
 from extract.registers.vat.sync import VatSettings
 from scoring.settings import GroupSettings
+from warehouse.alerts.settings import AlertSettings
 
 FILE_NAME = "bonita.toml"
 Register = Literal["ares", "isir", "vat", "ruz"]
@@ -47,11 +48,14 @@ class Settings(BaseSettings):
     encoding: str = "cp1250"
     min_companies_share: float = Field(default=0.5, ge=0, le=1)
     xbrl_mappings: Path | None = None
+    model_files: list[Path] = []
+    loss_given_default: float = Field(default=1, ge=0, le=1)
     headings: dict[str, str] = {}
     limits: Limits = Limits()
     models: scoring.Settings = scoring.Settings()
     groups: GroupSettings = GroupSettings()
     sync: SyncSettings = SyncSettings()
+    alerts: AlertSettings = AlertSettings()
 
     @field_validator("encoding")
     @classmethod
@@ -70,9 +74,20 @@ def load_settings(data: Path) -> Settings:
         given = tomllib.loads(path.read_text("utf-8-sig")) if path else {}
         if path and "xbrl_mappings" in given:
             given["xbrl_mappings"] = path.parent / str(given["xbrl_mappings"])
+        if path and isinstance(given.get("model_files"), list):
+            given["model_files"] = [path.parent / str(name) for name in given["model_files"]]
         return Settings(**given)
     except (OSError, tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
         raise UsageError(f"{path}: {error}") from error
     except ValidationError as error:
-        problems = (f"{'.'.join(map(str, found['loc']))}: {found['msg']}" for found in error.errors())
-        raise UsageError(f"{path or 'a BONITA_ variable'}: {'; '.join(problems)}") from error
+        raise UsageError(f"{path or 'a BONITA_ variable'}: {problems_of(error)}") from None  # it may quote a secret
+
+
+def problems_of(error: ValidationError) -> str:
+    """Each with its key. Entries of a list count from 1."""
+
+    def key(place: tuple[int | str, ...]) -> str:
+        return "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in place).lstrip(".")
+
+    problems = ((key(found["loc"]), found["msg"].removeprefix("Value error, ")) for found in error.errors())
+    return "; ".join(": ".join(filter(None, problem)) for problem in problems)

@@ -8,6 +8,7 @@ from pathlib import Path
 from extract.files.sources import is_gone, is_url
 from pipelines.cli.terminal import say
 from pipelines.logs import stage
+from pipelines.options import mart_settings
 from pipelines.run import Request, load_and_publish, local_readers, session
 from pipelines.settings import UsageError
 from warehouse.query.summary import Summary, set_aside_files
@@ -46,7 +47,7 @@ def backtest(request: Request, as_of: date, horizons: Sequence[int], lag_months:
         if unknown := set(models) - set(evaluation.known_models(request.data)):
             raise UsageError(f"no model {min(unknown)!r} in the marts; bonita models lists them")
         with stage("Back-testing"):
-            scorer = scorer_for(load_fitted(request.data), dict(request.settings))
+            scorer = scorer_for(load_fitted(request.data), mart_settings(request.settings))
             tables = evaluation.backtest_tables(request.data, scorer, as_of, horizons, lag_months, models)
         save_backtest(store, tables)
         _publish(store, request)

@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from pipelines.cli.commands import evaluating, loading, querying, registers
+from pipelines.cli.commands import alerting, evaluating, loading, querying, registers
 from pipelines.cli.terminal import say
 
 app = typer.Typer(
@@ -18,7 +18,7 @@ app = typer.Typer(
     rich_markup_mode=None,  # the rich help shows every flag as if it took a value
     context_settings={"max_content_width": 120},
 )
-for group in (loading, querying, registers, evaluating):
+for group in (loading, querying, registers, alerting, evaluating):
     app.add_typer(group.app)
 
 

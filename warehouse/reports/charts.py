@@ -1,4 +1,4 @@
-"""Charts as inline SVG, so that a report needs no script. Blue stands against orange, never green against red."""
+"""Charts as inline SVG, so that a report needs no script."""
 
 import io
 import re
@@ -14,19 +14,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from scoring.model import Zones
+from warehouse.reports.colours import GRADE_COLOURS, ZONE_COLOURS
 from warehouse.reports.wording import Wording
 
-# Background, and the text that reads well on it.
-GRADE_COLOURS = {
-    "A": ("#1d5a96", "#ffffff"),
-    "B": ("#86b6dc", "#14202b"),
-    "C": ("#e4e1d9", "#14202b"),
-    "D": ("#f5b061", "#14202b"),
-    "E": ("#b85209", "#ffffff"),
-    "F": ("#45230c", "#ffffff"),
-    "NR": ("#8b939b", "#14202b"),
-}
-ZONE_COLOURS = {"distress": "#fbd3a3", "grey": "#eceae4", "safe": "#cfe2f2"}
 _INK, _FAINT = "#14202b", "#66717c"
 _LINES = ("#14202b", "#1d5a96", "#d9730d", "#56a3d9", "#a05fa8")
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1)))

@@ -27,22 +27,24 @@ def run(
     verbose: Verbose = False,
 ) -> None:
     """Read what is new, score it and publish the marts. With no source, recompute from what is stored."""
-    from pipelines.run import Request, run_directly, run_lock
+    from pipelines.run import Request, alerting_failure, run_directly, run_lock
 
     if not sources:
         require_store(data, "name a file, folder or zip to read")
-    request = Request(
-        data, load_settings(data), _checked(sources or []), may_shrink=allow_shrink, dask=dask, is_verbose=verbose
-    )
-    if direct:
-        summary = run_directly(request)
-    else:
-        from pipelines.workers.server import prefect_server
+    settings = load_settings(data)
+    with alerting_failure(data, settings):
+        request = Request(
+            data, settings, _checked(sources or []), may_shrink=allow_shrink, dask=dask, is_verbose=verbose
+        )
+        if direct:
+            summary = run_directly(request)
+        else:
+            from pipelines.workers.server import prefect_server
 
-        with run_lock(data), prefect_server(data):
-            from pipelines.flow import nightly
+            with run_lock(data), prefect_server(data):
+                from pipelines.flow import nightly
 
-            summary = nightly(request.sources, str(data), allow_shrink, dask, verbose)
+                summary = nightly(request.sources, str(data), allow_shrink, dask, verbose)
     show_summary(summary)
     if strict and (summary.set_aside_count or summary.missed):
         raise typer.Exit(3)

@@ -62,12 +62,13 @@ def _prompted() -> Iterator[str]:
 @app.command()
 def models(data: Data = DEFAULT_DATA, output_format: OutputFormat = Format.table) -> None:
     """List the catalogue of models."""
-    from scoring.models import catalogue
+    from pipelines.options import mart_settings
+    from pipelines.settings import load_settings
     from warehouse.marts.dimensions import model_rows
+    from warehouse.release.building import scorer_for
     from warehouse.store.fitted import load_fitted
 
-    fitted = load_fitted(data)
-    rows = model_rows([*catalogue().values(), *([fitted.declaration()] if fitted else [])])
+    rows = model_rows(scorer_for(load_fitted(data), mart_settings(load_settings(data))).models)
     if output_format == Format.table:
         rows = rows.select("model", "name", "distress_edge", "safe_edge", "higher_is_worse", "evidence", "has_vote")
     show_rows(rows.columns, rows.iter_rows(), output_format)
@@ -87,7 +88,7 @@ def explain(
     from warehouse.query.views import open_marts
     from warehouse.release.published import read_state
 
-    _show_blocks(explain_company(open_marts(data), company, model, year, read_state(data).get("fitted")))
+    _show_blocks(explain_company(open_marts(data), company, model, year, read_state(data)))
 
 
 @app.command()
@@ -121,13 +122,16 @@ def report(
     company: Annotated[
         str | None, typer.Argument(help="Its id, country:id, or a part of its name. Without it, the whole registry.")
     ] = None,
+    portfolio: Annotated[
+        bool, typer.Option("--portfolio", help="On your portfolios, or the one that is named.")
+    ] = False,
     language: Annotated[Language, typer.Option("--language", "--lang", help="English or Czech.")] = Language.en,
     data: Data = DEFAULT_DATA,
 ) -> None:
-    """Write a self-contained HTML report on a company or on the registry."""
-    from warehouse.reports.pages import report_page
+    """Write a self-contained HTML report on a company, your portfolios or the registry."""
+    from warehouse.reports.pages import portfolio_page, report_page
 
-    out.write_text(report_page(data, company, language.value), "utf-8")
+    out.write_text((portfolio_page if portfolio else report_page)(data, company, language.value), "utf-8")
     say(f"Wrote {out}")
 
 

@@ -1,0 +1,53 @@
+"""Who is told, and how. Secrets have a type that never prints them."""
+
+import re
+from typing import Annotated, Literal
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PositiveFloat, PositiveInt, SecretStr
+
+from scoring.risk.news import Thresholds
+
+
+def _an_address(text: str) -> str:
+    if not re.fullmatch(r"[\w.+=/%'-]+@[\w.-]+", text, re.ASCII):
+        raise ValueError("give a plain address, such as risk@example.com")
+    return text
+
+
+def _a_web_address(url: SecretStr) -> SecretStr:
+    try:
+        parts = urlsplit(url.get_secret_value())
+        is_valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+    except ValueError:
+        is_valid = False
+    if not is_valid:
+        raise ValueError("give an address that starts with https:// or http://")
+    return url
+
+
+Address = Annotated[str, AfterValidator(_an_address)]
+
+
+class MailSettings(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    host: str
+    port: int = Field(default=587, gt=0, lt=65536)
+    security: Literal["starttls", "tls", "none"] = "starttls"
+    user: str | None = None
+    password: SecretStr = SecretStr("")
+    sender: Address
+    to: list[Address] = Field(min_length=1)
+
+
+class AlertSettings(Thresholds):
+    webhook: Annotated[SecretStr, AfterValidator(_a_web_address)] | None = None
+    mail: MailSettings | None = None
+    language: Literal["en", "cs"] = "en"
+    most_items: PositiveInt = 50
+    timeout_seconds: PositiveFloat = 10
+
+    @property
+    def receivers(self) -> list[str]:
+        return [*(["webhook"] if self.webhook else []), *(self.mail.to if self.mail else [])]

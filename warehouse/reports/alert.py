@@ -1,0 +1,13 @@
+"""An alert as people read it."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from warehouse.reports.colours import GRADE_COLOURS
+from warehouse.reports.templates import render
+from warehouse.reports.wording import Wording
+
+
+def alert_page(digest: dict[str, Any], kind: Literal["html", "txt"]) -> str:
+    day = datetime.fromisoformat(digest["at"]).astimezone().date()
+    return render(f"alert.{kind}", digest=digest, day=day, t=Wording(digest["language"]), grade_colours=GRADE_COLOURS)

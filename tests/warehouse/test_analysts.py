@@ -22,7 +22,7 @@ from transform.quality import ISSUES
 from warehouse.marts.catalogue import MARTS
 from warehouse.query.ready_views import ready_views
 from warehouse.query.views import open_marts
-from warehouse.reports.pages import report_page
+from warehouse.reports.pages import portfolio_page, report_page
 from warehouse.reports.wording import Wording
 
 SINKING = "99000011"
@@ -44,14 +44,14 @@ def demo(module_site):
     """The examples, two related companies with awkward names, a downgrade overnight, and a back-test."""
     site = module_site
     site.put("names.csv", pl.DataFrame({"company_id": NAMES.keys(), "name": NAMES.values()}).write_csv())
-    rows = "".join(f"{ico},2026,100,-50,150\n" for ico in NAMES)
+    rows = "".join(f"{ico},2025,100,-50,150\n" for ico in NAMES)
     site.put("<b>.csv", "company_id,fiscal_year,total_assets,equity,liabilities\n" + rows)
     site.put("links.csv", "parent_id,child_id,relation,share_pct\n19,27,ownership,100\n")
     site.put("events.csv", "company_id,event,date\n35,insolvency_declared,2024-01-05\n")
     site.put("2021.xml", as_tax_xml(filing(50, 2021)))
-    site.run(site.inbox, ROOT / "examples/inbox", today=date(2026, 12, 31))
+    site.run(site.inbox, ROOT / "examples/inbox", today=date(2026, 12, 1))
     site.put("2022.xml", as_tax_xml(filing(50, current=RUINED)))
-    site.run(today=date(2026, 12, 31))
+    site.run(today=date(2026, 12, 1))
     backtest(site.request(), date(2026, 9, 30), [1, 2], 0, [])
     return site
 
@@ -65,15 +65,22 @@ def query(demo):
 @pytest.mark.parametrize("name", MARTS)
 def test_a_mart_is_plain_keyed_and_refers_only_to_what_exists(demo, name):
     table = pyarrow.dataset.dataset(demo.data / "marts" / name).to_table()
-    assert table.column_names == list(MARTS[name].columns)
-    assert set(table.schema.types) <= {pa.string(), pa.float64(), pa.int32(), pa.bool_(), pa.date32()}
+    assert table.column_names == [*MARTS[name].columns, *(["Smlouva"] if name == "portfolio_risk" else [])]
+    assert set(table.schema.types) <= {
+        pa.string(),
+        pa.float64(),
+        pa.int32(),
+        pa.bool_(),
+        pa.date32(),
+        pa.timestamp("us"),
+    }
     rows = pl.DataFrame(table)
     if key := MARTS[name].key:
         assert len(rows.drop_nulls(key).unique(key)) == len(rows)
     for column, dimension in DIMENSIONS.items():
         known = set(demo.mart(dimension)[column])
         if name.startswith("backtest"):  # the consensus grade is tested like a model, with grades as its zones
-            known |= {"risk_grade", *"ABCDE"}
+            known |= {"risk_grade", "rating", *"ABCDE", *map(str, range(1, 11))}
         assert column not in rows or set(rows[column].drop_nulls()) <= known, column
 
 
@@ -167,8 +174,8 @@ def opened(demo, browser, tmp_path):
     page.on("pageerror", lambda error: noise.append(error))
     page.on("request", lambda request: request.url == path.as_uri() or noise.append(request.url))
 
-    def open_report(company=None, language="en"):
-        path.write_text(report_page(demo.data, company, language), "utf-8")
+    def open_report(company=None, language="en", kind=report_page):
+        path.write_text(kind(demo.data, company, language), "utf-8")
         page.goto(path.as_uri(), wait_until="load")
         assert noise == []
         assert page.evaluate("document.documentElement.scrollWidth") == 390
@@ -185,7 +192,7 @@ def cells(page, selector):
 def test_the_company_report_shows_the_marts_figures(demo, opened):
     page = opened(SINKING)
     assert cells(page, "#verdict .letter") == [demo.row("company_risk", company_id=SINKING)["risk_grade"]]
-    assert "Negative equity" in page.inner_text("#verdict")
+    assert "Negative equity" in page.inner_text("#reasons")
     scores = demo.mart("scores", company_id=SINKING).sort("period_end", descending=True)
     for (model,), own in scores.filter(pl.col("score").count().over("model") > 0).group_by("model"):
         assert cells(page, f"#model-{model} td") == ["–" if s is None else f"{s:z.2f}" for s in own["score"]], model
@@ -203,7 +210,7 @@ def test_the_company_report_shows_the_marts_figures(demo, opened):
 
 def test_the_czech_report(demo, opened):
     page = opened(SINKING, "cs")
-    assert "Záporný vlastní kapitál" in page.inner_text("#verdict")
+    assert "Záporný vlastní kapitál" in page.inner_text("#reasons")
     assert "52\xa0800\xa0000" in cells(page, "#amounts td")
     score = demo.row("scores", company_id=SINKING, fiscal_year=2025, model="in05")["score"]
     assert cells(page, "#model-in05 td")[0] == f"{score:.2f}".replace(".", ",")
@@ -212,7 +219,7 @@ def test_the_czech_report(demo, opened):
 @pytest.mark.parametrize(
     ("company", "part", "text"),
     [
-        ("99000037", "#verdict", "Graded on the balance sheet alone"),
+        ("99000037", "#reasons", "Graded on the balance sheet alone"),
         ("BAK", "body", "a sum does not add up (found 599,589,000, expected 689,589,000)"),
         ("99002006", "#group", "ELBOD ELEKTRO"),
         ("35", "#verdict", "Insolvent since 2024-01-05\nNo statements are loaded"),
@@ -230,6 +237,25 @@ def test_the_registry_report_shows_the_marts_figures(demo, opened):
     assert "Vzor s.r.o." in page.inner_text("#since_run")
     assert page.locator("#curves svg").count() == 2
     assert cells(page, "#league td")[0] == f"{demo.mart('backtest', horizon_years=1)['common_auc'].max():.3f}"
+
+
+@pytest.mark.parametrize("language", ["en", "cs"])
+def test_every_table_of_the_portfolio_report_adds_up_to_the_input(opened, language):
+    page, table = (
+        opened(None, language, portfolio_page),
+        pl.read_csv(ROOT / "examples/inbox/portfolio.csv", separator=";", infer_schema=False),
+    )
+    total = table["Expozice"].str.replace_all(" ", "").cast(int).sum()
+    for cut in ("by_rating", "by_grade", "by_sector_name", "by_group"):
+        assert sum(int(re.sub(r"\D", "", text)) for text in cells(page, f".{cut} .amount")) == total, cut
+    assert "Vymyšlené strojírny" in page.inner_text("#at_risk")
+
+
+def test_a_company_report_starts_with_the_verdict_and_ends_with_the_models(opened):
+    page = opened("Vzor s.r.o.")
+    headings = cells(page, "h2")
+    assert headings[:3] == ["What changed", "Reasons", "Register signals"] and headings[-1].startswith("Every model")
+    assert "a new filing 2022.xml" in page.inner_text("#changes")
 
 
 def test_names_show_as_they_are(demo, opened):

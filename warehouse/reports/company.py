@@ -14,6 +14,7 @@ from scoring.panel.ratios import KEY_RATIOS
 from scoring.risk.grades import EQUITY_FLOORS
 from scoring.risk.register_signals import SPELLS
 from warehouse.marts.dimensions import item_labels
+from warehouse.query.changes import CHANGES
 from warehouse.query.lineage import OF_COMPANY, printed_lines
 from warehouse.query.partners import register_facts
 from warehouse.query.queries import frame
@@ -37,6 +38,11 @@ _SPELL_REGISTERS = {
     "petition_since": "isir",
     "vat_unreliable_since": "vat",
 }
+_EXPOSURES = f"""
+    SELECT portfolio, currency, sum(exposure) AS exposure FROM portfolio_risk WHERE {OF_COMPANY}
+    GROUP BY ALL ORDER BY ALL
+"""
+_HISTORY = f"FROM ({CHANGES}) WHERE {OF_COMPANY} ORDER BY valid_from DESC LIMIT {_MOST_PERIODS}"
 
 
 def company_content(connection: duckdb.DuckDBPyConnection, company: Row, words: Wording) -> Row:
@@ -51,6 +57,9 @@ def company_content(connection: duckdb.DuckDBPyConnection, company: Row, words: 
         "facts": facts,
         "registers": list(_registers(facts, words)),
         "members": _members(connection, company, facts),
+        "signals": own("register_signals").sort("since", "signal", descending=True).to_dicts(),
+        "exposures": frame(connection, _EXPOSURES, **company).to_dicts(),
+        "history": frame(connection, _HISTORY, **company).to_dicts(),
         "risk": next(own("company_risk").iter_rows(named=True), None),
     }
     if not content["risk"]:

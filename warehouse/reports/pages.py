@@ -2,12 +2,14 @@
 
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from warehouse.query.queries import find_company
 from warehouse.query.views import open_marts
 from warehouse.release.published import read_state
-from warehouse.reports.charts import GRADE_COLOURS, ZONE_COLOURS
+from warehouse.reports.colours import GRADE_COLOURS, ZONE_COLOURS
 from warehouse.reports.company import company_content
+from warehouse.reports.portfolio import portfolio_content
 from warehouse.reports.registry import registry_content
 from warehouse.reports.templates import render
 from warehouse.reports.wording import Wording
@@ -15,13 +17,17 @@ from warehouse.reports.wording import Wording
 
 def report_page(data: Path, company: str | None, language: str) -> str:
     connection, words = open_marts(data), Wording(language)
-    published = read_state(data).get("published_at")
-    shared = {
-        "t": words,
-        "published": datetime.fromisoformat(published).date() if published else None,
-        "grade_colours": GRADE_COLOURS,
-        "zone_colours": ZONE_COLOURS,
-    }
     if company is None:
-        return render("registry.html", **shared, **registry_content(connection, words))
-    return render("company.html", **shared, **company_content(connection, find_company(connection, company), words))
+        return _page("registry.html", data, words, registry_content(connection, words))
+    return _page("company.html", data, words, company_content(connection, find_company(connection, company), words))
+
+
+def portfolio_page(data: Path, portfolio: str | None, language: str) -> str:
+    words = Wording(language)
+    return _page("portfolio.html", data, words, portfolio_content(open_marts(data), portfolio, words))
+
+
+def _page(template: str, data: Path, words: Wording, content: dict[str, Any]) -> str:
+    published = read_state(data).get("published_at")
+    day = datetime.fromisoformat(published).date() if published else None
+    return render(template, t=words, published=day, grade_colours=GRADE_COLOURS, zone_colours=ZONE_COLOURS, **content)

@@ -9,7 +9,7 @@ from typing import Any
 from scoring.panel.ratios import ratios
 from scoring.rating.terms import TIERS
 from scoring.risk.grades import GRADES
-from scoring.risk.register_signals import PAST_INSOLVENCY, SPELLS
+from scoring.risk.register_signals import PAST_INSOLVENCY, SIGNAL_OF, SPELLS
 from warehouse.marts.dimensions import item_labels
 
 _LANGUAGES = ("en", "cs")
@@ -51,6 +51,19 @@ class Wording:
 
     def spell(self, name: str, since: date) -> str:
         return getattr(SPELLS.get(name, PAST_INSOLVENCY), f"label_{self.language}").format(self.day(since))
+
+    def signals(self, signals: str | None) -> list[str]:
+        """Of the history's column of that name."""
+        spells = {signal: name for name, signal in SIGNAL_OF.items()}
+        pairs = (own.split() for own in signals.split("; ")) if signals else ()
+        return [self.spell(spells[signal], date.fromisoformat(since)) for signal, since in pairs]
+
+    def source(self, source: str | None) -> str:
+        """With a file's name in place of its path."""
+        return re.sub(r"(^|; )(/|\w+://)[^;]*/", r"\1", source or "")
+
+    def money(self, amount: float | None, currency: str | None) -> str:
+        return f"{self.number(amount)}\xa0{currency or ''}".strip()
 
     def reason(self, reason: str) -> str:
         kind, _, subject = reason.partition(":")

@@ -1,5 +1,14 @@
 """The DuckDB store, the marts, publishing and reports."""
 
+from collections.abc import Iterable
+from difflib import get_close_matches
+
 
 class WarehouseError(Exception):
     """The message is for the user."""
+
+
+def did_you_mean(mistyped: str, known: Iterable[str]) -> str:
+    """The end of a message, or nothing."""
+    close = get_close_matches(mistyped.lower(), list(known), 2)
+    return f"; did you mean {' or '.join(close)}?" if close else ""

@@ -14,6 +14,7 @@ from extract.limits import Limits
 from extract.reading import UnreadableError
 from extract.wording.text import has_valid_check_digit
 
+EXPORT_LIST = "_bonita_export.json"  # it marks a folder of our own results, which is no input
 _HEAD = 1 << 16
 _FOLDER_ID = re.compile(r"(\d{6,8})|(\d{8})[ _-].*")
 _FILE_ID = re.compile(r"\d{8}(?!\d)")
@@ -71,7 +72,8 @@ def _walk(path: Path | os.DirEntry[str], visited: set[str]) -> Iterator[Entry]:
         if path.is_dir():
             if (real := os.path.realpath(path)) not in visited:
                 visited.add(real)
-                for child in list(os.scandir(location)):
+                children = list(os.scandir(location))
+                for child in () if any(own.name == EXPORT_LIST for own in children) else children:
                     if not is_ignored(child.name) and child.name != "bonita.toml":
                         yield from _walk(child, visited)
         elif path.is_file() or path.is_symlink():

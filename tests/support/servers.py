@@ -2,16 +2,22 @@
 
 import email.policy
 import json
+import os
+import shutil
 import socket
+import subprocess
+import tempfile
 import threading
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import parse_qsl, urlsplit
 
 from aiosmtpd.controller import Controller
 
-from pipelines.run import Request, run_directly
+from pipelines.request import Request
+from pipelines.run import run_directly
 from pipelines.settings import Settings
 from pipelines.sync import SyncRequest
 
@@ -75,9 +81,7 @@ class Mailbox:
     """An SMTP server on loopback. While `refusal` is set, it answers each message with it."""
 
     def __init__(self, **options):
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            self.port = probe.getsockname()[1]
+        self.port = free_port()
         self.messages, self.refusal, self.options, self.controller = [], None, options, None
         self.start()
 
@@ -100,3 +104,40 @@ class Mailbox:
     def settings(self, **changes):
         addresses = {"sender": "bonita@example.com", "to": ["risk@example.com"]}
         return {"host": "127.0.0.1", "port": self.port, "security": "none"} | addresses | changes
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+@contextmanager
+def postgres(programs):
+    """A new server's address, with the password s3cret. It refuses to run as root."""
+    port, user = free_port(), "nobody" if os.geteuid() == 0 else None
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "password").write_text("s3cret")
+        if user:
+            shutil.chown(folder, user)
+
+        def run(program, *arguments):
+            command = [programs / program, "-D", f"{folder}/data", *arguments]
+            subprocess.run(command, user=user, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+
+        run(
+            "initdb",
+            "-U",
+            "bonita",
+            "--pwfile=password",
+            "-A",
+            "scram-sha-256",
+            "-E",
+            "UTF8",
+            "--no-locale",
+            "--no-sync",
+        )
+        run("pg_ctl", "start", "-w", "-l", "log", "-o", f"-h 127.0.0.1 -p {port} -k {folder} -F")
+        try:
+            yield f"postgresql://bonita:s3cret@127.0.0.1:{port}/postgres"
+        finally:
+            run("pg_ctl", "stop", "-m", "immediate")

@@ -110,8 +110,9 @@ def ready_views(house_models: Sequence[str] = ()) -> dict[str, View]:
                 CASE WHEN common_auc IS NOT NULL THEN
                     rank() OVER (PARTITION BY horizon_years ORDER BY common_auc DESC NULLS LAST)
                 END::INT AS place,
-                model, coalesce(name, if(model = 'rating', 'Bonita rating', 'Consensus grade')) AS name,
-                coalesce(name_cs, if(model = 'rating', 'Rating Bonita', 'Souhrnný stupeň')) AS name_cs,
+                model,
+                coalesce(name, CASE model WHEN 'rating' THEN 'Bonita rating' ELSE 'Consensus grade' END) AS name,
+                coalesce(name_cs, CASE model WHEN 'rating' THEN 'Rating Bonita' ELSE 'Souhrnný stupeň' END) AS name_cs,
                 common_auc, auc, auc_low, auc_high, coverage_pct, observations, failures, hit_pct, false_alarm_pct,
                 warning
             FROM backtest LEFT JOIN models USING (model)

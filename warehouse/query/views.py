@@ -2,7 +2,7 @@
 
 import glob
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from warehouse.query.view import View
 from warehouse.release.published import POINTER, require_marts
 
 _NAME = ".name"
+STORAGE_VERSION = "v1.0.0"  # the drivers in BI tools are often years old
 
 
 def quoted(text: object) -> str:
@@ -29,9 +30,20 @@ def open_marts(data: Path, is_described: bool = False) -> duckdb.DuckDBPyConnect
     marts = require_marts(data)
     connection = duckdb.connect(config={"autoinstall_known_extensions": False})
     connection.execute("SET enable_progress_bar = false")
-    _create_views(connection, marts, lambda name: _from_folder(marts, name))
+    create_views(connection, marts, lambda name: _from_folder(marts, name))
     if is_described:
         _describe_views(connection)
+    return connection
+
+
+def open_empty_marts() -> duckdb.DuckDBPyConnection:
+    """Their shape alone."""
+    connection = duckdb.connect()
+    for name, mart in MARTS.items():
+        columns = ", ".join(f"{identifier(column)} {own.sql_type}" for column, own in mart.columns.items())
+        connection.execute(f"CREATE TABLE {name} ({columns})")
+    for name, view in ready_views().items():
+        connection.execute(f"CREATE VIEW {name} AS {view.query}")
     return connection
 
 
@@ -68,9 +80,11 @@ def write_analysts_database(data: Path, version: Path) -> Path:
     for leftover in (draft, Path(f"{draft}.wal")):
         leftover.unlink(missing_ok=True)
     with duckdb.connect() as connection:
-        connection.execute(f"ATTACH {quoted(draft)} AS bonita (STORAGE_VERSION 'v1.2.0'); USE bonita; BEGIN")
+        connection.execute(
+            f"ATTACH {quoted(draft)} AS bonita (STORAGE_VERSION {quoted(STORAGE_VERSION)}); USE bonita; BEGIN"
+        )
         connection.execute(f"CREATE SCHEMA {own_name}")
-        _create_views(connection, version / "marts", from_current)
+        create_views(connection, version / "marts", from_current)
         _describe_views(connection)
         connection.execute("COMMIT; CHECKPOINT")
     return draft
@@ -80,7 +94,7 @@ def _from_folder(marts: Path, name: str) -> str:
     return f"read_parquet({quoted(f'{glob.escape(str(marts))}/{name}/*.parquet')}, hive_partitioning = false)"
 
 
-def _create_views(connection: duckdb.DuckDBPyConnection, marts: Path, source: Callable[[str], str]) -> None:
+def create_views(connection: duckdb.DuckDBPyConnection, marts: Path, source: Callable[[str], str]) -> None:
     """What an earlier release did not publish is null or empty, until the next run adds it."""
     for name, mart in MARTS.items():
         is_published = (marts / name).is_dir()
@@ -93,12 +107,12 @@ def _create_views(connection: duckdb.DuckDBPyConnection, marts: Path, source: Ca
         )
         rows = f"FROM {source(name)}" if is_published else "WHERE false"
         connection.execute(f"CREATE VIEW {name} AS SELECT {selected} {rows}")
-    for name, view in _ready_views(connection).items():
+    for name, view in views_of(connection).items():
         with suppress(duckdb.CatalogException):
             connection.execute(f"CREATE VIEW {name} AS {view.query}")
 
 
-def _ready_views(connection: duckdb.DuckDBPyConnection) -> dict[str, View]:
+def views_of(connection: duckdb.DuckDBPyConnection) -> dict[str, View]:
     """House models are known by their terms' columns, so no row is read."""
     with suppress(duckdb.CatalogException):
         terms = [name for name in connection.view("term_values").columns if name not in MARTS["term_values"].columns]
@@ -110,20 +124,28 @@ def _is_older(marts: Path) -> bool:
     return not (marts / _NAME).exists()
 
 
-def _describe_views(connection: duckdb.DuckDBPyConnection) -> None:
+def descriptions(connection: duckdb.DuckDBPyConnection) -> dict[str, tuple[str, dict[str, str]]]:
+    """Of each view that is there, and of its columns."""
     present = {name for (name,) in connection.execute("SHOW TABLES").fetchall()}
-    described = {
-        name: (mart.description, {column: own.description for column, own in mart.columns.items()})
-        for name, mart in MARTS.items()
-        if name in present
-    }
-    for name in (name for name in described if MARTS[name].has_more_columns):
-        own = dict.fromkeys(connection.view(name).columns, "From your own table or model.")
-        described[name] = described[name][0], own | described[name][1]
-    for name, view in ((name, view) for name, view in _ready_views(connection).items() if name in present):
+    described = {}
+    for name, mart in ((name, mart) for name, mart in MARTS.items() if name in present):
+        own = dict.fromkeys(
+            connection.view(name).columns if mart.has_more_columns else (), "From your own table or model."
+        )
+        described[name] = mart.description, own | {column: known.description for column, known in mart.columns.items()}
+    for name, view in ((name, view) for name, view in views_of(connection).items() if name in present):
         described[name] = view.description, {own: view.description_of(own) for own in connection.view(name).columns}
-    for name, (description, columns) in described.items():
-        comments = [
-            f"COMMENT ON COLUMN {name}.{identifier(column)} IS {quoted(text)}" for column, text in columns.items()
-        ]
-        connection.execute(";".join([f"COMMENT ON VIEW {name} IS {quoted(description)}", *comments]))
+    return described
+
+
+def comments(kind: str, name: str, description: str, columns: Mapping[str, str]) -> str:
+    """In SQL that PostgreSQL takes too."""
+    of_columns = (
+        f"COMMENT ON COLUMN {name}.{identifier(column)} IS {quoted(text)}" for column, text in columns.items()
+    )
+    return ";".join([f"COMMENT ON {kind} {name} IS {quoted(description)}", *of_columns])
+
+
+def _describe_views(connection: duckdb.DuckDBPyConnection) -> None:
+    for name, (description, columns) in descriptions(connection).items():
+        connection.execute(comments("VIEW", name, description, columns))

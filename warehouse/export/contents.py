@@ -1,0 +1,113 @@
+"""What an export holds: tables, each in pieces whose digests tell whether a target has them already."""
+
+import glob
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+import duckdb
+import pyarrow as pa
+
+from warehouse import WarehouseError, did_you_mean
+from warehouse.marts.catalogue import MARTS
+from warehouse.query.view import View
+from warehouse.query.views import create_views, descriptions, quoted, views_of
+from warehouse.release.fingerprints import fingerprint
+from warehouse.release.parquet import ROW_GROUP
+from warehouse.release.published import Published, require_marts
+from warehouse.release.tables import File
+
+_BY_YEAR = ("company_history", "score_terms", "sector_league")  # views whose years do not depend on each other
+
+
+class Piece(NamedTuple):
+    digest: str
+    query: str
+    files: Sequence[Path] = ()  # that hold just its rows, if any do
+
+
+@dataclass
+class Exported:
+    name: str
+    description: str
+    columns: dict[str, tuple[str, str]]  # DuckDB's type, and the description
+    pieces: dict[str, Piece] = field(default_factory=dict)  # by fiscal year, or one under ""
+    view: str | None = None  # its query, if it is a view whose marts are all exported
+
+    @property
+    def shape(self) -> str:
+        return fingerprint(self.description, self.columns, self.view)
+
+
+class Contents:
+    """Of the version that is current now."""
+
+    def __init__(self, data: Path, names: Sequence[str], years: Sequence[int]) -> None:
+        require_marts(data)
+        self.published, self.years = Published(data), years
+        if "run_id" not in self.published.state:
+            raise WarehouseError(f"the marts in {data} are damaged or of an earlier release. Do bonita run first")
+        self.connection = duckdb.connect(config={"autoinstall_known_extensions": False, "memory_limit": "2GB"})
+        self.connection.execute(f"SET enable_progress_bar = false; SET temp_directory = {quoted(data / 'spill')}")
+        create_views(self.connection, self.published.folder / "marts", self._source)
+        views, described = views_of(self.connection), descriptions(self.connection)
+        if unknown := [name for name in names if name not in (*MARTS, *views)]:
+            raise WarehouseError(f"no mart or view is called {unknown[0]}{did_you_mean(unknown[0], [*MARTS, *views])}")
+        marts = [name for name in MARTS if name in (names or MARTS)]
+        self.tables: list[Exported] = []
+        for name in (*marts, *(name for name, view in views.items() if name in names or set(view.marts) <= set(marts))):
+            relation, (description, of_columns) = self.connection.view(name), described[name]
+            columns = {
+                own: (str(kind), of_columns[own]) for own, kind in zip(relation.columns, relation.types, strict=True)
+            }
+            table = Exported(name, description, columns)
+            table.pieces = self._of_view(name, views[name]) if name in views else self._of_mart(name)
+            table.view = views[name].query if name in views and set(views[name].marts) <= set(marts) else None
+            self.tables.append(table)
+
+    def batches(self, piece: Piece) -> pa.RecordBatchReader:
+        return self.connection.sql(piece.query).to_arrow_reader(ROW_GROUP)
+
+    def _files(self, mart: str) -> list[File]:
+        """A choice of years leaves whole what is not divided by year, such as company_risk."""
+        files = [file for file in self.published.files_of(mart) if not self.years or file.year in (None, *self.years)]
+        for file in (file for file in files if not self.published.is_intact(file)):
+            raise WarehouseError(f"{self.published.folder / file.path} is missing or damaged. bonita run rebuilds it")
+        return sorted(files, key=lambda file: file.path)
+
+    def _source(self, mart: str) -> str:
+        if files := self._files(mart):
+            return _reading(self.published.folder / file.path for file in files)
+        return f"{_reading(list((self.published.folder / 'marts' / mart).glob('*.parquet'))[:1])} WHERE false"
+
+    def _of_mart(self, name: str) -> dict[str, Piece]:
+        files = self._files(name)
+        is_by_year = all(file.year for file in files)
+        pieces = {}
+        for key in dict.fromkeys(str(file.year) if is_by_year else "" for file in files):
+            own = [file for file in files if key in ("", str(file.year))]
+            paths = [self.published.folder / file.path for file in own]
+            pieces[key] = Piece(fingerprint([file.digest for file in own]), f"FROM {_reading(paths)}", paths)
+        return pieces or {"": Piece(fingerprint(name, MARTS[name].schema), f"FROM {name}")}
+
+    def _of_view(self, name: str, view: View) -> dict[str, Piece]:
+        files = [file for mart in view.marts for file in self._files(mart)]
+        years = sorted({file.year for file in files if file.year}) if name in _BY_YEAR else []
+        pieces = {
+            str(year): Piece(
+                fingerprint(view.query, year, [file.digest for file in files if file.year in (None, year)]),
+                f"FROM {name} WHERE fiscal_year = {year}",
+            )
+            for year in years
+        }
+        return pieces or {"": Piece(fingerprint(view.query, [file.digest for file in files]), f"FROM {name}")}
+
+
+def _reading(paths: Iterable[Path]) -> str:
+    return f"read_parquet([{', '.join(quoted(glob.escape(str(path))) for path in paths)}], hive_partitioning = false)"
+
+
+class Sent(NamedTuple):
+    pieces: int
+    kept: int

@@ -1,0 +1,84 @@
+"""One DuckDB file with the rows inside it. A copy is brought up to date, and then takes its place."""
+
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import duckdb
+
+from warehouse import WarehouseError
+from warehouse.export.contents import Contents, Exported, Sent
+from warehouse.export.ledger import LEDGER, LEDGER_COLUMNS, Plan, plan
+from warehouse.progress import Advance, tracked
+from warehouse.query.views import STORAGE_VERSION, comments, identifier, quoted
+from warehouse.release.publish import flush
+
+_OBJECTS = """
+    SELECT table_name, table_type FROM information_schema.tables
+    WHERE (table_catalog, table_schema) = ('export', 'main')
+"""
+
+
+def export_duckdb(contents: Contents, target: Path, advance: Advance) -> Sent:
+    if Path(f"{target}.wal").exists():
+        raise WarehouseError("another program has changes to it that are not saved. Close that first")
+    tables = [replace(table, pieces={}) if table.view else table for table in contents.tables]
+    draft = target.with_name(f".{target.name}.bonita-new")
+    with duckdb.connect(config={"memory_limit": "2GB"}) as connection:
+        connection.execute("SET enable_progress_bar = false")
+        _remove(draft)
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            if target.exists():  # its readers may hold a lock, and its owner may have added tables
+                shutil.copy(target, draft)
+            storage = "" if target.exists() else f"(STORAGE_VERSION {quoted(STORAGE_VERSION)})"
+            connection.execute(f"ATTACH {quoted(draft)} AS export {storage}; USE export")
+            present = dict(connection.execute(_OBJECTS).fetchall())
+            changes = plan(
+                tables, connection.execute(f"FROM {LEDGER}").fetchall() if LEDGER in present else [], present
+            )
+            if not changes.is_empty:
+                _apply(connection, changes, present, contents, advance)
+                connection.execute("CHECKPOINT; USE memory; DETACH export")
+                flush(draft)
+                draft.replace(target)
+        finally:
+            connection.close()
+            _remove(draft)
+    return changes.sent
+
+
+def _apply(
+    connection: duckdb.DuckDBPyConnection, changes: Plan, present: dict[str, str], contents: Contents, advance: Advance
+) -> None:
+    connection.execute("BEGIN")
+    for name in (*changes.dropped, *(table.name for table in changes.reshaped if table.name in present)):
+        connection.execute(f"DROP {'VIEW' if present[name] == 'VIEW' else 'TABLE'} {identifier(name)}")
+    for table in changes.reshaped:
+        connection.execute(_definition(table))
+        described = {name: description for name, (_, description) in table.columns.items()}
+        connection.execute(comments("VIEW" if table.view else "TABLE", table.name, table.description, described))
+    for name, condition in changes.cleared:
+        connection.execute(f"DELETE FROM {name} WHERE {condition}")
+    for table, piece in tracked(changes.due, advance):
+        if piece.files:
+            connection.execute(f"INSERT INTO {table.name} {piece.query}")
+        else:
+            connection.register("rows", contents.batches(piece))
+            connection.execute(f"INSERT INTO {table.name} FROM rows")
+            connection.unregister("rows")
+    connection.execute(f"CREATE OR REPLACE TABLE {LEDGER} ({LEDGER_COLUMNS})")
+    connection.executemany(f"INSERT INTO {LEDGER} VALUES (?, ?, ?)", changes.ledger)
+    connection.execute("COMMIT")
+
+
+def _definition(table: Exported) -> str:
+    if table.view:
+        return f"CREATE VIEW {table.name} AS {table.view}"
+    columns = ", ".join(f"{identifier(name)} {kind}" for name, (kind, _) in table.columns.items())
+    return f"CREATE TABLE {table.name} ({columns})"
+
+
+def _remove(draft: Path) -> None:
+    for path in (draft, Path(f"{draft}.wal")):
+        path.unlink(missing_ok=True)

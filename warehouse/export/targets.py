@@ -1,0 +1,64 @@
+"""Sends the published marts to one target."""
+
+from pathlib import Path
+
+import duckdb
+from filelock import FileLock, Timeout
+
+from warehouse import WarehouseError
+from warehouse.export.contents import Contents, Sent
+from warehouse.export.duckdb_file import export_duckdb
+from warehouse.export.folder import export_folder
+from warehouse.export.settings import Export
+from warehouse.progress import Advance, unwatched
+from warehouse.release.published import require_marts
+
+_WAIT_SECONDS = 600
+
+
+def export(data: Path, wanted: Export, advance: Advance = unwatched) -> str:
+    """Returns a line for the user. A fault that may pass is an OSError, and any other a WarehouseError."""
+    require_marts(data)
+    failed = f"the export to {wanted.label} failed"
+    try:
+        with FileLock(data / "export.lock", timeout=_WAIT_SECONDS):
+            contents = Contents(data, wanted.marts, wanted.years)
+            with contents.connection:
+                sent = _send(contents, data.resolve(), wanted, advance)
+    except Timeout as error:
+        raise WarehouseError(f"{failed}: another export of {data} is still going on") from error
+    except OSError as error:
+        raise _Fault(error.errno, f"{failed}: {error}") from error
+    except (WarehouseError, duckdb.Error) as error:
+        raise WarehouseError(f"{failed}: {error}") from error
+    pieces = f"{sent.pieces:,} pieces sent, {sent.kept:,} unchanged"
+    return f"Exported {len(contents.tables)} tables to {wanted.label}: {pieces}"
+
+
+class _Fault(OSError):
+    def __str__(self) -> str:
+        return str(self.strerror)
+
+
+def _send(contents: Contents, data: Path, wanted: Export, advance: Advance) -> Sent:
+    if wanted.kind == "postgresql":
+        from warehouse.export.postgres import export_postgres
+
+        return export_postgres(contents, wanted.place, advance)
+    if wanted.kind == "s3":
+        from botocore.exceptions import BotoCoreError, HTTPClientError
+        from botocore.exceptions import ConnectionError as NoConnection
+
+        from warehouse.export.bucket import export_bucket
+
+        try:
+            return export_bucket(contents, wanted.place, advance)
+        except BotoCoreError as error:
+            raise (ConnectionError if isinstance(error, NoConnection | HTTPClientError) else WarehouseError)(
+                str(error)
+            ) from error
+    target = Path(wanted.place).expanduser().resolve()
+    ours = [data / name for name in ("versions", "marts", "staging", "trash", "bonita.duckdb", "warehouse.duckdb")]
+    if data.is_relative_to(target) or any(map(target.is_relative_to, ours)):
+        raise WarehouseError("that would overwrite the data folder's own files")
+    return (export_duckdb if wanted.kind == "duckdb" else export_folder)(contents, target, advance)

@@ -12,7 +12,8 @@ from pathlib import Path
 import polars as pl
 
 from pipelines.cli.terminal import show, show_table
-from pipelines.run import Request, run_directly
+from pipelines.request import Request
+from pipelines.run import run_directly
 from pipelines.settings import Settings
 from warehouse.release.published import scan_mart
 

@@ -11,7 +11,8 @@ import polars as pl
 
 from benchmarks.degrading import degraded_pdf
 from pipelines.cli.terminal import show, show_table
-from pipelines.run import Request, run_directly
+from pipelines.request import Request
+from pipelines.run import run_directly
 from pipelines.settings import Settings
 from warehouse.release.published import scan_mart
 

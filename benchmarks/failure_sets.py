@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from pipelines.run import Request, run_directly
+from pipelines.request import Request
+from pipelines.run import run_directly
 from pipelines.settings import Settings
 from scoring.evaluation.outcomes import at_horizon, with_outcomes
 from warehouse.release.published import scan_mart

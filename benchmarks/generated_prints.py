@@ -16,7 +16,8 @@ from benchmarks.generated import show_outcomes
 from benchmarks.imposing import as_pdf, wrapped
 from benchmarks.typesetting import Typesetter
 from examples.inventing import Filing, filing_of, form_names, invented_id, random_amounts, summed
-from pipelines.run import Request, run_directly
+from pipelines.request import Request
+from pipelines.run import run_directly
 from pipelines.settings import Settings
 from transform.forms.layouts import forms
 from warehouse.release.published import scan_mart

@@ -10,7 +10,8 @@ from pathlib import Path
 from benchmarks.generated import show_outcomes
 from benchmarks.saving import FORMATS, saved
 from benchmarks.table_shapes import UNITS, Layout, Shape, random_shape
-from pipelines.run import Request, run_directly
+from pipelines.request import Request
+from pipelines.run import run_directly
 from pipelines.settings import Settings
 from warehouse.release.published import scan_mart
 

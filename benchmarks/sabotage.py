@@ -30,7 +30,8 @@ from extract.page.words import Word, text_lines
 from extract.pdf.document import PdfDocument
 from extract.reading import Reading, Statement, UnreadableError
 from pipelines.cli.terminal import show_table
-from pipelines.run import Request, run_steps
+from pipelines.request import Request, Runner
+from pipelines.run import run_steps
 from pipelines.settings import Settings
 from transform.checking.printed import read_statements
 from transform.checking.read_again import proved
@@ -118,7 +119,7 @@ def _publish(trials: list[Trial], originals: list[Original], folder: Path) -> Pa
         return done
 
     with patch("pipelines.workers.jobs.read_checked", lambda data, *_: pickle.loads(data[5:])[1]):
-        run_steps(Request(folder / "data", Settings(), [str(folder / "inbox")]), read_here, 2)
+        run_steps(Request(folder / "data", Settings(), [str(folder / "inbox")]), Runner(read_here, 2))
     return folder / "data"
 
 

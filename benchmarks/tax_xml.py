@@ -44,7 +44,7 @@ def load(inbox: str, data: str) -> None:
     from extract.files.sources import find_files
     from pipelines.ingest import Ingest
     from pipelines.options import reader_options
-    from pipelines.run import local_readers
+    from pipelines.run import local_runner
     from pipelines.settings import Settings
     from warehouse.store.database import Store
     from warehouse.store.mapping import map_statements
@@ -52,8 +52,10 @@ def load(inbox: str, data: str) -> None:
     settings, entries = Settings(), find_files([inbox], Path(data)).entries
     Path(data).mkdir()
     with closing(Store(Path(data))) as store:
-        with local_readers(settings.workers) as (submit, window):
-            Ingest(store, reader_options(settings, Path(data)), submit, window).load(entries)
+        with local_runner(settings.workers) as runner:
+            Ingest(store, reader_options(settings, Path(data)), runner.submit, runner.window, runner.meter).load(
+                entries
+            )
         map_statements(store, [])
         if store.query("SELECT count(*) FROM canonical_assets WHERE NOT is_prior").item() != len(entries):
             raise RuntimeError("some returns were not loaded")

@@ -1,9 +1,22 @@
 """How much one input may ask of the machine. Every default is far above any real filing."""
 
+import math
+
 from pydantic import BaseModel, ConfigDict, PositiveInt
 
 from extract.basis import note, note_need
 from extract.reading import UnreadableError
+
+_UNITS = {
+    "file_mb": "MB",
+    "pages": "pages",
+    "megapixels": "megapixels",
+    "zip_expansion": "times its packed size",
+    "zip_nesting": "archives within each other",
+    "xml_depth": "nested elements",
+    "seconds": "seconds",
+    "memory_mb": "MB of memory",
+}
 
 
 class Limits(BaseModel):
@@ -26,5 +39,5 @@ class Limits(BaseModel):
     def exceeded(self, name: str, value: float | None = None) -> str:
         """The cause of a refusal, which stands until the limit is changed."""
         note(f"limits.{name}", getattr(self, name))
-        found = "" if value is None else f" with {value:,.0f}"
-        return f"over the limit of {getattr(self, name):,} (setting limits.{name}){found}"
+        found = "" if value is None else f" with {math.ceil(value):,}"
+        return f"over the limit of {getattr(self, name):,} {_UNITS[name]} (setting limits.{name}){found}"

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from pipelines.settings import UsageError, problems_of
+from pipelines import UsageError
+from pipelines.settings import problems_of
 from scoring.house import HouseModel
 
 
@@ -18,7 +19,7 @@ def house_models(paths: Sequence[Path]) -> list[HouseModel]:
         except (OSError, tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
             raise UsageError(f"model_files: {path}: {getattr(error, 'strerror', error)}") from error
         except ValidationError as error:
-            raise UsageError(f"{path}: {problems_of(error)}") from error
+            raise UsageError(f"{path}: {problems_of(error, HouseModel)}") from error
         if model.id in found:
             raise UsageError(f"{path}: id: {model.id} is declared in {found[model.id][1]} too")
         found[model.id] = model, path

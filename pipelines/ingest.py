@@ -3,16 +3,18 @@
 import logging
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import Any, Protocol
 
 from extract.basis import is_current
 from extract.files.archives import MEGABYTE
 from extract.files.sources import Entry, is_gone, is_url, local_entry
 from extract.options import Options
-from pipelines.cli.terminal import progress_bar
+from pipelines.cli.terminal import say_in_a_pipe
 from pipelines.logs import timed
 from pipelines.workers import jobs
 from pipelines.workers.jobs import Faults, Job, Progress
+from warehouse.progress import Advance, Meter, unwatched
 from warehouse.store import files, readings
 from warehouse.store.database import Store
 
@@ -34,8 +36,8 @@ class Ingest:
     Readings are committed batch by batch, and the paths that lead to them after each round of batches.
     """
 
-    def __init__(self, store: Store, options: Options, submit: Submit, window: int) -> None:
-        self.store, self.options, self.submit, self.window = store, options, submit, window
+    def __init__(self, store: Store, options: Options, submit: Submit, window: int, meter: Meter) -> None:
+        self.store, self.options, self.submit, self.window, self.meter = store, options, submit, window, meter
         self.outdated_bases = [basis for basis in files.bases(store) if not is_current(basis, options.in_force)]
         self.read_count = 0
         self.unreached: dict[str, str] = {}  # files that could not be read tonight, with the cause
@@ -58,10 +60,18 @@ class Ingest:
         due, again = sorted(set(entries)), set(reread)
         log.info("%d files are new, changed or out of date", len(due))
         batches = self.window * _BATCHES_IN_A_ROUND
-        for span in _spans(due, batches * _BATCH_FILES, batches * _BATCH_BYTES):
-            surveyed, contents = self._survey(due[span])
-            files.commit_surveyed(self.store, surveyed, self._read(contents, again))
-            again -= contents.keys()
+        if not due:
+            return
+        say_in_a_pipe(f"Reading: {len(due):,}…")
+        total, done = _work(due), 0.0
+        with self.meter(f"Reading {len(due):,} files") as advance:
+            for span in _spans(due, batches * _BATCH_FILES, batches * _BATCH_BYTES):
+                surveyed, contents = self._survey(due[span])
+                work = _work(due[span])
+                unreached = self._read(contents, again, partial(_advance_within, advance, done, work, total))
+                files.commit_surveyed(self.store, surveyed, unreached)
+                again -= contents.keys()
+                advance(done := done + work, total)
 
     def settle_departures(self, sources: Sequence[str], entries: Sequence[Entry]) -> None:
         listed = {entry.file for entry in entries}
@@ -84,13 +94,13 @@ class Ingest:
             entries = members
         return surveyed, contents
 
-    def _read(self, contents: dict[str, Entry], reread: set[str]) -> dict[str, str]:
+    def _read(self, contents: dict[str, Entry], reread: set[str], advance: Advance) -> dict[str, str]:
         """Returns the causes, by SHA-256, of the contents that could not be reached."""
         is_outdated = readings.known_contents(self.store, contents, self.outdated_bases)
         due = {digest: entry for digest, entry in contents.items() if is_outdated.get(digest, True) or digest in reread}
         replaces = not due.keys().isdisjoint(is_outdated)
         unreached: dict[Entry, str] = {}
-        for batch, faults in self._run("Reading", jobs.read, list(due.values()), list(due)):
+        for batch, faults in self._run("Reading", jobs.read, list(due.values()), list(due), advance):
             self._report("reading", faults)
             for digest, fault in readings.commit_batch(self.store, batch, replaces).items():
                 log.error("storing failed on %s", due[digest].file, exc_info=fault)
@@ -103,18 +113,30 @@ class Ingest:
             log.error("%s failed on %s\n%s", stage, entry.file, traceback.rstrip())
         self.unreached |= {entry.file: cause for entry, cause in faults.unreached.items()}
 
-    def _run(self, title: str, work: Callable, entries: list[Entry], digests: list[str]) -> Iterator[Any]:
+    def _run(
+        self, title: str, work: Callable, entries: list[Entry], digests: list[str], advance: Advance = unwatched
+    ) -> Iterator[Any]:
         # Batches keep every worker busy, yet are few. A handful of small files is one batch.
         most_bytes = min(_BATCH_BYTES, max(sum(entry.size for entry in entries) / self.window, MEGABYTE))
-        waiting: deque[tuple[Future, int]] = deque()
-        with timed(f"{title}: {len(entries):,}"), progress_bar(title, len(entries)) as advance:
+        waiting: deque[tuple[Future, float]] = deque()
+        total, done = _work(entries), 0.0
+        with timed(f"{title}: {len(entries):,}"):
             for span in _spans(entries, _BATCH_FILES, most_bytes):
                 job = Job(entries[span], self.options, digests[span])
-                waiting.append((self.submit(work, job), len(job.entries)))
+                waiting.append((self.submit(work, job), _work(job.entries)))
                 while waiting and (len(waiting) >= self.window or span.stop == len(entries)):
                     future, size = waiting.popleft()
                     yield future.result()
-                    advance(size)
+                    advance(done := done + size, total)
+
+
+def _work(entries: Sequence[Entry]) -> float:
+    """Time follows size far better than it follows count, since scans are large."""
+    return sum(entry.size + 1 for entry in entries)
+
+
+def _advance_within(advance: Advance, before: float, share: float, whole: float, done: float, total: float) -> None:
+    advance(before + share * done / total, whole)
 
 
 def _spans(entries: list[Entry], most_files: int, most_bytes: float) -> Iterator[slice]:

@@ -8,8 +8,9 @@ from extract.faults import described, is_machine_fault
 from extract.files.sources import Entry, Fetcher, ids_in_path, local_entry
 from extract.formats import read_stream
 from extract.reading import UnreadableError
+from pipelines import UsageError
 from pipelines.options import concept_mappings, reader_options
-from pipelines.settings import Settings, UsageError
+from pipelines.settings import Settings
 from transform.checking.files import read_checked
 from warehouse.query.inspection import Block, describe
 

@@ -4,7 +4,7 @@ import logging
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
@@ -33,7 +33,7 @@ class _FileHandler(logging.FileHandler):
 
 
 @contextmanager
-def run_log(data: Path, is_verbose: bool) -> Iterator[Path]:
+def run_log(data: Path, is_verbose: bool, others: Sequence[logging.Handler] = ()) -> Iterator[Path]:
     folder = data / "logs"
     folder.mkdir(exist_ok=True)
     for old in sorted(folder.glob("*.log"))[: 1 - _LOGS_KEPT]:
@@ -46,7 +46,10 @@ def run_log(data: Path, is_verbose: bool) -> Iterator[Path]:
         handler.setFormatter(_Formatter("%(asctime)s %(levelname)s %(name)s: %(message)s"))
     loggers = {logger: dict(vars(logger)) for logger in map(logging.getLogger, _PACKAGES)}
     for logger in loggers:
-        logger.handlers, logger.propagate = [*logger.handlers, *handlers], False  # Prefect would print it all again
+        logger.handlers, logger.propagate = (
+            [*logger.handlers, *handlers, *others],
+            False,
+        )  # Prefect would print it all again
         logger.setLevel(logging.INFO)
     try:
         with timed(f"The run of process {os.getpid()}"):

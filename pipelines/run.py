@@ -1,51 +1,27 @@
-"""One run, from sources to published marts. The Prefect flow and --direct both come here."""
+"""Starts a run, under its lock and with its log. The Prefect flow and --direct both come here."""
 
 import logging
 import os
 import socket
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
-from dataclasses import dataclass, field
-from datetime import date, datetime
+from contextlib import closing, contextmanager, suppress
+from datetime import datetime
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from extract.files.sources import find_files
 from pipelines.cli.terminal import say
-from pipelines.ingest import Ingest, Submit
-from pipelines.logs import run_log, stage, timed
-from pipelines.options import mart_settings, reader_options
+from pipelines.logs import run_log
+from pipelines.request import Request, Runner
 from pipelines.settings import Settings
-from pipelines.sync import SyncRequest, sync_registers
+from pipelines.steps import Steps
 from pipelines.workers.isolation import run_isolated, stop_readers
-from pipelines.workers.server import quieten_prefect
+from pipelines.workers.server import configured_server, prefect_server, quieten_prefect
 from warehouse import WarehouseError
-from warehouse.alerts.delivery import deliver, queue_published_news, report_failure
-from warehouse.query.summary import Summary, short_path, summarise
-from warehouse.release.building import Occasion, build_and_publish
+from warehouse.alerts.delivery import report_failure
+from warehouse.query.summary import Summary
 from warehouse.store.database import Store
-from warehouse.store.files import has_files_under
-from warehouse.store.mapping import map_statements
-from warehouse.store.readings import forget_replaced_readings
-
-log = logging.getLogger(__name__)
-
-
-@dataclass
-class Request:
-    data: Path
-    settings: Settings
-    sources: list[str] = field(default_factory=list)
-    reread: list[str] = field(default_factory=list)  # contents to read again, by SHA-256
-    may_shrink: bool = False
-    dask: str | None = None  # the address of a scheduler
-    sync: SyncRequest | None = None  # by default, a run with sources syncs the registers in the settings
-    is_upkeep: bool = False  # a command between two runs: it reads only what it names, and keeps the night's news
-    is_withdrawal: bool = False
-    is_verbose: bool = False
-    today: date = field(default_factory=date.today)
 
 
 @contextmanager
@@ -63,9 +39,10 @@ def run_lock(data: Path) -> Iterator[None]:
 
 
 @contextmanager
-def session(request: Request) -> Iterator[Store]:
+def session(request: Request, log_handlers: Sequence[logging.Handler] = ()) -> Iterator[Store]:
     """The lock, the log and the store."""
-    with run_lock(request.data), run_log(request.data, request.is_verbose), closing(Store(request.data)) as store:
+    data = request.data
+    with run_lock(data), run_log(data, request.is_verbose, log_handlers), closing(Store(data)) as store:
         yield store
 
 
@@ -84,58 +61,16 @@ def alerting_failure(data: Path, settings: Settings) -> Iterator[None]:
         raise
 
 
-def run_steps(request: Request, submit: Submit, window: int) -> Summary:
-    with session(request) as store:
-        return load_and_publish(store, request, submit, window)
-
-
-def load_and_publish(store: Store, request: Request, submit: Submit, window: int) -> Summary:
-    settings, for_marts = request.settings, mart_settings(request.settings)
-    mappings = for_marts["mappings"]
-    queue_published_news(request.data, settings.alerts)
-    entries, empty_sources = find_files(request.sources, request.data)
-    log.info("%d files under %d sources", len(entries), len(request.sources))
-    ingest = Ingest(store, reader_options(settings, request.data, store.pseudonym_key, request.today), submit, window)
-    try:
-        due = entries if request.reread else ingest.changed(entries)
-        ingest.load(due if request.is_upkeep else due + ingest.outdated(entries), request.reread)
-    finally:
-        stop_readers()
-    ingest.settle_departures(request.sources, entries)
-    registers: list[str] = list(settings.sync.registers) if request.sources and not request.is_upkeep else []
-    sync = request.sync or SyncRequest(registers)
-    with timed("Mapping"):
-        map_statements(store, mappings)
-    if sync.registers:
-        sync_registers(store, sync, settings.sync, request.today)
-        map_statements(store, mappings)
-    with stage("Scoring and publishing"):
-        occasion = Occasion(
-            request.today, request.may_shrink, request.is_upkeep, request.is_withdrawal, ingest.read_count
-        )
-        build_and_publish(store, request.data, for_marts, occasion)
-    queue_published_news(request.data, settings.alerts)
-    if request.sources and not request.is_upkeep:  # a killed run's readings are still wanted until one has ended
-        forget_replaced_readings(store)
-
-    files = [entry.file for entry in entries] if request.sources else None
-    summary = summarise(request.data, store, files, ingest.read_count, request.today)
-    emptied = (source for source in empty_sources if has_files_under(store, source))
-    summary.missed += [f"{source} is empty, though it has held files. Their figures stay" for source in emptied]
-    listed = {file for file, _, _ in summary.set_aside}
-    summary.missed += [
-        f"{short_path(file)}: {cause}" for file, cause in ingest.unreached.items() if short_path(file) not in listed
-    ]
-    summary.remarks += deliver(request.data, settings.alerts)
-    log.info("\n".join(summary.lines))
-    return summary
+def run_steps(request: Request, runner: Runner) -> Summary:
+    with session(request, runner.log_handlers) as store:
+        return Steps(store, request, runner).take_all()
 
 
 @contextmanager
-def local_readers(workers: int) -> Iterator[tuple[Submit, int]]:
+def local_runner(workers: int) -> Iterator[Runner]:
     pool = ThreadPoolExecutor(workers)
     try:
-        yield (lambda work, job: pool.submit(run_isolated, work, job)), 2 * workers
+        yield Runner(lambda work, job: pool.submit(run_isolated, work, job), 2 * workers)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
         stop_readers()
@@ -146,8 +81,24 @@ def run_directly(request: Request) -> Summary:
         quieten_prefect()
         from pipelines.workers.cluster import dask_cluster
 
-        readers = dask_cluster(request.dask, request.sources)
-    else:
-        readers = local_readers(request.settings.workers)
-    with readers as (submit, window):
-        return run_steps(request, submit, window)
+        with dask_cluster(request.dask, request.sources) as (submit, window):
+            return run_steps(request, Runner(submit, window))
+    with local_runner(request.settings.workers) as runner:
+        return run_steps(request, runner)
+
+
+def run_as_flow(request: Request) -> Summary:
+    """A server of our own keeps no record that anyone sees, so it is not started for a night with nothing to retry."""
+    with run_lock(request.data):
+        if not configured_server() and _is_quiet(request):
+            return run_directly(request)
+        with prefect_server(request.data):
+            from pipelines.flow import nightly
+
+            return nightly(request.sources, str(request.data), request.may_shrink, request.dask, request.is_verbose)
+
+
+def _is_quiet(request: Request) -> bool:
+    with suppress(OSError), closing(Store(request.data)) as store, local_runner(1) as runner:
+        return not Steps(store, request, runner).has_work_outside_the_store()
+    return False

@@ -6,8 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+from pipelines import UsageError
 from pipelines.cli.terminal import say
-from pipelines.settings import UsageError
 from pipelines.workers.server import prefect_server, quieten_prefect
 from warehouse.release.fingerprints import fingerprint
 

@@ -2,12 +2,14 @@
 
 import codecs
 import os
+import re
 import tomllib
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, PositiveInt, ValidationError, field_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
 
 import scoring
 from extract.limits import Limits
@@ -15,15 +17,14 @@ from extract.registers.ares.sync import AresSettings
 from extract.registers.isir.sync import IsirSettings
 from extract.registers.ruz.sync import RuzSettings
 from extract.registers.vat.sync import VatSettings
+from pipelines import UsageError
 from scoring.settings import GroupSettings
+from warehouse import did_you_mean
 from warehouse.alerts.settings import AlertSettings
+from warehouse.export.settings import Export
 
 FILE_NAME = "bonita.toml"
 Register = Literal["ares", "isir", "vat", "ruz"]
-
-
-class UsageError(Exception):
-    """The command or the settings are wrong. The message is for the user."""
 
 
 def _cores() -> int:
@@ -56,6 +57,7 @@ class Settings(BaseSettings):
     groups: GroupSettings = GroupSettings()
     sync: SyncSettings = SyncSettings()
     alerts: AlertSettings = AlertSettings()
+    exports: list[Export] = []
 
     @field_validator("encoding")
     @classmethod
@@ -76,18 +78,44 @@ def load_settings(data: Path) -> Settings:
             given["xbrl_mappings"] = path.parent / str(given["xbrl_mappings"])
         if path and isinstance(given.get("model_files"), list):
             given["model_files"] = [path.parent / str(name) for name in given["model_files"]]
-        return Settings(**given)
+        settings = Settings(**given)
+        if path and "exports" in given:
+            settings.exports = [export.relative_to(path.parent) for export in settings.exports]
+        return settings
     except (OSError, tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
         raise UsageError(f"{path}: {error}") from error
+    except SettingsError as error:
+        raise UsageError(f"a BONITA_ variable: {error}. A list is written as JSON") from None
     except ValidationError as error:
-        raise UsageError(f"{path or 'a BONITA_ variable'}: {problems_of(error)}") from None  # it may quote a secret
+        raise UsageError(
+            f"{path or 'a BONITA_ variable'}: {problems_of(error, Settings)}"
+        ) from None  # it may quote a secret
 
 
-def problems_of(error: ValidationError) -> str:
+def problems_of(error: ValidationError, model: type[BaseModel]) -> str:
     """Each with its key. Entries of a list count from 1."""
+    problems = []
+    for found in error.errors():
+        key = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in found["loc"]).lstrip(".")
+        message = found["msg"].removeprefix("Value error, ")
+        if found["type"] == "extra_forbidden":
+            message = f"there is no such key{_likelier_key(key, model)}"
+        problems.append(f"{key}: {message}" if key else message)
+    return "; ".join(problems)
 
-    def key(place: tuple[int | str, ...]) -> str:
-        return "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in place).lstrip(".")
 
-    problems = ((key(found["loc"]), found["msg"].removeprefix("Value error, ")) for found in error.errors())
-    return "; ".join(": ".join(filter(None, problem)) for problem in problems)
+def _likelier_key(key: str, model: type[BaseModel]) -> str:
+    """One that is spelled alike in its section, or else the same in another."""
+
+    def keys(annotation: Any, prefix: str = "") -> Iterator[str]:
+        for inner in get_args(annotation):
+            yield from keys(inner, prefix)
+        for name, field in getattr(annotation, "model_fields", {}).items():
+            yield prefix + (field.alias or name)
+            yield from keys(field.annotation, f"{prefix}{name}.")
+
+    section, _, name = re.sub(r"\[\d+\]", "", key).rpartition(".")
+    places = [own.rpartition(".") for own in keys(model)]
+    if elsewhere := [f"{other}.{name}".lstrip(".") for other, _, own in places if own == name]:
+        return f"; did you mean {elsewhere[0]}?"
+    return did_you_mean(name, [own for other, _, own in places if other == section])

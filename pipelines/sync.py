@@ -15,6 +15,7 @@ from extract.registers.service import BlockedError, RegisterError, RequestLimits
 from extract.registers.vat.sync import sync_vat
 from pipelines.logs import stage
 from pipelines.settings import SyncSettings
+from warehouse.progress import Meter
 from warehouse.store import syncs
 from warehouse.store.database import Store
 
@@ -50,39 +51,44 @@ class _Progress:
         return f"requests left: about {self.requests_left:,}, nights: {nights:,}"
 
 
-def sync_registers(store: Store, request: SyncRequest, settings: SyncSettings, today: date) -> None:
-    czech, watched = syncs.czech_companies(store, today) if set(request.registers) & {"ares", "isir"} else ([], [])
-    for name in request.registers:
-        outcome = syncs.outcome(store, name)
-        if outcome.get("is_blocked") and not request.lifts_block:
-            continue
-        checked_on = syncs.checked_on(store, name)
-        scope = SyncScope(
-            today,
-            store.pseudonym_key,
-            syncs.cursor(store, name),
-            sorted({*czech, *checked_on}),
-            request.companies,
-            checked_on,
-            request.years,
-            watched=watched,
-        )
-        scope.stored_files = syncs.fetched_files(store, FILE_PREFIX)
-        register_settings = getattr(settings, name)
-        progress = _Progress(name, register_settings)
-        try:
-            service = Service(register_settings, syncs.ledger(store, name), partial(syncs.save_ledger, store, name))
-            with stage(f"Syncing {name}"), closing(service):
-                for step in _SYNCS[name](service, register_settings, scope):
-                    syncs.commit_step(store, name, step.readings, step.state)
-                    progress.update(step.requests_left, service.requests)
-            outcome = {"complete_on": str(today)}
-        except (RegisterError, KeyError, ValueError, TypeError, AttributeError) as error:
-            log.exception("the sync of %s stopped", name)
-            problem = str(error) if isinstance(error, RegisterError) else f"a reply was not as expected ({error!r})"
-            if is_blocked := isinstance(error, BlockedError):
-                problem += f". It is not asked again until: bonita sync {name} --unblock"
-            elif isinstance(error, SpentError) and progress.requests_left:
-                problem += f"; {progress}"
-            outcome |= {"problem": problem, "is_blocked": is_blocked}
-        syncs.set_outcome(store, name, outcome)
+def sync_register(
+    store: Store, name: str, request: SyncRequest, settings: SyncSettings, today: date, meter: Meter
+) -> str | None:
+    """Returns why it stopped early, if it did."""
+    outcome = syncs.outcome(store, name)
+    if outcome.get("is_blocked") and not request.lifts_block:
+        return outcome["problem"]
+    czech, watched = syncs.czech_companies(store, today) if name in ("ares", "isir") else ([], [])
+    checked_on = syncs.checked_on(store, name)
+    scope = SyncScope(
+        today,
+        store.pseudonym_key,
+        syncs.cursor(store, name),
+        sorted({*czech, *checked_on}),
+        request.companies,
+        checked_on,
+        request.years,
+        syncs.fetched_files(store, FILE_PREFIX),
+        watched,
+    )
+    register_settings = getattr(settings, name)
+    progress = _Progress(name, register_settings)
+    try:
+        service = Service(register_settings, syncs.ledger(store, name), partial(syncs.save_ledger, store, name))
+        with stage(f"Syncing {name}"), meter(f"Asking {name}") as advance, closing(service):
+            for step in _SYNCS[name](service, register_settings, scope):
+                syncs.commit_step(store, name, step.readings, step.state)
+                progress.update(step.requests_left, service.requests)
+                tonight = min(service.requests + progress.requests_left, register_settings.requests_per_night)
+                advance(service.requests, max(tonight, service.requests))
+        outcome = {"complete_on": str(today)}
+    except (RegisterError, KeyError, ValueError, TypeError, AttributeError) as error:
+        log.exception("the sync of %s stopped", name)
+        problem = str(error) if isinstance(error, RegisterError) else f"a reply was not as expected ({error!r})"
+        if is_blocked := isinstance(error, BlockedError):
+            problem += f". It is not asked again until: bonita sync {name} --unblock"
+        elif isinstance(error, SpentError) and progress.requests_left:
+            problem += f"; {progress}"
+        outcome |= {"problem": problem, "is_blocked": is_blocked}
+    syncs.set_outcome(store, name, outcome)
+    return outcome.get("problem")

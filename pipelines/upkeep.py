@@ -6,11 +6,15 @@ from datetime import date
 from pathlib import Path
 
 from extract.files.sources import is_gone, is_url
+from pipelines import UsageError
+from pipelines.cli.progress import meter
 from pipelines.cli.terminal import say
 from pipelines.logs import stage
 from pipelines.options import mart_settings
-from pipelines.run import Request, load_and_publish, local_readers, session
-from pipelines.settings import UsageError
+from pipelines.request import Request
+from pipelines.run import local_runner, session
+from pipelines.steps import Steps
+from warehouse import did_you_mean
 from warehouse.query.summary import Summary, set_aside_files
 from warehouse.release.building import scorer_for
 from warehouse.store import files
@@ -44,18 +48,20 @@ def backtest(request: Request, as_of: date, horizons: Sequence[int], lag_months:
 
     with session(request) as store:
         _publish(store, request)  # so that what is tested is whole, and follows the store
-        if unknown := set(models) - set(evaluation.known_models(request.data)):
-            raise UsageError(f"no model {min(unknown)!r} in the marts; bonita models lists them")
-        with stage("Back-testing"):
+        known = evaluation.known_models(request.data)
+        if unknown := set(models) - set(known):
+            hint = did_you_mean(min(unknown), known) or "; bonita models lists them"
+            raise UsageError(f"no model {min(unknown)!r} in the marts{hint}")
+        with stage("Back-testing"), meter("Back-testing") as advance:
             scorer = scorer_for(load_fitted(request.data), mart_settings(request.settings))
-            tables = evaluation.backtest_tables(request.data, scorer, as_of, horizons, lag_months, models)
+            tables = evaluation.backtest_tables(request.data, scorer, as_of, horizons, lag_months, models, advance)
         save_backtest(store, tables)
         _publish(store, request)
 
 
 def _publish(store: Store, request: Request) -> Summary:
-    with local_readers(request.settings.workers) as (submit, window):
-        return load_and_publish(store, replace(request, is_upkeep=True), submit, window)
+    with local_runner(request.settings.workers) as runner:
+        return Steps(store, replace(request, is_upkeep=True), runner).take_all()
 
 
 def _named(store: Store, name: str) -> dict[str, str | None]:

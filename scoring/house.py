@@ -56,7 +56,7 @@ def _value(node: ast.expr) -> Value:
                 f"{name} is no amount that models can read" + (f"; did you mean {close[0]}?" if close else "")
             )
         case ast.UnaryOp(op=ast.USub(), operand=operand):
-            return 0 - _value(operand)
+            return -_value(operand)
         case ast.BinOp(left=left, op=sign, right=right) if type(sign) in _OPERATORS:
             return _OPERATORS[type(sign)](_value(left), _value(right))
         case ast.Call(func=ast.Name(id=name), args=[argument], keywords=[]) if name in _FUNCTIONS:

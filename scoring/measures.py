@@ -188,7 +188,7 @@ uncapped_interest_cover = choose(
     (is_zero(interest_expense), _cover_without_interest), otherwise=ratio(ebit, interest_expense)
 ).named("uncapped_interest_cover")
 interest_cover = (
-    clamp(uncapped_interest_cover, 0 - _cap, _cap)
+    clamp(uncapped_interest_cover, -_cap, _cap)
     .flagged("interest_cover_capped", magnitude(uncapped_interest_cover) > _cap)
     .named("interest_cover")
 )

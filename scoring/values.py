@@ -17,7 +17,7 @@ import polars as pl
 
 from scoring.settings import Settings
 
-SUM, PRODUCT, ATOM = range(3)  # how tightly a formula's text binds
+CLAUSE, SUM, PRODUCT, ATOM = range(4)  # how tightly a formula's text binds
 Definition = Callable[[Settings], pl.Expr]
 
 
@@ -93,6 +93,9 @@ class Value:
     def shown(self, binding: int) -> str:
         return self.text if self.binding >= binding else f"({self.text})"
 
+    def __neg__(self) -> Value:
+        return apply(operator.neg, "−{}", replace(self, text=self.shown(PRODUCT)))
+
     def __add__(self, other: Operand) -> Value:
         return _binary("+", self, other)
 
@@ -135,7 +138,7 @@ _P = ParamSpec("_P")
 
 
 def as_value(operand: Operand) -> Value:
-    return operand if isinstance(operand, Value) else Value(pl.lit(float(operand)), f"{operand:.10g}")
+    return operand if isinstance(operand, Value) else Value(pl.lit(float(operand)), f"{operand:.10g}".replace("-", "−"))
 
 
 def combine(
@@ -243,9 +246,11 @@ def choose(*branches: tuple[Value, Operand], otherwise: Operand) -> Value:
         expr = pl.when(holds).then(value.expr).when(~holds).then(expr)
         reasons = [*_only(condition.reasons, holds.is_null()), *_only(value.reasons, holds), *_only(reasons, ~holds)]
         flags = [*condition.flags, *_only(value.flags, holds), *_only(flags, ~holds)]
-    text = ", ".join(f"{value.text} if {condition.text}" for condition, value in steps) + f", else {last.text}"
+    text = (
+        "; ".join(f"{value.shown(SUM)} if {condition.text}" for condition, value in steps) + f"; otherwise {last.text}"
+    )
     read = [*(value for step in steps for value in step), last]
-    return combine(expr, text, [], SUM, also=read, reasons=reasons, flags=flags)
+    return combine(expr, text, [], CLAUSE, also=read, reasons=reasons, flags=flags)
 
 
 def _only(cases: Iterable[Case], where: pl.Expr) -> list[Case]:
@@ -260,7 +265,7 @@ def first_known(preferred: Value, fallback: Operand, flag: str | None = None) ->
         pl.coalesce(preferred.expr, fallback.expr),
         f"{preferred.text} if known, else {fallback.text}",
         [],
-        SUM,
+        CLAUSE,
         also=[preferred, fallback],
         reasons=_only(fallback.reasons, is_unknown),
         flags=[Case(flag, is_unknown)] if flag else [],
@@ -271,14 +276,14 @@ def first_known(preferred: Value, fallback: Operand, flag: str | None = None) ->
 def apply(function: Callable[..., pl.Expr], text: str, *values: Operand) -> Value:
     """Any Polars function of some values. `text` has a {} for each."""
     parts = [as_value(value) for value in values]
-    return combine(function(*(part.expr for part in parts)), text.format(*(part.text for part in parts)), parts)
+    return combine(function(*(part.expr for part in parts)), text.format(*(part.shown(SUM) for part in parts)), parts)
 
 
 def clamp(value: Value, low: Operand, high: Operand) -> Value:
     def clipped(x: pl.Expr, least: pl.Expr, most: pl.Expr) -> pl.Expr:  # in half the time of Polars' `clip`
         return pl.when(x < least).then(least).when(x > most).then(most).otherwise(x)
 
-    return apply(clipped, "({} held to {} … {})", value, low, high)
+    return replace(apply(clipped, "{}, but at least {} and at most {}", value, low, high), binding=CLAUSE)
 
 
 def is_zero(value: Value) -> Value:
@@ -318,7 +323,7 @@ def graded(value: Value, floors: dict[float, float], below: float) -> Value:
         return result
 
     scale = ", ".join(f"{earned:g} from {floor:g}" for floor, earned in reversed(steps))
-    return replace(apply(points, f"{{}}: {scale}, else {below:g}", value), binding=SUM)
+    return replace(apply(points, f"{{}}: {scale}, else {below:g}", value), binding=CLAUSE)
 
 
 def parameter(name: str, definition: Definition, formula: str = "") -> Value:

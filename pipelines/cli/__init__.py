@@ -4,32 +4,74 @@ import errno
 import io
 import os
 import sys
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
-from pipelines.cli.commands import alerting, evaluating, loading, querying, registers
+from pipelines import UsageError
+from pipelines.cli.commands import alerting, evaluating, exporting, loading, querying, registers
 from pipelines.cli.terminal import say
 
+_PURPOSES = {
+    "Load and score": ("run", "schedule", "sync"),
+    "Watch and look up": ("alerts", "report", "explain", "check", "groups", "sql"),
+    "Hand on": ("export", "dashboard"),
+    "Mend the inputs": ("status", "inspect", "review", "retry", "withdraw"),
+    "Judge the models": ("models", "backtest", "fit"),
+}
+_BROKEN_PIPE = 141  # as a shell reports it
+
+
+class _ByPurpose(TyperGroup):
+    def format_commands(self, _context: Any, formatter: Any) -> None:
+        for purpose, names in _PURPOSES.items():
+            with formatter.section(purpose):
+                formatter.write_dl([(name.ljust(9), self.commands[name].get_short_help_str(105)) for name in names])
+
+
 app = typer.Typer(
+    cls=_ByPurpose,
     help="Bankruptcy risk scores for a whole registry of companies, from their filed statements.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,  # the rich help shows every flag as if it took a value
-    context_settings={"max_content_width": 120},
+    context_settings={"max_content_width": 120, "help_option_names": ["--help", "-h"]},
 )
-for group in (loading, querying, registers, alerting, evaluating):
+for group in (loading, querying, registers, alerting, exporting, evaluating):
     app.add_typer(group.app)
 
 
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib.metadata import version
+
+        print(f"bonita {version('bonita')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
 def main() -> None:
-    from pipelines.settings import UsageError
     from warehouse import WarehouseError
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a locale may have no Czech letters
     try:
-        app(prog_name="bonita")
+        try:
+            app(prog_name="bonita")
+        finally:
+            sys.stdout.flush()
+    except BrokenPipeError:  # the reader has seen enough
+        os._exit(_BROKEN_PIPE)
     except UsageError as error:
         say(f"bonita: {error}")
         sys.exit(2)

@@ -5,25 +5,30 @@ import json
 import math
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
+from functools import cache
 from itertools import chain, islice
+from typing import TYPE_CHECKING
 
-from rich import box
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
-from rich.table import Table
-from rich.text import Text
+if TYPE_CHECKING:
+    from rich.console import Console
 
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _MOST_TABLE_ROWS = 1000
 
 
-def console(stderr: bool = False) -> Console:
+def console(stderr: bool = False) -> "Console":
     """Output to a file or a pipe is not wrapped."""
-    is_terminal = (sys.stderr if stderr else sys.stdout).isatty()
+    return _console(stderr, (sys.stderr if stderr else sys.stdout).isatty())
+
+
+@cache  # a spinner and a bar can share the screen only through one console
+def _console(stderr: bool, is_terminal: bool) -> "Console":
+    from rich.console import Console
+
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=None if is_terminal else 10_000)
 
 
@@ -35,6 +40,12 @@ def say(message: str) -> None:
     print(printable(message), file=sys.stderr, flush=True)
 
 
+def say_in_a_pipe(message: str) -> None:
+    """What a terminal shows as a bar."""
+    if not sys.stderr.isatty():
+        say(message)
+
+
 def show(text: str = "") -> None:
     print(printable(text))
 
@@ -42,24 +53,11 @@ def show(text: str = "") -> None:
 @contextmanager
 def status(title: str) -> Iterator[None]:
     if sys.stderr.isatty():
-        with console(stderr=True).status(title):
+        with console(stderr=True).status(printable(title).replace("[", "\\[")):
             yield
     else:
         say(f"{title}…")
         yield
-
-
-@contextmanager
-def progress_bar(title: str, total: int) -> Iterator[Callable[[int], None]]:
-    if not total or not sys.stderr.isatty():
-        if total:
-            say(f"{title}: {total:,}…")
-        yield lambda _: None
-        return
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*columns, console=console(stderr=True), transient=True) as progress:
-        task = progress.add_task(title, total=total)
-        yield lambda done: progress.advance(task, done)
 
 
 def cell(value: object) -> str:
@@ -69,6 +67,10 @@ def cell(value: object) -> str:
 
 
 def show_table(columns: Sequence[str], rows: Iterable[Sequence[object]], stderr: bool = False) -> None:
+    from rich import box
+    from rich.table import Table
+    from rich.text import Text
+
     shown = list(islice(rows, _MOST_TABLE_ROWS + 1))
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for index, name in enumerate(columns):

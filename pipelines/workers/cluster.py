@@ -12,8 +12,8 @@ from distributed.client import FutureCancelledError
 from prefect_dask import PrefectDaskClient
 
 from extract.files.sources import is_url
+from pipelines import UsageError
 from pipelines.ingest import Submit
-from pipelines.settings import UsageError
 from pipelines.workers.isolation import Parcel, run_parcel
 from pipelines.workers.jobs import Job
 from warehouse.release.fingerprints import code_version

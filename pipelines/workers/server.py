@@ -1,7 +1,9 @@
 """A Prefect server of our own on loopback, for when none is configured. It ends when we do."""
 
+import gc
 import importlib
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -31,11 +33,26 @@ def quieten_prefect(level: str = "CRITICAL") -> None:
         os.environ.setdefault(name, level)
 
 
+def configured_server() -> str | None:
+    """Prefect is slow to import, so it is asked only if one of the places that it reads is there."""
+    home = Path(os.environ.get("PREFECT_HOME", "~/.prefect")).expanduser()
+    places = (home / "profiles.toml", *map(Path, (".env", "prefect.toml", "pyproject.toml")))
+    is_named = "PREFECT_API_URL" in os.environ or "PREFECT_PROFILES_PATH" in os.environ or "prefect" in sys.modules
+    if not is_named and not any(
+        path.is_file() and re.search(rb"(?i)api_url|\bapi[].]", path.read_bytes()) for path in places
+    ):
+        return None
+    quieten_prefect()
+    from prefect.settings import PREFECT_API_URL
+
+    return PREFECT_API_URL.value()
+
+
 @contextmanager
 def prefect_server(data: Path, port: int = 0, schedules: bool = False) -> Iterator[str]:
     """The address of the configured server, or of a new one. Only one that `schedules` keeps its history."""
     quieten_prefect()
-    from prefect.settings import PREFECT_API_URL, temporary_settings
+    from prefect.settings import PREFECT_API_URL, PREFECT_LOGGING_TO_API_ENABLED, temporary_settings
 
     if configured := PREFECT_API_URL.value():
         yield configured
@@ -60,10 +77,12 @@ def prefect_server(data: Path, port: int = 0, schedules: bool = False) -> Iterat
     try:
         not_proxied = os.environ.get("no_proxy", os.environ.get("NO_PROXY", ""))
         os.environ.update(PREFECT_API_URL=url, no_proxy=f"127.0.0.1,{not_proxied}")
-        with status("Starting Prefect"):
+        with status(
+            "Starting a Prefect server" + ("" if schedules else " for this run's retries (--direct needs none)")
+        ):
             importlib.import_module("prefect.flow_engine")  # slow too, so it goes on meanwhile
             _wait_until_healthy(url, server, log)
-        with temporary_settings({PREFECT_API_URL: url}):
+        with temporary_settings({PREFECT_API_URL: url, PREFECT_LOGGING_TO_API_ENABLED: schedules}):
             yield url
     finally:
         os.environ.clear()
@@ -86,10 +105,11 @@ def _wait_until_healthy(url: str, server: subprocess.Popen, log: Path) -> None:
 
 def _serve(descriptor: int) -> None:
     exit_with_parent()
+    gc.set_threshold(100_000)  # its start makes millions of objects that all stay
     import uvicorn
     from prefect.server.api.server import create_app
 
-    app = create_app(ephemeral=not os.environ["SERVER_SCHEDULES"])
+    app = create_app(ephemeral=not os.environ["SERVER_SCHEDULES"], final=True)
     uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([socket.socket(fileno=descriptor)])
 
 

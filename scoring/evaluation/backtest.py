@@ -1,6 +1,6 @@
 """Measures each model against the failures that followed. One model is in hand at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import combinations
@@ -39,13 +39,14 @@ class Backtest:
     horizons: Sequence[int]
     is_chosen: bool = False  # the user named the models, so all of them make the common sample
 
-    def tables(self) -> dict[str, pl.DataFrame]:
+    def tables(self, advance: Callable[[float, float], None] = lambda *_: None) -> dict[str, pl.DataFrame]:
         found: dict[str, list[pl.DataFrame]] = {"backtest_agreement": [self._agreement()]}
         compared = self._compared()
         is_common = pl.all_horizontal(True, *(pl.col(model).is_not_null() for model in compared))
         outcomes = self.outcomes.with_columns(is_common=is_common).sort(KEY)
         outcomes = outcomes.with_columns(company=pl.struct(COMPANY).rle_id())
-        for model in self.models:
+        for done, model in enumerate(self.models):
+            advance(done, len(self.models))
             probability = f"{model}:probability" if f"{model}:probability" in outcomes else pl.lit(None, pl.Float64)
             own = outcomes.select(*_SHARED, risk=model, zone=f"{model}:zone", probability=probability)
             own = own.with_columns(is_warned=pl.col("zone").cast(pl.String).is_in(_WARNINGS))

@@ -46,7 +46,7 @@ def fit(
     as_of: date,
     horizon: int,
     classic: Sequence[str] = (),
-    progress: Callable[[str], None] = lambda _: None,
+    advance: Callable[[float, float], None] = lambda *_: None,
 ) -> FittedModel:
     """`rows` is from `at_horizon`, with a column for each feature and one of risks for each `classic` model."""
     rows = with_folds(rows.filter(meets("short_balance_sheet")).sort(*COMPANY, "period_end")).with_row_index("row")
@@ -62,7 +62,7 @@ def fit(
         if _is_learnable(own):
             tried: list[_Trial] = []
             for method in methods:
-                progress(f"Fitting {len(trials) + len(tried) + 1} of {len(TIERS) * len(methods)}: {tier}, {method}…")
+                advance(len(trials) + len(tried), len(TIERS) * len(methods))
                 tried.append(_trial(method, tier, own, horizon))
             best = _best(tried, own)
             predictors[tier], held_out[own["row"]] = _calibrated(best, tier, own)

@@ -21,7 +21,7 @@ from scoring.measures import (
 )
 from scoring.model import Band, Model, Zones, bands
 from scoring.panel.peers import peer_quantile
-from scoring.values import Value, apply, choose, clamp, first_known, graded, is_zero, one_if, parameter, ratio
+from scoring.values import ATOM, Value, apply, choose, clamp, first_known, graded, is_zero, one_if, parameter, ratio
 
 _net_debt = (liabilities - liquid_assets).named("net_debt")
 _payback_grade = choose(
@@ -100,7 +100,8 @@ def _limit(name: str) -> Value:
 
 
 def _points(value: Value, limit: Value) -> Value:
-    return clamp(apply(lambda x, by: x / by, "({}) / ({})", value, limit), 0, 2)
+    share = apply(lambda x, by: x / by, "{} / {}", value, limit)
+    return clamp(share.described(f"{value.shown(ATOM)} / {limit.shown(ATOM)}"), 0, 2)
 
 
 _loan_rate = choose(

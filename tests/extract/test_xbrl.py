@@ -16,7 +16,7 @@ from extract.limits import Limits
 from extract.options import Options
 from extract.reading import UnreadableError
 from extract.xbrl import markup, oim
-from pipelines.settings import UsageError
+from pipelines import UsageError
 from tests.support.tables import zipped
 
 # The published excerpt stops at the assets. These complete it, and are invented.

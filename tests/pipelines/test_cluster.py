@@ -2,26 +2,19 @@
 
 import io
 import os
-import socket
 import subprocess
 import sys
 import zipfile
 
 import psutil
 import pytest
-import s3fs
 from distributed import Client
-from moto.server import ThreadedMotoServer
 
 from examples.inventing import as_tax_xml
 from examples.printing import print_filing
 from tests.support.filings import filing, more_cash
+from tests.support.servers import free_port
 from tests.support.site import Site, snapshot, wait_for
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
 
 
 @pytest.fixture
@@ -82,27 +75,6 @@ def test_a_missing_cluster_is_named(site):
     quick = os.environ | {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "1s"}
     done = site.cli("run", site.inbox, "--direct", "--dask", address, status=1, env=quick)
     assert f"no Dask scheduler answers at {address}" in done.stderr
-
-
-@pytest.fixture
-def bucket(monkeypatch, tmp_path):
-    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
-    server.start()
-    for name in [name for name in os.environ if name.startswith("AWS_") or name.lower().endswith("_proxy")]:
-        monkeypatch.delenv(name)
-    for name, value in {
-        "AWS_ENDPOINT_URL": f"http://127.0.0.1:{server.get_host_and_port()[1]}",
-        "AWS_ACCESS_KEY_ID": "test",
-        "AWS_SECRET_ACCESS_KEY": "test",
-        "AWS_DEFAULT_REGION": "eu-central-1",
-        "AWS_EC2_METADATA_DISABLED": "true",
-        "AWS_CONFIG_FILE": str(tmp_path / "none"),
-    }.items():
-        monkeypatch.setenv(name, value)
-    storage = s3fs.S3FileSystem(endpoint_url=os.environ["AWS_ENDPOINT_URL"], skip_instance_cache=True)
-    storage.mkdir("filings", region_name="eu-central-1")
-    yield storage
-    server.stop()
 
 
 def test_input_from_s3(site, bucket):

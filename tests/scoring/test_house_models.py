@@ -6,8 +6,8 @@ from datetime import date
 import polars as pl
 import pytest
 
+from pipelines import UsageError
 from pipelines.house_models import house_models
-from pipelines.settings import UsageError
 from pipelines.upkeep import backtest
 from scoring.house import parse_formula
 from scoring.measures import with_measures
@@ -77,7 +77,7 @@ def test_brackets_and_signs():
         ("ebit /", "open('x') /", "terms[3].formula: \"open('x')\" is not allowed"),
         ("ebit /", "ebit.expr /", "terms[3].formula: 'ebit.expr' is not allowed"),
         ("ebit /", "ebit / /", "terms[3].formula: 'ebit / / total_assets' is not a formula"),
-        ("weight = 0.42", "wieght = 0.42", "terms[4].wieght: Extra inputs"),
+        ("weight = 0.42", "wieght = 0.42", "terms[4].wieght: there is no such key; did you mean weight?"),
         ("weight = 0.42", "weight = nan", "terms[4].weight: Input should be a finite"),
         ("weight = 0.42", "bands = [{ from = 1, points = 2 }]", "terms[4].bands: the lowest band has no from"),
         ("2.9", "1", "zones: the distress zone and the safe one overlap"),

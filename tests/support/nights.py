@@ -21,11 +21,12 @@ from polars.testing import assert_frame_equal
 
 from examples.inventing import as_tax_xml, invented_id
 from pipelines import upkeep
-from pipelines.run import Request, run_steps
+from pipelines.request import Request
+from pipelines.run import run_steps
 from pipelines.settings import Settings
 from scoring.models import catalogue
 from tests.support.filings import RUINED, filing, more_cash, without_id
-from tests.support.site import RECORDS, read_here
+from tests.support.site import HERE, RECORDS
 from warehouse.marts.catalogue import MARTS
 from warehouse.release.published import scan_mart
 from warehouse.store import files
@@ -74,7 +75,7 @@ def quick_runs():
 
     @contextmanager
     def readers(_):
-        yield read_here, 2
+        yield HERE
 
     def no_views(data, _):
         (data / "bonita.new").touch()
@@ -83,8 +84,8 @@ def quick_runs():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("warehouse.release.building.catalogue", lambda: few)
         patch.setattr("warehouse.release.publish.write_analysts_database", no_views)
-        patch.setattr("warehouse.release.publish._flush", lambda _: None)
-        patch.setattr("pipelines.upkeep.local_readers", readers)
+        patch.setattr("warehouse.release.publish.flush", lambda _: None)
+        patch.setattr("pipelines.upkeep.local_runner", readers)
         yield
 
 
@@ -124,7 +125,7 @@ class Nights:
         return Request(data, settings, [*map(str, sources)], today=self.today)
 
     def run(self):
-        run_steps(self.request(self.data, self.inbox), read_here, 2)
+        run_steps(self.request(self.data, self.inbox), HERE)
         now = {(path, member): content for path, held in self.present.items() for member, content in held.items()}
         arrived = {content for place, content in now.items() if self.in_force.get(place) != content}
         gone = {place: content for place, content in self.in_force.items() if place[0] not in self.present}
@@ -138,7 +139,7 @@ class Nights:
             self.write(path, {member: content for (at, member), content in self.in_force.items() if at == path})
         with closing(Store(fresh)) as store:
             files.set_withdrawn(store, sorted(self.withdrawn), True, None)
-        run_steps(self.request(fresh, self.inbox), read_here, 2)
+        run_steps(self.request(fresh, self.inbox), HERE)
         shutil.rmtree(self.inbox)
         aside.rename(self.inbox)
         for name in sorted(MARTS.keys() - RECORDS):
@@ -235,7 +236,7 @@ class Nights:
         kill_at(
             self.chance.randrange(1, 150),
             self.data,
-            lambda: run_steps(self.request(self.data, self.inbox), read_here, 2),
+            lambda: run_steps(self.request(self.data, self.inbox), HERE),
         )
 
 

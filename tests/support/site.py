@@ -10,7 +10,8 @@ from unittest.mock import patch
 
 import polars as pl
 
-from pipelines.run import Request, run_directly, run_steps
+from pipelines.request import Request, Runner
+from pipelines.run import run_directly, run_steps
 from pipelines.settings import Settings
 from warehouse.marts.catalogue import MARTS
 from warehouse.release.published import scan_mart
@@ -18,12 +19,16 @@ from warehouse.release.published import scan_mart
 ROOT = Path(__file__).parents[2]
 SHARED = ROOT.parent / "shared"
 RECORDS = {"score_changes", "runs", "risk_history", "signal_history"}  # they depend on the order of events
+TIMELESS = frozenset(MARTS.keys() - RECORDS | {"score_changes"})  # those with no time of day in them
 
 
 def read_here(work, job):
     done = Future()
     done.set_result(work(job, lambda _: None))
     return done
+
+
+HERE = Runner(read_here, 2)
 
 
 def without_descriptions():
@@ -57,7 +62,7 @@ class Site:
         """With no reader process, so that it is quick and sees what a test has patched."""
         request = Request(self.data, Settings(**settings), [str(self.inbox)], today=today or date.today())
         with without_descriptions():
-            return run_steps(request, read_here, 2)
+            return run_steps(request, HERE)
 
     def log(self):
         return max((self.data / "logs").iterdir()).read_text("utf-8")
@@ -84,7 +89,7 @@ class Site:
         return done
 
 
-def snapshot(site, names=MARTS):
+def snapshot(site, names=TIMELESS):
     return {name: site.mart(name) for name in names}
 
 

@@ -70,7 +70,7 @@ def test_a_kill_between_publishing_and_committing_loses_nothing(site, monkeypatc
     site.run_here(DAY)
     site.put("2.xml", as_tax_xml(filing(1, 2023, RUINED)))
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr("warehouse.release.publish._flush", lambda path: path == site.data and signal_stop())
+        patch.setattr("warehouse.release.publish.flush", lambda path: path == site.data and signal_stop())
         site.run_here(DAY)
     assert read_state(site.data)["run_id"] == 2
     site.run_here(DAY)

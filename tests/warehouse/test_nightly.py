@@ -17,7 +17,7 @@ from examples.inventing import as_tax_xml, invented_id
 from pipelines.run import run_lock
 from tests.support.filings import RUINED, filing, more_cash, panel
 from tests.support.model_cases import SCORES
-from tests.support.site import RECORDS, ROOT, Site, is_same, snapshot
+from tests.support.site import RECORDS, ROOT, TIMELESS, Site, is_same, snapshot
 from warehouse import WarehouseError
 from warehouse.marts.catalogue import MARTS
 from warehouse.store import schema
@@ -237,7 +237,7 @@ def test_killed_anywhere_the_marts_are_whole_and_the_next_run_is_clean(two_night
         was_published = is_same(found, new)
         assert was_published or is_same(found, old), point
         site.cli("run", site.inbox, "--direct")
-        assert is_same(snapshot(site, MARTS.keys() - RECORDS if was_published else MARTS), new), point
+        assert is_same(snapshot(site, MARTS.keys() - RECORDS if was_published else TIMELESS), new), point
         return was_published
 
     steps = int(run_until(0)[1].stdout)

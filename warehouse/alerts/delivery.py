@@ -49,6 +49,11 @@ def deliver(data: Path, settings: AlertSettings) -> list[str]:
     return [f"Alerts: {len(done):,} sent{waiting}", *(f"  warning: {own}: {why}" for own, why in problems.items())]
 
 
+def queue_failure(data: Path, error: str, settings: AlertSettings) -> None:
+    with suppress(OSError):
+        Outbox(data).add(failure_digest(error, settings), has_receivers=True)
+
+
 def report_failure(data: Path, error: str, settings: AlertSettings) -> list[str]:
     if not settings.receivers:
         return []

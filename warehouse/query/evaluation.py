@@ -1,6 +1,6 @@
 """Back-tests and fits, from the published marts."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from scoring.panel.engine import Scorer, with_features
 from scoring.panel.periods import COMPANY, KEY
 from scoring.settings import Settings
 from warehouse import WarehouseError
+from warehouse.progress import Advance, unwatched
 from warehouse.query.risks import FirstKnown
 from warehouse.release.published import Published, scan_mart
 from warehouse.store.fitted import save_fitted
@@ -26,13 +27,19 @@ def known_models(data: Path) -> list[str]:
 
 
 def backtest_tables(
-    data: Path, scorer: Scorer, as_of: date, horizons: Sequence[int], lag_months: int, chosen: Sequence[str]
+    data: Path,
+    scorer: Scorer,
+    as_of: date,
+    horizons: Sequence[int],
+    lag_months: int,
+    chosen: Sequence[str],
+    advance: Advance = unwatched,
 ) -> dict[str, pl.DataFrame]:
     models, known = list(dict.fromkeys(chosen or known_models(data))), FirstKnown(data, scorer)
     periods = known.financials.select(*KEY, "fiscal_year", "filed_on", size=size_class(scorer.settings))
     periods = periods.join(scan_mart(data, "companies").select(*COMPANY, "nace_section"), on=COMPANY, how="left")
     outcomes = known.with_risks(with_outcomes(periods, _events(data), as_of, lag_months).collect(), models)
-    tables = Backtest(outcomes, models, as_of, sorted(set(horizons)), bool(chosen)).tables()
+    tables = Backtest(outcomes, models, as_of, sorted(set(horizons)), bool(chosen)).tables(advance)
     return tables | {"backtest": tables["backtest"].with_columns(as_of=as_of, filing_lag_months=lag_months)}
 
 
@@ -72,7 +79,7 @@ def fit_model(
     horizon: int,
     lag_months: int,
     methods: Sequence[Method],
-    progress: Callable[[str], None] = lambda _: None,
+    advance: Advance = unwatched,
 ) -> str:
     """Stores the model and returns its card."""
     from scoring.fitted.training import TooFewFailuresError, fit
@@ -85,7 +92,7 @@ def fit_model(
     rows = at_horizon(with_outcomes(features, _events(data), as_of, lag_months).collect(), as_of, horizon)
     classic = [model for model in known_models(data) if model in catalogue()]
     try:
-        model = fit(known.with_risks(rows, classic), methods, as_of, horizon, classic, progress)
+        model = fit(known.with_risks(rows, classic), methods, as_of, horizon, classic, advance)
     except TooFewFailuresError as error:
         raise WarehouseError(f"{error}. Failures come from an events table or from bonita sync isir") from error
     model.card["lag_months"] = lag_months

@@ -10,7 +10,7 @@ from scoring.house import HouseModel
 from scoring.models import catalogue
 from scoring.risk.grades import GRADES
 from scoring.values import Input
-from warehouse import WarehouseError
+from warehouse import WarehouseError, did_you_mean
 from warehouse.query.explain_fitted import fitted_reasons
 from warehouse.query.explain_rating import rating_in_words, rating_terms
 from warehouse.query.lineage import OF_COMPANY, Lineage, place
@@ -108,7 +108,8 @@ def _one_score(
         **period,
     )
     if found.is_empty():
-        raise WarehouseError(f"no model {model!r} in the marts; bonita models lists them")
+        hint = did_you_mean(model, [*frame(connection, "FROM models")["model"], "rating"])
+        raise WarehouseError(f"no model {model!r} in the marts{hint or '; bonita models lists them'}")
     row = found.row(0, named=True)
     if row["score"] is None:
         yield f"{row['name']}: no score ({row['reason']}): {reason_in_words(row['reason'])}"

@@ -9,6 +9,15 @@ import polars as pl
 
 from warehouse import WarehouseError
 
+# An id with one slip, or a name that starts much like the text.
+_ALIKE = """
+    SELECT concat_ws(' ', company_id, name) AS company, greatest(
+        CASE WHEN length($text) > 5 AND damerau_levenshtein(company_id, $padded) = 1 THEN 1 END,
+        jaro_winkler_similarity(left(strip_accents(lower(name)), length($text) + 1), strip_accents(lower($text)))
+    ) AS likeness
+    FROM companies WHERE likeness > 0.88 ORDER BY likeness DESC, company_id LIMIT 3
+"""
+
 
 class Rows(NamedTuple):
     columns: list[str]
@@ -50,7 +59,9 @@ def find_company(connection: duckdb.DuckDBPyConnection, wanted: str) -> dict[str
         if len(found) > 1:
             listed = ", ".join(f"{key} {name or ''}".strip() for key, name in found["company_key", "name"].rows())
             raise WarehouseError(f"{wanted!r} fits several companies: {listed}")
-    raise WarehouseError(f"no company {wanted!r} in the marts")
+    close = frame(connection, _ALIKE, text=text[:100], padded=text[:100].replace(" ", "").zfill(8))["company"]
+    hint = f"; did you mean {' or '.join(close)}?" if len(close) else ""
+    raise WarehouseError(f"no company {wanted!r} in the marts{hint}")
 
 
 def _only_reads(statement: duckdb.Statement) -> bool:

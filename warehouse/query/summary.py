@@ -16,7 +16,7 @@ from warehouse.release.published import read_state, scan_mart
 from warehouse.store.database import Store
 from warehouse.store.files import files_in
 
-_SHOWN = 5
+_SHOWN, _MOST_KEPT = 5, 500
 _RISKIEST_FIRST = ("grade_order", "fiscal_year", "risk_score")
 
 
@@ -25,7 +25,7 @@ class Summary:
     marts: Path
     statuses: dict[str, int]  # of the files under this run's sources
     read: int
-    set_aside: list[tuple[str, ...]]  # the first few: file, status, reason
+    set_aside: list[tuple[str, ...]]  # the first few hundred: file, status, reason
     warnings: list[tuple[str, str]]
     companies: int
     periods: int
@@ -42,13 +42,24 @@ class Summary:
         return sum(self.statuses.get(status, 0) for status in SET_ASIDE)
 
     @property
+    def shortfalls(self) -> list[str]:
+        """What makes a run partial."""
+        set_aside = [f"files set aside: {self.set_aside_count:,}"] if self.set_aside_count else []
+        return [
+            *self.missed,
+            *set_aside,
+            *(f"{name} is not synced to its end" for name in sorted(self.stale_registers)),
+        ]
+
+    @property
     def lines(self) -> list[str]:
         files = f"Files: {self.statuses.get('loaded', 0):,} loaded, {self.set_aside_count:,} set aside"
         files += "".join(f", {self.statuses[s]:,} {s}" for s in ("duplicate", "withdrawn") if s in self.statuses)
-        more = self.set_aside_count - len(self.set_aside)
+        listed = self.set_aside[: 2 * _SHOWN]
+        more = self.set_aside_count - len(listed)
         return [
             f"{files} ({self.read:,} read in this run)",
-            *(f"  {status}: {file}: {reason}" for file, status, reason in self.set_aside),
+            *(f"  {status}: {file}: {reason}" for file, status, reason in listed),
             *([f"  and {more:,} more: see bonita status"] if more > 0 else []),
             *(f"  warning: {message}" for message in self.missed[:_SHOWN]),
             *([f"  and {len(self.missed) - _SHOWN:,} more: see the log"] if len(self.missed) > _SHOWN else []),
@@ -70,7 +81,7 @@ def summarise(data: Path, store: Store, files: list[str] | None, read: int, toda
     if files is not None:
         filings = filings.join(files_in(store, files).lazy(), on="file", how="semi")
     statuses = filings.select("file", "status", "reason").collect()
-    set_aside = statuses.filter(pl.col("status").is_in(SET_ASIDE)).sort("file").head(2 * _SHOWN)
+    set_aside = statuses.filter(pl.col("status").is_in(SET_ASIDE)).sort("file").head(_MOST_KEPT)
     warnings = issues.filter(pl.col("code").is_in(["file_warning", "stray_correction"])).join(
         statuses.lazy(), on="file", how="semi"
     )

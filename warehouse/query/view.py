@@ -11,7 +11,11 @@ class View(NamedTuple):
     query: str
     columns: dict[str, str]  # descriptions of the columns that it does not take from a mart
 
+    @property
+    def marts(self) -> list[str]:
+        return list(dict.fromkeys(word for word in re.findall(r"(?:FROM|JOIN) (\w+)", self.query) if word in MARTS))
+
     def description_of(self, column: str) -> str:
         """Where marts share a column's name, the first that the query names has the meaning."""
-        named = (MARTS[word] for word in re.findall(r"(?:FROM|JOIN) (\w+)", self.query) if word in MARTS)
-        return self.columns.get(column) or next(m.columns[column].description for m in named if column in m.columns)
+        named = (MARTS[name].columns for name in self.marts)
+        return self.columns.get(column) or next(own[column].description for own in named if column in own)

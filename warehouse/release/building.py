@@ -16,6 +16,7 @@ from warehouse import WarehouseError
 from warehouse.alerts.digests import news_digest
 from warehouse.marts import backtests
 from warehouse.marts.catalogue import MARTS, PARTS, RECORD_PARTS
+from warehouse.progress import Meter, no_meter
 from warehouse.release.fingerprints import code_version, fingerprint
 from warehouse.release.inputs import Filed, last_run, outside_inputs, record_inputs
 from warehouse.release.publish import publish
@@ -42,7 +43,9 @@ class Occasion:
     files_read: int = 0
 
 
-def build_and_publish(store: Store, data: Path, settings: Mapping[str, Any], occasion: Occasion) -> None:
+def build_and_publish(
+    store: Store, data: Path, settings: Mapping[str, Any], occasion: Occasion, meter: Meter = no_meter
+) -> None:
     """`settings` has each setting or section by its name, and the `house_models` and `mappings` that they name."""
     code = code_version("extract", "transform", "scoring", "warehouse")
     fitted = load_fitted(data)
@@ -56,7 +59,7 @@ def build_and_publish(store: Store, data: Path, settings: Mapping[str, Any], occ
     published = Published(data)
     _adopt_published_backtest(store, published)
     adopt_published_history(store, published)
-    staging, before = Staging(data, published, MARTS), last_run(published, occasion.is_upkeep)
+    staging, before = Staging(data, published, MARTS, meter), last_run(published, occasion.is_upkeep)
 
     def build(before_id: int | None) -> Filed:
         filed = Filed(store, published, code, occasion.today, before_id)

@@ -33,17 +33,17 @@ def publish(staging: Staging, facts: Mapping[str, object]) -> None:
     state = {"parts": parts, "last_verified": next(reversed(staging.published.in_turn), ""), **facts}
     (staging.folder / STATE).write_text(json.dumps(state, default=str))
     for path in (*staging.folder.rglob("*"), staging.folder):
-        _flush(path)
+        flush(path)
 
     version = staging.folder.rename(versions / f"version={number}")
-    _flush(versions)
+    flush(versions)
     database, draft = data / "bonita.duckdb", write_analysts_database(data, version)
     if not database.exists():  # so that there are never marts without it
         draft.replace(database)
     _point_to(data, version)
     if draft.exists():
         draft.replace(database)
-    _flush(data)
+    flush(data)
     for other in versions.iterdir():
         if other not in (version, previous):  # the last one stays, for queries still running on it
             _discard(data, other)
@@ -65,7 +65,7 @@ def _discard(data: Path, folder: Path) -> None:
     shutil.rmtree(trash, ignore_errors=True)
 
 
-def _flush(path: Path) -> None:
+def flush(path: Path) -> None:
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)

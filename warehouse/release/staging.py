@@ -12,6 +12,7 @@ from pathlib import Path
 import polars as pl
 
 from warehouse.marts.definition import Mart
+from warehouse.progress import Meter, tracked
 from warehouse.release.parquet import YearWriter, write_frames
 from warehouse.release.parts import Input, Part
 from warehouse.release.published import Published
@@ -22,7 +23,8 @@ _BATCH_ROWS = 200_000
 
 
 class Staging:
-    def __init__(self, data: Path, published: Published, marts: Mapping[str, Mart]) -> None:
+    def __init__(self, data: Path, published: Published, marts: Mapping[str, Mart], meter: Meter) -> None:
+        self.meter = meter
         self.folder, self.published, self.marts = data.resolve() / "staging", published, marts
         self.parts: dict[str, Built] = {}
 
@@ -40,10 +42,8 @@ class Staging:
             stale = {year: own for year, own in wanted.items() if not self._carry_over(_key(part, year), own)}
             if None in stale:
                 self._record(part, stale, self._build_whole(part, inputs))
-            for years in _year_batches({year: count for year, count in rows.items() if year in stale}):
-                writer = YearWriter(years, partial(self._path, part), self.marts)
-                part.build(writer, **part.arguments(inputs, years))
-                self._record(part, {year: stale[year] for year in years}, writer.written)
+            if due := {year: count for year, count in rows.items() if year in stale}:
+                self._build_years(part, inputs, due, stale)
             tables |= {name: self.table(name) for name in part.writes}
             kept = len(wanted) - len(stale)
             log.info("part %s: %d built, %d kept, in %.2f s", part.name, len(stale), kept, time.monotonic() - start)
@@ -71,6 +71,15 @@ class Staging:
             _link(self.published.folder / file.path, _made(self.folder / file.path))
         self.parts[key] = Built(fingerprint, [f._replace(stamp=stamp_of(self.folder / f.path)) for f in before.files])
         return True
+
+    def _build_years(
+        self, part: Part, inputs: Mapping[str, Input], rows: dict[int, int], fingerprints: Mapping
+    ) -> None:
+        with self.meter(f"Building {part.name}") as advance:
+            for years in tracked(list(_year_batches(rows)), advance, lambda batch: sum(rows[year] for year in batch)):
+                writer = YearWriter(years, partial(self._path, part), self.marts)
+                part.build(writer, **part.arguments(inputs, years))
+                self._record(part, {year: fingerprints[year] for year in years}, writer.written)
 
     def _build_whole(self, part: Part, inputs: Mapping[str, Input]) -> list[tuple[Path, int | None]]:
         written: list[tuple[Path, int | None]] = []

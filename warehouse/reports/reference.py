@@ -6,9 +6,6 @@ python -m warehouse.reports.reference FOLDER
 import sys
 from pathlib import Path
 
-import duckdb
-import polars as pl
-
 from scoring.measures import MEASURES
 from scoring.model import Model
 from scoring.models import catalogue
@@ -16,6 +13,7 @@ from scoring.values import computation_layers
 from warehouse.marts.catalogue import MARTS
 from warehouse.query.explain import FLAGS
 from warehouse.query.ready_views import ready_views
+from warehouse.query.views import open_empty_marts
 from warehouse.reports.templates import render
 
 
@@ -24,9 +22,7 @@ def pages() -> dict[str, str]:
 
 
 def _data_dictionary() -> str:
-    connection = duckdb.connect()
-    for name, mart in MARTS.items():
-        connection.register(name, pl.DataFrame(schema=mart.schema).to_arrow())
+    connection = open_empty_marts()
 
     def types(query: str) -> dict[str, str]:
         return dict(connection.sql(f"SELECT column_name, column_type FROM (DESCRIBE {query})").fetchall())

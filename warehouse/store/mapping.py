@@ -9,6 +9,7 @@ import polars as pl
 from extract.faults import culprits
 from transform.mapping.canonical import canonical_schemas, to_canonical
 from transform.mapping.concepts import ConceptMapping
+from warehouse.progress import Advance, unwatched
 from warehouse.release.fingerprints import code_version, fingerprint
 from warehouse.store.database import Store
 from warehouse.store.readings import clear_faults, set_aside
@@ -28,14 +29,14 @@ class _Mapped(NamedTuple):
     next_id: int
 
 
-def map_statements(store: Store, mappings: Sequence[ConceptMapping]) -> None:
+def map_statements(store: Store, mappings: Sequence[ConceptMapping], advance: Advance = unwatched) -> None:
     """Makes the canonical rows of every statement that lacks them, from its stored lines."""
     version = fingerprint(code_version("transform", "extract/wording", "extract/reading.py"), mappings)
     if store.fact("mapping") != version:
         _start_afresh(store, version)
     with ThreadPoolExecutor(1) as pool:  # one piece is mapped while the one before it is stored
         done = None
-        for piece in _unmapped(store):
+        for piece in _unmapped(store, advance):
             mapping = pool.submit(_map, piece, mappings)
             if done:
                 _save(store, done, version)
@@ -53,9 +54,9 @@ def _start_afresh(store: Store, version: str) -> None:
         store.set_fact("first_unmapped", 0)
 
 
-def _unmapped(store: Store) -> Iterator[_Piece]:
+def _unmapped(store: Store, advance: Advance) -> Iterator[_Piece]:
     end = int(store.fact("next_statement_id", "0"))
-    next_id = int(store.fact("first_unmapped"))
+    next_id = start = int(store.fact("first_unmapped"))
     while (first := next_id) < end:
         # A piece ends with a reading, whose statements are checked against each other.
         last = f"SELECT max(reading_id) FROM raw_statements WHERE statement_id < {first + _STATEMENTS_AT_A_TIME}"
@@ -64,6 +65,7 @@ def _unmapped(store: Store) -> Iterator[_Piece]:
         span = f"WHERE statement_id >= {first} AND statement_id < {next_id}"
         lines = store.query(f"SELECT * EXCLUDE (top, bottom, row) FROM raw_lines {span}")
         yield _Piece(store.query(f"FROM raw_statements {span}"), lines, next_id)
+        advance(next_id - start, end - start)
 
 
 def _map(piece: _Piece, mappings: Sequence[ConceptMapping]) -> _Mapped:

@@ -2,11 +2,14 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipelines.settings import UsageError
+from pipelines import UsageError
+
+if TYPE_CHECKING:
+    from pipelines.settings import Settings
 
 
 class Format(StrEnum):
@@ -22,6 +25,12 @@ Data = Annotated[
 Verbose = Annotated[bool, typer.Option("--verbose", help="Show the log, which is always kept in DATA/logs.")]
 OutputFormat = Annotated[Format, typer.Option("--format", help="How to print the rows.")]
 Out = Annotated[Path | None, typer.Option(dir_okay=False, help="Write the rows to this .xlsx file instead.")]
+
+
+def load_settings(data: Path) -> "Settings":
+    from pipelines import settings
+
+    return settings.load_settings(data)
 
 
 def require_store(data: Path, advice: str = "start with bonita run") -> None:

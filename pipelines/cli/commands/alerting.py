@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from pipelines.cli.commands import DEFAULT_DATA, Data
+from pipelines import UsageError
+from pipelines.cli.commands import DEFAULT_DATA, Data, load_settings
 from pipelines.cli.terminal import say, show
-from pipelines.settings import UsageError, load_settings
 
 app = typer.Typer()
 

@@ -6,9 +6,9 @@ from typing import Annotated, get_args
 
 import typer
 
-from pipelines.cli.commands import DEFAULT_DATA, Data, Format, OutputFormat, Verbose, require_store
-from pipelines.cli.terminal import say, show, show_rows
-from pipelines.settings import UsageError, load_settings
+from pipelines import UsageError
+from pipelines.cli.commands import DEFAULT_DATA, Data, Format, OutputFormat, Verbose, load_settings, require_store
+from pipelines.cli.terminal import say, say_in_a_pipe, show, show_rows
 
 app = typer.Typer()
 
@@ -42,7 +42,7 @@ def backtest(
 ) -> None:
     """Measure how well each model foresaw the failures in your events, and publish the backtest marts."""
     from pipelines import upkeep
-    from pipelines.run import Request
+    from pipelines.request import Request
     from warehouse.query.evaluation import backtest_results
 
     years = [*map(str, horizon or []), *context.args]  # "--horizon 1 3" leaves the 3 over
@@ -69,7 +69,10 @@ def fit(
     ] = Method.auto,
     data: Data = DEFAULT_DATA,
 ) -> None:
-    """Learn a probability of failure from your panel and events. Later runs publish it as fitted_pd."""
+    """Learn a probability of failure from your panel and events.
+
+    Later runs publish it as fitted_pd."""
+    from pipelines.cli.progress import meter
     from pipelines.run import run_lock
     from scoring.fitted import stored
     from warehouse.query.evaluation import fit_model
@@ -78,7 +81,8 @@ def fit(
 
     methods = [own for own in get_args(stored.Method) if method in (own, Method.auto)]
     require_marts(data)
-    with run_lock(data):
-        card = fit_model(data, load_settings(data).models, as_of.date(), horizon, lag, methods, say)
+    say_in_a_pipe(f"Fitting and validating: {', '.join(methods)}…")
+    with run_lock(data), meter("Fitting") as advance:
+        card = fit_model(data, load_settings(data).models, as_of.date(), horizon, lag, methods, advance)
     show(card)
     say(f"Stored {data / MODEL_FILE}, with this card beside it. The next bonita run publishes fitted_pd.")

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from pipelines.cli.commands import DEFAULT_DATA, Data, Format, OutputFormat, Verbose, require_store
+from pipelines import UsageError
+from pipelines.cli.commands import DEFAULT_DATA, Data, Format, OutputFormat, Verbose, load_settings, require_store
 from pipelines.cli.commands.output import show_summary
 from pipelines.cli.terminal import say, show, show_rows
-from pipelines.settings import UsageError, load_settings
 
 app = typer.Typer()
 
@@ -26,25 +26,20 @@ def run(
     dask: Dask = None,
     verbose: Verbose = False,
 ) -> None:
-    """Read what is new, score it and publish the marts. With no source, recompute from what is stored."""
-    from pipelines.run import Request, alerting_failure, run_directly, run_lock
+    """Read what is new, score it and publish the marts.
+
+    With no source, recompute from what is stored."""
+    from pipelines.request import Request
+    from pipelines.run import alerting_failure, run_as_flow, run_directly
 
     if not sources:
         require_store(data, "name a file, folder or zip to read")
     settings = load_settings(data)
     with alerting_failure(data, settings):
         request = Request(
-            data, settings, _checked(sources or []), may_shrink=allow_shrink, dask=dask, is_verbose=verbose
+            data, settings, _checked(sources or [], direct), may_shrink=allow_shrink, dask=dask, is_verbose=verbose
         )
-        if direct:
-            summary = run_directly(request)
-        else:
-            from pipelines.workers.server import prefect_server
-
-            with run_lock(data), prefect_server(data):
-                from pipelines.flow import nightly
-
-                summary = nightly(request.sources, str(data), allow_shrink, dask, verbose)
+        summary = run_directly(request) if direct else run_as_flow(request)
     show_summary(summary)
     if strict and (summary.set_aside_count or summary.missed):
         raise typer.Exit(3)
@@ -88,7 +83,7 @@ def retry(
     verbose: Verbose = False,
 ) -> None:
     """Read set-aside files again, and publish."""
-    from pipelines.run import Request
+    from pipelines.request import Request
     from pipelines.upkeep import read_again
 
     require_store(data)
@@ -104,15 +99,18 @@ def withdraw(
     verbose: Verbose = False,
 ) -> None:
     """Stop using a filing and all copies of it, even if it stays in the inbox, and publish."""
-    from pipelines.run import Request
+    from pipelines.request import Request
     from pipelines.upkeep import set_withdrawn
 
     require_store(data)
     show_summary(set_withdrawn(Request(data, load_settings(data), is_verbose=verbose), file, not undo, note))
 
 
-def _checked(sources: list[str]) -> list[str]:
+def _checked(sources: list[str], is_direct: bool = True) -> list[str]:
+    """A vanished source must show as a failed run on the user's Prefect server, so there it is left to the flow."""
+    from pipelines.workers.server import configured_server
+
     for source in sources:
-        if "://" not in source and not Path(source).exists():
+        if "://" not in source and not Path(source).exists() and (is_direct or not configured_server()):
             raise UsageError(f"{source} does not exist")
     return [source if "://" in source else str(Path(source).resolve()) for source in sources]

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pipelines import UsageError
 from pipelines.cli.terminal import say, show_rows, show_table
-from pipelines.settings import UsageError
 
 if TYPE_CHECKING:
     from warehouse.query.summary import Summary

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, get_args
 
 import typer
 
-from pipelines.cli.commands import DEFAULT_DATA, Data, Format, Out, OutputFormat, Verbose
+from pipelines import UsageError
+from pipelines.cli.commands import DEFAULT_DATA, Data, Format, Out, OutputFormat, Verbose, load_settings
 from pipelines.cli.commands.output import deliver, show_summary
-from pipelines.settings import Register, UsageError, load_settings
 
 if TYPE_CHECKING:
     from extract.tables.partners import Partners
@@ -33,8 +33,12 @@ def sync(
     data: Data = DEFAULT_DATA,
     verbose: Verbose = False,
 ) -> None:
-    """Fetch news from the public registers, and publish. No register is ever contacted unless it is named."""
-    from pipelines.run import Request, run_directly
+    """Fetch news from the public registers, and publish.
+
+    No register is ever contacted unless it is named."""
+    from pipelines.request import Request
+    from pipelines.run import run_directly
+    from pipelines.settings import Register
     from pipelines.sync import SyncRequest
 
     settings = load_settings(data)

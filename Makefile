@@ -2,12 +2,13 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --no-deps
 PIN := uv pip compile --quiet --universal --fork-strategy fewest --python-version 3.11 --no-header --no-annotate
+PYTEST := $(BIN)/python -m pytest -n 2 --dist loadfile
 DATA ?= bonita-data
 
 # Packages are compiled as they are first used, which is far quicker than compiling them all.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test lint docs bench pins
+.PHONY: install demo test test-slow lint docs bench pins
 
 install: .venv/installed
 
@@ -15,7 +16,10 @@ demo: .venv/installed
 	$(BIN)/bonita run examples/inbox --data $(DATA)
 
 test: .venv/dev
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(PYTEST) -m "not slow"
+
+test-slow: .venv/dev .venv/duckdb-1.1
+	$(PYTEST) -m slow
 
 lint: .venv/dev
 	$(BIN)/ruff check .
@@ -45,3 +49,7 @@ pins:
 .venv/dev .venv/bench: .venv/%: requirements-%.txt .venv/installed
 	$(PIP) -r $<
 	touch $@
+
+# As old as the drivers in BI tools.
+.venv/duckdb-1.1: | .venv/installed
+	$(PIP) --target $@ duckdb==1.1.3

@@ -158,6 +158,7 @@ def test_a_doubtful_figure_is_withheld_reviewed_and_corrected(scanned):
     assert scanned.cli("review", "--format", "json").stdout.strip() == "[]"
 
 
+@pytest.mark.slow
 def test_real_pages(site, shared):
     """Faint and skewed; shaded, with detached minus signs; stamped; and boxed digits in a text PDF."""
     pages = {

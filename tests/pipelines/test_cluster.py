@@ -41,6 +41,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_marts_even_if_a_worker_is_killed(site, cluster, tmp_path):
     address, workers = cluster
     for number in range(1, 9):

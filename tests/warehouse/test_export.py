@@ -229,9 +229,10 @@ def test_a_run_exports_and_outlives_a_target_that_fails(site):
     assert "did you mean watch_list" in site.cli("export", site.data / "x", "--mart", "watchlist", status=1).stderr
 
 
+@pytest.mark.slow
 def test_an_old_duckdb_opens_both_files(nights, tmp_path):
     if not OLD_DUCKDB.is_dir():
-        pytest.skip("needs DuckDB 1.1, which make test-all installs")
+        pytest.skip("needs DuckDB 1.1, which make test-slow installs")
     export(nights[1], Export(target=str(tmp_path / "out.duckdb")))
     program = (
         "import duckdb, sys; assert duckdb.__version__.startswith('1.1.')\n"

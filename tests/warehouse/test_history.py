@@ -27,6 +27,7 @@ def shown(site):
     return site.mart("company_risk").select("company_id", "period_end", "risk_grade", "rating").sort(pl.all()).rows()
 
 
+@pytest.mark.slow
 def test_thirty_nights_come_back_as_they_were(site):
     chance, nights, kills = random.Random(3), {}, 0
 

@@ -222,6 +222,7 @@ finally:
 """
 
 
+@pytest.mark.slow
 def test_killed_anywhere_the_marts_are_whole_and_the_next_run_is_clean(two_nights, tmp_path):
     _, _, old, new = two_nights
 

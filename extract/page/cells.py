@@ -118,6 +118,9 @@ def _distinct_edges(lines: list[list[list[Word]]], label_left: float) -> set[tup
     pairs = set()
     for groups in lines:
         ends = [round(g[-1].right) for g in groups if g[0].left > label_left and NUMBER.fullmatch(g[-1].text)]
+        # A column may be all blanks but for its total. A dash that stands clear of what follows is no minus.
+        dashes = [a[0] for a, b in pairwise(groups) if a[0].text in _DASHES and b[0].left - a[0].right > a[0].height]
+        ends = sorted(ends + [round(dash.right) for dash in dashes if dash.left > label_left])
         pairs |= {(one, other) for index, one in enumerate(ends) for other in ends[index + 1 :]}
     return pairs
 

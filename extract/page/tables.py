@@ -62,6 +62,13 @@ class _Block:
         is_beginning = self.kind is None and self.band is not None and self.amount_lines < 3
         return opened_kind not in (None, self.kind) and not is_beginning
 
+    def is_closed_by(self, last: "_Block", lines: list[TextLine]) -> bool:
+        """A lone total under the rest of a table from the page before. Its columns show only with those rows."""
+        if self.kind or self.band or last.band or last.amount_lines != 1 or last.first != self.end:
+            return False
+        above, below = lines[self.end - 1].box, lines[last.first].box
+        return below.top - above.bottom < below.height
+
 
 def read_tables(lines: list[TextLine], page: int) -> list[Table]:
     """In reading order. A title with nothing under it gives a table without rows."""
@@ -141,7 +148,7 @@ def _blocks(lines: list[TextLine], bands: list[Band], titles: dict[int, str]) ->
             is_far = line.box.top - lines[index - 1].box.bottom > _WIDEST_GAP * height
             if is_far or blocks[-1].ends_before(kind):
                 is_open, free_from = False, index
-        if not is_open and (kind or _is_row(line) or _is_set_lower(line, lines[index - 1])):
+        if not is_open and (kind or _is_row(line) or _is_set_lower(lines, index)):
             blocks.append(_Block(_start_of_row(lines, index, free_from), index))
             is_open = True
         if is_open:
@@ -149,6 +156,9 @@ def _blocks(lines: list[TextLine], bands: list[Band], titles: dict[int, str]) ->
             block.end, block.kind = index + 1, kind or block.kind
             block.has_labels = block.has_labels or any(map(is_wordy, line.words))
             block.amount_lines += block.has_labels and has_amounts(line)
+    if len(blocks) > 1 and blocks[-2].is_closed_by(blocks[-1], lines):
+        blocks[-2].end = blocks[-1].end
+        blocks.pop()
     return blocks
 
 
@@ -163,10 +173,11 @@ def _is_row(line: TextLine) -> bool:
     return has_amounts(line) and any(map(is_wordy, line.words)) and not _HEADING_FACT.search(" ".join(line.folded))
 
 
-def _is_set_lower(line: TextLine, above: TextLine) -> bool:
-    """A row's amounts, a little below its label."""
+def _is_set_lower(lines: list[TextLine], index: int) -> bool:
+    """A row's amounts, a little below its label, whose last line may be no more than the end of a formula."""
+    line, above = lines[index], lines[index - 1]
     is_beside = above.box.top < line.box.top < above.box.bottom and above.box.right < line.words[-1].left
-    return is_beside and has_amounts(line) and any(map(is_wordy, above.words))
+    return is_beside and has_amounts(line) and (any(map(is_wordy, above.words)) or above.box.text.endswith(")"))
 
 
 def _start_of_row(lines: list[TextLine], index: int, free_from: int) -> int:

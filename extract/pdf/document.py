@@ -58,7 +58,7 @@ class PdfDocument:
             self.scanned_pages.add(number)
         elif (
             _STATEMENT_WORDS.search(squeezed)
-            or (number - 1 in self.pages and _may_continue(text))
+            or (number - 1 in self.pages and (self._has_fields or _may_continue(text)))
             or 0 < len(squeezed) < _COVER_LETTERS
         ):
             words = fast_words(page, text_page, text)

@@ -36,6 +36,9 @@ DESIGNS = {
 }
 # Two indented rows go on across a sheet; one row with a blank's dash ends a page; centred figures have a minus apart.
 SEEDS = [*range(2001, 2041), 5854, 7127, 7701]
+# Centred, unmarked rows go on across a sheet; a page opens with a wrapped formula; a page's amounts are all in fields;
+# an income statement by function has no sales.
+SEEDS += [9384, 9410, 9708, 9528, 9629]
 
 
 @pytest.fixture(scope="module")
@@ -70,3 +73,20 @@ def test_amounts_that_run_into_a_column_of_percentages_are_not_replaced_by_the_g
 
 def test_a_groups_statement_does_not_hide_the_loss_of_the_companys():
     assert "page 10: income statement withheld" in read_pdf(printed(*case(7865))).reason
+
+
+def test_a_total_that_runs_into_a_column_of_blanks_is_not_taken_as_one_figure():
+    filing, other, design = case(9674)
+    assets = read_pdf(printed(filing, other, design)).statements[0]
+    assert [line.current or 0 for line in assets.lines] == [row.current for row in _total_last(filing)]
+
+
+def _total_last(filing):
+    total, *parts = filing.statements["assets"]
+    return [*parts, total]
+
+
+def test_last_years_amounts_with_a_percentage_stuck_to_them_are_not_published_as_printed():
+    filing, other, design = case(11041)
+    assets = read_pdf(printed(filing, other, replace(design, container=""))).statements[0]
+    assert list(assets.withheld) == ["prior"]

@@ -52,6 +52,9 @@ def _check_column(check: StatementCheck, column: int, reading: Reading) -> list[
     if is_unreliable(checked)[column] or (not is_local and len(failing) > checked.holds[column].sum()):
         withhold(reading, statement, [period], f"{len(failing)} of its sums for {year_of(statement, period)} fail")
         return []
+    if failing and statement.method == "text" and _has_stray_decimals(check, column):
+        withhold(reading, statement, [period], "its amounts run into a column of percentages")
+        return []
     unknown = unknown_rows(check, period, has_failures=bool(failing))
     for index in unknown:
         line = statement.lines[index]
@@ -66,7 +69,27 @@ def _check_column(check: StatementCheck, column: int, reading: Reading) -> list[
             look_for_losses(check, identity, column, gap, reading)
         report_bare_totals(check, column, reading)
         doubt(statement, lost_cells(check, column), period)
+        doubt(statement, _unsupported_nets(check) if period == "current" else [], period)
     return [label for index in unknown if (label := statement.lines[index].label)]
+
+
+def _has_stray_decimals(check: StatementCheck, column: int) -> bool:
+    """The other year is in whole numbers."""
+    has_decimals = (np.nan_to_num(check.checked.values) % 1 != 0).any(axis=1)
+    return bool(has_decimals[column] and not has_decimals[1 - column] and check.has_figures(PERIODS[1 - column]))
+
+
+def _unsupported_nets(check: StatementCheck) -> list[int]:
+    """The lines that their own gross and correction contradict, if no sum could check them or their sign is at odds."""
+    checked = np.flatnonzero(check.checked.holds[0] | check.checked.fails[0])
+    sums = [check.match.form.identities[index] for index in checked]
+    in_sums = {row for identity in sums for row in (identity.total, *check.terms_of(identity, "current"))}
+    lines = check.statement.lines
+    return [
+        index
+        for row, index in check.line_of.items()
+        if index in check.wrong_net_lines and (row not in in_sums or lines[index].current == -(lines[index].gross or 0))
+    ]
 
 
 def _unexplained_failures(check: StatementCheck, column: int) -> list[tuple[Identity, float]]:

@@ -92,8 +92,11 @@ def _is_lost(run: Run, statements: list[Statement], read: Iterable[Run]) -> bool
     digits = ("".join(filter(str.isdecimal, cell.text)) for row in filled for cell in row.cells.values())
     amounts = [int(text) for text in digits if text.strip("0")]
     has_its_kind = any(statement.kind == run.kind for statement in statements)
+    if run.has_title:  # the group's does not stand in for the company's
+        scopes = {bool(statement.heading.is_consolidated) for statement in statements if statement.kind == run.kind}
+        has_its_kind &= bool(run.heading.is_consolidated) in scopes or bool(run.divider)
     if section := {other.kind for other in read if other.divider is run.divider}:
-        has_its_kind &= run.kind in section or not run.has_title  # the group's does not stand in for the company's
+        has_its_kind &= run.kind in section or not run.has_title
     if has_its_kind and sum(amount in given for amount in amounts) >= len(amounts) / 2:
         return False
     if run.is_marked and run.known_rows >= max(2, len(filled) / 2):

@@ -97,7 +97,12 @@ def _goes_on(run: Run, table: Table, is_known: bool) -> bool:
     if not is_known:
         return is_aligned and (table.is_marked or (run.kind == "cash_flow" and not run.is_marked))
     is_numbered = any(column.is_numbering for column in table.columns)
-    return table.is_marked or is_aligned or is_numbered or (not run.is_marked and table.page > run.tables[-1].page)
+    return table.is_marked or is_aligned or is_numbered or (not run.is_marked and _is_overleaf(run.tables[-1], table))
+
+
+def _is_overleaf(before: Table, table: Table) -> bool:
+    """On a later page, or on the other half of the sheet."""
+    return table.page > before.page or bool(before.columns and table.left > before.columns[-1].right)
 
 
 def _is_aligned(before: Table, table: Table) -> bool:

@@ -13,6 +13,10 @@ from extract.limits import Limits
 Value = TypeVar("Value")
 
 
+class ScanLeftError(Exception):
+    pass
+
+
 class Option(Generic[Value]):
     """A value that cannot be had without becoming part of the reading's basis. Ask only where it matters."""
 
@@ -38,6 +42,7 @@ class Options:
     this_year: int = field(default_factory=lambda: date.today().year)
     pseudonym_key: str = ""  # it never changes within one warehouse
     ocr_cache: Path | None = None
+    leaves_scans: bool = False  # a file that would take much OCR raises ScanLeftError
 
     @cached_property
     def in_force(self) -> dict[str, object]:

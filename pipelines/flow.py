@@ -39,11 +39,22 @@ _SECONDS_BETWEEN_UPDATES = 5
 
 @flow(name="bonita", persist_result=False)
 def nightly(
-    sources: list[str], data: str, allow_shrink: bool = False, dask: str | None = None, verbose: bool = False
+    sources: list[str],
+    data: str,
+    allow_shrink: bool = False,
+    dask: str | None = None,
+    verbose: bool = False,
+    budget_minutes: float | None = None,
 ) -> Summary:
     """Loads what is new under the sources, scores it and publishes the marts."""
     request = Request(
-        Path(data), load_settings(Path(data)), sources, may_shrink=allow_shrink, dask=dask, is_verbose=verbose
+        Path(data),
+        load_settings(Path(data)),
+        sources,
+        may_shrink=allow_shrink,
+        dask=dask,
+        is_verbose=verbose,
+        budget_minutes=budget_minutes,
     )
     with alerting_failure(request.data, request.settings), _readers(request) as (submit, window):
         summary = run_steps(request, _TaskRunner(submit, window, [_RunLog()]))

@@ -1,25 +1,29 @@
 """From the sources to readings in the store. Only what is new or out of date is read."""
 
 import logging
+import math
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Protocol
 
 from extract.basis import is_current
 from extract.files.archives import MEGABYTE
-from extract.files.sources import Entry, is_gone, is_url, local_entry
+from extract.files.sources import Entry, ids_in_path, is_gone, is_url, local_entry
 from extract.options import Options
 from pipelines.cli.terminal import say_in_a_pipe
 from pipelines.logs import timed
 from pipelines.workers import jobs
 from pipelines.workers.jobs import Faults, Job, Progress
 from warehouse.progress import Advance, Meter, unwatched
-from warehouse.store import files, readings
+from warehouse.store import files, readings, waiting
 from warehouse.store.database import Store
 
 log = logging.getLogger(__name__)
 _BATCH_FILES, _BATCH_BYTES = 2500, 16 * MEGABYTE
+_BATCH_SCANS = 4
 _BATCHES_IN_A_ROUND = 16  # for each place in the window. Workers idle at the end of a round
 
 
@@ -28,6 +32,18 @@ class Future(Protocol):
 
 
 Submit = Callable[[Callable[[Job, Progress], Any], Job], Future]
+
+
+@dataclass
+class _Pass:
+    """One way through the files: that which leaves the scans, or that which reads them."""
+
+    noun: str
+    options: Options
+    until: float
+    batch_files: int
+    reread: set[str] = field(default_factory=set)
+    scans: dict[str, int] = field(default_factory=dict)  # the files known to be such, each with its turn
 
 
 class Ingest:
@@ -55,38 +71,68 @@ class Ingest:
         found = (listed.get(location) or local_entry(location) for location in stamps)
         return [entry for entry in found if entry and entry.stamp == stamps.get(entry.file)]
 
-    def load(self, entries: Iterable[Entry], reread: Iterable[str] = ()) -> None:
-        """Contents in `reread` are read even if their reading is current."""
-        due, again = sorted(set(entries)), set(reread)
+    def load(self, entries: Sequence[Entry], reread: Iterable[str] = (), until: float = math.inf) -> None:
+        """All but the scans, and none after `until`. Contents in `reread` are read even if their reading is current."""
+        due = sorted(set(entries))
         log.info("%d files are new, changed or out of date", len(due))
-        batches = self.window * _BATCHES_IN_A_ROUND
-        if not due:
-            return
-        say_in_a_pipe(f"Reading: {len(due):,}…")
-        total, done = _work(due), 0.0
-        with self.meter(f"Reading {len(due):,} files") as advance:
-            for span in _spans(due, batches * _BATCH_FILES, batches * _BATCH_BYTES):
-                surveyed, contents = self._survey(due[span])
-                work = _work(due[span])
-                unreached = self._read(contents, again, partial(_advance_within, advance, done, work, total))
-                files.commit_surveyed(self.store, surveyed, unreached)
-                again -= contents.keys()
-                advance(done := done + work, total)
+        known = waiting.known(self.store, [entry.file for entry in due], [entry.stamp for entry in due])
+        unread = {location for _, location, is_scan in known if not is_scan}
+        only_scans = {location for _, location, _ in known} - unread
+        again = set(reread)
+        scans = {} if again else {file: 0 for file, _, is_scan in known if is_scan}
+        cheap = _Pass("files", replace(self.options, leaves_scans=not again), until, _BATCH_FILES, again, scans)
+        left = self._go_through([entry for entry in due if again or entry.file not in only_scans], cheap)
+        files.commit_unopened(
+            self.store, [(e.file, e.stamp, ids_in_path(e.file)) for e in left if e.file not in unread]
+        )
 
-    def settle_departures(self, sources: Sequence[str], entries: Sequence[Entry]) -> None:
-        listed = {entry.file for entry in entries}
+    def load_scans(self, entries: Sequence[Entry], until: float = math.inf) -> None:
+        """Those that wait among the entries, each in its turn."""
+        queue = waiting.scans_in_turn(self.store)
+        if queue:
+            listed = {entry.file: entry for entry in entries}
+            due = [listed[place] for place in dict.fromkeys(place for _, place in queue) if place in listed]
+            turns = {file: turn for turn, (file, _) in enumerate(queue)}
+            self._go_through(due, _Pass("scans", self.options, until, _BATCH_SCANS, scans=turns))
+
+    def count_waiting(self, entries: Sequence[Entry]) -> int:
+        return len(waiting.known(self.store, [entry.file for entry in entries], [entry.stamp for entry in entries]))
+
+    def settle_departures(self, sources: Sequence[str], entries: Sequence[Entry], due: Sequence[Entry]) -> None:
+        listed, unsettled = ({entry.file for entry in some} for some in (entries, due))
         remote_folders = tuple(f"{source.rstrip('/')}/" for source in sources if is_url(source))
 
         def has_left(location: str) -> bool:
             return location not in listed and (location.startswith(remote_folders) or is_gone(location))
 
+        places = set(waiting.locations(self.store)) - unsettled
+        waiting.forget(self.store, [place for place in places if place in listed or has_left(place)])
         log.info("%d files have moved", files.settle_departures(self.store, has_left))
+
+    def _go_through(self, due: list[Entry], way: _Pass) -> list[Entry]:
+        """Returns those that there was no time to open."""
+        if not due:
+            return []
+        say_in_a_pipe(f"Reading{'' if way.noun == 'files' else ' scans'}: {len(due):,}…")
+        batches = self.window * _BATCHES_IN_A_ROUND
+        total, done = _work(due), 0.0
+        with self.meter(f"Reading {len(due):,} {way.noun}") as advance:
+            for span in _spans(due, batches * way.batch_files, batches * _BATCH_BYTES):
+                if span.start and time.time() > way.until:
+                    return due[span.start :]
+                surveyed, contents = self._survey(due[span])
+                work = _work(due[span])
+                unread = self._read(contents, way, partial(_advance_within, advance, done, work, total))
+                files.commit_surveyed(self.store, surveyed, unread)
+                way.reread -= contents.keys()
+                advance(done := done + work, total)
+        return []
 
     def _survey(self, entries: list[Entry]) -> tuple[list[Any], dict[str, Entry]]:
         surveyed, contents = [], {}
         while entries:
             members = []
-            for survey in self._run("Looking at files", jobs.survey, entries, []):
+            for survey in self._run("Looking at files", jobs.survey, Job(entries, self.options), _BATCH_FILES):
                 self._report("opening", survey.faults)
                 surveyed.append(files.as_rows(survey.files))
                 contents.update(survey.entries)
@@ -94,19 +140,28 @@ class Ingest:
             entries = members
         return surveyed, contents
 
-    def _read(self, contents: dict[str, Entry], reread: set[str], advance: Advance) -> dict[str, str]:
-        """Returns the causes, by SHA-256, of the contents that could not be reached."""
+    def _read(self, contents: dict[str, Entry], way: _Pass, advance: Advance) -> dict[str, str]:
+        """Returns the causes, by SHA-256, of the contents that were not read."""
         is_outdated = readings.known_contents(self.store, contents, self.outdated_bases)
-        due = {digest: entry for digest, entry in contents.items() if is_outdated.get(digest, True) or digest in reread}
+        due = {sha: entry for sha, entry in contents.items() if is_outdated.get(sha, True) or sha in way.reread}
+        unread = {sha: waiting.UNREAD_SCAN if entry.file in way.scans else waiting.UNREAD for sha, entry in due.items()}
+        if way.options.leaves_scans:
+            digests = [sha for sha, cause in unread.items() if cause == waiting.UNREAD]
+        else:
+            digests = sorted(due, key=lambda sha: way.scans.get(due[sha].file, -1))
         replaces = not due.keys().isdisjoint(is_outdated)
+        whole = Job([due[sha] for sha in digests], way.options, digests, way.until)
         unreached: dict[Entry, str] = {}
-        for batch, faults in self._run("Reading", jobs.read, list(due.values()), list(due), advance):
+        for batch, faults, scans in self._run("Reading", jobs.read, whole, way.batch_files, advance):
             self._report("reading", faults)
             for digest, fault in readings.commit_batch(self.store, batch, replaces).items():
                 log.error("storing failed on %s", due[digest].file, exc_info=fault)
+            for digest in batch.frames["readings"]["sha256"]:
+                del unread[digest]
+            unread |= dict.fromkeys(scans, waiting.UNREAD_SCAN)
             unreached |= faults.unreached
             self.read_count += len(batch)
-        return {digest: unreached[entry] for digest, entry in due.items() if entry in unreached}
+        return {digest: unreached.get(due[digest], cause) for digest, cause in unread.items()}
 
     def _report(self, stage: str, faults: Faults) -> None:
         for entry, traceback in faults.tracebacks.items():
@@ -114,20 +169,25 @@ class Ingest:
         self.unreached |= {entry.file: cause for entry, cause in faults.unreached.items()}
 
     def _run(
-        self, title: str, work: Callable, entries: list[Entry], digests: list[str], advance: Advance = unwatched
+        self, title: str, work: Callable, whole: Job, most_files: int, advance: Advance = unwatched
     ) -> Iterator[Any]:
         # Batches keep every worker busy, yet are few. A handful of small files is one batch.
+        entries = whole.entries
         most_bytes = min(_BATCH_BYTES, max(sum(entry.size for entry in entries) / self.window, MEGABYTE))
-        waiting: deque[tuple[Future, float]] = deque()
+        spans = deque(_spans(entries, most_files, most_bytes))
+        started: deque[tuple[Future, float]] = deque()
         total, done = _work(entries), 0.0
         with timed(f"{title}: {len(entries):,}"):
-            for span in _spans(entries, _BATCH_FILES, most_bytes):
-                job = Job(entries[span], self.options, digests[span])
-                waiting.append((self.submit(work, job), _work(job.entries)))
-                while waiting and (len(waiting) >= self.window or span.stop == len(entries)):
-                    future, size = waiting.popleft()
+            while spans:
+                span = spans.popleft()
+                job = Job(entries[span], whole.options, whole.digests[span], whole.until)
+                started.append((self.submit(work, job), _work(job.entries)))
+                while started and (len(started) >= self.window or not spans or time.time() > whole.until):
+                    future, size = started.popleft()
                     yield future.result()
                     advance(done := done + size, total)
+                    if time.time() > whole.until:
+                        spans.clear()
 
 
 def _work(entries: Sequence[Entry]) -> float:

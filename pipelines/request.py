@@ -24,6 +24,7 @@ class Request:
     reread: list[str] = field(default_factory=list)  # contents to read again, by SHA-256
     may_shrink: bool = False
     dask: str | None = None  # the address of a scheduler
+    budget_minutes: float | None = None  # in place of the setting
     sync: SyncRequest | None = None  # by default, a run with sources syncs the registers in the settings
     is_upkeep: bool = False  # a command between two runs: it reads only what it names, and keeps the night's news
     is_withdrawal: bool = False

@@ -95,7 +95,14 @@ def run_as_flow(request: Request) -> Summary:
         with prefect_server(request.data):
             from pipelines.flow import nightly
 
-            return nightly(request.sources, str(request.data), request.may_shrink, request.dask, request.is_verbose)
+            return nightly(
+                request.sources,
+                str(request.data),
+                request.may_shrink,
+                request.dask,
+                request.is_verbose,
+                request.budget_minutes,
+            )
 
 
 def _is_quiet(request: Request) -> bool:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Literal, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, PositiveInt, ValidationError, field_validator
+from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, PositiveInt, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
 
 import scoring
@@ -45,6 +45,8 @@ class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="BONITA_", env_nested_delimiter="__", extra="forbid")
 
     workers: PositiveInt = Field(default_factory=_cores)
+    budget_minutes: PositiveFloat | None = None
+    publish_minutes: PositiveFloat = 120
     decimal_mark: Literal[",", "."] | None = None
     encoding: str = "cp1250"
     min_companies_share: float = Field(default=0.5, ge=0, le=1)

@@ -1,25 +1,28 @@
 """The steps of a run, in order. Each can be taken again after a fault, and goes on from what was stored."""
 
 import logging
+import time
 from functools import partial
 
-from extract.files.sources import Listing, find_files
+from extract.files.sources import Entry, Listing, find_files
 from pipelines.ingest import Ingest
 from pipelines.logs import stage, timed
 from pipelines.options import mart_settings, reader_options
+from pipelines.pacing import Pacing
 from pipelines.request import Request, Runner
 from pipelines.sync import SyncRequest, sync_register
 from pipelines.workers.isolation import stop_readers
 from warehouse.alerts.delivery import deliver, queue_failure, queue_published_news
 from warehouse.export.settings import Export
 from warehouse.query.summary import Summary, short_path, summarise
-from warehouse.release.building import Occasion, build_and_publish
+from warehouse.release.building import Occasion, ShrinkError, build_and_publish
 from warehouse.store.database import Store
 from warehouse.store.files import has_files_under
 from warehouse.store.mapping import map_statements
 from warehouse.store.readings import forget_replaced_readings
 
 log = logging.getLogger(__name__)
+_MANY_SCANS = 200  # then the cheap files are published before them
 
 
 class Steps:
@@ -30,7 +33,11 @@ class Steps:
         self.ingest = Ingest(store, options, runner.submit, runner.window, runner.meter)
         self.is_a_night = bool(request.sources) and not request.is_upkeep
         self.sync = request.sync or SyncRequest(list(self.settings.sync.registers) if self.is_a_night else [])
+        budget = request.budget_minutes or self.settings.budget_minutes
+        self.pacing = Pacing(store, *((budget, self.settings.publish_minutes) if self.is_a_night else (None, None)))
         self.listing = Listing([], [])
+        self.has_more_to_read = False
+        self.published_reads: int | None = None  # how many files this run had read when it last published
         self.emptied: list[str] = []
         self.remarks: list[str] = []
         self.failed_exports: list[str] = []
@@ -40,6 +47,9 @@ class Steps:
         queue_published_news(self.request.data, self.settings.alerts)
         take("find files", self.find)
         take("read", self.read)
+        while self.has_more_to_read and self.pacing.has_time_for_another_publication():
+            take("publish what is read", self.publish_so_far)
+            take("read", self.read)
         take("map", self.map)
         for register in self.sync.registers:
             take(f"sync {register}", partial(self.sync_one, register))
@@ -69,14 +79,25 @@ class Steps:
         return self.emptied
 
     def read(self) -> list[str]:
-        entries, request = self.listing.entries, self.request
+        entries, request, ingest = self.listing.entries, self.request, self.ingest
+        until, read_before = self.pacing.next_stop(), ingest.read_count
+        due = entries if request.reread else ingest.changed(entries)
+        due = due if request.is_upkeep else due + ingest.outdated(entries)
         try:
-            due = entries if request.reread else self.ingest.changed(entries)
-            self.ingest.load(due if request.is_upkeep else due + self.ingest.outdated(entries), request.reread)
+            ingest.load(due, request.reread, until)
+            if ingest.read_count == read_before or (time.time() < until and not self._publishes_before_scans(due)):
+                ingest.load_scans(due, until)
         finally:
             stop_readers()
-        self.ingest.settle_departures(request.sources, entries)
-        return [f"{short_path(file)}: {cause}" for file, cause in self.ingest.unreached.items()]
+        ingest.settle_departures(request.sources, entries, due)
+        self.has_more_to_read = self.is_a_night and ingest.count_waiting(due) > 0
+        return [f"{short_path(file)}: {cause}" for file, cause in ingest.unreached.items()]
+
+    def _publishes_before_scans(self, due: list[Entry]) -> bool:
+        may_publish = (
+            self.is_a_night and self.published_reads is None and self.pacing.has_time_for_another_publication()
+        )
+        return may_publish and self.ingest.count_waiting(due) > _MANY_SCANS
 
     def map(self) -> None:
         with timed("Mapping"), self.runner.meter("Mapping") as advance:
@@ -89,17 +110,30 @@ class Steps:
         self.map()
         return [problem] if problem else []
 
+    def publish_so_far(self) -> None:
+        self.map()
+        try:
+            self._publish()
+        except ShrinkError:
+            log.info("too few companies are read so far to replace the published ones")
+            self.published_reads = self.published_reads or 0
+
     def publish(self) -> None:
-        request = self.request
-        occasion = Occasion(
-            request.today, request.may_shrink, request.is_upkeep, request.is_withdrawal, self.ingest.read_count
-        )
-        queue_published_news(request.data, self.settings.alerts)  # a try before this one may have got that far
-        with stage("Scoring and publishing"):
-            build_and_publish(self.store, request.data, self.for_marts, occasion, self.runner.meter)
-        queue_published_news(request.data, self.settings.alerts)
+        self._publish()
         if self.is_a_night:  # a killed run's readings are still wanted until one has ended
             forget_replaced_readings(self.store)
+
+    def _publish(self) -> None:
+        request, read = self.request, self.ingest.read_count
+        keeps_changes = request.is_upkeep or bool(self.published_reads)
+        occasion = Occasion(
+            request.today, request.may_shrink, keeps_changes, request.is_withdrawal, read - (self.published_reads or 0)
+        )
+        queue_published_news(request.data, self.settings.alerts)  # a try before this one may have got that far
+        with stage("Scoring and publishing"), self.pacing.publishing():
+            build_and_publish(self.store, request.data, self.for_marts, occasion, self.runner.meter)
+        self.published_reads = read
+        queue_published_news(request.data, self.settings.alerts)
 
     def export(self, wanted: Export) -> None:
         from warehouse.export.targets import export

@@ -1,6 +1,8 @@
 """The two jobs that touch input files. Both run in a reader process, on a batch of entries."""
 
 import hashlib
+import math
+import time
 import traceback
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -10,7 +12,7 @@ from extract.basis import note_every_reader, note_reader, recording
 from extract.faults import culprits, described, is_machine_fault
 from extract.files.sources import Entry, Fetcher, ids_in_path
 from extract.formats import read_stream
-from extract.options import Options
+from extract.options import Options, ScanLeftError
 from extract.reading import Reading, UnreadableError
 from transform.checking.files import read_checked
 from warehouse.store.batches import Batch, KeyedReading, as_batch
@@ -33,6 +35,7 @@ class Job:
     entries: list[Entry]
     options: Options
     digests: list[str] = field(default_factory=list)  # of the entries, once they are surveyed
+    until: float = math.inf  # by the wall clock. After it, no file but the first is begun
     deaths: dict[int, Death] = field(default_factory=dict)  # in earlier attempts at this job, by position
 
 
@@ -68,6 +71,7 @@ class Survey:
 class Readings(NamedTuple):
     batch: Batch
     faults: Faults
+    scans: list[str]  # those that were left, by SHA-256
 
 
 class _UnreachedError(Exception):
@@ -99,12 +103,18 @@ def survey(job: Job, progress: Progress) -> Survey:
 
 def read(job: Job, progress: Progress) -> Readings:
     fetcher, faults, readings = Fetcher(job.options.limits), Faults(), {}
+    scans = []
     for index, (entry, digest) in enumerate(zip(job.entries, job.digests, strict=True)):
+        if index and time.time() > job.until:
+            break
         progress(index)
         with recording() as basis:
             try:
                 _raise_if_dead(job, index)
                 reading = _read(entry, digest, fetcher, job.options)
+            except ScanLeftError:
+                scans.append(digest)
+                continue
             except BaseException as fault:  # a panic in a Rust library is no Exception
                 status = fault.status if isinstance(fault, UnreadableError) else "rejected"
                 reading = Reading("", status=status, reason=faults.cause(entry, fault))
@@ -112,7 +122,7 @@ def read(job: Job, progress: Progress) -> Readings:
                     note_every_reader()
         if entry not in faults.unreached:
             readings[entry] = KeyedReading(digest, str(basis), reading)
-    return Readings(_as_batch(readings, faults), faults)
+    return Readings(_as_batch(readings, faults), faults, scans)
 
 
 def _read(entry: Entry, digest: str, fetcher: Fetcher, options: Options) -> Reading:

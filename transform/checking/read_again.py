@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import closing
 
 from extract.faults import is_machine_fault
-from extract.options import Options
+from extract.options import Options, ScanLeftError
 from extract.pdf.document import PdfDocument
 from extract.reading import Reading, Statement, UnreadableError
 from transform.checking.findings import REMEDY, doubt
@@ -15,14 +15,20 @@ from transform.checking.signs import settle_signs
 from transform.checking.statement_check import judge
 from transform.mapping.identities import PERIODS
 
+_FEW_PICTURES = 10  # pages beside statements in text, which a glance will settle
+
 
 def read_pages(data: bytes, file_format: str, options: Options) -> Reading:
     if file_format == "image":
+        if options.leaves_scans:
+            raise ScanLeftError
         return _read_pictures(data, None, [], options)
     document = PdfDocument(data, options.limits)
     reading = read_text_layer(document)
     read = {page for statement in reading.statements if judge(statement) for page in _pages(statement)}
     pages = document.pages_for_ocr(read)
+    if options.leaves_scans and len(pages) > (_FEW_PICTURES if read else 0):
+        raise ScanLeftError
     reading = _read_pictures(data, document, pages, options) if pages else proved(reading)
     if document.is_ifrs and not any(map(judge, reading.statements)):
         raise UnreadableError("IFRS statements in a PDF follow no statutory form", "unsupported")

@@ -53,6 +53,7 @@ def filings(placement: Placement) -> pl.DataFrame:
         judged AS (
             SELECT f.file, f.sha256, r.format, coalesce(p.filed_on, o.filed_on) AS filed_on,
                 p.* EXCLUDE (file, problem, filed_on), CASE
+                WHEN f.error IS NOT NULL AND f.file IN (SELECT file FROM waiting) THEN ('waiting', f.error)
                 WHEN f.error IS NOT NULL THEN ('rejected', f.error)
                 WHEN x.sha256 IS NOT NULL THEN ('withdrawn', coalesce(x.note, 'withdrawn by the user'))
                 WHEN failed.reason IS NOT NULL THEN ('rejected', failed.reason)

@@ -19,7 +19,9 @@ MARTS = {
             **PERIOD,
             "file": d.FILE,
             "sha256": d.SHA256,
-            "status": text("loaded, needs_review, no_statements, unsupported, rejected, duplicate or withdrawn."),
+            "status": text(
+                "loaded, needs_review, no_statements, unsupported, rejected, duplicate, withdrawn or waiting."
+            ),
             "reason": text("Why the file, or part of it, was set aside."),
             "format": text("The kind of file, told from its content."),
             "statements": text("The statements found in it."),

@@ -13,6 +13,7 @@ from warehouse.marts.definition import COMPANY, COMPANY_KEY, Mart, count, day, n
 from warehouse.marts.registers import REGISTER, with_coverage
 from warehouse.marts.risk import GROUP
 from warehouse.marts.risk import MARTS as RISK_MARTS
+from warehouse.marts.waiting import FILES_WAITING, with_files_waiting
 from warehouse.release.parts import part
 from warehouse.release.tables import Table
 
@@ -36,6 +37,7 @@ MARTS = {
             "currency": text("Currency of the exposure. Nothing is converted, so never add across currencies."),
             "coverage": text("current, overdue (statements), not_rated (too few figures), no_statements or no_id."),
             "period_end": day("The balance date of the company's latest statements."),
+            "files_waiting": FILES_WAITING,
             **{name: _RISK[name] for name in _OF_THE_COMPANY},
             **REGISTER,
             **GROUP,
@@ -62,7 +64,10 @@ def positions(filed_records: Placement) -> dict[str, pl.DataFrame]:
 
 @part(
     writes=["portfolio_risk", "quality_issues"],
-    reads=["positions", "company_risk", "register_status", "related_groups", "covering", "companies", "latest"],
+    reads=[
+        *("positions", "company_risk", "register_status", "related_groups", "covering", "companies", "latest"),
+        "waiting_files",
+    ],
     settings="loss_given_default",
 )
 def portfolio_risk(
@@ -73,18 +78,19 @@ def portfolio_risk(
     covering: Table,
     companies: Table,
     latest: Table,
+    waiting_files: Table,
     settings: float,
 ) -> dict[str, pl.DataFrame]:
     if positions.is_empty:
         return {}
     held = positions.scan().collect()
-    risk = company_risk.scan().drop("currency")
+    risk = company_risk.scan().drop("currency", "files_waiting")
     rows = with_risk(held.lazy(), risk, register_status.scan(), related_groups.scan(), companies.scan())
     if not latest.is_empty and FITTED in latest.scan().collect_schema():
         fitted = latest.scan().select(*COMPANY_KEY, probability=FITTED)
         rows = with_expected_loss(rows.join(fitted, on=COMPANY_KEY, how="left", maintain_order="left"), settings)
     mart = MARTS["portfolio_risk"]
-    found = mart.conform(with_coverage(rows, covering).collect())
+    found = mart.conform(with_files_waiting(with_coverage(rows, covering), waiting_files).collect())
     # A mistyped IČO would otherwise look like a customer that has filed nothing.
     unmatched = found.filter(coverage="no_statements").select(COMPANY_KEY).unique()
     return {

@@ -11,6 +11,7 @@ from warehouse.marts import definition as d
 from warehouse.marts.definition import COMPANY, COMPANY_KEY, PERIOD, PERIOD_KEY, Mart, count, flag, number, text
 from warehouse.marts.registers import REGISTER, with_coverage
 from warehouse.marts.scores import GRADE
+from warehouse.marts.waiting import FILES_WAITING, with_files_waiting
 from warehouse.release.parts import part
 from warehouse.release.tables import Table
 
@@ -47,6 +48,7 @@ MARTS = {
             **GROUP,
             "main_reasons": text("The main reasons for the grade, in words."),
             "main_reasons_cs": text("The same in Czech."),
+            "files_waiting": FILES_WAITING,
         },
     ),
     "related_groups": Mart("One row per company in a group of two or more today.", COMPANY_KEY, {**COMPANY, **GROUP}),
@@ -78,11 +80,17 @@ def group_members(
 
 @part(
     writes=["company_risk", "related_groups", "published_grades"],
-    reads=["latest", "register_status", "covering", "group_members", "companies"],
+    reads=["latest", "register_status", "covering", "group_members", "companies", "waiting_files"],
     depends_on_day=True,
 )
 def risk(
-    latest: Table, register_status: Table, covering: Table, group_members: Table, companies: Table, today: date
+    latest: Table,
+    register_status: Table,
+    covering: Table,
+    group_members: Table,
+    companies: Table,
+    waiting_files: Table,
+    today: date,
 ) -> dict[str, pl.DataFrame]:
     signals = register_status.scan().drop("company_key")
     members = with_register_grade(signals.with_columns(grade_order=0)).select(
@@ -100,7 +108,7 @@ def risk(
         return {"related_groups": related}
     for extra in (related.lazy(), companies.scan().select(*COMPANY_KEY, "name", "nace_section")):
         graded = graded.join(extra, on=COMPANY_KEY, how="left", maintain_order="left")
-    rows = company.company_risk(graded, today).collect()
+    rows = with_files_waiting(company.company_risk(graded, today), waiting_files).collect()
     # With this copy, the next run can tell what changed even if the mart is lost.
     grades = rows.select(*PERIOD_KEY, "risk_grade", "grade_basis")
     return {"related_groups": related, "company_risk": rows, "published_grades": grades}

@@ -12,7 +12,7 @@ from scoring.risk.grades import GRADE_ORDER
 from warehouse.marts.filings import SET_ASIDE
 from warehouse.query.queries import Rows, select
 from warehouse.query.views import open_marts
-from warehouse.release.published import read_state, scan_mart
+from warehouse.release.published import Published, read_state, scan_mart
 from warehouse.store.database import Store
 from warehouse.store.files import files_in
 
@@ -54,7 +54,9 @@ class Summary:
     @property
     def lines(self) -> list[str]:
         files = f"Files: {self.statuses.get('loaded', 0):,} loaded, {self.set_aside_count:,} set aside"
-        files += "".join(f", {self.statuses[s]:,} {s}" for s in ("duplicate", "withdrawn") if s in self.statuses)
+        files += "".join(
+            f", {self.statuses[s]:,} {s}" for s in ("duplicate", "withdrawn", "waiting") if s in self.statuses
+        )
         listed = self.set_aside[: 2 * _SHOWN]
         more = self.set_aside_count - len(listed)
         return [
@@ -103,7 +105,7 @@ def summarise(data: Path, store: Store, files: list[str] | None, read: int, toda
         _count(issues),
         _count(scan_mart(data, "score_changes").filter(pl.col("subject") == "risk_grade")),
         riskiest.head(_SHOWN).collect().rows(),
-        [*_portfolio_lines(data), *_register_lines(data, today)],
+        [*_waiting_lines(data), *_portfolio_lines(data), *_register_lines(data, today)],
         set(scan_mart(data, "register_coverage").drop_nulls("problem").collect()["register"]),
         _evidence_lines(data),
     )
@@ -119,6 +121,15 @@ def _evidence_lines(data: Path) -> list[str]:
     share = math.floor(1000 * counts.get("proved", 0) / total) / 10  # 100% only if it is all
     rest = f"{counts.get('unchecked', 0):,} unchecked, {counts.get('as_printed', 0):,} as printed"
     return [f"Figures: {total:,} in statements, {share:g}% proved; {rest}"]
+
+
+def _waiting_lines(data: Path) -> list[str]:
+    if not (waiting := Published(data).table("waiting_files")):
+        return []
+    files, scans = waiting.rows, _count(waiting.scan().filter("is_scan"))
+    held = _count(scan_mart(data, "portfolio_risk").filter(pl.col("files_waiting") > 0))
+    positions = f"; positions that wait for one: {held:,}" if held else ""
+    return [f"Waiting for the next run: {files:,} files, of which {scans:,} are known to be scans{positions}"]
 
 
 def _portfolio_lines(data: Path) -> list[str]:
@@ -176,6 +187,7 @@ def state_lines(data: Path, is_current: Callable[[str], bool]) -> list[str]:
         f"Published: {state.get('published_at', 'unknown')}, with {state.get('companies', 0):,} companies",
         "Files: " + (", ".join(f"{count:,} {status}" for status, count in statuses) or "none"),
         *_evidence_lines(data),
+        *_waiting_lines(data),
         f"Readings out of date: {outdated:,}{advice}",
         *_register_lines(data, date.today()),
     ]

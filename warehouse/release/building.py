@@ -34,11 +34,15 @@ _BEARING_ON_FIGURES = ("decimal_mark", "encoding", "headings", "limits", "groups
 _MOST_CULPRITS = 20  # if more files break one build, the fault is not theirs
 
 
+class ShrinkError(WarehouseError):
+    pass
+
+
 @dataclass(frozen=True)
 class Occasion:
     today: date
     may_shrink: bool = False
-    is_upkeep: bool = False  # a command between two runs, which adds to the last run's `score_changes`
+    keeps_changes: bool = False  # it adds to `score_changes`, as does a command between two runs
     is_withdrawal: bool = False
     files_read: int = 0
 
@@ -59,7 +63,7 @@ def build_and_publish(
     published = Published(data)
     _adopt_published_backtest(store, published)
     adopt_published_history(store, published)
-    staging, before = Staging(data, published, MARTS, meter), last_run(published, occasion.is_upkeep)
+    staging, before = Staging(data, published, MARTS, meter), last_run(published, occasion.keeps_changes)
 
     def build(before_id: int | None) -> Filed:
         filed = Filed(store, published, code, occasion.today, before_id)
@@ -104,7 +108,7 @@ def scorer_for(fitted: FittedModel | None, settings: Mapping[str, Any]) -> Score
 
 def _refuse_to_shrink(companies: int, before: int, least_share: float) -> None:
     if companies < least_share * before and before - companies >= _SMALLEST_ALARMING_LOSS:
-        raise WarehouseError(
+        raise ShrinkError(
             f"this would publish {companies:,} companies where the last had {before:,}, so nothing was "
             "published. A changed file has probably lost rows or become unreadable. Restore it and run "
             "again, or accept the loss with bonita run --allow-shrink"

@@ -12,7 +12,7 @@ from warehouse.release.fingerprints import fingerprint
 from warehouse.release.parts import Input
 from warehouse.release.published import Published
 from warehouse.release.tables import Table
-from warehouse.store import files, history, syncs
+from warehouse.store import files, history, syncs, waiting
 from warehouse.store.backtests import stored_backtest
 from warehouse.store.database import Store
 
@@ -91,6 +91,7 @@ def outside_inputs(
         "filed_files": Whole(lambda: filed.placement, filed.digests["key"]),
         "pseudonym_key": given(store.pseudonym_key),
         "syncs": given(syncs.outcomes(store)),
+        "stored_waiting": Whole(lambda: waiting.in_turn(store), [waiting.digest(store), filed.digests["key"]]),
         "stored_backtest": given(stored_backtest(store)),
         "scorer": Whole(lambda: scorer[0], scorer[1]),
         "today": given(today),

@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 
 from warehouse.store.database import Store
+from warehouse.store.waiting import UNREAD, replace_waiting
 
 FILE_SCHEMA: dict[str, Any] = {
     "file": pl.String,
@@ -49,17 +50,25 @@ def outdated_locations(store: Store, outdated_bases: Sequence[str]) -> dict[str,
     return dict(found.rows())
 
 
-def commit_surveyed(store: Store, surveyed: Sequence[pl.DataFrame], unreached: dict[str, str]) -> None:
-    """`unreached` has the causes, by SHA-256, of contents that could not be read tonight."""
-    cause = pl.col("sha256").replace_strict(unreached, default=None, return_dtype=pl.String)
-    files = pl.concat(surveyed).with_columns(
-        pl.when(cause.is_null()).then(pl.col("sha256", "stamp")), error=pl.coalesce(cause, "error")
+def commit_surveyed(store: Store, surveyed: Sequence[pl.DataFrame], unread: dict[str, str]) -> None:
+    """`unread` has the causes, by SHA-256, of contents that were not read tonight."""
+    cause = pl.col("sha256").replace_strict(unread, default=None, return_dtype=pl.String)
+    seen = pl.concat(surveyed).with_columns(error=pl.coalesce(cause, "error"))
+    files = seen.with_columns(
+        pl.when(cause.is_null(), pl.col("error").ne_missing(UNREAD)).then(pl.col("sha256", "stamp"))
     )
     # An archive is opened again until all its members have been read.
     unfinished = files.filter(pl.col("stamp").is_null())["archive"].drop_nulls()
     files = files.with_columns(stamp=pl.when(~pl.col("file").is_in(unfinished.implode())).then("stamp"))
     with store.transaction():
         replace_files(store, files)
+        replace_waiting(store, seen)
+
+
+def commit_unopened(store: Store, files: Sequence[tuple[str, str | None, list[str]]]) -> None:
+    """Each file that there was no time to open, with its stamp and the IČOs in its path."""
+    if rows := [(file, None, stamp, None, path_ids, False, UNREAD, "{}") for file, stamp, path_ids in files]:
+        commit_surveyed(store, [as_rows(rows)], {})
 
 
 def replace_files(store: Store, files: pl.DataFrame) -> None:

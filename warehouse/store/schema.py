@@ -81,6 +81,7 @@ MIGRATIONS = [
     ALTER TABLE raw_events ADD COLUMN state VARCHAR;
     ALTER TABLE raw_events ADD COLUMN until DATE;
     ALTER TABLE raw_panel ADD COLUMN is_date_assumed BOOLEAN;
+    CREATE TABLE waiting (file VARCHAR, location VARCHAR, stamp VARCHAR, path_ids VARCHAR[], is_scan BOOLEAN);
     CREATE TABLE backtest_tables (name VARCHAR, parquet BLOB);
     CREATE TABLE raw_portfolio (
         reading_id UBIGINT, row BIGINT, sheet VARCHAR, country VARCHAR, company_id VARCHAR, exposure DOUBLE,

@@ -24,6 +24,9 @@ def run(
     strict: Annotated[bool, typer.Option("--strict", help="Exit with 3 if input was set aside or missed.")] = False,
     allow_shrink: Annotated[bool, typer.Option("--allow-shrink", help="Publish even far fewer companies.")] = False,
     dask: Dask = None,
+    budget: Annotated[
+        float | None, typer.Option(metavar="MINUTES", min=1e-6, help="End in about this time; the next run reads on.")
+    ] = None,
     verbose: Verbose = False,
 ) -> None:
     """Read what is new, score it and publish the marts.
@@ -37,7 +40,13 @@ def run(
     settings = load_settings(data)
     with alerting_failure(data, settings):
         request = Request(
-            data, settings, _checked(sources or [], direct), may_shrink=allow_shrink, dask=dask, is_verbose=verbose
+            data,
+            settings,
+            _checked(sources or [], direct),
+            may_shrink=allow_shrink,
+            dask=dask,
+            budget_minutes=budget,
+            is_verbose=verbose,
         )
         summary = run_directly(request) if direct else run_as_flow(request)
     show_summary(summary)

@@ -1,0 +1,75 @@
+"""The files that a run has seen and left for later, and the order in which scans get their turn."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from warehouse.store.database import Store
+
+# Each is the `error` of a row in `files`, unless an earlier version stays in force there.
+UNREAD = "no run has had time for it yet"
+UNREAD_SCAN = "it needs OCR, and no run has had time for it yet"
+
+# Until a file is read, only its path and the manifests tell whose it is.
+_DESCRIBED = r"""
+    WITH live AS (SELECT file, reading_id FROM files JOIN readings USING (sha256) ANTI JOIN withdrawals USING (sha256)),
+    named AS (
+        SELECT named_path(live.file, m.file) AS file,
+            min(country) AS country, min(company_id) AS company_id, min(period_end) AS period_end
+        FROM raw_manifest m JOIN live USING (reading_id) GROUP BY 1
+    ),
+    described AS (
+        SELECT
+            w.file, w.location, w.is_scan,
+            coalesce(own.country, outer_zip.country, 'CZ') AS country,
+            coalesce(own.company_id, outer_zip.company_id, w.path_ids[1]) AS company_id,
+            coalesce(
+                year(coalesce(own.period_end, outer_zip.period_end)),
+                list_max(regexp_extract_all(
+                    array_to_string(string_split(w.file, '/')[-3:], '//'), '(?:^|\D)(199\d|20[0-4]\d)(?:\D|$)', 1
+                ))::INT
+            ) AS fiscal_year
+        FROM waiting w LEFT JOIN named own ON own.file = w.file LEFT JOIN named outer_zip ON outer_zip.file = w.location
+    ),
+    held AS (SELECT DISTINCT country, company_id, true AS is_held FROM raw_portfolio SEMI JOIN live USING (reading_id))
+    SELECT *, row_number() OVER (ORDER BY is_scan, is_held NULLS LAST, fiscal_year DESC NULLS LAST, file) AS turn
+    FROM described LEFT JOIN held USING (country, company_id) ORDER BY turn
+"""
+
+
+def in_turn(store: Store) -> pl.DataFrame:
+    return store.query(_DESCRIBED)
+
+
+def scans_in_turn(store: Store) -> list[tuple[str, str]]:
+    """Each file, with the file or outermost archive on disk that holds it."""
+    return in_turn(store).filter("is_scan").select("file", "location").rows()
+
+
+def known(store: Store, locations: Sequence[str], stamps: Sequence[str | None]) -> list[tuple[str, str, bool]]:
+    """What waits in those of them that are unchanged since: its file, its location, and whether it is a scan."""
+    given = pl.DataFrame({"location": locations, "stamp": stamps}, {"location": pl.String, "stamp": pl.String})
+    query = "SELECT file, location, is_scan FROM waiting SEMI JOIN given USING (location, stamp)"
+    return store.query(query, given=given).rows()
+
+
+def replace_waiting(store: Store, seen: pl.DataFrame) -> None:
+    """`seen` has rows for `files`, with the stamps that the files have."""
+    store.query("DELETE FROM waiting WHERE location IN (SELECT file FROM seen)", seen=seen.select("file"))
+    rows = seen.filter(pl.col("error").is_in([UNREAD, UNREAD_SCAN])).select(
+        "file", "stamp", "path_ids", location=pl.coalesce("archive", "file"), is_scan=pl.col("error") == UNREAD_SCAN
+    )
+    store.insert("waiting", rows)
+
+
+def locations(store: Store) -> list[str]:
+    return store.query("SELECT DISTINCT location FROM waiting")["location"].to_list()
+
+
+def forget(store: Store, settled: Sequence[str]) -> None:
+    if settled:
+        store.query("DELETE FROM waiting WHERE location IN (FROM settled)", settled=pl.DataFrame({"location": settled}))
+
+
+def digest(store: Store) -> str:
+    return store.query("SELECT concat(sum(hash(file, is_scan))) FROM waiting").item()

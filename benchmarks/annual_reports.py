@@ -9,6 +9,7 @@ from pathlib import Path
 from benchmarks.measuring import call_cost
 from extract.ocr.document import Scan
 from extract.ocr.images import pdf_pictures
+from extract.ocr.page import Care
 from extract.options import Options
 from extract.pdf.document import open_pdf
 from pipelines.cli.terminal import show_table
@@ -24,7 +25,7 @@ def read(path: str) -> None:
 def read_every_page(path: str) -> None:
     scan = Scan(pdf_pictures(Path(path).read_bytes(), Options().limits), None)
     for number in range(1, scan.pictures.pages + 1):
-        scan.page(number).words()
+        scan.page(number).words(Care.QUICK)
 
 
 def main(folder: str) -> None:

@@ -38,9 +38,9 @@ def report(what: str, ours: float, baseline: str, theirs: float, target: str, un
     )
 
 
-def cost_of(*command: object) -> Cost:
+def cost_of(*command: object, folder: Path | None = None) -> Cost:
     start, total = time.perf_counter(), 0
-    process = psutil.Popen([*map(str, command)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+    process = psutil.Popen([*map(str, command)], cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
     while True:
         with suppress(psutil.Error):
             sizes = [member.memory_info().rss for member in (process, *process.children(recursive=True))]

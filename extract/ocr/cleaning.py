@@ -1,6 +1,7 @@
 """A scanned page made level, with even paper, and with its ruling taken out."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import cv2
 import numpy as np
@@ -36,12 +37,28 @@ def flattened(gray: np.ndarray) -> np.ndarray:
 
 
 def ink_of(even: np.ndarray) -> np.ndarray:
-    return (even < 160).astype(np.uint8)
+    return (even < 160).view(np.uint8)
+
+
+def labelled(ink: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each pixel's blot, and each blot's left, top, width, height and area. The paper is blot 0."""
+    try:
+        found = cv2.connectedComponentsWithStats(ink, connectivity=8, ltype=cv2.CV_16U)  # three times as fast
+    except cv2.error:  # more blots than that can number
+        found = cv2.connectedComponentsWithStats(ink, connectivity=8)
+    return found[1], found[2]
 
 
 def glyphs_of(ink: np.ndarray) -> np.ndarray:
-    """Left, top, width, height and area of each blot."""
-    return cv2.connectedComponentsWithStats(ink, connectivity=8)[2][1:]
+    return labelled(ink)[1][1:]
+
+
+def only(ink: np.ndarray, labels: np.ndarray, is_kept: np.ndarray) -> np.ndarray:
+    """Those blots of the ink that are kept."""
+    places = np.flatnonzero(ink.view(bool))
+    kept = np.zeros(ink.size, np.uint8)
+    kept[places] = is_kept[labels.ravel()[places]]
+    return kept.reshape(ink.shape)
 
 
 def glyph_height(blots: np.ndarray, page_side: int) -> float:
@@ -53,33 +70,34 @@ def glyph_height(blots: np.ndarray, page_side: int) -> float:
 
 def skew_degrees(ink: np.ndarray) -> float:
     """The slope along which the ink piles up most sharply."""
-    ys, xs = np.nonzero(ink[:, ::3])
-    step = max(1, len(ys) // 40_000)
-    ys, xs = ys[::step], 3 * xs[::step]
+    ys, xs = np.divmod(np.flatnonzero(ink[:, ::3] > 0), -(-ink.shape[1] // 3))
 
-    def sharpness(degrees: float) -> float:
-        rows = np.rint(ys - xs * np.tan(np.radians(degrees))).astype(int)
-        return float(np.square(np.diff(np.bincount(rows - rows.min()), prepend=0), dtype=float).sum())
+    def sharpness(degrees: float, step: int) -> float:
+        rows = np.rint(ys[::step] - xs[::step] * 3 * np.tan(np.radians(degrees))).astype(int)
+        piles = np.bincount(rows - rows.min() + 1)
+        steps = piles[1:] - piles[:-1]
+        return float(steps @ steps)
 
     best = 0.0
-    for reach, pitch in ((_MOST_SKEW_DEGREES, 0.15), (0.15, 0.025)) if len(ys) > 100 else ():
-        best = max(np.arange(best - reach, best + reach + pitch, pitch), key=sharpness)
+    for reach, pitch, points in ((_MOST_SKEW_DEGREES, 0.15, 8000), (0.2, 0.025, 40_000)) if len(ys) > 100 else ():
+        tried = np.arange(best - reach, best + reach + pitch, pitch)
+        best = max(tried, key=partial(sharpness, step=max(1, len(ys) // points)))
     return round(float(best), 3)
 
 
-def levelled(gray: np.ndarray, degrees: float) -> np.ndarray:
+def levelled(gray: np.ndarray, degrees: float, method: int = cv2.INTER_CUBIC) -> np.ndarray:
     if abs(degrees) < 0.03:
         return gray
     height, width = gray.shape
     turn = cv2.getRotationMatrix2D((width / 2, height / 2), degrees, 1)
-    return cv2.warpAffine(gray, turn, (width, height), flags=cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)
+    return cv2.warpAffine(gray, turn, (width, height), flags=method, borderMode=cv2.BORDER_REPLICATE)
 
 
 def without_rules(even: np.ndarray, gray: np.ndarray | None = None) -> CleanPage:
     gray = even if gray is None else gray
     glyph = glyph_height(glyphs_of(ink_of(even)), max(gray.shape))
     # Rules are thinner and fainter than text, so a lighter shade counts for them.
-    faint = (even < 215).astype(np.uint8)
+    faint = (even < 215).view(np.uint8)
     level = cv2.morphologyEx(
         ink_of(even) | _thin(faint, 1, 0.4 * glyph), cv2.MORPH_OPEN, _box(3.5 * glyph // 2 * 2 + 1, 1)
     )
@@ -87,7 +105,7 @@ def without_rules(even: np.ndarray, gray: np.ndarray | None = None) -> CleanPage
     upright = cv2.morphologyEx(faint, cv2.MORPH_OPEN, _box(1, 2.4 * glyph // 2 * 2 + 1))
     upright = _long(upright, level, glyph)
     rules = cv2.dilate(cv2.bitwise_or(level, upright), _box(3, 3))
-    text = np.where(rules > 0, 255, even).astype(np.uint8)
+    text = even | rules * np.uint8(255)
     return CleanPage(gray, text, ink_of(text), upright, level, glyph)
 
 
@@ -98,8 +116,7 @@ def _thin(mask: np.ndarray, width: float, height: float) -> np.ndarray:
 
 def _long(upright: np.ndarray, level: np.ndarray, glyph: float) -> np.ndarray:
     """An upright stroke is a rule if it is long or meets a level rule. Others belong to large letters."""
-    count, labels, blots, _ = cv2.connectedComponentsWithStats(upright, connectivity=8)
+    labels, blots = labelled(upright)
     is_rule = blots[:, 3] > 5 * glyph
-    is_rule[labels[(cv2.dilate(level, _box(5, 5)) & upright) > 0]] = True
-    is_rule[0] = False
-    return is_rule.astype(np.uint8)[np.asarray(labels, np.int32)] if count > 1 else upright
+    is_rule[labels[(cv2.dilate(level, _box(5, 5)) & upright).view(bool)]] = True
+    return only(upright, labels, is_rule)

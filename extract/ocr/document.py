@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 
 from extract.ocr.images import Pictures
-from extract.ocr.page import ScannedPage
+from extract.ocr.page import Care, ScannedPage
 from extract.page.tables import read_tables
 from extract.page.words import TextLine, text_lines
 from extract.reading import CellNote, Statement
@@ -19,6 +19,7 @@ class Scan:
     def __init__(self, pictures: Pictures, cache: Path | None) -> None:
         self.pictures, self.cache = pictures, cache
         self.lines: dict[int, list[TextLine]] = {}
+        self.promising: set[int] = set()  # the pages read that end in what may be a statement
         self._passed_over: list[int] = []
         self._held: dict[int, ScannedPage] = {}  # the page in use comes last
 
@@ -39,11 +40,10 @@ class Scan:
     def read_likely(self, page_numbers: Iterable[int], printed: Collection[int]) -> None:
         """Reads the pages that look like statements, and the covers before them. `printed` pages have their text."""
         sparse: list[int] = []
-        last_table = None
         for number in sorted(page_numbers):
             page = self.page(number)
-            if self.pictures.pages <= _FEW_PAGES or page.glance().is_worth_reading(last_table == number - 1):
-                last_table = number if self._read(number) else None
+            if self.pictures.pages <= _FEW_PAGES or page.glance().is_worth_reading(number - 1 in self.promising):
+                self._read(number)
             elif page.glance().is_table:
                 self._passed_over.append(number)
             elif number not in printed and page.is_sparse():
@@ -58,14 +58,18 @@ class Scan:
         near = [n for n in self._passed_over if any(abs(n - page) <= 2 for page in statement_pages)]
         more = (near if statement_pages else self._passed_over)[:_MOST_MORE]
         for number in more:
+            self._passed_over.remove(number)
             self._read(number)
         return bool(more)
 
-    def _read(self, number: int) -> bool:
-        """Returns whether the page ends in what may be a statement."""
-        self.lines[number] = lines = text_lines(self.page(number).words())
+    def read_again(self, page_numbers: Iterable[int], care: Care) -> dict[int, list[TextLine]]:
+        return {number: text_lines(self.page(number).words(care)) for number in sorted(page_numbers)}
+
+    def _read(self, number: int) -> None:
+        self.lines[number] = lines = text_lines(self.page(number).words(Care.QUICK))
         tables = [t for t in read_tables(lines, number) if t.title or t.side or t.is_marked] if lines else []
-        return bool(tables) and tables[-1].title != "other"
+        if tables and tables[-1].title != "other":
+            self.promising.add(number)
 
     def second_looks(self, statement: Statement) -> Callable[[tuple[int, str]], list[float | str | None]]:
         def look(cell: tuple[int, str]) -> list[float | str | None]:

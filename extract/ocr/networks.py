@@ -26,7 +26,7 @@ class Recognised(NamedTuple):
 
 
 @cache
-def _network(job: str) -> Any:
+def session(weights: Path) -> Any:
     import onnxruntime
 
     cv2.setNumThreads(1)
@@ -34,14 +34,19 @@ def _network(job: str) -> Any:
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = 1  # there is one reader process for each core
     options.enable_cpu_mem_arena = options.enable_mem_pattern = False  # or memory grows with each new shape
-    package = find_spec("rapidocr")
-    if package is None or package.origin is None:
-        raise ImportError("the rapidocr package is not installed")
     try:
-        model = max((Path(package.origin).parent / "models").glob(f"*_{job}_*.onnx"))
-        return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+        return onnxruntime.InferenceSession(weights, options, providers=["CPUExecutionProvider"])
     except Exception as error:  # whatever it is, no scan is to blame
-        raise ImportError(f"the OCR networks of the rapidocr package cannot be loaded: {error}") from error
+        raise ImportError(f"the OCR network {weights} cannot be loaded: {error}") from error
+
+
+@cache
+def _network(job: str) -> Any:
+    package = find_spec("rapidocr")
+    found = list((Path(package.origin).parent / "models").glob(f"*_{job}_*.onnx")) if package and package.origin else []
+    if not found:
+        raise ImportError("the rapidocr package is not installed, or lacks its networks")
+    return session(max(found))
 
 
 def _run(job: str, gray: np.ndarray) -> np.ndarray:
@@ -71,14 +76,19 @@ def recognise(gray: np.ndarray, alphabet: str = LATIN, stretch: float = 1.0) -> 
     canvas = np.full((_HEIGHT, max(64, -(-own_width // _STRIDE) * _STRIDE)), 255, np.uint8)
     canvas[:, :own_width] = cv2.resize(gray, (own_width, _HEIGHT), interpolation=method)
     indices, characters = _alphabet(alphabet)
-    steps = _run("rec", canvas)[:, indices]
+    return decoded(_run("rec", canvas)[:, indices], characters, own_width / _STRIDE)
+
+
+def decoded(steps: np.ndarray, characters: list[str], width: float) -> Recognised:
+    """From each step's probability of each character, of which the first is none. `width` is in steps."""
     best, certainty = steps.argmax(axis=1), steps.max(axis=1)
-    starts = np.flatnonzero(np.diff(best, prepend=-1))
+    starts = np.flatnonzero(np.concatenate(([True], best[1:] != best[:-1])))
     peaks = np.maximum.reduceat(certainty, starts)
-    kept = [(start, characters[best[start]], peak) for start, peak in zip(starts, peaks, strict=True) if best[start]]
+    found = zip(starts.tolist(), best[starts].tolist(), peaks.tolist(), strict=True)
+    kept = [(start, characters[index], peak) for start, index, peak in found if index]
     return Recognised(
         "".join(character for _, character, _ in kept),
-        float(min((peak for _, character, peak in kept if character != " "), default=0)),
-        [float((start + 0.5) * _STRIDE / own_width) for start, _, _ in kept],
-        float(sum(peak**8 for _, character, peak in kept if character.isalpha())),
+        min((peak for _, character, peak in kept if character != " "), default=0.0),
+        [(start + 0.5) / width for start, _, _ in kept],
+        sum(peak**8 for _, character, peak in kept if character.isalpha()),
     )

@@ -3,12 +3,10 @@
 import hashlib
 import json
 import os
-import re
-from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
+from enum import Enum
 from functools import cached_property
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -17,16 +15,23 @@ import numpy as np
 
 from extract.ocr import cleaning, triage
 from extract.ocr.cleaning import CleanPage
-from extract.ocr.networks import DIGITS, LATIN, Recognised, recognise
+from extract.ocr.networks import DIGITS, recognise
+from extract.ocr.quick import read_quickly
 from extract.ocr.segments import Segment, crop, find_segments
+from extract.ocr.words import tidy_figure, words_in
 from extract.page.words import Word
 from extract.reading import Box
 
 _METHOD = b"1"  # raise it when a change here should void the kept results
-_FIGURE = re.compile(r"[-(]? ?\d[\d .,]*[-)]?")
-_ALMOST_A_FIGURE = re.compile(r"(?=.*\d)[-(\dOoIlBS .,:']+\)?|[Oo]")
-_SURE = 0.9
 _A4_POINTS = 842
+
+
+class Care(Enum):
+    """Ways to read a page, each several times as slow as the one before. The values are their keys in the cache."""
+
+    QUICK = "quick words"
+    DETECTED = "detected words"  # the detector finds the lines, as it can under a stamp
+    FULL = "words"  # and the general recogniser reads them all
 
 
 class ScannedPage:
@@ -69,39 +74,18 @@ class ScannedPage:
     def _clean(self) -> CleanPage:
         turns = self._once("turns", lambda: triage.quarter_turns(self._scanned))
         turned = np.ascontiguousarray(np.rot90(self._scanned, turns))
-        skew = self._once("skew", lambda: cleaning.skew_degrees(cleaning.ink_of(cleaning.flattened(turned))))
+        skew = self._once("skew", lambda: triage.skew_degrees(turned))
         level = cleaning.levelled(turned, skew)
         return cleaning.without_rules(cleaning.flattened(level), level)
 
-    def words(self) -> list[Word]:
-        found = self._once("words", lambda: [word for own in find_segments(self._clean) for word in self._words(own)])
-        return [Word(*word) for word in found]
+    def words(self, care: Care) -> list[Word]:
+        def read() -> list[Word]:
+            segments = find_segments(self._clean, uses_detector=care != Care.QUICK)
+            is_careful = care == Care.FULL
+            return [word for segment in segments for word in words_in(self._clean, segment, self._scale, is_careful)]
 
-    def _words(self, segment: Segment) -> list[Word]:
-        picture = crop(self._clean.text, segment)
-        read = recognise(picture)
-        if _ALMOST_A_FIGURE.fullmatch(read.text.strip()) and not _FIGURE.fullmatch(read.text.strip()):
-            as_digits = recognise(picture, DIGITS)
-            read = as_digits if as_digits.confidence > 0.1 and "." not in read.text.strip()[-1] else read
-        if read.confidence < _SURE and len(re.findall(r"\d", read.text)) > 5:
-            read = _majority(
-                [read, *(recognise(crop(self._clean.text, segment, m), LATIN, s) for m, s in ((0.15, 1.2), (0.5, 1.4)))]
-            )
-        text = read.text.strip()
-        if "*" in text and re.fullmatch(r"[*a-zA-Z]{2,4}", text):
-            read = read._replace(text=re.sub(r"\S", "*", read.text))  # small stars come out as letters
-        if not text or (read.confidence < 0.35 and len(text) < 3):
-            return []
-        size = min(max(segment.size, 0.8 * self._clean.glyph), 3 * self._clean.glyph)
-        top, bottom = (segment.baseline - 1.15 * size) * self._scale, (segment.baseline + 0.35 * size) * self._scale
-        if _FIGURE.fullmatch(text) and not re.search(r"\.\d\d?\.|\.$|\.\d$", text):
-            spans = [(tidy_figure(text), float(segment.left), float(segment.right))]
-        else:
-            spans = _word_spans(read, segment, picture.shape[1])
-        return [
-            Word(own, left * self._scale, top, right * self._scale, bottom, read.confidence >= _SURE)
-            for own, left, right in spans
-        ]
+        is_known_in_full = Care.FULL.value in self._known and Care.QUICK.value not in self._known
+        return [Word(*word) for word in self._once((Care.FULL if is_known_in_full else care).value, read)]
 
     def second_looks(self, box: Box) -> list[str]:
         """Three more readings of a cell, each from a differently prepared crop. A blank cell reads as empty."""
@@ -128,7 +112,11 @@ class ScannedPage:
             (cv2.normalize(as_scanned, as_scanned, 0, 255, cv2.NORM_MINMAX), 1.3),
             (darkened, 1.5),
         )
-        return [tidy_figure(recognise(picture, DIGITS, stretch).text) for picture, stretch in pictures]
+        first = tidy_figure(recognise(pictures[0][0], DIGITS, pictures[0][1]).text)
+        # Where the two recognisers agree on every crop, more of the slow one would add nothing.
+        if all(tidy_figure(read_quickly(picture).read.text) == first for picture, _ in pictures):
+            return [first] * len(pictures)
+        return [first, *(tidy_figure(recognise(picture, DIGITS, stretch).text) for picture, stretch in pictures[1:])]
 
     def picture(self, box: Box) -> bytes:
         """A PNG of the row that a cell is in, with the cell framed."""
@@ -137,24 +125,3 @@ class ScannedPage:
         cv2.rectangle(framed, (left, top), (right, bottom), (0, 110, 230), 3)
         strip = framed[max(0, 2 * top - bottom) : 2 * bottom - top + 1]
         return cv2.imencode(".png", cv2.resize(strip, None, fx=0.6, fy=0.6, interpolation=cv2.INTER_AREA))[1].tobytes()
-
-
-def tidy_figure(text: str) -> str:
-    """The recogniser is unsure of spaces, so they go. So do specks read as punctuation at either end."""
-    return re.sub(r"^[.,]+|[.,]+$", "", text.replace(" ", ""))
-
-
-def _majority(readings: list[Recognised]) -> Recognised:
-    votes = Counter(re.sub(r"\D", "", read.text) for read in readings)
-    return max(readings, key=lambda read: (votes[re.sub(r"\D", "", read.text)], read.confidence))
-
-
-def _word_spans(read: Recognised, segment: Segment, picture_width: int) -> list[tuple[str, float, float]]:
-    origin = (segment.left + segment.right - picture_width) / 2
-    matches = list(re.finditer(r"\S+", read.text))
-    centres = [origin + position * picture_width for position in read.positions]
-    cuts = [(centres[one.end() - 1] + centres[other.start()]) / 2 for one, other in pairwise(matches)]
-    half_space = 0.2 * segment.size
-    lefts = [segment.left, *(cut + half_space for cut in cuts)]
-    rights = [*(cut - half_space for cut in cuts), segment.right]
-    return [(match[0], left, max(right, left + 1)) for match, left, right in zip(matches, lefts, rights, strict=True)]

@@ -1,7 +1,8 @@
 """Finds the phrases and figures on a clean page.
 
 The detector says what is one line of text. The ink says exactly where each piece of it starts and ends,
-and catches what the detector passes over: a lone 0, a star, a detached minus.
+and catches what the detector passes over: a lone 0, a star, a detached minus. On a tidy page the ink alone
+will do, in a fraction of the time.
 """
 
 from typing import NamedTuple
@@ -9,11 +10,12 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from extract.ocr.cleaning import CleanPage, glyphs_of
+from extract.ocr.cleaning import CleanPage, glyphs_of, labelled
 from extract.ocr.networks import text_probability
 
 _DETECTOR_GLYPH = 9.5  # pixels; the detector does no better on larger text, and is far slower
 _MOST_DETECTOR_PIXELS = 2.4e6
+_WIDEST_SPACE = 1.8  # glyphs; what is joined too eagerly is cut again by its own size
 
 
 class Segment(NamedTuple):
@@ -25,13 +27,13 @@ class Segment(NamedTuple):
     size: float  # the height of its capitals
 
 
-def find_segments(page: CleanPage) -> list[Segment]:
+def find_segments(page: CleanPage, uses_detector: bool) -> list[Segment]:
     blots, glyph = glyphs_of(page.ink), page.glyph
     blots = blots[(blots[:, 4] >= max(3, glyph**2 / 110)) & (blots[:, 3] < 4 * glyph)]
-    owners = _owners(blots, _detected_lines(page))
+    owners = _owners(blots, _detected_lines(page) if uses_detector else np.empty((0, 4)))
     # What is left joins the line that it stands in, or makes lines of its own.
     groups = [blots[owners == owner] for owner in np.unique(owners[owners >= 0])]
-    groups = _with_strays(groups, blots[owners < 0], page)
+    groups = _with_strays(groups, blots[owners < 0], page, glyph if uses_detector else _WIDEST_SPACE * glyph)
     return [segment for group in groups for segment in _split(group, page)]
 
 
@@ -65,7 +67,7 @@ def _is_dash(blots: np.ndarray, size: float) -> np.ndarray:
     )
 
 
-def _with_strays(groups: list[np.ndarray], strays: np.ndarray, page: CleanPage) -> list[np.ndarray]:
+def _with_strays(groups: list[np.ndarray], strays: np.ndarray, page: CleanPage, space: float) -> list[np.ndarray]:
     glyph = page.glyph
     is_letter = (strays[:, 3] > 0.35 * glyph) & (strays[:, 2] > 0.12 * glyph) & (strays[:, 4] > glyph**2 / 25)
     canvas = np.zeros(page.ink.shape, np.uint8)
@@ -73,9 +75,9 @@ def _with_strays(groups: list[np.ndarray], strays: np.ndarray, page: CleanPage) 
         canvas[
             top + height // 3 : top + 2 * height // 3 + 1, max(0, left - int(glyph / 2)) : left + width + int(glyph / 2)
         ] = 1
-    labels = cv2.connectedComponents(canvas)[1][strays[:, 1] + strays[:, 3] // 2, strays[:, 0]]
+    labels = labelled(canvas)[0][strays[:, 1] + strays[:, 3] // 2, strays[:, 0]]
     groups = groups + [strays[is_letter & (labels == label)] for label in np.unique(labels[is_letter])]
-    groups = _joined(groups, glyph)
+    groups = _joined(groups, space)
     if not groups:
         return groups
     boxes = np.array([_extent(group) for group in groups])
@@ -88,7 +90,7 @@ def _with_strays(groups: list[np.ndarray], strays: np.ndarray, page: CleanPage) 
     return groups
 
 
-def _joined(groups: list[np.ndarray], glyph: float) -> list[np.ndarray]:
+def _joined(groups: list[np.ndarray], space: float) -> list[np.ndarray]:
     """Groups that stand side by side on one line, so that a number is never cut at its thousands."""
     joined: list[np.ndarray] = []
     boxes = np.zeros((0, 4))
@@ -96,7 +98,7 @@ def _joined(groups: list[np.ndarray], glyph: float) -> list[np.ndarray]:
         left, top, right, bottom = box = _extent(group)
         shared = np.minimum(boxes[:, 3], bottom) - np.maximum(boxes[:, 1], top)
         is_level = shared > 0.6 * np.maximum(boxes[:, 3] - boxes[:, 1], bottom - top)
-        if (found := np.flatnonzero(is_level & (left - boxes[:, 2] < glyph))).size:
+        if (found := np.flatnonzero(is_level & (left - boxes[:, 2] < space))).size:
             joined[found[0]] = np.vstack([joined[found[0]], group])
             boxes[found[0], 2] = max(boxes[found[0], 2], right)
         else:
@@ -123,7 +125,7 @@ def _split(blots: np.ndarray, page: CleanPage) -> list[Segment]:
     for part in np.split(blots, np.flatnonzero(cuts) + 1):
         letters = part[part[:, 3] > 0.3 * min(size, page.glyph)]
         if len(letters) and letters[:, 4].sum() > page.glyph**2 / 25:
-            baseline = float(np.percentile(letters[:, 1] + letters[:, 3], 40))
+            baseline = _percentile(letters[:, 1] + letters[:, 3], 40)
             own_size = _size(letters, page.glyph)
             if own_size < 0.55 * page.glyph:  # stars stand above the line
                 baseline, own_size = float(letters[:, 1].min() + page.glyph), page.glyph
@@ -133,7 +135,14 @@ def _split(blots: np.ndarray, page: CleanPage) -> list[Segment]:
 
 def _size(blots: np.ndarray, glyph: float) -> float:
     heights = blots[:, 3][blots[:, 3] > 0.3 * glyph]
-    return float(np.percentile(heights, 80)) if len(heights) else glyph
+    return _percentile(heights, 80) if len(heights) else glyph
+
+
+def _percentile(values: np.ndarray, percent: float) -> float:
+    """As NumPy's, whose overhead is most of the time on so few values."""
+    ordered = np.sort(values, axis=None, kind="stable")
+    below, part = divmod((len(ordered) - 1) * percent / 100, 1)
+    return float(ordered[int(below)]) * (1 - part) + float(ordered[int(below) + (part > 0)]) * part
 
 
 def crop(image: np.ndarray, segment: Segment, margin: float = 0.3) -> np.ndarray:
@@ -145,4 +154,4 @@ def crop(image: np.ndarray, segment: Segment, margin: float = 0.3) -> np.ndarray
     above = max(0, round(top - (baseline - size * (1 + margin))))
     below = max(0, round(baseline + size * margin - bottom - spill))
     side = round(0.35 * size)
-    return cv2.copyMakeBorder(own, above, below, side, side, cv2.BORDER_CONSTANT, value=int(np.percentile(own, 90)))
+    return cv2.copyMakeBorder(own, above, below, side, side, cv2.BORDER_CONSTANT, value=round(_percentile(own, 90)))

@@ -1,5 +1,6 @@
 """A cheap look at a page: which way is up, whether it is a table, and what its headings say."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import cv2
@@ -7,15 +8,16 @@ import numpy as np
 
 from extract.ocr import cleaning
 from extract.ocr.cleaning import CleanPage
-from extract.ocr.networks import recognise
+from extract.ocr.quick import read_quickly
 from extract.ocr.segments import Segment, crop
 from extract.wording.text import fold
-from extract.wording.wording import kind_of_row, kind_of_title, letters, may_open_a_heading
+from extract.wording.wording import kind_of_row, kind_of_title, letters
 
-_SIDE = 1500  # pixels
-_MOST_HEADINGS = 16
+_SIDE = 1400  # pixels: half a rendered page, since halving is many times as fast as any other scaling
+_MOST_HEADINGS = 20
+_COLUMN_HEADINGS = {"aktiva", "pasiva", "oznaceni"}  # of the forms
 _MOST_LETTERS_ON_A_COVER = 350
-_A_WORD, _LONGEST_HEADING = 6, 17  # in glyph heights; a title is known by its start
+_LONGEST_HEADING = 17  # in glyph heights; a title is known by its start
 
 
 class Glance(NamedTuple):
@@ -29,81 +31,106 @@ class Glance(NamedTuple):
             return self.is_table and titles != {"other"}
         words = {letters(text) for text in self.headings}
         is_opening = any(kind_of_row(text) and "celkem" in text for text in self.headings)
-        return follows_a_statement or is_opening or bool(words & {"aktiva", "pasiva"})
+        return follows_a_statement or is_opening or bool(words & _COLUMN_HEADINGS)
+
+
+@dataclass
+class _Sketch:
+    """A small, level copy of a page whose lines run across, though it may be upside down."""
+
+    turns: int
+    skew: float
+    page: CleanPage
+    phrases: list[Segment]
+
+    def turn_over(self) -> None:
+        self.turns += 2
+        self.page.text, self.page.ink = self.page.text[::-1, ::-1].copy(), self.page.ink[::-1, ::-1].copy()
+        self.phrases = _phrases(self.page.ink, self.page.glyph)
+
+    def sharp_crop(self, turned: np.ndarray, phrase: Segment) -> np.ndarray:
+        """From the page at its full size, where small print can be read."""
+        zoom = len(turned) / len(self.page.text)
+        left, top, right, bottom = (round(zoom * side) for side in phrase[:4])
+        levelling = cv2.getRotationMatrix2D((turned.shape[1] / 2, len(turned) / 2), self.skew, 1)
+        levelling[:, 2] -= (left, top)
+        piece = cv2.warpAffine(turned, levelling, (right - left, bottom - top), borderMode=cv2.BORDER_REPLICATE)
+        black, white = np.percentile(piece, (3, 80))
+        even = cv2.convertScaleAbs(np.clip(piece, black, white) - black, alpha=255 / max(white - black, 30))
+        return crop(even, Segment(0, 0, right - left, bottom - top, zoom * phrase.baseline - top, zoom * phrase.size))
 
 
 def glance(gray: np.ndarray) -> Glance:
-    turns, page, phrases = _level(gray)
-    height, width = page.ink.shape
-    boxes = np.array([phrase[:4] for phrase in phrases]).reshape(-1, 4)
-    is_table, is_table_if_turned = (
-        _is_table(own, page) for own in (boxes, [width, height, width, height] - boxes[:, [2, 3, 0, 1]])
-    )
+    sketch = _sketch(gray)
+    height, width = sketch.page.ink.shape
+    boxes = np.array([phrase[:4] for phrase in sketch.phrases]).reshape(-1, 4)
+    is_table = _is_table(boxes, sketch.page)
+    is_table_if_turned = _is_table([width, height, width, height] - boxes[:, [2, 3, 0, 1]], sketch.page)
     if not is_table and not is_table_if_turned:
         return Glance(None, False, [])
-    if _is_upside_down(page, phrases):
-        turns, is_table = turns + 2, is_table_if_turned
-        page.text, page.ink = page.text[::-1, ::-1].copy(), page.ink[::-1, ::-1].copy()
-        phrases = _phrases(page.ink, page.glyph)
-    return Glance(turns, is_table, _headings(page, phrases) if is_table else [])
+    if _is_upside_down(sketch.page, sketch.phrases):
+        sketch.turn_over()
+        is_table = is_table_if_turned
+    return Glance(sketch.turns, is_table, _headings(gray, sketch) if is_table else [])
 
 
 def is_sparse(gray: np.ndarray) -> bool:
     """Whether it has as few letters as a cover or a divider."""
-    shrink = min(1, _SIDE / max(gray.shape))
-    ink = cleaning.ink_of(
-        cleaning.flattened(cv2.resize(gray, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA))
-    )
-    sides = cleaning.glyphs_of(ink)[:, 2:4].max(axis=1, initial=0)
+    sides = cleaning.glyphs_of(cleaning.ink_of(_small(gray)))[:, 2:4].max(axis=1, initial=0)
     return 10 < int((sides > _SIDE / 250).sum()) < _MOST_LETTERS_ON_A_COVER
 
 
+def skew_degrees(gray: np.ndarray) -> float:
+    return cleaning.skew_degrees(cleaning.ink_of(_small(gray)))
+
+
 def quarter_turns(gray: np.ndarray) -> int:
-    turns, page, phrases = _level(gray)
-    return turns + 2 * _is_upside_down(page, phrases)
+    sketch = _sketch(gray)
+    return sketch.turns + 2 * _is_upside_down(sketch.page, sketch.phrases)
 
 
-def _level(gray: np.ndarray) -> tuple[int, CleanPage, list[Segment]]:
-    """A small copy whose lines run across, though it may be upside down."""
-    shrink = min(1, _SIDE / max(gray.shape))
-    even = cleaning.flattened(cv2.resize(gray, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA))
+def _small(gray: np.ndarray) -> np.ndarray:
+    shrink = 0.5 if max(gray.shape) > 1.5 * _SIDE else 1
+    return cleaning.flattened(cv2.resize(gray, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA))
+
+
+def _sketch(gray: np.ndarray) -> _Sketch:
+    even = _small(gray)
     turns = int(_runs_upwards(cleaning.ink_of(even)))
     even = np.ascontiguousarray(np.rot90(even, turns))
-    page = cleaning.without_rules(cleaning.levelled(even, cleaning.skew_degrees(cleaning.ink_of(even))))
-    return turns, page, _phrases(page.ink, page.glyph)
+    skew = cleaning.skew_degrees(cleaning.ink_of(even))
+    page = cleaning.without_rules(cleaning.levelled(even, skew, cv2.INTER_LINEAR))
+    return _Sketch(turns, skew, page, _phrases(page.ink, page.glyph))
 
 
-def _headings(page: CleanPage, phrases: list[Segment]) -> list[str]:
-    """The largest phrases and then the first, until one is a title. Most are given up after a word."""
-
-    def read(phrase: Segment, length: float) -> str:
-        return fold(recognise(crop(page.text, _start_of(phrase, length))).text)
-
-    wordy = [phrase for phrase in phrases if phrase.right - phrase.left > 3.5 * phrase.size]
-    upper = [phrase for phrase in wordy if phrase.top < 0.6 * len(page.ink)]
+def _headings(gray: np.ndarray, sketch: _Sketch) -> list[str]:
+    """The largest phrases and then the first, until one is a title."""
+    turned = np.ascontiguousarray(np.rot90(gray, sketch.turns))
+    wordy = [phrase for phrase in sketch.phrases if phrase.right - phrase.left > 3.5 * phrase.size]
+    upper = [phrase for phrase in wordy if phrase.top < 0.6 * len(sketch.page.ink)]
     chosen = dict.fromkeys([*sorted(upper, key=lambda phrase: -phrase.size)[:4], *wordy])
     headings = []
     for phrase in list(chosen)[:_MOST_HEADINGS]:
-        is_short = phrase.right - phrase.left < 1.5 * _A_WORD * phrase.size
-        if is_short or may_open_a_heading(read(phrase, _A_WORD)):
-            headings.append(read(phrase, _LONGEST_HEADING))
-            if kind_of_title(headings[-1]):
-                break
+        headings.append(fold(read_quickly(sketch.sharp_crop(turned, _start_of(phrase, _LONGEST_HEADING))).read.text))
+        if kind_of_title(headings[-1]):
+            break
     return headings
 
 
 def _runs_upwards(ink: np.ndarray) -> bool:
     """Letters merge into far fewer blots when smeared along their line than across it."""
-    _, labels, blots, _ = cv2.connectedComponentsWithStats(ink, connectivity=8)
+    labels, blots = cleaning.labelled(ink)
     sides = blots[:, 2:4].max(axis=1)
     is_letter = (sides > _SIDE / 400) & (sides < _SIDE / 50)
     if is_letter.sum() < 10:
         return False
-    letters_only, reach = is_letter.astype(np.uint8)[labels], max(2, round(0.5 * np.median(sides[is_letter])))
-    along, across = (
-        cv2.connectedComponents(cv2.dilate(letters_only, np.ones(s, np.uint8)))[0] for s in ((1, reach), (reach, 1))
-    )
+    letters_only, reach = cleaning.only(ink, labels, is_letter), max(2, round(0.5 * np.median(sides[is_letter])))
+    along, across = (_count_blots(cv2.dilate(letters_only, np.ones(s, np.uint8))) for s in ((1, reach), (reach, 1)))
     return across < along
+
+
+def _count_blots(ink: np.ndarray) -> int:
+    return len(cv2.findContours(ink, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0])
 
 
 def _phrases(ink: np.ndarray, glyph: float) -> list[Segment]:
@@ -121,13 +148,12 @@ def _start_of(phrase: Segment, length: float) -> Segment:
 
 
 def _is_upside_down(page: CleanPage, phrases: list[Segment]) -> bool:
-    """Whichever way round the recogniser is surer of a few phrases."""
     lead = 0.0
     lines = [phrase for phrase in phrases if phrase.size < 1.6 * page.glyph]
-    for phrase in sorted(lines, key=lambda own: own.left - own.right)[:5]:
-        picture = crop(page.text, _start_of(phrase, 7))
-        lead += recognise(picture).legibility - recognise(picture[::-1, ::-1].copy()).legibility
-        if abs(lead) > 4:
+    for phrase in sorted(lines, key=lambda own: own.left - own.right)[:7]:
+        picture = crop(page.text, _start_of(phrase, 12))
+        lead += read_quickly(picture).uprightness - read_quickly(picture[::-1, ::-1].copy()).uprightness
+        if abs(lead) > 40:
             break
     return lead < 0
 

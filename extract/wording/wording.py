@@ -18,8 +18,6 @@ _TITLE = re.compile(
     + "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _TITLES.items())
     + ")"
 )
-# How a title or a side of the balance sheet starts.
-_OPENINGS = ("rozv", "vyka", "vysl", "preh", "cash", "pril", "kons", "opra", "zaha", "mezi", "akti", "pasi")
 _NOT_LETTERS = bytes(code for code in range(128) if not chr(code).islower())
 _NUMBERING = re.compile(r"^(?:priloha c\. ?\d+\W*|[ivx]+[.)] |[a-e][.)] )")
 _TITLE_START = re.compile(r"ro|vy|pr|ca|ko|ne|op|za|me|in|sa|zk|ba|su")
@@ -39,12 +37,6 @@ def may_start_a_title(folded: str) -> bool:
     if folded[-1:].isdecimal() and not any(map(str.isalpha, folded)):
         return False
     return bool(_TITLE_START.match(letters(_NUMBERING.sub("", folded)[:12])))
-
-
-def may_open_a_heading(folded_start: str) -> bool:
-    """It allows for a misread letter, and for a start with too few letters to tell."""
-    start = letters(folded_start)[:6]
-    return len(start) < 4 or any(fuzz.partial_ratio(opening, start) >= 75 for opening in _OPENINGS)
 
 
 # Rows that only one statement has, near its top.

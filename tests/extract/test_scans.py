@@ -20,7 +20,6 @@ from extract.basis import READER_VERSIONS
 from extract.ocr import networks
 from extract.options import Options
 from extract.reading import Heading, Line, Statement
-from extract.wording.wording import may_open_a_heading
 from tests.support.filings import OLD, filing
 from transform.checking.read_again import read_pages
 from transform.checking.repair import repair
@@ -117,22 +116,6 @@ def test_only_statement_pages_get_full_ocr_and_nothing_is_computed_twice(scanned
     assert {line.page for line in reading.statements[0].lines} == {5}
     monkeypatch.setitem(READER_VERSIONS, "pages", 0)
     assert scanned.run_here().read == len(scanned.mart("filings")) - 1  # all but the manifest
-
-
-@pytest.mark.parametrize(
-    "start",
-    [
-        *("rozvaha v", "r0zvaha", "r o z v", "vykaz zis", "vysledovk", "prehled o", "cash flow", "priloha k"),
-        *("konsolido", "nekonsoli", "opravna r", "zahajovac", "mezitimni", "aktiva ce", "pasiva ce", "31.12.202"),
-    ],
-)
-def test_triage_reads_on_after_the_start_of_a_heading(start):
-    assert may_open_a_heading(start)
-
-
-@pytest.mark.parametrize("start", ["spolecnos", "ucetni je", "dlouhodob", "naklady n"])
-def test_triage_gives_up_on_other_phrases(start):
-    assert not may_open_a_heading(start)
 
 
 def test_a_doubtful_figure_is_withheld_reviewed_and_corrected(scanned):

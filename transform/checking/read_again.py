@@ -1,10 +1,13 @@
 """Reads a PDF or an image, checks what it found against the forms, and reads again where that fails."""
 
+import re
 from collections.abc import Callable
 from contextlib import closing
 
 from extract.faults import is_machine_fault
 from extract.options import Options, ScanLeftError
+from extract.page.cells import has_amounts
+from extract.page.words import TextLine
 from extract.pdf.document import PdfDocument
 from extract.reading import Reading, Statement, UnreadableError
 from transform.checking.findings import REMEDY, doubt
@@ -15,6 +18,8 @@ from transform.checking.signs import settle_signs
 from transform.checking.statement_check import judge
 from transform.mapping.identities import PERIODS
 
+_FEWEST_ROWS = 4
+_MOST_WIDENINGS = 3  # of the search for a missing statement, to the tables around those found
 _FEW_PICTURES = 10  # pages beside statements in text, which a glance will settle
 
 
@@ -83,24 +88,64 @@ def _mend(statement: Statement, second_looks: SecondLooks | None) -> None:
 def _read_pictures(data: bytes, document: PdfDocument | None, pdf_pages: list[int], options: Options) -> Reading:
     from extract.ocr.document import Scan  # slow to import, and most files never need it
     from extract.ocr.images import image_pictures, pdf_pictures
+    from extract.ocr.page import Care
 
     pictures = (pdf_pictures if document else image_pictures)(data, options.limits)
     printed = document.pages if document else {}
     with closing(Scan(pictures, options.ocr_cache)) as scan:
 
-        def read() -> Reading:
-            return read_statements(printed | scan.lines, scan.lines, "pdf" if document else "image")
+        def read(scanned: dict[int, list[TextLine]]) -> Reading:
+            return read_statements(printed | scanned, scanned, "pdf" if document else "image")
 
         scan.read_likely(pdf_pages or range(1, pictures.pages + 1), printed)
-        reading = read()
-        kinds = {statement.kind for statement in reading.statements if judge(statement)}
-        is_short = reading.status is not None or not kinds >= {"assets", "liabilities", "income"}
-        if is_short and scan.read_more({page for s in reading.statements for page in _pages(s)}):
-            reading = read()
+        reading = read(scan.lines)
+        for _ in range(_MOST_WIDENINGS):
+            pages = {page for statement in reading.statements for page in _pages(statement)}
+            if (reading.status is None and _has_every_kind(reading)) or not scan.read_more(pages):
+                break
+            reading = read(scan.lines)
         proved(reading, scan.second_looks)
+        for care in (Care.DETECTED, Care.FULL):
+            if pages := _pages_in_doubt(reading, scan.lines, scan.promising):
+                again = scan.lines | scan.read_again(pages, care)
+                if _merit(second := proved(read(again), scan.second_looks)) > _merit(reading):
+                    reading, scan.lines = second, again
         for statement in reading.statements:
             scan.illustrate(statement)
     return reading
+
+
+def _has_every_kind(reading: Reading) -> bool:
+    return {statement.kind for statement in reading.statements if judge(statement)} >= {
+        "assets",
+        "liabilities",
+        "income",
+    }
+
+
+def _pages_in_doubt(reading: Reading, scanned: dict[int, list[TextLine]], promising: set[int]) -> set[int]:
+    """Those with a complaint, and tables that gave nothing where a statement is missing."""
+    named = {int(page) for page in re.findall(r"page (\d+)", reading.reason or "")}
+    pages = set(named)
+    for statement in reading.statements:
+        if statement.withheld or (named & _pages(statement) and _faults(statement)):
+            pages |= _pages(statement)
+        pages |= {line.page for line in statement.lines if line.doubtful and line.page}
+        if statement.heading.unit is None or statement.heading.year is None:
+            pages |= set(sorted(_pages(statement))[:1])
+    if reading.status or not _has_every_kind(reading):
+        used = {page for statement in reading.statements for page in _pages(statement)}
+        unused = promising - used if used else scanned
+        pages |= {page for page in unused if sum(map(has_amounts, scanned[page])) >= _FEWEST_ROWS}
+    return pages & scanned.keys()
+
+
+def _merit(reading: Reading) -> tuple[int, ...]:
+    """More sums that hold, then fewer complaints, then more of the headings."""
+    checks = [check for statement in reading.statements if not statement.withheld and (check := judge(statement))]
+    facts = sum((s.heading.unit is not None) + (s.heading.year is not None) for s in reading.statements)
+    holds, faults = sum(int(check.checked.holds.sum()) for check in checks), sum(map(_faults, reading.statements))
+    return holds, reading.status is None, -faults, facts
 
 
 def _pages(statement: Statement) -> set[int]:

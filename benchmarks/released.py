@@ -1,0 +1,38 @@
+"""The first release, unpacked from the repository's history, as a baseline."""
+
+import io
+import resource
+import subprocess
+import sys
+import tarfile
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks.measuring import cost_of
+
+RELEASE = "7bb08d8"
+TODAY = Path(__file__).parents[1]
+
+
+class RunCost(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    gigabytes: float
+
+
+def unpacked(folder: Path) -> Path:
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=TODAY, capture_output=True, check=True).stdout
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder / RELEASE, filter="data")
+    return folder / RELEASE
+
+
+def run_cost(code: Path, data: Path, *sources: Path) -> RunCost:
+    """Of `bonita run --direct`, by the source code in that folder."""
+
+    def used() -> float:
+        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+    before = used()
+    cost = cost_of(sys.executable, "-m", "pipelines", "run", *sources, "--data", data, "--direct", folder=code)
+    return RunCost(cost.seconds, used() - before, cost.gigabytes)

@@ -1,0 +1,97 @@
+"""The words of one segment. The quick recogniser reads first; the general one has the last word where it matters."""
+
+import re
+from collections import Counter
+from itertools import pairwise
+
+from extract.ocr.cleaning import CleanPage
+from extract.ocr.networks import DIGITS, LATIN, Recognised, recognise
+from extract.ocr.quick import UNKNOWN, read_quickly
+from extract.ocr.segments import Segment, crop
+from extract.page.words import Word
+from extract.wording.text import fold
+
+_FIGURE = re.compile(r"[-(]? ?\d[\d .,]*[-)]?")
+_ALMOST_A_FIGURE = re.compile(r"(?=.*\d)[-(\dOoIlBS .,:']+\)?|[Oo]")
+# No sum can prove a date, an IČO or a company's name.
+_UNPROVABLE = re.compile(r"(?<!\d)(19|20)\d\d(?! ?\d)|\d{8}|\bd?ico?\b|\bs[. ]+r[. ]+o|\ba\. ?s\b|druzstvo")
+_LONGEST_HEADING = 45  # letters
+_SURE = 0.9
+_LIKELY = 0.75  # enough of the quick recogniser, since a figure that no sum proves is looked at again
+
+
+def words_in(page: CleanPage, segment: Segment, scale: float, is_careful: bool) -> list[Word]:
+    """`scale` turns pixels into points."""
+    picture = crop(page.text, segment)
+    read = None if is_careful else read_quickly(picture).read
+    if read and _is_debris(read, segment, page.glyph):
+        return []
+    is_sure = read is not None and _is_enough(read)
+    if read is None or not is_sure:
+        read = _read_carefully(page, segment)
+        is_sure = read.confidence >= _SURE
+    text = read.text.strip()
+    if "*" in text and re.fullmatch(r"[*a-zA-Z]{2,4}", text):
+        read = read._replace(text=re.sub(r"\S", "*", read.text))  # small stars come out as letters
+    if not text or (read.confidence < 0.35 and len(text) < 3):
+        return []
+    size = min(max(segment.size, 0.8 * page.glyph), 3 * page.glyph)
+    top, bottom = (segment.baseline - 1.15 * size) * scale, (segment.baseline + 0.35 * size) * scale
+    if _FIGURE.fullmatch(text) and not re.search(r"\.\d\d?\.|\.$|\.\d$", text):
+        spans = [(tidy_figure(text), float(segment.left), float(segment.right))]
+    else:
+        spans = _word_spans(read, segment, picture.shape[1])
+    return [Word(word, left * scale, top, right * scale, bottom, is_sure) for word, left, right in spans]
+
+
+def _is_debris(read: Recognised, segment: Segment, glyph: float) -> bool:
+    """A scrap of a stamp, a signature or a binding: it reads as nothing, and has not the shape of a word."""
+    is_text_high = 0.7 * glyph < segment.bottom - segment.top < 1.6 * glyph
+    if not read.text.strip(f"{UNKNOWN} "):
+        return not is_text_high or (UNKNOWN in read.text and read.confidence >= _SURE)
+    return len(read.text) < 4 and read.confidence < _LIKELY and not is_text_high and "*" not in read.text
+
+
+def _is_enough(read: Recognised) -> bool:
+    """A label is matched loosely, so most of its letters will do."""
+    text = read.text.strip()
+    is_plain_prose = len(text) > _LONGEST_HEADING and read.confidence >= _SURE
+    if UNKNOWN in text or (_UNPROVABLE.search(fold(text)) and not is_plain_prose):
+        return False
+    letters = sum(map(str.isalpha, text))
+    if letters > 4:
+        return read.legibility >= _LIKELY * letters
+    return read.confidence >= _LIKELY and (bool(_FIGURE.fullmatch(text)) or not _ALMOST_A_FIGURE.fullmatch(text))
+
+
+def _read_carefully(page: CleanPage, segment: Segment) -> Recognised:
+    picture = crop(page.text, segment)
+    read = recognise(picture)
+    if _ALMOST_A_FIGURE.fullmatch(read.text.strip()) and not _FIGURE.fullmatch(read.text.strip()):
+        as_digits = recognise(picture, DIGITS)
+        read = as_digits if as_digits.confidence > 0.1 and "." not in read.text.strip()[-1] else read
+    if read.confidence < _SURE and len(re.findall(r"\d", read.text)) > 5:
+        others = (recognise(crop(page.text, segment, m), LATIN, stretch) for m, stretch in ((0.15, 1.2), (0.5, 1.4)))
+        read = _majority([read, *others])
+    return read
+
+
+def tidy_figure(text: str) -> str:
+    """The recogniser is unsure of spaces, so they go. So do specks read as punctuation at either end."""
+    return re.sub(r"^[.,]+|[.,]+$", "", text.replace(" ", ""))
+
+
+def _majority(readings: list[Recognised]) -> Recognised:
+    votes = Counter(re.sub(r"\D", "", read.text) for read in readings)
+    return max(readings, key=lambda read: (votes[re.sub(r"\D", "", read.text)], read.confidence))
+
+
+def _word_spans(read: Recognised, segment: Segment, picture_width: int) -> list[tuple[str, float, float]]:
+    origin = (segment.left + segment.right - picture_width) / 2
+    matches = list(re.finditer(r"\S+", read.text))
+    centres = [origin + position * picture_width for position in read.positions]
+    cuts = [(centres[one.end() - 1] + centres[other.start()]) / 2 for one, other in pairwise(matches)]
+    half_space = 0.2 * segment.size
+    lefts = [segment.left, *(cut + half_space for cut in cuts)]
+    rights = [*(cut - half_space for cut in cuts), segment.right]
+    return [(match[0], left, max(right, left + 1)) for match, left, right in zip(matches, lefts, rights, strict=True)]

@@ -198,7 +198,9 @@ def _is_between(row: Row, amounts: Row, part: Row) -> bool:
 def _may_wrap(row: Row, part: Row) -> bool:
     if re.fullmatch(r"- ?(splatna|odlozena)", fold(part.label)) and not fold(row.label).endswith("prijmu"):
         return False  # rows of their own in the old income statement
-    return row.can_take(part) and not (row.cells and part.cells)
+    # Amounts half way between two lines of a label may be dealt to both.
+    are_level = all(abs(a.middle - b.middle) < a.height / 3 for a in row.cells.values() for b in part.cells.values())
+    return row.can_take(part) and are_level
 
 
 def _stands_alone(part: Row) -> bool:

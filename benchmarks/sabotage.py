@@ -24,8 +24,8 @@ import polars as pl
 
 from benchmarks.damage import Damaged, Place, is_on
 from extract.limits import Limits
-from extract.ocr.document import Scan
-from extract.ocr.images import pdf_pictures
+from extract.ocr.document import open_scan
+from extract.options import Options
 from extract.page.words import Word, text_lines
 from extract.pdf.document import PdfDocument
 from extract.reading import Reading, Statement, UnreadableError
@@ -62,7 +62,7 @@ class Trial(NamedTuple):
 def load(path: Path, ocr_cache: Path | None) -> Original:
     document = PdfDocument(path.read_bytes(), Limits())
     read = {line.page or 0 for s in read_statements(document.pages, (), "pdf").statements for line in s.lines}
-    with closing(Scan(pdf_pictures(document.data, Limits()), ocr_cache)) as scan:
+    with closing(open_scan(document.data, True, Options(ocr_cache=ocr_cache))) as scan:
         scan.read_likely(document.pages_for_ocr(read), document.pages)
         lines = document.pages | scan.lines
         reading = proved(read_statements(lines, scan.lines, "pdf"), scan.second_looks)

@@ -79,7 +79,7 @@ def skew_degrees(ink: np.ndarray) -> float:
         return float(steps @ steps)
 
     best = 0.0
-    for reach, pitch, points in ((_MOST_SKEW_DEGREES, 0.15, 8000), (0.2, 0.025, 40_000)) if len(ys) > 100 else ():
+    for reach, pitch, points in ((_MOST_SKEW_DEGREES, 0.2, 6000), (0.2, 0.025, 30_000)) if len(ys) > 100 else ():
         tried = np.arange(best - reach, best + reach + pitch, pitch)
         best = max(tried, key=partial(sharpness, step=max(1, len(ys) // points)))
     return round(float(best), 3)
@@ -116,7 +116,9 @@ def _thin(mask: np.ndarray, width: float, height: float) -> np.ndarray:
 
 def _long(upright: np.ndarray, level: np.ndarray, glyph: float) -> np.ndarray:
     """An upright stroke is a rule if it is long or meets a level rule. Others belong to large letters."""
-    labels, blots = labelled(upright)
-    is_rule = blots[:, 3] > 5 * glyph
-    is_rule[labels[(cv2.dilate(level, _box(5, 5)) & upright).view(bool)]] = True
-    return only(upright, labels, is_rule)
+    meetings, rules = cv2.dilate(level, _box(5, 5)) & upright, np.zeros_like(upright)
+    for outline in cv2.findContours(upright, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
+        left, top, width, height = cv2.boundingRect(outline)
+        if height > 5 * glyph or meetings[top : top + height, left : left + width].any():
+            cv2.drawContours(rules, [outline], 0, (1,), cv2.FILLED)
+    return rules & upright

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 
-from extract.ocr.images import Pictures
+from extract.ocr.images import Pictures, image_pictures, pdf_pictures
 from extract.ocr.page import Care, ScannedPage
+from extract.options import Options
 from extract.page.tables import read_tables
 from extract.page.words import TextLine, text_lines
 from extract.reading import CellNote, Statement
@@ -88,6 +89,14 @@ class Scan:
             if not note.is_repair and (box := statement.cell_boxes.get((note.line, note.column))):
                 picture = self.page(statement.lines[note.line].page or 1).picture(box)
                 statement.cell_notes[index] = note._replace(picture=picture)
+
+
+def open_scan(data: bytes, is_pdf: bool, options: Options) -> Scan:
+    """Results are kept by a page's pixels, so a cache begun in format 1 needs its pages drawn as they were then."""
+    cache = options.ocr_cache
+    is_format_1 = bool(cache and any(cache.glob("??")))
+    pictures = pdf_pictures(data, options.limits, is_format_1) if is_pdf else image_pictures(data, options.limits)
+    return Scan(pictures, cache if is_format_1 or not cache else cache / "pages")
 
 
 def _amount(text: str) -> float | str | None:

@@ -20,14 +20,16 @@ class Pictures(NamedTuple):
     render: Callable[[int], np.ndarray]  # a page, by its number
 
 
-def pdf_pictures(data: bytes, limits: Limits) -> Pictures:
+def pdf_pictures(data: bytes, limits: Limits, by_way_of_colour: bool = False) -> Pictures:
+    """The way through colour is far slower, and gives a shade or two of difference."""
     document = open_pdf(data)
+    manner = {"grayscale": True} if by_way_of_colour else {"force_bitmap_format": pypdfium2.raw.FPDFBitmap_Gray}
 
     def render(number: int) -> np.ndarray:
         page = document[number - 1]
         for image in page.get_objects(filter=[pypdfium2.raw.FPDF_PAGEOBJ_IMAGE]):
             limits.check("megapixels", np.prod(image.get_px_size(), dtype=float) / 1e6)
-        gray = page.render(scale=_LONG_SIDE / max(*page.get_size(), 1), grayscale=True).to_numpy().copy()
+        gray = page.render(scale=_LONG_SIDE / max(*page.get_size(), 1), **manner).to_numpy().copy()
         page.close()
         return gray.reshape(gray.shape[:2])
 

@@ -103,7 +103,8 @@ class ScannedPage:
         start = max(left, round(left + digits[:, 0].min() - 1.4 * size))
         end = min(right, round(left + (digits[:, 0] + digits[:, 2]).max() + 0.6 * size))
         cell = Segment(start, max(0, round(baseline - 1.1 * size)), end, round(baseline + 0.15 * size), baseline, size)
-        is_rule = cv2.dilate(crop(page.upright_rules | page.level_rules, cell, 0.4), np.ones((3, 3), np.uint8)) > 0
+        rules = crop(page.upright_rules, cell, 0.4) | crop(page.level_rules, cell, 0.4)
+        is_rule = cv2.dilate(rules, np.ones((3, 3), np.uint8)) > 0
         as_scanned = crop(page.gray, cell, 0.4)
         as_scanned[is_rule] = np.percentile(as_scanned, 75)
         darkened = cv2.LUT(crop(page.text, cell, 0.45), (255 * (np.arange(256) / 255) ** 1.6).astype(np.uint8))

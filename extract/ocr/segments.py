@@ -15,6 +15,7 @@ from extract.ocr.networks import text_probability
 
 _DETECTOR_GLYPH = 9.5  # pixels; the detector does no better on larger text, and is far slower
 _MOST_DETECTOR_PIXELS = 2.4e6
+_COARSE = 3  # pixels across that count as one when letters are joined into words
 _WIDEST_SPACE = 1.8  # glyphs; what is joined too eagerly is cut again by its own size
 
 
@@ -70,12 +71,11 @@ def _is_dash(blots: np.ndarray, size: float) -> np.ndarray:
 def _with_strays(groups: list[np.ndarray], strays: np.ndarray, page: CleanPage, space: float) -> list[np.ndarray]:
     glyph = page.glyph
     is_letter = (strays[:, 3] > 0.35 * glyph) & (strays[:, 2] > 0.12 * glyph) & (strays[:, 4] > glyph**2 / 25)
-    canvas = np.zeros(page.ink.shape, np.uint8)
-    for left, top, width, height, _ in strays[is_letter]:
-        canvas[
-            top + height // 3 : top + 2 * height // 3 + 1, max(0, left - int(glyph / 2)) : left + width + int(glyph / 2)
-        ] = 1
-    labels = labelled(canvas)[0][strays[:, 1] + strays[:, 3] // 2, strays[:, 0]]
+    canvas = np.zeros((len(page.ink), page.ink.shape[1] // _COARSE + 1), np.uint8)
+    for left, top, width, height, _ in strays[is_letter].tolist():
+        start, end = max(0, left - int(glyph / 2)) // _COARSE, (left + width + int(glyph / 2)) // _COARSE
+        canvas[top + height // 3 : top + 2 * height // 3 + 1, start:end] = 1
+    labels = labelled(canvas)[0][strays[:, 1] + strays[:, 3] // 2, strays[:, 0] // _COARSE]
     groups = groups + [strays[is_letter & (labels == label)] for label in np.unique(labels[is_letter])]
     groups = _joined(groups, space)
     if not groups:

@@ -15,8 +15,8 @@ _FIGURE = re.compile(r"[-(]? ?\d[\d .,]*[-)]?")
 _ALMOST_A_FIGURE = re.compile(r"(?=.*\d)[-(\dOoIlBS .,:']+\)?|[Oo]")
 # No sum can prove a date, an IČO or a company's name.
 _UNPROVABLE = re.compile(r"(?<!\d)(19|20)\d\d(?! ?\d)|\d{8}|\bd?ico?\b|\bs[. ]+r[. ]+o|\ba\. ?s\b|druzstvo")
-_LONGEST_HEADING = 45  # letters
-_SURE = 0.9
+_LONGEST_HEADING = 70  # letters
+_SURE, _GUESSED = 0.9, 0.5
 _LIKELY = 0.75  # enough of the quick recogniser, since a figure that no sum proves is looked at again
 
 
@@ -45,23 +45,25 @@ def words_in(page: CleanPage, segment: Segment, scale: float, is_careful: bool) 
 
 
 def _is_debris(read: Recognised, segment: Segment, glyph: float) -> bool:
-    """A scrap of a stamp, a signature or a binding: it reads as nothing, and has not the shape of a word."""
+    """A scrap of a stamp, a signature or a binding. If it is a figure after all, its sums ask for another look."""
+    text = read.text.strip(f"{UNKNOWN} ")
     is_text_high = 0.7 * glyph < segment.bottom - segment.top < 1.6 * glyph
-    if not read.text.strip(f"{UNKNOWN} "):
-        return not is_text_high or (UNKNOWN in read.text and read.confidence >= _SURE)
-    return len(read.text) < 4 and read.confidence < _LIKELY and not is_text_high and "*" not in read.text
+    may_be_a_cell = is_text_high and any(map(str.isdecimal, text))
+    return not text or (len(text) < 4 and read.confidence < _GUESSED and not may_be_a_cell)
 
 
 def _is_enough(read: Recognised) -> bool:
-    """A label is matched loosely, so most of its letters will do."""
+    """Labels and marks are matched loosely, so most of their letters will do."""
     text = read.text.strip()
-    is_plain_prose = len(text) > _LONGEST_HEADING and read.confidence >= _SURE
-    if UNKNOWN in text or (_UNPROVABLE.search(fold(text)) and not is_plain_prose):
+    if len(text) < _LONGEST_HEADING and _UNPROVABLE.search(fold(text)):
         return False
     letters = sum(map(str.isalpha, text))
     if letters > 4:
-        return read.legibility >= _LIKELY * letters
-    return read.confidence >= _LIKELY and (bool(_FIGURE.fullmatch(text)) or not _ALMOST_A_FIGURE.fullmatch(text))
+        return read.legibility >= _LIKELY * letters and (read.confidence >= _SURE or not _UNPROVABLE.search(fold(text)))
+    if _FIGURE.fullmatch(text):
+        return read.confidence >= _LIKELY
+    may_be_a_figure = UNKNOWN in text or _ALMOST_A_FIGURE.fullmatch(text)
+    return read.confidence >= _GUESSED and not may_be_a_figure
 
 
 def _read_carefully(page: CleanPage, segment: Segment) -> Recognised:

@@ -17,7 +17,9 @@ from benchmarks.degrading import degraded_pages, degraded_pdf
 from examples.inventing import invented_id
 from examples.printing import Style, print_filing
 from extract.basis import READER_VERSIONS
-from extract.ocr import networks
+from extract.ocr import networks, quick, words
+from extract.ocr.images import pdf_pictures
+from extract.ocr.page import Care, ScannedPage
 from extract.options import Options
 from extract.reading import Heading, Line, Statement
 from tests.support.filings import OLD, filing
@@ -110,12 +112,53 @@ def test_a_tiff_has_many_pages(scanned):
 
 def test_only_statement_pages_get_full_ocr_and_nothing_is_computed_twice(scanned, monkeypatch):
     kept = [json.loads(path.read_text()) for path in (scanned.data / "ocr").rglob("*.json")]
-    assert sum("words" in page and not page.get("is sparse") for page in kept) == 7
-    monkeypatch.setattr(networks, "_run", lambda *_: pytest.fail("a network ran again"))
+    assert sum("quick words" in page and not page.get("is sparse") for page in kept) == 7
+    for module, name in ((networks, "_run"), (quick, "session")):
+        monkeypatch.setattr(module, name, lambda *_: pytest.fail("a network ran again"))
     reading = read_pages((scanned.inbox / "report.pdf").read_bytes(), "pdf", Options(ocr_cache=scanned.data / "ocr"))
     assert {line.page for line in reading.statements[0].lines} == {5}
     monkeypatch.setitem(READER_VERSIONS, "pages", 0)
     assert scanned.run_here().read == len(scanned.mart("filings")) - 1  # all but the manifest
+
+
+def read_image(image, **options):
+    [statement] = read_pages(encoded([image], "PNG"), "image", Options(**options)).statements
+    return [line.current for line in statement.lines if line.current]
+
+
+@pytest.fixture(scope="module")
+def tidy():
+    """A page, and its amounts."""
+    assets = one_side(7)
+    amounts = [row.current for row in assets.statements["assets"] if row.current]
+    return degraded_pages(print_filing(assets, SPARSE), 5)[0], amounts
+
+
+def test_a_tidy_page_needs_no_detector_and_little_of_the_general_recogniser(tidy, monkeypatch):
+    jobs, run = [], networks._run
+    monkeypatch.setattr(networks, "_run", lambda job, gray: jobs.append(job) or run(job, gray))
+    assert read_image(tidy[0]) == tidy[1]
+    assert set(jobs) == {"rec"} and len(jobs) < len(tidy[1])
+
+
+@pytest.mark.parametrize("misread", [{"5": "6"}, dict.fromkeys("aeiouy", "x")], ids=["digits", "labels"])
+def test_what_the_quick_recogniser_surely_misreads_is_put_right(tidy, monkeypatch, misread):
+    def faulty(picture):
+        found = quick.read_quickly(picture)
+        return found._replace(read=found.read._replace(text=found.read.text.translate(str.maketrans(misread))))
+
+    monkeypatch.setattr(words, "read_quickly", faulty)
+    assert read_image(tidy[0]) == tidy[1]
+
+
+def test_pages_that_the_first_release_read_are_not_read_again(tidy, tmp_path, monkeypatch):
+    data = encoded([tidy[0]], "PDF", resolution=200)
+    page = ScannedPage(pdf_pictures(data, Options().limits, by_way_of_colour=True).render(1), tmp_path)
+    page.words(Care.FULL)
+    page.save()
+    monkeypatch.setattr("extract.ocr.page.words_in", lambda *_: pytest.fail("it was read again"))
+    [statement] = read_pages(data, "pdf", Options(ocr_cache=tmp_path)).statements
+    assert [line.current for line in statement.lines if line.current] == tidy[1]
 
 
 def test_a_doubtful_figure_is_withheld_reviewed_and_corrected(scanned):

@@ -86,18 +86,16 @@ def _mend(statement: Statement, second_looks: SecondLooks | None) -> None:
 
 
 def _read_pictures(data: bytes, document: PdfDocument | None, pdf_pages: list[int], options: Options) -> Reading:
-    from extract.ocr.document import Scan  # slow to import, and most files never need it
-    from extract.ocr.images import image_pictures, pdf_pictures
+    from extract.ocr.document import open_scan  # slow to import, and most files never need it
     from extract.ocr.page import Care
 
-    pictures = (pdf_pictures if document else image_pictures)(data, options.limits)
     printed = document.pages if document else {}
-    with closing(Scan(pictures, options.ocr_cache)) as scan:
+    with closing(open_scan(data, document is not None, options)) as scan:
 
         def read(scanned: dict[int, list[TextLine]]) -> Reading:
             return read_statements(printed | scanned, scanned, "pdf" if document else "image")
 
-        scan.read_likely(pdf_pages or range(1, pictures.pages + 1), printed)
+        scan.read_likely(pdf_pages or range(1, scan.pictures.pages + 1), printed)
         reading = read(scan.lines)
         for _ in range(_MOST_WIDENINGS):
             pages = {page for statement in reading.statements for page in _pages(statement)}

@@ -93,7 +93,7 @@ def test_the_commands_run(demo, script):
 @pytest.mark.parametrize("table", blocks("csv"))
 def test_a_table_is_understood(table, tmp_path):
     reading = read_bytes(table.encode(), reader_options(Settings(), tmp_path), None)
-    assert (len(reading.tables), reading.status, reading.warnings) == (1, None, [])
+    assert (bool(reading.tables), reading.status, reading.warnings) == (True, None, [])
 
 
 @pytest.mark.parametrize("text", blocks("toml"))

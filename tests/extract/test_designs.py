@@ -38,7 +38,7 @@ DESIGNS = {
 SEEDS = [*range(2001, 2041), 5854, 7127, 7701]
 # Centred, unmarked rows go on across a sheet; a page opens with a wrapped formula; a page's amounts are all in fields;
 # an income statement by function has no sales.
-SEEDS += [9384, 9410, 9708, 9528, 9629]
+SEEDS += [9384, 9410, 9708, 9528, 9629, 7865]
 
 
 @pytest.fixture(scope="module")
@@ -71,8 +71,13 @@ def test_amounts_that_run_into_a_column_of_percentages_are_not_replaced_by_the_g
     assert assets.lines[0].current == filing.statements["assets"][0].current != assets.lines[0].gross
 
 
-def test_a_groups_statement_does_not_hide_the_loss_of_the_companys():
-    assert "page 10: income statement withheld" in read_pdf(printed(*case(7865))).reason
+@pytest.mark.parametrize("section", ["group_first", "group_last"])
+def test_a_groups_statement_does_not_hide_the_loss_of_the_companys(section):
+    filing, other, design = case(9410)
+    parts = [row for row in filing.statements["assets"] if row.item != "total_assets"]
+    filing = replace(filing, statements=filing.statements | {"assets": parts})
+    design = replace(design, section=section, layout="pages", has_total_last=False)
+    assert "assets withheld" in read_pdf(printed(filing, other, design)).reason
 
 
 def test_a_total_that_runs_into_a_column_of_blanks_is_not_taken_as_one_figure():

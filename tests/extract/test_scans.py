@@ -135,10 +135,11 @@ def tidy():
 
 
 def test_a_tidy_page_needs_no_detector_and_little_of_the_general_recogniser(tidy, monkeypatch):
-    jobs, run = [], networks._run
+    jobs, run, crops = [], networks._run, []
+    monkeypatch.setattr(words, "read_quickly", lambda picture: crops.append(picture) or quick.read_quickly(picture))
     monkeypatch.setattr(networks, "_run", lambda job, gray: jobs.append(job) or run(job, gray))
     assert read_image(tidy[0]) == tidy[1]
-    assert set(jobs) == {"rec"} and len(jobs) < len(tidy[1])
+    assert set(jobs) == {"rec"} and len(jobs) < len(crops) / 2
 
 
 @pytest.mark.parametrize("misread", [{"5": "6"}, dict.fromkeys("aeiouy", "x")], ids=["digits", "labels"])

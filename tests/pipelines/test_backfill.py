@@ -102,6 +102,7 @@ def test_cheap_files_come_first_then_the_portfolios_scans_then_the_latest(whole,
     assert site.row("company_risk", company_id=HELD)["files_waiting"] == 0
 
 
+@pytest.mark.slow
 def test_a_long_run_publishes_as_it_goes(whole):
     site = beside(whole, "published")
     site.run_here(publish_minutes=NO_TIME)

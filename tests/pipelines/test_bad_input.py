@@ -128,6 +128,7 @@ def mutated(data, chance):
     return bytes(data)
 
 
+@pytest.mark.slow
 def test_mutated_samples_never_crash_a_run(site):
     samples = [
         path.read_bytes() for path in sorted((ROOT / "examples/inbox").rglob("*")) if path.suffix in (".csv", ".xml")

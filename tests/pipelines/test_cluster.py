@@ -78,6 +78,7 @@ def test_a_missing_cluster_is_named(site):
     assert f"no Dask scheduler answers at {address}" in done.stderr
 
 
+@pytest.mark.slow
 def test_input_from_s3(site, bucket):
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w") as members:

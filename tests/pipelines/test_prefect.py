@@ -17,6 +17,7 @@ from tests.support.servers import Reply
 from tests.support.site import wait_for
 
 
+@pytest.mark.slow
 def test_a_flow_run_sets_bad_files_aside_and_is_quiet(site):
     good = print_filing(filing(1))
     site.put("good.pdf", good)

@@ -94,6 +94,7 @@ def test_kocs_figures_for_in05(shared):
     assert "too few failures" in row["warning"]
 
 
+@pytest.mark.slow
 def test_nothing_is_known_before_its_time(site):
     site.put(
         "panel.csv",

@@ -74,6 +74,7 @@ def test_a_newer_or_damaged_model_is_refused(fitted, tmp_path):
             load_fitted(tmp_path)
 
 
+@pytest.mark.slow
 def test_three_years_ahead(site, shared):
     site.run(shared / "failures/poland_3y")
     fit_model(site.data, Settings().models, END, 3, 0, ["scorecard", "boosting", "lda"])
@@ -82,6 +83,7 @@ def test_three_years_ahead(site, shared):
     assert card["brier"] < card["base_rate_brier"]
 
 
+@pytest.mark.slow
 def test_shuffled_labels_teach_nothing(site, shared):
     folder = shared / "failures/poland_1y"
     events = pl.read_csv(folder / "events.csv")

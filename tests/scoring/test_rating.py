@@ -124,6 +124,7 @@ def test_signals_raise_the_rating_and_every_command_says_so(site):
     assert sum(points) == pytest.approx(score, abs=0.003) and score == pytest.approx(risk["risk_score"][0], abs=0.001)
 
 
+@pytest.mark.slow
 def test_it_beats_the_grade_in_a_country_that_it_has_not_seen(shared):
     slovakia, poland = (labelled(shared / "failures" / name) for name in ("slovakia", "poland_1y"))
     grade, ours, *_ = comparison(judged(poland, fit_scorecard([slovakia])))

@@ -136,6 +136,7 @@ def random_life(chance):
 
 
 @pytest.mark.parametrize("seed", [1])
+@pytest.mark.slow
 def test_no_order_of_deliveries_changes_the_result_or_clears_a_live_case(tmp_path, register, seed):
     chance, events, cases, dumps, live = random.Random(seed), [], {}, [], set()
     for number in range(60):

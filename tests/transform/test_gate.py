@@ -212,6 +212,7 @@ def test_a_manifest_settles_a_doubted_unit(site):
     assert figures(site, 14, "total_assets") == (974_000,)
 
 
+@pytest.mark.slow
 def test_sabotage_of_real_filings(shared, tmp_path):
     originals = [sabotage.load(path, None) for path in sorted((shared / "filings/text").rglob("*.pdf"))]
     trials = [sabotage.trial(originals, seed) for seed in range(120)]

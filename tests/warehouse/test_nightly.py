@@ -126,6 +126,7 @@ def test_migrations_keep_the_data_and_a_newer_format_is_refused(site, monkeypatc
     assert cash(site) == 90
 
 
+@pytest.mark.slow
 def test_order_and_batches_change_nothing(tmp_path):
     whole, piecemeal = Site(tmp_path / "whole"), Site(tmp_path / "piecemeal")
     shutil.copytree(ROOT / "examples/inbox", whole.inbox, dirs_exist_ok=True)
@@ -154,6 +155,7 @@ print(sorted(seen))
 
 
 @pytest.mark.parametrize("mode", ["read_only", "read_write"])
+@pytest.mark.slow
 def test_an_open_reader_neither_blocks_a_run_nor_sees_a_mixture(site, mode):
     def publish(companies):
         for year in (2019, 2020):

@@ -84,9 +84,16 @@ def _step(parcel: Parcel) -> State:
     return _outcome(parcel.content())
 
 
+class _StaysHere(Parcel):
+    """A task that is sent to Dask takes its parent's arguments along, and a step holds the open store."""
+
+    def __reduce__(self) -> tuple:
+        return Parcel, (None,)
+
+
 class _TaskRunner(Runner):
     def take(self, name: str, step: Step) -> None:
-        _step.with_options(name=name, task_run_name=name, retry_delay_seconds=_RETRY_SECONDS)(Parcel(step))
+        _step.with_options(name=name, task_run_name=name, retry_delay_seconds=_RETRY_SECONDS)(_StaysHere(step))
 
     @contextmanager
     def meter(self, title: str) -> Iterator[Advance]:

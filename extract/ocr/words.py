@@ -4,6 +4,8 @@ import re
 from collections import Counter
 from itertools import pairwise
 
+from rapidfuzz.distance import Levenshtein
+
 from extract.ocr.cleaning import CleanPage
 from extract.ocr.networks import DIGITS, LATIN, Recognised, recognise
 from extract.ocr.quick import UNKNOWN, read_quickly
@@ -15,6 +17,8 @@ _FIGURE = re.compile(r"[-(]? ?\d[\d .,]*[-)]?")
 _ALMOST_A_FIGURE = re.compile(r"(?=.*\d)[-(\dOoIlBS .,:']+\)?|[Oo]")
 # No sum can prove a date, an IČO or a company's name.
 _UNPROVABLE = re.compile(r"(?<!\d)(19|20)\d\d(?! ?\d)|\d{8}|\bd?ico?\b|\bs[. ]+r[. ]+o|\ba\. ?s\b|druzstvo")
+# Headings are matched to the letter, and these say whose accounts they are, and in what unit.
+_KEYWORDS = ("identifik", "konsolid", "skupin", "opravn", "zahajov", "mezitim", "tisic", "milion", "rozvah", "celych")
 _LONGEST_HEADING = 70  # letters
 _SURE, _GUESSED = 0.9, 0.5
 _LIKELY = 0.75  # enough of the quick recogniser, since a figure that no sum proves is looked at again
@@ -58,12 +62,19 @@ def _is_enough(read: Recognised) -> bool:
     if len(text) < _LONGEST_HEADING and _UNPROVABLE.search(fold(text)):
         return False
     letters = sum(map(str.isalpha, text))
+    if letters > 4 and _garbles_a_keyword(fold(text)):
+        return False
     if letters > 4:
         return read.legibility >= _LIKELY * letters and (read.confidence >= _SURE or not _UNPROVABLE.search(fold(text)))
     if _FIGURE.fullmatch(text):
         return read.confidence >= _LIKELY
     may_be_a_figure = UNKNOWN in text or _ALMOST_A_FIGURE.fullmatch(text)
     return read.confidence >= _GUESSED and not may_be_a_figure
+
+
+def _garbles_a_keyword(folded: str) -> bool:
+    words = re.findall(r"\w{5,}", folded)
+    return any(Levenshtein.distance(word[: len(start)], start) == 1 for word in words for start in _KEYWORDS)
 
 
 def _read_carefully(page: CleanPage, segment: Segment) -> Recognised:

@@ -74,8 +74,8 @@ def test_amounts_that_run_into_a_column_of_percentages_are_not_replaced_by_the_g
 @pytest.mark.parametrize("section", ["group_first", "group_last"])
 def test_a_groups_statement_does_not_hide_the_loss_of_the_companys(section):
     filing, other, design = case(9410)
-    parts = [row for row in filing.statements["assets"] if row.item != "total_assets"]
-    filing = replace(filing, statements=filing.statements | {"assets": parts})
+    total, *parts = filing.statements["assets"]
+    filing = replace(filing, statements=filing.statements | {"assets": [total._replace(label="Xyzzy"), *parts]})
     design = replace(design, section=section, layout="pages", has_total_last=False)
     assert "assets withheld" in read_pdf(printed(filing, other, design)).reason
 

@@ -13,7 +13,7 @@ _PUBLISHING = "seconds_to_publish"
 class Pacing:
     """Moments are the wall clock's, since readers on other machines go by them too."""
 
-    def __init__(self, store: Store, budget_minutes: float | None, publish_minutes: float | None) -> None:
+    def __init__(self, store: Store, budget_minutes: float | None = None, publish_minutes: float | None = None) -> None:
         self.store = store
         self.end = time.time() + 60 * (budget_minutes or math.inf)
         self.seconds_between = 60 * (publish_minutes or math.inf)

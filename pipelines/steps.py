@@ -34,7 +34,7 @@ class Steps:
         self.is_a_night = bool(request.sources) and not request.is_upkeep
         self.sync = request.sync or SyncRequest(list(self.settings.sync.registers) if self.is_a_night else [])
         budget = request.budget_minutes or self.settings.budget_minutes
-        self.pacing = Pacing(store, *((budget, self.settings.publish_minutes) if self.is_a_night else (None, None)))
+        self.pacing = Pacing(store) if request.is_upkeep else Pacing(store, budget, self.settings.publish_minutes)
         self.listing = Listing([], [])
         self.has_more_to_read = False
         self.published_reads: int | None = None  # how many files this run had read when it last published
@@ -90,7 +90,7 @@ class Steps:
         finally:
             stop_readers()
         ingest.settle_departures(request.sources, entries, due)
-        self.has_more_to_read = self.is_a_night and ingest.count_waiting(due) > 0
+        self.has_more_to_read = not request.is_upkeep and ingest.count_waiting(due) > 0
         return [f"{short_path(file)}: {cause}" for file, cause in ingest.unreached.items()]
 
     def _publishes_before_scans(self, due: list[Entry]) -> bool:

@@ -34,8 +34,9 @@ from pipelines.request import Request, Runner
 from pipelines.run import run_steps
 from pipelines.settings import Settings
 from transform.checking.printed import read_statements
-from transform.checking.read_again import proved
+from transform.checking.proving import proved
 from transform.checking.repair import Amount, Cell, SecondLooks
+from transform.checking.scanned import read_scan
 from transform.checking.statement_check import judge
 from transform.mapping.identities import PERIODS
 from warehouse.release.published import scan_mart
@@ -63,9 +64,8 @@ def load(path: Path, ocr_cache: Path | None) -> Original:
     document = PdfDocument(path.read_bytes(), Limits())
     read = {line.page or 0 for s in read_statements(document.pages, (), "pdf").statements for line in s.lines}
     with closing(open_scan(document.data, True, Options(ocr_cache=ocr_cache))) as scan:
-        scan.read_likely(document.pages_for_ocr(read), document.pages)
+        reading = read_scan(scan, document, document.pages_for_ocr(read))
         lines = document.pages | scan.lines
-        reading = proved(read_statements(lines, scan.lines, "pdf"), scan.second_looks)
     words = {page: [word for line in own for word in line.words] for page, own in lines.items()}
     return Original(path.name, words, set(scan.lines), reading)
 

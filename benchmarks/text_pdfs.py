@@ -14,7 +14,8 @@ from extract.limits import Limits
 from extract.pdf.document import PdfDocument, open_pdf
 from extract.wording.text import fold
 from extract.wording.wording import kind_of_row
-from transform.checking.read_again import proved, read_text_layer
+from transform.checking.proving import proved
+from transform.checking.read_again import read_text_layer
 from transform.checking.vocabulary import kinds_of
 from transform.mapping import matching, similarity
 

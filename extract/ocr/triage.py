@@ -15,7 +15,7 @@ from extract.wording.wording import kind_of_row, kind_of_title, letters
 
 _SIDE = 1400  # pixels: half a rendered page, since halving is many times as fast as any other scaling
 _MOST_HEADINGS = 20
-_COLUMN_HEADINGS = {"aktiva", "pasiva", "oznaceni"}  # of the forms
+_COLUMN_HEADINGS = {"aktiva", "pasiva", "oznaceni", "brutto"}  # of the forms
 _MOST_LETTERS_ON_A_COVER = 350
 _LONGEST_HEADING = 17  # in glyph heights; a title is known by its start
 

@@ -9,7 +9,7 @@ from itertools import zip_longest
 from statistics import median
 
 from extract.page.bands import Band, caption_columns, heading_bands, scope_columns
-from extract.page.cells import Column, has_amounts
+from extract.page.cells import Column, has_amounts, is_figures
 from extract.page.panels import panels_of
 from extract.page.rows import Row, read_rows, starts_with_mark
 from extract.page.title_block import read_title_block
@@ -177,7 +177,11 @@ def _is_set_lower(lines: list[TextLine], index: int) -> bool:
     """A row's amounts, a little below its label, whose last line may be no more than the end of a formula."""
     line, above = lines[index], lines[index - 1]
     is_beside = above.box.top < line.box.top < above.box.bottom and above.box.right < line.words[-1].left
-    return is_beside and has_amounts(line) and (any(map(is_wordy, above.words)) or above.box.text.endswith(")"))
+    return (
+        is_beside
+        and any(map(is_figures, line.phrases))
+        and (any(map(is_wordy, above.words)) or above.box.text.endswith(")"))
+    )
 
 
 def _start_of_row(lines: list[TextLine], index: int, free_from: int) -> int:

@@ -37,8 +37,8 @@ DESIGNS = {
 # Two indented rows go on across a sheet; one row with a blank's dash ends a page; centred figures have a minus apart.
 SEEDS = [*range(2001, 2041), 5854, 7127, 7701]
 # Centred, unmarked rows go on across a sheet; a page opens with a wrapped formula; a page's amounts are all in fields;
-# an income statement by function has no sales.
-SEEDS += [9384, 9410, 9708, 9528, 9629, 7865]
+# a page opens with one small amount among dashes; an income statement by function has no sales.
+SEEDS += [13483, 9384, 9410, 9708, 9528, 9629, 7865]
 
 
 @pytest.fixture(scope="module")
@@ -95,3 +95,13 @@ def test_last_years_amounts_with_a_percentage_stuck_to_them_are_not_published_as
     filing, other, design = case(11041)
     assets = read_pdf(printed(filing, other, replace(design, container=""))).statements[0]
     assert list(assets.withheld) == ["prior"]
+
+
+@pytest.mark.parametrize(
+    ("seed", "label", "period"), [(13058, "AKTIVA CELKEM", "current"), (13785, "Nákladové úroky", "prior")]
+)
+def test_a_figure_that_fused_columns_leave_without_support_is_withheld(seed, label, period):
+    filing, other, design = case(seed)
+    statements = read_pdf(printed(filing, other, replace(design, container=""))).statements
+    lines = [line for own in statements if not own.heading.is_consolidated for line in own.lines]
+    assert period in next(line for line in lines if (line.label or "").startswith(label)).doubtful

@@ -80,9 +80,8 @@ def _has_stray_decimals(check: StatementCheck, column: int) -> bool:
 
 
 def _unsupported_nets(check: StatementCheck) -> list[int]:
-    """The lines that their own gross and correction contradict, if no sum could check them or their sign is at odds."""
-    checked = np.flatnonzero(check.checked.holds[0] | check.checked.fails[0])
-    sums = [check.match.form.identities[index] for index in checked]
+    """The lines that their own gross and correction contradict, if no sum bears them out or their sign is at odds."""
+    sums = [check.match.form.identities[index] for index in np.flatnonzero(check.checked.holds[0])]
     in_sums = {row for identity in sums for row in (identity.total, *check.terms_of(identity, "current"))}
     lines = check.statement.lines
     return [

@@ -54,6 +54,8 @@ class _Column:
         # A typed table may leave rows out, so only the sums that are complete in it count.
         checked = ~np.isnan(check.checked.gaps[column]) | (check.statement.method != "table")
         self.checked = {identity.total for identity, is_in in zip(self.form.identities, checked, strict=True) if is_in}
+        is_print = check.statement.method != "table"
+        self.unread = {row for row in check.line_of if is_print and np.isnan(self.printed[row])}
         self.parts = {identity.total: identity for identity in self.form.tree}
 
     def _amounts(self, check: StatementCheck, column: int) -> np.ndarray:
@@ -69,6 +71,8 @@ class _Column:
         """The rows to turn, and those whose sign stays in doubt."""
         uncertain: set[int] = set()
         for identity in [*reversed(self.form.tree), *self.form.identities[len(self.form.tree) :]]:
+            if identity.total in self.unread:  # nothing tells whether a cost's minus is meant
+                uncertain = uncertain.union(*map(self._under, filter(self._is_negative_cost, identity.terms)))
             if not self._fails(identity):
                 self.amounts[list(self._small_costs(identity))] *= -1
                 continue

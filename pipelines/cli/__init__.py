@@ -63,6 +63,8 @@ def _options(
 def main() -> None:
     from warehouse import WarehouseError
 
+    # Polars hands freed memory back after half a second, and a large run then spends a tenth of its time asking again.
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:3000")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a locale may have no Czech letters
     try:

@@ -26,32 +26,43 @@ def with_history(panel: pl.LazyFrame, inputs: Iterable[Input], earlier: pl.LazyF
     lagged = sorted(source for source in set(inputs) if source.years_back)
     rows = panel.collect()
     if earlier is None:
-        added = _history(rows, lagged)
-    else:
-        columns = [*facts_of(panel), *sorted({source.name for source in lagged})]
-        both = pl.concat([rows.lazy().select(*columns, is_own=True), earlier.select(*columns, is_own=False)])
-        ordered = both.sort(KEY).collect()
-        added = _history(ordered, lagged).filter(ordered["is_own"])
-    return _annualised(rows.hstack(added), FLOWS)
-
-
-def _history(periods: pl.DataFrame, lagged: list[Input]) -> pl.DataFrame:
-    sequence = in_sequence(periods)
-    previous = sequence["previous"]
-    rows_back = [previous]
-    while len(rows_back) < max([_MOST_EARLIER_PERIODS, *(source.years_back for source in lagged)]):
-        rows_back.append(previous.gather(rows_back[-1]))
-    lengths = sequence.select(
-        "period_months",
-        is_annualised=~pl.col("period_months").is_between(11, 13),
-        earlier_periods=pl.sum_horizontal(pl.lit(rows).is_not_null() for rows in rows_back),
-        previous_period_end=periods["period_end"].gather(previous),
+        return _annualised(rows.hstack(_history(rows, rows, lagged)), FLOWS)
+    facts, names = facts_of(panel)[len(COMPANY) :], sorted({source.name for source in lagged})
+    # Companies are numbered, and only the facts put in order: sorting text and moving amounts cost several times more.
+    numbered = rows.with_columns(company=pl.struct(COMPANY).rle_id())
+    numbers = numbered.filter(pl.col("company").is_first_distinct()).select(*COMPANY, "company")
+    older = earlier.join(numbers.lazy(), on=COMPANY).select("company", *facts, *names).collect()
+    both = pl.concat([numbered.select(older.columns), older])
+    order = (
+        both.select(pl.col("company").cast(pl.Int64) * 2**32 + pl.col("period_end").to_physical())
+        .to_series()
+        .arg_sort()
     )
-    if not lagged:
-        return lengths
-    amounts = _annualised(lengths.hstack(periods.select({source.name for source in lagged})), FLOWS)
-    earlier = (pl.col(own.name).gather(rows_back[own.years_back - 1]).alias(own.column) for own in lagged)
-    return lengths.hstack(amounts.select(earlier))
+    periods = both.select(*facts, country=0, company_id="company")[order]
+    return _annualised(rows.hstack(_history(periods, both, lagged, order, len(rows))), FLOWS)
+
+
+def _history(
+    periods: pl.DataFrame, amounts: pl.DataFrame, lagged: list[Input], order: pl.Series | None = None, wanted: int = 0
+) -> pl.DataFrame:
+    """With an `order`, which gives each period's row in `amounts`, only the first `wanted` of those rows get one."""
+    sequence = in_sequence(periods).with_columns(is_annualised=~pl.col("period_months").is_between(11, 13))
+    own = sequence if order is None else sequence.filter(order < wanted)
+    rows_back = [own["previous"]]
+    while len(rows_back) < max([_MOST_EARLIER_PERIODS, *(source.years_back for source in lagged)]):
+        rows_back.append(sequence["previous"].gather(rows_back[-1]))
+    history = own.select(
+        "period_months",
+        "is_annualised",
+        earlier_periods=pl.sum_horizontal(pl.lit(rows).is_not_null() for rows in rows_back),
+        previous_period_end=periods["period_end"].gather(rows_back[0]),
+    )
+    for years_back, rows in enumerate(rows_back, start=1):
+        if columns := {source.name: source.column for source in lagged if source.years_back == years_back}:
+            then = amounts.select(pl.col(list(columns)).gather(rows if order is None else order.gather(rows)))
+            lengths = sequence.select(pl.col("period_months", "is_annualised").gather(rows))
+            history = history.hstack(_annualised(then.hstack(lengths), FLOWS).select(list(columns)).rename(columns))
+    return history
 
 
 def _annualised(panel: pl.DataFrame, flows: set[str]) -> pl.DataFrame:

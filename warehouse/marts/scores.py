@@ -1,6 +1,6 @@
 """Marts of what was computed from the figures."""
 
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing
 
 import polars as pl
@@ -133,7 +133,8 @@ def scores(writer: YearWriter, financials: Table, profiles: Table, unread_income
     facts = profiles.scan() if len(years) == 1 else profiles.scan().unique(COMPANY_KEY)
     panel = financials.value(years).scan()
     panel = panel.select(*facts_of(panel), "fiscal_year", *AMOUNTS)
-    panel = with_unread(panel.join(facts, on=COMPANY_KEY, how="left"), unread_incomes).sort(PERIOD_KEY)
+    panel = with_unread(panel.join(facts, on=COMPANY_KEY, how="left", maintain_order="left"), unread_incomes)
+    panel = panel if len(years) == 1 else panel.sort(PERIOD_KEY)  # each year is in order
     others = [*(ratio.value for ratio in ratios().values()), *verdicts.VALUES]
     earlier = financials.value([year for year in financials.rows_by_year() if year not in years])
     prepared = prepare(panel, [*scorer.values, *others], scorer.settings, None if earlier.is_empty else earlier.scan())
@@ -163,7 +164,8 @@ def scores(writer: YearWriter, financials: Table, profiles: Table, unread_income
             file.write(rows.select(verdict) if table == "verdicts" else rows)
 
     by_sector = []
-    # A Parquet writer uses one core, so they run side by side.
+    writing: list[Future] = []
+    # A Parquet writer uses one core, so they run side by side, and beside the scoring of the next piece.
     with ExitStack() as stack, ThreadPoolExecutor(pl.thread_pool_size()) as pool:
         files = {
             (year, table): stack.enter_context(closing(writer.open(table, year)))
@@ -173,19 +175,27 @@ def scores(writer: YearWriter, financials: Table, profiles: Table, unread_income
         for piece in prepared.iter_slices(ROW_GROUP):
             wide = verdicts.with_verdicts(piece.lazy(), scorer, others).collect()
             by_sector.append(wide.select(*PEER_KEY, *(model.id for model in scorer.models), *zones, *KEY_RATIOS))
-            for written in [
+            _wait_for(writing)
+            writing = [
                 pool.submit(write, files[year, table], table, rows)
                 for year, rows in writer.by_year(wide).items()
                 for table in _BY_PERIOD
                 if len(rows)
-            ]:
-                written.result()
-    writer.write("sector_summary", sector_scores(pl.concat(by_sector), scorer.models))
-    writer.write("sector_ratios", sector_ratios(pl.concat(by_sector)))
+            ]
+        writer.write("sector_summary", sector_scores(pl.concat(by_sector), scorer.models))
+        writer.write("sector_ratios", sector_ratios(pl.concat(by_sector)))
+        _wait_for(writing)
+
+
+def _wait_for(jobs: list[Future]) -> None:
+    for job in jobs:
+        job.result()
 
 
 def with_unread(panel: pl.LazyFrame, unread_incomes: Table | None) -> pl.LazyFrame:
     if not unread_incomes or unread_incomes.is_empty:
         return panel.with_columns(is_income_unread=False)
     unread = unread_incomes.scan().select(*PERIOD_KEY, is_income_unread=True)
-    return panel.join(unread, on=PERIOD_KEY, how="left").with_columns(pl.col("is_income_unread").fill_null(False))
+    return panel.join(unread, on=PERIOD_KEY, how="left", maintain_order="left").with_columns(
+        pl.col("is_income_unread").fill_null(False)
+    )

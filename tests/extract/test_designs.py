@@ -98,7 +98,8 @@ def test_last_years_amounts_with_a_percentage_stuck_to_them_are_not_published_as
 
 
 @pytest.mark.parametrize(
-    ("seed", "label", "period"), [(13058, "AKTIVA CELKEM", "current"), (13785, "Nákladové úroky", "prior")]
+    ("seed", "label", "period"),
+    [(13058, "AKTIVA CELKEM", "current"), (13785, "Nákladové úroky", "prior"), (15341, "Osobní", "prior")],
 )
 def test_a_figure_that_fused_columns_leave_without_support_is_withheld(seed, label, period):
     filing, other, design = case(seed)

@@ -10,6 +10,7 @@ from extract.reading import Reading
 from transform.checking.across import check_across, settle_rivals
 from transform.checking.findings import NAMES, doubt, place_of, withhold, year_of
 from transform.checking.losses import look_for_losses, lost_cells, report_bare_totals
+from transform.checking.signs import costs_of_unknown_sign
 from transform.checking.statement_check import StatementCheck, judge
 from transform.checking.strangers import is_groups_row, unknown_rows
 from transform.forms.layouts import Identity
@@ -69,6 +70,7 @@ def _check_column(check: StatementCheck, column: int, reading: Reading) -> list[
             look_for_losses(check, identity, column, gap, reading)
         report_bare_totals(check, column, reading)
         doubt(statement, lost_cells(check, column), period)
+        doubt(statement, costs_of_unknown_sign(check, column), period)
         doubt(statement, _unsupported_nets(check) if period == "current" else [], period)
     return [label for index in unknown if (label := statement.lines[index].label)]
 

@@ -42,6 +42,20 @@ def settle_signs(statement: Statement) -> dict[str, list[int]]:
     return unsettled
 
 
+def costs_of_unknown_sign(check: StatementCheck, column: int) -> list[int]:
+    """The lines of the costs in a sum that lacks a figure, if a minus among them may be only a way of printing."""
+    form, period, negated = check.match.form, PERIODS[column], check.checked.has_negated_costs
+    lines = {row: check.statement.lines[line] for row, line in check.line_of.items()}
+    unread = {row for row, line in lines.items() if period in (line.doubtful or "")}
+    rows: set[int] = set()
+    for total, terms, _ in form.tree:
+        if unread & {total, *terms} and not negated[column]:
+            below = {row for row in form.costs if row in lines and total in form.ancestors(row)}
+            if any((getattr(lines[row], period) or 0) < 0 for row in below.intersection(form.plain_costs)):
+                rows |= below
+    return [check.line_of[row] for row in sorted(rows) if getattr(lines[row], period)]
+
+
 def _has_negative_costs(check: StatementCheck, column: int) -> bool:
     return bool((check.checked.values[column, check.match.form.plain_costs] < 0).any())
 
@@ -54,8 +68,6 @@ class _Column:
         # A typed table may leave rows out, so only the sums that are complete in it count.
         checked = ~np.isnan(check.checked.gaps[column]) | (check.statement.method != "table")
         self.checked = {identity.total for identity, is_in in zip(self.form.identities, checked, strict=True) if is_in}
-        is_print = check.statement.method != "table"
-        self.unread = {row for row in check.line_of if is_print and np.isnan(self.printed[row])}
         self.parts = {identity.total: identity for identity in self.form.tree}
 
     def _amounts(self, check: StatementCheck, column: int) -> np.ndarray:
@@ -71,8 +83,6 @@ class _Column:
         """The rows to turn, and those whose sign stays in doubt."""
         uncertain: set[int] = set()
         for identity in [*reversed(self.form.tree), *self.form.identities[len(self.form.tree) :]]:
-            if identity.total in self.unread:  # nothing tells whether a cost's minus is meant
-                uncertain = uncertain.union(*map(self._under, filter(self._is_negative_cost, identity.terms)))
             if not self._fails(identity):
                 self.amounts[list(self._small_costs(identity))] *= -1
                 continue

@@ -79,11 +79,21 @@ def prepare(
     """
     panel = with_history(financials, [source for value in values for source in value.inputs], earlier)
     named = [own for layer in computation_layers(values) for own in layer.values()]
-    statistics = [own.among_peers for own in named if own.among_peers]
-    if statistics or any(
-        "nace_division" in own.definition(settings).meta.root_names() for own in named if own.definition
+    if any(
+        own.among_peers or "nace_division" in own.definition(settings).meta.root_names()
+        for own in named
+        if own.definition
     ):
         panel = with_sectors(panel)
+    return with_peers(panel, values, settings)
+
+
+def peer_statistics(values: Iterable[Value]) -> list[tuple[Value, float | None]]:
+    return [own.among_peers for layer in computation_layers(values) for own in layer.values() if own.among_peers]
+
+
+def with_peers(panel: pl.DataFrame, values: Sequence[Value], settings: Settings) -> pl.DataFrame:
+    statistics = peer_statistics(values)
     wanted: dict[str, set[float | None]] = {}
     for value, share in statistics:
         wanted.setdefault(str(value.name), set()).add(share)
@@ -125,6 +135,17 @@ class Scorer:
     @property
     def values(self) -> list[Value]:
         return [model.value for model in self.models]
+
+    @cached_property
+    def among_peers(self) -> "Scorer":
+        """The models in which a company's score can change with another's filing."""
+        return Scorer([model for model in self.models if peer_statistics([model.value])], self.settings)
+
+    @cached_property
+    def alone(self) -> "Scorer":
+        """The other models."""
+        compared = {model.id for model in self.among_peers.models}
+        return Scorer([model for model in self.models if model.id not in compared], self.settings)
 
     @cached_property
     def labels(self) -> dict[str, list[str]]:

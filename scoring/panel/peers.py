@@ -13,8 +13,8 @@ from scoring.settings import reference
 from scoring.values import Case, Value, combine
 
 FEWEST_PEERS = 30
-_ECONOMY = ("country", "currency", "fiscal_year")
-PEER_KEY = (*_ECONOMY, "nace_section", "nace_division")
+ECONOMY = ("country", "currency", "fiscal_year")
+PEER_KEY = (*ECONOMY, "nace_section", "nace_division")
 _QUARTILES = {0.25: "lower_quartile", 0.5: "median", 0.75: "upper_quartile"}
 
 
@@ -56,13 +56,20 @@ def peer_percentile(value: Value) -> Value:
     return _among_peers(value, None, "percentile", f"percentile of {value.text} among peers")
 
 
+def in_cells(panel: pl.DataFrame) -> tuple[pl.DataFrame, np.ndarray]:
+    """Each division's PEER_KEY, with the `start` and `stop` of its rows in an order; and that order.
+
+    Every wider circle is one stretch of rows in it too.
+    """
+    cells = panel.select(PEER_KEY).with_row_index("rows").group_by(PEER_KEY).agg("rows").sort(PEER_KEY)
+    sizes = cells["rows"].list.len().cast(pl.Int64)
+    order = cells["rows"].explode().drop_nulls().to_numpy()
+    return cells.select(*PEER_KEY, start=sizes.cum_sum() - sizes, stop=sizes.cum_sum()), order
+
+
 def peer_columns(panel: pl.DataFrame, wanted: dict[str, set[float | None]]) -> list[pl.Series]:
     """For each column, the quartiles asked for, and for None its percentile."""
-    keys = panel.select(PEER_KEY)
-    # A cell is one division's rows. With the cells in this order, every wider circle is one stretch of rows too.
-    cells = keys.with_row_index("rows").group_by(PEER_KEY).agg("rows").sort(PEER_KEY)
-    sizes = cells["rows"].list.len().cast(pl.Int64)
-    cells = cells.with_columns(start=sizes.cum_sum() - sizes, stop=sizes.cum_sum())
+    cells, order = in_cells(panel)
 
     def stretch(*key: str) -> pl.Expr:
         return pl.concat_list(pl.col("start").min().over(key), pl.col("stop").max().over(key))
@@ -70,13 +77,12 @@ def peer_columns(panel: pl.DataFrame, wanted: dict[str, set[float | None]]) -> l
     circles = cells.select(
         own=pl.concat_list("start", "stop"),
         division=pl.when(pl.col("nace_division").is_not_null()).then(stretch(*PEER_KEY)),
-        section=pl.when(pl.col("nace_section").is_not_null()).then(stretch(*_ECONOMY, "nace_section")),
-        economy=stretch(*_ECONOMY),
+        section=pl.when(pl.col("nace_section").is_not_null()).then(stretch(*ECONOMY, "nace_section")),
+        economy=stretch(*ECONOMY),
     )
     stretches = [[tuple(own) for own in row if own] for row in circles.rows()]
-    order = cells["rows"].explode().drop_nulls().to_numpy()
     cell_of_row = np.empty(len(panel), np.uint32)
-    cell_of_row[order] = np.repeat(np.arange(len(cells), dtype=np.uint32), sizes.to_numpy())
+    cell_of_row[order] = np.repeat(np.arange(len(cells), dtype=np.uint32), (cells["stop"] - cells["start"]).to_numpy())
 
     def columns_of(name: str) -> list[pl.Series]:
         return list(_statistics(panel[name], wanted[name], order, pl.Series(cell_of_row), stretches))

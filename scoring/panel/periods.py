@@ -23,14 +23,20 @@ def with_history(panel: pl.LazyFrame, inputs: Iterable[Input], earlier: pl.LazyF
 
     `earlier` holds periods before the panel's, which are not themselves wanted.
     """
-    lagged = sorted(source for source in set(inputs) if source.years_back)
     rows = panel.collect()
-    if earlier is None:
-        return _annualised(rows.hstack(_history(rows, rows, lagged)), FLOWS)
+    if earlier is not None:
+        return annualised(rows.hstack(history_of(rows.lazy(), inputs, earlier)))
+    return annualised(rows.hstack(_history(rows, rows, _lagged(inputs))))
+
+
+def history_of(panel: pl.LazyFrame, inputs: Iterable[Input], earlier: pl.LazyFrame) -> pl.DataFrame:
+    """Just the columns that `with_history` adds, for a panel in any order."""
+    lagged = _lagged(inputs)
     facts, names = facts_of(panel)[len(COMPANY) :], sorted({source.name for source in lagged})
     # Companies are numbered, and only the facts put in order: sorting text and moving amounts cost several times more.
-    numbered = rows.with_columns(company=pl.struct(COMPANY).rle_id())
-    numbers = numbered.filter(pl.col("company").is_first_distinct()).select(*COMPANY, "company")
+    own = panel.select(*COMPANY, *facts, *names).with_row_index("company").collect()
+    numbered = own.with_columns(pl.col("company").first().over(COMPANY))
+    numbers = numbered.select(*COMPANY, "company").filter(own["company"] == numbered["company"])
     older = earlier.join(numbers.lazy(), on=COMPANY).select("company", *facts, *names).collect()
     both = pl.concat([numbered.select(older.columns), older])
     order = (
@@ -39,15 +45,19 @@ def with_history(panel: pl.LazyFrame, inputs: Iterable[Input], earlier: pl.LazyF
         .arg_sort()
     )
     periods = both.select(*facts, country=0, company_id="company")[order]
-    return _annualised(rows.hstack(_history(periods, both, lagged, order, len(rows))), FLOWS)
+    return _history(periods, both, lagged, order, len(own))
+
+
+def _lagged(inputs: Iterable[Input]) -> list[Input]:
+    return sorted(source for source in set(inputs) if source.years_back)
 
 
 def _history(
     periods: pl.DataFrame, amounts: pl.DataFrame, lagged: list[Input], order: pl.Series | None = None, wanted: int = 0
 ) -> pl.DataFrame:
-    """With an `order`, which gives each period's row in `amounts`, only the first `wanted` of those rows get one."""
+    """With an `order`, which gives each period's row in `amounts`, it is for the first `wanted` of those rows."""
     sequence = in_sequence(periods).with_columns(is_annualised=~pl.col("period_months").is_between(11, 13))
-    own = sequence if order is None else sequence.filter(order < wanted)
+    own = sequence if order is None else sequence[order.arg_sort()[:wanted]]
     rows_back = [own["previous"]]
     while len(rows_back) < max([_MOST_EARLIER_PERIODS, *(source.years_back for source in lagged)]):
         rows_back.append(sequence["previous"].gather(rows_back[-1]))
@@ -61,12 +71,12 @@ def _history(
         if columns := {source.name: source.column for source in lagged if source.years_back == years_back}:
             then = amounts.select(pl.col(list(columns)).gather(rows if order is None else order.gather(rows)))
             lengths = sequence.select(pl.col("period_months", "is_annualised").gather(rows))
-            history = history.hstack(_annualised(then.hstack(lengths), FLOWS).select(list(columns)).rename(columns))
+            history = history.hstack(annualised(then.hstack(lengths)).select(list(columns)).rename(columns))
     return history
 
 
-def _annualised(panel: pl.DataFrame, flows: set[str]) -> pl.DataFrame:
+def annualised(panel: pl.DataFrame) -> pl.DataFrame:
     if not panel["is_annualised"].any():
         return panel
     factor = panel.select(pl.when("is_annualised").then(12 / pl.col("period_months")).otherwise(1.0)).to_series()
-    return panel.with_columns(pl.col(name) * factor for name in sorted(flows.intersection(panel.columns)))
+    return panel.with_columns(pl.col(name) * factor for name in sorted(FLOWS.intersection(panel.columns)))

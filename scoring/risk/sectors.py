@@ -1,46 +1,65 @@
 """Quartiles and zone shares by year and sector."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import polars as pl
 
-from scoring.model import ZONES, Model
-from scoring.panel.ratios import KEY_RATIOS
+from scoring.model import ZONES
+from scoring.panel.peers import ECONOMY, in_cells
 
-_GROUP = ("country", "currency", "fiscal_year", "sector_level", "sector")
-_LEVELS = {"economy": pl.lit("all"), "section": pl.col("nace_section"), "division": pl.col("nace_division")}
-
-
-def sector_scores(wide: pl.DataFrame, models: Sequence[Model]) -> pl.DataFrame:
-    def shares(model: Model) -> dict[str, pl.Expr]:
-        return {f"{zone}_pct": 100 * (pl.col(f"{model.id}:zone") == i).mean() for i, zone in enumerate(ZONES)}
-
-    return _summary(wide, "model", {model.id: _quartiles(model.id) | shares(model) for model in models})
+_GROUP = (*ECONOMY, "sector_level", "sector")
+# The narrowest first, since each level is sorted in place within the next.
+_LEVELS = {"division": pl.col("nace_division"), "section": pl.col("nace_section"), "economy": pl.lit("all")}
+_SHARES = {"lower_quartile": 0.25, "median": 0.5, "upper_quartile": 0.75}
 
 
-def sector_ratios(wide: pl.DataFrame) -> pl.DataFrame:
-    return _summary(wide, "ratio", {name: _quartiles(name) for name in KEY_RATIOS})
-
-
-def _quartiles(column: str) -> dict[str, pl.Expr]:
-    shares = {"lower_quartile": 0.25, "median": 0.5, "upper_quartile": 0.75}
-    own = pl.col(column)
-    return {"observations": own.count()} | {name: own.quantile(share, "linear") for name, share in shares.items()}
-
-
-def _summary(wide: pl.DataFrame, name: str, statistics: dict[str, dict[str, pl.Expr]]) -> pl.DataFrame:
-    columns = [
-        pl.struct(expr.alias(field) for field, expr in own.items()).alias(subject)
-        for subject, own in statistics.items()
-    ]
-    levels = [
-        wide.lazy()
-        .group_by(*_GROUP[:3], sector=sector)
-        .agg(*columns, companies=pl.len())
+def sector_figures(
+    panel: pl.DataFrame, kind: str, subjects: Sequence[str], read: Callable[[str], pl.DataFrame]
+) -> pl.DataFrame:
+    """`panel` has the PEER_KEY of each row. `read` gives a subject's figures for them, and perhaps its zones."""
+    cells, order = in_cells(panel)
+    sectors = pl.concat(
+        cells.group_by(*ECONOMY, sector_level=pl.lit(level), sector=sector)
+        .agg(pl.col("start").min(), pl.col("stop").max())
         .drop_nulls("sector")
-        .with_columns(sector_level=pl.lit(level))
-        .collect(engine="in-memory")
         for level, sector in _LEVELS.items()
-    ]
-    long = pl.concat(levels).unpivot(list(statistics), index=[*_GROUP, "companies"], variable_name=name)
-    return long.unnest("value").filter(pl.col("observations") > 0).sort(*_GROUP, name)
+    )
+    starts, stops = sectors["start"].to_numpy(), sectors["stop"].to_numpy()
+
+    def figures(subject: str) -> pl.DataFrame:
+        values, *zones = read(subject).get_columns()
+        columns = _quartiles(values.to_numpy().take(order), starts, stops)
+        for codes in zones:
+            columns |= _zone_shares(codes.cast(pl.Int8).fill_null(-1).to_numpy().take(order), starts, stops)
+        return sectors.hstack(pl.DataFrame(columns)).with_columns(pl.lit(subject).alias(kind))
+
+    with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
+        rows = pl.concat(pool.map(figures, subjects)).filter(pl.col("observations") > 0)
+    return rows.with_columns(companies=pl.col("stop") - pl.col("start")).sort(*_GROUP, kind)
+
+
+def _quartiles(values: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> dict[str, pl.Series]:
+    is_known = ~np.isnan(values)
+    known, (firsts, ends) = values[is_known], _counts_before(is_known, starts, stops)
+    places = np.outer(ends - firsts - 1, list(_SHARES.values()))
+    below, above = np.floor(places).astype(int), np.ceil(places).astype(int)
+    lows, highs = np.zeros(places.shape), np.zeros(places.shape)
+    for sector in np.flatnonzero(ends > firsts):
+        own = known[firsts[sector] : ends[sector]]
+        own.sort()
+        lows[sector], highs[sector] = own[below[sector]], own[above[sector]]
+    quartiles = lows + (highs - lows) * (places - below)
+    return dict(zip(("observations", *_SHARES), map(pl.Series, (ends - firsts, *quartiles.T)), strict=True))
+
+
+def _zone_shares(codes: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> dict[str, pl.Series]:
+    counts = [np.diff(_counts_before(codes == code, starts, stops), axis=0)[0] for code in range(len(ZONES))]
+    total = pl.Series(np.sum(counts, axis=0)).replace(0, None)
+    return {f"{zone}_pct": 100 * (pl.Series(count) / total) for zone, count in zip(ZONES, counts, strict=True)}
+
+
+def _counts_before(flags: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    places = np.flatnonzero(flags)
+    return places.searchsorted(starts), places.searchsorted(stops)

@@ -69,7 +69,7 @@ def contents():
 
 
 @contextmanager
-def quick_runs():
+def quick_runs(is_divided=False):
     """Leaves out what takes time and holds no state: reader processes, most models, fsync and the views."""
     few = {name: catalogue()[name] for name in ("in05", "in95", "altman_z_private", "taffler_basic", "tamari")}
 
@@ -86,6 +86,10 @@ def quick_runs():
         patch.setattr("warehouse.release.publish.write_analysts_database", no_views)
         patch.setattr("warehouse.release.publish.flush", lambda _: None)
         patch.setattr("pipelines.upkeep.local_runner", readers)
+        if is_divided:  # as a large warehouse is
+            patch.setattr("warehouse.release.units.SMALL_WEIGHT", 0)
+            patch.setattr("warehouse.release.units.PIECE_WEIGHT", 16)
+            patch.setattr("warehouse.release.units.MOST_DUE", 1)
         yield
 
 
@@ -144,7 +148,7 @@ class Nights:
         aside.rename(self.inbox)
         for name in sorted(MARTS.keys() - RECORDS):
             try:
-                assert_frame_equal(*pl.collect_all(scan_mart(data, name) for data in (self.data, fresh)))
+                assert_frame_equal(*pl.collect_all(scan_mart(data, name).sort(pl.all()) for data in (self.data, fresh)))
             except AssertionError as difference:
                 raise AssertionError(f"{name} is stale after: {', '.join(self.story)}") from difference
         shutil.rmtree(fresh)
@@ -268,7 +272,7 @@ def kill_at(step, data, run):
 
 
 def play(seed):
-    with tempfile.TemporaryDirectory() as folder, quick_runs(), redirect_stderr(io.StringIO()):
+    with tempfile.TemporaryDirectory() as folder, quick_runs(is_divided=seed % 4 > 0), redirect_stderr(io.StringIO()):
         Nights(Path(folder).resolve(), seed).play()
 
 

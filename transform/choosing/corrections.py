@@ -6,17 +6,17 @@ from transform.choosing.precedence import KEY
 from transform.forms.layouts import STATEMENTS
 from transform.mapping.canonical import to_canonical
 from transform.mapping.identities import PERIODS
-from transform.placing.placement import Placement
+from transform.placing.periods import FiledPeriods
 
 _COLUMN = ["statement_id", "is_prior"]
 
 
-def with_consequences(tables: pl.DataFrame, placement: Placement, years: list[int]) -> pl.DataFrame:
+def with_consequences(tables: pl.DataFrame, filed: FiledPeriods) -> pl.DataFrame:
     """Restates the correction rows of `tables` as the canonical items that they change."""
-    patches = placement.patches(years)
+    patches = filed.patches()
     if patches.is_empty():
         return tables
-    statements, lines = placement.raw(patches["statement_id"])
+    statements, lines = filed.raw(patches["statement_id"])
     before, after = (_long(to_canonical(statements, own)) for own in (lines, _patched(lines, patches)))
     changes = (
         after.join(before, on=[*_COLUMN, "item"], how="left", suffix="_before")

@@ -26,7 +26,7 @@ FROM columns c
 ANTI JOIN own_periods o
     ON c.is_prior AND c.stated_prior_end IS NULL AND o.country = c.country AND o.company_id = c.company_id
     AND o.period_end <> c.period_end AND abs(o.period_end - c.period_end) < 335
-ORDER BY fiscal_year;
+ORDER BY fiscal_year, statement_id;
 
 -- Rows of tables whose balance date has not come. They are not used until it does.
 CREATE OR REPLACE TEMP TABLE future_rows AS

@@ -1,4 +1,4 @@
--- The files in use, each with what the manifests say about it.
+-- What the manifests say about files.
 
 CREATE OR REPLACE TEMP VIEW live_files AS
 SELECT files.*, r.reading_id, reading_key(sha256, r.basis, r.status, r.reason) AS reading_key
@@ -27,16 +27,5 @@ SELECT
 FROM entries
 GROUP BY 1;
 
--- An entry for a zip covers its members.
-CREATE OR REPLACE TEMP TABLE described_files AS
-SELECT
-    f.file, f.sha256, f.reading_id, f.reading_key, f.path_ids,
-    coalesce(own.country, outer_zip.country) AS country,
-    coalesce(own.company_id, outer_zip.company_id) AS company_id,
-    coalesce(own.period_end, outer_zip.period_end) AS period_end,
-    coalesce(own.unit, outer_zip.unit) AS unit,
-    coalesce(own.filed_on, outer_zip.filed_on) AS filed_on,
-    coalesce(own.is_conflicting, outer_zip.is_conflicting, false) AS is_conflicting
-FROM live_files f
-LEFT JOIN manifest_entries own ON own.file = f.file
-LEFT JOIN manifest_entries outer_zip ON outer_zip.file = f.archive;
+CREATE OR REPLACE TEMP TABLE unfound_files AS
+SELECT manifest_file, count(*) AS files, min(file) AS first_file FROM manifest_entries ANTI JOIN files USING (file) GROUP BY 1;

@@ -1,11 +1,9 @@
-"""What became of each file, and what was found wrong in it."""
-
-from collections.abc import Sequence
+"""What became of each due file, and what was found wrong in it."""
 
 import polars as pl
 
 from transform.choosing.precedence import KEY
-from transform.placing.placement import Placement, in_years
+from transform.placing.placement import Placement
 
 
 def filings(placement: Placement) -> pl.DataFrame:
@@ -21,7 +19,7 @@ def filings(placement: Placement) -> pl.DataFrame:
                 bool_or(is_consolidated) AS is_consolidated,
                 array_to_string(list_sort(list(DISTINCT kind)), ',') AS statements,
                 min(problem) AS problem
-            FROM placed_copies GROUP BY 1
+            FROM placed_copies SEMI JOIN due_files USING (file) GROUP BY 1
         ),
         withheld AS (
             SELECT file, count(*) FILTER (code = 'figure_withheld') AS figures,
@@ -69,7 +67,7 @@ def filings(placement: Placement) -> pl.DataFrame:
                 WHEN r.format = 'xbrl' THEN ('unsupported', 'none of its XBRL concepts is mapped to an item')
                 ELSE ('no_statements', 'no balance sheet, income statement or cash flow statement was found')
             END::STRUCT(status VARCHAR, reason VARCHAR) AS outcome
-            FROM files f
+            FROM files f SEMI JOIN due_files USING (file)
             LEFT JOIN readings r USING (sha256)
             LEFT JOIN withdrawals x USING (sha256)
             LEFT JOIN faults failed USING (sha256)
@@ -88,52 +86,34 @@ def filings(placement: Placement) -> pl.DataFrame:
 
 def file_issues(placement: Placement) -> pl.DataFrame:
     return placement.query("""
-        SELECT file, 'file_warning' AS code, unnest(warnings) AS detail
-        FROM used_files JOIN readings USING (reading_id)
+        WITH used AS (FROM used_files SEMI JOIN due_files USING (file)),
+        xbrl AS (FROM raw_statements SEMI JOIN used USING (reading_id) WHERE method = 'xbrl')
+        SELECT file, 'file_warning' AS code, unnest(warnings) AS detail FROM used JOIN readings USING (reading_id)
         UNION ALL BY NAME
         SELECT manifest_file AS file, 'file_warning' AS code,
-            'the manifest names ' || count(*) || ' files that were not found, such as ' || min(file) AS detail
-        FROM manifest_entries ANTI JOIN files USING (file) GROUP BY manifest_file
+            'the manifest names ' || files || ' files that were not found, such as ' || first_file AS detail
+        FROM unfound_files WHERE manifest_file IN (FROM due_files)
         UNION ALL BY NAME
         SELECT DISTINCT country, company_id, period_end, file, 'manifest_overrides' AS code, overridden AS detail
-        FROM placed_statements WHERE overridden IS NOT NULL AND problem IS NULL
+        FROM placed_copies SEMI JOIN used USING (file) WHERE overridden IS NOT NULL AND problem IS NULL
         UNION ALL BY NAME
         SELECT file, 'unmapped_concepts' AS code, count(*) AS found,
             array_to_string(list(label ORDER BY label)[:50], ', ') AS detail
         FROM (
             SELECT reading_id, min(label) AS label
-            FROM raw_statements JOIN raw_lines USING (statement_id)
-            LEFT JOIN canonical_lines USING (statement_id, line)
-            WHERE method = 'xbrl' GROUP BY reading_id, code HAVING count(item) = 0
-        ) JOIN used_files USING (reading_id) GROUP BY file
+            FROM xbrl JOIN raw_lines USING (statement_id)
+            LEFT JOIN (FROM canonical_lines SEMI JOIN xbrl USING (statement_id)) USING (statement_id, line)
+            GROUP BY reading_id, code HAVING count(item) = 0
+        ) JOIN used USING (reading_id) GROUP BY file
     """)
 
 
-def statement_issues(placement: Placement, years: Sequence[int]) -> pl.DataFrame:
-    return placement.query(f"""
-        SELECT
-            country, company_id, period_end, file, coalesce(r.page, own.page, i.page) AS page, i.code, i.item,
-            found * unit AS found, expected * unit AS expected, coalesce(r.label, r.code) AS detail
-        FROM open_issues i
-        LEFT JOIN raw_lines r USING (statement_id, line)
-        LEFT JOIN (
-            SELECT statement_id, item, min(page) AS page
-            FROM canonical_lines SEMI JOIN canonical_issues USING (statement_id, item)
-            JOIN raw_lines USING (statement_id, line) GROUP BY ALL
-        ) own USING (statement_id, item)
-        WHERE {in_years(years)}
-        UNION ALL BY NAME
-        SELECT DISTINCT country, company_id, period_end, file, page, 'suspect_column' AS code, reason AS detail
-        FROM suspects JOIN candidates USING (file, statement_id, is_prior) WHERE {in_years(years)}
-        UNION ALL BY NAME
-        SELECT
-            country, company_id, period_end, file, r.page, 'figure_repaired' AS code, item,
-            coalesce(accepted, 0) * unit AS found,
-            coalesce((first_reading * unit)::BIGINT::VARCHAR, 'no figure') AS detail
-        FROM raw_cell_notes n JOIN raw_lines r USING (statement_id, line)
-        JOIN canonical_lines USING (statement_id, line)
-        JOIN candidates c ON (c.statement_id, c.is_prior) = (n.statement_id, n.amount_column = 'prior')
-        WHERE is_repair AND item IS NOT NULL AND {in_years(years)}
+def profiles(placement: Placement) -> pl.DataFrame:
+    """What the statements say about their companies."""
+    return placement.query("""
+        SELECT DISTINCT country, company_id, name, nace, period_end AS as_of, file
+        FROM placed_statements SEMI JOIN due_files USING (file)
+        WHERE problem IS NULL AND (name IS NOT NULL OR nace IS NOT NULL) ORDER BY ALL
     """)
 
 
@@ -146,7 +126,7 @@ def doubts(placement: Placement) -> pl.DataFrame:
         FROM open_issues i JOIN raw_lines r USING (statement_id, line)
         LEFT JOIN raw_cell_notes n
             ON (n.statement_id, n.line, n.amount_column = 'prior') = (i.statement_id, i.line, i.is_prior)
-        WHERE i.code = 'figure_withheld'
+        WHERE i.code = 'figure_withheld' AND file IN (FROM due_files)
     """)
 
 
@@ -154,7 +134,8 @@ def corrections(placement: Placement) -> pl.DataFrame:
     """Those in force, as their tables give them."""
     rows = placement.query("""
         SELECT p.* REPLACE (coalesce(p.unit, f.unit) AS unit), file
-        FROM raw_panel p JOIN used_files f USING (reading_id) WHERE is_correction ORDER BY file, row
+        FROM raw_panel p JOIN used_files f USING (reading_id)
+        WHERE is_correction AND file IN (FROM due_files) ORDER BY file, row
     """)
     facts = [*KEY, "file", "unit", "note"]
     amounts = rows.select(*facts, pl.col(pl.Float64).exclude("unit"))

@@ -2,11 +2,13 @@
 -- a statement that cannot be placed gets a `problem`, and its file needs review.
 
 CREATE OR REPLACE TEMP TABLE placed_copies AS
-WITH recognised AS (
+WITH in_scope AS NOT MATERIALIZED (FROM raw_statements SEMI JOIN described_files USING (reading_id)),
+recognised AS (
     SELECT s.*, c.figures, c.page, coalesce(s.period_end, make_date(s.fiscal_year, 12, 31)) AS printed_end
-    FROM raw_statements s
-    JOIN (SELECT statement_id, sum(figures) AS figures, min(page) AS page FROM canonical_columns GROUP BY 1) c
-        USING (statement_id)
+    FROM in_scope s JOIN (
+        SELECT statement_id, sum(figures) AS figures, min(page) AS page
+        FROM canonical_columns SEMI JOIN in_scope USING (statement_id) GROUP BY 1
+    ) c USING (statement_id)
     -- The notes repeat a statement's labels, but not its title.
     QUALIFY has_title OR NOT bool_or(has_title) OVER (PARTITION BY reading_id, kind)
 ),

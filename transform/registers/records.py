@@ -132,15 +132,15 @@ def named_companies(placement: Placement, country: str) -> list[str]:
     """)["company_id"].to_list()
 
 
-def profiles(placement: Placement) -> pl.DataFrame:
+def profiles(placement: Placement, of_filings: pl.DataFrame | None) -> pl.DataFrame:
     """What each source says about a company. Users' own tables outrank registers, then come filings and portfolios."""
-    return placement.query(f"""
+    recorded = placement.query(f"""
         SELECT c.* EXCLUDE (reading_id, row), file,
             CASE WHEN c.source IS NULL THEN 0 WHEN c.source = 'portfolio' THEN 3 ELSE 1 END AS standing
         FROM raw_companies c JOIN used_files USING (reading_id)
         ANTI JOIN {_EARLIER_RECORDS} r
             ON r.reading_id = c.reading_id AND r.company_id = c.company_id AND r.dissolved = c.dissolved
-        UNION ALL BY NAME
-        SELECT DISTINCT country, company_id, name, nace, period_end AS as_of, file, 2 AS standing
-        FROM placed_statements WHERE problem IS NULL AND (name IS NOT NULL OR nace IS NOT NULL)
     """)
+    return (
+        recorded if of_filings is None else pl.concat([recorded, of_filings.with_columns(standing=2)], how="diagonal")
+    )

@@ -69,10 +69,13 @@ MARTS = {
 
 @part(
     writes=["companies", "events", "links", "case_signals", "plain_events", "checks", "covering", "quality_issues"],
-    reads=["filed_records", "financials", "pseudonym_key"],
+    reads=["filed_records", "filed_profiles", "financials", "pseudonym_key"],
 )
-def companies(filed_records: Placement, financials: Table, pseudonym_key: str) -> dict[str, pl.DataFrame]:
-    profiles, plain, links = (read(filed_records) for read in (records.profiles, records.events, records.links))
+def companies(
+    filed_records: Placement, filed_profiles: Table, financials: Table, pseudonym_key: str
+) -> dict[str, pl.DataFrame]:
+    profiles = records.profiles(filed_records, None if filed_profiles.is_empty else filed_profiles.scan().collect())
+    plain, links = records.events(filed_records), records.links(filed_records)
     cases = follow_cases(filed_records)
     events = pl.concat([plain, cases.events], how="diagonal").sort(pl.all())
     checks, covering = records.checks(filed_records)

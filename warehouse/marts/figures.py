@@ -1,22 +1,20 @@
 """Marts of what was filed."""
 
-from functools import partial
 
 from scoring.measures import with_measures
 from transform import quality
 from transform.choosing.corrections import with_consequences
 from transform.choosing.merge import choose
 from transform.choosing.vintage import before_replacements
-from transform.placing import outcomes
-from transform.placing.placement import Placement
+from transform.placing.periods import FiledPeriods
 from warehouse.marts import definition as d
-from warehouse.marts.definition import PERIOD, PERIOD_KEY, Mart, count, day, flag, number, text
+from warehouse.marts.definition import COMPANY_KEY, PERIOD, PERIOD_KEY, Mart, count, day, flag, number, text
 from warehouse.marts.dimensions import item_labels
-from warehouse.release.parquet import YearWriter
-from warehouse.release.parts import part
+from warehouse.release.parquet import PartWriter
+from warehouse.release.parts import ByUnit, part
 
 _ROLES = "own (the period's own filing), comparative (a later filing's column), table or correction"
-_WORKING_TABLES = ("unread_incomes", "first_filed")
+_WORKING_TABLES = ("unread_incomes", "first_filed", "evidence_counts")
 
 MARTS = {
     "statement_lines": Mart(
@@ -114,22 +112,22 @@ MARTS = {
 @part(
     writes=["financials", "sources", "restatements", "quality_issues", "statement_lines", *_WORKING_TABLES],
     reads=["filed_figures"],
-    by_year_of="filed_figures",
+    division=ByUnit("period_ledger", COMPANY_KEY),
 )
-def figures(writer: YearWriter, filed_figures: Placement) -> None:
-    years = writer.years
-    tables = with_consequences(filed_figures.table_rows(years), filed_figures, years)
-    candidates, amounts_of = filed_figures.candidates(years), partial(filed_figures.amounts, years=years)
+def figures(writer: PartWriter, filed_figures: FiledPeriods) -> None:
+    tables = with_consequences(filed_figures.table_rows(), filed_figures)
+    candidates, amounts_of = filed_figures.candidates(), filed_figures.amounts
     chosen = choose(candidates, amounts_of, tables)
     if originals := before_replacements(candidates, tables):
         first_filed = with_measures(choose(originals[0], amounts_of, originals[1]).financials.lazy()).collect()
         writer.write("first_filed", MARTS["financials"].conform(first_filed))
-    issues = [outcomes.statement_issues(filed_figures, years), chosen.issues]
+    issues = [filed_figures.issues(), chosen.issues]
     issues += quality.across_statements(chosen.financials, chosen.sources)
     writer.write("financials", with_measures(chosen.financials.lazy()).collect())
     writer.write("sources", chosen.sources)
     writer.write("restatements", chosen.restatements.sort(*PERIOD_KEY, "item", "other_file", "other_amount"))
     writer.write("quality_issues", quality.with_messages(issues))
-    writer.write("unread_incomes", filed_figures.unread_incomes(years))
-    for year in years:
-        writer.write_pieces("statement_lines", year, filed_figures.statement_lines(year))
+    writer.write("unread_incomes", filed_figures.unread_incomes())
+    writer.write("evidence_counts", filed_figures.evidence_counts())
+    for piece in writer.pieces:
+        writer.write_stream("statement_lines", piece, filed_figures.statement_lines(piece.year))

@@ -1,13 +1,14 @@
 """What became of each input file."""
 
-import polars as pl
 
 from transform import quality
 from transform.placing import outcomes
+from transform.placing.periods import period_ledger
 from transform.placing.placement import Placement
 from warehouse.marts import definition as d
 from warehouse.marts.definition import PERIOD, Mart, day, text
-from warehouse.release.parts import part
+from warehouse.release.parquet import PartWriter
+from warehouse.release.parts import ByUnit, part
 
 SET_ASIDE = ("needs_review", "no_statements", "unsupported", "rejected")
 
@@ -32,11 +33,15 @@ MARTS = {
 }
 
 
-@part(writes=["filings", "doubts", "corrections", "quality_issues"], reads=["filed_files"])
-def filings(filed_files: Placement) -> dict[str, pl.DataFrame]:
-    return {
-        "filings": outcomes.filings(filed_files),
-        "doubts": outcomes.doubts(filed_files),
-        "corrections": outcomes.corrections(filed_files),
-        "quality_issues": quality.with_messages([outcomes.file_issues(filed_files)]),
-    }
+@part(
+    writes=["filings", "doubts", "corrections", "quality_issues", "filed_profiles", "period_ledger"],
+    reads=["filed_files"],
+    division=ByUnit("file_ledger", ("file",)),
+)
+def filings(writer: PartWriter, filed_files: Placement) -> None:
+    writer.write("filings", outcomes.filings(filed_files))
+    writer.write("doubts", outcomes.doubts(filed_files))
+    writer.write("corrections", outcomes.corrections(filed_files))
+    writer.write("quality_issues", quality.with_messages([outcomes.file_issues(filed_files)]))
+    writer.write("filed_profiles", outcomes.profiles(filed_files))
+    writer.write("period_ledger", period_ledger(filed_files))

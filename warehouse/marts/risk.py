@@ -55,10 +55,13 @@ MARTS = {
 }
 
 
-@part(writes=["latest"], reads=["verdicts"])
-def latest(verdicts: Table) -> dict[str, pl.DataFrame]:
-    newest_first = sorted(verdicts.rows_by_year(), reverse=True)
-    rows = company.latest_grades(verdicts.value([year]).scan() for year in newest_first)
+@part(writes=["latest"], reads=["verdicts", "peer_verdicts"])
+def latest(verdicts: Table, peer_verdicts: Table) -> dict[str, pl.DataFrame]:
+    def of_year(year: int) -> pl.LazyFrame:
+        zones = [] if peer_verdicts.is_empty else [peer_verdicts.of_years([year]).scan().select("^.*:zone$")]
+        return pl.concat([verdicts.of_years([year]).scan(), *zones], how="horizontal")
+
+    rows = company.latest_grades(map(of_year, reversed(verdicts.years)))
     return {} if rows is None else {"latest": rows}
 
 

@@ -11,7 +11,7 @@ from scoring.model import ZONES, Model
 from scoring.panel.engine import Scorer, prepare
 from scoring.panel.periods import COMPANY, KEY, facts_of
 from scoring.risk import verdicts
-from warehouse.marts.scores import HISTORY_YEARS, with_unread
+from warehouse.marts.context import HISTORY_YEARS, with_unread
 from warehouse.release.published import Published, scan_mart
 
 _ZONE = pl.Enum(ZONES)

@@ -9,6 +9,7 @@ from pathlib import Path
 import polars as pl
 
 from scoring.risk.grades import GRADE_ORDER
+from transform.mapping.evidence import EVIDENCE
 from warehouse.marts.filings import SET_ASIDE
 from warehouse.query.queries import Rows, select
 from warehouse.query.views import open_marts
@@ -112,14 +113,12 @@ def summarise(data: Path, store: Store, files: list[str] | None, read: int, toda
 
 
 def _evidence_lines(data: Path) -> list[str]:
-    lines = scan_mart(data, "statement_lines")
-    if "evidence" not in lines.collect_schema():  # published by an earlier release
+    if not (by_period := Published(data).table("evidence_counts")):
         return []
-    counts = dict(lines.group_by("evidence").len().collect(engine="streaming").rows())
-    if not (total := sum(counts.values())):
-        return []
-    share = math.floor(1000 * counts.get("proved", 0) / total) / 10  # 100% only if it is all
-    rest = f"{counts.get('unchecked', 0):,} unchecked, {counts.get('as_printed', 0):,} as printed"
+    counts = by_period.scan().select(pl.col(EVIDENCE).cast(pl.Int64).sum()).collect().row(0, named=True)
+    total = sum(counts.values())
+    share = math.floor(1000 * counts["proved"] / total) / 10  # 100% only if it is all
+    rest = f"{counts['unchecked']:,} unchecked, {counts['as_printed']:,} as printed"
     return [f"Figures: {total:,} in statements, {share:g}% proved; {rest}"]
 
 

@@ -1,17 +1,20 @@
 """All that the marts are made from, under the names by which parts declare it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import polars as pl
+
 from scoring.panel.engine import Scorer
+from transform.placing.periods import FiledPeriods
 from transform.placing.placement import Placement, next_balance_date
 from warehouse.release.fingerprints import fingerprint
 from warehouse.release.parts import Input
 from warehouse.release.published import Published
-from warehouse.release.tables import Table
+from warehouse.release.tables import Scope, Table
 from warehouse.store import files, history, syncs, waiting
 from warehouse.store.backtests import stored_backtest
 from warehouse.store.database import Store
@@ -27,45 +30,32 @@ class LastRun(NamedTuple):
 
 
 @dataclass
-class Whole:
-    """An input that is not divided by year."""
-
-    get: Callable[[], Any]
+class Outside:
+    get: Callable[[Any], Any]  # from the units that are due, in a part that has units
     content: object
 
-    def digest(self, years: Sequence[int] | None) -> object:
+    def digest(self, scope: Scope) -> object:
         return self.content
 
-    def value(self, years: Sequence[int] | None) -> Any:
-        return self.get()
+    def value(self, scope: Scope) -> Any:
+        return self.get(scope.units)
 
-    def rows_by_year(self) -> dict[int, int]:
-        return {}
-
-
-@dataclass
-class Yearly(Whole):
-    content: list[tuple[int, int, str]]  # each year, its rows and its digest
-
-    def digest(self, years: Sequence[int] | None) -> object:
-        return [digest for year, _, digest in self.content if years is None or year in years]
-
-    def rows_by_year(self) -> dict[int, int]:
-        return {year: rows for year, rows, _ in self.content}
+    def ledger(self) -> pl.LazyFrame:
+        return self.get(None).lazy()
 
 
 class Filed:
-    """The store's filings, placed. That takes time, so it waits until a digest is unknown or a builder asks."""
+    """The store's filings. Placing them takes time, so it waits until a digest is unknown or a builder asks."""
 
     def __init__(self, store: Store, published: Published, code: str, today: date, before_id: int | None) -> None:
         self._place = lambda: Placement(store.connection, today, before_id)
         files_digest, withdrawals_digest = files.digests(store)
         self.files_digest = fingerprint(files_digest, store.fact("mapping"))
-        calendar = next_balance_date(store.connection, today)
-        key = fingerprint(code, self.files_digest, withdrawals_digest, calendar, before_id)
+        self.basis = fingerprint(store.fact("mapping"), next_balance_date(store.connection, today), before_id)
+        key = fingerprint(code, self.basis, self.files_digest, withdrawals_digest, waiting.digest(store))
         self.digests: dict[str, Any] = published.state.get("filed", {})
         if self.digests.get("key") != key:
-            self.digests = {"key": key, "years": self.placement.years(), "records": self.placement.records_digest()}
+            self.digests = {"key": key, "records": fingerprint(self.basis, self.placement.records_digest())}
 
     @cached_property
     def placement(self) -> Placement:
@@ -80,30 +70,29 @@ def outside_inputs(
     today: date,
     last_run: LastRun,
 ) -> dict[str, Input]:
-    def given(value: object) -> Whole:
-        return Whole(lambda: value, fingerprint(value))
+    def given(value: object) -> Outside:
+        return Outside(lambda _: value, fingerprint(value))
 
-    mapping = store.fact("mapping")
-    years = [(year, rows, fingerprint(mapping, digest)) for year, rows, digest in filed.digests["years"]]
     return {
-        "filed_figures": Yearly(lambda: filed.placement, years),
-        "filed_records": Whole(lambda: filed.placement, filed.digests["records"]),
-        "filed_files": Whole(lambda: filed.placement, filed.digests["key"]),
+        "file_ledger": Outside(lambda _: filed.placement.file_ledger(), filed.digests["key"]),
+        "filed_files": Outside(lambda due: filed.placement.of_files(due), filed.basis),
+        "filed_figures": Outside(lambda due: FiledPeriods(filed.placement, due), store.fact("mapping")),
+        "filed_records": Outside(lambda _: filed.placement.of_records(), filed.digests["records"]),
         "pseudonym_key": given(store.pseudonym_key),
         "syncs": given(syncs.outcomes(store)),
-        "stored_waiting": Whole(lambda: waiting.in_turn(store), [waiting.digest(store), filed.digests["key"]]),
+        "stored_waiting": Outside(lambda _: waiting.in_turn(store), filed.digests["key"]),
         "stored_backtest": given(stored_backtest(store)),
-        "scorer": Whole(lambda: scorer[0], scorer[1]),
+        "scorer": Outside(lambda _: scorer[0], scorer[1]),
         "today": given(today),
-        "last_run": Whole(lambda: last_run, [table and table.digest() for table in last_run]),
+        "last_run": Outside(lambda _: last_run, [table and table.digest() for table in last_run]),
         **{f"settings.{name}": given(section) for name, section in settings.items()},
     }
 
 
 def record_inputs(store: Store) -> dict[str, Input]:
     return {
-        "stored_runs": Whole(lambda: history.runs(store), history.last_run(store)),
-        "stored_history": Whole(lambda: history.all_rows(store), history.digest(store)),
+        "stored_runs": Outside(lambda _: history.runs(store), history.last_run(store)),
+        "stored_history": Outside(lambda _: history.all_rows(store), history.digest(store)),
     }
 
 

@@ -5,17 +5,47 @@ from dataclasses import dataclass
 from graphlib import TopologicalSorter
 from typing import Any, Protocol
 
+import polars as pl
+
 from warehouse.release.fingerprints import fingerprint
+from warehouse.release.tables import EVERYTHING, Scope
 
 
 class Input(Protocol):
-    """`years` narrows an input that is divided by fiscal year. None is all of it."""
+    def digest(self, scope: Scope) -> object: ...
 
-    def digest(self, years: Sequence[int] | None) -> object: ...
+    def value(self, scope: Scope) -> Any: ...
 
-    def value(self, years: Sequence[int] | None) -> Any: ...
+    def ledger(self) -> pl.LazyFrame | None:
+        """For a part that is built by this input's units. None if there are none."""
 
-    def rows_by_year(self) -> dict[int, int]: ...
+
+@dataclass(frozen=True)
+class ByYear:
+    """The builder sees some years of the table `of`, and `history` years of it before them."""
+
+    of: str
+    history: int = 0
+
+
+@dataclass(frozen=True)
+class ByPiece:
+    """The builder sees some pieces of the table `of`, and the same pieces of the other tables."""
+
+    of: str
+
+
+@dataclass(frozen=True)
+class ByUnit:
+    """The builder sees just the units that are new or changed, and the others' rows are kept.
+
+    A unit is the rows with one `key`, within one `fiscal_year` if the ledger of the input `of` has that. The ledger's
+    rows have a `digest` of the key and of all that its rows are made of, a `weight` that stands for memory, and a
+    `place` by which units that are stored together are built together. Every table of the part has the key.
+    """
+
+    of: str
+    key: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -23,24 +53,28 @@ class Part:
     build: Callable[..., Any]
     writes: Sequence[str]
     reads: Mapping[str, str]  # the builder's arguments, to the names of inputs
-    by_year_of: str | None
-    history_years: int
+    division: ByYear | ByPiece | ByUnit | None
 
     @property
     def name(self) -> str:
         return self.build.__name__
 
-    def years_read(self, source: str, years: Sequence[int] | None) -> list[int] | None:
-        history = self.history_years if source == self.by_year_of else 0
-        return None if years is None else sorted({year - back for year in years for back in range(history + 1)})
+    @property
+    def needs(self) -> set[str]:
+        return {*self.reads.values(), *([self.division.of] if self.division else [])}
 
-    def fingerprint(self, code: str, inputs: Mapping[str, Input], year: int | None) -> str:
-        years = None if year is None else [year]
-        digests = {name: inputs[name].digest(self.years_read(name, years)) for name in self.reads.values()}
-        return fingerprint(code, self.name, year, digests)
+    def fingerprint(self, code: str, inputs: Mapping[str, Input], scope: Scope = EVERYTHING) -> str:
+        """Of a part that is built by units, it leaves out their ledger."""
+        digests = {name: inputs[name].digest(self._seen(name, scope)) for name in self.reads.values()}
+        return fingerprint(code, self.name, scope, digests)
 
-    def arguments(self, inputs: Mapping[str, Input], years: Sequence[int] | None) -> dict[str, Any]:
-        return {argument: inputs[name].value(self.years_read(name, years)) for argument, name in self.reads.items()}
+    def arguments(self, inputs: Mapping[str, Input], scope: Scope = EVERYTHING) -> dict[str, Any]:
+        return {argument: inputs[name].value(self._seen(name, scope)) for argument, name in self.reads.items()}
+
+    def _seen(self, source: str, scope: Scope) -> Scope:
+        if isinstance(self.division, ByYear) and source == self.division.of and scope.years:
+            return Scope({year - back for year in scope.years for back in range(self.division.history + 1)})
+        return scope
 
 
 def part(
@@ -48,30 +82,26 @@ def part(
     reads: Sequence[str] = (),
     settings: str | None = None,
     depends_on_day: bool = False,
-    by_year_of: str | None = None,
-    history_years: int = 0,
+    division: ByYear | ByPiece | ByUnit | None = None,
 ) -> Callable[[Callable[..., Any]], Part]:
     """Declares a builder, which returns a frame for each table that it writes.
 
     It gets each name in `reads` as an argument: a table of another part, or an input from `release/inputs.py`. The
     section of the settings comes as `settings`, and the day as `today`. A table that is no mart is a working table.
 
-    A part that is built by the years of one of its inputs sees only those years, and `history_years` before them.
-    It writes through a first argument, a `YearWriter`.
+    The builder of a part with a `division` writes through a first argument, a `PartWriter`.
     """
     arguments = {name: name for name in reads}
     if settings:
         arguments["settings"] = f"settings.{settings}"
     if depends_on_day:
         arguments["today"] = "today"
-    return lambda build: Part(build, writes, arguments, by_year_of, history_years)
+    return lambda build: Part(build, writes, arguments, division)
 
 
 def in_build_order(parts: Sequence[Part]) -> list[Part]:
     by_name = {part.name: part for part in parts}
     if len(by_name) < len(parts):
         raise ValueError("two builders have one name")
-    needs = {
-        part.name: [other.name for other in parts if set(other.writes) & set(part.reads.values())] for part in parts
-    }
+    needs = {part.name: [other.name for other in parts if part.needs.intersection(other.writes)] for part in parts}
     return [by_name[name] for name in TopologicalSorter(needs).static_order()]

@@ -25,7 +25,9 @@ class Published:
         self.folder, self.state = _current_version(data.resolve())
         self.parts: dict[str, Built] = {
             name: Built(
-                built["fingerprint"], [File(f, rows=1) if isinstance(f, str) else File(*f) for f in built["files"]]
+                built["fingerprint"],
+                [File(f, rows=1) if isinstance(f, str) else File(*f) for f in built["files"]],
+                built.get("basis", ""),
             )
             for name, built in self.state.get("parts", {}).items()  # format 1 has the paths alone
         }

@@ -1,6 +1,6 @@
 """The files of a version of the marts, and the tables that they make up."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -12,28 +12,52 @@ from warehouse.marts.definition import Mart
 from warehouse.release.fingerprints import file_digest
 
 
+class Piece(NamedTuple):
+    """What one file holds of its table: all, one fiscal year, or a numbered share of either."""
+
+    year: int | None = None
+    number: int | None = None
+
+
+class Scope(NamedTuple):
+    """What a builder is to see of an input. With nothing set, all of it."""
+
+    years: Collection[int] | None = None
+    pieces: Collection[Piece] | None = None
+    units: pl.DataFrame | None = None
+
+
+EVERYTHING = Scope()
+
+
 class File(NamedTuple):
     path: str  # within its version: marts/NAME/… or, for a working table, work/NAME/…
     year: int | None = None
     rows: int = 0
     digest: str = ""
     stamp: str = ""
+    number: int | None = None
 
     @property
     def table(self) -> str:
         return self.path.split("/")[1]
 
+    @property
+    def piece(self) -> Piece:
+        return Piece(self.year, self.number)
+
     @classmethod
-    def written(cls, folder: Path, path: str, year: int | None) -> "File":
-        file = folder / path
-        return cls(path, year, pq.read_metadata(file).num_rows, file_digest(file), stamp_of(file))
+    def written(cls, folder: Path, path: Path, piece: Piece) -> "File":
+        rows, name = pq.read_metadata(path).num_rows, path.relative_to(folder).as_posix()
+        return cls(name, piece.year, rows, file_digest(path), stamp_of(path), piece.number)
 
 
 class Built(NamedTuple):
-    """A part, or one year of it."""
+    """A part, or one year or piece of it."""
 
     fingerprint: str
     files: list[File]
+    basis: str = ""  # of a part that is built by units: the fingerprint of all but those
 
 
 @dataclass(frozen=True)
@@ -50,19 +74,36 @@ class Table:
     def is_empty(self) -> bool:
         return not self.rows
 
+    @property
+    def pieces(self) -> dict[Piece, int]:
+        """Each with its rows, in the order in which they are scanned."""
+        return {file.piece: file.rows for file in sorted(self.files)}
+
+    @property
+    def years(self) -> list[int]:
+        return sorted({file.year for file in self.files if file.year is not None})
+
     def scan(self) -> pl.LazyFrame:
         if not self.files and self.mart:
             return pl.LazyFrame(schema=self.mart.schema)
-        return scan_files(sorted(self.folder / file.path for file in self.files))
+        return scan_files([self.folder / file.path for file in sorted(self.files)])
 
-    def value(self, years: Sequence[int] | None) -> "Table":
-        return replace(self, files=[file for file in self.files if years is None or file.year in (None, *years)])
+    def of_years(self, years: Collection[int]) -> "Table":
+        return replace(self, files=[file for file in self.files if file.year is None or file.year in years])
 
-    def digest(self, years: Sequence[int] | None = None) -> object:
-        return sorted((file.path, file.digest) for file in self.value(years).files)
+    def of_pieces(self, pieces: Collection[Piece]) -> "Table":
+        return replace(self, files=[file for file in self.files if file.piece in pieces])
 
-    def rows_by_year(self) -> dict[int, int]:
-        return {file.year: file.rows for file in self.files if file.year is not None}
+    def value(self, scope: Scope) -> "Table":
+        if scope.pieces is not None:
+            return self.of_pieces(scope.pieces)
+        return self if scope.years is None else self.of_years(scope.years)
+
+    def digest(self, scope: Scope = EVERYTHING) -> object:
+        return sorted((file.path, file.digest) for file in self.value(scope).files)
+
+    def ledger(self) -> pl.LazyFrame | None:
+        return None if self.is_empty else self.scan()
 
 
 def scan_files(files: list[Path]) -> pl.LazyFrame:

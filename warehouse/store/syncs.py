@@ -46,7 +46,7 @@ def outcomes(store: Store) -> list[tuple[str, str | None, str | None]]:
 
 def czech_companies(store: Store, today: date) -> tuple[list[str], list[str]]:
     """All of them, and those of the portfolios."""
-    placement = Placement(store.connection, today)
+    placement = Placement(store.connection, today).of_everything()
     return named_companies(placement, "CZ"), watched_companies(placement, "CZ")
 
 

@@ -1,0 +1,151 @@
+"""What was filed for some companies and fiscal years."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from transform.choosing.precedence import KEY, by_precedence
+from transform.mapping.canonical import row_frame
+from transform.mapping.evidence import EVIDENCE
+from transform.placing.placement import Placement
+
+IS_DUE = "SEMI JOIN due_periods USING (country, company_id, fiscal_year)"
+_STATEMENT_WEIGHT = 4  # in rows of a panel
+
+
+def period_ledger(placement: Placement) -> pl.DataFrame:
+    """For each due file, the companies and years that it feeds, with a digest of how."""
+    return placement.query(f"""
+        WITH sources AS (
+            SELECT file, country, company_id, fiscal_year, {_STATEMENT_WEIGHT} AS weight, statement_id AS place,
+                hash(struct_update(c, statement_id := 0)) AS digest
+            FROM candidates c
+            UNION ALL
+            SELECT file, country, company_id, fiscal_year, 0, statement_id, hash(file, reason, period_end)
+            FROM suspects JOIN candidates USING (file, statement_id, is_prior)
+            UNION ALL
+            SELECT file, country, company_id, fiscal_year, 0, statement_id, hash(file, period_end)
+            FROM candidates SEMI JOIN unread_incomes USING (country, company_id, period_end)
+            UNION ALL
+            SELECT file, country, company_id, year(period_end), 1, 0, hash(f.digest, country, company_id, period_end)
+            FROM raw_panel JOIN (
+                SELECT file, reading_id, hash(reading_key, file, unit, filed_on) AS digest
+                FROM used_files SEMI JOIN due_files USING (file)
+            ) f USING (reading_id)
+            WHERE period_end <= getvariable('today')
+        )
+        SELECT * REPLACE (fiscal_year::INT AS fiscal_year, weight::BIGINT AS weight, place::BIGINT AS place)
+        FROM sources SEMI JOIN due_files USING (file)
+    """)
+
+
+class FiledPeriods:
+    """Valid until the placement is asked about anything else."""
+
+    def __init__(self, placement: Placement, periods: pl.DataFrame) -> None:
+        self.query, self._connection = placement.of_periods(periods).query, placement.connection
+        self._years = sorted(periods["fiscal_year"].unique())
+        self._in_years = f"fiscal_year IN ({', '.join(map(str, self._years))})"
+        placement.keep("form_rows", row_frame())
+        self._connection.execute(
+            f"CREATE OR REPLACE TEMP TABLE due_candidates AS FROM candidates {IS_DUE} WHERE {self._in_years}"
+        )
+
+    def candidates(self) -> pl.DataFrame:
+        return self.query("FROM due_candidates")
+
+    def patches(self) -> pl.DataFrame:
+        """The printed lines that corrections replace, each in its period's best statement."""
+        lines = self.query("""
+            SELECT c.*, item, amount, line, NULL::BIGINT AS row
+            FROM corrections JOIN due_candidates c USING (country, company_id, period_end)
+            JOIN canonical_lines USING (statement_id, item)
+        """)
+        best = by_precedence(lines, *KEY, "item").unique([*KEY, "item"], keep="first")
+        return best.select(*KEY, "item", "amount", "unit", "statement_id", "is_prior", "line")
+
+    def raw(self, statement_ids: pl.Series) -> tuple[pl.DataFrame, pl.DataFrame]:
+        condition = f"WHERE statement_id IN ({', '.join(map(str, statement_ids.unique()))})"
+        return self.query(f"FROM raw_statements {condition}"), self.query(f"FROM raw_lines {condition}")
+
+    def amounts(self, kind: str) -> pl.DataFrame:
+        return self.query(f"FROM canonical_{kind} SEMI JOIN due_candidates USING (statement_id, is_prior)")
+
+    def unread_incomes(self) -> pl.DataFrame:
+        """The periods whose income statement was filed, and is withheld wholly or in part."""
+        return self.query(f"SELECT DISTINCT country, company_id, period_end FROM unread_incomes {IS_DUE} ORDER BY ALL")
+
+    def table_rows(self) -> pl.DataFrame:
+        """The rows of panels and long facts, with the amounts that any of them has."""
+        used = f"FROM panel_years JOIN used_files USING (reading_id) WHERE {self._in_years}"
+        names = self.query(f"SELECT DISTINCT unnest(amounts) AS name {used} ORDER BY 1")["name"]
+        return self.query(f"""
+            SELECT
+                country, company_id, period_end, period_start, currency, is_consolidated, is_correction, note, row,
+                file, sha256, coalesce(p.unit, f.unit, 1) AS unit, coalesce(p.filed_on, f.filed_on) AS filed_on,
+                coalesce(is_date_assumed, false) AS is_date_assumed
+                {"".join(f', "{name}"' for name in names)}
+            FROM (SELECT *, year(period_end)::INT AS fiscal_year FROM raw_panel) p {IS_DUE}
+            JOIN used_files f USING (reading_id)
+            WHERE period_end BETWEEN DATE '{self._years[0]}-01-01' AND DATE '{self._years[-1]}-12-31'
+                AND period_end <= getvariable('today')
+        """)
+
+    def statement_lines(self, year: int | None) -> Iterator[pl.DataFrame]:
+        """A few at a time."""
+        result = self._connection.sql(f"""
+            SELECT
+                c.country, c.company_id, c.period_end, c.fiscal_year,
+                c.file, r.page, c.kind AS statement, r.line, r.mark, l.item AS form_row,
+                CASE WHEN l.item = lower(l.item) THEN split_part(l.item, '#', 1) END AS item,
+                coalesce(r.label, i.label, r.code) AS label,
+                round(CASE WHEN c.is_prior THEN l.prior ELSE l.current END * c.unit, 4) AS amount,
+                c.currency, c.unit, c.distance > 0 AS is_comparative, c.is_consolidated, c.method, r.row, r.top,
+                {list(EVIDENCE)}[1 + CASE WHEN c.is_prior THEN prior_evidence ELSE current_evidence END] AS evidence
+            FROM due_candidates c
+            JOIN canonical_lines l USING (statement_id)
+            JOIN raw_lines r USING (statement_id, line)
+            LEFT JOIN form_rows i USING (form, item)
+            WHERE fiscal_year = {year} AND isfinite(amount) AND NOT c.is_withheld
+            ORDER BY c.country, c.company_id, c.period_end, c.file, c.kind, c.statement_id, r.line
+        """)
+        return (pl.DataFrame(batch) for batch in result.to_arrow_reader(250_000))
+
+    def evidence_counts(self) -> pl.DataFrame:
+        counts = (f"count(*) FILTER (evidence = {code})::INT AS {name}" for code, name in enumerate(EVIDENCE))
+        return self.query(f"""
+            SELECT country, company_id, fiscal_year, {", ".join(counts)}
+            FROM (
+                SELECT *, CASE WHEN is_prior THEN prior_evidence ELSE current_evidence END AS evidence
+                FROM due_candidates JOIN canonical_lines USING (statement_id)
+                WHERE isfinite(CASE WHEN is_prior THEN prior ELSE current END * unit) AND NOT is_withheld
+            )
+            GROUP BY ALL ORDER BY ALL
+        """)
+
+    def issues(self) -> pl.DataFrame:
+        return self.query(f"""
+            WITH due AS (FROM open_issues {IS_DUE})
+            SELECT
+                country, company_id, period_end, file, coalesce(r.page, own.page, i.page) AS page, i.code, i.item,
+                found * unit AS found, expected * unit AS expected, coalesce(r.label, r.code) AS detail
+            FROM due i
+            LEFT JOIN (FROM raw_lines SEMI JOIN due USING (statement_id)) r USING (statement_id, line)
+            LEFT JOIN (
+                SELECT statement_id, item, min(page) AS page
+                FROM canonical_lines SEMI JOIN due USING (statement_id, item)
+                JOIN (FROM raw_lines SEMI JOIN due USING (statement_id)) USING (statement_id, line) GROUP BY ALL
+            ) own USING (statement_id, item)
+            UNION ALL BY NAME
+            SELECT DISTINCT country, company_id, period_end, file, page, 'suspect_column' AS code, reason AS detail
+            FROM suspects JOIN due_candidates USING (file, statement_id, is_prior)
+            UNION ALL BY NAME
+            SELECT
+                country, company_id, period_end, file, r.page, 'figure_repaired' AS code, item,
+                coalesce(accepted, 0) * unit AS found,
+                coalesce((first_reading * unit)::BIGINT::VARCHAR, 'no figure') AS detail
+            FROM raw_cell_notes n JOIN raw_lines r USING (statement_id, line)
+            JOIN canonical_lines USING (statement_id, line)
+            JOIN due_candidates c ON (c.statement_id, c.is_prior) = (n.statement_id, n.amount_column = 'prior')
+            WHERE is_repair AND item IS NOT NULL
+        """)

@@ -1,0 +1,59 @@
+"""What scoring reads besides a period's own figures. It changes only for companies that have news."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from scoring.panel.engine import ROW_KEY, Scorer
+from scoring.panel.periods import annualised, history_of
+from scoring.panel.ratios import ratios
+from scoring.risk import verdicts
+from scoring.values import Value
+from warehouse.marts.definition import COMPANY_KEY, PERIOD_KEY
+from warehouse.release.parquet import PartWriter
+from warehouse.release.parts import ByYear, part
+from warehouse.release.tables import Table
+
+HISTORY_YEARS = 5  # Tamari looks four periods back, and a changed year-end can stretch that
+
+
+@part(writes=["profiles"], reads=["financials", "companies"], division=ByYear("financials"))
+def profiles(writer: PartWriter, financials: Table, companies: Table) -> None:
+    """Beside each row of financials, so that news of other companies leaves a year alone."""
+    facts = companies.scan().select(*COMPANY_KEY, "nace_section", "nace_division", "founded")
+    rows = financials.scan().select(COMPANY_KEY).join(facts, on=COMPANY_KEY, how="left", maintain_order="left")
+    writer.write_beside("profiles", rows.drop(COMPANY_KEY).collect(), financials)
+
+
+@part(
+    writes=["context"],
+    reads=["financials", "profiles", "unread_incomes", "scorer"],
+    division=ByYear("financials", HISTORY_YEARS),
+)
+def context(writer: PartWriter, financials: Table, profiles: Table, unread_incomes: Table, scorer: Scorer) -> None:
+    """Beside each row of financials: its earlier years, and its company's sector."""
+    own = financials.of_years(writer.years)
+    earlier = financials.of_years(set(financials.years) - set(writer.years))
+    values = [*scorer.values, *(ratio.value for ratio in ratios().values()), *verdicts.VALUES]
+    history = history_of(own.scan(), [source for value in values for source in value.inputs], earlier.scan())
+    unread = with_unread(own.scan().select(PERIOD_KEY), unread_incomes).select("is_income_unread")
+    writer.write_beside("context", history.hstack(profiles.scan().collect()).hstack(unread.collect()), own)
+
+
+def prepared(financials: Table, context: Table, values: Sequence[Value]) -> pl.DataFrame:
+    """All that `values` read, but for their peers."""
+    sources = {source for value in values for source in value.inputs}
+    amounts = sorted({"total_assets", *(source.name for source in sources if not source.years_back)})
+    own = financials.scan().select(*ROW_KEY, "currency", *amounts)
+    facts = pl.exclude("^.*_(last_year|years_ago)$")
+    beside = context.scan().select(facts, *sorted(source.column for source in sources if source.years_back))
+    return annualised(pl.concat(pl.collect_all([own, beside]), how="horizontal"))
+
+
+def with_unread(panel: pl.LazyFrame, unread_incomes: Table | None) -> pl.LazyFrame:
+    if not unread_incomes or unread_incomes.is_empty:
+        return panel.with_columns(is_income_unread=False)
+    unread = unread_incomes.scan().select(*PERIOD_KEY, is_income_unread=True)
+    return panel.join(unread, on=PERIOD_KEY, how="left", maintain_order="left").with_columns(
+        pl.col("is_income_unread").fill_null(False)
+    )

@@ -41,7 +41,7 @@ def write_returns(inbox: Path, company_ids: Iterable[str], year: int = registry.
 
 def load(inbox: str, data: str) -> None:
     """The steps of a run, up to the canonical rows."""
-    from extract.files.sources import find_files
+    from extract.files.listing import find_files
     from pipelines.ingest import Ingest
     from pipelines.options import reader_options
     from pipelines.run import local_runner

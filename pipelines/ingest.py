@@ -11,7 +11,8 @@ from typing import Any, Protocol
 
 from extract.basis import is_current
 from extract.files.archives import MEGABYTE
-from extract.files.sources import Entry, ids_in_path, is_gone, is_url, local_entry
+from extract.files.listing import Listing, is_gone, local_entry
+from extract.files.sources import Entry, ids_in_path, is_url
 from extract.options import Options
 from pipelines.cli.terminal import say_in_a_pipe
 from pipelines.logs import timed
@@ -58,17 +59,15 @@ class Ingest:
         self.read_count = 0
         self.unreached: dict[str, str] = {}  # files that could not be read tonight, with the cause
 
-    def changed(self, entries: Sequence[Entry]) -> list[Entry]:
-        positions = files.changed_positions(self.store, [e.file for e in entries], [e.stamp for e in entries])
-        return [entries[position] for position in positions]
+    def changed(self, listing: Listing) -> list[Entry]:
+        return listing.at(files.changed_positions(self.store, listing.rows))
 
-    def outdated(self, entries: Sequence[Entry]) -> list[Entry]:
-        """What is out of date and at hand: among these entries, or unchanged where an earlier run found it."""
+    def outdated(self, listing: Listing) -> list[Entry]:
+        """What is out of date and at hand: listed, or unchanged where an earlier run found it."""
         if not self.outdated_bases:
             return []
         stamps = files.outdated_locations(self.store, self.outdated_bases)
-        listed = {entry.file: entry for entry in entries}
-        found = (listed.get(location) or local_entry(location) for location in stamps)
+        found = (listing.entry(location) or local_entry(location) for location in stamps)
         return [entry for entry in found if entry and entry.stamp == stamps.get(entry.file)]
 
     def load(self, entries: Sequence[Entry], reread: Iterable[str] = (), until: float = math.inf) -> None:
@@ -98,14 +97,13 @@ class Ingest:
     def count_waiting(self, entries: Sequence[Entry]) -> int:
         return len(waiting.known(self.store, [entry.file for entry in entries], [entry.stamp for entry in entries]))
 
-    def settle_departures(self, sources: Sequence[str], entries: Sequence[Entry], due: Sequence[Entry]) -> None:
-        listed, unsettled = ({entry.file for entry in some} for some in (entries, due))
+    def settle_departures(self, sources: Sequence[str], listed: Listing, due: Sequence[Entry]) -> None:
         remote_folders = tuple(f"{source.rstrip('/')}/" for source in sources if is_url(source))
 
         def has_left(location: str) -> bool:
             return location not in listed and (location.startswith(remote_folders) or is_gone(location))
 
-        places = set(waiting.locations(self.store)) - unsettled
+        places = set(waiting.locations(self.store)) - {entry.file for entry in due}
         waiting.forget(self.store, [place for place in places if place in listed or has_left(place)])
         log.info("%d files have moved", files.settle_departures(self.store, has_left))
 

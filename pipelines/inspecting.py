@@ -5,7 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from extract.faults import described, is_machine_fault
-from extract.files.sources import Entry, Fetcher, ids_in_path, local_entry
+from extract.files.listing import local_entry
+from extract.files.sources import Entry, Fetcher, ids_in_path
 from extract.formats import read_stream
 from extract.reading import UnreadableError
 from pipelines import UsageError

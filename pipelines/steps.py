@@ -4,7 +4,8 @@ import logging
 import time
 from functools import partial
 
-from extract.files.sources import Entry, Listing, find_files
+from extract.files.listing import find_files
+from extract.files.sources import Entry
 from pipelines.ingest import Ingest
 from pipelines.logs import stage, timed
 from pipelines.options import mart_settings, reader_options
@@ -35,7 +36,7 @@ class Steps:
         self.sync = request.sync or SyncRequest(list(self.settings.sync.registers) if self.is_a_night else [])
         budget = request.budget_minutes or self.settings.budget_minutes
         self.pacing = Pacing(store) if request.is_upkeep else Pacing(store, budget, self.settings.publish_minutes)
-        self.listing = Listing([], [])
+        self.listing = find_files([], request.data)
         self.has_more_to_read = False
         self.published_reads: int | None = None  # how many files this run had read when it last published
         self.emptied: list[str] = []
@@ -69,27 +70,27 @@ class Steps:
         if self.sync.registers or self.settings.exports:
             return True
         self.find()
-        return bool(self.ingest.changed(self.listing.entries) or self.ingest.outdated(self.listing.entries))
+        return bool(self.ingest.changed(self.listing) or self.ingest.outdated(self.listing))
 
     def find(self) -> list[str]:
         self.listing = find_files(self.request.sources, self.request.data)
-        log.info("%d files under %d sources", len(self.listing.entries), len(self.request.sources))
+        log.info("%d files under %d sources", len(self.listing), len(self.request.sources))
         emptied = (source for source in self.listing.empty_sources if has_files_under(self.store, source))
         self.emptied = [f"{source} is empty, though it has held files. Their figures stay" for source in emptied]
         return self.emptied
 
     def read(self) -> list[str]:
-        entries, request, ingest = self.listing.entries, self.request, self.ingest
+        listing, request, ingest = self.listing, self.request, self.ingest
         until, read_before = self.pacing.next_stop(), ingest.read_count
-        due = entries if request.reread else ingest.changed(entries)
-        due = due if request.is_upkeep else due + ingest.outdated(entries)
+        due = listing.entries if request.reread else ingest.changed(listing)
+        due = due if request.is_upkeep else due + ingest.outdated(listing)
         try:
             ingest.load(due, request.reread, until)
             if ingest.read_count == read_before or (time.time() < until and not self._publishes_before_scans(due)):
                 ingest.load_scans(due, until)
         finally:
             stop_readers()
-        ingest.settle_departures(request.sources, entries, due)
+        ingest.settle_departures(request.sources, listing, due)
         self.has_more_to_read = not request.is_upkeep and ingest.count_waiting(due) > 0
         return [f"{short_path(file)}: {cause}" for file, cause in ingest.unreached.items()]
 
@@ -149,7 +150,7 @@ class Steps:
 
     def summary(self) -> Summary:
         request = self.request
-        files = [entry.file for entry in self.listing.entries] if request.sources else None
+        files = self.listing.rows["file"] if request.sources else None
         summary = summarise(request.data, self.store, files, self.ingest.read_count, request.today)
         listed = {file for file, _, _ in summary.set_aside}
         unreached = {short_path(file): cause for file, cause in self.ingest.unreached.items()}

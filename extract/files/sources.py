@@ -1,20 +1,16 @@
-"""Finds the files under the sources of a run, and fetches their bytes."""
+"""A file or an archive's member: what its path says, and how its bytes are fetched."""
 
 import hashlib
-import os
 import re
-from collections.abc import Iterable, Iterator
-from pathlib import Path
 from typing import IO, NamedTuple
 
-from extract.files.archives import MEGABYTE, Archive, is_ignored, is_zip
+from extract.files.archives import MEGABYTE, Archive, is_zip
 from extract.files.containers import Attachments, Container, Envelope, is_envelope, is_message, is_pdf
 from extract.formats import is_streamed
 from extract.limits import Limits
 from extract.reading import UnreadableError
 from extract.wording.text import has_valid_check_digit
 
-EXPORT_LIST = "_bonita_export.json"  # it marks a folder of our own results, which is no input
 _HEAD = 1 << 16
 _FOLDER_ID = re.compile(r"(\d{6,8})|(\d{8})[ _-].*")
 _FILE_ID = re.compile(r"\d{8}(?!\d)")
@@ -31,74 +27,16 @@ class Entry(NamedTuple):
 
     @property
     def file(self) -> str:
-        return "/".join((self.location, *self.members)).encode(errors="backslashreplace").decode()
+        return as_text("/".join((self.location, *self.members)))
+
+
+def as_text(path: str) -> str:
+    """A path's bytes need not be any."""
+    return path if path.isascii() else path.encode(errors="backslashreplace").decode()
 
 
 def is_url(source: str) -> bool:
     return "://" in source
-
-
-class Listing(NamedTuple):
-    entries: list[Entry]
-    empty_sources: list[str]
-
-
-def find_files(sources: Iterable[str], skipped_folder: Path) -> Listing:
-    found: dict[str, Entry] = {}
-    empty_sources = []
-    for source in sources:
-        if is_gone(source):
-            raise FileNotFoundError(f"{source} does not exist")
-        place = source if is_url(source) else str(Path(source).resolve())
-        entries = list(_remote_files(place) if is_url(place) else _walk(Path(place), {str(skipped_folder.resolve())}))
-        found |= {entry.location: entry for entry in entries}
-        if not entries:
-            empty_sources.append(place)
-    return Listing(sorted(found.values()), empty_sources)
-
-
-def is_gone(location: str) -> bool:
-    """Only a listing can tell of a remote file."""
-    return not is_url(location) and not os.path.lexists(location)
-
-
-def local_entry(location: str) -> Entry | None:
-    return next(_walk(Path(location), set()), None) if not is_url(location) and Path(location).is_file() else None
-
-
-def _walk(path: Path | os.DirEntry[str], visited: set[str]) -> Iterator[Entry]:
-    location = os.fspath(path)
-    try:
-        if path.is_dir():
-            if (real := os.path.realpath(path)) not in visited:
-                visited.add(real)
-                children = list(os.scandir(location))
-                for child in () if any(own.name == EXPORT_LIST for own in children) else children:
-                    if not is_ignored(child.name) and child.name != "bonita.toml":
-                        yield from _walk(child, visited)
-        elif path.is_file() or path.is_symlink():
-            status = path.stat()
-            yield Entry(location, status.st_size, f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}")
-    except OSError:
-        yield Entry(location, 0)  # opening it will fail in the same way, and be reported then
-
-
-def _remote_files(url: str) -> Iterator[Entry]:
-    import fsspec
-
-    system, path = fsspec.url_to_fs(url, use_listings_cache=False)
-    try:
-        listing = system.find(path, detail=True)
-        if not listing and not system.exists(path):
-            raise FileNotFoundError
-    except FileNotFoundError as error:
-        raise FileNotFoundError(f"{url} does not exist") from error
-    except Exception as error:  # each kind of storage has its own
-        raise OSError(f"{url} cannot be listed: {error}") from error
-    for name, facts in listing.items():
-        if not name.endswith("/") and not any(map(is_ignored, name.removeprefix(path).split("/"))):
-            stamp = f"{facts['size']}:{facts.get('ETag') or facts.get('LastModified') or facts.get('mtime')}"
-            yield Entry(system.unstrip_protocol(name), facts["size"], stamp)
 
 
 def ids_in_path(file: str) -> list[str]:

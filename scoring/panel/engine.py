@@ -212,18 +212,18 @@ class Scorer:
         return code
 
     def coded(self, wide: pl.DataFrame) -> pl.DataFrame:
-        """One row per company-period and model, with `row` and `model` as positions and labels as codes."""
+        """One row per company-period and model, with `turn` and `model` as positions and labels as codes."""
         ids = [model.id for model in self.models]
         details = {name: [f"{model}:{name}" for model in ids] for name in ("probability", *self.labels)}
         position = pl.int_range(pl.len(), dtype=pl.UInt32)
         stacked = wide.select(
             pl.concat_arr(columns).arr.explode().alias(name) for name, columns in {"score": ids, **details}.items()
         )
-        return stacked.with_columns(row=position // len(ids), model=position % len(ids))
+        return stacked.with_columns(turn=position // len(ids), model=position % len(ids))
 
     def long(self, wide: pl.DataFrame) -> pl.DataFrame:
         coded = self.coded(wide)
         text = {name: pl.Series(name, own, pl.String).gather(coded[name]) for name, own in self.coded_labels.items()}
-        return wide.select(ROW_KEY)[coded["row"]].with_columns(
+        return wide.select(ROW_KEY)[coded["turn"]].with_columns(
             text.pop("model"), coded["score"], coded["probability"], *text.values()
         )

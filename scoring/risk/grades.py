@@ -29,8 +29,8 @@ GRADE_ORDER = {grade: 0 if grade == "NR" else order for order, grade in enumerat
 FEWEST_FAMILIES = 3
 _POINT_FLOORS = (15, 35, 55, 75)  # of B, C, D and E
 EQUITY_FLOORS = (0.3, 0.1, 0.0)  # of B, C and D, on Kralicek's scale
-_EQUITY_RATIO = ratio(equity, total_assets)
-VALUES = [_EQUITY_RATIO, *(signal.value for signal in SIGNALS.values())]
+EQUITY_RATIO = ratio(equity, total_assets)
+VALUES = [EQUITY_RATIO, *(signal.value for signal in SIGNALS.values())]
 
 
 def with_grades(wide: pl.LazyFrame, models: Sequence[Model]) -> pl.LazyFrame:
@@ -61,7 +61,7 @@ def with_grades(wide: pl.LazyFrame, models: Sequence[Model]) -> pl.LazyFrame:
     has_models = pl.col("voting_families") >= FEWEST_FAMILIES
     points = pl.when(has_models).then((100 * pl.mean_horizontal(votes)).round(6))
     by_models = 1 + sum((points >= floor).cast(pl.Int8) for floor in _POINT_FLOORS)
-    by_equity = 2 + sum((_EQUITY_RATIO.expr < floor).cast(pl.Int8) for floor in EQUITY_FLOORS)
+    by_equity = 2 + sum((EQUITY_RATIO.expr < floor).cast(pl.Int8) for floor in EQUITY_FLOORS)
     is_insolvent_on_paper = (pl.col("has_negative_equity") | pl.col("is_over_indebted")).fill_null(False)
     by_books = pl.coalesce(by_equity, pl.when(is_insolvent_on_paper).then(GRADE_ORDER["E"]))
     # An income statement that was filed and not read may hold the bad news, so only bad news stands without it.

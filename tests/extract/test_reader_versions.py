@@ -12,7 +12,8 @@ import pytest
 from examples.inventing import as_tax_xml
 from examples.printing import print_filing
 from extract.basis import READER_VERSIONS, recording
-from extract.files.sources import Fetcher, ids_in_path, local_entry
+from extract.files.listing import local_entry
+from extract.files.sources import Fetcher, ids_in_path
 from extract.reading import UnreadableError
 from pipelines.options import reader_options
 from pipelines.settings import Settings

@@ -151,6 +151,7 @@ class Nights:
                 assert_frame_equal(*pl.collect_all(scan_mart(data, name).sort(pl.all()) for data in (self.data, fresh)))
             except AssertionError as difference:
                 raise AssertionError(f"{name} is stale after: {', '.join(self.story)}") from difference
+        assert not scan_mart(fresh, "filings").collect()["reason"].str.contains("its figures failed").any()
         shutil.rmtree(fresh)
 
     def write(self, path, held):

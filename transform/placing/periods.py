@@ -47,12 +47,12 @@ class FiledPeriods:
         self._years = sorted(periods["fiscal_year"].unique())
         self._in_years = f"fiscal_year IN ({', '.join(map(str, self._years))})"
         placement.keep("form_rows", row_frame())
-        self._connection.execute(
-            f"CREATE OR REPLACE TEMP TABLE due_candidates AS FROM candidates {IS_DUE} WHERE {self._in_years}"
-        )
-
-    def candidates(self) -> pl.DataFrame:
-        return self.query("FROM due_candidates")
+        self._connection.execute(f"""
+            CREATE OR REPLACE TEMP TABLE due_candidates AS
+            SELECT *, row_number() OVER (ORDER BY country, company_id, period_end, file, kind, statement_id) - 1 AS turn
+            FROM candidates {IS_DUE} WHERE {self._in_years}
+        """)
+        self.candidates = self.query("SELECT * EXCLUDE (turn) FROM due_candidates ORDER BY turn")
 
     def patches(self) -> pl.DataFrame:
         """The printed lines that corrections replace, each in its period's best statement."""
@@ -91,25 +91,22 @@ class FiledPeriods:
                 AND period_end <= getvariable('today')
         """)
 
-    def statement_lines(self, year: int | None) -> Iterator[pl.DataFrame]:
-        """A few at a time."""
+    def statement_lines(self, year: int | None, at_a_time: int) -> Iterator[pl.DataFrame]:
+        """`turn` is a line's position in `candidates`, and `evidence` a code. Spelt out, they take thrice as long."""
         result = self._connection.sql(f"""
             SELECT
-                c.country, c.company_id, c.period_end, c.fiscal_year,
-                c.file, r.page, c.kind AS statement, r.line, r.mark, l.item AS form_row,
+                turn, r.page, r.line, r.mark, l.item AS form_row, coalesce(r.label, i.label, r.code) AS label,
                 CASE WHEN l.item = lower(l.item) THEN split_part(l.item, '#', 1) END AS item,
-                coalesce(r.label, i.label, r.code) AS label,
-                round(CASE WHEN c.is_prior THEN l.prior ELSE l.current END * c.unit, 4) AS amount,
-                c.currency, c.unit, c.distance > 0 AS is_comparative, c.is_consolidated, c.method, r.row, r.top,
-                {list(EVIDENCE)}[1 + CASE WHEN c.is_prior THEN prior_evidence ELSE current_evidence END] AS evidence
+                round(CASE WHEN c.is_prior THEN l.prior ELSE l.current END * c.unit, 4) AS amount, r.row, r.top,
+                CASE WHEN c.is_prior THEN prior_evidence ELSE current_evidence END AS evidence
             FROM due_candidates c
             JOIN canonical_lines l USING (statement_id)
             JOIN raw_lines r USING (statement_id, line)
             LEFT JOIN form_rows i USING (form, item)
             WHERE fiscal_year = {year} AND isfinite(amount) AND NOT c.is_withheld
-            ORDER BY c.country, c.company_id, c.period_end, c.file, c.kind, c.statement_id, r.line
+            ORDER BY turn, r.line
         """)
-        return (pl.DataFrame(batch) for batch in result.to_arrow_reader(250_000))
+        return (pl.DataFrame(batch) for batch in result.to_arrow_reader(at_a_time))
 
     def evidence_counts(self) -> pl.DataFrame:
         counts = (f"count(*) FILTER (evidence = {code})::INT AS {name}" for code, name in enumerate(EVIDENCE))

@@ -1,16 +1,20 @@
 """Marts of what was filed."""
 
+from concurrent.futures import ThreadPoolExecutor
+
+import polars as pl
 
 from scoring.measures import with_measures
 from transform import quality
 from transform.choosing.corrections import with_consequences
 from transform.choosing.merge import choose
 from transform.choosing.vintage import before_replacements
+from transform.mapping.evidence import EVIDENCE
 from transform.placing.periods import FiledPeriods
 from warehouse.marts import definition as d
 from warehouse.marts.definition import COMPANY_KEY, PERIOD, PERIOD_KEY, Mart, count, day, flag, number, text
 from warehouse.marts.dimensions import item_labels
-from warehouse.release.parquet import PartWriter
+from warehouse.release.parquet import ROW_GROUP, PartWriter, spelt_out
 from warehouse.release.parts import ByUnit, part
 
 _ROLES = "own (the period's own filing), comparative (a later filing's column), table or correction"
@@ -116,18 +120,30 @@ MARTS = {
 )
 def figures(writer: PartWriter, filed_figures: FiledPeriods) -> None:
     tables = with_consequences(filed_figures.table_rows(), filed_figures)
-    candidates, amounts_of = filed_figures.candidates(), filed_figures.amounts
+    candidates, amounts_of = filed_figures.candidates, filed_figures.amounts
     chosen = choose(candidates, amounts_of, tables)
     if originals := before_replacements(candidates, tables):
         first_filed = with_measures(choose(originals[0], amounts_of, originals[1]).financials.lazy()).collect()
         writer.write("first_filed", MARTS["financials"].conform(first_filed))
     issues = [filed_figures.issues(), chosen.issues]
     issues += quality.across_statements(chosen.financials, chosen.sources)
-    writer.write("financials", with_measures(chosen.financials.lazy()).collect())
-    writer.write("sources", chosen.sources)
-    writer.write("restatements", chosen.restatements.sort(*PERIOD_KEY, "item", "other_file", "other_amount"))
-    writer.write("quality_issues", quality.with_messages(issues))
-    writer.write("unread_incomes", filed_figures.unread_incomes())
-    writer.write("evidence_counts", filed_figures.evidence_counts())
+    made = {
+        "financials": with_measures(chosen.financials.lazy()).collect(),
+        "sources": chosen.sources,
+        "restatements": chosen.restatements.sort(*PERIOD_KEY, "item", "other_file", "other_amount"),
+        "quality_issues": quality.with_messages(issues),
+        "unread_incomes": filed_figures.unread_incomes(),
+        "evidence_counts": filed_figures.evidence_counts(),
+    }
+    with ThreadPoolExecutor(pl.thread_pool_size()) as pool:  # a Parquet writer uses one core
+        writing = pool.map(writer.write, made, made.values())
+        _write_lines(writer, filed_figures)
+        list(writing)
+
+
+def _write_lines(writer: PartWriter, filed: FiledPeriods) -> None:
+    mart, labels = MARTS["statement_lines"], {"evidence": EVIDENCE}
+    columns = filed.candidates.with_columns(statement="kind", is_comparative=pl.col("distance") > 0)
     for piece in writer.pieces:
-        writer.write_stream("statement_lines", piece, filed_figures.statement_lines(piece.year))
+        groups = filed.statement_lines(piece.year, ROW_GROUP)
+        writer.write_stream("statement_lines", piece, (spelt_out(mart, columns, own, labels) for own in groups))

@@ -1,6 +1,5 @@
 """What became of each input file."""
 
-
 from transform import quality
 from transform.placing import outcomes
 from transform.placing.periods import period_ledger

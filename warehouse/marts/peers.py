@@ -1,6 +1,5 @@
 """Marts in which one filing can change the rows of every company of its year."""
 
-
 import polars as pl
 
 from scoring.panel.engine import Scorer, with_peers

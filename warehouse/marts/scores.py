@@ -1,16 +1,16 @@
 """Marts of what the models say of each period."""
 
-
 import polars as pl
 
 from scoring.panel.engine import ROW_KEY, Scorer
 from scoring.rating.terms import TIERS
 from scoring.risk import verdicts
+from scoring.risk.grades import EQUITY_RATIO
 from scoring.risk.signals import SIGNALS
 from warehouse.marts import definition as d
 from warehouse.marts.context import prepared
 from warehouse.marts.definition import PERIOD, PERIOD_KEY, Mart, count, flag, number, text
-from warehouse.release.parquet import ROW_GROUP, PartWriter, Writer, score_table
+from warehouse.release.parquet import ROW_GROUP, PartWriter, Writer, spelt_out
 from warehouse.release.parts import ByPiece, part
 from warehouse.release.tables import Table
 
@@ -80,11 +80,11 @@ def scores(writer: PartWriter, financials: Table, context: Table, peer_votes: Ta
             file.write(rows.select(verdict) if table == "verdicts" else rows)
 
     def scored(rows: pl.DataFrame) -> pl.DataFrame:
-        return verdicts.with_verdicts(rows.lazy(), alone, voters).collect()
+        return verdicts.with_verdicts(rows.lazy(), alone, voters).with_columns(equity_ratio=EQUITY_RATIO.expr).collect()
 
     writer.write_computed(("scores", "grades", "verdicts", "own_scores"), panel, financials.pieces, scored, write)
 
 
 def write_scores(file: Writer, wide: pl.DataFrame, scorer: Scorer) -> None:
     for rows in wide.select(*ROW_KEY, *scorer.columns).iter_slices(ROW_GROUP // len(scorer.models)):
-        file.write_table(score_table(MARTS["scores"], rows.select(ROW_KEY), scorer.coded(rows), scorer.coded_labels))
+        file.write_table(spelt_out(MARTS["scores"], rows.select(ROW_KEY), scorer.coded(rows), scorer.coded_labels))

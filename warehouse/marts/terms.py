@@ -1,6 +1,5 @@
 """The terms of which the scores are made."""
 
-
 import polars as pl
 
 from scoring.fitted.stored import LOG_ODDS

@@ -15,7 +15,7 @@ from warehouse.query.queries import Rows, select
 from warehouse.query.views import open_marts
 from warehouse.release.published import Published, read_state, scan_mart
 from warehouse.store.database import Store
-from warehouse.store.files import files_in
+from warehouse.store.files import files_outside
 
 _SHOWN, _MOST_KEPT = 5, 500
 _RISKIEST_FIRST = ("grade_order", "fiscal_year", "risk_score")
@@ -78,16 +78,13 @@ def short_path(file: str) -> str:
     return file.removeprefix(f"{Path.cwd()}/")
 
 
-def summarise(data: Path, store: Store, files: list[str] | None, read: int, today: date) -> Summary:
+def summarise(data: Path, store: Store, files: pl.Series | None, read: int, today: date) -> Summary:
     """`files` are the run's own. With None, the summary covers everything stored."""
     filings, issues = scan_mart(data, "filings"), scan_mart(data, "quality_issues")
-    if files is not None:
-        filings = filings.join(files_in(store, files).lazy(), on="file", how="semi")
-    statuses = filings.select("file", "status", "reason").collect()
-    set_aside = statuses.filter(pl.col("status").is_in(SET_ASIDE)).sort("file").head(_MOST_KEPT)
-    warnings = issues.filter(pl.col("code").is_in(["file_warning", "stray_correction"])).join(
-        statuses.lazy(), on="file", how="semi"
-    )
+    warnings = issues.filter(pl.col("code").is_in(["file_warning", "stray_correction"]))
+    if files is not None and len(others := files_outside(store, files)):
+        filings, warnings = (rows.join(others.lazy(), on="file", how="anti") for rows in (filings, warnings))
+    set_aside = filings.filter(pl.col("status").is_in(SET_ASIDE)).select("file", "status", "reason")
     risk = scan_mart(data, "company_risk")
     first_reason = pl.col("main_reasons").str.split("; ").list.first()
     riskiest = (
@@ -97,9 +94,9 @@ def summarise(data: Path, store: Store, files: list[str] | None, read: int, toda
     )
     return Summary(
         data / "marts",
-        dict(statuses["status"].value_counts().rows()),
+        dict(filings.group_by("status").len().collect().rows()),
         read,
-        [(short_path(file), *rest) for file, *rest in set_aside.rows()],
+        [(short_path(file), *rest) for file, *rest in set_aside.sort("file").head(_MOST_KEPT).collect().rows()],
         [(short_path(file), text) for file, text in warnings.select("file", "message").head(_SHOWN).collect().rows()],
         _count(risk),
         _count(scan_mart(data, "grades")),

@@ -134,7 +134,7 @@ def _without_culprits(store: Store, build: Callable[[int | None], Filed], versio
     readings.clear_faults(store, "checking", version)
     set_aside = 0
     while isinstance(outcome := fault_of(None), BaseException):
-        log.warning("building the marts failed, so the file at fault is being sought")
+        log.warning("building the marts failed, so the file at fault is being sought", exc_info=outcome)
         if not fails(None):
             raise outcome  # it came and went, so no file explains it
         ids = readings.reading_ids(store)

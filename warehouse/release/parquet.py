@@ -71,12 +71,12 @@ class PartWriter:
         self.written.append((path, piece))
         return Writer(path, self._marts.get(table))
 
-    def write_stream(self, table: str, piece: Piece, frames: Iterable[pl.DataFrame]) -> None:
-        filled = (frame for frame in frames if not frame.is_empty())
+    def write_stream(self, table: str, piece: Piece, frames: Iterable[pl.DataFrame | pa.Table]) -> None:
+        filled = (frame for frame in frames if len(frame))
         if (first := next(filled, None)) is not None:
             with closing(self.open(table, piece)) as writer:
                 for frame in chain([first], filled):
-                    writer.write(frame)
+                    (writer.write if isinstance(frame, pl.DataFrame) else writer.write_table)(frame)
 
     def write(self, table: str, frame: pl.DataFrame) -> None:
         """For pieces of different years."""
@@ -144,9 +144,13 @@ def _slices(sizes: Mapping[Piece, int]) -> list[dict[Piece, int]]:
     return slices
 
 
-def score_table(mart: Mart, keys: pl.DataFrame, coded: pl.DataFrame, labels: dict[str, list[str]]) -> pa.Table:
-    """Rows of `scores` from codes. Spelling out their text first would take several times as long."""
-    keys = mart.conform(keys)
+def spelt_out(mart: Mart, keys: pl.DataFrame, coded: pl.DataFrame, labels: Mapping[str, Sequence[str]]) -> pa.Table:
+    """A mart's rows, from codes for `labels` and each one's `turn` in `keys`, which has the other columns.
+
+    Text stays in dictionaries, which is several times quicker to write.
+    """
+    turns = coded["turn"] - (first := coded["turn"][0])
+    keys, rows = mart.conform(keys[first : coded["turn"][-1] + 1]), turns.to_arrow()
 
     def column(name: str) -> pa.Array:
         if name in labels:
@@ -156,6 +160,6 @@ def score_table(mart: Mart, keys: pl.DataFrame, coded: pl.DataFrame, labels: dic
         if name in coded:
             return coded[name].to_arrow()
         values = keys[name].to_arrow()
-        return (values.dictionary_encode() if mart.schema[name] == pl.String else values).take(coded["row"].to_arrow())
+        return (values.dictionary_encode() if mart.schema[name] == pl.String else values).take(rows)
 
     return pa.table({name: column(name) for name in mart.columns})

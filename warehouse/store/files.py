@@ -29,9 +29,9 @@ def as_rows(files: Sequence[tuple]) -> pl.DataFrame:
     return pl.DataFrame(files, FILE_SCHEMA, orient="row")
 
 
-def changed_positions(store: Store, files: Sequence[str], stamps: Sequence[str | None]) -> list[int]:
-    seen = _texts(file=files, stamp=stamps).with_row_index()
-    return store.query("FROM seen ANTI JOIN files USING (file, stamp)", seen=seen)["index"].sort().to_list()
+def changed_positions(store: Store, listed: pl.DataFrame) -> list[int]:
+    seen = listed.select("file", "stamp").with_row_index()
+    return store.query("SELECT index FROM seen ANTI JOIN files USING (file, stamp)", seen=seen)["index"].to_list()
 
 
 def bases(store: Store) -> list[str]:
@@ -126,9 +126,11 @@ def has_files_under(store: Store, source: str) -> bool:
     return not store.query("FROM files WHERE starts_with(file, ?) LIMIT 1", source.rstrip("/") + "/").is_empty()
 
 
-def files_in(store: Store, locations: Sequence[str]) -> pl.DataFrame:
-    """These files, and the members of those that are archives."""
-    return store.query(f"SELECT file FROM files WHERE {_LOCATION} IN (FROM given)", given=_texts(file=locations))
+def files_outside(store: Store, locations: pl.Series) -> pl.DataFrame:
+    """All but these files, and the members of those that are archives."""
+    return store.query(
+        f"SELECT file FROM files ANTI JOIN given ON location = {_LOCATION}", given=locations.to_frame("location")
+    )
 
 
 def contents_of(store: Store, files: Sequence[str]) -> list[tuple[str, str | None]]:

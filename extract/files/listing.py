@@ -1,0 +1,122 @@
+"""Finds the files under the sources of a run. Every night lists them all, so this is done in columns."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from pathlib import Path
+
+import polars as pl
+
+from extract.files.archives import is_ignored
+from extract.files.sources import Entry, as_text, is_url
+
+EXPORT_LIST = "_bonita_export.json"  # it marks a folder of our own results, which is no input
+_UNKNOWN = (None, None, None)
+
+
+class Listing:
+    """`rows` has the `file`, `size` and `stamp` of each location."""
+
+    def __init__(self, locations: list[str], facts: pl.DataFrame, empty_sources: list[str]) -> None:
+        self._locations, self.empty_sources = locations, empty_sources
+        self.rows = facts.with_columns(file=pl.Series(map(as_text, locations), dtype=pl.String))
+
+    def __len__(self) -> int:
+        return len(self._locations)
+
+    def __contains__(self, file: object) -> bool:
+        return file in self._positions
+
+    @property
+    def entries(self) -> list[Entry]:
+        return self.at(range(len(self)))
+
+    def at(self, positions: Sequence[int]) -> list[Entry]:
+        facts = self.rows.select("size", "stamp")[pl.Series(positions, dtype=pl.UInt32)].iter_rows()
+        return sorted({Entry(self._locations[position], *own) for position, own in zip(positions, facts, strict=True)})
+
+    def entry(self, file: str) -> Entry | None:
+        position = self._positions.get(file)
+        return None if position is None else Entry(self._locations[position], *self.rows["size", "stamp"].row(position))
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {file: position for position, file in enumerate(self.rows["file"])}
+
+
+def find_files(sources: Iterable[str], skipped_folder: Path) -> Listing:
+    locations: list[str] = []
+    facts, empty_sources = [_facts([])], []
+    for source in sources:
+        if is_gone(source):
+            raise FileNotFoundError(f"{source} does not exist")
+        place, before = source if is_url(source) else str(Path(source).resolve()), len(locations)
+        if is_url(place):
+            entries = list(_remote_files(place))
+            locations += (entry.location for entry in entries)
+            facts.append(pl.DataFrame([entry[1:3] for entry in entries], facts[0].schema, orient="row"))
+        else:
+            statuses: list[int | None] = []
+            _walk(Path(place), {str(skipped_folder.resolve())}, locations, statuses)
+            facts.append(_facts(statuses))
+        if len(locations) == before:
+            empty_sources.append(place)
+    return Listing(locations, pl.concat(facts), empty_sources)
+
+
+def is_gone(location: str) -> bool:
+    """Only a listing can tell of a remote file."""
+    return not is_url(location) and not os.path.lexists(location)
+
+
+def local_entry(location: str) -> Entry | None:
+    if is_url(location) or not Path(location).is_file():
+        return None
+    return Entry(location, *_facts(list(_status(Path(location)))).row(0))
+
+
+def _walk(path: Path | os.DirEntry[str], visited: set[str], locations: list[str], statuses: list[int | None]) -> None:
+    """Adds each file's location, and the three numbers of its status."""
+    try:
+        if path.is_dir():
+            if (real := os.path.realpath(path)) not in visited:
+                visited.add(real)
+                children = {child.name: child for child in os.scandir(path)}
+                for name, child in () if EXPORT_LIST in children else children.items():
+                    if not is_ignored(name) and name != "bonita.toml":
+                        _walk(child, visited, locations, statuses)
+        elif path.is_file() or path.is_symlink():
+            statuses += _status(path)
+            locations.append(os.fspath(path))
+    except OSError:  # opening it will fail in the same way, and be reported then
+        statuses += _UNKNOWN
+        locations.append(os.fspath(path))
+
+
+def _status(path: Path | os.DirEntry[str]) -> tuple[int, int, int]:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def _facts(statuses: list[int | None]) -> pl.DataFrame:
+    numbers = pl.Series(statuses, dtype=pl.Int128)  # a file's time may be centuries off
+    size, *times = (numbers.gather_every(3, offset) for offset in range(3))
+    return pl.select(size=size.cast(pl.Int64).fill_null(0), stamp=pl.concat_str(size, *times, separator=":"))
+
+
+def _remote_files(url: str) -> Iterator[Entry]:
+    import fsspec
+
+    system, path = fsspec.url_to_fs(url, use_listings_cache=False)
+    try:
+        listing = system.find(path, detail=True)
+        if not listing and not system.exists(path):
+            raise FileNotFoundError
+    except FileNotFoundError as error:
+        raise FileNotFoundError(f"{url} does not exist") from error
+    except Exception as error:  # each kind of storage has its own
+        raise OSError(f"{url} cannot be listed: {error}") from error
+    for name, facts in listing.items():
+        if not name.endswith("/") and not any(map(is_ignored, name.removeprefix(path).split("/"))):
+            stamp = f"{facts['size']}:{facts.get('ETag') or facts.get('LastModified') or facts.get('mtime')}"
+            yield Entry(system.unstrip_protocol(name), facts["size"], stamp)

@@ -5,7 +5,7 @@ Where a table stands and which columns it has comes from its figures alone. Titl
 
 import re
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from statistics import median
 
 from extract.page.bands import Band, caption_columns, heading_bands, scope_columns
@@ -35,7 +35,7 @@ class Table:
     title: str | None = None  # the kind of statement announced above the table
     side: str | None = None  # AKTIVA or PASIVA among the column headings
     is_only_title: bool = True  # on its page
-    left: float = 0  # of its labels
+    left: float = 0  # of most of its labels
     blank_periods: set[str] = field(default_factory=set)  # those whose heading stands over no figures
 
     @property
@@ -123,7 +123,7 @@ def _table(lines: list[TextLine], block: _Block, since: int, titles: dict[int, s
         read_title_block([line for line in above if line is not scopes], band, columns_from),
         title=next((titles[i] for i in reversed(range(since, block.first)) if i in titles), None),
         side=_side([*above[-1:], *band, *body[:1]]),
-        left=min((word.left for line in body for word in line.words if is_wordy(word)), default=0),
+        left=median([word.left for line in body for word in islice(filter(is_wordy, line.words), 1)] or [0]),
         blank_periods=blank_periods,
     )
 

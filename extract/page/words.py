@@ -114,12 +114,18 @@ def text_lines(words: list[Word]) -> list[TextLine]:
     groups: list[list[Word]] = []
     level = -1e9
     for middle, word in sorted([((word.top + word.bottom) / 2, word) for word in words]):
-        if middle - level > reach:
+        if middle - level > reach and not (word.bottom - word.top > 1.1 * height and _is_on_baseline(word, groups)):
             groups.append([])
             level = middle
         groups[-1].append(word)
         level += (middle - level) / len(groups[-1])
     return [TextLine(_mend(sorted(group, key=_LEFT))) for group in groups]
+
+
+def _is_on_baseline(word: Word, groups: list[list[Word]]) -> bool:
+    """In large type, a word that opens with an accented capital has a much higher middle than its neighbours."""
+    beside = (other for other in groups[-1] if abs(other.bottom - word.bottom) < 0.03 * word.height) if groups else ()
+    return any(other.height > word.height for other in beside)
 
 
 def _without_rules(word: Word) -> list[Word]:

@@ -106,3 +106,25 @@ def test_a_figure_that_fused_columns_leave_without_support_is_withheld(seed, lab
     statements = read_pdf(printed(filing, other, replace(design, container=""))).statements
     lines = [line for own in statements if not own.heading.is_consolidated for line in own.lines]
     assert period in next(line for line in lines if (line.label or "").startswith(label)).doubtful
+
+
+@pytest.mark.parametrize("seed", [17030, 17136])
+def test_a_lone_last_row_on_a_page_of_its_own_keeps_its_columns(seed):
+    filing, other, design = case(seed)
+    income = next(
+        own
+        for own in read_pdf(printed(filing, other, replace(design, container=""))).statements
+        if own.kind == "income"
+    )
+    last, expected = income.lines[-1], filing.statements["income"][-1]
+    assert (last.current or 0, last.prior or 0) == (expected.current, expected.prior)
+
+
+@pytest.mark.parametrize("is_title_lost", [False, True])
+def test_a_groups_titled_statement_does_not_hide_the_companys(is_title_lost, monkeypatch):
+    if is_title_lost:  # its words fall into two lines
+        monkeypatch.setattr("extract.page.words._is_on_baseline", lambda *_: False)
+    filing, other, design = case(17420)
+    statements = read_pdf(printed(filing, other, design)).statements
+    [own] = [s for s in statements if s.kind == "income" and not s.heading.is_consolidated]
+    assert [line.current or 0 for line in own.lines] == [row.current for row in filing.statements["income"]]

@@ -15,12 +15,14 @@ from transform.checking.runs import Run
 _SAME_PLACE = 6  # points
 _OTHER_HALF = 150  # labels that have moved so far are on the other half of the sheet
 _MOST_COLUMNS = 12
+_TAIL_ROWS = 2
 _WORTH_OF_A_CAPTION = 100  # in points of displacement
 
 
 @dataclass(eq=False)
 class Lane:
     caption: Caption
+    left: float
     right: float
     places: dict[int, Column] = field(default_factory=dict)  # by the table's position in the run
     cells: dict[int, Word] = field(default_factory=dict)  # by the row's
@@ -48,7 +50,7 @@ def lanes_of(run: Run) -> list[Lane]:
             cells = {number: row.cells[index] for number, row in rows if index in row.cells}
             caption = Caption(aside="reference") if column.is_numbering else replace(column.caption)
             if cells or column.is_numbering:
-                pieces.append(Lane(caption, column.right - origin, {position: column}, cells))
+                pieces.append(Lane(caption, column.left - origin, column.right - origin, {position: column}, cells))
         lanes = _joined(lanes, pieces)
         row_count += len(table.rows)
     for lane in lanes:
@@ -62,15 +64,31 @@ def lanes_of(run: Run) -> list[Lane]:
 def _joined(lanes: list[Lane], pieces: list[Lane]) -> list[Lane]:
     if not lanes or not pieces:
         return lanes or pieces
+    if pairs := _tails(lanes, pieces):
+        for lane, piece in pairs:
+            lane.take(replace(piece, caption=Caption()))
+        return lanes
     pairs = _in_place(lanes, pieces) or _in_order(lanes[:_MOST_COLUMNS], pieces[:_MOST_COLUMNS])
     shift = median(piece.right - lane.right for lane, piece in pairs)
+    is_guess = len(pieces) == 1 < len(lanes) and abs(shift) > 3 * _SAME_PLACE
     for lane in lanes:
-        lane.right += shift
+        lane.left, lane.right = lane.left + shift, lane.right + shift
     for lane, piece in pairs:
+        if is_guess and _likeness(lane.caption, piece.caption) < 1:
+            piece.cells = {row: cell._replace(is_sure=False) for row, cell in piece.cells.items()}
         lane.take(piece)
-        lane.right = piece.right
+        lane.left, lane.right = min(lane.left, piece.left), piece.right
     paired = [piece for _, piece in pairs]
     return sorted(lanes + [piece for piece in pieces if piece not in paired], key=lambda lane: lane.right)
+
+
+def _tails(lanes: list[Lane], pieces: list[Lane]) -> list[tuple[Lane, Lane]]:
+    """A last row or two, with each figure inside a column. So few show neither its edge nor which heading is its."""
+    if any(len(piece.cells) > _TAIL_ROWS for piece in pieces) or all(len(lane.cells) <= _TAIL_ROWS for lane in lanes):
+        return []
+    pairs = [(a, b) for a in lanes for b in pieces if a.left - 1 < b.left and b.right < a.right + 1]
+    is_clear = len(pairs) == len(pieces) == len({lane for lane, _ in pairs}) == len({piece for _, piece in pairs})
+    return pairs if is_clear else []
 
 
 def _in_place(lanes: list[Lane], pieces: list[Lane]) -> list[tuple[Lane, Lane]]:

@@ -22,6 +22,7 @@ from transform.checking.runs import Run, runs_of
 from transform.mapping.identities import PERIODS
 
 _FEWEST_ROWS = 4  # of a table that looks like a statement
+_SUMS_OF_A_STATEMENT = 4  # more than a table of the notes has
 _STATUTORY_MARK = re.compile(r"([A-Z]|[IVX]+)[.*]|\*")
 
 
@@ -71,11 +72,19 @@ def _statement_runs(layouts: dict[Run, Layout]) -> dict[Run, Layout]:
     """The notes and the management's key figures repeat a statement's labels, but not its title, marks or sums."""
     for run in layouts:
         run.has_title |= run.is_marked
-    titled = {run.kind for run in layouts if run.has_title}
-    for kind in {run.kind for run in layouts} - titled:
-        fullest = max((run for run in layouts if run.kind == kind), key=lambda run: layouts[run].sums_that_hold)
-        fullest.has_title = layouts[fullest].sums_that_hold > 0
+    # A group's statement does not stand in for the company's, whose title may be lost.
+    titled = {(run.kind, _is_of_group(run)) for run in layouts if run.has_title}
+    for sort in {(run.kind, _is_of_group(run)) for run in layouts} - titled:
+        untitled = (run for run in layouts if (run.kind, _is_of_group(run)) == sort)
+        fullest = max(untitled, key=lambda run: layouts[run].sums_that_hold)
+        has_rival = any(kind == fullest.kind for kind, _ in titled)
+        fullest.has_title = layouts[fullest].sums_that_hold >= (_SUMS_OF_A_STATEMENT if has_rival else 1)
     return {run: layout for run, layout in layouts.items() if run.has_title}
+
+
+def _is_of_group(run: Run) -> bool:
+    is_group = run.heading.is_consolidated
+    return bool(run.divider and run.divider.heading.is_consolidated if is_group is None else is_group)
 
 
 def _is_opening(series: Series, everything: list[Series]) -> bool:

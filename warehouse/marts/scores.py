@@ -87,4 +87,4 @@ def scores(writer: PartWriter, financials: Table, context: Table, peer_votes: Ta
 
 def write_scores(file: Writer, wide: pl.DataFrame, scorer: Scorer) -> None:
     for rows in wide.select(*ROW_KEY, *scorer.columns).iter_slices(ROW_GROUP // len(scorer.models)):
-        file.write_table(spelt_out(MARTS["scores"], rows.select(ROW_KEY), scorer.coded(rows), scorer.coded_labels))
+        file.write(spelt_out(MARTS["scores"], rows.select(ROW_KEY), scorer.coded(rows), scorer.coded_labels))

@@ -1,5 +1,6 @@
 """Writes marts as Parquet with plain types, and in row groups small enough to skip."""
 
+import base64
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -15,31 +16,48 @@ from warehouse.marts.definition import Mart
 from warehouse.release.tables import Piece, Table
 
 ROW_GROUP = 125_000
+_CODED_TEXT = pa.dictionary(pa.int32(), pa.string())
 
 
 class Writer:
-    """Takes rows a few at a time. Arrow's schema is not stored, so a dictionary column is plain text to readers."""
+    """Takes frames, or else Arrow tables. All text is plain text to readers, however it was held.
+
+    Polars writes on every core, but only a whole file. So frames wait for `close`, and tables are written at once.
+    """
 
     def __init__(self, path: Path, mart: Mart | None) -> None:
         self.path, self.mart = path, mart
+        self._frames: list[pl.DataFrame] = []
         self._file: pq.ParquetWriter | None = None
 
-    def write(self, frame: pl.DataFrame) -> None:
-        for group in frame.iter_slices(ROW_GROUP) if len(frame) else [frame]:
-            rows = self.mart.conform(group) if self.mart and not self.mart.has_more_columns else group
-            self.write_table(rows.to_arrow())
-
-    def write_table(self, table: pa.Table) -> None:
+    def write(self, rows: pl.DataFrame | pa.Table) -> None:
+        if isinstance(rows, pl.DataFrame):
+            self._frames.append(self.mart.conform(rows) if self.mart and not self.mart.has_more_columns else rows)
+            return
         if self._file is None:
-            repetitive = [field.name for field in table.schema if not pa.types.is_floating(field.type)]
-            self._file = pq.ParquetWriter(
-                self.path, table.schema, use_dictionary=repetitive, store_schema=False, write_statistics=bool(self.mart)
-            )
-        self._file.write_table(table)
+            repetitive = [field.name for field in rows.schema if not pa.types.is_floating(field.type)]
+            self._file = pq.ParquetWriter(self.path, rows.schema, use_dictionary=repetitive, store_schema=False)
+        self._file.write_table(rows)
 
     def close(self) -> None:
         if self._file:
             self._file.close()
+        if frames := self._frames:
+            self._frames = []
+            with self.path.open("wb") as file:  # Polars would take some paths for addresses
+                pl.concat(frames).write_parquet(
+                    file,
+                    compression="snappy",
+                    statistics=bool(self.mart),
+                    row_group_size=ROW_GROUP,
+                    metadata=_with_plain_text(frames[0]) if self.mart else None,
+                )
+
+
+def _with_plain_text(frame: pl.DataFrame) -> dict[str, str]:
+    fields = frame.clear().to_arrow().schema
+    plain = pa.schema(own.with_type(pa.string()) if pa.types.is_large_string(own.type) else own for own in fields)
+    return {"ARROW:schema": base64.b64encode(plain.serialize()).decode()}
 
 
 def write_frames(frames: Iterable[pl.DataFrame], path: Path, mart: Mart | None) -> None:
@@ -48,10 +66,21 @@ def write_frames(frames: Iterable[pl.DataFrame], path: Path, mart: Mart | None) 
             writer.write(frame)
 
 
-def read_in_groups(path: Path) -> Iterator[pl.DataFrame]:
-    with pq.ParquetFile(path) as file:
+def read_in_groups(path: Path) -> Iterator[pa.Table]:
+    """Text comes in dictionaries, whoever wrote it."""
+    texts = [own.name for own in pq.read_schema(path) if own.type in (pa.string(), pa.large_string())]
+    with pq.ParquetFile(path, read_dictionary=texts) as file:
         for group in range(file.num_row_groups):
-            yield pl.DataFrame(file.read_row_group(group))
+            rows = file.read_row_group(group)
+            plain = (own.with_type(_CODED_TEXT) if own.name in texts else own for own in rows.schema)
+            yield rows.cast(
+                pa.schema(own.with_type(pa.binary()) if own.type == pa.large_binary() else own for own in plain)
+            )
+
+
+def without(rows: pa.Table, keys: pl.DataFrame) -> pa.Table:
+    own = pl.DataFrame(rows.select(keys.columns)).cast(pl.String).with_row_index()
+    return rows.take(own.join(keys, on=keys.columns, how="anti", maintain_order="left")["index"].to_arrow())
 
 
 class PartWriter:
@@ -76,7 +105,7 @@ class PartWriter:
         if (first := next(filled, None)) is not None:
             with closing(self.open(table, piece)) as writer:
                 for frame in chain([first], filled):
-                    (writer.write if isinstance(frame, pl.DataFrame) else writer.write_table)(frame)
+                    writer.write(frame)
 
     def write(self, table: str, frame: pl.DataFrame) -> None:
         """For pieces of different years."""
@@ -102,10 +131,12 @@ class PartWriter:
         A Parquet writer uses one core, so they run side by side, and beside the computing of the next slices.
         """
 
-        def write_after(earlier: Future | None, file: Writer, table: str, rows: pl.DataFrame) -> None:
+        def write_after(earlier: Future | None, file: Writer, table: str, rows: pl.DataFrame, is_last: bool) -> None:
             if earlier:
                 earlier.result()
             write(file, table, rows)
+            if is_last:
+                file.close()
 
         last: dict[Writer, Future] = {}
         under_way: deque[list[Future]] = deque()
@@ -115,16 +146,17 @@ class PartWriter:
                 for table in tables
                 for piece in sizes
             }
-            start = 0
+            start, left = 0, dict(sizes)
             for shares in _slices(sizes):
                 computed = compute(panel.slice(start, sum(shares.values())))
                 start += len(computed)
                 under_way.append([])
                 for piece, size in shares.items():
                     rows, computed = computed[:size], computed[size:]
+                    left[piece] -= size
                     for table in tables:
                         file = files[table, piece]
-                        last[file] = pool.submit(write_after, last.get(file), file, table, rows)
+                        last[file] = pool.submit(write_after, last.get(file), file, table, rows, not left[piece])
                         under_way[-1].append(last[file])
                 for job in under_way.popleft() if len(under_way) > 1 else ():
                     job.result()

@@ -10,12 +10,13 @@ from functools import partial
 from pathlib import Path
 
 import polars as pl
+import pyarrow as pa
 
 from warehouse.marts.definition import Mart
 from warehouse.progress import Meter, tracked
 from warehouse.release import units
 from warehouse.release.fingerprints import fingerprint
-from warehouse.release.parquet import PartWriter, read_in_groups, write_frames
+from warehouse.release.parquet import PartWriter, read_in_groups, without, write_frames
 from warehouse.release.parts import ByPiece, ByUnit, Input, Part
 from warehouse.release.published import Published
 from warehouse.release.tables import EVERYTHING, Built, File, Piece, Scope, Table, stamp_of
@@ -128,10 +129,9 @@ class Staging:
     def _copied(self, part: Part, files: list[File], target: Piece, gone: Mapping[Piece, pl.DataFrame]) -> list[File]:
         """Moves the rows of these files into one piece, but for those of units that have gone."""
 
-        def rows_of(file: File) -> Iterator[pl.DataFrame]:
+        def rows_of(file: File) -> Iterator[pa.Table]:
             for rows in read_in_groups(self.folder / f"{file.path}.old"):
-                keys = gone.get(file.piece)
-                yield rows if keys is None else rows.join(keys, on=keys.columns, how="anti", maintain_order="left")
+                yield without(rows, gone[file.piece]) if file.piece in gone else rows
 
         def copy(table: str) -> None:
             writer.write_stream(table, target, (rows for own in files if own.table == table for rows in rows_of(own)))

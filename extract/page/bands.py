@@ -73,7 +73,7 @@ def _meanings(line: TextLine, amounts_from: float) -> list[tuple[str, str]]:
         else:
             found += meanings
             phrase_count += bool(meanings)
-    if any(field in ("part", "period") for field, _ in found):
+    if not found or any(field in ("part", "period") for field, _ in found):
         return found
     dates = [value for field, value in found if field == "when"]
     if (len(dates) == 1 and _TITLES_DATE.search(text)) or re.search(r"\d\d", WHEN.sub("", other_text)):

@@ -30,8 +30,9 @@ def _title_at(lines: list[TextLine], index: int) -> str | None:
 
 def _continued(title: Word, below: list[TextLine]) -> str | None:
     size = title.height
-    for box in (join(phrase) for line in below if line.box.top - title.bottom < size for phrase in line.phrases):
-        is_under = box.left < title.right and box.right > title.left and box.top - title.bottom < size
+    near = (phrase for line in below if line.box.top - title.bottom < size for phrase in line.phrases)
+    for box in (join(phrase) for phrase in near if phrase[0].left < title.right):
+        is_under = box.right > title.left and box.top - title.bottom < size
         if is_under and box.height > 0.6 * size:
             title = join([title, box])
             if kind := kind_of_title(fold(title.text)):

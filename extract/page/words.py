@@ -46,7 +46,8 @@ def join(words: list[Word], separator: str = " ") -> Word:
 
 
 def is_wordy(word: Word) -> bool:
-    return len(word.text) > 3 and word.text.isalpha() and word.text.strip("IVXl") != ""
+    text = word.text
+    return len(text) > 3 and text.isalpha() and text.strip("IVXl") != ""
 
 
 def turn_upright(words: list[Word], quarter_turns: int, width: float, height: float) -> list[Word]:

@@ -7,7 +7,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable
-from functools import partial
+from statistics import mode
 
 import pypdfium2
 import pypdfium2.raw as pdfium
@@ -15,6 +15,7 @@ import pypdfium2.raw as pdfium
 from extract.page.words import Word, turn_upright, words_from_characters
 
 _WORD = re.compile(r"\S+")
+_SAMPLED_WORDS = 50  # to tell which way up a page is
 _SOFT_HYPHEN = re.compile("[\x02\xad\ufffe]")
 
 
@@ -35,36 +36,36 @@ def fast_words(page: pypdfium2.PdfPage, text_page: pypdfium2.PdfTextPage, text: 
     width, height = page_right - page_left, page_top - page_bottom
 
     measure, target = pdfium.FPDFText_GetLooseCharBox, ctypes.pointer(rectangle)
+    sides = memoryview(rectangle).cast("B").cast("f")  # quicker to read than its fields
 
     def box(index: int) -> tuple[float, float, float, float]:
         measure(handle, index, target)
-        return (
-            rectangle.left - page_left,
-            page_top - rectangle.top,
-            rectangle.right - page_left,
-            page_top - rectangle.bottom,
-        )
+        left, top, right, bottom = sides
+        return left - page_left, page_top - top, right - page_left, page_top - bottom
+
+    def direction(index: int) -> int:
+        angle = pdfium.FPDFText_GetCharAngle(handle, index)
+        return _quarter_turns(angle) if angle else 0
 
     spans = [match.span() for match in _WORD.finditer(text)]
-    angles = list(map(partial(pdfium.FPDFText_GetCharAngle, handle), [start for start, _ in spans]))
-    directions = [_quarter_turns(angle) if angle else 0 for angle in angles] if any(angles) else [0] * len(angles)
-    turns = Counter(directions).most_common(1)[0][0] if spans else 0
+    sample = spans[:: 1 + len(spans) // _SAMPLED_WORDS]
+    turns = mode(direction(start) for start, _ in sample) if spans else 0
     words = []
-    for (start, end), own_turns in zip(spans, directions, strict=True):
-        if own_turns != turns:
-            continue  # a watermark, or a note along the margin
+    for start, end in spans:
         if turns == 0:
             left, top, right, bottom = box(start)
             count, size, last_bottom = end - start, bottom - top, bottom
             if count > 1:
                 measure(handle, end - 1, target)
-                right, last_bottom = rectangle.right - page_left, page_top - rectangle.bottom
+                right, last_bottom = sides[2] - page_left, page_top - sides[3]
             is_compact = 0.15 * size * count < right - left < size * (0.62 * count + 0.3)
-            if is_compact and abs(bottom - last_bottom) < 0.15 * size:
+            is_level = count > 1 and last_bottom == bottom
+            if is_compact and (is_level or (abs(bottom - last_bottom) < 0.15 * size and not direction(start))):
                 words.append(Word(text[start:end], left, top, right, bottom))
                 continue
-        characters = [Word(text[index], *box(index)) for index in range(start, end)]
-        words += words_from_characters(turn_upright(characters, turns, width, height))
+        if direction(start) == turns:  # else a watermark, or a note along the margin
+            characters = [Word(text[index], *box(index)) for index in range(start, end)]
+            words += words_from_characters(turn_upright(characters, turns, width, height))
     return [word for word in words if word.bottom > word.top]
 
 

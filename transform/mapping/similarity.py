@@ -26,9 +26,9 @@ _SHORT_FORMS = {
 # Labels that differ only in one of these are different rows, however alike they look.
 _OPPOSITES = (
     ("dlouh", "kratk"),
-    (r"\bhmot", "nehmot"),
+    (" hmot", "nehmot"),
     ("vynos", "naklad"),
-    (r"\bpred\b", r"\bpo\b"),
+    (" pred ", " po "),
     ("pohled", "zavaz"),
     ("trval", "docas"),
     ("splatn", "odloz"),
@@ -42,7 +42,9 @@ _OPPOSITES = (
     ("investic", "financn"),
     ("investic", "provozn"),
 )
-_POLES = [(re.compile(first), re.compile(second)) for first, second in _OPPOSITES]
+_POLES = [
+    [(stem, 1 << bit) for bit, pair in enumerate(_OPPOSITES) for stem in pair[side].split("|")] for side in (0, 1)
+]
 _WORDED_FORMULA = re.compile(r" \+|\brozdil \w+ch\b")  # it follows the label itself
 _MARK_PARTS = re.compile(r"[IVX]+|[A-Z]|\d+|\*+")
 EXACT_MARK, RELATIVE_MARK, OTHER_MARK = 1.0, 0.6, -0.3
@@ -56,8 +58,8 @@ def words_of(label: str) -> tuple[str, ...]:
 
 def _poles(words: tuple[str, ...]) -> tuple[int, int]:
     """Bit masks of the opposites of which the label has only the first, and only the second."""
-    text = " ".join(words)
-    first, second = (sum([1 << i for i, p in enumerate(_POLES) if p[side].search(text)]) for side in (0, 1))
+    text = f" {' '.join(words)} "
+    first, second = (sum({bit for stem, bit in side if stem in text}) for side in _POLES)
     return first & ~second, second & ~first
 
 

@@ -1,41 +1,55 @@
 -- Files that can bear on each other's outcome form a cluster: those of one company, and copies of one content.
 -- A cluster can be placed alone, and need not be placed again while its digest stays.
 
-CREATE OR REPLACE TEMP TABLE clustered AS
-WITH facts AS MATERIALIZED (
-    SELECT
-        f.file, hash(coalesce(f.sha256, f.file)) AS content, r.reading_id, coalesce(r.has_records, false) AS has_records,
-        coalesce(own.company_id, outer_zip.company_id) AS named_id, f.path_ids[1] AS path_id,
-        hash(
-            f.file, f.error, f.is_archive, f.path_ids, w.file IS NULL, own, outer_zip, lost,
-            reading_key(f.sha256, r.basis, r.status, r.reason), x, failed.reason
-        ) AS digest
-    FROM files f
-    LEFT JOIN readings r USING (sha256)
-    LEFT JOIN withdrawals x USING (sha256)
-    LEFT JOIN faults failed USING (sha256)
-    LEFT JOIN (SELECT DISTINCT file FROM waiting) w ON w.file = f.file
-    LEFT JOIN manifest_entries own ON own.file = f.file
-    LEFT JOIN manifest_entries outer_zip ON outer_zip.file = f.archive
-    LEFT JOIN unfound_files lost ON lost.manifest_file = f.file
-),
-mentions AS MATERIALIZED (
-    SELECT DISTINCT content, hash(coalesce(named_id, s.company_id, path_id)) AS company
-    FROM facts JOIN raw_statements s USING (reading_id) WHERE coalesce(named_id, s.company_id, path_id) IS NOT NULL
-),
-owners AS MATERIALIZED (SELECT content, min(company) AS company, count(*) > 1 AS is_shared FROM mentions GROUP BY 1),
+CREATE OR REPLACE TEMP TABLE file_facts AS
+SELECT
+    f.file, hash(coalesce(f.sha256, f.file)) AS content, r.reading_id, coalesce(r.has_records, false) AS has_records,
+    coalesce(own.company_id, outer_zip.company_id) AS named_id, f.path_ids[1] AS path_id,
+    hash(
+        f.file, f.error, f.is_archive, f.path_ids, w.file IS NULL, own, outer_zip, lost,
+        reading_key(f.sha256, r.basis, r.status, r.reason), x, failed.reason
+    ) AS digest
+FROM files f
+LEFT JOIN readings r USING (sha256)
+LEFT JOIN withdrawals x USING (sha256)
+LEFT JOIN faults failed USING (sha256)
+LEFT JOIN (SELECT DISTINCT file FROM waiting) w ON w.file = f.file
+LEFT JOIN manifest_entries own ON own.file = f.file
+LEFT JOIN manifest_entries outer_zip ON outer_zip.file = f.archive
+LEFT JOIN unfound_files lost ON lost.manifest_file = f.file;
+
+CREATE OR REPLACE TEMP VIEW mentions AS
+SELECT content, hash(company) AS company
+FROM (
+    SELECT content, coalesce(named_id, s.company_id, path_id) AS company
+    FROM file_facts JOIN raw_statements s USING (reading_id)
+) WHERE company IS NOT NULL;
+
+CREATE OR REPLACE TEMP TABLE owners AS
+SELECT content, min(company) AS company, min(company) < max(company) AS is_shared FROM mentions GROUP BY 1;
+
 -- Companies that share a content with another are few, so they all make one cluster.
-sharing AS (SELECT DISTINCT company FROM mentions SEMI JOIN (FROM owners WHERE is_shared) USING (content)),
+CREATE OR REPLACE TEMP TABLE sharing AS
+SELECT DISTINCT company FROM mentions SEMI JOIN (FROM owners WHERE is_shared) USING (content);
+
+CREATE OR REPLACE TEMP MACRO cluster_of(hashed_id) AS CASE WHEN hashed_id IN (FROM sharing) THEN 0 ELSE hashed_id END;
+
+CREATE OR REPLACE TEMP TABLE clustered AS
+WITH own AS (
+    SELECT f.*, coalesce(cluster_of(o.company), content) AS cluster FROM file_facts f LEFT JOIN owners o USING (content)
+),
 -- A correction settles a doubt in its company's filings, and a later return ends what an earlier one's type said.
 concerned AS (
-    SELECT hash(company_id) AS company, sum(digest) AS digest
+    SELECT cluster_of(hash(company_id)) AS cluster, sum(hash(digest, company_id)) AS digest
     FROM (
-        SELECT DISTINCT reading_id, company_id FROM raw_panel WHERE is_correction
+        SELECT reading_id, company_id FROM raw_panel WHERE is_correction
         UNION SELECT reading_id, company_id FROM raw_events WHERE event = 'own_word'
-    ) JOIN facts USING (reading_id) GROUP BY 1
+    ) JOIN file_facts USING (reading_id) GROUP BY 1
 )
 SELECT
-    file, reading_id, company, has_records OR c.digest IS NOT NULL AS bears_on_records,
-    CASE WHEN company IN (FROM sharing) THEN 0 ELSE coalesce(company, content) END AS cluster,
-    hash(facts.digest, c.digest) AS digest
-FROM facts LEFT JOIN owners USING (content) LEFT JOIN concerned c USING (company);
+    file, reading_id, cluster, has_records OR c.digest IS NOT NULL AS bears_on_records,
+    hash(own.digest, c.digest) AS digest
+FROM own LEFT JOIN concerned c USING (cluster);
+
+DROP TABLE file_facts;
+DROP TABLE owners;

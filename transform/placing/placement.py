@@ -43,7 +43,7 @@ class Placement:
     def of_periods(self, periods: pl.DataFrame) -> "Placement":
         """These companies and fiscal years are in the table `due_periods` from now on."""
         self.keep("due_periods", periods.select("country", "company_id", "fiscal_year"))
-        return self._covering("company IN (SELECT hash(company_id) FROM due_periods)", len(periods))
+        return self._covering("cluster IN (SELECT cluster_of(hash(company_id)) FROM due_periods)", len(periods))
 
     def query(self, sql: str) -> pl.DataFrame:
         return pl.DataFrame(self.connection.sql(sql).to_arrow_table())

@@ -76,6 +76,8 @@ def links_changed_on(links: Table, today: date) -> dict[str, pl.DataFrame]:
 def group_members(
     links: Table, links_changed_on: Table, companies: Table, settings: GroupSettings
 ) -> dict[str, pl.DataFrame]:
+    if links.is_empty:
+        return {}
     candidates = companies.scan().select(*COMPANY_KEY, "legal_form", "has_figures")
     on = links_changed_on.scan().collect().item()
     return {"group_members": groups.related_groups(links.scan(), candidates, on, settings)}

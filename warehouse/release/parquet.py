@@ -1,6 +1,7 @@
 """Writes marts as Parquet with plain types, and in row groups small enough to skip."""
 
 import base64
+import io
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -44,14 +45,15 @@ class Writer:
             self._file.close()
         if frames := self._frames:
             self._frames = []
-            with self.path.open("wb") as file:  # Polars would take some paths for addresses
-                pl.concat(frames).write_parquet(
-                    file,
-                    compression="snappy",
-                    statistics=bool(self.mart),
-                    row_group_size=ROW_GROUP,
-                    metadata=_with_plain_text(frames[0]) if self.mart else None,
-                )
+            content = io.BytesIO()  # Polars would report a full disk as some fault of the data
+            pl.concat(frames).write_parquet(
+                content,
+                compression="snappy",
+                statistics=bool(self.mart),
+                row_group_size=ROW_GROUP,
+                metadata=_with_plain_text(frames[0]) if self.mart else None,
+            )
+            self.path.write_bytes(content.getbuffer())
 
 
 def _with_plain_text(frame: pl.DataFrame) -> dict[str, str]:

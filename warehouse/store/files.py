@@ -122,6 +122,10 @@ def settle_departures(store: Store, is_gone: Callable[[str], bool]) -> int:
     return gone["sha256"].count()
 
 
+def file_count(store: Store) -> int:
+    return store.query("SELECT count(*) FROM files").item()
+
+
 def has_files_under(store: Store, source: str) -> bool:
     return not store.query("FROM files WHERE starts_with(file, ?) LIMIT 1", source.rstrip("/") + "/").is_empty()
 

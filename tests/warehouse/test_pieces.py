@@ -1,0 +1,127 @@
+"""A night builds only what has news, and ends with the marts of a fresh run."""
+
+import re
+import shutil
+from datetime import date
+
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+from examples.inventing import as_tax_xml, invented_id
+from tests.support.filings import NEW, filing, more_cash
+from tests.support.nights import quick_runs
+from tests.support.site import RECORDS, TIMELESS, Site, snapshot
+from warehouse.release import units
+from warehouse.release.tables import Piece
+
+
+@pytest.fixture(autouse=True)
+def _divided(monkeypatch):
+    with quick_runs(is_divided=True):
+        monkeypatch.setattr(units, "PIECE_WEIGHT", 48)  # four companies, or two with their comparatives
+        yield
+
+
+def put_return(site, number, year=2022, **figures):
+    figures = {"current": more_cash(number), "prior": NEW} | figures
+    site.put(f"{number}_{year}.xml", as_tax_xml(filing(number, year, **figures)))
+
+
+@pytest.fixture
+def eight(site):
+    for number in range(1, 9):
+        put_return(site, number)
+    site.run_here()
+    return site
+
+
+def built(site, part):
+    return tuple(map(int, re.search(rf"part {part}: (\d+) built, (\d+) kept", site.log()).groups()))
+
+
+def inodes(site, mart, pattern="*"):
+    return {path.stat().st_ino for path in (site.data / "marts" / mart).glob(f"{pattern}.parquet")}
+
+
+def assert_as_fresh(site):
+    fresh = Site(site.data.with_name("fresh"))
+    fresh.inbox = site.inbox
+    fresh.run_here()
+    for name, rows in snapshot(site, TIMELESS - RECORDS).items():
+        assert_frame_equal(rows.sort(pl.all()), fresh.mart(name).sort(pl.all()))
+    shutil.rmtree(fresh.data.parent)
+
+
+def test_a_new_company_leaves_the_others_files_alone_but_moves_their_percentiles(eight):
+    marts = ("financials", "statement_lines", "grades", "filings")
+    before = {mart: inodes(eight, mart) for mart in marts}
+    first = {"company_id": invented_id(1), "fiscal_year": 2022}
+    assert eight.row("ratios", **first)["current_ratio_percentile"] == 100 * 0.5 / 8
+    put_return(eight, 9, current=more_cash(0))
+    eight.run_here()
+    assert (built(eight, "filings"), built(eight, "figures"), built(eight, "scores")) == ((1, 8), (2, 16), (2, 4))
+    assert all(before[mart] < inodes(eight, mart) for mart in marts)
+    assert eight.row("ratios", **first)["current_ratio_percentile"] == pytest.approx(100 * 1.5 / 9)
+    assert_as_fresh(eight)
+
+
+def test_next_years_filing_touches_its_own_two_years_of_one_company(eight):
+    untouched = inodes(eight, "financials", "2021*")
+    put_return(eight, 3, 2023, prior=more_cash(30))
+    eight.run_here()
+    assert built(eight, "figures") == (2, 15) and inodes(eight, "financials", "2021*") == untouched
+    assert eight.row("restatements", item="cash")["difference"] == -27_000
+    assert_as_fresh(eight)
+
+
+def test_a_filing_that_casts_doubt_on_an_earlier_one_reaches_it_and_so_does_its_mending(eight):
+    thousandfold = {item: 1000 * amount for item, amount in more_cash(3).items()}
+    put_return(eight, 3, current=thousandfold)
+    eight.run_here()
+    assert eight.filing("3_2022.xml")["status"] == "loaded"
+    for prior, status in ((more_cash(3), "needs_review"), (thousandfold, "loaded")):
+        put_return(eight, 3, 2023, prior=prior)
+        eight.run_here()
+        assert eight.filing("3_2022.xml")["status"] == status
+    assert_as_fresh(eight)
+
+
+@pytest.mark.parametrize("number", [1, 11])
+def test_each_company_that_a_content_is_filed_under_keeps_its_statements(eight, number):
+    eight.put("copy.xml", (eight.inbox / "1_2022.xml").read_bytes())
+    eight.put("manifest.csv", f"file,company_id\ncopy.xml,{invented_id(11)}\n")
+    eight.run_here()
+    eight.put("panel.csv", f"company_id,period_end,market_equity\n{invented_id(number)},2022-12-31,5\n")
+    eight.run_here()
+    row = eight.row("financials", company_id=invented_id(number), fiscal_year=2022)
+    assert (row["market_equity"], row["cash"], built(eight, "figures")) == (5, 91_000, (1, 17))
+
+
+def test_a_lost_piece_is_all_that_is_built_again(eight):
+    before = snapshot(eight, ["statement_lines"])["statement_lines"]
+    min((eight.data / "marts/statement_lines").iterdir()).unlink()
+    eight.run_here()
+    assert built(eight, "figures") == (4, 12)
+    assert_frame_equal(eight.mart("statement_lines"), before, check_row_order=False)
+
+
+def test_a_panel_row_joins_its_companys_filing_when_its_day_comes(eight):
+    eight.put("panel.csv", f"company_id,period_end,total_assets,equity\n{invented_id(2)},2040-12-31,100,7\n")
+    for today, year in ((date(2040, 12, 30), 2022), (date(2040, 12, 31), 2040)):
+        eight.run_here(today)
+        assert eight.row("company_risk", company_id=invented_id(2))["fiscal_year"] == year
+    assert built(eight, "figures") == (1, 16)
+
+
+def test_a_thousand_nights_leave_few_pieces_and_copy_each_row_seldom(monkeypatch):
+    monkeypatch.setattr(units, "PIECE_WEIGHT", 300)
+    weights, copied = {}, 0
+    for night in range(1000):
+        plan = units.Plan(weights, {}, {Piece(2022, night): pl.DataFrame({"weight": [1]})})
+        weights = weights | {Piece(2022, night): 1}
+        for group in plan.regrouped():
+            weights[group[0]] = sum(weights.pop(piece) for piece in group)
+            copied += weights[group[0]]
+        assert len(weights) <= 12 and max(weights.values()) <= 300
+    assert sum(weights.values()) == 1000 and copied < 10 * 1000

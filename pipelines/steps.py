@@ -13,16 +13,18 @@ from pipelines.pacing import Pacing
 from pipelines.request import Request, Runner
 from pipelines.sync import SyncRequest, sync_register
 from pipelines.workers.isolation import stop_readers
+from pipelines.workers.jobs import Job, survey
 from warehouse.alerts.delivery import deliver, queue_failure, queue_published_news
 from warehouse.export.settings import Export
 from warehouse.query.summary import Summary, short_path, summarise
 from warehouse.release.building import Occasion, ShrinkError, build_and_publish
 from warehouse.store.database import Store
-from warehouse.store.files import has_files_under
+from warehouse.store.files import file_count, has_files_under
 from warehouse.store.mapping import map_statements
 from warehouse.store.readings import forget_replaced_readings
 
 log = logging.getLogger(__name__)
+_MANY_FILES = 100_000  # then listing them takes seconds
 _MANY_SCANS = 200  # then the cheap files are published before them
 
 
@@ -66,18 +68,25 @@ class Steps:
         return self.summary()
 
     def has_work_outside_the_store(self) -> bool:
-        """Something to read, fetch or export, at which a run may fail and try again."""
-        if self.sync.registers or self.settings.exports:
+        """Something to read, fetch or export, at which a run may fail and try again. A large inbox is taken to have."""
+        if self.sync.registers or self.settings.exports or self._is_large():
             return True
         self.find()
         return bool(self.ingest.changed(self.listing) or self.ingest.outdated(self.listing))
 
     def find(self) -> list[str]:
+        # A reader takes a second to start, which a long listing can hide.
+        starting = self.runner.submit(survey, Job([], self.ingest.options)) if self._is_large() else None
         self.listing = find_files(self.request.sources, self.request.data)
+        if starting:
+            starting.result()
         log.info("%d files under %d sources", len(self.listing), len(self.request.sources))
         emptied = (source for source in self.listing.empty_sources if has_files_under(self.store, source))
         self.emptied = [f"{source} is empty, though it has held files. Their figures stay" for source in emptied]
         return self.emptied
+
+    def _is_large(self) -> bool:
+        return self.is_a_night and file_count(self.store) > _MANY_FILES
 
     def read(self) -> list[str]:
         listing, request, ingest = self.listing, self.request, self.ingest

@@ -82,8 +82,9 @@ def _walk(path: Path | os.DirEntry[str], visited: set[str], locations: list[str]
             if (real := os.path.realpath(path)) not in visited:
                 visited.add(real)
                 children = {child.name: child for child in os.scandir(path)}
+                children.pop("bonita.toml", None)
                 for name, child in () if EXPORT_LIST in children else children.items():
-                    if not is_ignored(name) and name != "bonita.toml":
+                    if not is_ignored(name):
                         _walk(child, visited, locations, statuses)
         elif path.is_file() or path.is_symlink():
             statuses += _status(path)

@@ -1,6 +1,8 @@
 """The `bonita` command."""
 
+import atexit
 import errno
+import gc
 import io
 import os
 import sys
@@ -9,7 +11,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from pipelines import UsageError
+from pipelines import FEWEST_NEW_OBJECTS, UsageError
 from pipelines.cli.commands import alerting, evaluating, exporting, loading, querying, registers
 from pipelines.cli.terminal import say
 
@@ -65,6 +67,8 @@ def main() -> None:
 
     # Polars hands freed memory back after half a second, and a large run then spends a tenth of its time asking again.
     os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:3000")
+    gc.set_threshold(FEWEST_NEW_OBJECTS)
+    atexit.register(gc.freeze)  # a last collection would only delay the exit
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a locale may have no Czech letters
     try:

@@ -21,6 +21,7 @@ from typing import IO, Any, TypeVar
 import psutil
 
 from extract.files.archives import MEGABYTE
+from pipelines import FEWEST_NEW_OBJECTS
 from pipelines.workers.children import exit_with_parent, start_child
 from pipelines.workers.jobs import Death, Job, Progress
 
@@ -142,7 +143,8 @@ def stop_readers() -> None:
 def _serve(connection: Connection) -> None:
     exit_with_parent()
     progress = partial(_shared_number(recv_handle(connection)).__setitem__, 0)
-    gc.set_threshold(50_000)  # a batch holds many small tuples, and no cycles among them
+    gc.set_threshold(FEWEST_NEW_OBJECTS)
+    gc.freeze()
     while True:
         work, job = connection.recv()
         connection.send(work(job, progress))

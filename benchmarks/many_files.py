@@ -1,43 +1,65 @@
-"""Tax returns from the inbox to the marts, one company to a file and all of one year; then two nights.
+"""Tax returns from the inbox to the marts, one company to a file and all of one year; then some nights.
 
-python -m benchmarks.many_files [FILES [NEW_FILES]]
+python -m benchmarks.many_files [FILES]
 """
 
+import shutil
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks import registry
 from benchmarks.measuring import report
-from benchmarks.released import RELEASE, TODAY, run_cost, unpacked
+from benchmarks.released import RELEASE, TODAY, RunCost, run_cost, unpacked
 from benchmarks.tax_xml import write_returns
 
-_RELEASES_FILES = 100_000
+_WRITTEN_AT_A_TIME = 50_000
 
 
-def main(files: str = "200000", new_files: str = "100") -> None:
-    count, few = int(files), min(int(files), _RELEASES_FILES)
-    numbers = np.random.default_rng(0).permutation(count + int(new_files))
+def deliver(folder: Path, numbers: np.ndarray, year: int = registry.LAST_YEAR) -> None:
+    starts = range(0, len(numbers), _WRITTEN_AT_A_TIME)
+    ids = [list(registry.icos(numbers[start : start + _WRITTEN_AT_A_TIME])) for start in starts]
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        list(pool.map(write_returns, (folder / str(start) for start in starts), ids, [year] * len(ids)))
+
+
+def report_night(title: str, first: RunCost, target: str, data: Path, *sources: Path) -> None:
+    report(title, run_cost(TODAY, data, *sources).seconds, "the first run", first.seconds, target)
+
+
+def main(files: str = "1000000") -> None:
+    count = int(files)
+    tenth, fifth = count // 10, count // 5
+    numbers = np.random.default_rng(0).permutation(count + count // 1000)
     with tempfile.TemporaryDirectory() as scratch:
         work = Path(scratch)
-        inbox = work / "inbox"
-        write_returns(inbox / "a", registry.icos(numbers[: count // 10]))
-        tenth = run_cost(TODAY, work / "tenth", inbox)
-        write_returns(inbox / "b", registry.icos(numbers[count // 10 : few]))
+        inbox, data = work / "inbox", work / "data"
+        deliver(inbox / "a", numbers[:tenth])
+        small = run_cost(TODAY, work / "tenth", inbox)
         released = run_cost(unpacked(work), work / "released", inbox)
-        write_returns(inbox / "c", registry.icos(numbers[few:count]))
-        first = run_cost(TODAY, work / "data", inbox)
-        each, released_each = 1000 * first.seconds / count, 1000 * released.seconds / few
-        report(f"Each of {count:,} files", each, f"release {RELEASE} on {few:,}", released_each, "at most 1", "ms")
-        report("The first run", first.seconds, "a tenth of the files", tenth.seconds, "at most 12")
-        report("Its peak memory", first.gigabytes, "a tenth of the files", tenth.gigabytes, "at most 1.5", "GB")
-        quiet = run_cost(TODAY, work / "data", inbox)
-        report("A night with nothing new", quiet.seconds, "the first run", first.seconds, "less is better")
-        write_returns(inbox / "d", registry.icos(numbers[count:]))
-        night = run_cost(TODAY, work / "data", inbox)
-        report(f"A night with {int(new_files):,} more", night.seconds, "the first run", first.seconds, "at most 0.05")
+
+        deliver(inbox / "b", numbers[tenth:fifth])
+        first = run_cost(TODAY, work / "fifth", inbox)
+        deliver(inbox / "c", numbers[fifth : (read := fifth + count // 10_000)])
+        report_night(f"A night with {read - fifth:,} more on {fifth:,}", first, "at most 0.05", work / "fifth", inbox)
+        for name in ("tenth", "released", "fifth"):
+            shutil.rmtree(work / name)
+
+        deliver(inbox / "d", numbers[read:count])
+        first = run_cost(TODAY, data, inbox)
+        each, released_each = 1000 * first.seconds / count, 1000 * released.seconds / tenth
+        report(f"Each of {count:,} files", each, f"release {RELEASE} on {tenth:,}", released_each, "at most 1", "ms")
+        report("The first run", first.seconds, "a tenth of the files", small.seconds, "at most 12")
+        report("Its peak memory", first.gigabytes, "a tenth of the files", small.gigabytes, "at most 1.5", "GB")
+        report_night("A night with nothing new", first, "less is better", data, inbox)
+        deliver(inbox / "e", new := numbers[count:])
+        report_night(f"A night with {len(new):,} more", first, "at most 0.033", data, inbox)
+        deliver(inbox / "f", numbers[:count:1000], registry.LAST_YEAR - 1)
+        report_night(f"A night with another year of {len(new):,} known companies", first, "less is better", data, inbox)
 
 
 if __name__ == "__main__":

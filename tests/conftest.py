@@ -3,6 +3,7 @@ import os
 import pytest
 from hypothesis import Phase, settings
 
+from pipelines.workers.isolation import stop_readers
 from tests.support.nights import quick_runs
 from tests.support.servers import Register
 from tests.support.site import ROOT, SHARED, Site
@@ -31,6 +32,20 @@ def shared():
     if not SHARED.is_dir():
         pytest.skip("needs the real filings and published figures in ../shared")
     return SHARED
+
+
+@pytest.fixture(scope="module")
+def views():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Site, "has_views", True)
+        yield
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _readers_of_its_own():
+    """A module's runs share reader processes, which take a second to start."""
+    yield
+    stop_readers()
 
 
 @pytest.fixture
@@ -83,6 +98,7 @@ def bucket(monkeypatch, tmp_path):
         "AWS_CONFIG_FILE": str(tmp_path / "none"),
     }.items():
         monkeypatch.setenv(name, value)
+    stop_readers()  # they have the old environment
     storage = s3fs.S3FileSystem(endpoint_url=os.environ["AWS_ENDPOINT_URL"], skip_instance_cache=True)
     storage.mkdir("filings", region_name="eu-central-1")
     yield storage

@@ -57,6 +57,7 @@ def waiting(site):
     return [file.removeprefix(f"{site.inbox}/") for file in site.mart("waiting_files")["file"]]
 
 
+@pytest.mark.slow
 def test_budgeted_runs_with_a_kill_among_them_end_as_one_run_does(whole, monkeypatch):
     site, queues = beside(whole, "budgeted"), []
     monkeypatch.setattr(ingest, "_BATCHES_IN_A_ROUND", 1)

@@ -20,6 +20,7 @@ from tests.support.model_cases import SCORES
 CLASSIC = ("altman_z_private", "altman_z_nonmanufacturing", "springate", "taffler_modified", "zmijewski", "grover")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "horizon", "counts", "published"),
     [

@@ -31,6 +31,7 @@ def fitted(module_site, shared):
     return module_site, card
 
 
+@pytest.mark.slow
 def test_it_beats_the_classic_models_at_one_year(fitted):
     site, text = fitted
     card = load_fitted(site.data).card
@@ -45,6 +46,7 @@ def test_it_beats_the_classic_models_at_one_year(fitted):
     assert "The absence of interest_to_debt predicts failure" in text
 
 
+@pytest.mark.slow
 def test_later_runs_publish_it_even_for_a_short_balance_sheet(fitted):
     site, _ = fitted
     assert site.mart("scores", model="fitted_pd", country="PL")["probability"].mean() == pytest.approx(
@@ -56,6 +58,7 @@ def test_later_runs_publish_it_even_for_a_short_balance_sheet(fitted):
     assert not site.row("models", model="fitted_pd")["has_vote"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("company", ["00000001", "PL00AFBA658E"])
 def test_its_reasons_add_up_to_the_score(fitted, company):
     site, _ = fitted
@@ -65,6 +68,7 @@ def test_its_reasons_add_up_to_the_score(fitted, company):
     )
 
 
+@pytest.mark.slow
 def test_a_newer_or_damaged_model_is_refused(fitted, tmp_path):
     stored = json.loads((fitted[0].data / MODEL_FILE).read_text("utf-8"))
     (tmp_path / MODEL_FILE).parent.mkdir()

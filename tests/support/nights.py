@@ -26,7 +26,7 @@ from pipelines.run import run_steps
 from pipelines.settings import Settings
 from scoring.models import catalogue
 from tests.support.filings import RUINED, filing, more_cash, without_id
-from tests.support.site import HERE, RECORDS
+from tests.support.site import HERE, RECORDS, no_views
 from warehouse.marts.catalogue import MARTS
 from warehouse.release.published import scan_mart
 from warehouse.store import files
@@ -76,10 +76,6 @@ def quick_runs(is_divided=False):
     @contextmanager
     def readers(_):
         yield HERE
-
-    def no_views(data, _):
-        (data / "bonita.new").touch()
-        return data / "bonita.new"
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("warehouse.release.building.catalogue", lambda: few)

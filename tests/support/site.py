@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import Future
+from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 from unittest.mock import patch
@@ -31,13 +32,27 @@ def read_here(work, job):
 HERE = Runner(read_here, 2)
 
 
-def without_descriptions():
-    """They take a third of a small run. The command line's runs still write them."""
-    return patch("warehouse.query.views._describe_views")
+def no_views(data, _):
+    (data / "bonita.new").touch()
+    return data / "bonita.new"
+
+
+@contextmanager
+def shortcuts(has_views):
+    """Leaves out what takes half of a small run. The command line's runs still do it all."""
+    views = patch("warehouse.query.views._describe_views")
+    with (
+        views if has_views else patch("warehouse.release.publish.write_analysts_database", no_views),
+        patch("pipelines.run.stop_readers"),
+        patch("pipelines.steps.stop_readers"),
+    ):
+        yield
 
 
 class Site:
     """An inbox and a data folder."""
+
+    has_views = False  # in bonita.duckdb, after a run in this process
 
     def __init__(self, folder):
         self.inbox, self.data = folder / "inbox", folder / "data"
@@ -52,7 +67,7 @@ class Site:
     def run(self, *sources, today=None, **settings):
         request = Request(self.data, Settings(**settings), [str(source) for source in sources or [self.inbox]])
         request.today = today or request.today
-        with without_descriptions():
+        with shortcuts(self.has_views):
             return run_directly(request)
 
     def request(self, **settings):
@@ -61,7 +76,7 @@ class Site:
     def run_here(self, today=None, **settings):
         """With no reader process, so that it is quick and sees what a test has patched."""
         request = Request(self.data, Settings(**settings), [str(self.inbox)], today=today or date.today())
-        with without_descriptions():
+        with shortcuts(self.has_views):
             return run_steps(request, HERE)
 
     def log(self):

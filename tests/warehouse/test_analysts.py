@@ -25,6 +25,8 @@ from warehouse.query.views import open_marts
 from warehouse.reports.pages import portfolio_page, report_page
 from warehouse.reports.wording import Wording
 
+pytestmark = pytest.mark.usefixtures("views")
+
 SINKING = "99000011"
 LATEST_FILE = ROOT / "examples/inbox" / SINKING / "zaverka_2025.pdf"
 NAMES = {"00000019": "<beat>app & syn, s.r.o.", "00000027": "=1+1"}

@@ -44,8 +44,8 @@ def test_lost_and_damaged_files_are_rebuilt_even_by_a_backtest(site):
     site.run_here()
     before = snapshot(site, ["sector_ratios", "scores", "financials", "grades"])
     (site.data / "marts/sector_ratios/2021.parquet").unlink()
-    (site.data / "marts/scores/2022.parquet").write_bytes(b"PAR1")
-    decayed = site.data / "marts/financials/2022.parquet"
+    (site.data / "marts/scores/2022_00001.parquet").write_bytes(b"PAR1")
+    decayed = site.data / "marts/financials/2022_00001.parquet"
     status = decayed.stat()
     decayed.write_bytes(bytes(status.st_size))
     os.utime(decayed, ns=(status.st_atime_ns, status.st_mtime_ns))
@@ -61,6 +61,7 @@ def test_lost_and_damaged_files_are_rebuilt_even_by_a_backtest(site):
 
 
 def test_a_copied_folder_never_shows_the_marts_of_its_original(site):
+    site.has_views = True
     site.put("panel.csv", equity(50))
     site.run_here()
     copy = shutil.copytree(site.data, site.data.with_name("copy"), symlinks=True)

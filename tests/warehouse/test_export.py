@@ -152,6 +152,8 @@ import os, sys
 from pathlib import Path
 from warehouse.export.settings import Export
 from warehouse.export.targets import export
+
+pytestmark = pytest.mark.usefixtures("views")
 wanted = Export(target=sys.argv[2], marts=sys.argv[3:])
 export(Path(sys.argv[1]), wanted, lambda done, total: done == total and os.kill(os.getpid(), 9))
 """

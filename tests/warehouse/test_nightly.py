@@ -157,6 +157,8 @@ print(sorted(seen))
 @pytest.mark.parametrize("mode", ["read_only", "read_write"])
 @pytest.mark.slow
 def test_an_open_reader_neither_blocks_a_run_nor_sees_a_mixture(site, mode):
+    site.has_views = True
+
     def publish(companies):
         for year in (2019, 2020):
             site.put(f"{year}.csv", panel(companies, year))
@@ -172,6 +174,7 @@ def test_an_open_reader_neither_blocks_a_run_nor_sees_a_mixture(site, mode):
 
 
 def test_a_copied_data_folder_goes_on_working(site):
+    site.has_views = True
     site.put("panel.csv", panel(5))
     site.run()
     site.data = shutil.copytree(site.data, site.data.with_name("copy [1]"))

@@ -18,6 +18,8 @@ from warehouse.query.views import open_marts
 from warehouse.store.database import Store
 from warehouse.store.syncs import czech_companies
 
+pytestmark = pytest.mark.usefixtures("views")
+
 SOUND, RUIN, STALE = map(invented_id, (1, 2, 3))
 BOOK = f"""Přehled pohledávek
 IČO;Název;Expozice;Měna;Portfolio;Správce;Rating;"^a""; DROP$";version

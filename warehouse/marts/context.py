@@ -10,9 +10,9 @@ from scoring.panel.ratios import ratios
 from scoring.risk import verdicts
 from scoring.values import Value
 from warehouse.marts.definition import COMPANY_KEY, PERIOD_KEY
-from warehouse.release.parquet import PartWriter
 from warehouse.release.parts import ByYear, part
 from warehouse.release.tables import Table
+from warehouse.release.writing import PartWriter
 
 HISTORY_YEARS = 5  # Tamari looks four periods back, and a changed year-end can stretch that
 

@@ -14,8 +14,9 @@ from transform.placing.periods import FiledPeriods
 from warehouse.marts import definition as d
 from warehouse.marts.definition import COMPANY_KEY, PERIOD, PERIOD_KEY, Mart, count, day, flag, number, text
 from warehouse.marts.dimensions import item_labels
-from warehouse.release.parquet import ROW_GROUP, PartWriter, spelt_out
+from warehouse.release.parquet import ROW_GROUP, spelt_out
 from warehouse.release.parts import ByUnit, part
+from warehouse.release.writing import PartWriter
 
 _ROLES = "own (the period's own filing), comparative (a later filing's column), table or correction"
 _WORKING_TABLES = ("unread_incomes", "first_filed", "evidence_counts")

@@ -6,8 +6,8 @@ from transform.placing.periods import period_ledger
 from transform.placing.placement import Placement
 from warehouse.marts import definition as d
 from warehouse.marts.definition import PERIOD, Mart, day, text
-from warehouse.release.parquet import PartWriter
 from warehouse.release.parts import ByUnit, part
+from warehouse.release.writing import PartWriter
 
 SET_ASIDE = ("needs_review", "no_statements", "unsupported", "rejected")
 

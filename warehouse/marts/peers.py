@@ -10,9 +10,10 @@ from warehouse.marts import definition as d
 from warehouse.marts.context import prepared
 from warehouse.marts.definition import PERIOD, PERIOD_KEY, Mart, count, number, text
 from warehouse.marts.scores import write_scores
-from warehouse.release.parquet import PartWriter, Writer
+from warehouse.release.parquet import Writer
 from warehouse.release.parts import ByYear, part
 from warehouse.release.tables import Table
+from warehouse.release.writing import PartWriter
 
 _SECTOR = {
     "country": PERIOD["country"],

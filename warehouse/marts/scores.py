@@ -10,9 +10,10 @@ from scoring.risk.signals import SIGNALS
 from warehouse.marts import definition as d
 from warehouse.marts.context import prepared
 from warehouse.marts.definition import PERIOD, PERIOD_KEY, Mart, count, flag, number, text
-from warehouse.release.parquet import ROW_GROUP, PartWriter, Writer, spelt_out
+from warehouse.release.parquet import ROW_GROUP, Writer, spelt_out
 from warehouse.release.parts import ByPiece, part
 from warehouse.release.tables import Table
+from warehouse.release.writing import PartWriter
 
 GRADE = {
     "risk_grade": text("A (best) to E, F for a live insolvency, NR for not rated. It joins to risk_grades."),

@@ -7,9 +7,9 @@ from scoring.models import catalogue
 from scoring.panel.engine import Scorer, with_values
 from warehouse.marts.context import prepared
 from warehouse.marts.definition import PERIOD, PERIOD_KEY, Mart, number
-from warehouse.release.parquet import PartWriter
 from warehouse.release.parts import ByPiece, part
 from warehouse.release.tables import Table
+from warehouse.release.writing import PartWriter
 
 TERMS = {term.name: term.value for model in catalogue().values() for term in model.weighted_terms}
 

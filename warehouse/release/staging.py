@@ -16,10 +16,11 @@ from warehouse.marts.definition import Mart
 from warehouse.progress import Meter, tracked
 from warehouse.release import units
 from warehouse.release.fingerprints import fingerprint
-from warehouse.release.parquet import PartWriter, read_in_groups, without, write_frames
+from warehouse.release.parquet import read_in_groups, without, write_frames
 from warehouse.release.parts import ByPiece, ByUnit, Input, Part
 from warehouse.release.published import Published
 from warehouse.release.tables import EVERYTHING, Built, File, Piece, Scope, Table, stamp_of
+from warehouse.release.writing import PartWriter
 
 log = logging.getLogger(__name__)
 _BATCH_ROWS = 200_000

@@ -12,6 +12,7 @@ from examples.inventing import as_tax_xml, invented_id
 from tests.support.filings import NEW, filing, more_cash
 from tests.support.nights import quick_runs
 from tests.support.site import RECORDS, TIMELESS, Site, snapshot
+from transform import quality
 from warehouse.release import units
 from warehouse.release.tables import Piece
 
@@ -96,6 +97,22 @@ def test_each_company_that_a_content_is_filed_under_keeps_its_statements(eight, 
     eight.run_here()
     row = eight.row("financials", company_id=invented_id(number), fiscal_year=2022)
     assert (row["market_equity"], row["cash"], built(eight, "figures")) == (5, 91_000, (1, 17))
+
+
+def test_the_search_for_a_file_that_breaks_a_build_leaves_the_older_files_alone(eight, monkeypatch):
+    checked, seen = quality.across_statements, set()
+
+    def failing(financials, sources):
+        seen.update(financials["company_id"])
+        assert invented_id(10) not in financials["company_id"]
+        return checked(financials, sources)
+
+    monkeypatch.setattr(quality, "across_statements", failing)
+    for number in (10, 11):
+        put_return(eight, number)
+    eight.run_here()
+    assert [eight.filing(f"{number}_2022.xml")["status"] for number in (10, 11)] == ["rejected", "loaded"]
+    assert seen == {invented_id(10), invented_id(11)}
 
 
 def test_a_lost_piece_is_all_that_is_built_again(eight):

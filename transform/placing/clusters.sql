@@ -7,7 +7,8 @@ SELECT
     coalesce(own.company_id, outer_zip.company_id) AS named_id, f.path_ids[1] AS path_id,
     hash(
         f.file, f.error, f.is_archive, f.path_ids, w.file IS NULL, own, outer_zip, lost,
-        reading_key(f.sha256, r.basis, r.status, r.reason), x, failed.reason
+        reading_key(f.sha256, r.basis, r.status, r.reason), x, failed.reason,
+        (r.reading_id < getvariable('before_id')) IS false
     ) AS digest
 FROM files f
 LEFT JOIN readings r USING (sha256)

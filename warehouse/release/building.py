@@ -141,11 +141,19 @@ def _without_culprits(store: Store, build: Callable[[int | None], Filed], versio
         if set_aside == _MOST_CULPRITS or (set_aside and len(ids) == 1) or fails(0):
             readings.clear_faults(store, "checking", "")
             raise outcome
-        culprit = ids[bisect_left(ids, True, hi=len(ids) - 1, key=lambda reading_id: fails(reading_id + 1))]
+        culprit = _first(ids, lambda reading_id: fails(reading_id + 1))
         cause = fault_of(culprit + 1)
         readings.set_aside(store, culprit, "checking", version, cause if isinstance(cause, BaseException) else outcome)
         set_aside += 1
     return outcome
+
+
+def _first(ids: list[int], is_reached: Callable[[int], bool]) -> int:
+    """Sought from the end, where tonight's files are, since a build costs the more the more it leaves out."""
+    last, step = len(ids) - 1, 1
+    while last >= step and is_reached(ids[last - step]):
+        last, step = last - step, 2 * step
+    return ids[bisect_left(ids, True, max(last - step + 1, 0), last, key=is_reached)]
 
 
 def _adopt_published_backtest(store: Store, published: Published) -> None:

@@ -11,11 +11,13 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 
 from benchmarks import registry
 from benchmarks.measuring import report
 from benchmarks.released import RELEASE, TODAY, RunCost, run_cost, unpacked
 from benchmarks.tax_xml import write_returns
+from warehouse.release.published import scan_mart
 
 _WRITTEN_AT_A_TIME = 50_000
 
@@ -24,7 +26,7 @@ def deliver(folder: Path, numbers: np.ndarray, year: int = registry.LAST_YEAR) -
     starts = range(0, len(numbers), _WRITTEN_AT_A_TIME)
     ids = [list(registry.icos(numbers[start : start + _WRITTEN_AT_A_TIME])) for start in starts]
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        list(pool.map(write_returns, (folder / str(start) for start in starts), ids, [year] * len(ids)))
+        list(pool.map(write_returns, (folder / f"from_{start}" for start in starts), ids, [year] * len(ids)))
 
 
 def report_night(title: str, first: RunCost, target: str, data: Path, *sources: Path) -> None:
@@ -51,6 +53,8 @@ def main(files: str = "1000000") -> None:
 
         deliver(inbox / "d", numbers[read:count])
         first = run_cost(TODAY, data, inbox)
+        if scan_mart(data, "company_risk").select(pl.len()).collect().item() != count:
+            raise RuntimeError("some returns were not loaded")
         each, released_each = 1000 * first.seconds / count, 1000 * released.seconds / tenth
         report(f"Each of {count:,} files", each, f"release {RELEASE} on {tenth:,}", released_each, "at most 1", "ms")
         report("The first run", first.seconds, "a tenth of the files", small.seconds, "at most 12")

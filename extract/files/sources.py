@@ -1,7 +1,10 @@
 """A file or an archive's member: what its path says, and how its bytes are fetched."""
 
 import hashlib
+import os
 import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import IO, NamedTuple
 
 from extract.files.archives import MEGABYTE, Archive, is_zip
@@ -12,6 +15,7 @@ from extract.reading import UnreadableError
 from extract.wording.text import has_valid_check_digit
 
 _HEAD = 1 << 16
+_READ_AHEAD = 128  # files
 _FOLDER_ID = re.compile(r"(\d{6,8})|(\d{8})[ _-].*")
 _FILE_ID = re.compile(r"\d{8}(?!\d)")
 _LOOKS_LIKE_A_DATE = re.compile(
@@ -58,6 +62,20 @@ def ids_in_path(file: str) -> list[str]:
         # Under a company's folder, other eight-digit names are usually document numbers.
         found += [match[0]] if not found or has_valid_check_digit(match[0]) else []
     return found
+
+
+def with_read_ahead(entries: Sequence[Entry]) -> Iterator[Entry]:
+    """Asks the system for small files before their turn, since waiting for each takes longer than reading it."""
+    for index, entry in enumerate(entries):
+        for later in () if index % _READ_AHEAD else entries[index + 1 : index + 1 + _READ_AHEAD]:
+            if 0 < later.size < MEGABYTE and not later.members and not is_url(later.location):
+                with suppress(OSError, AttributeError):  # it is only a hint, and not every system takes it
+                    descriptor = os.open(later.location, os.O_RDONLY | os.O_NONBLOCK)
+                    try:
+                        os.posix_fadvise(descriptor, 0, 0, os.POSIX_FADV_WILLNEED)
+                    finally:
+                        os.close(descriptor)
+        yield entry
 
 
 class Contents(NamedTuple):

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 
 from extract.basis import note_every_reader, note_reader, recording
 from extract.faults import culprits, described, is_machine_fault
-from extract.files.sources import Entry, Fetcher, ids_in_path
+from extract.files.sources import Entry, Fetcher, ids_in_path, with_read_ahead
 from extract.formats import read_stream
 from extract.options import Options, ScanLeftError
 from extract.reading import Reading, UnreadableError
@@ -81,7 +81,7 @@ class _UnreachedError(Exception):
 def survey(job: Job, progress: Progress) -> Survey:
     """Hashes files and lists archives."""
     fetcher, result = Fetcher(job.options.limits), Survey()
-    for index, entry in enumerate(job.entries):
+    for index, entry in enumerate(with_read_ahead(job.entries)):
         progress(index)
         digest, error, is_archive = None, None, False
         with recording() as basis:
@@ -104,7 +104,7 @@ def survey(job: Job, progress: Progress) -> Survey:
 def read(job: Job, progress: Progress) -> Readings:
     fetcher, faults, readings = Fetcher(job.options.limits), Faults(), {}
     scans = []
-    for index, (entry, digest) in enumerate(zip(job.entries, job.digests, strict=True)):
+    for index, (entry, digest) in enumerate(zip(with_read_ahead(job.entries), job.digests, strict=True)):
         if index and time.time() > job.until:
             break
         progress(index)

@@ -1,7 +1,8 @@
 """The canonical rows of the stored statements."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple
 
 import polars as pl
@@ -15,6 +16,7 @@ from warehouse.store.database import Store
 from warehouse.store.readings import clear_faults, set_aside
 
 _STATEMENTS_AT_A_TIME = 15_000
+_MAPPED_AT_ONCE = 2
 
 
 class _Piece(NamedTuple):
@@ -34,15 +36,14 @@ def map_statements(store: Store, mappings: Sequence[ConceptMapping], advance: Ad
     version = fingerprint(code_version("transform", "extract/wording", "extract/reading.py"), mappings)
     if store.fact("mapping") != version:
         _start_afresh(store, version)
-    with ThreadPoolExecutor(1) as pool:  # one piece is mapped while the one before it is stored
-        done = None
+    with ThreadPoolExecutor(_MAPPED_AT_ONCE) as pool:  # beside the storing of the pieces before them
+        under_way: deque[Future[_Mapped]] = deque()
         for piece in _unmapped(store, advance):
-            mapping = pool.submit(_map, piece, mappings)
-            if done:
-                _save(store, done, version)
-            done = mapping.result()
-        if done:
-            _save(store, done, version)
+            under_way.append(pool.submit(_map, piece, mappings))
+            if len(under_way) > _MAPPED_AT_ONCE:
+                _save(store, under_way.popleft().result(), version)
+        for mapping in under_way:
+            _save(store, mapping.result(), version)
 
 
 def _start_afresh(store: Store, version: str) -> None:

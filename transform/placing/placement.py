@@ -45,6 +45,10 @@ class Placement:
         self.keep("due_periods", periods.select("country", "company_id", "fiscal_year"))
         return self._covering("cluster IN (SELECT cluster_of(hash(company_id)) FROM due_periods)", len(periods))
 
+    def close(self) -> None:
+        for name in self.query("SELECT table_name FROM duckdb_tables() WHERE temporary")["table_name"]:
+            self.connection.execute(f"DROP TABLE temp.{name}")
+
     def query(self, sql: str) -> pl.DataFrame:
         return pl.DataFrame(self.connection.sql(sql).to_arrow_table())
 

@@ -136,7 +136,7 @@ def figures(writer: PartWriter, filed_figures: FiledPeriods) -> None:
         "unread_incomes": filed_figures.unread_incomes(),
         "evidence_counts": filed_figures.evidence_counts(),
     }
-    with ThreadPoolExecutor(pl.thread_pool_size()) as pool:  # a Parquet writer uses one core
+    with ThreadPoolExecutor(pl.thread_pool_size()) as pool:  # the writer of the lines uses one core
         writing = pool.map(writer.write, made, made.values())
         _write_lines(writer, filed_figures)
         list(writing)

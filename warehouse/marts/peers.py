@@ -66,19 +66,14 @@ MARTS = {
 def peers(writer: PartWriter, financials: Table, context: Table, scorer: Scorer) -> None:
     """The ratios with their percentiles, and the models that compare a company with its peers."""
     compared, values = scorer.among_peers, [ratio.value for ratio in ratios().values()]
-    panel = with_peers(
-        prepared(financials, context, [*values, *compared.values]), [*values, *compared.values], scorer.settings
-    )
+    wanted = [*values, *compared.values]
+    panel = with_peers(prepared(financials, context, wanted), wanted, scorer.settings)
     beside = {
         "peer_verdicts": [name for model in compared.models for name in (model.id, f"{model.id}:zone")],
         "peer_terms": list(dict.fromkeys(term.name for model in compared.models for term in model.weighted_terms)),
         "peer_votes": [f"{model.id}:zone" for model in compared.models if model.has_vote],
     }
-    tables = [
-        "ratios",
-        *(["scores"] if compared.models else []),
-        *(name for name, columns in beside.items() if columns),
-    ]
+    tables = ["ratios", *(name for name, columns in {"scores": compared.models, **beside}.items() if columns)]
     key_ratios = []
 
     def computed(rows: pl.DataFrame) -> pl.DataFrame:

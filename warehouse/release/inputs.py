@@ -33,12 +33,16 @@ class LastRun(NamedTuple):
 class Outside:
     get: Callable[[Any], Any]  # from the units that are due, in a part that has units
     content: object
+    free: Callable[[], None] = lambda: None
 
     def digest(self, scope: Scope) -> object:
         return self.content
 
     def value(self, scope: Scope) -> Any:
         return self.get(scope.units)
+
+    def release(self) -> None:
+        self.free()
 
     def ledger(self) -> pl.LazyFrame:
         return self.get(None).lazy()
@@ -48,11 +52,12 @@ class Filed:
     """The store's filings. Placing them takes time, so it waits until a digest is unknown or a builder asks."""
 
     def __init__(self, store: Store, published: Published, code: str, today: date, before_id: int | None) -> None:
+        self._store = store
         self._place = lambda: Placement(store.connection, today, before_id)
         files_digest, withdrawals_digest = files.digests(store)
         self.files_digest = fingerprint(files_digest, store.fact("mapping"))
-        self.basis = fingerprint(store.fact("mapping"), next_balance_date(store.connection, today), before_id)
-        key = fingerprint(code, self.basis, self.files_digest, withdrawals_digest, waiting.digest(store))
+        self.basis = fingerprint(store.fact("mapping"), next_balance_date(store.connection, today))
+        key = fingerprint(code, self.basis, before_id, self.files_digest, withdrawals_digest, waiting.digest(store))
         self.digests: dict[str, Any] = published.state.get("filed", {})
         if self.digests.get("key") != key:
             self.digests = {"key": key, "records": fingerprint(self.basis, self.placement.records_digest())}
@@ -60,6 +65,12 @@ class Filed:
     @cached_property
     def placement(self) -> Placement:
         return self._place()
+
+    def close(self) -> None:
+        """Leaves the store's memory to the scoring. Whoever asks again has the files placed again."""
+        if placement := vars(self).pop("placement", None):
+            placement.close()
+            self._store.free_memory()
 
 
 def outside_inputs(
@@ -77,7 +88,7 @@ def outside_inputs(
         "file_ledger": Outside(lambda _: filed.placement.file_ledger(), filed.digests["key"]),
         "filed_files": Outside(lambda due: filed.placement.of_files(due), filed.basis),
         "filed_figures": Outside(lambda due: FiledPeriods(filed.placement, due), store.fact("mapping")),
-        "filed_records": Outside(lambda _: filed.placement.of_records(), filed.digests["records"]),
+        "filed_records": Outside(lambda _: filed.placement.of_records(), filed.digests["records"], filed.close),
         "pseudonym_key": given(store.pseudonym_key),
         "syncs": given(syncs.outcomes(store)),
         "stored_waiting": Outside(lambda _: waiting.in_turn(store), filed.digests["key"]),

@@ -14,6 +14,7 @@ from warehouse.marts.definition import Mart
 
 ROW_GROUP = 125_000
 _CODED_TEXT = pa.dictionary(pa.int32(), pa.string())
+_COMMON_TYPES = {pa.string(): _CODED_TEXT, pa.large_string(): _CODED_TEXT, pa.large_binary(): pa.binary()}
 
 
 class Writer:
@@ -65,15 +66,12 @@ def write_frames(frames: Iterable[pl.DataFrame], path: Path, mart: Mart | None) 
 
 
 def read_in_groups(path: Path) -> Iterator[pa.Table]:
-    """Text comes in dictionaries, whoever wrote it."""
-    texts = [own.name for own in pq.read_schema(path) if own.type in (pa.string(), pa.large_string())]
-    with pq.ParquetFile(path, read_dictionary=texts) as file:
+    """With the same types, whichever library wrote it. Text comes in dictionaries."""
+    written = pq.read_schema(path)
+    schema = pa.schema(own.with_type(_COMMON_TYPES.get(own.type, own.type)) for own in written)
+    with pq.ParquetFile(path, read_dictionary=[own.name for own in schema if own.type == _CODED_TEXT]) as file:
         for group in range(file.num_row_groups):
-            rows = file.read_row_group(group)
-            plain = (own.with_type(_CODED_TEXT) if own.name in texts else own for own in rows.schema)
-            yield rows.cast(
-                pa.schema(own.with_type(pa.binary()) if own.type == pa.large_binary() else own for own in plain)
-            )
+            yield file.read_row_group(group).cast(schema)
 
 
 def without(rows: pa.Table, keys: pl.DataFrame) -> pa.Table:

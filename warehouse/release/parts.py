@@ -16,6 +16,9 @@ class Input(Protocol):
 
     def value(self, scope: Scope) -> Any: ...
 
+    def release(self) -> None:
+        """No later part reads it."""
+
     def ledger(self) -> pl.LazyFrame | None:
         """For a part that is built by this input's units. None if there are none."""
 

@@ -41,6 +41,7 @@ class Staging:
         tables: dict[str, Input] = {}
         inputs = ChainMap(tables, dict(outside))
         self._writers = Counter(table for part in parts for table in part.writes)
+        last_readers = {name: part for part in parts for name in part.needs}
         for part in parts:
             start = time.monotonic()
             if isinstance(part.division, ByUnit):
@@ -50,6 +51,8 @@ class Staging:
             else:
                 built, kept = self._build_whole(part, inputs, code)
             tables |= {name: self.table(name) for name in part.writes}
+            for name in (name for name in part.needs if last_readers[name] is part):
+                inputs[name].release()
             log.info("part %s: %d built, %d kept, in %.2f s", part.name, built, kept, time.monotonic() - start)
 
     def add_empty_marts(self) -> None:

@@ -102,6 +102,9 @@ class Table:
     def digest(self, scope: Scope = EVERYTHING) -> object:
         return sorted((file.path, file.digest) for file in self.value(scope).files)
 
+    def release(self) -> None:
+        pass
+
     def ledger(self) -> pl.LazyFrame | None:
         return None if self.is_empty else self.scan()
 

@@ -60,7 +60,7 @@ class PartWriter:
     ) -> None:
         """Computes a panel that has these pieces a slice at a time, and writes each table's rows from the result.
 
-        A Parquet writer uses one core, so they run side by side, and beside the computing of the next slices.
+        The writers run side by side, and beside the computing of the next slice.
         """
 
         def write_after(earlier: Future | None, file: Writer, table: str, rows: pl.DataFrame, is_last: bool) -> None:

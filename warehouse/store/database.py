@@ -19,7 +19,7 @@ STORE_NAME = "warehouse.duckdb"
 
 class Store:
     def __init__(self, data: Path, memory_mb: int = 1500) -> None:
-        path = data / STORE_NAME
+        path, self._memory_mb = data / STORE_NAME, memory_mb
         if not path.exists():
             _create(path)
         try:
@@ -36,6 +36,12 @@ class Store:
 
     def close(self) -> None:
         self.connection.close()
+
+    def free_memory(self) -> None:
+        """DuckDB keeps what it has read until it meets its limit."""
+        with suppress(duckdb.OutOfMemoryException):
+            self.connection.execute(f"SET memory_limit = '{self._memory_mb // 5}MB'")
+        self.connection.execute(f"SET memory_limit = '{self._memory_mb}MB'")
 
     def query(self, sql: str, *parameters: object, **frames: pl.DataFrame) -> pl.DataFrame:
         """Runs SQL that may name the given frames as tables."""

@@ -38,7 +38,8 @@ _DESCRIBED = r"""
 
 
 def in_turn(store: Store) -> pl.DataFrame:
-    return store.query(_DESCRIBED)
+    has_any = not store.query("FROM waiting LIMIT 1").is_empty()
+    return store.query(_DESCRIBED if has_any else f"{_DESCRIBED} LIMIT 0")
 
 
 def scans_in_turn(store: Store) -> list[tuple[str, str]]:

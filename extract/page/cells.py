@@ -12,6 +12,7 @@ from extract.wording.captions import Caption
 NUMBER = re.compile(r"[-−–(+]? ?\d[\d.,'’ ]*(?:-{1,2}|[−–)]|-\))?%?")
 _LEADING_GROUPS = re.compile(r"[-−–(+]? ?\d{1,3}( \d{3})*")
 _NEXT_GROUP = re.compile(r"\d{3}([.,](\d{1,2}|-))?[-−–)]?(\d{1,3})?")
+_LAST_DIGITS = re.compile(r"\d.|[.,]\d")  # of an amount, or of a percentage beside it
 _DASHES = frozenset("-−–—")
 _SIGNS = _DASHES | {"("}
 _CURRENCIES = frozenset({"Kč", "Kc", "CZK", "EUR", "€"})
@@ -128,7 +129,7 @@ def _distinct_edges(lines: list[list[list[Word]]], label_left: float) -> set[tup
 def _unfused(group: list[Word], edges: set[tuple[int, int]]) -> list[Word]:
     """An amount that runs across the end of a column is two amounts."""
     whole = _as_amount(group) if len(group) > 1 else group[0]
-    if len(whole.text) < 5 or not whole.text[-2].isdigit():
+    if len(whole.text) < 5 or not _LAST_DIGITS.fullmatch(whole.text[-2:]):
         return [whole]
     reach = 0.25 * whole.height
     cuts = [cut for cut, end in edges if abs(end - whole.right) < reach and whole.left + reach < cut < end - reach]

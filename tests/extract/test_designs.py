@@ -1,6 +1,7 @@
 """Each thing that programs and designers do to a statement, alone and in random company, from file to marts."""
 
 import random
+import re
 from dataclasses import replace
 
 import pytest
@@ -91,12 +92,39 @@ def _total_last(filing):
     return [*parts, total]
 
 
+@pytest.mark.parametrize("seed", [11041, 13785, 19998])
+def test_amounts_are_parted_from_a_percentage_that_touches_them(seed):
+    filing, other, design = case(seed)
+    reading = read_pdf(printed(filing, other, replace(design, container="")))
+    last = {own.kind: own for own in reading.statements if not own.heading.is_consolidated}
+    assert reading.status is None
+    for kind, rows in filing.statements.items():
+        assert {line.prior or 0 for line in last[kind].lines} | {0} == {row.prior for row in rows} | {0}
+
+
+@pytest.fixture
+def _percentages_stick(monkeypatch):
+    """As they do where no row shows the edge between the two columns."""
+    monkeypatch.setattr("extract.page.cells._LAST_DIGITS", re.compile(r"\d."))
+
+
+@pytest.mark.usefixtures("_percentages_stick", "quick")
+def test_an_original_does_not_stand_in_for_the_correction_beside_it(site):
+    site.put("a.pdf", printed(*case(19998)))
+    site.run_here()
+    assert site.filing("a.pdf")["status"] == "needs_review"
+    row = site.row("financials", fiscal_year=2015)
+    assert (row["total_assets"], row["equity"]) == (178_196_000, None)
+
+
+@pytest.mark.usefixtures("_percentages_stick")
 def test_last_years_amounts_with_a_percentage_stuck_to_them_are_not_published_as_printed():
     filing, other, design = case(11041)
     assets = read_pdf(printed(filing, other, replace(design, container=""))).statements[0]
     assert list(assets.withheld) == ["prior"]
 
 
+@pytest.mark.usefixtures("_percentages_stick")
 @pytest.mark.parametrize(
     ("seed", "label", "period"),
     [(13058, "AKTIVA CELKEM", "current"), (13785, "Nákladové úroky", "prior"), (15341, "Osobní", "prior")],
@@ -108,13 +136,13 @@ def test_a_figure_that_fused_columns_leave_without_support_is_withheld(seed, lab
     assert period in next(line for line in lines if (line.label or "").startswith(label)).doubtful
 
 
-@pytest.mark.parametrize("seed", [17030, 17136])
+@pytest.mark.parametrize("seed", [17030, 17136, 19842])
 def test_a_lone_last_row_on_a_page_of_its_own_keeps_its_columns(seed):
     filing, other, design = case(seed)
     income = next(
         own
         for own in read_pdf(printed(filing, other, replace(design, container=""))).statements
-        if own.kind == "income"
+        if own.kind == "income" and not own.heading.is_consolidated
     )
     last, expected = income.lines[-1], filing.statements["income"][-1]
     assert (last.current or 0, last.prior or 0) == (expected.current, expected.prior)

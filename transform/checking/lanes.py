@@ -76,10 +76,22 @@ def _joined(lanes: list[Lane], pieces: list[Lane]) -> list[Lane]:
     for lane, piece in pairs:
         if is_guess and _likeness(lane.caption, piece.caption) < 1:
             piece.cells = {row: cell._replace(is_sure=False) for row, cell in piece.cells.items()}
+        before = lanes[lanes.index(lane) - 1]
+        if lane is not lanes[0] and all(before is not other for other, _ in pairs):
+            _drop_blanks_dashes(piece, before)
         lane.take(piece)
         lane.left, lane.right = min(lane.left, piece.left), piece.right
     paired = [piece for _, piece in pairs]
     return sorted(lanes + [piece for piece in pieces if piece not in paired], key=lambda lane: lane.right)
+
+
+def _drop_blanks_dashes(piece: Lane, before: Lane) -> None:
+    """Where a page has no figure in the column before, its dashes were taken for this column's minuses."""
+    [place] = piece.places.values()
+    end = before.right + place.right - piece.right
+    for row, cell in piece.cells.items():
+        if cell.text[0] in "-−–—" and cell.text[1:] and cell.left < end - 1:
+            piece.cells[row] = cell._replace(text=cell.text[1:])
 
 
 def _tails(lanes: list[Lane], pieces: list[Lane]) -> list[tuple[Lane, Lane]]:

@@ -1,6 +1,7 @@
 """The parameters of scoring, and the dated reference figures behind them."""
 
-from functools import cache
+import json
+from functools import cache, lru_cache
 from pathlib import Path
 
 import polars as pl
@@ -52,9 +53,7 @@ class Settings(BaseModel):
         return _by_year(known, self.currency_per_eur.get(currency, {}))
 
     def own_currency_per_eur(self) -> pl.Expr:
-        currencies = sorted({"EUR", *reference("currency_per_eur").columns[1:], *self.currency_per_eur})
-        years = pl.DataFrame({"fiscal_year": _YEARS})
-        table = pl.concat(years.with_columns(rate=self.per_eur(currency))["rate"] for currency in currencies)
+        currencies, table = _rate_table(json.dumps(self.currency_per_eur))
         position = pl.col("currency").cast(pl.Enum(currencies), strict=False).to_physical().cast(pl.Int32)
         return pl.lit(table).gather(
             position * len(_YEARS) + pl.col("fiscal_year").clip(_YEARS[0], _YEARS[-1]) - _YEARS[0]
@@ -74,3 +73,12 @@ def _by_year(built_in: dict[int, float], given: float | dict[int, float]) -> pl.
     first, last = min(known), max(known)
     table = pl.Series([known.get(year) for year in range(first, last + 1)], dtype=pl.Float64).forward_fill()
     return pl.lit(table).gather(pl.col("fiscal_year").clip(first, last) - first)
+
+
+@lru_cache(maxsize=8)
+def _rate_table(own_rates: str) -> tuple[list[str], pl.Series]:
+    """The currencies, and their rates end to end, for every year. Each scoring asks for it more than once."""
+    settings = Settings(currency_per_eur=json.loads(own_rates))
+    currencies = sorted({"EUR", *reference("currency_per_eur").columns[1:], *settings.currency_per_eur})
+    years = pl.DataFrame({"fiscal_year": _YEARS})
+    return currencies, pl.concat(years.with_columns(rate=settings.per_eur(own))["rate"] for own in currencies)

@@ -8,12 +8,13 @@ PERIOD_FACTS = ("period_start", "currency", "is_consolidated", "source", "is_dat
 _DAYS_A_MONTH = 365.25 / 12
 _YEAR = 365
 _SHORTEST_PERIOD = 28  # days; two periods that end closer together are one, misdated
-_LONGEST_PERIOD = 23.5 * _DAYS_A_MONTH
+_LONGEST_PERIOD = 715  # 23½ months
+_SLACK = 15  # days by which a period may miss the start of the next
 _MOST_BETWEEN = 5  # periods of another scope or source, between two that follow each other
 
 
 def in_sequence(periods: pl.DataFrame) -> pl.DataFrame:
-    """`period_months`, and as `previous` the row of the directly preceding period. Sort by company and end first.
+    """`period_months`, and as `previous` the row of the preceding period or -1. Sort by company and end first.
 
     Where no start is given, the end of the period before shows a changed year-end. It must be of the same scope and
     kind of source, and both dates must be stated: a group's or a vendor's year says nothing about the company's own.
@@ -23,16 +24,14 @@ def in_sequence(periods: pl.DataFrame) -> pl.DataFrame:
     has_earlier = ~facts["is_first"].to_numpy()
     before = _nearest(has_earlier, facts["series"].to_numpy(), end, end - _SHORTEST_PERIOD, end - _LONGEST_PERIOD)
     is_inferred = (before >= 0) & ~facts["is_date_assumed"].to_numpy()
-    length = np.where(is_inferred, end - end[before], _YEAR)
+    length = np.where(is_inferred, end - end.take(before), _YEAR)
     if facts["stated"].count():
         length = facts["stated"].fill_null(pl.Series(length)).to_numpy()
-    slack = _DAYS_A_MONTH / 2
-    previous = _nearest(has_earlier, facts["accounts"].to_numpy(), end, end - length + slack, end - length - slack)
+    eve = end - length
+    previous = _nearest(has_earlier, facts["accounts"].to_numpy(), end, eve + _SLACK, eve - _SLACK)
     months = np.arange(length.max(initial=0) + 1) / _DAYS_A_MONTH  # by length in days
     months = np.where(abs(months - months.round()) < 0.1, months.round().clip(1), months)
-    return pl.DataFrame({"period_months": months.take(length), "previous": previous}).with_columns(
-        pl.when(pl.col("previous") >= 0).then("previous").cast(pl.UInt32)
-    )
+    return pl.DataFrame({"period_months": months.take(length), "previous": previous})
 
 
 def _facts(periods: pl.DataFrame) -> pl.DataFrame:
@@ -44,6 +43,8 @@ def _facts(periods: pl.DataFrame) -> pl.DataFrame:
 
     end, start = (pl.col(name).to_physical() for name in ("period_end", "period_start"))
     currency = pl.col("currency").cast(pl.Categorical).to_physical().cast(pl.UInt32) + 1
+    if periods["currency"].eq_missing(periods["currency"].first()).all():
+        currency = pl.lit(0, pl.UInt32)
     return periods.select(
         is_first=pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift()) for name in ("country", "company_id")),
         end=end,
@@ -59,10 +60,14 @@ def _nearest(
 ) -> np.ndarray:
     """The company's last earlier row of the same kind that ends within each row's bounds, or -1."""
     found = np.full(len(end), -1, np.int32)
-    rows = np.flatnonzero(has_earlier)
-    for step in range(1, _MOST_BETWEEN + 2):
+    # It is nearly always the row before, which slices find several times quicker than positions do.
+    is_in_reach = has_earlier[1:] & (end[:-1] >= earliest[1:])
+    fits = is_in_reach & (end[:-1] <= latest[1:]) & (kind[:-1] == kind[1:])
+    found[1:] += np.arange(1, len(end), dtype=np.int32) * fits
+    rows = 1 + np.flatnonzero(is_in_reach & ~fits & has_earlier[:-1])
+    for step in range(2, _MOST_BETWEEN + 2):
         other = rows - step
-        is_in_reach = end[other] > earliest[rows]
+        is_in_reach = end[other] >= earliest[rows]
         fits = is_in_reach & (end[other] <= latest[rows]) & (kind[other] == kind[rows])
         found[rows[fits]] = other[fits]
         rows = rows[is_in_reach & ~fits & has_earlier[other]]

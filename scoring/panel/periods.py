@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+import numpy as np
 import polars as pl
 
 from scoring.measures import FLOWS
@@ -58,21 +59,29 @@ def _history(
     """With an `order`, which gives each period's row in `amounts`, it is for the first `wanted` of those rows."""
     sequence = in_sequence(periods).with_columns(is_annualised=~pl.col("period_months").is_between(11, 13))
     own = sequence if order is None else sequence[order.arg_sort()[:wanted]]
-    rows_back = [own["previous"]]
-    while len(rows_back) < max([_MOST_EARLIER_PERIODS, *(source.years_back for source in lagged)]):
-        rows_back.append(sequence["previous"].gather(rows_back[-1]))
+    # Positions, with -1 for none, which leads to itself. NumPy follows them several times quicker than Polars does.
+    previous = np.append(sequence["previous"].to_numpy(), np.int32(-1))
+    steps = [own["previous"].to_numpy()]
+    while len(steps) < max([_MOST_EARLIER_PERIODS, *(source.years_back for source in lagged)]):
+        steps.append(previous.take(steps[-1]))
+    rows_back = {back: _as_rows(steps[back - 1]) for back in {1, *(source.years_back for source in lagged)}}
     history = own.select(
         "period_months",
         "is_annualised",
-        earlier_periods=pl.sum_horizontal(pl.lit(rows).is_not_null() for rows in rows_back),
-        previous_period_end=periods["period_end"].gather(rows_back[0]),
+        earlier_periods=np.add.reduce([step >= 0 for step in steps], dtype=np.uint8),
+        previous_period_end=periods["period_end"].gather(rows_back[1]),
     )
-    for years_back, rows in enumerate(rows_back, start=1):
+    for years_back, rows in sorted(rows_back.items()):
         if columns := {source.name: source.column for source in lagged if source.years_back == years_back}:
             then = amounts.select(pl.col(list(columns)).gather(rows if order is None else order.gather(rows)))
-            lengths = sequence.select(pl.col("period_months", "is_annualised").gather(rows))
-            history = history.hstack(annualised(then.hstack(lengths)).select(list(columns)).rename(columns))
+            if not FLOWS.isdisjoint(columns) and sequence["is_annualised"].any():
+                then = annualised(then.hstack(sequence.select(pl.col("period_months", "is_annualised").gather(rows))))
+            history = history.hstack(then.select(list(columns)).rename(columns))
     return history
+
+
+def _as_rows(positions: np.ndarray) -> pl.Series:
+    return pl.Series(positions).cast(pl.UInt32, strict=False)
 
 
 def annualised(panel: pl.DataFrame) -> pl.DataFrame:

@@ -32,7 +32,7 @@ def test_lengths_and_last_years(periods, months, previous):
     facts = {"country": "CZ", "company_id": "1", "currency": "CZK", "period_start": None}
     rows = pl.DataFrame([facts | own | {"period_end": date.fromisoformat(end)} for end, own in periods.items()])
     found = in_sequence(rows.cast({"period_start": pl.Date}))
-    assert (found["period_months"].to_list(), found["previous"].to_list()) == (months, previous)
+    assert (found["period_months"].to_list(), found["previous"].replace(-1, None).to_list()) == (months, previous)
 
 
 def test_a_bare_year_in_any_table_is_a_whole_year(site):

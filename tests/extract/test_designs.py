@@ -156,3 +156,10 @@ def test_a_groups_titled_statement_does_not_hide_the_companys(is_title_lost, mon
     statements = read_pdf(printed(filing, other, design)).statements
     [own] = [s for s in statements if s.kind == "income" and not s.heading.is_consolidated]
     assert [line.current or 0 for line in own.lines] == [row.current for row in filing.statements["income"]]
+
+
+def test_a_corrected_statement_whose_title_is_not_read_still_replaces_the_original():
+    filing, other, design = case(21707)
+    statements = read_pdf(printed(filing, other, replace(design, container=""))).statements
+    [corrected] = [own for own in statements if own.kind == "cash_flow" and own.heading.revision]
+    assert corrected.lines[-1].current == filing.statements["cash_flow"][-1].current

@@ -72,6 +72,10 @@ def _statement_runs(layouts: dict[Run, Layout]) -> dict[Run, Layout]:
     """The notes and the management's key figures repeat a statement's labels, but not its title, marks or sums."""
     for run in layouts:
         run.has_title |= run.is_marked
+    titled_runs = [run for run in layouts if run.has_title]
+    for run, layout in layouts.items():  # one as full as a titled one is another version of it, not an excerpt
+        is_full = any(other.kind == run.kind and run.known_rows >= 0.9 * other.known_rows for other in titled_runs)
+        run.has_title |= is_full and layout.sums_that_hold >= _SUMS_OF_A_STATEMENT
     # A group's statement does not stand in for the company's, whose title may be lost.
     titled = {(run.kind, _is_of_group(run)) for run in layouts if run.has_title}
     for sort in {(run.kind, _is_of_group(run)) for run in layouts} - titled:

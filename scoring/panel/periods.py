@@ -64,24 +64,30 @@ def _history(
     steps = [own["previous"].to_numpy()]
     while len(steps) < max([_MOST_EARLIER_PERIODS, *(source.years_back for source in lagged)]):
         steps.append(previous.take(steps[-1]))
-    rows_back = {back: _as_rows(steps[back - 1]) for back in {1, *(source.years_back for source in lagged)}}
     history = own.select(
         "period_months",
         "is_annualised",
         earlier_periods=np.add.reduce([step >= 0 for step in steps], dtype=np.uint8),
-        previous_period_end=periods["period_end"].gather(rows_back[1]),
+        previous_period_end=_at(periods.select("period_end"), steps[0], 1).to_series(),
     )
-    for years_back, rows in sorted(rows_back.items()):
+    for years_back, rows in enumerate(steps, start=1):
         if columns := {source.name: source.column for source in lagged if source.years_back == years_back}:
-            then = amounts.select(pl.col(list(columns)).gather(rows if order is None else order.gather(rows)))
+            places = rows if order is None else np.append(order.to_numpy().astype(np.int32), -1).take(rows)
+            then = _at(amounts.select(list(columns)), places, years_back)
             if not FLOWS.isdisjoint(columns) and sequence["is_annualised"].any():
-                then = annualised(then.hstack(sequence.select(pl.col("period_months", "is_annualised").gather(rows))))
+                then = annualised(then.hstack(_at(sequence.drop("previous"), rows, years_back)))
             history = history.hstack(then.select(list(columns)).rename(columns))
     return history
 
 
-def _as_rows(positions: np.ndarray) -> pl.Series:
-    return pl.Series(positions).cast(pl.UInt32, strict=False)
+def _at(frame: pl.DataFrame, positions: np.ndarray, usual_distance: int) -> pl.DataFrame:
+    """Its rows at these positions, and nulls for -1. In a regular panel that is a shift, which copies nothing."""
+    is_found = positions >= 0
+    if len(positions) == len(frame):
+        usual = np.arange(-usual_distance, len(frame) - usual_distance, dtype=np.int32)
+        if np.array_equal(is_found & (positions == usual), is_found):
+            return frame.select(pl.when(pl.Series(is_found)).then(pl.all().shift(usual_distance)).name.keep())
+    return frame.select(pl.all().gather(pl.Series(positions).cast(pl.UInt32, strict=False)))
 
 
 def annualised(panel: pl.DataFrame) -> pl.DataFrame:

@@ -25,6 +25,8 @@ from warehouse.marts.catalogue import MARTS
 from warehouse.query.ready_views import ready_views
 from warehouse.query.views import open_marts
 
+pytestmark = pytest.mark.usefixtures("views")
+
 NAME = 'Žák\'); DROP TABLE scores; --\n\\.\n"x",\\N'
 COLUMN = "a\"); DROP TABLE runs; -- %s $1 'ř'"
 FEW = ["company_risk", "portfolio_risk", "grades"]
@@ -152,8 +154,6 @@ import os, sys
 from pathlib import Path
 from warehouse.export.settings import Export
 from warehouse.export.targets import export
-
-pytestmark = pytest.mark.usefixtures("views")
 wanted = Export(target=sys.argv[2], marts=sys.argv[3:])
 export(Path(sys.argv[1]), wanted, lambda done, total: done == total and os.kill(os.getpid(), 9))
 """

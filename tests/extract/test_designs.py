@@ -40,6 +40,8 @@ SEEDS = [*range(2001, 2041), 5854, 7127, 7701]
 # Centred, unmarked rows go on across a sheet; a page opens with a wrapped formula; a page's amounts are all in fields;
 # a page opens with one small amount among dashes; an income statement by function has no sales.
 SEEDS += [13483, 9384, 9410, 9708, 9528, 9629, 7865]
+# Costs have a minus, and: so has every figure of a page's column; as many refunds of tax have none.
+SEEDS += [23039, 23643]
 
 
 @pytest.fixture(scope="module")
@@ -127,13 +129,21 @@ def test_last_years_amounts_with_a_percentage_stuck_to_them_are_not_published_as
 @pytest.mark.usefixtures("_percentages_stick")
 @pytest.mark.parametrize(
     ("seed", "label", "period"),
-    [(13058, "AKTIVA CELKEM", "current"), (13785, "Nákladové úroky", "prior"), (15341, "Osobní", "prior")],
+    [(13058, "AKTIVA CELKEM", "current"), (13785, "Nákladové úroky", "prior")],
 )
 def test_a_figure_that_fused_columns_leave_without_support_is_withheld(seed, label, period):
     filing, other, design = case(seed)
     statements = read_pdf(printed(filing, other, replace(design, container=""))).statements
     lines = [line for own in statements if not own.heading.is_consolidated for line in own.lines]
     assert period in next(line for line in lines if (line.label or "").startswith(label)).doubtful
+
+
+@pytest.mark.usefixtures("_percentages_stick")
+def test_costs_printed_with_a_minus_beside_a_fused_cell_are_published_as_costs(site):
+    filing, other, design = case(15341)
+    site.put("a.pdf", printed(filing, other, replace(design, container="")))
+    site.run_here()
+    assert outcomes({"a.pdf": (filing, design)}, site.data)["a.pdf"] in ("right", "set aside")
 
 
 @pytest.mark.parametrize("seed", [17030, 17136, 19842])
@@ -163,3 +173,13 @@ def test_a_corrected_statement_whose_title_is_not_read_still_replaces_the_origin
     statements = read_pdf(printed(filing, other, replace(design, container=""))).statements
     [corrected] = [own for own in statements if own.kind == "cash_flow" and own.heading.revision]
     assert corrected.lines[-1].current == filing.statements["cash_flow"][-1].current
+
+
+def test_a_profit_beside_the_same_loss_in_the_balance_sheet_is_withheld():
+    filing, other, _ = case(23039)  # it lost 77,098 last year
+    gains = ("other_operating_revenue", "operating_result", "ebt", "result_after_tax", "net_income")
+    income = [row._replace(prior=77_098 * (row.item in gains)) for row in filing.statements["income"]]
+    filing = replace(filing, statements=filing.statements | {"income": income})
+    reading = read_pdf(printed(filing, other, Design()))
+    assert [list(own.withheld) for own in reading.statements] == [[], [], ["prior"]]
+    assert "has the other sign in the balance sheet" in reading.reason

@@ -132,6 +132,11 @@ def _compare_profits(liabilities: StatementCheck, income: StatementCheck, readin
     # A group's balance sheet leaves out the minorities' share.
     if all(pair and not _is_near(*pair) for pair in profits) and not income.statement.heading.is_consolidated:
         reading.needs_review(f"{where}: the {NAMES['income']} and the balance sheet show other profits in both years")
+    for period, pair in zip(PERIODS, profits, strict=True):
+        is_mirrored = pair and abs(pair[0]) > 1 and abs(pair[0] + pair[1]) <= 1
+        if is_mirrored and income.statement.method != "table":  # a page may have lost all its minus signs
+            cause = f"its result for {year_of(income.statement, period)} has the other sign in the balance sheet"
+            withhold(reading, income.statement, [period], cause)
     if income.statement.has_blank_prior and liabilities.amount("current_year_result", "prior"):
         withhold(reading, income.statement, ["prior"], "it is empty for last year, which made a profit or loss")
     if liabilities.statement.has_blank_prior and income.amount("net_income", "prior"):

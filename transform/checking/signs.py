@@ -98,6 +98,7 @@ class _Column:
             self.amounts[list(best.rows)] *= -1
         turned = set(np.flatnonzero(self.amounts * self.printed < 0).tolist())
         for identity in filter(self._fails, self.form.identities):
+            uncertain.update(*map(self._under, filter(self._is_negative_cost, identity.terms)))
             for term in (identity.total, *identity.terms):  # a turn has only moved the fault, or there are two
                 if term in turned:
                     uncertain |= self._under(term) if term != identity.total else {term}

@@ -36,14 +36,17 @@ class Checked:
 def check(form: Form, amounts: np.ndarray, states: np.ndarray, is_whole: np.ndarray) -> Checked:
     """`is_whole` marks the columns that list every row with a figure, as a print does and a typed table may not."""
     checked = _check(form, amounts, states, is_whole)
-    costs = amounts[:, form.costs]
-    suspects = np.flatnonzero((costs < 0).sum(axis=1) > (costs > 0).sum(axis=1))
+    costs, plain = amounts[:, form.costs], amounts[:, form.plain_costs]
+    # Tax and provisions go either way, so they cannot outvote wages or interest that are all negative.
+    is_plainly_negated = (plain < 0).any(axis=1) & ~(plain > 0).any(axis=1)
+    suspects = np.flatnonzero(is_plainly_negated | ((costs < 0).sum(axis=1) > (costs > 0).sum(axis=1)))
     if len(suspects):
         negated = amounts[suspects]
         negated[:, form.costs] = 0 - negated[:, form.costs]
         other = _check(form, negated, states[suspects], is_whole[suspects])
         gain = other.holds.sum(axis=1) - checked.holds[suspects].sum(axis=1)
-        is_better = (gain > 0) | ((gain == 0) & ~is_whole[suspects] & ~(costs[suspects] > 0).any(axis=1))
+        is_likelier = np.where(is_whole, (plain < 0).sum(axis=1) > 2, ~(costs > 0).any(axis=1)) & ~(plain > 0).any(1)
+        is_better = (gain > 0) | ((gain == 0) & is_likelier[suspects])
         for name in ("values", "gaps", "fails"):
             getattr(checked, name)[suspects[is_better]] = getattr(other, name)[is_better]
         checked.has_negated_costs[suspects[is_better]] = True

@@ -42,6 +42,8 @@ SEEDS = [*range(2001, 2041), 5854, 7127, 7701]
 SEEDS += [13483, 9384, 9410, 9708, 9528, 9629, 7865]
 # Costs have a minus, and: so has every figure of a page's column; as many refunds of tax have none.
 SEEDS += [23039, 23643]
+# An income statement by function has nothing but financial rows; an unmarked row of 1 has two places in the form.
+SEEDS += [25229, 25586]
 
 
 @pytest.fixture(scope="module")
@@ -117,6 +119,20 @@ def test_an_original_does_not_stand_in_for_the_correction_beside_it(site):
     assert site.filing("a.pdf")["status"] == "needs_review"
     row = site.row("financials", fiscal_year=2015)
     assert (row["total_assets"], row["equity"]) == (178_196_000, None)
+
+
+def test_nor_does_its_last_year_stand_in_for_a_correction_that_follows_no_form(site):
+    filing, other, design = case(25229)
+    income = [row for row in filing.statements["income"] if row.item not in ("net_income", "net_turnover")]
+    site.put("a.pdf", printed(replace(filing, statements=filing.statements | {"income": income}), other, design))
+    site.run_here()
+    assert "could not be matched" in site.filing("a.pdf")["reason"]
+    assert site.mart("statement_lines", statement="income").is_empty()
+
+
+def test_two_amounts_of_a_lone_row_that_run_together_are_withheld():
+    flows = [own for own in read_pdf(printed(*case(25151))).statements if own.kind == "cash_flow"]
+    assert [own.lines[-1].doubtful for own in flows] == ["prior", "current"]
 
 
 @pytest.mark.usefixtures("_percentages_stick")

@@ -78,20 +78,22 @@ def _joined(lanes: list[Lane], pieces: list[Lane]) -> list[Lane]:
             piece.cells = {row: cell._replace(is_sure=False) for row, cell in piece.cells.items()}
         before = lanes[lanes.index(lane) - 1]
         if lane is not lanes[0] and all(before is not other for other, _ in pairs):
-            _drop_blanks_dashes(piece, before)
+            _keep_out_of(before, piece)
         lane.take(piece)
         lane.left, lane.right = min(lane.left, piece.left), piece.right
     paired = [piece for _, piece in pairs]
     return sorted(lanes + [piece for piece in pieces if piece not in paired], key=lambda lane: lane.right)
 
 
-def _drop_blanks_dashes(piece: Lane, before: Lane) -> None:
-    """Where a page has no figure in the column before, its dashes were taken for this column's minuses."""
+def _keep_out_of(before: Lane, piece: Lane) -> None:
+    """A page seems to have no figure in the column before. Its dashes were taken for minuses, or its digits fused."""
     [place] = piece.places.values()
     end = before.right + place.right - piece.right
     for row, cell in piece.cells.items():
         if cell.text[0] in "-−–—" and cell.text[1:] and cell.left < end - 1:
             piece.cells[row] = cell._replace(text=cell.text[1:])
+        elif cell.left < end - cell.height:
+            piece.cells[row] = cell._replace(is_sure=False)
 
 
 def _tails(lanes: list[Lane], pieces: list[Lane]) -> list[tuple[Lane, Lane]]:

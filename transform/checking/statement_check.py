@@ -83,7 +83,7 @@ def match_lines(kind: str, lines: Sequence[Line], year: int | None, is_partial: 
         return None
     form, rows = found.form, found.rows
     if found.rivals:
-        first, second = (_merit(form, rival, lines) for rival in found.rivals)
+        first, second = ((_merit(form, own, lines), _exact_sums(form, own, lines)) for own in found.rivals)
         rows = rows if first == second else found.rivals[second > first]
     for index, line in enumerate(lines):
         if rows[index] == UNMATCHED and (line.current or line.prior):
@@ -112,6 +112,10 @@ def _placements(form: Form, rows: tuple[int, ...], lines: Sequence[Line], index:
 def _merit(form: Form, rows: Sequence[int], lines: Sequence[Line]) -> int:
     checked = _check(form, tuple(rows), tuple(lines))
     return int(checked.holds.sum()) - int(checked.fails.sum())
+
+
+def _exact_sums(form: Form, rows: Sequence[int], lines: Sequence[Line]) -> int:
+    return int((_check(form, tuple(rows), tuple(lines)).gaps == 0).sum())
 
 
 @lru_cache(maxsize=8)  # each step of the gate judges a file's statements again

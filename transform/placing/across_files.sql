@@ -76,8 +76,9 @@ WHERE (c.file, c.statement_id, c.is_prior) = (s.file, s.statement_id, s.is_prior
 -- An original does not stand in for the correction printed beside it, just because that could not be read.
 UPDATE candidates c SET is_withheld = true
 FROM (FROM candidates WHERE is_withheld) later
-WHERE (c.file, c.company_id, c.period_end, c.is_consolidated, c.kind, c.distance)
-        = (later.file, later.company_id, later.period_end, later.is_consolidated, later.kind, later.distance)
+WHERE (c.file, c.company_id, c.filing_period_end, c.is_consolidated, c.kind)
+        = (later.file, later.company_id, later.filing_period_end, later.is_consolidated, later.kind)
+    AND (later.distance = c.distance OR later.form IS NULL)  -- one that follows no form is on record as one column
     AND (later.revision > c.revision OR later.revision = c.revision AND later.compiled_on > c.compiled_on);
 
 -- The two sides of a balance sheet may come in two files.

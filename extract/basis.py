@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import lru_cache
 
 # Raise a reader's version whenever its output changes. tests/extract/test_reader_versions.py fails until you do.
 READER_VERSIONS = {
@@ -32,7 +33,12 @@ class Basis:
         return any(name.startswith("reader.") for name in self.notes)
 
     def __str__(self) -> str:
-        return json.dumps(self.notes, sort_keys=True)
+        return _as_json(*self.notes.items())
+
+
+@lru_cache(maxsize=1024)  # most files share one of a few
+def _as_json(*notes: tuple[str, object]) -> str:
+    return json.dumps(dict(notes), sort_keys=True)
 
 
 @contextmanager

@@ -1,5 +1,7 @@
 """The tax portal's XML: a corporate tax return (DPPDP8, DPPDP9) or the statements forwarded from one."""
 
+from functools import partial
+
 from lxml import etree
 
 from extract.reading import Heading, Line, Reading, Statement, UnreadableError
@@ -20,6 +22,8 @@ _UNITS = {"T": 1e3, "M": 1e6}
 _REVISIONS = {"O": 1, "D": 2, "E": 3}  # corrective, additional, and a correction of the additional
 _KINDS_OF_RETURN = {**dict.fromkeys("BCH", "liquidation"), **dict.fromkeys("PRT", "insolvency")}
 _FILED_AS_IT_BEGINS = ("B", "P")  # these close the period before it
+# A registry has tens of millions of lines. This makes one in half the time, and lxml is quicker with names as bytes.
+_line = partial(tuple.__new__, Line)
 
 
 def read_tax_xml(root: etree._Element) -> Reading:
@@ -44,8 +48,7 @@ def read_tax_xml(root: etree._Element) -> Reading:
     _read_kind(header.get("typ_dapdpp", "").upper(), heading, reading)
     for tag, (kind, form) in _TABLES.items():
         if tag in sentences:
-            read_line = _asset_line if tag == "VetaUA" else _line
-            lines = [read_line(element) for element in sentences[tag]]
+            lines = (_asset_lines if tag == "VetaUA" else _lines)(sentences[tag])
             reading.statements.append(Statement(kind, "xml", heading, lines, form))
     start = heading.period_start or heading.period_end
     if reading.statements and start and start.year < 2016:
@@ -92,15 +95,23 @@ def _nace(digits: str) -> str:
     return "0" + digits if lost_its_zero else digits
 
 
-def _asset_line(element: etree._Element) -> Line:
-    get = element.get
-    gross, correction = _amount(get("kc_brutto")), _amount(get("kc_korekce"))
-    return Line(None, None, get("c_radku"), gross, correction, _amount(get("kc_netto")), _amount(get("kc_netto_min")))
+def _asset_lines(elements: list[etree._Element]) -> list[Line]:
+    lines = []
+    for element in elements:
+        get = element.get
+        gross, correction = _amount(get(b"kc_brutto")), _amount(get(b"kc_korekce"))
+        net, prior = _amount(get(b"kc_netto")), _amount(get(b"kc_netto_min"))
+        lines.append(_line((None, None, get(b"c_radku"), gross, correction, net, prior, None, None, None, None, None)))
+    return lines
 
 
-def _line(element: etree._Element) -> Line:
-    get = element.get
-    return Line(None, None, get("c_radku"), None, None, _amount(get("kc_sled")), _amount(get("kc_min")))
+def _lines(elements: list[etree._Element]) -> list[Line]:
+    lines = []
+    for element in elements:
+        get = element.get
+        current, prior = _amount(get(b"kc_sled")), _amount(get(b"kc_min"))
+        lines.append(_line((None, None, get(b"c_radku"), None, None, current, prior, None, None, None, None, None)))
+    return lines
 
 
 def _amount(text: str | None) -> float | None:

@@ -31,7 +31,7 @@ class Entry(NamedTuple):
 
     @property
     def file(self) -> str:
-        return as_text("/".join((self.location, *self.members)))
+        return as_text("/".join((self.location, *self.members)) if self.members else self.location)
 
 
 def as_text(path: str) -> str:

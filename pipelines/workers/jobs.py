@@ -104,7 +104,7 @@ def survey(job: Job, progress: Progress) -> Survey:
 def read(job: Job, progress: Progress) -> Readings:
     fetcher, faults, readings = Fetcher(job.options.limits), Faults(), {}
     scans = []
-    for index, (entry, digest) in enumerate(zip(with_read_ahead(job.entries), job.digests, strict=True)):
+    for index, (entry, digest) in enumerate(zip(job.entries, job.digests, strict=True)):
         if index and time.time() > job.until:
             break
         progress(index)

@@ -80,8 +80,12 @@ def as_batch(readings: Sequence[KeyedReading]) -> Batch:
 def _line_frame(statements: list[list[Line]]) -> pl.DataFrame:
     counts = pl.DataFrame({"count": [len(lines) for lines in statements]}, {"count": pl.Int32})
     ids = counts.select(statement_id=pl.int_range(pl.len()), line=pl.int_ranges("count")).explode("line")
-    columns = zip(_LINE.items(), zip(*chain.from_iterable(statements), strict=True), strict=False)
-    return ids.hstack([pl.Series(name, values, dtype) for (name, dtype), values in columns])
+    cells = list(chain.from_iterable(chain.from_iterable(statements)))
+    for start, (name, dtype) in enumerate(_LINE.items()):
+        values = cells[start :: len(_LINE)]
+        if values and (values[0] is not None or values.count(None) < len(values)):  # most formats leave half empty
+            ids.hstack([pl.Series(name, values, dtype)], in_place=True)
+    return ids
 
 
 def reading_digest(reading: Reading) -> str:

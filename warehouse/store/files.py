@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import polars as pl
+import pyarrow as pa
 
 from warehouse.store.database import Store
 from warehouse.store.waiting import UNREAD, replace_waiting
@@ -26,7 +27,10 @@ def _texts(**columns: Sequence[str | None]) -> pl.DataFrame:
 
 
 def as_rows(files: Sequence[tuple]) -> pl.DataFrame:
-    return pl.DataFrame(files, FILE_SCHEMA, orient="row")
+    columns = dict(zip(FILE_SCHEMA, zip(*files, strict=True), strict=True)) if files else dict.fromkeys(FILE_SCHEMA, ())
+    # Polars would make a series of each list, which takes longer than hashing the file did.
+    columns["path_ids"] = pa.array(columns["path_ids"], pa.list_(pa.string()))
+    return pl.DataFrame(columns, FILE_SCHEMA)
 
 
 def changed_positions(store: Store, listed: pl.DataFrame) -> list[int]:

@@ -74,7 +74,7 @@ class Ingest:
         """All but the scans, and none after `until`. Contents in `reread` are read even if their reading is current."""
         due = sorted(set(entries))
         log.info("%d files are new, changed or out of date", len(due))
-        known = waiting.known(self.store, [entry.file for entry in due], [entry.stamp for entry in due])
+        known = waiting.known(self.store, due)
         unread = {location for _, location, is_scan in known if not is_scan}
         only_scans = {location for _, location, _ in known} - unread
         again = set(reread)
@@ -95,7 +95,7 @@ class Ingest:
             self._go_through(due, _Pass("scans", self.options, until, _BATCH_SCANS, scans=turns))
 
     def count_waiting(self, entries: Sequence[Entry]) -> int:
-        return len(waiting.known(self.store, [entry.file for entry in entries], [entry.stamp for entry in entries]))
+        return len(waiting.known(self.store, entries))
 
     def settle_departures(self, sources: Sequence[str], listed: Listing, due: Sequence[Entry]) -> None:
         remote_folders = tuple(f"{source.rstrip('/')}/" for source in sources if is_url(source))

@@ -15,6 +15,7 @@ from warehouse import WarehouseError
 from warehouse.store.schema import migrate
 
 STORE_NAME = "warehouse.duckdb"
+_LOG_MB = 256  # of commits between two checkpoints, each of which costs more as the store grows
 
 
 class Store:
@@ -27,7 +28,7 @@ class Store:
         except duckdb.Error as error:
             raise WarehouseError(f"{path} cannot be opened: {error}") from error
         try:
-            self.connection.execute("SET enable_progress_bar = false")
+            self.connection.execute(f"SET enable_progress_bar = false; SET checkpoint_threshold = '{_LOG_MB}MB'")
             migrate(self.connection, path)
             define_macros(self.connection)
         except BaseException:
@@ -65,8 +66,7 @@ class Store:
         self.connection.commit()
 
     def fact(self, name: str, default: str = "") -> str:
-        found = self.query("SELECT value FROM facts WHERE name = ?", name)
-        return found.item() if len(found) else default
+        return dict(self.connection.execute("SELECT name, value FROM facts").fetchall()).get(name, default)
 
     def set_fact(self, name: str, value: object) -> None:
         self.connection.execute("INSERT OR REPLACE INTO facts VALUES (?, ?)", [name, str(value)])

@@ -4,12 +4,17 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from extract.files.sources import Entry
 from warehouse.store.database import Store
 
 # Each is the `error` of a row in `files`, unless an earlier version stays in force there.
 UNREAD = "no run has had time for it yet"
 UNREAD_SCAN = "it needs OCR, and no run has had time for it yet"
 
+_QUEUE = pl.Schema(
+    dict.fromkeys(("file", "location", "country", "company_id"), pl.String)
+    | {"fiscal_year": pl.Int32, "is_scan": pl.Boolean, "turn": pl.Int64}
+)
 # Until a file is read, only its path and the manifests tell whose it is.
 _DESCRIBED = r"""
     WITH live AS (SELECT file, reading_id FROM files JOIN readings USING (sha256) ANTI JOIN withdrawals USING (sha256)),
@@ -38,8 +43,11 @@ _DESCRIBED = r"""
 
 
 def in_turn(store: Store) -> pl.DataFrame:
-    has_any = not store.query("FROM waiting LIMIT 1").is_empty()
-    return store.query(_DESCRIBED if has_any else f"{_DESCRIBED} LIMIT 0")
+    return store.query(_DESCRIBED) if _has_any(store) else pl.DataFrame(schema=_QUEUE)
+
+
+def _has_any(store: Store) -> bool:
+    return bool(store.connection.execute("FROM waiting LIMIT 1").fetchall())
 
 
 def scans_in_turn(store: Store) -> list[tuple[str, str]]:
@@ -47,9 +55,12 @@ def scans_in_turn(store: Store) -> list[tuple[str, str]]:
     return in_turn(store).filter("is_scan").select("file", "location").rows()
 
 
-def known(store: Store, locations: Sequence[str], stamps: Sequence[str | None]) -> list[tuple[str, str, bool]]:
+def known(store: Store, entries: Sequence[Entry]) -> list[tuple[str, str, bool]]:
     """What waits in those of them that are unchanged since: its file, its location, and whether it is a scan."""
-    given = pl.DataFrame({"location": locations, "stamp": stamps}, {"location": pl.String, "stamp": pl.String})
+    if not _has_any(store):
+        return []
+    columns = {"location": [entry.file for entry in entries], "stamp": [entry.stamp for entry in entries]}
+    given = pl.DataFrame(columns, dict.fromkeys(columns, pl.String))
     query = "SELECT file, location, is_scan FROM waiting SEMI JOIN given USING (location, stamp)"
     return store.query(query, given=given).rows()
 

@@ -6,6 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple
 
 import polars as pl
+from threadpoolctl import threadpool_limits
 
 from extract.faults import culprits
 from transform.mapping.canonical import canonical_schemas, to_canonical
@@ -36,7 +37,8 @@ def map_statements(store: Store, mappings: Sequence[ConceptMapping], advance: Ad
     version = fingerprint(code_version("transform", "extract/wording", "extract/reading.py"), mappings)
     if store.fact("mapping") != version:
         _start_afresh(store, version)
-    with ThreadPoolExecutor(_MAPPED_AT_ONCE) as pool:  # beside the storing of the pieces before them
+    # Pieces are mapped beside the storing of those before them, so the threads of BLAS would only spin.
+    with ThreadPoolExecutor(_MAPPED_AT_ONCE) as pool, threadpool_limits(1, "blas"):
         under_way: deque[Future[_Mapped]] = deque()
         for piece in _unmapped(store, advance):
             under_way.append(pool.submit(_map, piece, mappings))

@@ -55,9 +55,10 @@ class Settings(BaseModel):
     def own_currency_per_eur(self) -> pl.Expr:
         currencies, table = _rate_table(json.dumps(self.currency_per_eur))
         position = pl.col("currency").cast(pl.Enum(currencies), strict=False).to_physical().cast(pl.Int32)
-        return pl.lit(table).gather(
-            position * len(_YEARS) + pl.col("fiscal_year").clip(_YEARS[0], _YEARS[-1]) - _YEARS[0]
-        )
+        year = pl.col("fiscal_year").clip(_YEARS[0], _YEARS[-1]) - _YEARS[0]
+        looked_up = pl.lit(table).gather(position * len(_YEARS) + year)
+        # Most rows are in crowns, and comparing text takes a tenth of the time of looking it up.
+        return pl.when(pl.col("currency") == "CZK").then(self.per_eur("CZK")).otherwise(looked_up)
 
     def price_level(self) -> pl.Expr:
         return _by_year(dict(reference("us_price_level").rows()), self.us_price_level)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 
 import polars as pl
 
@@ -16,6 +16,7 @@ from scoring.panel.periods import KEY, facts_of, with_history
 from scoring.settings import Settings
 from scoring.values import Case, Value, computation_layers
 
+Labels = tuple[str, ...]
 ROW_KEY = (*KEY, "fiscal_year")
 HOME_CURRENCIES = {"CZ": "CZK", "SK": "EUR", "PL": "PLN"}
 _OUT_OF_RANGE = "out_of_range"  # the reason of last resort: the arithmetic has no finite result
@@ -185,31 +186,7 @@ class Scorer:
         )
 
     def details(self, model: Model) -> dict[str, pl.Expr]:
-        own = pl.col(model.id)
-        bands = [
-            Case(band.label, (own >= band.floor) & band.provided.expr if band.provided else own >= band.floor)
-            for band in model.bands
-        ]
-        flags: dict[str, pl.Expr] = {}
-        for label, applies in model.value.flags:
-            flags[label] = flags[label] | applies if label in flags else applies
-        bits = (
-            applies.cast(pl.UInt16).fill_null(0) * 2 ** self._flags.index(label) for label, applies in flags.items()
-        )
-        mask = sum(bits, pl.lit(0, pl.UInt16))
-        return {
-            "probability": model.probability(own) if model.probability else pl.lit(None, pl.Float64),
-            "zone": model.zones.position(own),
-            "band": self._first(bands, "band"),
-            "reason": pl.when(own.is_null()).then(self._first(model.value.reasons, "reason").fill_null(0)),
-            "flags": pl.when(own.is_not_null() & (mask > 0)).then(mask),
-        }
-
-    def _first(self, cases: Iterable[Case], kind: str) -> pl.Expr:
-        code = pl.lit(None, pl.UInt16)
-        for label, applies in reversed(list(cases)):
-            code = pl.when(applies).then(pl.lit(self.labels[kind].index(label), pl.UInt16)).otherwise(code)
-        return code
+        return _details(model, tuple(self.labels["band"]), tuple(self.labels["reason"]), tuple(self._flags))
 
     def coded(self, wide: pl.DataFrame) -> pl.DataFrame:
         """One row per company-period and model, with `turn` and `model` as positions and labels as codes."""
@@ -227,3 +204,36 @@ class Scorer:
         return wide.select(ROW_KEY)[coded["turn"]].with_columns(
             text.pop("model"), coded["score"], coded["probability"], *text.values()
         )
+
+
+@lru_cache(maxsize=200)  # building these takes longer than running them on a small panel
+def _details(model: Model, bands: Labels, reasons: Labels, flags: Labels) -> dict[str, pl.Expr]:
+    own = pl.col(model.id)
+    in_bands = [
+        Case(band.label, (own >= band.floor) & band.provided.expr if band.provided else own >= band.floor)
+        for band in model.bands
+    ]
+    flagged: dict[str, pl.Expr] = {}
+    for label, applies in model.value.flags:
+        flagged[label] = flagged[label] | applies if label in flagged else applies
+    bits = (applies.cast(pl.UInt16).fill_null(0) * 2 ** flags.index(label) for label, applies in flagged.items())
+    mask = sum(bits, _code(0))
+    return {
+        "probability": model.probability(own) if model.probability else pl.lit(None, pl.Float64),
+        "zone": model.zones.position(own),
+        "band": _first(in_bands, bands),
+        "reason": pl.when(own.is_null()).then(_first(model.value.reasons, reasons).fill_null(0)),
+        "flags": pl.when(own.is_not_null() & (mask > 0)).then(mask),
+    }
+
+
+def _first(cases: Iterable[Case], labels: Labels) -> pl.Expr:
+    code = _code(None)
+    for label, applies in reversed(list(cases)):
+        code = pl.when(applies).then(_code(labels.index(label))).otherwise(code)
+    return code
+
+
+@cache
+def _code(position: int | None) -> pl.Expr:
+    return pl.lit(position, pl.UInt16)

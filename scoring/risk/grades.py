@@ -1,6 +1,7 @@
 """The consensus grade of each company-period."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import polars as pl
@@ -48,13 +49,10 @@ def with_grades(wide: pl.LazyFrame, models: Sequence[Model]) -> pl.LazyFrame:
         *(signal.value.expr.alias(name) for name, signal in SIGNALS.items()),
     )
     warns = [(vote > 0.5).fill_null(False) for vote in votes]
-    combinations = [
-        ", ".join(f for i, f in enumerate(families) if mask >> i & 1) or None for mask in range(2 ** len(votes))
-    ]
     wide = wide.with_columns(
         voting_families=pl.sum_horizontal(vote.is_not_null() for vote in votes),
         warning_families=pl.sum_horizontal(warns),
-        warning_family_names=pl.lit(pl.Series(combinations, dtype=pl.String)).gather(
+        warning_family_names=pl.lit(_combinations(*families)).gather(
             pl.sum_horizontal(warn.cast(pl.UInt32) * 2**i for i, warn in enumerate(warns))
         ),
     )
@@ -77,6 +75,13 @@ def with_grades(wide: pl.LazyFrame, models: Sequence[Model]) -> pl.LazyFrame:
         .then(pl.lit("balance_sheet"))
         .otherwise(pl.lit("none")),
     )
+
+
+@cache
+def _combinations(*names: str) -> pl.Series:
+    """In words, by the bits that stand for them."""
+    masks = range(2 ** len(names))
+    return pl.Series([", ".join(n for i, n in enumerate(names) if m >> i & 1) or None for m in masks], dtype=pl.String)
 
 
 def grade_of(order: pl.Expr) -> pl.Expr:

@@ -66,11 +66,17 @@ class Mart:
             frame = frame.with_columns(company_key=company_key())
         if "fiscal_year" in self.columns and "fiscal_year" not in frame and "period_end" in frame:
             frame = frame.with_columns(fiscal_year=pl.col("period_end").dt.year())
-        present = set(frame.columns)
-        return frame.with_columns(
-            pl.col(name).cast(dtype) if name in present else pl.lit(None, dtype).alias(name)
+        present = frame.schema
+        changes = [
+            pl.col(name).cast(dtype) if name in present else self._nulls[name]
             for name, dtype in self.schema.items()
-        ).select(self.schema.names())
+            if present.get(name) != dtype
+        ]
+        return (frame.with_columns(changes) if changes else frame)[self.schema.names()]
+
+    @cached_property
+    def _nulls(self) -> dict[str, pl.Expr]:
+        return {name: pl.lit(None, dtype).alias(name) for name, dtype in self.schema.items()}
 
 
 def company_key() -> pl.Expr:

@@ -74,7 +74,7 @@ def scores(writer: PartWriter, financials: Table, context: Table, peer_votes: Ta
 
     def write(file: Writer, table: str, rows: pl.DataFrame) -> None:
         if table == "scores":
-            write_scores(file, rows, alone)
+            _write_scores(file, rows, alone)
         elif table == "own_scores":
             file.write(rows.select(model.id for model in alone.models))
         else:
@@ -86,6 +86,6 @@ def scores(writer: PartWriter, financials: Table, context: Table, peer_votes: Ta
     writer.write_computed(("scores", "grades", "verdicts", "own_scores"), panel, financials.pieces, scored, write)
 
 
-def write_scores(file: Writer, wide: pl.DataFrame, scorer: Scorer) -> None:
+def _write_scores(file: Writer, wide: pl.DataFrame, scorer: Scorer) -> None:
     for rows in wide.select(*ROW_KEY, *scorer.columns).iter_slices(ROW_GROUP // len(scorer.models)):
         file.write(spelt_out(MARTS["scores"], rows.select(ROW_KEY), scorer.coded(rows), scorer.coded_labels))

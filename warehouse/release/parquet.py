@@ -10,9 +10,11 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from warehouse.marts.definition import Mart
+from warehouse.marts.definition import PERIOD, Mart
 
 ROW_GROUP = 125_000
+# Only by these can a query skip row groups. Every query parses all statistics, so no others are kept.
+_IN_ORDER = [*PERIOD, "file"]
 _CODED_TEXT = pa.dictionary(pa.int32(), pa.string())
 _COMMON_TYPES = {pa.string(): _CODED_TEXT, pa.large_string(): _CODED_TEXT, pa.large_binary(): pa.binary()}
 
@@ -25,6 +27,7 @@ class Writer:
 
     def __init__(self, path: Path, mart: Mart | None) -> None:
         self.path, self.mart = path, mart
+        self.row_group = ROW_GROUP  # of frames. A table makes one of its own
         self._frames: list[pl.DataFrame] = []
         self._file: pq.ParquetWriter | None = None
 
@@ -33,8 +36,15 @@ class Writer:
             self._frames.append(self.mart.conform(rows) if self.mart and not self.mart.has_more_columns else rows)
             return
         if self._file is None:
-            repetitive = [field.name for field in rows.schema if not pa.types.is_floating(field.type)]
-            self._file = pq.ParquetWriter(self.path, rows.schema, use_dictionary=repetitive, store_schema=False)
+            self._file = pq.ParquetWriter(
+                self.path,
+                rows.schema,
+                use_dictionary=[field.name for field in rows.schema if not pa.types.is_floating(field.type)],
+                write_statistics=_IN_ORDER,
+                write_batch_size=ROW_GROUP // 4,  # the default is so small that a quarter of the time goes on batches
+                max_rows_per_page=ROW_GROUP,
+                store_schema=False,
+            )
         self._file.write_table(rows)
 
     def close(self) -> None:
@@ -47,7 +57,7 @@ class Writer:
                 content,
                 compression="snappy",
                 statistics=bool(self.mart),
-                row_group_size=ROW_GROUP,
+                row_group_size=self.row_group,
                 metadata=_with_plain_text(frames[0]) if self.mart else None,
             )
             self.path.write_bytes(content.getbuffer())

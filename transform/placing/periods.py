@@ -16,7 +16,7 @@ _STATEMENT_WEIGHT = 4  # in rows of a panel
 def period_ledger(placement: Placement) -> pl.DataFrame:
     """For each due file, the companies and years that it feeds, with a digest of how."""
     return placement.query(f"""
-        WITH sources AS (
+        WITH statements AS (
             SELECT file, country, company_id, fiscal_year, {_STATEMENT_WEIGHT} AS weight, statement_id AS place,
                 hash(struct_update(c, statement_id := 0)) AS digest
             FROM candidates c
@@ -26,6 +26,11 @@ def period_ledger(placement: Placement) -> pl.DataFrame:
             UNION ALL
             SELECT file, country, company_id, fiscal_year, 0, statement_id, hash(file, period_end)
             FROM candidates SEMI JOIN unread_incomes USING (country, company_id, period_end)
+        ),
+        sources AS (
+            SELECT file, country, company_id, fiscal_year, sum(weight) AS weight, min(place) AS place,
+                (sum(digest) % {2**64})::UBIGINT AS digest
+            FROM statements SEMI JOIN due_files USING (file) GROUP BY ALL
             UNION ALL
             SELECT file, country, company_id, year(period_end), 1, 0, hash(f.digest, country, company_id, period_end)
             FROM raw_panel JOIN (
@@ -35,7 +40,7 @@ def period_ledger(placement: Placement) -> pl.DataFrame:
             WHERE period_end <= getvariable('today')
         )
         SELECT * REPLACE (fiscal_year::INT AS fiscal_year, weight::BIGINT AS weight, place::BIGINT AS place)
-        FROM sources SEMI JOIN due_files USING (file)
+        FROM sources
     """)
 
 

@@ -40,7 +40,7 @@ def no_views(data, _):
 @contextmanager
 def shortcuts(has_views):
     """Leaves out what takes half of a small run. The command line's runs still do it all."""
-    views = patch("warehouse.query.views._describe_views")
+    views = patch("warehouse.query.analysts.describe_views")
     with (
         views if has_views else patch("warehouse.release.publish.write_analysts_database", no_views),
         patch("pipelines.run.stop_readers"),

@@ -11,10 +11,12 @@ import pytest
 from examples.inventing import as_tax_xml, invented_id
 from pipelines import upkeep
 from tests.support.filings import NEW, RUINED, filing, more_cash, panel, without_id
-from tests.support.site import ROOT, is_same, snapshot
+from tests.support.site import ROOT, Site, is_same, snapshot
 from tests.support.tables import zipped
 from warehouse import WarehouseError
 from warehouse.marts.catalogue import MARTS
+from warehouse.query import analysts
+from warehouse.query.views import create_views
 
 A, B, C = map(invented_id, (1, 2, 3))
 
@@ -199,3 +201,24 @@ def test_a_new_mart_is_one_file(site, tmp_path):
     site.cli("run", site.inbox, "--direct", cwd=tmp_path / "code")
     with duckdb.connect(site.data / "bonita.duckdb", read_only=True) as connection:
         assert connection.sql("FROM census").fetchall() == [("CZ", 4)]
+
+
+def test_the_views_serve_again_until_the_file_or_a_marts_columns_change(site, quick, monkeypatch):
+    made = []
+    monkeypatch.setattr(Site, "has_views", True)
+    monkeypatch.setattr("warehouse.release.publish.write_analysts_database", analysts.write_analysts_database)
+    monkeypatch.setattr(analysts, "create_views", lambda *given: made.append(create_views(*given)))
+
+    def night(number):
+        site.put(f"{number}.xml", as_tax_xml(filing(number)))
+        site.run_here()
+        with duckdb.connect(site.data / "bonita.duckdb", read_only=True) as connection:
+            assert connection.sql("SELECT count(*) FROM company_risk").fetchall() == [(number,)]
+            return len(made), "contract" in connection.view("portfolio_risk").columns
+
+    assert [night(1), night(2)] == [(1, False), (1, False)]
+    with duckdb.connect(site.data / "bonita.duckdb") as connection:
+        connection.execute("DROP VIEW company_risk")
+    assert night(3) == (2, False)
+    site.put("portfolio.csv", f"company_id,exposure,contract\n{invented_id(1)},5,a\n")
+    assert night(4) == (3, True)

@@ -1,7 +1,6 @@
-"""The marts by name in DuckDB: for `bonita sql`, and in the analysts' database file."""
+"""The marts by name in DuckDB, with the ready views and their descriptions."""
 
 import glob
-import uuid
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -11,9 +10,9 @@ import duckdb
 from warehouse.marts.catalogue import MARTS
 from warehouse.query.ready_views import ready_views
 from warehouse.query.view import View
-from warehouse.release.published import POINTER, require_marts
+from warehouse.release.published import require_marts
 
-_NAME = ".name"
+NAME_FILE = ".name"  # in the marts, from which a copy of the analysts' database tells that it is stale
 STORAGE_VERSION = "v1.0.0"  # the drivers in BI tools are often years old
 
 
@@ -32,7 +31,7 @@ def open_marts(data: Path, is_described: bool = False) -> duckdb.DuckDBPyConnect
     connection.execute("SET enable_progress_bar = false")
     create_views(connection, marts, lambda name: _from_folder(marts, name))
     if is_described:
-        _describe_views(connection)
+        describe_views(connection)
     return connection
 
 
@@ -45,49 +44,6 @@ def open_empty_marts() -> duckdb.DuckDBPyConnection:
     for name, view in ready_views().items():
         connection.execute(f"CREATE VIEW {name} AS {view.query}")
     return connection
-
-
-def write_analysts_database(data: Path, version: Path) -> Path:
-    """Writes a draft of the file, for the caller to rename into place.
-
-    Its views look up the current version in each query. So a connection that stays open sees new marts, and
-    a query that is running while they are published reads one version throughout.
-    """
-    root, own_name = glob.escape(str(data)), f"published_{uuid.uuid4().hex}"
-    (version / "marts" / _NAME).write_text(own_name)
-    # A copy of the file still leads here. It finds where it lies by a schema that no other file has.
-    is_stale_copy = f"""
-        (SELECT content FROM read_text({quoted(f"{root}/marts/{_NAME}")})) IS DISTINCT FROM {quoted(own_name)}
-        AND EXISTS (
-            FROM duckdb_databases() JOIN duckdb_schemas() USING (database_name)
-            WHERE schema_name = {quoted(own_name)}
-                AND starts_with(path, '/') AND path <> {quoted(data / "bonita.duckdb")}
-        )
-    """
-    refusal = (
-        f"This is a copy of {data}/bonita.duckdb, whose marts have changed since. "
-        "To query a copied data folder, first do: bonita run --data FOLDER"
-    )
-    pointer = f"read_text({quoted(f'{root}/marts/{POINTER}')})"
-    current = f"SELECT CASE WHEN {is_stale_copy} THEN error({quoted(refusal)}) ELSE content::BIGINT END FROM {pointer}"
-
-    def from_current(name: str) -> str:
-        files = f"{root}/versions/version=*/marts/{name}/*.parquet"
-        options = f"hive_partitioning = true, union_by_name = {MARTS[name].has_more_columns}"
-        return f"read_parquet({quoted(files)}, {options}) WHERE version = ({current})"
-
-    draft = data / "bonita.new"
-    for leftover in (draft, Path(f"{draft}.wal")):
-        leftover.unlink(missing_ok=True)
-    with duckdb.connect() as connection:
-        connection.execute(
-            f"ATTACH {quoted(draft)} AS bonita (STORAGE_VERSION {quoted(STORAGE_VERSION)}); USE bonita; BEGIN"
-        )
-        connection.execute(f"CREATE SCHEMA {own_name}")
-        create_views(connection, version / "marts", from_current)
-        _describe_views(connection)
-        connection.execute("COMMIT; CHECKPOINT")
-    return draft
 
 
 def _from_folder(marts: Path, name: str) -> str:
@@ -121,7 +77,7 @@ def views_of(connection: duckdb.DuckDBPyConnection) -> dict[str, View]:
 
 
 def _is_older(marts: Path) -> bool:
-    return not (marts / _NAME).exists()
+    return not (marts / NAME_FILE).exists()
 
 
 def descriptions(connection: duckdb.DuckDBPyConnection) -> dict[str, tuple[str, dict[str, str]]]:
@@ -146,6 +102,6 @@ def comments(kind: str, name: str, description: str, columns: Mapping[str, str])
     return ";".join([f"COMMENT ON {kind} {name} IS {quoted(description)}", *of_columns])
 
 
-def _describe_views(connection: duckdb.DuckDBPyConnection) -> None:
+def describe_views(connection: duckdb.DuckDBPyConnection) -> None:
     for name, (description, columns) in descriptions(connection).items():
         connection.execute(comments("VIEW", name, description, columns))

@@ -10,7 +10,7 @@ import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
-from warehouse.query.views import write_analysts_database
+from warehouse.query.analysts import DATABASE_NAME, write_analysts_database
 from warehouse.release.published import POINTER, STATE
 from warehouse.release.staging import Staging
 
@@ -37,7 +37,7 @@ def publish(staging: Staging, facts: Mapping[str, object]) -> None:
 
     version = staging.folder.rename(versions / f"version={number}")
     flush(versions)
-    database, draft = data / "bonita.duckdb", write_analysts_database(data, version)
+    database, draft = data / DATABASE_NAME, write_analysts_database(data, version)
     if not database.exists():  # so that there are never marts without it
         draft.replace(database)
     _point_to(data, version)

@@ -12,12 +12,18 @@ import pdfplumber
 from benchmarks.measuring import best_seconds
 from extract.limits import Limits
 from extract.pdf.document import PdfDocument, open_pdf
-from extract.wording.text import fold
+from extract.wording.captions import meaning_of
+from extract.wording.text import fold, parse_date
 from extract.wording.wording import kind_of_row
 from transform.checking.proving import proved
 from transform.checking.read_again import read_text_layer
 from transform.checking.vocabulary import kinds_of
 from transform.mapping import matching, similarity
+
+_CACHES = (
+    *(fold, parse_date, meaning_of, kind_of_row, kinds_of),
+    *(matching.match, similarity.comparer, similarity.words_of),
+)
 
 
 def main(folder: str) -> None:
@@ -26,7 +32,7 @@ def main(folder: str) -> None:
 
     def bonita() -> None:
         # Start cold each time: with warm caches, these same files would cost almost nothing to match.
-        for cached in (fold, matching.match, similarity.comparer, similarity.words_of, kinds_of, kind_of_row):
+        for cached in _CACHES:
             cached.cache_clear()
         for data in files:
             proved(read_text_layer(PdfDocument(data, Limits())))

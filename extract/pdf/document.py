@@ -19,9 +19,9 @@ _STATEMENT_WORDS = re.compile(
     r"|.ist.obrat|pen..n.tok|pen..n.chprost|konsolidovan|.etn.v.kazy|kr.tkodob.z.vazky|v.konov.spot"
 )
 _LEADING_MARK = re.compile(r"(?<!\S)[A-Z]\. ?[IVX\d*]+\.?(?!\w)")
-_DIGITS_AND_STOPS = re.compile(r"[\d.,+()/*_-]")
+_DIGITS_AND_STOPS = re.compile(r"[\d.,+()/*_-]+")
 _COVER_LETTERS = 300
-_VOWELS = re.compile("[aeiouyáéěíóúůý]")
+_VOWELS = "aeiouyáéěíóúůý"
 _IFRS = re.compile(r"v.kazofinan.n.(situaci|pozici)|v.kazfinan.n.(situace|pozice)")
 
 
@@ -110,7 +110,7 @@ def _holds_an_image(form: object) -> bool:
 def _is_garbled(squeezed: str) -> bool:
     """A font with no usable encoding gives letters, but too few of them are vowels."""
     sample = _DIGITS_AND_STOPS.sub("", squeezed[:1500])
-    return len(sample) > 50 and len(_VOWELS.findall(sample)) < 0.22 * len(sample)
+    return len(sample) > 50 and sum(map(sample.count, _VOWELS)) < 0.22 * len(sample)
 
 
 def open_pdf(data: bytes) -> pypdfium2.PdfDocument:

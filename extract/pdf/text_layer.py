@@ -6,8 +6,9 @@ import logging
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from statistics import mode
+from typing import Any
 
 import pypdfium2
 import pypdfium2.raw as pdfium
@@ -17,6 +18,16 @@ from extract.page.words import Word, turn_upright, words_from_characters
 _WORD = re.compile(r"\S+")
 _SAMPLED_WORDS = 50  # to tell which way up a page is
 _SOFT_HYPHEN = re.compile("[\x02\xad\ufffe]")
+
+
+def _unconverted(function: Any) -> Callable[..., Any]:
+    """A function of pdfium without the binding's conversion of each argument, which costs more than the call."""
+    bare: Any = ctypes.cast(function, ctypes.CFUNCTYPE(function.restype))
+    bare.argtypes = None
+    return bare
+
+
+_measure, _angle = _unconverted(pdfium.FPDFText_GetLooseCharBox), _unconverted(pdfium.FPDFText_GetCharAngle)
 
 
 def page_text(text_page: pypdfium2.PdfTextPage) -> str:
@@ -35,19 +46,19 @@ def fast_words(page: pypdfium2.PdfPage, text_page: pypdfium2.PdfTextPage, text: 
     page_left, page_bottom, page_right, page_top = page.get_mediabox()
     width, height = page_right - page_left, page_top - page_bottom
 
-    measure, target = pdfium.FPDFText_GetLooseCharBox, ctypes.pointer(rectangle)
+    target = ctypes.byref(rectangle)
     sides = memoryview(rectangle).cast("B").cast("f")  # quicker to read than its fields
 
     def box(index: int) -> tuple[float, float, float, float]:
-        measure(handle, index, target)
+        _measure(handle, index, target)
         left, top, right, bottom = sides
         return left - page_left, page_top - top, right - page_left, page_top - bottom
 
     def direction(index: int) -> int:
-        angle = pdfium.FPDFText_GetCharAngle(handle, index)
+        angle = _angle(handle, index)
         return _quarter_turns(angle) if angle else 0
 
-    spans = [match.span() for match in _WORD.finditer(text)]
+    spans = list(map(re.Match.span, _WORD.finditer(text)))
     sample = spans[:: 1 + len(spans) // _SAMPLED_WORDS]
     turns = mode(direction(start) for start, _ in sample) if spans else 0
     words = []
@@ -56,7 +67,7 @@ def fast_words(page: pypdfium2.PdfPage, text_page: pypdfium2.PdfTextPage, text: 
             left, top, right, bottom = box(start)
             count, size, last_bottom = end - start, bottom - top, bottom
             if count > 1:
-                measure(handle, end - 1, target)
+                _measure(handle, end - 1, target)
                 right, last_bottom = sides[2] - page_left, page_top - sides[3]
             is_compact = 0.15 * size * count < right - left < size * (0.62 * count + 0.3)
             is_level = count > 1 and last_bottom == bottom

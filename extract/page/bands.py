@@ -18,6 +18,7 @@ _STUB_HEADING = re.compile(
 )
 _TITLES_DATE = re.compile(r"ke dni|sestav|rozvahov|tisk|datum")
 _GROUP = re.compile(r"\bskupin|(?<!ne)konsolid|\bgroup")
+_PLAIN_AMOUNT = re.compile(r"-?(?:\d\d\d?|\d{1,3}(?: \d{3})+)")
 _WIDEST_COLUMN = 14  # in line heights
 
 
@@ -91,6 +92,8 @@ def _meanings(line: TextLine, amounts_from: float) -> list[tuple[str, str]]:
 
 
 def _phrase_meanings(folded: str) -> list[tuple[str, str]] | None:
+    if _PLAIN_AMOUNT.fullmatch(folded):  # as most phrases over a column are
+        return None
     rest = WHEN.sub(" ", folded)
     meanings = [meaning_of(word) for word in re.findall("[a-z]+", rest)]
     found = [meaning for meaning in meanings if meaning and meaning[0] not in ("filler", "aside")]

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import combinations, pairwise
 from statistics import median
 from typing import NamedTuple
 
@@ -55,10 +55,9 @@ def is_figures(phrase: list[Word]) -> bool:
 def split_lines(lines: list[TextLine]) -> tuple[list[Column], list[SplitLine]]:
     space = _widest_space(lines)
     groups = [_group_digits(_without_footnotes(line.words), space) for line in lines]
-    label_starts = [next((word.left for word in line.words if is_wordy(word)), None) for line in lines]
-    label_left = median([left for left in label_starts if left is not None] or [lines[0].box.left])
+    label_left = median([line.first_wordy.left for line in lines if line.first_wordy] or [lines[0].box.left])
     edges = _distinct_edges(groups, label_left)
-    tokens = [[token for group in line for token in _unfused(group, edges)] for line in groups]
+    tokens = [_tokens(line, edges) for line in groups]
     columns = _columns(tokens, label_left)
     split = [_split(line, columns, label_left) for line in tokens]
     _merge_overlaps(split, columns)
@@ -71,11 +70,9 @@ def split_lines(lines: list[TextLine]) -> tuple[list[Column], list[SplitLine]]:
 def _without_footnotes(words: list[Word]) -> list[Word]:
     kept = [words[0]]
     for word in words[1:]:
-        is_mark = word.text in _CURRENCIES or (
-            word.text[-1] in _FOOTNOTE_ENDS and _DETACHED_FOOTNOTE.fullmatch(word.text)
-        )
+        may_be_marked = word.text[-1] in _FOOTNOTE_ENDS
+        is_mark = word.text in _CURRENCIES or (may_be_marked and _DETACHED_FOOTNOTE.fullmatch(word.text))
         if not (is_mark and NUMBER.fullmatch(kept[-1].text) and word.left - kept[-1].right < 0.6 * word.height):
-            may_be_marked = word.text[-1] in _FOOTNOTE_ENDS
             kept.append(word._replace(text=_FOOTNOTE.sub("", word.text)) if may_be_marked else word)
     return kept
 
@@ -96,17 +93,16 @@ def _widest_space(lines: list[TextLine]) -> float:
 def _group_digits(words: list[Word], space: float) -> list[list[Word]]:
     """The groups of thousands that may make one amount, with a closing sign."""
     groups = [[words[0]]]
-    for index, word in enumerate(words[1:], start=1):
-        last = groups[-1][-1]
-        gap, belongs = word.left - last.right, False
-        if word.text[0].isdigit():
-            digit_width = (word.right - word.left) / max(len(word.text) - 0.5 * (not word.text.isdigit()), 1)
-            belongs = gap < space * digit_width and bool(_NEXT_GROUP.fullmatch(word.text))
+    for index, (last, word) in enumerate(pairwise(words), start=1):
+        belongs = False
+        if word.text[0].isdigit() and _NEXT_GROUP.fullmatch(word.text):
+            digit_width = (word.right - word.left) / (len(word.text) - 0.5 * (not word.text.isdigit()))
+            belongs = word.left - last.right < space * digit_width
             belongs = belongs and bool(_LEADING_GROUPS.fullmatch(last.text) or last.text.isdecimal())
         elif word.text in (")", "-", "%") and NUMBER.fullmatch(last.text):
             # A minus between two amounts may as well open the second.
             is_last = index + 1 == len(words) or not words[index + 1].text[0].isdigit()
-            belongs = gap < (0.4 if is_last or word.text != "-" else 0.15) * word.height
+            belongs = word.left - last.right < (0.4 if is_last or word.text != "-" else 0.15) * word.height
         if belongs:
             groups[-1].append(word)
         else:
@@ -116,14 +112,22 @@ def _group_digits(words: list[Word], space: float) -> list[list[Word]]:
 
 def _distinct_edges(lines: list[list[list[Word]]], label_left: float) -> set[tuple[int, int]]:
     """Pairs of places at which some line ends two separate amounts, so that they are two columns."""
-    pairs = set()
+    pairs: set[tuple[int, int]] = set()
     for groups in lines:
         ends = [round(g[-1].right) for g in groups if g[0].left > label_left and NUMBER.fullmatch(g[-1].text)]
         # A column may be all blanks but for its total. A dash that stands clear of what follows is no minus.
         dashes = [a[0] for a, b in pairwise(groups) if a[0].text in _DASHES and b[0].left - a[0].right > a[0].height]
         ends = sorted(ends + [round(dash.right) for dash in dashes if dash.left > label_left])
-        pairs |= {(one, other) for index, one in enumerate(ends) for other in ends[index + 1 :]}
+        pairs.update(combinations(ends, 2))
     return pairs
+
+
+def _tokens(groups: list[list[Word]], edges: set[tuple[int, int]]) -> list[Word]:
+    tokens = []
+    for group in groups:
+        is_plain_word = len(group) == 1 and group[0].text.isalpha()
+        tokens += group if is_plain_word else _unfused(group, edges)
+    return tokens
 
 
 def _unfused(group: list[Word], edges: set[tuple[int, int]]) -> list[Word]:
@@ -132,7 +136,8 @@ def _unfused(group: list[Word], edges: set[tuple[int, int]]) -> list[Word]:
     if len(whole.text) < 5 or not _LAST_DIGITS.fullmatch(whole.text[-2:]):
         return [whole]
     reach = 0.25 * whole.height
-    cuts = [cut for cut, end in edges if abs(end - whole.right) < reach and whole.left + reach < cut < end - reach]
+    start, right = whole.left + reach, whole.right
+    cuts = [cut for cut, end in edges if start < cut < end - reach and abs(end - right) < reach]
     if not cuts:
         return [whole]
     cut = max(cuts)
@@ -155,26 +160,31 @@ def _as_amount(group: list[Word]) -> Word:
 
 def _columns(lines: list[list[Word]], label_left: float) -> list[Column]:
     figures: list[Word] = []
-    labels: list[Word] = []
+    label_ends: list[float] = []
     for words in lines:
         for phrase in phrases_of(words):
             if phrase[0].left > label_left and is_figures(phrase):
                 figures += [word for word in phrase if word.text not in _NO_TEXT]
-            elif any(map(is_wordy, phrase)) and phrase[0].left < label_left + 8 * phrase[0].height:
-                labels.append(join(phrase))
+            elif phrase[0].left < label_left + 8 * phrase[0].height and any(map(is_wordy, phrase)):
+                label_ends.append(max([word.right for word in phrase]))
     stacks: list[list[Word]] = []
     for word in sorted(figures, key=lambda word: word.right):
-        if stacks and median(other.right for other in stacks[-1][-3:]) > word.left + 0.1 * word.height:
+        if stacks and _usual_end(stacks[-1]) > word.left + 0.1 * word.height:
             stacks[-1].append(word)
         else:
             stacks.append([word])
     columns: list[Column] = []
     for stack in stacks:
         right = stack[len(stack) // 2].right
-        if sum(label.right > right for label in labels) < len(stack):  # else they are numbers in the labels
+        if sum(end > right for end in label_ends) < len(stack):  # else they are numbers in the labels
             left = max(min(word.left for word in stack), columns[-1].right if columns else 0)
             columns.append(Column(left, stack[-1 - len(stack) // 10].right))
     return columns
+
+
+def _usual_end(stack: list[Word]) -> float:
+    """The median end of its last three figures. They are sorted by their ends."""
+    return stack[-2].right if len(stack) > 2 else (stack[0].right + stack[-1].right) / 2
 
 
 def _split(words: list[Word], columns: list[Column], label_left: float) -> SplitLine:
@@ -193,7 +203,7 @@ def _split(words: list[Word], columns: list[Column], label_left: float) -> Split
 def _stamped(words: list[Word], columns: list[Column], labels_until: float) -> list[Word]:
     """Text across the columns, such as a stamp. A figure caught in it still ends where its column does."""
     start = min(labels_until, columns[0].left - words[0].height) if columns else float("inf")
-    if not any(word.left > start and is_wordy(word) for word in words):
+    if not any(map(is_wordy, [word for word in words if word.left > start])):
         return []
     texts = [p for p in phrases_of(words) if p[0].left > start and any(map(is_wordy, p))]
     ends = [column.right for column in columns] if words[0].left < start else []
@@ -219,9 +229,10 @@ def _is_cell(word: Word, rest: list[Word], column: Column, start: float) -> bool
 
 def _attach_signs(lines: list[SplitLine], columns: list[Column]) -> None:
     """A minus or a bracket anywhere in a cell belongs to its figure. A dash in a cell of its own is a blank."""
+    has_signs = not _SIGNS.isdisjoint([word.text for line in lines for word in line.stub])
     for index, column in enumerate(columns):
         filled = [line for line in lines if index in line.cells]
-        signs = [_sign_before(line, index, columns) for line in filled]
+        signs = [_sign_before(line, index, columns) if has_signs else None for line in filled]
         far = [sign for sign in signs if sign and sign.text in _DASHES and sign.right < column.left]
         far = [sign for sign in far if abs(sign.right - median(other.right for other in far)) < 0.3 * sign.height]
         if len(filled) <= 2:  # too few to tell. The sums restore a minus, but may not notice a false one
@@ -254,7 +265,8 @@ def _merge_overlaps(lines: list[SplitLine], columns: list[Column]) -> None:
 def _sign_before(line: SplitLine, index: int, columns: list[Column]) -> Word | None:
     cell = line.cells[index]
     start = columns[index - 1].right if index else columns[0].right - 12 * cell.height
-    before = [word for word in line.stub if word.right <= cell.left + 0.1 * cell.height]
+    end = cell.left + 0.1 * cell.height
+    before = [word for word in line.stub if word.right <= end]
     if not before or before[-1].text not in _SIGNS or before[-1].centre < start or not cell.text[0].isdigit():
         return None
     sign = before[-1]

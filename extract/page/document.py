@@ -45,9 +45,9 @@ def read_document(pages: dict[int, list[TextLine]]) -> list[Table | Divider]:
 
 def _refuse_other_forms(lines: list[TextLine], tables: list[Table]) -> None:
     text = " ".join(phrase for line in lines for phrase in line.folded)
-    reason = None if "500/2002" in text else other_form(text)
     is_statement = "aktiva celkem" in text or any(table.side or table.title in ("assets", "income") for table in tables)
-    if reason and is_statement and sum(line.words[-1].text[-1].isdigit() for line in lines) >= 5:
+    reason = other_form(text) if is_statement and "500/2002" not in text else None
+    if reason and sum(line.words[-1].text[-1].isdigit() for line in lines) >= 5:
         raise UnreadableError(reason, "unsupported")
 
 

@@ -90,7 +90,7 @@ def _gutters(lines: list[TextLine], last: float) -> list[int]:
 
 def _orphans(lines: list[TextLine]) -> int:
     """Amounts before the labels, which are then the left half's."""
-    starts = [word.left for line in lines for word in [w for w in line.words if is_wordy(w)][:1]]
+    starts = [line.first_wordy.left for line in lines if line.first_wordy]
     labels_from = median(starts) if starts else float("inf")
     figures = [join(p) for line in lines for p in line.phrases if p[-1].right < labels_from and is_figures(p)]
     figures = [figure for figure in figures if not figure.text.endswith(".")]
@@ -138,7 +138,7 @@ def _stand_alone(left: list[TextLine], right: list[TextLine]) -> bool:
         return is_level or is_sheet
     if left_rows and is_sheet and sum(map(has_amounts, right)) < _FEWEST_ROWS:
         # The company's name may stand to the right of a narrow table, but only above it.
-        texts = [line for line in right if any(map(is_wordy, line.words))]
+        texts = [line for line in right if line.first_wordy]
         return any(line.box.top > left_rows[0].box.top for line in texts) or len(texts) > 2 * _FEWEST_ROWS
     if right_rows and sum(map(has_amounts, left)) < _FEWEST_ROWS:
         # The left half may be the rows' marks, or their labels in another language.

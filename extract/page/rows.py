@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from statistics import median
 
 from extract.page.cells import Column, SplitLine, counts_up, has_amounts, split_lines
-from extract.page.words import TextLine, Word, is_wordy, join, phrases_of
+from extract.page.words import TextLine, Word, first_wordy, is_wordy, join, phrases_of
 from extract.wording.text import BLANKS, fold
 
 _MARK_PART = r"(?:[IVXl]{1,4}|[A-Z]|\d{1,2}|[*+]+)"
@@ -54,12 +54,12 @@ def read_rows(lines: list[TextLine]) -> tuple[list[Column], list[Row]]:
     columns, split = split_lines(lines)
     amounts_from = columns[0].left if columns else float("inf")
     numbers = _leading_row_numbers(split)
-    label_starts = [next((word.left for word in line.stub if is_wordy(word)), None) for line in split]
-    label_left = median([left for left in label_starts if left is not None] or [lines[0].box.left])
+    label_left = median([word.left for line in split if (word := first_wordy(line.stub))] or [lines[0].box.left])
 
     parts: list[Row] = []
     for stub, cells in split:
-        text = _label_words([word for word in stub if word not in numbers], amounts_from, label_left + 8 * height)
+        unnumbered = [word for word in stub if word not in numbers] if numbers else stub
+        text = _label_words(unnumbered, amounts_from, label_left + 8 * height)
         box = join(text or [*cells.values()] or stub)
         number = cells.pop(0, None) if columns and columns[0].is_numbering else None
         part = Row(box.top, box.bottom, cells=cells, has_number=bool(number or numbers.intersection(stub[:1])))
@@ -78,7 +78,7 @@ def _table_lines(lines: list[TextLine]) -> list[TextLine]:
     has_begun = False
     for index, line in enumerate(lines):
         is_numbering = _is_column_numbering(line, has_begun, lines[max(index - 1, 0) : index + 2])
-        if not is_numbering and not any(_NO_ROW.match(text) for text in line.folded):
+        if not is_numbering and not any(map(_NO_ROW.match, line.folded)):
             kept.append(line)
             has_begun = has_begun or has_amounts(line)
     return kept
@@ -86,9 +86,10 @@ def _table_lines(lines: list[TextLine]) -> list[TextLine]:
 
 def _is_column_numbering(line: TextLine, has_begun: bool, neighbours: list[TextLine]) -> bool:
     """The form's "a b c 1 2 3 4" under the headings. Further down, or beside a label, bare digits are amounts."""
+    for word in line.words:
+        if len(word.text) > 1 and (not word.text.isalpha() or word.text[0].isupper()):
+            return False
     texts = [word.text for word in line.words]
-    if any(len(text) > 1 for text in texts if not text.isalpha() or text[0].isupper()):
-        return False
     labels = [other.box for other in neighbours if any(is_wordy(w) and w.text[0].isupper() for w in other.words)]
     is_beside_label = any(abs(box.middle - line.box.middle) < 0.75 * line.box.height for box in labels)
     return sum(map(str.isdecimal, texts)) > 1 and ("b" in texts or not (has_begun or is_beside_label))

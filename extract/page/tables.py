@@ -5,7 +5,7 @@ Where a table stands and which columns it has comes from its figures alone. Titl
 
 import re
 from dataclasses import dataclass, field
-from itertools import islice, zip_longest
+from itertools import zip_longest
 from statistics import median
 
 from extract.page.bands import Band, caption_columns, heading_bands, scope_columns
@@ -21,6 +21,7 @@ from extract.wording.wording import kind_of_row, letters
 
 _END_OF_TABLE = re.compile(r"sestaveno|podpisovy|okamzik sestaveni|datum sestaveni|pravni forma")
 _HEADING_FACT = re.compile(r"\b(ico?|dic|psc|tel|stran[ay]|rok|mesic|dne|dni)\b")
+_MARK_OR_AMOUNTS = re.compile(r"^(\S{1,4}\.\S* )+|[\d ]+$")
 _SIDES = {"aktiva": "assets", "pasiva": "liabilities"}
 _FOOT_LINES = 8
 _WIDEST_GAP = 3.5  # between two lines of one table, in line heights
@@ -123,7 +124,7 @@ def _table(lines: list[TextLine], block: _Block, since: int, titles: dict[int, s
         read_title_block([line for line in above if line is not scopes], band, columns_from),
         title=next((titles[i] for i in reversed(range(since, block.first)) if i in titles), None),
         side=_side([*above[-1:], *band, *body[:1]]),
-        left=median([word.left for line in body for word in islice(filter(is_wordy, line.words), 1)] or [0]),
+        left=median([line.first_wordy.left for line in body if line.first_wordy] or [0]),
         blank_periods=blank_periods,
     )
 
@@ -140,7 +141,7 @@ def _blocks(lines: list[TextLine], bands: list[Band], titles: dict[int, str]) ->
             if is_open:
                 blocks.append(_Block(index + 1, index + 1, band, _side(lines[band.first : index + 1])))
             continue
-        if index in titles or any(_END_OF_TABLE.match(text) for text in line.folded):
+        if index in titles or any(map(_END_OF_TABLE.match, line.folded)):
             is_open, free_from = False, index + 1
             continue
         kind = _opened_kind(line)
@@ -154,7 +155,7 @@ def _blocks(lines: list[TextLine], bands: list[Band], titles: dict[int, str]) ->
         if is_open:
             block = blocks[-1]
             block.end, block.kind = index + 1, kind or block.kind
-            block.has_labels = block.has_labels or any(map(is_wordy, line.words))
+            block.has_labels = block.has_labels or bool(line.first_wordy)
             block.amount_lines += block.has_labels and has_amounts(line)
     if len(blocks) > 1 and blocks[-2].is_closed_by(blocks[-1], lines):
         blocks[-2].end = blocks[-1].end
@@ -164,24 +165,21 @@ def _blocks(lines: list[TextLine], bands: list[Band], titles: dict[int, str]) ->
 
 def _opened_kind(line: TextLine) -> str | None:
     label = next((text for text in line.folded if len(text) > 5), "")
-    return kind_of_row(re.sub(r"^(\S{1,4}\.\S* )+|[\d ]+$", "", label.partition(" / ")[0])) if label else None
+    return kind_of_row(_MARK_OR_AMOUNTS.sub("", label.partition(" / ")[0])) if label else None
 
 
 def _is_row(line: TextLine) -> bool:
     if starts_with_mark(line):
         return has_amounts(line) or (len(line.phrases) > 1 and any(map(is_wordy, line.phrases[1])))
-    return has_amounts(line) and any(map(is_wordy, line.words)) and not _HEADING_FACT.search(" ".join(line.folded))
+    return has_amounts(line) and bool(line.first_wordy) and not _HEADING_FACT.search(" ".join(line.folded))
 
 
 def _is_set_lower(lines: list[TextLine], index: int) -> bool:
     """A row's amounts, a little below its label, whose last line may be no more than the end of a formula."""
     line, above = lines[index], lines[index - 1]
     is_beside = above.box.top < line.box.top < above.box.bottom and above.box.right < line.words[-1].left
-    return (
-        is_beside
-        and any(map(is_figures, line.phrases))
-        and (any(map(is_wordy, above.words)) or above.box.text.endswith(")"))
-    )
+    is_label = bool(above.first_wordy) or above.box.text.endswith(")")
+    return is_beside and is_label and any(map(is_figures, line.phrases))
 
 
 def _start_of_row(lines: list[TextLine], index: int, free_from: int) -> int:

@@ -36,9 +36,9 @@ def _texts(line: TextLine) -> list[str]:
 
 
 def _id_under_label(lines: list[TextLine]) -> str | None:
-    phrases = [(join(p), text) for line in lines for p, text in zip(line.phrases, line.folded, strict=True)]
-    stamps = [box for box, text in phrases if is_auditors(text)]
-    labels = [box for box, text in phrases if ID_LABEL.fullmatch(text.rstrip(":."))]
+    phrases = [pair for line in lines for pair in zip(line.phrases, line.folded, strict=True)]
+    labels = [join(phrase) for phrase, text in phrases if ID_LABEL.fullmatch(text.rstrip(":."))]
+    stamps = [join(phrase) for phrase, text in phrases if labels and is_auditors(text)]
     for label in labels:
         if any(_is_under(label, stamp) for stamp in stamps):
             continue

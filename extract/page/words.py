@@ -3,7 +3,6 @@
 import re
 from bisect import bisect_left
 from collections.abc import Iterable
-from functools import cached_property
 from operator import attrgetter
 from statistics import median
 from typing import NamedTuple
@@ -13,8 +12,9 @@ from extract.wording.text import fold
 _DIGITS = re.compile(r"[-(\d.,)]+")
 _FOOTNOTE_MARK = re.compile(r"[(\[]?(\d\d?|\*+|[a-z])[)\]]?")
 _RULE = re.compile(r"[-+=_]{4,}|[.…]{4,}|[|\u2500-\u257f]+")
+_MAY_HAVE_A_RULE = re.compile(r"[-+=_.…|\u2500-\u257f](?:[-+=_.…]{3}|(?<![-+=_.…]))")  # quicker to search for
 _SUPERSCRIPT = 0.85  # of the height of the text before it
-_LEFT, _RIGHT = attrgetter("left"), attrgetter("right")
+_TEXT, _LEFT, _RIGHT = attrgetter("text"), attrgetter("left"), attrgetter("right")
 
 
 class Word(NamedTuple):
@@ -41,13 +41,25 @@ class Word(NamedTuple):
 def join(words: list[Word], separator: str = " ") -> Word:
     if len(words) == 1:
         return words[0]
-    texts, lefts, tops, rights, bottoms, sure = zip(*words, strict=False)
-    return Word(separator.join(texts), min(lefts), min(tops), max(rights), max(bottoms), all(sure))
+    _, left, top, right, bottom, is_sure = words[0]
+    texts = []
+    for text, its_left, its_top, its_right, its_bottom, is_it_sure in words:  # twice as fast as min and max
+        texts.append(text)
+        left = its_left if its_left < left else left
+        top = its_top if its_top < top else top
+        right = its_right if its_right > right else right
+        bottom = its_bottom if its_bottom > bottom else bottom
+        is_sure = is_sure and is_it_sure
+    return Word(separator.join(texts), left, top, right, bottom, is_sure)
 
 
 def is_wordy(word: Word) -> bool:
     text = word.text
     return len(text) > 3 and text.isalpha() and text.strip("IVXl") != ""
+
+
+def first_wordy(words: Iterable[Word]) -> Word | None:
+    return next(filter(is_wordy, words), None)
 
 
 def turn_upright(words: list[Word], quarter_turns: int, width: float, height: float) -> list[Word]:
@@ -80,14 +92,15 @@ class TextLine:
         self.words = words
         self.box = join(words)
         self.phrases = phrases_of(words)
-        self.texts = [" ".join([w.text for w in phrase]) if phrase[1:] else phrase[0].text for phrase in self.phrases]
+        self.texts = [" ".join(map(_TEXT, phrase)) for phrase in self.phrases]
         self.folded = list(map(fold, self.texts))
         self.has_amounts: bool | None = None  # until it is asked
-
-    @cached_property
-    def last_text_from(self) -> float:
-        """Where its last phrase of words begins, or 0."""
-        return next((phrase[0].left for phrase in reversed(self.phrases) if any(map(is_wordy, phrase))), 0)
+        self.first_wordy = first_wordy(words)
+        self.last_text_from = 0.0  # where its last phrase of words begins
+        for phrase in reversed(self.phrases) if self.first_wordy else ():
+            if any(map(is_wordy, phrase)):
+                self.last_text_from = phrase[0].left
+                break
 
 
 def phrases_of(words: list[Word]) -> list[list[Word]]:
@@ -96,21 +109,24 @@ def phrases_of(words: list[Word]) -> list[list[Word]]:
     right = -1e9
     for word in words:
         if word.left - right > 0.8 * (word.bottom - word.top):
-            runs.append([])
-        runs[-1].append(word)
+            runs.append([word])
+        else:
+            runs[-1].append(word)
         right = word.right
     return runs
 
 
 def text_lines(words: list[Word]) -> list[TextLine]:
     """The page's words, top to bottom and left to right."""
-    if _RULE.search(" ".join([word.text for word in words])):
+    if _MAY_HAVE_A_RULE.search(" ".join(map(_TEXT, words))):
         words = [part for word in words for part in (_without_rules(word) if _RULE.search(word.text) else (word,))]
     if not words:
         return []
     height = median([word.bottom - word.top for word in words])
-    by_end = sorted(words, key=_RIGHT)
-    words = [word for word in words if word.bottom - word.top >= height or not _is_footnote_mark(word, by_end)]
+    small = [word for word in words if word.bottom - word.top < height and _FOOTNOTE_MARK.fullmatch(word.text)]
+    by_end = sorted(words, key=_RIGHT) if small else []
+    if marks := {word for word in small if _is_raised(word, by_end)}:
+        words = [word for word in words if word not in marks]
     reach = 0.33 * height
     groups: list[list[Word]] = []
     level = -1e9
@@ -137,10 +153,8 @@ def _without_rules(word: Word) -> list[Word]:
     return [word._replace(text=text, left=left, right=right) for text, left, right in spans]
 
 
-def _is_footnote_mark(mark: Word, by_end: list[Word]) -> bool:
-    """Small and raised, right after a word."""
-    if not _FOOTNOTE_MARK.fullmatch(mark.text):
-        return False
+def _is_raised(mark: Word, by_end: list[Word]) -> bool:
+    """As a footnote mark is: small and high, right after a word."""
     first, last = (bisect_left(by_end, mark.left + reach * mark.height, key=_RIGHT) for reach in (-0.8, 0.2))
     return any(
         word.top < mark.bottom < word.bottom - 0.15 * word.height and mark.height < _SUPERSCRIPT * word.height

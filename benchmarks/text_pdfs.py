@@ -22,7 +22,7 @@ from transform.mapping import matching, similarity
 
 _CACHES = (
     *(fold, parse_date, meaning_of, kind_of_row, kinds_of),
-    *(matching.match, similarity.comparer, similarity.words_of),
+    *(matching.match, similarity.comparer, similarity.words_of, similarity.poles_of_word),
 )
 
 

@@ -23,6 +23,7 @@ _NOT_THE_PERIOD = re.compile(r"sestaveno dne|okamzik|vytisten|tisk|zapsan|zneni|
 _CURRENCIES = {"kc": "CZK", "czk": "CZK", "korun": "CZK", "eur": "EUR", "usd": "USD", "gbp": "GBP"}
 _CURRENCIES |= {"dolar": "USD", "liber": "GBP", "chf": "CHF", "pln": "PLN"}
 _SYMBOLS = str.maketrans({"€": " eur", "$": " usd", "£": " gbp"})
+_SYMBOL = re.compile("[€$£]")
 _CURRENCY = "|".join(_CURRENCIES)
 _NAMED_CURRENCY = re.compile(rf"\bmena\b[a-z ]{{0,15}}:? ?({_CURRENCY})")
 _UNIT = re.compile(
@@ -87,9 +88,10 @@ def read_heading(phrases: list[str]) -> Heading:
     heading = Heading(name=_name(phrases), compiled_on=compiled_on(" ".join(folded)))
     _read_period(text, heading)
     _read_unit(" | ".join(folded), heading)
-    found = (digits.replace(" ", "") for digits in _ID.findall(without_auditor(folded)))
+    companys_text = without_auditor(folded)
+    found = (digits.replace(" ", "") for digits in _ID.findall(companys_text))
     ids = {digits.zfill(8) for digits in found if len(digits) == 8 or has_valid_check_digit(digits.zfill(8))}
-    ids = ids or set(_VAT_ID.findall(without_auditor(folded)))  # a company's is its IČO; a VAT group's is longer
+    ids = ids or set(_VAT_ID.findall(companys_text))  # a company's is its IČO; a VAT group's is longer
     heading.company_id = ids.pop() if len(ids) == 1 else None
     if re.search(
         r"(?:(?<!ne)konsolidovan|\bconsolidated)\w*\b(?! vyrocni)(?<!zprava)", text
@@ -122,6 +124,8 @@ def compiled_on(folded: str) -> date | None:
 
 
 def _read_period(text: str, heading: Heading) -> None:
+    if "19" not in text and "20" not in text:  # there is no year
+        return
     period, balance_date = parse_range(text), _balance_date(text)
     # Something like 1-2/2023 may be a reference number, so months alone do not overrule a date.
     if period and (balance_date in (None, period[1]) or period[1] in map(parse_date, re.findall(DATE, text))):
@@ -171,7 +175,7 @@ def without_unit(folded: str) -> str:
 
 
 def _in_czech(folded: str) -> str:
-    text = " ".join(folded.translate(_SYMBOLS).split())
+    text = " ".join((folded.translate(_SYMBOLS) if _SYMBOL.search(folded) else folded).split())
     for pattern, replacement in _ENGLISH_UNITS if _MAY_BE_ENGLISH.search(text) else ():
         text = pattern.sub(replacement, text)
     return text

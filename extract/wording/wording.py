@@ -20,7 +20,11 @@ _TITLE = re.compile(
 )
 _NOT_LETTERS = bytes(code for code in range(128) if not chr(code).islower())
 _NUMBERING = re.compile(r"^(?:priloha c\. ?\d+\W*|[ivx]+[.)] |[a-e][.)] )")
-_TITLE_START = re.compile(r"ro|vy|pr|ca|ko|ne|op|za|me|in|sa|zk|ba|su")
+# The first four letters of anything that _TITLE matches, or fewer where a title is broken so early.
+_TITLE_START = re.compile(
+    r"rozv|suva|bala|vyka|vysl|inco|prof|preh|cash|pril|neko|kons|opra|zaha|mezi|indi|samo|zkra"
+    r"|(?:ro|su|ba|vy|in|pr|ca|ne|ko|op|za|me|sa|zk).?$"
+)
 
 
 def letters(folded: str) -> str:
@@ -34,7 +38,7 @@ def kind_of_title(folded: str) -> str | None:
 
 
 def may_start_a_title(folded: str) -> bool:
-    if folded[-1:].isdecimal() and not any(map(str.isalpha, folded)):
+    if not folded.islower():  # it has no letters
         return False
     return bool(_TITLE_START.match(letters(_NUMBERING.sub("", folded)[:12])))
 
@@ -60,13 +64,19 @@ _OPENING_ROWS = {
     "salesproductsservices": "income",
     "stavpeneznichprostredkuapeneznichekvivalentunazacatkuucetnihoobdobi": "cash_flow",
 }
-FORMULA = re.compile(r" ?\(? ?(\bsoucet\b|\br\. ?\d|=|\bucty? \d|\b[a-z]{1,4}\.[\w.]* ?[+] ?[a-z]{1,4}\b).*")
+_PART_OF_A_FORMULA = re.compile(r"[\d=+]")
+_FORMULA = re.compile(r" ?\(? ?(\bsoucet\b|\br\. ?\d|=|\bucty? \d|\b[a-z]{1,4}\.[\w.]* ?[+] ?[a-z]{1,4}\b).*")
+
+
+def without_formula(folded_label: str) -> str:
+    may_have_one = "soucet" in folded_label or _PART_OF_A_FORMULA.search(folded_label)
+    return _FORMULA.sub("", folded_label) if may_have_one else folded_label
 
 
 @lru_cache(maxsize=20_000)
 def kind_of_row(folded_label: str) -> str | None:
     found = process.extractOne(
-        letters(FORMULA.sub("", folded_label)), _OPENING_ROWS.keys(), scorer=fuzz.ratio, score_cutoff=91
+        letters(without_formula(folded_label)), _OPENING_ROWS.keys(), scorer=fuzz.ratio, score_cutoff=91
     )
     return _OPENING_ROWS[found[0]] if found else None
 

@@ -38,7 +38,7 @@ def match(statement: str, stubs: tuple[Stub, ...], year: int | None, is_partial:
     own_forms = [form for form in czech_forms().values() if form.statement == statement]
     for form in sorted(own_forms, key=lambda form: not is_in_year(form.years, year)):
         scores, is_clear = _pair_scores(form, stubs)
-        scores *= [1.0 if is_in_year(row.years, year) else 0.98 for row in form.rows]
+        scores *= [1.0 if not row.years or is_in_year(row.years, year) else 0.98 for row in form.rows]
         own = _assign(form, scores, is_clear)
         score = sum(scores[line, row] for line, row in enumerate((own.rivals or [own.rows])[0]) if row != UNMATCHED)
         score += 0.1 * is_in_year(form.years, year or 9999)

@@ -2,12 +2,13 @@
 
 import re
 from functools import cache, lru_cache
+from itertools import filterfalse
 
 import numpy as np
 from rapidfuzz import fuzz, process
 
 from extract.wording.text import fold
-from extract.wording.wording import FORMULA
+from extract.wording.wording import without_formula
 from transform.forms.layouts import Form
 
 _SMALL_WORDS = frozenset({"a", "z", "ze", "za", "na", "k", "ke", "v", "ve", "s", "se", "o", "nebo", "jejich"})
@@ -46,21 +47,32 @@ _POLES = [
     [(stem, 1 << bit) for bit, pair in enumerate(_OPPOSITES) for stem in pair[side].split("|")] for side in (0, 1)
 ]
 _WORDED_FORMULA = re.compile(r" \+|\brozdil \w+ch\b")  # it follows the label itself
+_WORD = re.compile("[a-z]+")
 _MARK_PARTS = re.compile(r"[IVX]+|[A-Z]|\d+|\*+")
 EXACT_MARK, RELATIVE_MARK, OTHER_MARK = 1.0, 0.6, -0.3
 
 
 @lru_cache(maxsize=50_000)
 def words_of(label: str) -> tuple[str, ...]:
-    words = re.findall("[a-z]+", FORMULA.sub("", fold(label)))
-    return tuple(w for word in words for w in _SHORT_FORMS.get(word, word).split() if w not in _SMALL_WORDS)
+    words = _WORD.findall(without_formula(fold(label)))
+    if not _SHORT_FORMS.keys().isdisjoint(words):
+        words = " ".join(_SHORT_FORMS.get(word, word) for word in words).split()
+    return tuple(filterfalse(_SMALL_WORDS.__contains__, words))
 
 
 def _poles(words: tuple[str, ...]) -> tuple[int, int]:
     """Bit masks of the opposites of which the label has only the first, and only the second."""
-    text = f" {' '.join(words)} "
-    first, second = (sum({bit for stem, bit in side if stem in text}) for side in _POLES)
+    first = second = 0
+    for its_first, its_second in map(poles_of_word, words):
+        first, second = first | its_first, second | its_second
     return first & ~second, second & ~first
+
+
+@lru_cache(maxsize=20_000)
+def poles_of_word(word: str) -> tuple[int, int]:
+    text = f" {word} "
+    first, second = (sum({bit for stem, bit in side if stem in text}) for side in _POLES)
+    return first, second
 
 
 def mark_parts(mark: str) -> tuple[str, ...]:
@@ -107,7 +119,8 @@ class Comparer:
                 scores = np.maximum(scores, 0.9 * np.array(starts))
                 words = max((own for own, is_start in zip(self._words, starts, strict=True) if is_start), default=words)
         first, second = _poles(words)
-        scores[(self._poles[:, 0] & second | self._poles[:, 1] & first) > 0] *= 0.4
+        if first or second:
+            scores[(self._poles[:, 0] & second | self._poles[:, 1] & first) > 0] *= 0.4
         return np.maximum.reduceat(scores, self._starts)
 
     def _mark(self, mark: str) -> np.ndarray:

@@ -161,7 +161,7 @@ def _agreement(gross: Lane, correction: Lane, net: Lane) -> float:
         return 0  # two periods and their difference
     is_given = ~np.isnan(gross.amounts) & ~np.isnan(net.amounts)
     is_right = np.abs(identities.net_gap(gross.amounts, correction.amounts, net.amounts)) <= identities.tolerance(2)
-    is_corrected = np.abs(np.nan_to_num(correction.amounts)) > 1
+    is_corrected = np.abs(identities.or_zero(correction.amounts)) > 1
     if not is_given.any() or correction.caption.part in ("gross", "net"):
         return 0
     if not is_corrected.any():
@@ -179,8 +179,8 @@ def _grouped(net: Lane, gross: Lane | None, correction: Lane | None) -> PeriodCo
 
 def _is_difference(column: PeriodColumn, columns: list[PeriodColumn]) -> bool:
     """The change on last year, or a share in percent, with no heading that says so."""
-    others = [np.nan_to_num(other.net.amounts) for other in columns[: columns.index(column)]]
-    amounts = np.nan_to_num(column.net.amounts)
+    others = [identities.or_zero(other.net.amounts) for other in columns[: columns.index(column)]]
+    amounts = identities.or_zero(column.net.amounts)
     if column.caption.period or column.caption.year or not others:
         return False
     with np.errstate(all="ignore"):

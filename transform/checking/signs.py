@@ -68,7 +68,7 @@ class _Column:
         # A typed table may leave rows out, so only the sums that are complete in it count.
         checked = ~np.isnan(check.checked.gaps[column]) | (check.statement.method != "table")
         self.checked = {identity.total for identity, is_in in zip(self.form.identities, checked, strict=True) if is_in}
-        self.parts = {identity.total: identity for identity in self.form.tree}
+        self.parts = self.form.parts
 
     def _amounts(self, check: StatementCheck, column: int) -> np.ndarray:
         amounts = np.full(len(self.form.rows), np.nan)

@@ -38,7 +38,7 @@ class StatementCheck:
 
     def terms_of(self, identity: Identity, period: str) -> list[int]:
         """With the rows under each term that is blank or left out."""
-        parts = {part.total: part for part in self.match.form.tree}
+        parts = self.match.form.parts
         rows = []
         for term in identity.terms:
             is_open = term not in self.line_of or getattr(self.statement.lines[self.line_of[term]], period) is None

@@ -71,6 +71,11 @@ class Form:
         return sorted(self._identities(sums), key=lambda identity: self.depths[identity.total])
 
     @cached_property
+    def parts(self) -> dict[int, Identity]:
+        """The tree, by each parent's position."""
+        return {identity.total: identity for identity in self.tree}
+
+    @cached_property
     def identities(self) -> list[Identity]:
         return self.tree + self._identities(self.checks)
 

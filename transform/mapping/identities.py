@@ -21,6 +21,11 @@ def tolerance(term_count: np.ndarray | int) -> np.ndarray:
     return np.maximum(1.0, (term_count + 1) / 2) + 1e-6
 
 
+def or_zero(amounts: np.ndarray) -> np.ndarray:
+    """Several times as fast as `nan_to_num`, on the few amounts of one statement."""
+    return np.where(np.isnan(amounts), 0, amounts)
+
+
 @dataclass
 class Checked:
     values: np.ndarray  # completed with the zeros and sums that the printed figures prove
@@ -36,6 +41,8 @@ class Checked:
 def check(form: Form, amounts: np.ndarray, states: np.ndarray, is_whole: np.ndarray) -> Checked:
     """`is_whole` marks the columns that list every row with a figure, as a print does and a typed table may not."""
     checked = _check(form, amounts, states, is_whole)
+    if not form.costs:
+        return checked
     costs, plain = amounts[:, form.costs], amounts[:, form.plain_costs]
     # Tax and provisions go either way, so they cannot outvote wages or interest that are all negative.
     is_plainly_negated = (plain < 0).any(axis=1) & ~(plain > 0).any(axis=1)
@@ -126,7 +133,7 @@ def is_unreliable(checked: Checked) -> np.ndarray:
 
 def net_gap(gross: np.ndarray, correction: np.ndarray, net: np.ndarray) -> np.ndarray:
     """How far gross less correction is from net. Programs print the correction with either sign."""
-    parts = np.nan_to_num(gross), np.nan_to_num(correction), np.nan_to_num(net)
+    parts = or_zero(gross), or_zero(correction), or_zero(net)
     less, plus = parts[2] - (parts[0] - parts[1]), parts[2] - (parts[0] + parts[1])
     return np.where(np.abs(less) <= np.abs(plus), less, plus)
 

@@ -58,14 +58,13 @@ def _are_pages(left: list[TextLine], right: list[TextLine]) -> bool:
 def _last_gutter(lines: list[TextLine]) -> float:
     """Beyond this, too few rows have a label to be a table of their own. It spares most pages the search."""
     rows, starts = [], []
+    texts = [(line.box.top, line.box.bottom, line.last_text_from) for line in lines]
     for index, line in enumerate(lines):
         if has_amounts(line):
-            near = lines[max(index - _MOST_LEVEL_LINES, 0) : index + _MOST_LEVEL_LINES + 1]
+            near = texts[max(index - _MOST_LEVEL_LINES, 0) : index + _MOST_LEVEL_LINES + 1]
             top, bottom = line.box.top - 2, line.box.bottom + 2
             rows.append(line)
-            starts.append(
-                max([other.last_text_from for other in near if other.box.top < bottom and top < other.box.bottom])
-            )
+            starts.append(max([start for its_top, its_bottom, start in near if its_top < bottom and top < its_bottom]))
     starts.sort(reverse=True)
     amounts = [row.phrases[-1][0].left for row in rows if is_figures(row.phrases[-1])]
     enough = (

@@ -164,8 +164,10 @@ def _blocks(lines: list[TextLine], bands: list[Band], titles: dict[int, str]) ->
 
 
 def _opened_kind(line: TextLine) -> str | None:
-    label = next((text for text in line.folded if len(text) > 5), "")
-    return kind_of_row(_MARK_OR_AMOUNTS.sub("", label.partition(" / ")[0])) if label else None
+    label = next((text for text in line.folded if len(text) > 5), "").partition(" / ")[0]
+    if "." in label or not label[-1:].isalpha():
+        label = _MARK_OR_AMOUNTS.sub("", label)
+    return kind_of_row(label) if label else None
 
 
 def _is_row(line: TextLine) -> bool:

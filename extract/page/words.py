@@ -2,7 +2,8 @@
 
 import re
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from operator import attrgetter
 from statistics import median
 from typing import NamedTuple
@@ -38,6 +39,10 @@ class Word(NamedTuple):
         return (self.left + self.right) / 2
 
 
+# From a tuple of all six fields, in half the time of Word(...). For the loops that make hundreds to a page.
+word_of: Callable[[tuple[str, float, float, float, float, bool]], Word] = partial(tuple.__new__, Word)
+
+
 def join(words: list[Word], separator: str = " ") -> Word:
     if len(words) == 1:
         return words[0]
@@ -50,7 +55,7 @@ def join(words: list[Word], separator: str = " ") -> Word:
         right = its_right if its_right > right else right
         bottom = its_bottom if its_bottom > bottom else bottom
         is_sure = is_sure and is_it_sure
-    return Word(separator.join(texts), left, top, right, bottom, is_sure)
+    return word_of((separator.join(texts), left, top, right, bottom, is_sure))
 
 
 def is_wordy(word: Word) -> bool:

@@ -13,7 +13,7 @@ from typing import Any
 import pypdfium2
 import pypdfium2.raw as pdfium
 
-from extract.page.words import Word, turn_upright, words_from_characters
+from extract.page.words import Word, turn_upright, word_of, words_from_characters
 
 _WORD = re.compile(r"\S+")
 _SAMPLED_WORDS = 50  # to tell which way up a page is
@@ -51,7 +51,7 @@ def fast_words(page: pypdfium2.PdfPage, text_page: pypdfium2.PdfTextPage, text: 
 
     def box(index: int) -> tuple[float, float, float, float]:
         _measure(handle, index, target)
-        left, top, right, bottom = sides
+        left, top, right, bottom = sides.tolist()
         return left - page_left, page_top - top, right - page_left, page_top - bottom
 
     def direction(index: int) -> int:
@@ -72,7 +72,7 @@ def fast_words(page: pypdfium2.PdfPage, text_page: pypdfium2.PdfTextPage, text: 
             is_compact = 0.15 * size * count < right - left < size * (0.62 * count + 0.3)
             is_level = count > 1 and last_bottom == bottom
             if is_compact and (is_level or (abs(bottom - last_bottom) < 0.15 * size and not direction(start))):
-                words.append(Word(text[start:end], left, top, right, bottom))
+                words.append(word_of((text[start:end], left, top, right, bottom, True)))
                 continue
         if direction(start) == turns:  # else a watermark, or a note along the margin
             characters = [Word(text[index], *box(index)) for index in range(start, end)]

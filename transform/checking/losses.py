@@ -5,7 +5,7 @@ from statistics import median
 
 import numpy as np
 
-from extract.reading import Line, Reading
+from extract.reading import Reading
 from transform.checking.findings import doubt, place_of, year_of
 from transform.checking.statement_check import StatementCheck
 from transform.forms.layouts import Identity, is_in_year
@@ -50,10 +50,12 @@ def bare_totals(check: StatementCheck, period: str) -> dict[int, bool]:
     """The totals under which there is no figure, each with whether any of its parts is printed."""
     lines, bare = check.statement.lines, {}
     for identity in check.match.form.tree:
+        total = getattr(lines[check.line_of[identity.total]], period) if identity.total in check.line_of else None
+        if not total:
+            continue
         parts = [lines[check.line_of[row]] for row in check.terms_of(identity, period) if row in check.line_of]
-        total = lines[check.line_of[identity.total]] if identity.total in check.line_of else Line()
         is_empty = not any(getattr(part, period) or period in (part.doubtful or "") for part in parts)
-        if is_empty and abs(getattr(total, period) or 0) > tolerance(len(parts)):
+        if is_empty and abs(total) > tolerance(len(parts)):
             bare[identity.total] = bool(parts)
     return bare
 

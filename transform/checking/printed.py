@@ -1,5 +1,6 @@
 """Pages of words to the statements printed on them. What looks like a statement and gives none is named."""
 
+import math
 import re
 from collections.abc import Collection, Iterable
 from dataclasses import replace
@@ -214,7 +215,7 @@ def _statement(
             amounts, doubtful = {}, []
             for role, lane in lanes.items():
                 cell, amount = lane.cells.get(index), lane.amounts[index]
-                amounts[role] = None if np.isnan(amount) else float(amount)
+                amounts[role] = None if math.isnan(amount) else float(amount)
                 if cell and (not cell.is_sure or (amounts[role] is None and fold(cell.text) not in BLANKS)):
                     doubtful.append(role)
                 if table.page in scanned and (place := lane.places.get(position)):

@@ -100,20 +100,26 @@ def _check(form: Form, amounts: np.ndarray, states: np.ndarray, is_whole: np.nda
     # What each blank or absent row would be, were the rows under it all there is.
     implied = np.where(is_open, 0.0, values)
     has_figures = ~is_open
+    sums = {}
     for level in reversed(tree):
-        implied[level.totals] = np.where(is_open[level.totals], level.sums(implied[level.terms]), values[level.totals])
+        sums[level] = level.sums(implied[level.terms])
+        implied[level.totals] = np.where(is_open[level.totals], sums[level], values[level.totals])
         has_figures[level.totals] |= level.count(has_figures[level.terms]) > 0
+    sums |= {level: level.sums(implied[level.terms]) for level in others}
+    are_all_whole = is_whole.all()
 
     roots = [identity.total for identity in form.identities if not form.rows[identity.total].parent]
     values[roots] = np.where((states[roots] == BLANK) & (implied[roots] == 0), 0, values[roots])
     gaps, fails = [np.empty((0, len(amounts)))], [np.empty((0, len(amounts)), bool)]  # a form may have no identities
     for level in (*tree, *others):
         totals, terms, parts = level.totals, level.terms, implied[level.terms]
-        gap = values[totals] - level.sums(parts)
+        gap = values[totals] - sums[level]
         filled = level.count(parts != 0)
         is_off = np.abs(gap) > tolerance(filled.astype(int))
         is_itemised = filled > 0  # a sum with nothing under it is not broken down, which is no error
-        is_listed = is_whole | (level.count((states[terms] == ABSENT) & level.is_in_every_year) == 0)
+        is_listed = is_whole
+        if not are_all_whole:
+            is_listed = is_whole | (level.count((states[terms] == ABSENT) & level.is_in_every_year) == 0)
         if level not in others:
             is_proven = ~is_off & ~np.isnan(gap) & (is_itemised | (values[totals] == 0))
             is_blank = (states[terms] == BLANK) & (parts == 0) & is_itemised[level.identity_of_term]

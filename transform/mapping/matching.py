@@ -95,10 +95,10 @@ def _assign(form: Form, scores: np.ndarray, is_clear: np.ndarray) -> Match:
     """Clear pairs stand wherever they are printed. The other lines go by their place among them."""
     rows = [UNMATCHED] * len(scores)
     scores = scores.copy()
-    pairs = sorted(zip(*np.nonzero(is_clear), strict=True), key=lambda pair: (-scores[pair], pair[0]))
+    pairs = np.argwhere(is_clear)[np.argsort(-scores[is_clear], kind="stable")].tolist()
     for line, row in pairs:
         if score := scores[line, row]:
-            rows[line] = int(row)
+            rows[line] = row
             scores[line, :] = scores[:, row] = 0
             scores[line, row] = score
         else:

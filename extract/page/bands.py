@@ -63,7 +63,7 @@ def heading_bands(lines: list[TextLine]) -> list[Band]:
 def _meanings(line: TextLine, amounts_from: float) -> list[tuple[str, str]]:
     """What the column headings on a line say; nothing if it is a row of the table or running text."""
     text = " ".join(line.folded)
-    if line.words[-1].right < amounts_from or not _HINT.search(text):
+    if line.phrases[-1][0].left <= amounts_from or not _HINT.search(text):
         return []
     found: list[tuple[str, str]] = []
     other_text, phrase_count = "", 0
@@ -116,6 +116,8 @@ def _is_close(lines: list[TextLine], heights: float) -> bool:
 
 def caption_columns(columns: list[Column], band: list[TextLine]) -> set[str]:
     """Gives each column its caption. Returns the periods whose heading stands over no figures."""
+    if not band:
+        return set()
     over: list[list[list[Word]]] = [[] for _ in columns]
     for line in band:
         owners = [_owner(word, columns) for word in line.words]

@@ -12,7 +12,7 @@ from extract.page.bands import Band, caption_columns, heading_bands, scope_colum
 from extract.page.cells import Column, has_amounts, is_figures
 from extract.page.panels import panels_of
 from extract.page.rows import Row, read_rows, starts_with_mark
-from extract.page.title_block import read_title_block
+from extract.page.title_block import read_title_block, read_unit_in
 from extract.page.titles import titles_in
 from extract.page.words import TextLine, is_wordy
 from extract.reading import Heading
@@ -98,9 +98,9 @@ def panel_tables(lines: list[TextLine], page: int) -> list[Table]:
     last = max(titles, default=-1)
     if last >= since and not (tables and tables[-1].title == titles[last]):
         tables.append(Table(page, [], [], read_title_block(lines[since : last + 8], [], 0), titles[last]))
-    elif tables:
+    elif any(table.heading.unit is None or table.heading.currency is None for table in tables):
         # The head of the page is above all its statements, and a line at its foot may give their unit.
-        shared = read_title_block([*lines[: min(titles, default=0)], *lines[since:][-_FOOT_LINES:]], [], 0)
+        shared = read_unit_in([*lines[: min(titles, default=0)], *lines[since:][-_FOOT_LINES:]])
         for table in tables:
             table.heading.fill_from(shared, "unit", "currency")
     compiled = compiled_on(" ".join(text for line in lines for text in line.folded))

@@ -4,7 +4,7 @@ import re
 
 from extract.page.words import TextLine, Word, join
 from extract.reading import Heading
-from extract.wording.heading import ID_LABEL, is_auditors, read_heading, unbox
+from extract.wording.heading import ID_LABEL, is_auditors, read_heading, stated_end, stated_id, stated_unit, unbox
 from extract.wording.text import fold, has_valid_check_digit
 
 
@@ -16,13 +16,20 @@ def read_title_block(above: list[TextLine], band: list[TextLine], columns_from: 
     heading = read_heading([text for line in above for text in _texts(line)] + beside)
     has_digits = any(re.search(r"\d", line.box.text) for line in above)
     if has_digits and (heading.period_end is None or heading.company_id is None):
-        heading.fill_from(read_heading([unbox(fold(line.box.text)) for line in above]), "period_end", "company_id")
+        whole_lines = [unbox(fold(line.box.text)) for line in above]
+        heading.period_end = heading.period_end or stated_end(whole_lines)
+        heading.company_id = heading.company_id or stated_id(whole_lines)
     if band and (heading.unit is None or heading.company_id is None):
-        heading.fill_from(
-            read_heading([text for line in band for text in line.texts]), "unit", "currency", "company_id"
-        )
+        captions = [unbox(text) for line in band for text in line.folded]
+        if heading.unit is None or heading.currency is None:
+            heading.fill_from(stated_unit(captions), "unit", "currency")
+        heading.company_id = heading.company_id or stated_id(captions)
     heading.company_id = heading.company_id or _id_under_label(above)
     return heading
+
+
+def read_unit_in(lines: list[TextLine]) -> Heading:
+    return stated_unit([unbox(fold(text)) for line in lines for text in _texts(line)])
 
 
 def _texts(line: TextLine) -> list[str]:

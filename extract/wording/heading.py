@@ -84,15 +84,11 @@ def read_heading(phrases: list[str]) -> Heading:
     if not phrases:
         return Heading()
     folded = [unbox(fold(phrase)) for phrase in phrases]
-    text = " ".join(phrase for phrase in folded if not _NOT_THE_PERIOD.search(phrase))
-    heading = Heading(name=_name(phrases), compiled_on=compiled_on(" ".join(folded)))
+    text = _about_the_period(folded)
+    heading = stated_unit(folded)
+    heading.name, heading.company_id = _name(phrases), stated_id(folded)
+    heading.compiled_on = compiled_on(" ".join(folded))
     _read_period(text, heading)
-    _read_unit(" | ".join(folded), heading)
-    companys_text = without_auditor(folded)
-    found = (digits.replace(" ", "") for digits in _ID.findall(companys_text))
-    ids = {digits.zfill(8) for digits in found if len(digits) == 8 or has_valid_check_digit(digits.zfill(8))}
-    ids = ids or set(_VAT_ID.findall(companys_text))  # a company's is its IČO; a VAT group's is longer
-    heading.company_id = ids.pop() if len(ids) == 1 else None
     if re.search(
         r"(?:(?<!ne)konsolidovan|\bconsolidated)\w*\b(?! vyrocni)(?<!zprava)", text
     ):  # such a report holds the company's accounts too
@@ -106,6 +102,31 @@ def read_heading(phrases: list[str]) -> Heading:
     if re.search(r"\b(opravn[ay]|opraven[ay]|dodatecn[ay]) ?(ucetni ?zaverka|rozvaha|vykaz|prehled)|\bpo oprave", text):
         heading.revision = 1
     return heading
+
+
+def stated_unit(folded: list[str]) -> Heading:
+    """With its currency. This and the next two read one fact each, from phrases that are folded and unboxed."""
+    heading = Heading()
+    _read_unit(" | ".join(folded), heading)
+    return heading
+
+
+def stated_id(folded: list[str]) -> str | None:
+    text = without_auditor(folded)
+    found = (digits.replace(" ", "") for digits in _ID.findall(text))
+    ids = {digits.zfill(8) for digits in found if len(digits) == 8 or has_valid_check_digit(digits.zfill(8))}
+    ids = ids or set(_VAT_ID.findall(text))  # a company's is its IČO; a VAT group's is longer
+    return ids.pop() if len(ids) == 1 else None
+
+
+def stated_end(folded: list[str]) -> date | None:
+    heading = Heading()
+    _read_period(_about_the_period(folded), heading)
+    return heading.period_end
+
+
+def _about_the_period(folded: list[str]) -> str:
+    return " ".join(phrase for phrase in folded if not _NOT_THE_PERIOD.search(phrase))
 
 
 def without_auditor(folded: list[str]) -> str:

@@ -19,7 +19,7 @@ _TITLE = re.compile(
     + ")"
 )
 _NOT_LETTERS = bytes(code for code in range(128) if not chr(code).islower())
-_NUMBERING = re.compile(r"^(?:priloha c\. ?\d+\W*|[ivx]+[.)] |[a-e][.)] )")
+_NUMBERING = re.compile(r"priloha c\. ?\d+\W*|[ivx]+[.)] |[a-e][.)] ")
 # The first four letters of anything that _TITLE matches, or fewer where a title is broken so early.
 _TITLE_START = re.compile(
     r"rozv|suva|bala|vyka|vysl|inco|prof|preh|cash|pril|neko|kons|opra|zaha|mezi|indi|samo|zkra"
@@ -31,16 +31,21 @@ def letters(folded: str) -> str:
     return folded.encode("ascii", "ignore").translate(None, _NOT_LETTERS).decode()
 
 
+def _unnumbered(folded: str) -> str:
+    numbering = _NUMBERING.match(folded)
+    return folded[numbering.end() :] if numbering else folded
+
+
 def kind_of_title(folded: str) -> str | None:
     """The statement that a title announces, or "other" for a part of the accounts that is not read."""
-    match = _TITLE.match(letters(_NUMBERING.sub("", folded)))
+    match = _TITLE.match(letters(_unnumbered(folded)))
     return match.lastgroup if match and len(folded) < 110 else None
 
 
 def may_start_a_title(folded: str) -> bool:
     if not folded.islower():  # it has no letters
         return False
-    return bool(_TITLE_START.match(letters(_NUMBERING.sub("", folded)[:12])))
+    return bool(_TITLE_START.match(letters(_unnumbered(folded)[:12])))
 
 
 # Rows that only one statement has, near its top.

@@ -6,7 +6,6 @@ import polars as pl
 
 from transform.choosing.precedence import KEY, by_precedence
 from transform.mapping.canonical import row_frame
-from transform.mapping.evidence import EVIDENCE
 from transform.placing.placement import Placement
 
 IS_DUE = "SEMI JOIN due_periods USING (country, company_id, fiscal_year)"
@@ -52,10 +51,13 @@ class FiledPeriods:
         self._years = sorted(periods["fiscal_year"].unique())
         self._in_years = f"fiscal_year IN ({', '.join(map(str, self._years))})"
         placement.keep("form_rows", row_frame())
+        due = f"FROM candidates {IS_DUE} WHERE {self._in_years}"
+        # Statements that are built together were stored together, so most of the year's wide rows can be skipped.
+        first, last = self.query(f"SELECT min(statement_id), max(statement_id) {due}").fill_null(0).row(0)
         self._connection.execute(f"""
             CREATE OR REPLACE TEMP TABLE due_candidates AS
             SELECT *, row_number() OVER (ORDER BY country, company_id, period_end, file, kind, statement_id) - 1 AS turn
-            FROM candidates {IS_DUE} WHERE {self._in_years}
+            {due} AND statement_id BETWEEN {first} AND {last}
         """)
         self.candidates = self.query("SELECT * EXCLUDE (turn) FROM due_candidates ORDER BY turn")
 
@@ -112,18 +114,6 @@ class FiledPeriods:
             ORDER BY turn, r.line
         """)
         return (pl.DataFrame(batch) for batch in result.to_arrow_reader(at_a_time))
-
-    def evidence_counts(self) -> pl.DataFrame:
-        counts = (f"count(*) FILTER (evidence = {code})::INT AS {name}" for code, name in enumerate(EVIDENCE))
-        return self.query(f"""
-            SELECT country, company_id, fiscal_year, {", ".join(counts)}
-            FROM (
-                SELECT *, CASE WHEN is_prior THEN prior_evidence ELSE current_evidence END AS evidence
-                FROM due_candidates JOIN canonical_lines USING (statement_id)
-                WHERE isfinite(CASE WHEN is_prior THEN prior ELSE current END * unit) AND NOT is_withheld
-            )
-            GROUP BY ALL ORDER BY ALL
-        """)
 
     def issues(self) -> pl.DataFrame:
         return self.query(f"""

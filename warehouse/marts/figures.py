@@ -2,7 +2,9 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import polars as pl
+import pyarrow as pa
 
 from scoring.measures import with_measures
 from transform import quality
@@ -134,7 +136,6 @@ def figures(writer: PartWriter, filed_figures: FiledPeriods) -> None:
         "restatements": chosen.restatements.sort(*PERIOD_KEY, "item", "other_file", "other_amount"),
         "quality_issues": quality.with_messages(issues),
         "unread_incomes": filed_figures.unread_incomes(),
-        "evidence_counts": filed_figures.evidence_counts(),
     }
     with ThreadPoolExecutor(pl.thread_pool_size()) as pool:  # the writer of the lines uses one core
         writing = pool.map(writer.write, made, made.values())
@@ -143,8 +144,17 @@ def figures(writer: PartWriter, filed_figures: FiledPeriods) -> None:
 
 
 def _write_lines(writer: PartWriter, filed: FiledPeriods) -> None:
-    mart, labels = MARTS["statement_lines"], {"evidence": EVIDENCE}
+    """And how many figures of each kind of evidence a company's year has."""
     columns = filed.candidates.with_columns(statement="kind", is_comparative=pl.col("distance") > 0)
+    counts = np.zeros((len(columns), len(EVIDENCE)), np.int32)
+
+    def counted(lines: pl.DataFrame) -> pa.Table:
+        cells = lines["turn"].to_numpy() * len(EVIDENCE) + lines["evidence"].to_numpy()
+        counts[:] += np.bincount(cells, minlength=counts.size).reshape(counts.shape)
+        return spelt_out(MARTS["statement_lines"], columns, lines, {"evidence": EVIDENCE})
+
     for piece in writer.pieces:
-        groups = filed.statement_lines(piece.year, ROW_GROUP)
-        writer.write_stream("statement_lines", piece, (spelt_out(mart, columns, own, labels) for own in groups))
+        writer.write_stream("statement_lines", piece, map(counted, filed.statement_lines(piece.year, ROW_GROUP)))
+    unit = (*COMPANY_KEY, "fiscal_year")
+    by_column = columns.select(unit).hstack(pl.DataFrame(counts, list(EVIDENCE), orient="row"))
+    writer.write("evidence_counts", by_column.filter(counts.any(axis=1)).group_by(unit, maintain_order=True).sum())

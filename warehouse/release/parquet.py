@@ -2,8 +2,7 @@
 
 import base64
 import io
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import polars as pl
@@ -67,12 +66,6 @@ def _with_plain_text(frame: pl.DataFrame) -> dict[str, str]:
     fields = frame.clear().to_arrow().schema
     plain = pa.schema(own.with_type(pa.string()) if pa.types.is_large_string(own.type) else own for own in fields)
     return {"ARROW:schema": base64.b64encode(plain.serialize()).decode()}
-
-
-def write_frames(frames: Iterable[pl.DataFrame], path: Path, mart: Mart | None) -> None:
-    with closing(Writer(path, mart)) as writer:
-        for frame in frames:
-            writer.write(frame)
 
 
 def read_in_groups(path: Path) -> Iterator[pa.Table]:

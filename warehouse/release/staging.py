@@ -6,6 +6,7 @@ import time
 from collections import ChainMap, Counter
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from warehouse.marts.definition import Mart
 from warehouse.progress import Meter, tracked
 from warehouse.release import units
 from warehouse.release.fingerprints import fingerprint
-from warehouse.release.parquet import read_in_groups, without, write_frames
+from warehouse.release.parquet import Writer, read_in_groups, without
 from warehouse.release.parts import ByPiece, ByUnit, Input, Part
 from warehouse.release.published import Published
 from warehouse.release.tables import EVERYTHING, Built, File, Piece, Scope, Table, stamp_of
@@ -58,9 +59,8 @@ class Staging:
     def add_empty_marts(self) -> None:
         for name, mart in self.marts.items():
             if not self.table(name).files:
-                write_frames(
-                    [pl.DataFrame(schema=mart.schema)], _made(self.folder / f"marts/{name}/empty.parquet"), mart
-                )
+                with closing(Writer(_made(self.folder / f"marts/{name}/empty.parquet"), mart)) as writer:
+                    writer.write(pl.DataFrame(schema=mart.schema))
 
     def table(self, name: str) -> Table:
         files = [file for built in self.parts.values() for file in built.files if file.table == name]

@@ -219,3 +219,17 @@ def test_sabotage_of_real_filings(shared, tmp_path):
     found = list(zip((trial.damage for trial in trials), sabotage.outcomes(originals, trials, tmp_path), strict=True))
     assert {outcome for _, outcome in found} - {"valid remainder"} == {"right", "as printed", "set aside"}
     assert {outcome for damage, outcome in found if damage in ("heading", "title")} == {"right"}
+
+
+@pytest.mark.parametrize(("number", "lines_below", "is_footer"), [(1, 2.4, True), (47, 2.4, False), (1, 1, False)])
+def test_a_page_number_under_a_column_is_no_amount(number, lines_below, is_footer):
+    setter = Typesetter(replace(PLAIN, has_footer=False))
+    setter.accounts(only(accounts(1), "assets"), accounts(1))
+    amounts = sorted((text for text in setter.pages[0] if text.text.isdigit()), key=lambda text: (text.y, text.x))
+    last, row_height = amounts[-1], amounts[-1].y - max(text.y for text in amounts if text.y < amounts[-1].y)
+    footer = last._replace(y=last.y + lines_below * row_height, text=str(number))
+    page = [text for text in setter.pages[0] if text.y <= last.y]
+    page += [footer, footer._replace(x=70, align="left", text="Výroční zpráva pivovaru")]
+    reading = read_pdf(as_pdf([page], PLAIN.font))
+    assert (reading.statements[0].lines[-1].label, reading.status is None) == ("Výroční zpráva pivovaru", is_footer)
+    assert reading.statements[0].lines[-1].prior == (None if is_footer else number)

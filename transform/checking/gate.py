@@ -12,7 +12,7 @@ from transform.checking.findings import NAMES, doubt, place_of, withhold, year_o
 from transform.checking.losses import look_for_losses, lost_cells, report_bare_totals
 from transform.checking.signs import costs_of_unknown_sign
 from transform.checking.statement_check import StatementCheck, judge
-from transform.checking.strangers import is_groups_row, unknown_rows
+from transform.checking.strangers import clear_page_numbers, is_groups_row, unknown_rows
 from transform.forms.layouts import Identity
 from transform.mapping.identities import PERIODS, is_unreliable, tolerance
 
@@ -26,6 +26,8 @@ _ENDS = {
 
 def admit(reading: Reading) -> list[str]:
     """Returns the labels of the rows that are not understood."""
+    for statement in reading.statements:
+        clear_page_numbers(statement, reading)
     checks = [check for statement in reading.statements if (check := judge(statement))]
     unknown = []
     for check in checks:

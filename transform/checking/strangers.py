@@ -5,22 +5,42 @@ from itertools import groupby
 
 import numpy as np
 
-from extract.reading import Line
+from extract.reading import AMOUNT_COLUMNS, Line, Reading, Statement
 from extract.tables.names import is_no_amount
 from extract.wording.text import fold
 from transform.checking.losses import bare_totals
 from transform.checking.statement_check import StatementCheck
-from transform.checking.vocabulary import is_accounting_text
+from transform.checking.vocabulary import is_accounting_text, kinds_of
 from transform.mapping.identities import PERIODS
 
 _DETAIL = re.compile(r"z toho|v tom\b|of which|thereof")
 _TOTAL_OF_OTHERS = re.compile(r"celkem|soucet|kontroln|ebit|marze|pridana hodnota|na akcii|pocet|prenos|prevod (na|z) ")
 _TOTAL_COSTS = re.compile(r"naklady (celkem|spolu|celkom)|celkove naklady|total (costs|expenses)")
 _GROUP_ROW = re.compile(r"konsolid|mensin|ekvivalenc")
+_MOST_UNNUMBERED = 3  # pages by which printed numbers and the file's may differ, as after a cover
 
 
 def is_groups_row(line: Line) -> bool:
     return bool(_GROUP_ROW.search(fold(line.label or "")))
+
+
+def clear_page_numbers(statement: Statement, reading: Reading) -> None:
+    """A running footer just under a table has its page's number in a column of amounts."""
+    lines = statement.lines
+    for index in range(1, len(lines)):
+        is_last_on_page = index + 1 == len(lines) or lines[index + 1].page != lines[index].page
+        if is_last_on_page and _is_footer(lines[index], lines[index - 1]):
+            lines[index] = lines[index]._replace(**dict.fromkeys(AMOUNT_COLUMNS))
+            reading.remarks.append(f"page {lines[index].page}: the number beside “{lines[index].label}” is the page's")
+
+
+def _is_footer(line: Line, above: Line) -> bool:
+    if not line.page or line.page != above.page or line.mark or line.doubtful or not line.label:
+        return False
+    amounts = [amount for column in AMOUNT_COLUMNS if (amount := getattr(line, column)) is not None]
+    is_page_number = len(amounts) == 1 and amounts[0] > 0 and abs(amounts[0] - line.page) in range(_MOST_UNNUMBERED + 1)
+    top, bottom = line.top or 0, line.bottom or 0
+    return is_page_number and top - (above.bottom or 0) > bottom - top and not kinds_of(line.label)
 
 
 def unknown_rows(check: StatementCheck, period: str, has_failures: bool) -> list[int]:

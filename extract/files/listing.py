@@ -18,11 +18,14 @@ class Listing:
     """`rows` has the `file`, `size` and `stamp` of each location."""
 
     def __init__(self, locations: list[str], facts: pl.DataFrame, empty_sources: list[str]) -> None:
-        self._locations, self.empty_sources = locations, empty_sources
-        self.rows = facts.with_columns(file=pl.Series(map(as_text, locations), dtype=pl.String))
+        self.empty_sources = empty_sources
+        files = list(map(as_text, locations))
+        self.rows = facts.with_columns(file=pl.Series(files, dtype=pl.String))
+        # Only a path that is no text, and so is listed under a stand-in, is kept a second time.
+        self._locations = {position: own for position, own in enumerate(locations) if own != files[position]}
 
     def __len__(self) -> int:
-        return len(self._locations)
+        return len(self.rows)
 
     def __contains__(self, file: object) -> bool:
         return file in self._positions
@@ -32,12 +35,15 @@ class Listing:
         return self.at(range(len(self)))
 
     def at(self, positions: Sequence[int]) -> list[Entry]:
-        facts = self.rows.select("size", "stamp")[pl.Series(positions, dtype=pl.UInt32)].iter_rows()
-        return sorted({Entry(self._locations[position], *own) for position, own in zip(positions, facts, strict=True)})
+        rows = self.rows.select("file", "size", "stamp")[pl.Series(positions, dtype=pl.UInt32)].iter_rows()
+        return sorted(set(map(self._entry, positions, rows)))
 
     def entry(self, file: str) -> Entry | None:
         position = self._positions.get(file)
-        return None if position is None else Entry(self._locations[position], *self.rows["size", "stamp"].row(position))
+        return None if position is None else self._entry(position, self.rows["file", "size", "stamp"].row(position))
+
+    def _entry(self, position: int, row: tuple) -> Entry:
+        return Entry(self._locations.get(position, row[0]), *row[1:])
 
     @cached_property
     def _positions(self) -> dict[str, int]:

@@ -19,7 +19,7 @@ _LOG_MB = 256  # of commits between two checkpoints, each of which costs more as
 
 
 class Store:
-    def __init__(self, data: Path, memory_mb: int = 1500) -> None:
+    def __init__(self, data: Path, memory_mb: int = 1200) -> None:
         path, self._memory_mb = data / STORE_NAME, memory_mb
         if not path.exists():
             _create(path)

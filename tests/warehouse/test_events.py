@@ -222,3 +222,9 @@ def test_the_views_serve_again_until_the_file_or_a_marts_columns_change(site, qu
     assert night(3) == (2, False)
     site.put("portfolio.csv", f"company_id,exposure,contract\n{invented_id(1)},5,a\n")
     assert night(4) == (3, True)
+
+
+def test_a_name_that_is_no_text_is_read_and_known_again(site):
+    site.put(os.fsdecode(b"z\xe1v\xecrka.csv"), equity(50))
+    assert [site.run_here().read for _ in range(2)] == [1, 0]
+    assert site.row("financials")["equity"] == 50

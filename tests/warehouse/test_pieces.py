@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from dataclasses import replace
 from datetime import date
 
 import polars as pl
@@ -13,7 +14,7 @@ from tests.support.filings import NEW, filing, more_cash
 from tests.support.nights import quick_runs
 from tests.support.site import RECORDS, TIMELESS, Site, snapshot
 from transform import quality
-from warehouse.release import units
+from warehouse.release import building, units
 from warehouse.release.tables import Piece
 
 
@@ -142,3 +143,17 @@ def test_a_thousand_nights_leave_few_pieces_and_copy_each_row_seldom(monkeypatch
             copied += weights[group[0]]
         assert len(weights) <= 12 and max(weights.values()) <= 300
     assert sum(weights.values()) == 1000 and copied < 10 * 1000
+
+
+def test_a_model_that_compares_peers_may_vote(site, monkeypatch):
+    def families():
+        return site.row("grades", company_id=invented_id(1), fiscal_year=2022)["voting_families"]
+
+    put_return(site, 1)
+    site.run_here()
+    before, models = families(), building.catalogue()
+    trusted = models | {"tamari": replace(models["tamari"], evidence="cross_checked")}
+    monkeypatch.setattr(building, "catalogue", lambda: trusted)
+    site.data = site.data.with_name("trusted")
+    site.run_here()
+    assert families() == before + 1

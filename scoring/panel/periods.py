@@ -11,7 +11,6 @@ from transform.periods import PERIOD_FACTS, in_sequence
 
 COMPANY = ("country", "company_id")
 KEY = (*COMPANY, "period_end")
-_MOST_EARLIER_PERIODS = 4  # are counted, which is as many as Tamari asks for
 
 
 def facts_of(panel: pl.LazyFrame) -> list[str]:
@@ -62,7 +61,7 @@ def _history(
     # Positions, with -1 for none, which leads to itself. NumPy follows them several times quicker than Polars does.
     previous = np.append(sequence["previous"].to_numpy(), np.int32(-1))
     steps = [own["previous"].to_numpy()]
-    while len(steps) < max([_MOST_EARLIER_PERIODS, *(source.years_back for source in lagged)]):
+    while len(steps) < max((source.years_back for source in lagged), default=1):  # and no more are counted
         steps.append(previous.take(steps[-1]))
     history = own.select(
         "period_months",

@@ -7,7 +7,7 @@ from concurrent.futures import Future
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
-from unittest.mock import patch
+from unittest.mock import DEFAULT, patch
 
 import polars as pl
 
@@ -40,7 +40,8 @@ def no_views(data, _):
 @contextmanager
 def shortcuts(has_views):
     """Leaves out what takes half of a small run. The command line's runs still do it all."""
-    views = patch("warehouse.query.analysts.describe_views")
+    # Under another seal, so that a run of the command line does not take over views without their descriptions.
+    views = patch.multiple("warehouse.query.analysts", describe_views=DEFAULT, _SEAL_FILE=".undescribed")
     with (
         views if has_views else patch("warehouse.release.publish.write_analysts_database", no_views),
         patch("pipelines.run.stop_readers"),

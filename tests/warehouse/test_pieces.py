@@ -4,6 +4,7 @@ import re
 import shutil
 from dataclasses import replace
 from datetime import date
+from unittest.mock import patch
 
 import polars as pl
 import pytest
@@ -145,7 +146,7 @@ def test_a_thousand_nights_leave_few_pieces_and_copy_each_row_seldom(monkeypatch
     assert sum(weights.values()) == 1000 and copied < 10 * 1000
 
 
-def test_a_model_that_compares_peers_may_vote(site, monkeypatch):
+def test_a_model_that_compares_peers_may_vote(site):
     def families():
         return site.row("grades", company_id=invented_id(1), fiscal_year=2022)["voting_families"]
 
@@ -153,7 +154,7 @@ def test_a_model_that_compares_peers_may_vote(site, monkeypatch):
     site.run_here()
     before, models = families(), building.catalogue()
     trusted = models | {"tamari": replace(models["tamari"], evidence="cross_checked")}
-    monkeypatch.setattr(building, "catalogue", lambda: trusted)
     site.data = site.data.with_name("trusted")
-    site.run_here()
+    with patch.object(building, "catalogue", lambda: trusted):
+        site.run_here()
     assert families() == before + 1

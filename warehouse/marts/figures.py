@@ -157,4 +157,5 @@ def _write_lines(writer: PartWriter, filed: FiledPeriods) -> None:
         writer.write_stream("statement_lines", piece, map(counted, filed.statement_lines(piece.year, ROW_GROUP)))
     unit = (*COMPANY_KEY, "fiscal_year")
     by_column = columns.select(unit).hstack(pl.DataFrame(counts, list(EVIDENCE), orient="row"))
-    writer.write("evidence_counts", by_column.filter(counts.any(axis=1)).group_by(unit, maintain_order=True).sum())
+    with_figures = by_column.filter(pl.sum_horizontal(EVIDENCE) > 0)
+    writer.write("evidence_counts", with_figures.group_by(unit, maintain_order=True).sum())

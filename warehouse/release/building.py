@@ -21,6 +21,7 @@ from warehouse.release.fingerprints import code_version, fingerprint
 from warehouse.release.inputs import Filed, last_run, outside_inputs, record_inputs
 from warehouse.release.publish import publish
 from warehouse.release.published import Published
+from warehouse.release.rebuilding import Rebuilding
 from warehouse.release.recording import Circumstances, adopt_published_history, record_run
 from warehouse.release.staging import Staging
 from warehouse.store import readings
@@ -63,12 +64,13 @@ def build_and_publish(
     published = Published(data)
     _adopt_published_backtest(store, published)
     adopt_published_history(store, published)
-    staging, before = Staging(data, published, MARTS, meter), last_run(published, occasion.keeps_changes)
+    staging, before = Staging(data, published, MARTS, PARTS), last_run(published, occasion.keeps_changes)
 
     def build(before_id: int | None) -> Filed:
         filed = Filed(store, published, code, occasion.today, before_id)
         staging.start()
-        staging.build(PARTS, outside_inputs(store, filed, (scorer, scoring), settings, occasion.today, before), code)
+        inputs = outside_inputs(store, filed, (scorer, scoring), settings, occasion.today, before)
+        Rebuilding(staging, inputs, code, meter).build(PARTS)
         return filed
 
     try:
@@ -91,7 +93,7 @@ def build_and_publish(
         with store.transaction():
             circumstances = Circumstances(occasion.today, occasion.files_read, code, choices)
             run, news = record_run(store, staging, circumstances, settings["alerts"])
-            staging.build(RECORD_PARTS, record_inputs(store), code)
+            Rebuilding(staging, record_inputs(store), code, meter).build(RECORD_PARTS)
             if len(news):
                 names, positions = (staging.table(name).scan() for name in ("companies", "portfolio_risk"))
                 facts["news"] = news_digest(run, news, names, positions, settings["alerts"])

@@ -63,6 +63,11 @@ class Part:
         return self.build.__name__
 
     @property
+    def listing(self) -> str:
+        """Of a part that is built by units: the working table of those that each piece holds."""
+        return f"units_of_{self.name}"
+
+    @property
     def needs(self) -> set[str]:
         return {*self.reads.values(), *([self.division.of] if self.division else [])}
 

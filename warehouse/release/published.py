@@ -61,6 +61,11 @@ class Published:
         except (OSError, ValueError):
             return False
 
+    def sound_part(self, key: str, fingerprint: str) -> Built | None:
+        """If it has this fingerprint, and no damaged file."""
+        built = self.parts.get(key)
+        return built if built and built.fingerprint == fingerprint and all(map(self.is_intact, built.files)) else None
+
     def files_of(self, name: str) -> list[File]:
         return [file for built in self.parts.values() for file in built.files if file.table == name]
 

@@ -61,7 +61,7 @@ def contents():
         *(f"company_id,event,date\n{A},insolvency_declared,{day}\n" for day in ("2023-01-10", "2024-03-01")),
         f"parent_id,child_id,relation,share_pct,valid_from\n{A},{B},ownership,40,2024-02-01\n",
         f"parent_id,child_id,relation,share_pct,valid_to\n{C},{A},ownership,100,2024-09-01\n",
-        *(f"company_id,nace\n{A},{nace}\n" for nace in ("41200", "62010")),
+        *(f"company_id,name,nace\n{A},Vzor,{nace}\n" for nace in ("41200", "62010")),
         f"company_id,exposure,contract\n{A},500,a\n{C},70,b\n35,1,c\n",
         "nothing to see",
     ]

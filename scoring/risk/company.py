@@ -36,14 +36,17 @@ def with_trend(latest: pl.LazyFrame) -> pl.LazyFrame:
     return latest.with_columns(trend=trends.gather(pl.when(is_comparable).then((now - before).sign() + 1)))
 
 
-def company_risk(latest: pl.LazyFrame, today: date) -> pl.LazyFrame:
-    """`latest` already has its trend, register signals and group."""
+def statement_age(today: date) -> pl.Expr:
+    """In whole months."""
     end = pl.col("period_end").dt
-    age = (today.year - end.year()) * 12 + today.month - end.month().cast(pl.Int32) - (end.day() > today.day)
+    return (today.year - end.year()) * 12 + today.month - end.month().cast(pl.Int32) - (end.day() > today.day)
+
+
+def company_risk(latest: pl.LazyFrame) -> pl.LazyFrame:
+    """`latest` already has its trend, age, register signals and group."""
+    age = pl.col("statement_age_months")
     risk = latest.with_columns(
-        statement_age_months=age,
-        is_statement_overdue=age >= _MONTHS_UNTIL_OVERDUE,
-        has_stopped_filing=age >= _MONTHS_UNTIL_GIVEN_UP,
+        is_statement_overdue=age >= _MONTHS_UNTIL_OVERDUE, has_stopped_filing=age >= _MONTHS_UNTIL_GIVEN_UP
     )
     basis = pl.when("is_graded_by_register").then(pl.lit("register")).otherwise("grade_basis")
     return risk.with_columns(main_reasons=_reasons(0), main_reasons_cs=_reasons(1), grade_basis=basis)

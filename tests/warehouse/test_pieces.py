@@ -16,7 +16,8 @@ from tests.support.nights import quick_runs
 from tests.support.site import RECORDS, TIMELESS, Site, snapshot
 from transform import quality
 from warehouse.release import building, units
-from warehouse.release.tables import Piece
+from warehouse.release.differences import changed_companies
+from warehouse.release.tables import File, Piece, Table
 
 
 @pytest.fixture(autouse=True)
@@ -57,13 +58,15 @@ def assert_as_fresh(site):
 
 
 def test_a_new_company_leaves_the_others_files_alone_but_moves_their_percentiles(eight):
-    marts = ("financials", "statement_lines", "grades", "filings")
+    marts = ("financials", "statement_lines", "grades", "filings", "companies", "company_risk")
     before = {mart: inodes(eight, mart) for mart in marts}
     first = {"company_id": invented_id(1), "fiscal_year": 2022}
     assert eight.row("ratios", **first)["current_ratio_percentile"] == 100 * 0.5 / 8
     put_return(eight, 9, current=more_cash(0))
     eight.run_here()
     assert (built(eight, "filings"), built(eight, "figures"), built(eight, "scores")) == ((1, 8), (2, 16), (2, 4))
+    assert [built(eight, part) for part in ("companies", "latest", "risk", "standing")] == [(1, 8)] * 4
+    assert [built(eight, part) for part in ("profiles", "context")] == [(2, 4)] * 2
     assert all(before[mart] < inodes(eight, mart) for mart in marts)
     assert eight.row("ratios", **first)["current_ratio_percentile"] == pytest.approx(100 * 1.5 / 9)
     assert_as_fresh(eight)
@@ -76,6 +79,62 @@ def test_next_years_filing_touches_its_own_two_years_of_one_company(eight):
     assert built(eight, "figures") == (2, 15) and inodes(eight, "financials", "2021*") == untouched
     assert eight.row("restatements", item="cash")["difference"] == -27_000
     assert_as_fresh(eight)
+
+
+def test_a_new_day_reaches_just_the_companies_whose_statements_turn_a_month_older(eight):
+    eight.put("panel.csv", f"company_id,period_end,total_assets,equity\n{invented_id(9)},2022-06-15,100,7\n")
+    for day, rebuilt, age in ((13, 9, 23), (14, 0, 23), (15, 1, 24)):
+        eight.run_here(date(2024, 6, day))
+        assert built(eight, "risk") == (rebuilt, 9 - rebuilt)
+        assert eight.row("company_risk", company_id=invented_id(9))["statement_age_months"] == age
+    assert eight.row("risk_history", company_id=invented_id(9), is_statement_overdue=True)["cause"] == "time"
+
+
+def test_an_insolvency_reaches_its_company_and_its_group_and_no_other(eight):
+    owner, owned = invented_id(1), invented_id(2)
+    eight.put("links.csv", f"parent_id,child_id,relation,share_pct\n{owner},{owned},ownership,100\n")
+    eight.run_here()
+    eight.put("events.csv", f"company_id,event,date\n{owned},insolvency_declared,2023-05-02\n")
+    eight.run_here()
+    assert built(eight, "risk") == (2, 6)
+    assert eight.row("company_risk", company_id=owner)["members_insolvent"] == 1
+    assert eight.row("score_changes")["company_id"] == owned
+    assert dict(eight.mart("risk_history", run_id=3)["company_id", "cause"].rows()) == {
+        owner: "group",
+        owned: "register",
+    }
+    assert_as_fresh(eight)
+
+
+def test_a_new_sector_and_an_earlier_year_reach_the_pieces_that_hold_their_company(eight):
+    eight.put("sectors.csv", f"company_id,name,nace\n{invented_id(3)},Stavby,41200\n")
+    eight.run_here()
+    assert (built(eight, "profiles"), built(eight, "context")) == ((2, 2), (2, 2))
+    eight.put("panel.csv", f"company_id,period_end,total_assets,equity\n{invented_id(3)},2020-12-31,100,7\n")
+    eight.run_here()
+    assert (built(eight, "profiles"), built(eight, "context")) == ((1, 4), (3, 2))
+    assert_as_fresh(eight)
+
+
+def test_a_zone_that_only_new_peers_have_moved_is_a_change(eight):
+    def zones():
+        return dict(eight.mart("scores", model="tamari", fiscal_year=2022)["company_id", "zone"].rows())
+
+    before = zones()
+    for number in range(9, 14):
+        put_return(eight, number, current=more_cash(-80))
+    eight.run_here()
+    moved = {company: zone for company, zone in zones().items() if before.get(company, zone) != zone}
+    assert moved and dict(eight.mart("score_changes", subject="tamari")["company_id", "new_value"].rows()) == moved
+
+
+def test_a_renamed_column_is_a_change_though_its_values_are_the_same(tmp_path):
+    def table(column):
+        path = tmp_path / f"{column}.parquet"
+        pl.DataFrame({"country": "CZ", "company_id": "1", column: 2}).write_parquet(path)
+        return Table(tmp_path, [File.written(tmp_path, path, Piece())], None)
+
+    assert changed_companies(table("old"), table("new")) is None
 
 
 def test_a_filing_that_casts_doubt_on_an_earlier_one_reaches_it_and_so_does_its_mending(eight):

@@ -14,7 +14,7 @@ def test_the_marts_never_go_stale(seed):
 
 
 @pytest.mark.parametrize(
-    ("part", "dropped", "seed"), [("risk", "today", 4), ("scores", "scorer", 15), ("companies", "filed_records", 5)]
+    ("part", "dropped", "seed"), [("ages", "today", 4), ("scores", "scorer", 15), ("recorded", "filed_records", 4)]
 )
 def test_an_undeclared_input_is_noticed(part, dropped, seed, monkeypatch):
     declared = Part.fingerprint

@@ -4,6 +4,7 @@ import polars as pl
 
 from transform.placing.placement import Placement
 
+STANDING_OF_FILINGS = 2  # on a company's profile: after users' tables and registers, and before portfolios
 _BOOKKEEPING = "('checked', 'followed', 'debtor', 'picture', 'entry', 'own_word')"
 # A live company may have a second, deleted record under its IČO.
 _EARLIER_RECORDS = """(
@@ -132,15 +133,12 @@ def named_companies(placement: Placement, country: str) -> list[str]:
     """)["company_id"].to_list()
 
 
-def profiles(placement: Placement, of_filings: pl.DataFrame | None) -> pl.DataFrame:
-    """What each source says about a company. Users' own tables outrank registers, then come filings and portfolios."""
-    recorded = placement.query(f"""
+def profiles(placement: Placement) -> pl.DataFrame:
+    """What each table and register says about a company."""
+    return placement.query(f"""
         SELECT c.* EXCLUDE (reading_id, row), file,
             CASE WHEN c.source IS NULL THEN 0 WHEN c.source = 'portfolio' THEN 3 ELSE 1 END AS standing
         FROM raw_companies c JOIN used_files USING (reading_id)
         ANTI JOIN {_EARLIER_RECORDS} r
             ON r.reading_id = c.reading_id AND r.company_id = c.company_id AND r.dissolved = c.dissolved
     """)
-    return (
-        recorded if of_filings is None else pl.concat([recorded, of_filings.with_columns(standing=2)], how="diagonal")
-    )

@@ -5,9 +5,12 @@ import polars as pl
 from scoring.risk.changes import changed_verdicts, with_causes
 from warehouse.marts import definition as d
 from warehouse.marts.definition import COMPANY_KEY, PERIOD, PERIOD_KEY, Mart, text
+from warehouse.release.differences import NOBODY, changed_companies, united
 from warehouse.release.inputs import LastRun
 from warehouse.release.parts import part
 from warehouse.release.tables import Table
+
+_COMPARED = pl.col("^(country|company_id|period_end|risk_grade|.*:zone)$")
 
 MARTS = {
     "score_changes": Mart(
@@ -27,20 +30,38 @@ MARTS = {
 }
 
 
-@part(writes=["score_changes"], reads=["published_grades", "latest", "sources", "last_run"])
-def score_changes(published_grades: Table, latest: Table, sources: Table, last_run: LastRun) -> dict[str, pl.DataFrame]:
+@part(writes=["score_changes"], reads=["published_grades", "latest", "peer_verdicts", "sources", "last_run"])
+def score_changes(
+    published_grades: Table, latest: Table, peer_verdicts: Table, sources: Table, last_run: LastRun
+) -> dict[str, pl.DataFrame]:
     mart = MARTS["score_changes"]
     found = [last_run.changes_to_keep.scan().collect()] if last_run.changes_to_keep else []
     if last_run.grades and not published_grades.is_empty:
-        changes = changed_verdicts(_verdicts(last_run.grades, last_run.latest), _verdicts(published_grades, latest))
+        before = (last_run.grades, last_run.latest, last_run.peer_verdicts)
+        now = (published_grades, latest, None if peer_verdicts.is_empty else peer_verdicts)
+        suspects = united(map(_changed, before, now))
+        changes = changed_verdicts(_verdicts(*before, suspects), _verdicts(*now, suspects))
         if not changes.is_empty():
-            changes = with_causes(changes, (last_run.sources or sources).scan(), sources.scan())
+            changed = changes.select(COMPANY_KEY)
+            filed = (table.narrowed_to(changed).scan() for table in (last_run.sources or sources, sources))
+            changes = with_causes(changes, *filed)
             if not last_run.sources:  # they were damaged, so a filing cannot be told from a recalculation
                 changes = changes.with_columns(pl.col("cause").replace("recalculation", None))
             found.append(mart.conform(changes))
     return {"score_changes": pl.concat(found).unique(mart.key, keep="last").sort(mart.key)} if found else {}
 
 
-def _verdicts(grades: Table, latest: Table | None) -> pl.LazyFrame:
-    rows = grades.scan().select(*PERIOD_KEY, "risk_grade", "grade_basis")
-    return rows.join(latest.scan().select(*COMPANY_KEY, "^.*:zone$"), on=COMPANY_KEY) if latest else rows
+def _changed(before: Table | None, now: Table | None) -> pl.DataFrame | None:
+    if before and now:
+        return changed_companies(before, now, _COMPARED)
+    return None if before or now else NOBODY
+
+
+def _verdicts(
+    grades: Table, latest: Table | None, peer_verdicts: Table | None, companies: pl.DataFrame | None
+) -> pl.LazyFrame:
+    rows = grades.narrowed_to(companies).scan().select(*PERIOD_KEY, "risk_grade", "grade_basis")
+    for zones in (latest, peer_verdicts):
+        if zones and "company_id" in zones.scan().collect_schema():  # an earlier version may have kept no key
+            rows = rows.join(zones.narrowed_to(companies).scan().select(*PERIOD_KEY, "^.*:zone$"), on=PERIOD_KEY)
+    return rows

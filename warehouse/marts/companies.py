@@ -1,5 +1,7 @@
 """Companies, and their events and links."""
 
+from typing import Any
+
 import polars as pl
 
 from extract.registers.records import pseudonym
@@ -10,13 +12,15 @@ from transform import quality
 from transform.placing.placement import Placement
 from transform.registers import records
 from transform.registers.cases import follow_cases
-from transform.registers.companies import merge_profiles
+from transform.registers.companies import FIELDS, merge_profiles
 from warehouse.marts import definition as d
 from warehouse.marts.definition import COMPANY, COMPANY_KEY, Mart, day, flag, number, text
-from warehouse.release.parts import part
+from warehouse.release.differences import NOBODY
+from warehouse.release.parts import ByCompany, part
 from warehouse.release.tables import Table
 
 _SOURCE = text("table, ares, dataor, isir, vat or tax_return.")
+_IS_PARENT_AN_ICO = pl.col("parent_id").str.contains(r"^\d{8}$")
 
 MARTS = {
     "companies": Mart(
@@ -65,45 +69,83 @@ MARTS = {
         },
     ),
 }
+_PROFILE: dict[str, Any] = {
+    **{name: MARTS["companies"].schema[name] for name in (*COMPANY_KEY, *FIELDS)},
+    **{"as_of": pl.Date, "file": pl.String, "standing": pl.Int32},
+}
 
 
 @part(
-    writes=["companies", "events", "links", "case_signals", "plain_events", "checks", "covering", "quality_issues"],
-    reads=["filed_records", "filed_profiles", "financials", "pseudonym_key"],
+    writes=[
+        *("events", "case_signals", "plain_events", "checks", "covering", "quality_issues"),
+        *("recorded_profiles", "recorded_companies"),
+    ],
+    reads=["filed_records"],
 )
-def companies(
-    filed_records: Placement, filed_profiles: Table, financials: Table, pseudonym_key: str
-) -> dict[str, pl.DataFrame]:
-    profiles = records.profiles(filed_records, None if filed_profiles.is_empty else filed_profiles.scan().collect())
-    plain, links = records.events(filed_records), records.links(filed_records)
-    cases = follow_cases(filed_records)
+def recorded(filed_records: Placement) -> dict[str, pl.DataFrame]:
+    """What registers and users' tables say, which no filing changes."""
+    plain, cases, profiles = records.events(filed_records), follow_cases(filed_records), records.profiles(filed_records)
     events = pl.concat([plain, cases.events], how="diagonal").sort(pl.all())
     checks, covering = records.checks(filed_records)
-    with_figures = financials.scan().select(COMPANY_KEY).unique().collect()
-    children = links.select("country", company_id="child_id")
-    named = (frame.select(COMPANY_KEY) for frame in (profiles, events, checks))
-    known = pl.concat([with_figures, children, *named]).unique()
-    links = _with_pseudonyms(links, known, pseudonym_key)
-    parents = links.filter("is_parent_a_company").select("country", company_id="parent_id")
-
-    merged, conflicts = merge_profiles(profiles, pl.concat([known, parents]).unique())
-    merged = merged.join(with_figures.with_columns(has_figures=True), on=COMPANY_KEY, how="left", maintain_order="left")
-    issues = [
-        conflicts,
-        cases.issues,
-        quality.check_digit_issues(with_figures),
-        records.record_issues(filed_records, COUNTED_RELATIONS, KNOWN_EVENTS),
-    ]
+    named = pl.concat(frame.select(COMPANY_KEY) for frame in (profiles, events, checks))
+    issues = [cases.issues, records.record_issues(filed_records, COUNTED_RELATIONS, KNOWN_EVENTS)]
     return {
-        "companies": with_sectors(merged).with_columns(pl.col("has_figures").fill_null(False)),
         "events": events.with_columns(is_failure=pl.col("event").is_in(FAILURES)),
-        "links": links.sort(pl.all()),
         "case_signals": cases.signals,
         "plain_events": plain,
         "checks": checks.sort(COMPANY_KEY),
         "covering": covering,
         "quality_issues": quality.with_messages(issues),
+        "recorded_profiles": profiles.select(list(_PROFILE)).sort(pl.all()),
+        "recorded_companies": named.unique().sort(COMPANY_KEY),
     }
+
+
+@part(
+    writes=["links", "linked_companies"],
+    reads=["filed_records", "with_figures", "filed_profiles", "recorded_companies", "pseudonym_key"],
+)
+def links(
+    filed_records: Placement, with_figures: Table, filed_profiles: Table, recorded_companies: Table, pseudonym_key: str
+) -> dict[str, pl.DataFrame]:
+    rows = records.links(filed_records)
+    children = rows.select("country", company_id="child_id")
+    unclear = rows.filter(~_IS_PARENT_AN_ICO).select("country", company_id="parent_id").unique()
+    known = _companies_in(*(own.of_companies(unclear) for own in (with_figures, filed_profiles, recorded_companies)))
+    rows = _with_pseudonyms(rows, pl.concat([children, known]).unique(), pseudonym_key)
+    parents = rows.filter("is_parent_a_company").select("country", company_id="parent_id")
+    return {"links": rows.sort(pl.all()), "linked_companies": pl.concat([children, parents]).unique().sort(COMPANY_KEY)}
+
+
+@part(
+    writes=["companies", "quality_issues"],
+    division=ByCompany(
+        ("with_figures", "filed_profiles", "recorded_profiles", "recorded_companies", "linked_companies")
+    ),
+)
+def companies(
+    with_figures: Table,
+    filed_profiles: Table,
+    recorded_profiles: Table,
+    recorded_companies: Table,
+    linked_companies: Table,
+) -> dict[str, pl.DataFrame]:
+    profiles = [pl.LazyFrame(schema=_PROFILE), *([] if recorded_profiles.is_empty else [recorded_profiles.scan()])]
+    if not filed_profiles.is_empty:
+        profiles.append(filed_profiles.scan().with_columns(standing=records.STANDING_OF_FILINGS))
+    filers = _companies_in(with_figures)
+    others = pl.concat([filers, _companies_in(recorded_companies, linked_companies)]).unique()
+    merged, conflicts = merge_profiles(pl.concat(profiles, how="diagonal").collect(), others)
+    merged = merged.join(filers.with_columns(has_figures=True), on=COMPANY_KEY, how="left", maintain_order="left")
+    return {
+        "companies": with_sectors(merged).with_columns(pl.col("has_figures").fill_null(False)),
+        "quality_issues": quality.with_messages([conflicts, quality.check_digit_issues(filers)]),
+    }
+
+
+def _companies_in(*tables: Table) -> pl.DataFrame:
+    keys = (table.scan().select(COMPANY_KEY) for table in tables if not table.is_empty)
+    return pl.concat([NOBODY.lazy(), *keys]).unique().collect()
 
 
 def _with_pseudonyms(links: pl.DataFrame, companies: pl.DataFrame, key: str) -> pl.DataFrame:
@@ -111,7 +153,7 @@ def _with_pseudonyms(links: pl.DataFrame, companies: pl.DataFrame, key: str) -> 
     marked = companies.select("country", parent_id="company_id", is_known=True)
     parent = pl.col("parent_id")
     links = links.join(marked, on=["country", "parent_id"], how="left")
-    links = links.with_columns(is_parent_a_company=pl.col("is_known").is_not_null() | parent.str.contains(r"^\d{8}$"))
+    links = links.with_columns(is_parent_a_company=pl.col("is_known").is_not_null() | _IS_PARENT_AN_ICO)
     is_named_person = ~pl.col("is_parent_a_company") & (pl.col("source") == "table")
     names = {name: pseudonym(key, name) for name in links.filter(is_named_person)["parent_id"].unique()}
     return links.with_columns(parent.replace(names) if names else parent).drop("is_known")

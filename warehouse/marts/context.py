@@ -10,33 +10,35 @@ from scoring.panel.ratios import ratios
 from scoring.risk import verdicts
 from scoring.values import Value
 from warehouse.marts.definition import COMPANY_KEY, PERIOD_KEY
-from warehouse.release.parts import ByYear, part
+from warehouse.release.parts import ByPiece, part
 from warehouse.release.tables import Table
 from warehouse.release.writing import PartWriter
 
 HISTORY_YEARS = 5  # Tamari looks four periods back, and a changed year-end can stretch that
 
 
-@part(writes=["profiles"], reads=["financials", "companies"], division=ByYear("financials"))
+@part(writes=["profiles"], reads=["financials", "companies"], division=ByPiece("financials", by_company=("companies",)))
 def profiles(writer: PartWriter, financials: Table, companies: Table) -> None:
-    """Beside each row of financials, so that news of other companies leaves a year alone."""
-    facts = companies.scan().select(*COMPANY_KEY, "nace_section", "nace_division", "founded")
-    rows = financials.scan().select(COMPANY_KEY).join(facts, on=COMPANY_KEY, how="left", maintain_order="left")
+    """Beside each row of financials, so that news of other companies leaves a piece alone."""
+    keys = financials.scan().select(COMPANY_KEY).collect()
+    facts = companies.narrowed_to(keys).scan().select(*COMPANY_KEY, "nace_section", "nace_division", "founded")
+    rows = keys.lazy().join(facts, on=COMPANY_KEY, how="left", maintain_order="left")
     writer.write_beside("profiles", rows.drop(COMPANY_KEY).collect(), financials)
 
 
 @part(
     writes=["context"],
     reads=["financials", "profiles", "unread_incomes", "scorer"],
-    division=ByYear("financials", HISTORY_YEARS),
+    division=ByPiece("financials", HISTORY_YEARS),
 )
 def context(writer: PartWriter, financials: Table, profiles: Table, unread_incomes: Table, scorer: Scorer) -> None:
     """Beside each row of financials: its earlier years, and its company's sector."""
-    own = financials.of_years(writer.years)
-    earlier = financials.of_years(set(financials.years) - set(writer.years))
+    own = financials.of_pieces(writer.pieces)
+    periods = own.scan().select(PERIOD_KEY).collect()
+    earlier = financials.of_years(range(writer.years[-1])).without_files_of(own).narrowed_to(periods)
     values = [*scorer.values, *(ratio.value for ratio in ratios().values()), *verdicts.VALUES]
     history = history_of(own.scan(), [source for value in values for source in value.inputs], earlier.scan())
-    unread = with_unread(own.scan().select(PERIOD_KEY), unread_incomes).select("is_income_unread")
+    unread = with_unread(periods.lazy(), unread_incomes).select("is_income_unread")
     writer.write_beside("context", history.hstack(profiles.scan().collect()).hstack(unread.collect()), own)
 
 

@@ -21,7 +21,7 @@ from warehouse.release.parts import ByUnit, part
 from warehouse.release.writing import PartWriter
 
 _ROLES = "own (the period's own filing), comparative (a later filing's column), table or correction"
-_WORKING_TABLES = ("unread_incomes", "first_filed", "evidence_counts")
+_WORKING_TABLES = ("unread_incomes", "first_filed", "evidence_counts", "with_figures")
 
 MARTS = {
     "statement_lines": Mart(
@@ -136,6 +136,7 @@ def figures(writer: PartWriter, filed_figures: FiledPeriods) -> None:
         "restatements": chosen.restatements.sort(*PERIOD_KEY, "item", "other_file", "other_amount"),
         "quality_issues": quality.with_messages(issues),
         "unread_incomes": filed_figures.unread_incomes(),
+        "with_figures": chosen.financials.select(PERIOD_KEY),
     }
     with ThreadPoolExecutor(pl.thread_pool_size()) as pool:  # the writer of the lines uses one core
         writing = pool.map(writer.write, made, made.values())

@@ -8,7 +8,7 @@ from scoring.risk.register_signals import SIGNAL_OF
 from warehouse.marts.definition import COMPANY, COMPANY_KEY, Mart, count, day, flag, moment, text
 from warehouse.marts.risk import GROUP
 from warehouse.marts.risk import MARTS as RISK_MARTS
-from warehouse.release.parts import part
+from warehouse.release.parts import ByCompany, part
 from warehouse.release.tables import Table
 
 _RISK = RISK_MARTS["company_risk"].columns
@@ -58,7 +58,7 @@ MARTS = {
 }
 
 
-@part(writes=["standing"], reads=["company_risk", "register_status", "related_groups"])
+@part(writes=["standing"], division=ByCompany(("company_risk", "register_status", "related_groups")))
 def standing(company_risk: Table, register_status: Table, related_groups: Table) -> dict[str, pl.DataFrame]:
     return {"standing": rules.standing(company_risk.scan(), register_status.scan(), related_groups.scan()).collect()}
 

@@ -74,6 +74,7 @@ def peers(writer: PartWriter, financials: Table, context: Table, scorer: Scorer)
         "peer_votes": [f"{model.id}:zone" for model in compared.models if model.has_vote],
     }
     tables = ["ratios", *(name for name, columns in {"scores": compared.models, **beside}.items() if columns)]
+    beside["peer_verdicts"] += PERIOD_KEY
     key_ratios = []
 
     def computed(rows: pl.DataFrame) -> pl.DataFrame:

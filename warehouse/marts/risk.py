@@ -12,7 +12,7 @@ from warehouse.marts.definition import COMPANY, COMPANY_KEY, PERIOD, PERIOD_KEY,
 from warehouse.marts.registers import REGISTER, with_coverage
 from warehouse.marts.scores import GRADE
 from warehouse.marts.waiting import FILES_WAITING, with_files_waiting
-from warehouse.release.parts import part
+from warehouse.release.parts import ByCompany, part
 from warehouse.release.tables import Table
 
 GROUP = {
@@ -55,14 +55,18 @@ MARTS = {
 }
 
 
-@part(writes=["latest"], reads=["verdicts", "peer_verdicts"])
-def latest(verdicts: Table, peer_verdicts: Table) -> dict[str, pl.DataFrame]:
-    def of_year(year: int) -> pl.LazyFrame:
-        zones = [] if peer_verdicts.is_empty else [peer_verdicts.of_years([year]).scan().select("^.*:zone$")]
-        return pl.concat([verdicts.of_years([year]).scan(), *zones], how="horizontal")
-
-    rows = company.latest_grades(map(of_year, reversed(verdicts.years)))
+@part(writes=["latest"], division=ByCompany(("verdicts",)))
+def latest(verdicts: Table) -> dict[str, pl.DataFrame]:
+    rows = company.latest_grades(verdicts.of_years([year]).scan() for year in reversed(verdicts.years))
     return {} if rows is None else {"latest": rows}
+
+
+@part(writes=["ages"], depends_on_day=True, division=ByCompany(("latest",)))
+def ages(latest: Table, today: date) -> dict[str, pl.DataFrame]:
+    """Apart from the rest, so that a new day reaches only the companies whose statements turn a month older."""
+    if latest.is_empty:
+        return {}
+    return {"ages": latest.scan().select(*COMPANY_KEY, statement_age_months=company.statement_age(today)).collect()}
 
 
 @part(writes=["links_changed_on"], reads=["links"], depends_on_day=True)
@@ -83,37 +87,39 @@ def group_members(
     return {"group_members": groups.related_groups(links.scan(), candidates, on, settings)}
 
 
+@part(writes=["related_groups"], reads=["group_members", "latest", "register_status"])
+def related_groups(group_members: Table, latest: Table, register_status: Table) -> dict[str, pl.DataFrame]:
+    if group_members.is_empty:
+        return {}
+    own = pl.LazyFrame(schema=MARTS["company_risk"].schema) if latest.is_empty else latest.scan()
+    members = own.select(*COMPANY_KEY, "grade_order", "total_assets", "currency").join(
+        register_status.scan(), on=COMPANY_KEY, how="full", coalesce=True
+    )
+    return {"related_groups": groups.with_exposure(group_members.scan(), with_register_grade(members)).collect()}
+
+
 @part(
-    writes=["company_risk", "related_groups", "published_grades"],
-    reads=["latest", "register_status", "covering", "group_members", "companies", "waiting_files"],
-    depends_on_day=True,
+    writes=["company_risk", "published_grades"],
+    reads=["covering"],
+    division=ByCompany(("latest", "ages", "register_status", "related_groups", "companies", "waiting_files")),
 )
 def risk(
     latest: Table,
+    ages: Table,
     register_status: Table,
-    covering: Table,
-    group_members: Table,
+    related_groups: Table,
     companies: Table,
     waiting_files: Table,
-    today: date,
+    covering: Table,
 ) -> dict[str, pl.DataFrame]:
-    signals = register_status.scan().drop("company_key")
-    members = with_register_grade(signals.with_columns(grade_order=0)).select(
-        *COMPANY_KEY, "grade_order", total_assets=pl.lit(None, pl.Float64), currency=pl.lit(None, pl.String)
-    )
-    graded = None
-    if not latest.is_empty:
-        graded = company.with_trend(latest.scan()).join(signals, on=COMPANY_KEY, how="left", maintain_order="left")
-        graded = with_register_rating(with_register_grade(with_coverage(graded, covering))).collect().lazy()
-        without_figures = members.join(graded, on=COMPANY_KEY, how="anti")
-        members = pl.concat([graded.select(members.collect_schema().names()), without_figures])
-    no_groups = pl.LazyFrame(schema=MARTS["related_groups"].schema).select(*COMPANY_KEY, "group_id", "group_size")
-    related = groups.with_exposure(no_groups if group_members.is_empty else group_members.scan(), members).collect()
-    if graded is None:
-        return {"related_groups": related}
-    for extra in (related.lazy(), companies.scan().select(*COMPANY_KEY, "name", "nace_section")):
+    if latest.is_empty:
+        return {}
+    graded = company.with_trend(latest.scan())
+    for extra in (ages.scan(), register_status.scan().drop("company_key"), related_groups.scan().drop("company_key")):
         graded = graded.join(extra, on=COMPANY_KEY, how="left", maintain_order="left")
-    rows = with_files_waiting(company.company_risk(graded, today), waiting_files).collect()
+    names = companies.scan().select(*COMPANY_KEY, "name", "nace_section")
+    graded = graded.join(names, on=COMPANY_KEY, how="left", maintain_order="left")
+    graded = with_register_rating(with_register_grade(with_coverage(graded, covering)))
+    rows = with_files_waiting(company.company_risk(graded), waiting_files).collect()
     # With this copy, the next run can tell what changed even if the mart is lost.
-    grades = rows.select(*PERIOD_KEY, "risk_grade", "grade_basis")
-    return {"related_groups": related, "company_risk": rows, "published_grades": grades}
+    return {"company_risk": rows, "published_grades": rows.select(*PERIOD_KEY, "risk_grade", "grade_basis")}

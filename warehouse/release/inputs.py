@@ -25,6 +25,7 @@ class LastRun(NamedTuple):
 
     grades: Table | None
     latest: Table | None
+    peer_verdicts: Table | None
     sources: Table | None
     changes_to_keep: Table | None
 
@@ -111,6 +112,7 @@ def last_run(published: Published, keeps_changes: bool) -> LastRun:
     return LastRun(
         published.table("published_grades") or published.table("company_risk"),
         published.table("latest"),
+        published.table("peer_verdicts"),
         published.table("sources"),
         published.table("score_changes") if keeps_changes else None,
     )

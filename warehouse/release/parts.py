@@ -25,17 +25,32 @@ class Input(Protocol):
 
 @dataclass(frozen=True)
 class ByYear:
-    """The builder sees some years of the table `of`, and `history` years of it before them."""
+    """The builder sees some years of the table `of`, and the same years of the other tables."""
 
     of: str
-    history: int = 0
 
 
 @dataclass(frozen=True)
 class ByPiece:
-    """The builder sees some pieces of the table `of`, and the same pieces of the other tables."""
+    """The builder sees some pieces of the table `of`, and the same pieces of the other tables.
+
+    It also sees `history` earlier years of `of`, and all of the tables in `by_company`. From these it may take only
+    the rows of its pieces' own companies.
+    """
 
     of: str
+    history: int = 0
+    by_company: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class ByCompany:
+    """The builder sees just the companies whose rows have changed in the tables `of`, and the others' rows are kept.
+
+    So a company's rows may depend on no other company's in those tables. The builder returns its frames.
+    """
+
+    of: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -51,12 +66,15 @@ class ByUnit:
     key: tuple[str, ...]
 
 
+Division = ByYear | ByPiece | ByUnit | ByCompany
+
+
 @dataclass(frozen=True)
 class Part:
     build: Callable[..., Any]
     writes: Sequence[str]
     reads: Mapping[str, str]  # the builder's arguments, to the names of inputs
-    division: ByYear | ByPiece | ByUnit | None
+    division: Division | None
 
     @property
     def name(self) -> str:
@@ -69,20 +87,31 @@ class Part:
 
     @property
     def needs(self) -> set[str]:
-        return {*self.reads.values(), *([self.division.of] if self.division else [])}
+        return {*self.reads.values(), *([self.division.of] if isinstance(self.division, ByUnit) else [])}
+
+    @property
+    def followed(self) -> tuple[str, ...]:
+        """The tables whose changes are traced to companies."""
+        if isinstance(self.division, ByCompany):
+            return self.division.of
+        return self.division.by_company if isinstance(self.division, ByPiece) else ()
 
     def fingerprint(self, code: str, inputs: Mapping[str, Input], scope: Scope = EVERYTHING) -> str:
-        """Of a part that is built by units, it leaves out their ledger."""
-        digests = {name: inputs[name].digest(self._seen(name, scope)) for name in self.reads.values()}
+        """It leaves out what is traced to units or companies: a ledger, the followed tables and earlier years."""
+        digests = {name: inputs[name].digest(scope) for name in self.reads.values() if name not in self.followed}
         return fingerprint(code, self.name, scope, digests)
 
     def arguments(self, inputs: Mapping[str, Input], scope: Scope = EVERYTHING) -> dict[str, Any]:
         return {argument: inputs[name].value(self._seen(name, scope)) for argument, name in self.reads.items()}
 
     def _seen(self, source: str, scope: Scope) -> Scope:
-        if isinstance(self.division, ByYear) and source == self.division.of and scope.years:
-            return Scope({year - back for year in scope.years for back in range(self.division.history + 1)})
-        return scope
+        division = self.division
+        if isinstance(division, ByCompany):
+            return scope if source in division.of else EVERYTHING
+        if isinstance(division, ByPiece) and source == division.of and division.history:
+            years = {piece.year for piece in scope.pieces or () if piece.year}
+            return Scope({year - back for year in years for back in range(division.history + 1)})
+        return EVERYTHING if source in self.followed else scope
 
 
 def part(
@@ -90,16 +119,17 @@ def part(
     reads: Sequence[str] = (),
     settings: str | None = None,
     depends_on_day: bool = False,
-    division: ByYear | ByPiece | ByUnit | None = None,
+    division: Division | None = None,
 ) -> Callable[[Callable[..., Any]], Part]:
     """Declares a builder, which returns a frame for each table that it writes.
 
-    It gets each name in `reads` as an argument: a table of another part, or an input from `release/inputs.py`. The
-    section of the settings comes as `settings`, and the day as `today`. A table that is no mart is a working table.
+    It gets each name in `reads`, or in a `ByCompany`, as an argument: a table of another part, or an input from
+    `release/inputs.py`. The section of the settings comes as `settings`, and the day as `today`. A table that is no
+    mart is a working table.
 
-    The builder of a part with a `division` writes through a first argument, a `PartWriter`.
+    The builder of a part that is divided by year, piece or unit writes through a first argument, a `PartWriter`.
     """
-    arguments = {name: name for name in reads}
+    arguments = {name: name for name in (*(division.of if isinstance(division, ByCompany) else ()), *reads)}
     if settings:
         arguments["settings"] = f"settings.{settings}"
     if depends_on_day:

@@ -74,6 +74,11 @@ class Published:
         files = self.files_of(name)
         return Table(self.folder, files, None) if files and all(map(self.is_intact, files)) else None
 
+    def counterpart(self, name: str, now: Table) -> Table | None:
+        """Its version of a table, to compare with. None if a file that differs is damaged."""
+        before = Table(self.folder, self.files_of(name), None)
+        return before if all(map(self.is_intact, before.without_files_of(now).files)) else None
+
     def require_intact(self) -> None:
         for file in (file for built in self.parts.values() for file in built.files):
             if not self.is_intact(file):

@@ -2,15 +2,19 @@
 
 import logging
 import time
-from collections import ChainMap
+from collections import ChainMap, Counter
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from itertools import count
 
 import polars as pl
 
+from warehouse.marts.definition import COMPANY_KEY
 from warehouse.progress import Meter, tracked
 from warehouse.release import units
+from warehouse.release.differences import changed_companies, touched_companies, united
 from warehouse.release.fingerprints import fingerprint
-from warehouse.release.parts import ByPiece, ByUnit, Input, Part
+from warehouse.release.parts import ByCompany, ByPiece, ByUnit, ByYear, Input, Part
 from warehouse.release.staging import Staging
 from warehouse.release.tables import EVERYTHING, Built, File, Piece, Scope, Table
 
@@ -24,6 +28,7 @@ class Rebuilding:
     def __init__(self, staging: Staging, outside: Mapping[str, Input], code: str, meter: Meter) -> None:
         self.staging, self.published, self.code, self.meter = staging, staging.published, code, meter
         self.inputs: ChainMap[str, Input] = ChainMap({}, dict(outside))
+        self._changed_in = cache(self._compare)
 
     def build(self, parts: Sequence[Part]) -> None:
         last_readers = {name: part for part in parts for name in part.needs}
@@ -31,8 +36,10 @@ class Rebuilding:
             start = time.monotonic()
             if isinstance(part.division, ByUnit):
                 built, kept = self._by_units(part, part.division)
+            elif isinstance(part.division, ByCompany):
+                built, kept = self._by_companies(part)
             elif part.division:
-                built, kept = self._by_pieces(part, self.staging.table(part.division.of))
+                built, kept = self._by_pieces(part, part.division)
             else:
                 built, kept = self._whole(part)
             self.inputs.update({name: self.staging.table(name) for name in part.writes})
@@ -43,30 +50,91 @@ class Rebuilding:
     def _whole(self, part: Part) -> tuple[int, int]:
         if self.staging.carry_over(part.name, wanted := part.fingerprint(self.code, self.inputs)):
             return 0, 1
-        writer = self.staging.writer(part, [Piece()])
-        for table, frame in part.build(**part.arguments(self.inputs)).items():
-            writer.write(table, frame)
-        self.staging.parts[part.name] = Built(wanted, self.staging.described(writer))
+        self.staging.parts[part.name] = Built(wanted, self._written(part, Piece(), self._frames(part, EVERYTHING)))
         return 1, 0
 
-    def _by_pieces(self, part: Part, source: Table) -> tuple[int, int]:
+    def _by_companies(self, part: Part) -> tuple[int, int]:
+        staging, wanted = self.staging, part.fingerprint(self.code, self.inputs)
+        before = self.published.sound_part(part.name, wanted)
+        due = self._changed(part.followed) if before else None
+        if due is not None and due.is_empty() and staging.carry_over(part.name, wanted):
+            return 0, staging.table(part.writes[0]).rows
+        earlier = Table(self.published.folder, before.files if before else [], None)
+        if due is None or not units.is_worth_keeping(earlier.of_table(part.writes[0]).rows, len(due)):
+            staging.parts[part.name] = Built(wanted, self._written(part, Piece(), self._frames(part, EVERYTHING)))
+            return staging.table(part.writes[0]).rows, 0
+        frames = self._frames(part, Scope(companies=due))
+        built = len(frames.get(part.writes[0], ()))
+        absorbed = units.absorbed(earlier.of_table(part.writes[0]).pieces, earlier.holding(due), len(due))
+        for table in {file.table for file in earlier.of_pieces(absorbed).files}:
+            staying = earlier.of_pieces(absorbed).of_table(table).scan().join(due.lazy(), on=COMPANY_KEY, how="anti")
+            frames[table] = pl.concat([staying.collect(), *self._conformed(table, frames)])
+        kept = [staging.linked(file) for file in earlier.files if file.piece not in absorbed]
+        free = next(Piece(None, n) for n in count(1) if all(file.number != n for file in kept))
+        staging.parts[part.name] = Built(wanted, kept + self._written(part, free, frames))
+        return built, staging.table(part.writes[0]).rows - built
+
+    def _conformed(self, table: str, frames: Mapping[str, pl.DataFrame]) -> list[pl.DataFrame]:
+        mart = self.staging.marts.get(table)
+        return [mart.conform(frames[table]) if mart else frames[table]] if table in frames else []
+
+    def _frames(self, part: Part, scope: Scope) -> dict[str, pl.DataFrame]:
+        return part.build(**part.arguments(self.inputs, scope))
+
+    def _written(self, part: Part, piece: Piece, frames: Mapping[str, pl.DataFrame]) -> list[File]:
+        writer = self.staging.writer(part, [piece])
+        for table, frame in frames.items():
+            writer.write(table, frame)
+        return self.staging.described(writer)
+
+    def _changed(self, tables: Sequence[str]) -> pl.DataFrame | None:
+        """The companies whose rows in these tables are not the published ones. None if that cannot be told."""
+        return united(map(self._changed_in, tables))
+
+    def _compare(self, table: str) -> pl.DataFrame | None:
+        now = self.staging.table(table)
+        before = self.published.counterpart(table, now)
+        return None if before is None else changed_companies(before, now)
+
+    def _by_pieces(self, part: Part, division: ByPiece | ByYear) -> tuple[int, int]:
         """Or whole years, each of which counts as a piece here."""
-        staging, is_by_piece = self.staging, isinstance(part.division, ByPiece)
+        staging, source, is_by_piece = self.staging, self.staging.table(division.of), isinstance(division, ByPiece)
         rows = source.pieces if is_by_piece else {Piece(year): source.of_years([year]).rows for year in source.years}
 
         def scope(pieces: list[Piece]) -> Scope:
             return Scope(pieces=pieces) if is_by_piece else Scope([piece.year for piece in pieces if piece.year])
 
         wanted = {piece: part.fingerprint(self.code, self.inputs, scope([piece])) for piece in rows}
-        due = {piece: size for piece, size in rows.items() if not staging.carry_over(_key(part, piece), wanted[piece])}
-        for batch in self._tracked(part, due, _batches(due)):
+        sound = {piece for piece in rows if self.published.sound_part(_key(part, piece), wanted[piece])}
+        if isinstance(division, ByPiece):
+            sound -= self._reached(division, source.of_pieces(sound))
+        for piece in sorted(sound):
+            staging.carry_over(_key(part, piece), wanted[piece])
+        due = {piece: size for piece, size in rows.items() if piece not in sound}
+        looks_beyond = isinstance(division, ByPiece) and bool(division.history or division.by_company)
+        for batch in self._tracked(part, due, _batches_of_years(due) if looks_beyond else _batches(due)):
             writer = staging.writer(part, batch)
             part.build(writer, **part.arguments(self.inputs, scope(batch)))
             files = staging.described(writer)
             for piece in batch:
                 own = [file for file in files if piece in (file.piece, Piece(file.year))]
                 staging.parts[_key(part, piece)] = Built(wanted[piece], own)
-        return len(due), len(rows) - len(due)
+        return len(due), len(sound)
+
+    def _reached(self, division: ByPiece, pieces: Table) -> set[Piece]:
+        """Those that hold a company with news in a followed table, or in its earlier years."""
+        if not pieces.files or not (division.by_company or division.history):
+            return set()
+        now = self.staging.table(division.of)
+        changed, before = self._changed(division.by_company), self.published.counterpart(division.of, now)
+        if changed is None or before is None:
+            return set(pieces.pieces)
+        reached: set[Piece] = set()
+        for year in pieces.years:
+            earlier = range(year - division.history, year)
+            due = pl.concat([changed, touched_companies(before.of_years(earlier), now.of_years(earlier))])
+            reached.update(file.piece for file in pieces.of_years([year]).holding(due))
+        return reached
 
     def _by_units(self, part: Part, division: ByUnit) -> tuple[int, int]:
         staging, source = self.staging, self.inputs[division.of]
@@ -109,6 +177,14 @@ class Rebuilding:
 
 def _key(part: Part, piece: Piece) -> str:
     return "/".join(str(own) for own in (part.name, *piece) if own is not None)
+
+
+def _batches_of_years(sizes: Mapping[Piece, int]) -> list[list[Piece]]:
+    """A year's pieces go together, to share the reading of what lies beyond them."""
+    years: Counter[Piece] = Counter()
+    for piece, size in sizes.items():
+        years[Piece(piece.year)] += size
+    return [[piece for piece in sizes if Piece(piece.year) in batch] for batch in _batches(years)]
 
 
 def _batches(sizes: Mapping[Piece, int], is_one_to_a_year: bool = False) -> list[list[Piece]]:

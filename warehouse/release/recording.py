@@ -17,6 +17,7 @@ from scoring.risk.news import Thresholds, news
 from warehouse.marts.catalogue import MARTS
 from warehouse.marts.definition import COMPANY_KEY
 from warehouse.marts.filings import SET_ASIDE
+from warehouse.release.differences import changed_companies
 from warehouse.release.fingerprints import fingerprint
 from warehouse.release.published import Published
 from warehouse.release.staging import Staging
@@ -81,32 +82,34 @@ def _shared_cause(last: dict[str, Any], now: Circumstances) -> str:
     return "new_release" if last["release"] != now.release else "recalculation"
 
 
-def _standing(staging: Staging) -> pl.LazyFrame:
+def _standing(staging: Staging, companies: pl.DataFrame | None = None) -> pl.LazyFrame:
     table = staging.table("standing")
     if table.is_empty:
         return standing.standing(
             *(staging.table(n).scan() for n in ("company_risk", "register_status", "related_groups"))
         )
-    return table.scan()
+    return table.of_companies(companies).scan()
 
 
 def _moves(store: Store, staging: Staging, shared_cause: str | None) -> pl.DataFrame:
     """With no shared cause, history starts."""
-    digest = fingerprint(staging.table("standing").digest())
-    if store.fact("standing") == digest:
+    now, recorded = staging.table("standing"), store.fact("standing")
+    if recorded == fingerprint(now.digest()):
         return pl.DataFrame()
-    store.set_fact("standing", digest)
-    moves = standing.moves(history.current_rows(store).lazy(), _standing(staging))
+    store.set_fact("standing", fingerprint(now.digest()))
+    before = staging.published.counterpart("standing", now)
+    suspects = changed_companies(before, now) if before and recorded == fingerprint(before.digest()) else None
+    moves = standing.moves(history.current_rows(store, suspects).lazy(), _standing(staging, suspects))
     if shared_cause is None:
         return moves.with_columns(cause=pl.lit("start"), source=pl.lit(None, pl.String))
     return moves if moves.is_empty() else _with_causes(moves, staging, shared_cause)
 
 
 def _with_causes(moves: pl.DataFrame, staging: Staging, shared_cause: str) -> pl.DataFrame:
-    before = Evidence(*(_published(staging.published, name) for name in Evidence._fields))
-    return with_causes(
-        moves, before, Evidence(*(staging.table(name).scan() for name in Evidence._fields)), shared_cause
-    )
+    moved = moves.select(COMPANY_KEY)
+    before = Evidence(*(_published(staging.published, name, moved) for name in Evidence._fields))
+    now = Evidence(*(staging.table(name).narrowed_to(moved).scan() for name in Evidence._fields))
+    return with_causes(moves, before, now, shared_cause)
 
 
 def _news(staging: Staging, moves: pl.DataFrame, thresholds: Thresholds) -> pl.DataFrame:
@@ -146,8 +149,8 @@ def _news_of_an_upgrade(staging: Staging, thresholds: Thresholds) -> pl.DataFram
     return _news(staging, moves.filter("has_new_input").with_columns(previous_rating=unchanged_rating), thresholds)
 
 
-def _published(published: Published, name: str) -> pl.LazyFrame | None:
+def _published(published: Published, name: str, companies: pl.DataFrame | None = None) -> pl.LazyFrame | None:
     """None if it is damaged, or nothing is published."""
     if table := published.table(name):
-        return table.scan()
+        return table.narrowed_to(companies).scan()
     return None if published.files_of(name) or not published.state else pl.LazyFrame(schema=MARTS[name].schema)

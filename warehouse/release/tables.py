@@ -8,8 +8,10 @@ from typing import NamedTuple
 import polars as pl
 import pyarrow.parquet as pq
 
-from warehouse.marts.definition import Mart
+from warehouse.marts.definition import COMPANY_KEY, Mart
 from warehouse.release.fingerprints import file_digest
+
+_FEW = 20  # times fewer than a table has rows
 
 
 class Piece(NamedTuple):
@@ -25,6 +27,7 @@ class Scope(NamedTuple):
     years: Collection[int] | None = None
     pieces: Collection[Piece] | None = None
     units: pl.DataFrame | None = None
+    companies: pl.DataFrame | None = None
 
 
 EVERYTHING = Scope()
@@ -65,6 +68,7 @@ class Table:
     folder: Path
     files: Sequence[File]
     mart: Mart | None
+    companies: pl.DataFrame | None = None  # a scan gives their rows alone, though `rows` counts all
 
     @property
     def rows(self) -> int:
@@ -86,7 +90,39 @@ class Table:
     def scan(self) -> pl.LazyFrame:
         if not self.files and self.mart:
             return pl.LazyFrame(schema=self.mart.schema)
-        return scan_files([self.folder / file.path for file in sorted(self.files)])
+        if self.companies is None:
+            return self._scan(self.files)
+        if not (holders := self.holding(self.companies)):
+            return self._scan(self.files[:1]).clear()
+        rows = self._scan(holders).filter(_has_id_of(self.companies))  # so that the others' rows are not decoded
+        return rows.join(self.companies.lazy(), on=COMPANY_KEY, how="semi", maintain_order="left")
+
+    def _scan(self, files: Sequence[File]) -> pl.LazyFrame:
+        return scan_files([self.folder / file.path for file in sorted(files)])
+
+    def holding(self, companies: pl.DataFrame) -> list[File]:
+        """The files with the id of one of these, in whichever country."""
+        if companies.is_empty():
+            return []
+        is_wanted = _has_id_of(companies).any()
+        found = pl.collect_all(self._scan([file]).select(is_wanted) for file in self.files)
+        return [file for file, answer in zip(self.files, found, strict=True) if answer.item()]
+
+    def of_table(self, name: str) -> "Table":
+        """From the files of a whole part."""
+        return replace(self, files=[file for file in self.files if file.table == name])
+
+    def of_companies(self, companies: pl.DataFrame | None) -> "Table":
+        """With None, of all."""
+        return replace(self, companies=companies)
+
+    def narrowed_to(self, companies: pl.DataFrame | None) -> "Table":
+        """At least their rows. The others' are left out only if that saves more than it costs."""
+        return self.of_companies(companies) if companies is not None and _FEW * len(companies) < self.rows else self
+
+    def without_files_of(self, other: "Table") -> "Table":
+        digests = {file.digest for file in other.files if file.digest}  # format 1 has none
+        return replace(self, files=[file for file in self.files if file.digest not in digests])
 
     def of_years(self, years: Collection[int]) -> "Table":
         return replace(self, files=[file for file in self.files if file.year is None or file.year in years])
@@ -95,6 +131,8 @@ class Table:
         return replace(self, files=[file for file in self.files if file.piece in pieces])
 
     def value(self, scope: Scope) -> "Table":
+        if scope.companies is not None:
+            return self.of_companies(scope.companies)
         if scope.pieces is not None:
             return self.of_pieces(scope.pieces)
         return self if scope.years is None else self.of_years(scope.years)
@@ -107,6 +145,10 @@ class Table:
 
     def ledger(self) -> pl.LazyFrame | None:
         return None if self.is_empty else self.scan()
+
+
+def _has_id_of(companies: pl.DataFrame) -> pl.Expr:
+    return pl.col("company_id").is_in(companies["company_id"].implode())
 
 
 def scan_files(files: list[Path]) -> pl.LazyFrame:

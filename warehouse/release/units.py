@@ -7,7 +7,7 @@ from itertools import accumulate, count
 
 import polars as pl
 
-from warehouse.release.tables import Piece, Table
+from warehouse.release.tables import File, Piece, Table
 
 PIECE_WEIGHT = 500_000  # a row of a panel weighs 1. It bounds the memory of a build
 SMALL_WEIGHT = 10_000  # a year up to this is always built whole, and so is one file in order
@@ -54,6 +54,19 @@ def plans(ledger: pl.LazyFrame | None, key: Sequence[str], held: Table) -> Itera
         free = (Piece(year, number) for number in count(1) if Piece(year, number) not in plan.kept)
         plan.due = {next(free): units for units in _divided(due.sort("place", *key))}
         yield plan
+
+
+def is_worth_keeping(companies: int, due: int) -> bool:
+    """The rows of the others, in a part that is built by company."""
+    return companies > SMALL_WEIGHT and due <= MOST_DUE * companies
+
+
+def absorbed(sizes: Mapping[Piece, int], losing: Sequence[File], due: int) -> set[Piece]:
+    """The pieces that join tonight's companies in a new one: those that lose any of them, and the small ones."""
+    touched, new = {file.piece for file in losing}, Piece(None, 0)
+    weights = {piece: size for piece, size in sizes.items() if piece not in touched}
+    merged = _worth_merging(weights | {new: due + sum(sizes.get(piece, 0) for piece in touched)})
+    return (touched | set(merged)) - {new}
 
 
 def _keeping(

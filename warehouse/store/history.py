@@ -20,8 +20,11 @@ def all_rows(store: Store) -> pl.DataFrame:
     return store.query("FROM history ORDER BY country, company_id, valid_from")
 
 
-def current_rows(store: Store) -> pl.DataFrame:
-    return store.query("FROM history WHERE valid_to IS NULL")
+def current_rows(store: Store, companies: pl.DataFrame | None) -> pl.DataFrame:
+    """With None, of all."""
+    if companies is None:
+        return store.query("FROM history WHERE valid_to IS NULL")
+    return store.query("FROM history SEMI JOIN own USING (country, company_id) WHERE valid_to IS NULL", own=companies)
 
 
 def digest(store: Store) -> tuple:

@@ -1,0 +1,46 @@
+"""Whose rows differ between two versions of a table. Files that both versions have are not read."""
+
+from collections.abc import Iterable
+
+import polars as pl
+
+from warehouse.marts.definition import COMPANY_KEY
+from warehouse.release.tables import Table
+
+NOBODY = pl.DataFrame(schema=dict.fromkeys(COMPANY_KEY, pl.String))
+_ALL = pl.all()
+
+
+def touched_companies(before: Table, now: Table) -> pl.DataFrame:
+    """All that share a file with a change. It reads no more than their keys."""
+    keys = (side.select(COMPANY_KEY) for side in _unshared(before, now).values())
+    return pl.concat([NOBODY.lazy(), *keys]).collect()
+
+
+def changed_companies(before: Table, now: Table, columns: pl.Expr = _ALL) -> pl.DataFrame | None:
+    """Just those with a row that only one version has, in columns that include the key. None if their types differ."""
+    sides = _unshared(before, now)
+    if len(sides) < 2:
+        return touched_companies(before, now).unique()
+    if sides[-1].select(columns).collect_schema() != sides[1].select(columns).collect_schema():
+        return None
+    hashed = [side.select(*COMPANY_KEY, row=pl.struct(columns).hash(), sign=sign) for sign, side in sides.items()]
+    rows = pl.concat(hashed).collect(engine="streaming")
+    unmatched = rows.group_by("row").agg(pl.col("sign").sum()).filter(pl.col("sign") != 0)
+    return rows.join(unmatched, on="row", how="semi").select(COMPANY_KEY).unique()
+
+
+def united(companies: Iterable[pl.DataFrame | None]) -> pl.DataFrame | None:
+    """None stands for any company."""
+    found = [NOBODY]
+    for own in companies:
+        if own is None:
+            return None
+        found.append(own)
+    return pl.concat(found).unique()
+
+
+def _unshared(before: Table, now: Table) -> dict[int, pl.LazyFrame]:
+    """The rows that went, under -1, and those that came, under 1."""
+    sides = {-1: before.without_files_of(now), 1: now.without_files_of(before)}
+    return {sign: side.scan() for sign, side in sides.items() if side.files}

@@ -14,10 +14,9 @@ import pyarrow.parquet as pq
 
 from warehouse.marts.catalogue import MARTS
 from warehouse.query.views import NAME_FILE, STORAGE_VERSION, create_views, describe_views, quoted
-from warehouse.release.fingerprints import code_version, file_digest, fingerprint
-from warehouse.release.published import POINTER
+from warehouse.release.fingerprints import MARTS_CODE, code_version, file_digest, fingerprint
+from warehouse.release.published import DATABASE_NAME, POINTER
 
-DATABASE_NAME = "bonita.duckdb"
 _SEAL_FILE = ".views"  # in the marts: a fingerprint of the file that was published with them, and of what it shows
 
 
@@ -49,7 +48,7 @@ def _shape(data: Path, marts: Path) -> str:
     """All that the views are made of."""
     extensible = (name for name, mart in MARTS.items() if mart.has_more_columns)
     columns = [pq.read_schema(min((marts / name).glob("*.parquet"))).names for name in extensible]
-    return fingerprint(code_version("extract", "transform", "scoring", "warehouse"), str(data), columns)
+    return fingerprint(code_version(*MARTS_CODE), str(data), columns)
 
 
 def _copy_if_sealed(data: Path, draft: Path, shape: str) -> str | None:

@@ -17,7 +17,7 @@ from warehouse.alerts.digests import news_digest
 from warehouse.marts import backtests
 from warehouse.marts.catalogue import MARTS, PARTS, RECORD_PARTS
 from warehouse.progress import Meter, no_meter
-from warehouse.release.fingerprints import code_version, fingerprint
+from warehouse.release.fingerprints import MARTS_CODE, code_version, fingerprint
 from warehouse.release.inputs import Filed, last_run, outside_inputs, record_inputs
 from warehouse.release.publish import publish
 from warehouse.release.published import Published
@@ -52,7 +52,7 @@ def build_and_publish(
     store: Store, data: Path, settings: Mapping[str, Any], occasion: Occasion, meter: Meter = no_meter
 ) -> None:
     """`settings` has each setting or section by its name, and the `house_models` and `mappings` that they name."""
-    code = code_version("extract", "transform", "scoring", "warehouse")
+    code = code_version(*MARTS_CODE)
     fitted = load_fitted(data)
     scorer = scorer_for(fitted, settings)
     published_fit = fitted and {

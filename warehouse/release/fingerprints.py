@@ -8,6 +8,7 @@ import duckdb
 import polars as pl
 
 _ROOT = Path(__file__).parents[2]
+MARTS_CODE = ("extract", "transform", "scoring", "warehouse")  # the packages whose code shapes the marts
 
 
 def fingerprint(*parts: object) -> str:

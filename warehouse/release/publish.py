@@ -10,8 +10,8 @@ import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
-from warehouse.query.analysts import DATABASE_NAME, write_analysts_database
-from warehouse.release.published import POINTER, STATE
+from warehouse.query.analysts import write_analysts_database
+from warehouse.release.published import DATABASE_NAME, POINTER, STATE
 from warehouse.release.staging import Staging
 
 # Versions count down so that the newest sorts first: DuckDB takes a view's columns from the first file.

@@ -15,6 +15,7 @@ from warehouse.release.tables import Built, File, Table, scan_files, stamp_of
 
 log = logging.getLogger(__name__)
 POINTER = ".version"  # inside the marts folder, so one rename changes both
+DATABASE_NAME = "bonita.duckdb"  # the analysts'
 STATE = "state.json"
 # A file with its old size and time is trusted, but each run verifies this much in turn, against silent decay.
 _BYTES_VERIFIED = 64 << 20
@@ -90,7 +91,7 @@ def _current_version(data: Path) -> tuple[Path, dict[str, Any]]:
     try:
         folders = [data / "versions" / f"version={int((data / 'marts' / POINTER).read_text())}"]
     except (OSError, ValueError):
-        folders = sorted(data.glob("versions/version=*")) if (data / "bonita.duckdb").exists() else []
+        folders = sorted(data.glob("versions/version=*")) if (data / DATABASE_NAME).exists() else []
     for folder in folders:
         try:
             return folder, json.loads((folder / STATE).read_text())

@@ -118,7 +118,7 @@ def test_what_the_arithmetic_settles_is_loaded(gated, name):
     ("name", "cause"),
     [
         ("lost_row", "page 1: the parts of “Oběžná aktiva” are off by 150, so a row may be lost"),
-        ("lost_cell", "doubtful figures are withheld"),
+        ("lost_cell", "1 doubtful figure is withheld"),
         ("one_side", "page 1: the balance sheet has only its assets"),
         ("no_headings", "page 1: income statement withheld, as nothing shows which of its columns is this year's"),
         ("unreadable_income", "page 3: income statement withheld"),

@@ -39,7 +39,8 @@ def filings(placement: Placement) -> pl.DataFrame:
                     || ', and no file gives the other side'
                 FROM lone_sides
                 UNION ALL
-                SELECT file, figures || ' doubtful figures are withheld: see bonita review'
+                SELECT file, figures || if(figures = 1, ' doubtful figure is', ' doubtful figures are')
+                    || ' withheld: see bonita review'
                 FROM withheld WHERE figures > 0
                 UNION ALL
                 SELECT file, 'row ' || min(first_row) || ': the balance date ' || arg_min(day, (first_row, day))

@@ -8,6 +8,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 import polars as pl
+import pyarrow as pa
 
 from extract.reading import HEADING_FIELDS, Line, Reading
 
@@ -94,4 +95,6 @@ def reading_digest(reading: Reading) -> str:
 
 
 def _frame(rows: list[tuple], columns: tuple[str, ...]) -> pl.DataFrame:
-    return pl.DataFrame(rows, list(columns), orient="row", infer_schema_length=None)
+    """Arrow converts a column several times as fast as Polars does rows, above all one of dates."""
+    cells = zip(*rows, strict=True) if rows else [()] * len(columns)
+    return pl.DataFrame(pa.table(dict(zip(columns, map(pa.array, cells), strict=True))))

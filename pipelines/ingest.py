@@ -72,7 +72,7 @@ class Ingest:
 
     def load(self, entries: Sequence[Entry], reread: Iterable[str] = (), until: float = math.inf) -> None:
         """All but the scans, and none after `until`. Contents in `reread` are read even if their reading is current."""
-        due = sorted(set(entries))
+        due = sorted(dict.fromkeys(entries))  # most come in order, which a set would lose
         log.info("%d files are new, changed or out of date", len(due))
         known = waiting.known(self.store, due)
         unread = {location for _, location, is_scan in known if not is_scan}

@@ -3,6 +3,8 @@
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import chain
+from operator import attrgetter
 from pathlib import Path
 
 import polars as pl
@@ -11,6 +13,7 @@ from extract.files.archives import is_ignored
 from extract.files.sources import Entry, as_text, is_url
 
 EXPORT_LIST = "_bonita_export.json"  # it marks a folder of our own results, which is no input
+_STATUS = attrgetter("st_size", "st_mtime_ns", "st_ctime_ns")
 _UNKNOWN = (None, None, None)
 
 
@@ -19,10 +22,12 @@ class Listing:
 
     def __init__(self, locations: list[str], facts: pl.DataFrame, empty_sources: list[str]) -> None:
         self.empty_sources = empty_sources
-        files = list(map(as_text, locations))
-        self.rows = facts.with_columns(file=pl.Series(files, dtype=pl.String))
         # Only a path that is no text, and so is listed under a stand-in, is kept a second time.
-        self._locations = {position: own for position, own in enumerate(locations) if own != files[position]}
+        self._locations = {
+            position: own for position, own in enumerate(locations) if not own.isascii() and own != as_text(own)
+        }
+        files = list(map(as_text, locations)) if self._locations else locations
+        self.rows = facts.with_columns(file=pl.Series(files, dtype=pl.String))
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -35,8 +40,9 @@ class Listing:
         return self.at(range(len(self)))
 
     def at(self, positions: Sequence[int]) -> list[Entry]:
-        rows = self.rows.select("file", "size", "stamp")[pl.Series(positions, dtype=pl.UInt32)].iter_rows()
-        return sorted(set(map(self._entry, positions, rows)))
+        """In the order of their paths, and each once."""
+        rows = self.rows.with_row_index()[pl.Series(positions, dtype=pl.UInt32)].unique("file").sort("file")
+        return list(map(self._entry, rows["index"], rows["file", "size", "stamp"].iter_rows()))
 
     def entry(self, file: str) -> Entry | None:
         position = self._positions.get(file)
@@ -78,31 +84,42 @@ def is_gone(location: str) -> bool:
 def local_entry(location: str) -> Entry | None:
     if is_url(location) or not Path(location).is_file():
         return None
-    return Entry(location, *_facts(list(_status(Path(location)))).row(0))
+    return Entry(location, *_facts(list(_STATUS(Path(location).stat()))).row(0))
 
 
-def _walk(path: Path | os.DirEntry[str], visited: set[str], locations: list[str], statuses: list[int | None]) -> None:
+def _walk(path: Path, visited: set[str], locations: list[str], statuses: list[int | None]) -> None:
     """Adds each file's location, and the three numbers of its status."""
     try:
         if path.is_dir():
             if (real := os.path.realpath(path)) not in visited:
                 visited.add(real)
-                children = {child.name: child for child in os.scandir(path)}
-                children.pop("bonita.toml", None)
-                for name, child in () if EXPORT_LIST in children else children.items():
-                    if not is_ignored(name):
-                        _walk(child, visited, locations, statuses)
+                for other in _list_plain_files(path, locations, statuses):
+                    _walk(path / other, visited, locations, statuses)
         elif path.is_file() or path.is_symlink():
-            statuses += _status(path)
-            locations.append(os.fspath(path))
+            statuses += _STATUS(path.stat())
+            locations.append(str(path))
     except OSError:  # opening it will fail in the same way, and be reported then
         statuses += _UNKNOWN
-        locations.append(os.fspath(path))
+        locations.append(str(path))
 
 
-def _status(path: Path | os.DirEntry[str]) -> tuple[int, int, int]:
-    status = path.stat()
-    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+def _list_plain_files(folder: Path, locations: list[str], statuses: list[int | None]) -> list[str]:
+    """Returns the names that are left: of folders and links, or all if some file has no status."""
+    descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)  # so that the system need not follow each whole path
+    try:
+        children = {child.name: child for child in os.scandir(descriptor)}
+        if EXPORT_LIST in children:
+            return []
+        names = [name for name in children if not is_ignored(name) and name != "bonita.toml"]
+        try:
+            plain = [name for name in names if children[name].is_file(follow_symlinks=False)]
+            statuses += list(chain.from_iterable(_STATUS(os.stat(name, dir_fd=descriptor)) for name in plain))
+        except OSError:
+            return names
+        locations += map(f"{str(folder).rstrip('/')}/".__add__, plain)
+        return sorted(set(names).difference(plain)) if len(plain) < len(names) else []
+    finally:
+        os.close(descriptor)
 
 
 def _facts(statuses: list[int | None]) -> pl.DataFrame:

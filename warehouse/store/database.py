@@ -15,7 +15,7 @@ from warehouse import WarehouseError
 from warehouse.store.schema import migrate
 
 STORE_NAME = "warehouse.duckdb"
-_LOG_MB = 256  # of commits between two checkpoints, each of which costs more as the store grows
+_LOG_MB = 1024  # of commits between two checkpoints, each of which takes seconds in a large store
 
 
 class Store:
@@ -37,6 +37,10 @@ class Store:
 
     def close(self) -> None:
         self.connection.close()
+
+    def checkpoint(self) -> None:
+        """Until one, what was committed in small portions stays in memory, uncompressed."""
+        self.connection.execute("CHECKPOINT")
 
     def free_memory(self) -> None:
         """DuckDB keeps what it has read until it meets its limit."""

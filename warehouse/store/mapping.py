@@ -18,6 +18,7 @@ from warehouse.store.readings import clear_faults, set_aside
 
 _STATEMENTS_AT_A_TIME = 15_000
 _MAPPED_AT_ONCE = 2
+_MANY_STATEMENTS = 100_000
 
 
 class _Piece(NamedTuple):
@@ -37,6 +38,7 @@ def map_statements(store: Store, mappings: Sequence[ConceptMapping], advance: Ad
     version = fingerprint(code_version("transform", "extract/wording", "extract/reading.py"), mappings)
     if store.fact("mapping") != version:
         _start_afresh(store, version)
+    is_long = int(store.fact("next_statement_id", "0")) - int(store.fact("first_unmapped")) > _MANY_STATEMENTS
     # Pieces are mapped beside the storing of those before them, so the threads of BLAS would only spin.
     with ThreadPoolExecutor(_MAPPED_AT_ONCE) as pool, threadpool_limits(1, "blas"):
         under_way: deque[Future[_Mapped]] = deque()
@@ -46,6 +48,8 @@ def map_statements(store: Store, mappings: Sequence[ConceptMapping], advance: Ad
                 _save(store, under_way.popleft().result(), version)
         for mapping in under_way:
             _save(store, mapping.result(), version)
+    if is_long:
+        store.checkpoint()
 
 
 def _start_afresh(store: Store, version: str) -> None:

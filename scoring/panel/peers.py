@@ -67,6 +67,13 @@ def in_cells(panel: pl.DataFrame) -> tuple[pl.DataFrame, np.ndarray]:
     return cells.select(*PEER_KEY, start=sizes.cum_sum() - sizes, stop=sizes.cum_sum()), order
 
 
+def cells_of_rows(cells: pl.DataFrame, order: np.ndarray) -> np.ndarray:
+    """From what `in_cells` gives, the position of each row's cell."""
+    positions = np.empty(len(order), np.uint32)
+    positions[order] = np.repeat(np.arange(len(cells), dtype=np.uint32), (cells["stop"] - cells["start"]).to_numpy())
+    return positions
+
+
 def peer_columns(panel: pl.DataFrame, wanted: dict[str, set[float | None]]) -> list[pl.Series]:
     """For each column, the quartiles asked for, and for None its percentile."""
     cells, order = in_cells(panel)
@@ -81,11 +88,10 @@ def peer_columns(panel: pl.DataFrame, wanted: dict[str, set[float | None]]) -> l
         economy=stretch(*ECONOMY),
     )
     stretches = [[tuple(own) for own in row if own] for row in circles.rows()]
-    cell_of_row = np.empty(len(panel), np.uint32)
-    cell_of_row[order] = np.repeat(np.arange(len(cells), dtype=np.uint32), (cells["stop"] - cells["start"]).to_numpy())
+    cell_of_row = pl.Series(cells_of_rows(cells, order))
 
     def columns_of(name: str) -> list[pl.Series]:
-        return list(_statistics(panel[name], wanted[name], order, pl.Series(cell_of_row), stretches))
+        return list(_statistics(panel[name], wanted[name], order, cell_of_row, stretches))
 
     with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
         return [column for columns in pool.map(columns_of, wanted) for column in columns]
@@ -120,9 +126,16 @@ def _statistics(
         for ((start, stop), *_), own in zip(stretches, peers, strict=True):
             rows = start + np.flatnonzero(is_known[start:stop])
             rows = rows[np.argsort(values[rows])]  # searching is far quicker in order
-            places = own.searchsorted(values[rows], "left") + own.searchsorted(values[rows], "right")
-            percentiles[order[rows]] = 50 * places / max(len(own), 1)
+            percentiles[order[rows]] = 50 * _places(values[rows], own) / max(len(own), 1)
         yield pl.Series(f"peer_percentile_{series.name}", percentiles, nan_to_null=True)
+
+
+def _places(ordered: np.ndarray, peers: np.ndarray) -> np.ndarray:
+    """For each of some of the peers, how many are below it plus how many are not above."""
+    if len(ordered) < len(peers):
+        return peers.searchsorted(ordered, "left") + peers.searchsorted(ordered, "right")
+    ties = np.concatenate([[0], np.flatnonzero(peers[1:] != peers[:-1]) + 1, [len(peers)]])
+    return np.repeat(ties[:-1] + ties[1:], np.diff(ties))
 
 
 def _quantile(ranked: np.ndarray, share: float) -> float | None:

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from scoring.model import ZONES
-from scoring.panel.peers import ECONOMY, in_cells
+from scoring.panel.peers import ECONOMY, cells_of_rows, in_cells
 
 _GROUP = (*ECONOMY, "sector_level", "sector")
 # The narrowest first, since each level is sorted in place within the next.
@@ -27,12 +27,14 @@ def sector_figures(
         for level, sector in _LEVELS.items()
     )
     starts, stops = sectors["start"].to_numpy(), sectors["stop"].to_numpy()
+    cell_of_row, cell_starts = cells_of_rows(cells, order).astype(np.intp), cells["start"].to_numpy()
 
     def figures(subject: str) -> pl.DataFrame:
         values, *zones = read(subject).get_columns()
         columns = _quartiles(values.to_numpy().take(order), starts, stops)
         for codes in zones:
-            columns |= _zone_shares(codes.cast(pl.Int8).fill_null(-1).to_numpy().take(order), starts, stops)
+            before = _zones_before(codes, cell_of_row, len(cells))
+            columns |= _zone_shares(before[cell_starts.searchsorted(stops)] - before[cell_starts.searchsorted(starts)])
         return sectors.hstack(pl.DataFrame(columns)).with_columns(pl.lit(subject).alias(kind))
 
     with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
@@ -42,7 +44,8 @@ def sector_figures(
 
 def _quartiles(values: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> dict[str, pl.Series]:
     is_known = ~np.isnan(values)
-    known, (firsts, ends) = values[is_known], _counts_before(is_known, starts, stops)
+    unknown = np.flatnonzero(~is_known)
+    known, firsts, ends = values[is_known], starts - unknown.searchsorted(starts), stops - unknown.searchsorted(stops)
     places = np.outer(ends - firsts - 1, list(_SHARES.values()))
     below, above = np.floor(places).astype(int), np.ceil(places).astype(int)
     lows, highs = np.zeros(places.shape), np.zeros(places.shape)
@@ -54,12 +57,13 @@ def _quartiles(values: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> dic
     return dict(zip(("observations", *_SHARES), map(pl.Series, (ends - firsts, *quartiles.T)), strict=True))
 
 
-def _zone_shares(codes: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> dict[str, pl.Series]:
-    counts = [np.diff(_counts_before(codes == code, starts, stops), axis=0)[0] for code in range(len(ZONES))]
-    total = pl.Series(np.sum(counts, axis=0)).replace(0, None)
-    return {f"{zone}_pct": 100 * (pl.Series(count) / total) for zone, count in zip(ZONES, counts, strict=True)}
+def _zones_before(codes: pl.Series, cell_of_row: np.ndarray, cells: int) -> np.ndarray:
+    """For each cell and the end, how many rows of the cells before it are in each zone."""
+    kinds = len(ZONES) + 1  # the last is for no zone
+    counts = np.bincount(cell_of_row * kinds + codes.fill_null(len(ZONES)).to_numpy(), minlength=cells * kinds)
+    return np.vstack([np.zeros(kinds, int), counts.reshape(cells, kinds).cumsum(axis=0)])[:, :-1]
 
 
-def _counts_before(flags: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    places = np.flatnonzero(flags)
-    return places.searchsorted(starts), places.searchsorted(stops)
+def _zone_shares(counts: np.ndarray) -> dict[str, pl.Series]:
+    total = pl.Series(counts.sum(axis=1)).replace(0, None)
+    return {f"{zone}_pct": 100 * (pl.Series(count) / total) for zone, count in zip(ZONES, counts.T, strict=True)}

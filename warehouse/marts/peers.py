@@ -84,12 +84,12 @@ def peers(writer: PartWriter, financials: Table, context: Table, scorer: Scorer)
 
     def write(file: Writer, table: str, rows: pl.DataFrame) -> None:
         if table == "scores":
-            file.row_group = _COMPANIES_IN_A_GROUP * len(compared.models)
             file.write(compared.long(rows))
         else:
             file.write(rows.select(beside[table]) if table in beside else rows)
 
-    writer.write_computed(tables, panel, financials.pieces, computed, write)
+    row_groups = {"scores": _COMPANIES_IN_A_GROUP * len(compared.models)}
+    writer.write_computed(tables, panel, financials.pieces, computed, write, row_groups)
     writer.write("sector_ratios", sector_figures(panel, "ratio", KEY_RATIOS, pl.concat(key_ratios).select))
 
 

@@ -24,9 +24,9 @@ class Writer:
     Polars writes on every core, but only a whole file. So frames wait for `close`, and tables are written at once.
     """
 
-    def __init__(self, path: Path, mart: Mart | None) -> None:
+    def __init__(self, path: Path, mart: Mart | None, row_group: int = ROW_GROUP) -> None:
         self.path, self.mart = path, mart
-        self.row_group = ROW_GROUP  # of frames. A table makes one of its own
+        self._row_group = row_group  # of frames. A table makes one of its own
         self._frames: list[pl.DataFrame] = []
         self._file: pq.ParquetWriter | None = None
 
@@ -56,7 +56,7 @@ class Writer:
                 content,
                 compression="snappy",
                 statistics=bool(self.mart),
-                row_group_size=self.row_group,
+                row_group_size=self._row_group,
                 metadata=_with_plain_text(frames[0]) if self.mart else None,
             )
             self.path.write_bytes(content.getbuffer())

@@ -26,11 +26,11 @@ class PartWriter:
     def years(self) -> list[int]:
         return sorted({piece.year for piece in self.pieces if piece.year is not None})
 
-    def open(self, table: str, piece: Piece) -> Writer:
+    def open(self, table: str, piece: Piece, row_group: int = ROW_GROUP) -> Writer:
         """For rows that come a few at a time. There must be some."""
         path = self._path(table, piece)
         self.written.append((path, piece))
-        return Writer(path, self._marts.get(table))
+        return Writer(path, self._marts.get(table), row_group)
 
     def write_stream(self, table: str, piece: Piece, frames: Iterable[pl.DataFrame | pa.Table]) -> None:
         filled = (frame for frame in frames if len(frame))
@@ -57,6 +57,7 @@ class PartWriter:
         sizes: Mapping[Piece, int],
         compute: Callable[[pl.DataFrame], pl.DataFrame],
         write: Callable[[Writer, str, pl.DataFrame], None],
+        row_groups: Mapping[str, int] | None = None,
     ) -> None:
         """Computes a panel that has these pieces a slice at a time, and writes each table's rows from the result.
 
@@ -74,7 +75,9 @@ class PartWriter:
         under_way: deque[list[Future]] = deque()
         with ExitStack() as stack, ThreadPoolExecutor(pl.thread_pool_size()) as pool:
             files = {
-                (table, piece): stack.enter_context(closing(self.open(table, piece)))
+                (table, piece): stack.enter_context(
+                    closing(self.open(table, piece, (row_groups or {}).get(table, ROW_GROUP)))
+                )
                 for table in tables
                 for piece in sizes
             }

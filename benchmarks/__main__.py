@@ -23,6 +23,7 @@ _ARGUMENTS: dict[str, list[Path]] = {
     "text_pdfs": [_FILINGS / "text"],
     "accuracy": [_FILINGS],
     "degraded_scans": [_FILINGS / "text"],
+    "hidden_text": [_FILINGS / "text"],
     "real_scans": [_FILINGS / "scans", _FILINGS.parent / "cases" / "scans"],
     "annual_reports": [_FILINGS / "scans"],
 }

@@ -2,10 +2,18 @@
 
 import io
 import random
+from collections.abc import Callable
 
 import numpy as np
 import pypdfium2
 from PIL import Image, ImageFilter
+from reportlab.lib.utils import ImageReader
+from reportlab.pdfgen.canvas import Canvas
+
+from examples.printing import Style
+from extract.pdf.text_layer import fast_words, page_text
+
+_INVISIBLE = 3
 
 
 def degraded_pages(pdf: bytes, seed: int) -> list[Image.Image]:
@@ -27,4 +35,27 @@ def degraded_pdf(pdf: bytes, seed: int) -> bytes:
     buffer = io.BytesIO()
     quality = random.Random(-seed).randint(40, 85)  # of the JPEG that each page is stored as
     first.save(buffer, "PDF", save_all=True, append_images=rest, quality=quality, resolution=max(first.size) / 11.7)
+    return buffer.getvalue()
+
+
+def searchable_pdf(pdf: bytes, seed: int, spelt: Callable[[str], str] = str) -> bytes:
+    """With hidden text, as a scanner adds it. `spelt` gives what its OCR makes of each word."""
+    buffer, font = io.BytesIO(), Style().font
+    canvas = Canvas(buffer)
+    for page, picture in zip(pypdfium2.PdfDocument(pdf), degraded_pages(pdf, seed), strict=True):
+        (width, height), compressed, text_page = page.get_size(), io.BytesIO(), page.get_textpage()
+        picture.save(compressed, "JPEG", quality=70)
+        canvas.setPageSize((width, height))
+        canvas.drawImage(ImageReader(compressed), 0, 0, width, height)
+        for word in fast_words(page, text_page, page_text(text_page)):
+            size, written = 0.8 * word.height, spelt(word.text)
+            if natural_width := canvas.stringWidth(written, font, size):
+                text = canvas.beginText(word.left, height - word.bottom + 0.2 * word.height)
+                text.setTextRenderMode(_INVISIBLE)
+                text.setFont(font, size)
+                text.setHorizScale(100 * (word.right - word.left) / natural_width)
+                text.textOut(f"{written} ")
+                canvas.drawText(text)
+        canvas.showPage()
+    canvas.save()
     return buffer.getvalue()

@@ -44,7 +44,7 @@ class Scan:
         for number in sorted(page_numbers):
             page = self.page(number)
             if self.pictures.pages <= _FEW_PAGES or page.glance().is_worth_reading(number - 1 in self.promising):
-                self._read(number)
+                self.read(number)
             elif page.glance().is_table:
                 self._passed_over.append(number)
             elif number not in printed and page.is_sparse():
@@ -52,7 +52,7 @@ class Scan:
         last_page = max([*self.lines, *printed], default=0)
         for number in sparse:
             if number < last_page:
-                self._read(number)
+                self.read(number)
 
     def read_more(self, statement_pages: Collection[int]) -> bool:
         """Tables whose title said nothing at a glance, for when a statement is missing. Returns whether any was."""
@@ -60,13 +60,13 @@ class Scan:
         more = (near if statement_pages else self._passed_over)[:_MOST_MORE]
         for number in more:
             self._passed_over.remove(number)
-            self._read(number)
+            self.read(number)
         return bool(more)
 
     def read_again(self, page_numbers: Iterable[int], care: Care) -> dict[int, list[TextLine]]:
         return {number: text_lines(self.page(number).words(care)) for number in sorted(page_numbers)}
 
-    def _read(self, number: int) -> None:
+    def read(self, number: int) -> None:
         self.lines[number] = lines = text_lines(self.page(number).words(Care.QUICK))
         tables = [t for t in read_tables(lines, number) if t.title or t.side or t.is_marked] if lines else []
         if tables and tables[-1].title != "other":

@@ -3,6 +3,7 @@
 import ctypes
 import re
 from collections.abc import Iterable
+from contextlib import closing
 
 import pypdfium2
 import pypdfium2.raw as pdfium
@@ -20,7 +21,7 @@ _STATEMENT_WORDS = re.compile(
 )
 _LEADING_MARK = re.compile(r"(?<!\S)[A-Z]\. ?[IVX\d*]+\.?(?!\w)")
 _DIGITS_AND_STOPS = re.compile(r"[\d.,+()/*_-]+")
-_COVER_LETTERS = 300
+_COVER_LETTERS, _PROSE_LETTERS = 300, 1000
 _VOWELS = "aeiouyáéěíóúůý"
 _IFRS = re.compile(r"v.kazofinan.n.(situaci|pozici)|v.kazfinan.n.(situace|pozice)")
 
@@ -56,11 +57,7 @@ class PdfDocument:
         image_share, is_text_hidden = _images(page, text_page)
         if is_text_hidden:
             self.scanned_pages.add(number)
-        elif (
-            _STATEMENT_WORDS.search(squeezed)
-            or (number - 1 in self.pages and (self._has_fields or _may_continue(text)))
-            or 0 < len(squeezed) < _COVER_LETTERS
-        ):
+        elif _is_of_statements(squeezed) or (number - 1 in self.pages and (self._has_fields or _may_continue(text))):
             words = fast_words(page, text_page, text)
             if self._has_fields:
                 self._field_words[number] = field_words(page)
@@ -74,6 +71,20 @@ class PdfDocument:
         """These pages by pdfplumber."""
         words = plumber_words(self.data, page_numbers)
         return {number: text_lines(words[number] + self._field_words.get(number, [])) for number in words}
+
+    def hidden_text(self) -> tuple[dict[int, list[TextLine]], set[int]]:
+        """Of the scanned pages: the lines of those that may be a statement or a cover, and those that are prose."""
+        pages, prose = {}, set()
+        with closing(open_pdf(self.data)) as document:
+            for number in sorted(self.scanned_pages):
+                with closing(document[number - 1]) as page, closing(page.get_textpage()) as text_page:
+                    text = page_text(text_page)
+                    squeezed = "".join(text.lower().split())
+                    if _is_of_statements(squeezed) or _may_continue(text):
+                        pages[number] = text_lines(fast_words(page, text_page, text))
+                    elif len(squeezed) > _PROSE_LETTERS and not _is_garbled(squeezed):
+                        prose.add(number)
+        return pages, prose
 
     def pages_for_ocr(self, read_pages: set[int]) -> list[int]:
         """With no statement in the text at all, its encoding may be at fault on any page."""
@@ -105,6 +116,11 @@ def _images(page: pypdfium2.PdfPage, text_page: pypdfium2.PdfTextPage) -> tuple[
 def _holds_an_image(form: object) -> bool:
     members = (pdfium.FPDFFormObj_GetObject(form, i) for i in range(min(pdfium.FPDFFormObj_CountObjects(form), 20)))
     return any(pdfium.FPDFPageObj_GetType(member) == pdfium.FPDF_PAGEOBJ_IMAGE for member in members)
+
+
+def _is_of_statements(squeezed: str) -> bool:
+    """Or so short that it may be their cover."""
+    return bool(_STATEMENT_WORDS.search(squeezed)) or 0 < len(squeezed) < _COVER_LETTERS
 
 
 def _is_garbled(squeezed: str) -> bool:

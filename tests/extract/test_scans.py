@@ -9,11 +9,9 @@ import pypdfium2
 import pytest
 from PIL import Image, ImageDraw
 from reportlab.lib.pagesizes import A4
-from reportlab.lib.utils import ImageReader
-from reportlab.pdfgen.canvas import Canvas
 
 from benchmarks.accuracy import compare_with_truth
-from benchmarks.degrading import degraded_pages, degraded_pdf
+from benchmarks.degrading import degraded_pages, degraded_pdf, searchable_pdf
 from examples.inventing import invented_id
 from examples.printing import Style, print_filing
 from extract.basis import READER_VERSIONS
@@ -47,23 +45,6 @@ def some_pages(path, numbers):
     return buffer.getvalue()
 
 
-def with_hidden_text(image, text_pdf):
-    """The picture, under an invisible text layer in which one figure is off by one."""
-    buffer = io.BytesIO()
-    canvas = Canvas(buffer, A4)
-    canvas.drawImage(ImageReader(image), 0, 0, *A4)
-    page = pypdfium2.PdfDocument(text_pdf)[0].get_textpage()
-    for index in range(page.count_rects()):
-        box = page.get_rect(index)
-        text = canvas.beginText(box[0], box[1])
-        text.setTextRenderMode(3)
-        text.setFont("Roboto", 9)
-        text.textOut(page.get_text_bounded(*box).replace("90", "91"))
-        canvas.drawText(text)
-    canvas.save()
-    return buffer.getvalue()
-
-
 def blotted(pdf, text):
     """A clean picture of the first page, with an ink blot over one figure."""
     page = pypdfium2.PdfDocument(pdf)[0]
@@ -86,7 +67,7 @@ def scanned(module_site):
     put("pages.tiff", encoded(degraded_pages(print_filing(filing(3, extent="micro"), SPARSE), 3), "TIFF"))
     put("report.pdf", degraded_pdf(print_filing(one_side(4), SPARSE, pages_before=4), 4))
     text_pdf = print_filing(one_side(5), SPARSE)
-    put("hidden_text.pdf", with_hidden_text(degraded_pages(text_pdf, 5)[0], text_pdf))
+    put("hidden_text.pdf", searchable_pdf(text_pdf, 5, lambda word: word.replace("90", "91")))
     old = one_side(6, "liabilities", year=2014, current=OLD)
     put("manifest.csv", f"file,company_id,period_end,unit\nsmudged.png,{invented_id(6)},2014-12-31,1000\n")
     put("smudged.png", encoded([blotted(print_filing(old, SPARSE), "70")], "PNG"))

@@ -38,6 +38,11 @@ def pages_of(statement: Statement) -> set[int]:
     return {line.page for line in statement.lines if line.page}
 
 
+def has_every_kind(reading: Reading) -> bool:
+    kinds = {statement.kind for statement in reading.statements if judge(statement)}
+    return kinds >= {"assets", "liabilities", "income"}
+
+
 def faults_of(statement: Statement) -> int:
     check = judge(statement)
     return (check.faults if check else 0) + 10 * len(statement.withheld)

@@ -55,7 +55,12 @@ def read_text_layer(document: PdfDocument) -> Reading:
 def _read_pictures(data: bytes, document: PdfDocument | None, pdf_pages: list[int], options: Options) -> Reading:
     # Slow to import, and most files never need them.
     from extract.ocr.document import open_scan
+    from transform.checking.hidden_text import read_with_hidden_text
     from transform.checking.scanned import read_scan
 
+    if document and document.scanned_pages:
+        with closing(open_scan(data, True, options)) as scan:
+            if reading := read_with_hidden_text(scan, document, pdf_pages):
+                return reading
     with closing(open_scan(data, document is not None, options)) as scan:
         return read_scan(scan, document, pdf_pages)

@@ -9,7 +9,7 @@ from extract.page.words import TextLine
 from extract.pdf.document import PdfDocument
 from extract.reading import Reading
 from transform.checking.printed import read_statements
-from transform.checking.proving import faults_of, pages_of, proved
+from transform.checking.proving import faults_of, has_every_kind, pages_of, proved
 from transform.checking.statement_check import judge
 
 _FEWEST_ROWS = 4
@@ -27,7 +27,7 @@ def read_scan(scan: Scan, document: PdfDocument | None, pdf_pages: list[int]) ->
     reading = read(scan.lines)
     for _ in range(_MOST_WIDENINGS):
         pages = {page for statement in reading.statements for page in pages_of(statement)}
-        if (reading.status is None and _has_every_kind(reading)) or not scan.read_more(pages):
+        if (reading.status is None and has_every_kind(reading)) or not scan.read_more(pages):
             break
         reading = read(scan.lines)
     proved(reading, scan.second_looks)
@@ -41,14 +41,6 @@ def read_scan(scan: Scan, document: PdfDocument | None, pdf_pages: list[int]) ->
     return reading
 
 
-def _has_every_kind(reading: Reading) -> bool:
-    return {statement.kind for statement in reading.statements if judge(statement)} >= {
-        "assets",
-        "liabilities",
-        "income",
-    }
-
-
 def _pages_in_doubt(reading: Reading, scanned: dict[int, list[TextLine]], promising: set[int]) -> set[int]:
     """Those with a complaint, and tables that gave nothing where a statement is missing."""
     named = {int(page) for page in re.findall(r"page (\d+)", reading.reason or "")}
@@ -59,7 +51,7 @@ def _pages_in_doubt(reading: Reading, scanned: dict[int, list[TextLine]], promis
         pages |= {line.page for line in statement.lines if line.doubtful and line.page}
         if statement.heading.unit is None or statement.heading.year is None:
             pages |= set(sorted(pages_of(statement))[:1])
-    if reading.status or not _has_every_kind(reading):
+    if reading.status or not has_every_kind(reading):
         used = {page for statement in reading.statements for page in pages_of(statement)}
         unused = promising - used if used else scanned
         pages |= {page for page in unused if sum(map(has_amounts, scanned[page])) >= _FEWEST_ROWS}

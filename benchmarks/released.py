@@ -5,6 +5,7 @@ import resource
 import subprocess
 import sys
 import tarfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,12 +28,14 @@ def unpacked(folder: Path) -> Path:
     return folder / RELEASE
 
 
-def run_cost(code: Path, data: Path, *sources: Path) -> RunCost:
+def run_cost(code: Path, data: Path, *sources: Path, options: Sequence[str] = ()) -> RunCost:
     """Of `bonita run --direct`, by the source code in that folder."""
 
     def used() -> float:
         return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
 
     before = used()
-    cost = cost_of(sys.executable, "-m", "pipelines", "run", *sources, "--data", data, "--direct", folder=code)
+    cost = cost_of(
+        sys.executable, "-m", "pipelines", "run", *sources, "--data", data, "--direct", *options, folder=code
+    )
     return RunCost(cost.seconds, used() - before, cost.gigabytes)

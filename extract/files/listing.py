@@ -3,18 +3,15 @@
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import chain
-from operator import attrgetter
 from pathlib import Path
 
 import polars as pl
 
 from extract.files.archives import is_ignored
 from extract.files.sources import Entry, as_text, is_url
+from extract.files.stamps import stamp_of, stamps_of
 
 EXPORT_LIST = "_bonita_export.json"  # it marks a folder of our own results, which is no input
-_STATUS = attrgetter("st_size", "st_mtime_ns", "st_ctime_ns")
-_UNKNOWN = (None, None, None)
 
 
 class Listing:
@@ -68,9 +65,8 @@ def find_files(sources: Iterable[str], skipped_folder: Path) -> Listing:
             locations += (entry.location for entry in entries)
             facts.append(pl.DataFrame([entry[1:3] for entry in entries], facts[0].schema, orient="row"))
         else:
-            statuses: list[int | None] = []
-            _walk(Path(place), {str(skipped_folder.resolve())}, locations, statuses)
-            facts.append(_facts(statuses))
+            _walk(Path(place), {str(skipped_folder.resolve())}, locations)
+            facts.append(_facts(stamps_of(locations[before:])))
         if len(locations) == before:
             empty_sources.append(place)
     return Listing(locations, pl.concat(facts), empty_sources)
@@ -84,48 +80,31 @@ def is_gone(location: str) -> bool:
 def local_entry(location: str) -> Entry | None:
     if is_url(location) or not Path(location).is_file():
         return None
-    return Entry(location, *_facts(list(_STATUS(Path(location).stat()))).row(0))
+    return Entry(location, *_facts([stamp_of(location)]).row(0))
 
 
-def _walk(path: Path, visited: set[str], locations: list[str], statuses: list[int | None]) -> None:
-    """Adds each file's location, and the three numbers of its status."""
+def _walk(path: Path | os.DirEntry[str], visited: set[str], locations: list[str]) -> None:
     try:
-        if path.is_dir():
-            if (real := os.path.realpath(path)) not in visited:
-                visited.add(real)
-                for other in _list_plain_files(path, locations, statuses):
-                    _walk(path / other, visited, locations, statuses)
-        elif path.is_file() or path.is_symlink():
-            statuses += _STATUS(path.stat())
-            locations.append(str(path))
+        if not path.is_dir():
+            locations += [os.fspath(path)] if path.is_file() or path.is_symlink() else []
+        elif (real := os.path.realpath(path)) not in visited:
+            visited.add(real)
+            children = {child.name: child for child in os.scandir(path)}
+            children.pop("bonita.toml", None)
+            for name, child in () if EXPORT_LIST in children else children.items():
+                if is_ignored(name):
+                    continue
+                if child.is_file(follow_symlinks=False):  # nearly all are, and this saves a call for each
+                    locations.append(child.path)
+                else:
+                    _walk(child, visited, locations)
     except OSError:  # opening it will fail in the same way, and be reported then
-        statuses += _UNKNOWN
-        locations.append(str(path))
+        locations.append(os.fspath(path))
 
 
-def _list_plain_files(folder: Path, locations: list[str], statuses: list[int | None]) -> list[str]:
-    """Returns the names that are left: of folders and links, or all if some file has no status."""
-    descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)  # so that the system need not follow each whole path
-    try:
-        children = {child.name: child for child in os.scandir(descriptor)}
-        if EXPORT_LIST in children:
-            return []
-        names = [name for name in children if not is_ignored(name) and name != "bonita.toml"]
-        try:
-            plain = [name for name in names if children[name].is_file(follow_symlinks=False)]
-            statuses += list(chain.from_iterable(_STATUS(os.stat(name, dir_fd=descriptor)) for name in plain))
-        except OSError:
-            return names
-        locations += map(f"{str(folder).rstrip('/')}/".__add__, plain)
-        return sorted(set(names).difference(plain)) if len(plain) < len(names) else []
-    finally:
-        os.close(descriptor)
-
-
-def _facts(statuses: list[int | None]) -> pl.DataFrame:
-    numbers = pl.Series(statuses, dtype=pl.Int128)  # a file's time may be centuries off
-    size, *times = (numbers.gather_every(3, offset) for offset in range(3))
-    return pl.select(size=size.cast(pl.Int64).fill_null(0), stamp=pl.concat_str(size, *times, separator=":"))
+def _facts(stamps: list[str]) -> pl.DataFrame:
+    stamp = pl.Series(stamps, dtype=pl.String).replace("", None)
+    return pl.DataFrame({"size": stamp.str.split_exact(":", 0).struct[0].cast(pl.Int64).fill_null(0), "stamp": stamp})
 
 
 def _remote_files(url: str) -> Iterator[Entry]:

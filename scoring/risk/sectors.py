@@ -1,6 +1,6 @@
 """Quartiles and zone shares by year and sector."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -15,10 +15,8 @@ _LEVELS = {"division": pl.col("nace_division"), "section": pl.col("nace_section"
 _SHARES = {"lower_quartile": 0.25, "median": 0.5, "upper_quartile": 0.75}
 
 
-def sector_figures(
-    panel: pl.DataFrame, kind: str, subjects: Sequence[str], read: Callable[[str], pl.DataFrame]
-) -> pl.DataFrame:
-    """`panel` has the PEER_KEY of each row. `read` gives a subject's figures for them, and perhaps its zones."""
+def sector_figures(panel: pl.DataFrame, kind: str, subjects: Sequence[str]) -> pl.DataFrame:
+    """`panel` has the PEER_KEY, each subject's figures, and perhaps its zones as `<subject>:zone`."""
     cells, order = in_cells(panel)
     sectors = pl.concat(
         cells.group_by(*ECONOMY, sector_level=pl.lit(level), sector=sector)
@@ -30,9 +28,8 @@ def sector_figures(
     cell_of_row, cell_starts = cells_of_rows(cells, order).astype(np.intp), cells["start"].to_numpy()
 
     def figures(subject: str) -> pl.DataFrame:
-        values, *zones = read(subject).get_columns()
-        columns = _quartiles(values.to_numpy().take(order), starts, stops)
-        for codes in zones:
+        columns = _quartiles(panel[subject].to_numpy().take(order), starts, stops)
+        if (codes := panel.get_column(f"{subject}:zone", default=None)) is not None:
             before = _zones_before(codes, cell_of_row, len(cells))
             columns |= _zone_shares(before[cell_starts.searchsorted(stops)] - before[cell_starts.searchsorted(starts)])
         return sectors.hstack(pl.DataFrame(columns)).with_columns(pl.lit(subject).alias(kind))

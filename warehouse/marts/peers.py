@@ -3,7 +3,7 @@
 import polars as pl
 
 from scoring.panel.engine import Scorer, with_peers
-from scoring.panel.peers import ECONOMY
+from scoring.panel.peers import ECONOMY, PEER_KEY
 from scoring.panel.ratios import KEY_RATIOS, ratios
 from scoring.risk.sectors import sector_figures
 from warehouse.marts import definition as d
@@ -79,18 +79,20 @@ def peers(writer: PartWriter, financials: Table, context: Table, scorer: Scorer)
 
     def computed(rows: pl.DataFrame) -> pl.DataFrame:
         wide = compared.wide(rows.lazy(), values).collect()
-        key_ratios.append(wide.select(KEY_RATIOS))
+        key_ratios.append(wide[list(KEY_RATIOS)])
         return wide
 
     def write(file: Writer, table: str, rows: pl.DataFrame) -> None:
         if table == "scores":
             file.write(compared.long(rows))
         else:
-            file.write(rows.select(beside[table]) if table in beside else rows)
+            file.write(rows[beside[table]] if table in beside else rows)
 
     row_groups = {"scores": _COMPANIES_IN_A_GROUP * len(compared.models)}
     writer.write_computed(tables, panel, financials.pieces, computed, write, row_groups)
-    writer.write("sector_ratios", sector_figures(panel, "ratio", KEY_RATIOS, pl.concat(key_ratios).select))
+    writer.write(
+        "sector_ratios", sector_figures(panel[list(PEER_KEY)].hstack(pl.concat(key_ratios)), "ratio", KEY_RATIOS)
+    )
 
 
 @part(
@@ -107,13 +109,8 @@ def sector_summary(
     peer_verdicts: Table,
     scorer: Scorer,
 ) -> None:
-    panel = financials.scan().select(ECONOMY).collect().hstack(profiles.scan().collect())
-    alone = [model.id for model in scorer.alone.models]
-    zones = verdicts.scan().select("^.*:zone$").collect()
-
-    def read(model: str) -> pl.DataFrame:
-        if model in alone:
-            return own_scores.scan().select(model).collect().with_columns(zones[f"{model}:zone"])
-        return peer_verdicts.scan().select(model, f"{model}:zone").collect()
-
-    writer.write("sector_summary", sector_figures(panel, "model", [model.id for model in scorer.models], read))
+    models = [model.id for model in scorer.models]
+    scans = [financials.scan().select(ECONOMY), profiles.scan(), verdicts.scan().select("^.*:zone$"), own_scores.scan()]
+    scans += [] if peer_verdicts.is_empty else [peer_verdicts.scan().drop(PERIOD_KEY)]
+    panel = pl.concat(pl.collect_all(scans), how="horizontal")
+    writer.write("sector_summary", sector_figures(panel, "model", models))

@@ -54,29 +54,36 @@ class Rebuilding:
         return 1, 0
 
     def _by_companies(self, part: Part) -> tuple[int, int]:
-        staging, wanted = self.staging, part.fingerprint(self.code, self.inputs)
+        staging, wanted, counted = self.staging, part.fingerprint(self.code, self.inputs), part.writes[0]
         before = self.published.sound_part(part.name, wanted)
         due = self._changed(part.followed) if before else None
         if due is not None and due.is_empty() and staging.carry_over(part.name, wanted):
-            return 0, staging.table(part.writes[0]).rows
+            return 0, staging.table(counted).rows
         earlier = Table(self.published.folder, before.files if before else [], None)
-        if due is None or not units.is_worth_keeping(earlier.of_table(part.writes[0]).rows, len(due)):
+        if due is None or not units.is_worth_keeping(earlier.of_table(counted).rows, len(due)):
             staging.parts[part.name] = Built(wanted, self._written(part, Piece(), self._frames(part, EVERYTHING)))
-            return staging.table(part.writes[0]).rows, 0
+            return staging.table(counted).rows, 0
         frames = self._frames(part, Scope(companies=due))
-        built = len(frames.get(part.writes[0], ()))
-        absorbed = units.absorbed(earlier.of_table(part.writes[0]).pieces, earlier.holding(due), len(due))
-        for table in {file.table for file in earlier.of_pieces(absorbed).files}:
-            staying = earlier.of_pieces(absorbed).of_table(table).scan().join(due.lazy(), on=COMPANY_KEY, how="anti")
-            frames[table] = pl.concat([staying.collect(), *self._conformed(table, frames)])
+        absorbed = units.absorbed(earlier.of_table(counted).pieces, earlier.holding(due), len(due))
         kept = [staging.linked(file) for file in earlier.files if file.piece not in absorbed]
-        free = next(Piece(None, n) for n in count(1) if all(file.number != n for file in kept))
-        staging.parts[part.name] = Built(wanted, kept + self._written(part, free, frames))
-        return built, staging.table(part.writes[0]).rows - built
+        free = next(Piece(None, number) for number in count(1) if all(file.number != number for file in kept))
+        files = self._written(part, free, self._with_others(frames, earlier.of_pieces(absorbed), due))
+        staging.parts[part.name] = Built(wanted, kept + files)
+        built = len(frames.get(counted, ()))
+        return built, staging.table(counted).rows - built
 
-    def _conformed(self, table: str, frames: Mapping[str, pl.DataFrame]) -> list[pl.DataFrame]:
-        mart = self.staging.marts.get(table)
-        return [mart.conform(frames[table]) if mart else frames[table]] if table in frames else []
+    def _with_others(
+        self, frames: dict[str, pl.DataFrame], pieces: Table, due: pl.DataFrame
+    ) -> dict[str, pl.DataFrame]:
+        """The due companies' new rows, after the rows that the other companies have in these pieces."""
+        joined = dict(frames)
+        for table in {file.table for file in pieces.files}:
+            rows = [pieces.of_table(table).scan().join(due.lazy(), on=COMPANY_KEY, how="anti").collect()]
+            if table in frames:
+                mart = self.staging.marts.get(table)
+                rows.append(mart.conform(frames[table]) if mart else frames[table])
+            joined[table] = pl.concat(rows)
+        return joined
 
     def _frames(self, part: Part, scope: Scope) -> dict[str, pl.DataFrame]:
         return part.build(**part.arguments(self.inputs, scope))

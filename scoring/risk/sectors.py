@@ -46,9 +46,12 @@ def _quartiles(values: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> dic
     places = np.outer(ends - firsts - 1, list(_SHARES.values()))
     below, above = np.floor(places).astype(int), np.ceil(places).astype(int)
     lows, highs = np.zeros(places.shape), np.zeros(places.shape)
+    in_order = set()
     for sector in np.flatnonzero(ends > firsts):
         own = known[firsts[sector] : ends[sector]]
-        own.sort()
+        if (stretch := (firsts[sector], ends[sector])) not in in_order:  # a section may have a single division
+            own.sort()
+            in_order.add(stretch)
         lows[sector], highs[sector] = own[below[sector]], own[above[sector]]
     quartiles = lows + (highs - lows) * (places - below)
     return dict(zip(("observations", *_SHARES), map(pl.Series, (ends - firsts, *quartiles.T)), strict=True))

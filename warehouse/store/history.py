@@ -17,7 +17,8 @@ def last_run(store: Store) -> dict[str, Any] | None:
 
 
 def all_rows(store: Store) -> pl.DataFrame:
-    return store.query("FROM history ORDER BY country, company_id, valid_from")
+    """In the order in which they were added."""
+    return store.query("FROM history")
 
 
 def current_rows(store: Store, companies: pl.DataFrame | None) -> pl.DataFrame:
@@ -40,7 +41,7 @@ def add_moves(store: Store, moves: pl.DataFrame, run_id: int, moment: datetime) 
         moved=moves.select("country", "company_id"),
     )
     rows = moves.drop_nulls("risk_grade").with_columns(valid_from=moment, valid_to=None, run_id=run_id)
-    store.insert("history", rows.select(store.query("FROM history LIMIT 0").columns))
+    store.insert("history", rows.select(store.query("FROM history LIMIT 0").columns).sort("country", "company_id"))
 
 
 def add_run(store: Store, run: dict[str, Any]) -> None:

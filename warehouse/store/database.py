@@ -29,6 +29,7 @@ class Store:
             raise WarehouseError(f"{path} cannot be opened: {error}") from error
         try:
             self.connection.execute(f"SET enable_progress_bar = false; SET checkpoint_threshold = '{_LOG_MB}MB'")
+            self.connection.execute("SET max_vacuum_tasks = 10000")  # so that a large load leaves none to the next run
             migrate(self.connection, path)
             define_macros(self.connection)
         except BaseException:

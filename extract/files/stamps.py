@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from stat import S_ISDIR
 
-_LEAST_SHARE = 25_000  # files
+_LEAST_SHARE = 60_000  # files
 _MOST_PROCESSES = 6  # however few the cores: a status that is not cached is waited for
 
 

@@ -15,8 +15,7 @@ from extract.formats import read_stream
 from extract.options import Options, ScanLeftError
 from extract.reading import Reading, UnreadableError
 from transform.checking.files import read_checked
-from warehouse.store.batches import Batch, KeyedReading, as_batch
-from warehouse.store.readings import unstorable
+from warehouse.store.batches import Batch, KeyedReading, as_batch, unstorable
 
 Result = TypeVar("Result")
 Progress = Callable[[int], None]  # told the position of each entry before it is touched

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import polars as pl
 import pyarrow as pa
 
+from extract.faults import described
 from extract.reading import HEADING_FIELDS, Line, Reading
 
 _TEXTS = ("mark", "label", "code", "doubtful")
@@ -87,6 +88,10 @@ def _line_frame(statements: list[list[Line]]) -> pl.DataFrame:
         if values and (values[0] is not None or values.count(None) < len(values)):  # most formats leave half empty
             ids.hstack([pl.Series(name, values, dtype)], in_place=True)
     return ids
+
+
+def unstorable(fault: BaseException) -> Reading:
+    return Reading("", status="rejected", reason=f"what was read from it could not be stored ({described(fault)})")
 
 
 def reading_digest(reading: Reading) -> str:

@@ -7,9 +7,8 @@ from collections.abc import Iterable, Sequence
 import polars as pl
 
 from extract.faults import culprits, described
-from extract.reading import Reading
 from transform.mapping.canonical import canonical_schemas
-from warehouse.store.batches import Batch, KeyedReading, as_batch
+from warehouse.store.batches import Batch, KeyedReading, as_batch, unstorable
 from warehouse.store.database import Store, is_environment_fault
 from warehouse.store.files import names_of
 from warehouse.store.schema import BY_READING, BY_STATEMENT
@@ -39,10 +38,6 @@ def commit_batch(store: Store, batch: Batch, replaces: bool) -> dict[str, BaseEx
         commit(as_batch([KeyedReading(sha256, basis, unstorable(fault))]))
         faults[sha256] = fault
     return faults
-
-
-def unstorable(fault: BaseException) -> Reading:
-    return Reading("", status="rejected", reason=f"what was read from it could not be stored ({described(fault)})")
 
 
 def add(store: Store, batch: Batch) -> None:

@@ -35,7 +35,7 @@ MARTS = {
 @part(
     writes=["filings", "doubts", "corrections", "quality_issues", "filed_profiles", "period_ledger"],
     reads=["filed_files"],
-    division=ByUnit("file_ledger", ("file",)),
+    division=ByUnit("file_ledger", ("file",), has_row_per_unit=True),
 )
 def filings(writer: PartWriter, filed_files: Placement) -> None:
     writer.write("filings", outcomes.filings(filed_files))

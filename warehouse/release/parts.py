@@ -64,6 +64,7 @@ class ByUnit:
 
     of: str
     key: tuple[str, ...]
+    has_row_per_unit: bool = False  # in the ledger, which then need not be summed
 
 
 Division = ByYear | ByPiece | ByUnit | ByCompany

@@ -151,7 +151,7 @@ class Rebuilding:
             return 0, staging.table(part.listing).rows
         earlier = self._sound_files(part, basis)
         held = Table(self.published.folder, [file for file in earlier if file.table == part.listing], None)
-        plans = list(units.plans(source.ledger(), division.key, held))
+        plans = list(units.plans(source.ledger(), division, held))
         kept = {piece for plan in plans for piece in plan.kept}
         files = [staging.linked(file) for file in earlier if file.piece in kept]
         due = {piece: own for plan in plans for piece, own in plan.due.items()}

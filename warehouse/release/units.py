@@ -7,6 +7,7 @@ from itertools import accumulate, count
 
 import polars as pl
 
+from warehouse.release.parts import ByUnit
 from warehouse.release.tables import File, Piece, Table
 
 PIECE_WEIGHT = 500_000  # a row of a panel weighs 1. It bounds the memory of a build
@@ -29,10 +30,11 @@ class Plan:
         return [*([merged] if merged else []), *([piece] for piece in self.gone if piece not in merged)]
 
 
-def plans(ledger: pl.LazyFrame | None, key: Sequence[str], held: Table) -> Iterator[Plan]:
+def plans(ledger: pl.LazyFrame | None, division: ByUnit, held: Table) -> Iterator[Plan]:
     """`held` lists the units of the pieces that may be kept."""
     if ledger is None:
         return
+    key = division.key
     by = ["fiscal_year"] if "fiscal_year" in ledger.collect_schema() else []
     totals = ledger.group_by(fiscal_year=by[0] if by else pl.lit(None, pl.Int32)).agg(pl.col("digest", "weight").sum())
     for year, digest, weight in totals.sort("fiscal_year").collect().rows():
@@ -45,12 +47,14 @@ def plans(ledger: pl.LazyFrame | None, key: Sequence[str], held: Table) -> Itera
             yield Plan({piece: int(own["weight"].sum()) for piece, own in digests.items()})
             continue
         rows = ledger.filter(fiscal_year=year) if by else ledger
-        wanted = rows.group_by(*by, *key).agg(pl.col("digest", "weight").sum(), pl.col("place").min()).collect()
+        if not division.has_row_per_unit:
+            rows = rows.group_by(*by, *key).agg(pl.col("digest", "weight").sum(), pl.col("place").min())
+        wanted = rows.collect()
         plan, due = Plan(), wanted
         if digests and weight > SMALL_WEIGHT:
             new = wanted.join(pl.concat(digests.values()), on="digest", how="anti")
             if int(new["weight"].sum()) <= MOST_DUE * weight:
-                plan, due = _keeping(wanted, before, digests, key), new
+                plan, due = _keeping(wanted, len(new), before, digests, key), new
         free = (Piece(year, number) for number in count(1) if Piece(year, number) not in plan.kept)
         plan.due = {next(free): units for units in _divided(due.sort("place", *key))}
         yield plan
@@ -71,10 +75,13 @@ def absorbed(sizes: Mapping[Piece, int], losing: Sequence[File], due: int) -> se
 
 def _keeping(
     wanted: pl.DataFrame,
+    new: int,
     before: Mapping[Piece, pl.LazyFrame],
     digests: Mapping[Piece, pl.DataFrame],
     key: Sequence[str],
 ) -> Plan:
+    if sum(map(len, digests.values())) + new == len(wanted):  # none has left
+        return Plan({piece: int(own["weight"].sum()) for piece, own in digests.items()})
     left = pl.concat(digests.values()).join(wanted, on="digest", how="anti")["digest"].implode()
     plan, has_left = Plan(), pl.col("digest").is_in(left)
     for piece, own in digests.items():

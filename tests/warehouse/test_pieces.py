@@ -21,9 +21,9 @@ from warehouse.release.tables import File, Piece, Table
 
 
 @pytest.fixture(autouse=True)
-def _divided(monkeypatch):
-    with quick_runs(is_divided=True):
-        monkeypatch.setattr(units, "PIECE_WEIGHT", 48)  # four companies, or two with their comparatives
+def _divided():
+    """A piece holds four companies, or two with their comparatives."""
+    with quick_runs(is_divided=True), patch.object(units, "PIECE_WEIGHT", 48):
         yield
 
 
@@ -192,8 +192,8 @@ def test_a_panel_row_joins_its_companys_filing_when_its_day_comes(eight):
     assert built(eight, "figures") == (1, 16)
 
 
-def test_a_thousand_nights_leave_few_pieces_and_copy_each_row_seldom(monkeypatch):
-    monkeypatch.setattr(units, "PIECE_WEIGHT", 300)
+@patch.object(units, "PIECE_WEIGHT", 300)
+def test_a_thousand_nights_leave_few_pieces_and_copy_each_row_seldom():
     weights, copied = {}, 0
     for night in range(1000):
         plan = units.Plan(weights, {}, {Piece(2022, night): pl.DataFrame({"weight": [1]})})

@@ -8,7 +8,7 @@ DATA ?= bonita-data
 # Packages are compiled as they are first used, which is far quicker than compiling them all.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test test-slow lint docs bench pins
+.PHONY: install demo test test-slow cases lint docs bench pins
 
 install: .venv/installed
 
@@ -20,6 +20,9 @@ test: .venv/dev
 
 test-slow: .venv/dev .venv/duckdb-1.1
 	$(PYTEST) -m slow
+
+cases: .venv/installed
+	PATH="$(CURDIR)/$(BIN):$$PATH" ../shared/cases/check $(addprefix ../shared/cases/,nights printed scans tables registers scoring)
 
 lint: .venv/dev
 	$(BIN)/ruff check .

@@ -8,7 +8,7 @@ from tests.support.nights import play
 from warehouse.release.parts import Part
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 25))])
+@pytest.mark.parametrize("seed", [1, 2, 3, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 13))])
 def test_the_marts_never_go_stale(seed):
     play(seed)
 

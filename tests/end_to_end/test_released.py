@@ -75,6 +75,7 @@ schema.migrate(Dying(duckdb.connect(sys.argv[1])), sys.argv[1])
 """
 
 
+@pytest.mark.slow
 def test_a_migration_survives_a_kill_halfway(tmp_path):
     site = unpacked(RELEASES[0], tmp_path)
     before = published(site)

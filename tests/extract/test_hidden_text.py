@@ -37,6 +37,7 @@ def test_the_pages_with_a_title_are_still_read_from_the_picture(read):
     assert read(searchable_pdf(PRINT, 5)) == {1, 3}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("printed", "hidden"), [("250", "251"), ("250", ""), ("2022", "2021"), ("tisících", "")])
 def test_a_misread_word_is_not_believed_even_within_rounding(read, printed, hidden):
     assert read(searchable_pdf(PRINT, 5, lambda word: word.replace(printed, hidden))) == {1, 2, 3}

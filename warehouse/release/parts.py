@@ -42,6 +42,10 @@ class ByPiece:
     history: int = 0
     by_company: tuple[str, ...] = ()
 
+    @property
+    def looks_beyond(self) -> bool:
+        return bool(self.history or self.by_company)
+
 
 @dataclass(frozen=True)
 class ByCompany:

@@ -118,7 +118,7 @@ class Rebuilding:
         for piece in sorted(sound):
             staging.carry_over(_key(part, piece), wanted[piece])
         due = {piece: size for piece, size in rows.items() if piece not in sound}
-        looks_beyond = isinstance(division, ByPiece) and bool(division.history or division.by_company)
+        looks_beyond = isinstance(division, ByPiece) and division.looks_beyond
         for batch in self._tracked(part, due, _batches_of_years(due) if looks_beyond else _batches(due)):
             writer = staging.writer(part, batch)
             part.build(writer, **part.arguments(self.inputs, scope(batch)))
@@ -130,7 +130,7 @@ class Rebuilding:
 
     def _reached(self, division: ByPiece, pieces: Table) -> set[Piece]:
         """Those that hold a company with news in a followed table, or in its earlier years."""
-        if not pieces.files or not (division.by_company or division.history):
+        if not pieces.files or not division.looks_beyond:
             return set()
         now = self.staging.table(division.of)
         changed, before = self._changed(division.by_company), self.published.counterpart(division.of, now)

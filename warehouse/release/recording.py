@@ -94,9 +94,9 @@ def _standing(staging: Staging, companies: pl.DataFrame | None = None) -> pl.Laz
 def _moves(store: Store, staging: Staging, shared_cause: str | None) -> pl.DataFrame:
     """With no shared cause, history starts."""
     now, recorded = staging.table("standing"), store.fact("standing")
-    if recorded == fingerprint(now.digest()):
+    if recorded == (digest := fingerprint(now.digest())):
         return pl.DataFrame()
-    store.set_fact("standing", fingerprint(now.digest()))
+    store.set_fact("standing", digest)
     before = staging.published.counterpart("standing", now)
     suspects = changed_companies(before, now) if before and recorded == fingerprint(before.digest()) else None
     moves = standing.moves(history.current_rows(store, suspects).lazy(), _standing(staging, suspects))

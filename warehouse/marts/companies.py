@@ -83,7 +83,7 @@ _PROFILE: dict[str, Any] = {
     reads=["filed_records"],
 )
 def recorded(filed_records: Placement) -> dict[str, pl.DataFrame]:
-    """What registers and users' tables say, which no filing changes."""
+    """What registers, users' tables and the types of tax returns say. An ordinary filing leaves it alone."""
     plain, cases, profiles = records.events(filed_records), follow_cases(filed_records), records.profiles(filed_records)
     events = pl.concat([plain, cases.events], how="diagonal").sort(pl.all())
     checks, covering = records.checks(filed_records)

@@ -9,7 +9,7 @@ import polars as pl
 
 from extract.files.archives import is_ignored
 from extract.files.sources import Entry, as_text, is_url
-from extract.files.stamps import stamp_of, stamps_of
+from extract.files.walk import stamp_of, stamps_of
 
 EXPORT_LIST = "_bonita_export.json"  # it marks a folder of our own results, which is no input
 

@@ -1,7 +1,22 @@
 """Flows, settings and the command line."""
 
-# Between two garbage collections. Imports and batches make many small objects, and no cycles among them.
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+# Between two garbage collections. Batches make many small objects, and no cycles among them.
 FEWEST_NEW_OBJECTS = 50_000
+
+
+@contextmanager
+def uncollected() -> Iterator[None]:
+    """For imports, whose objects all stay: no garbage collection looks at them, now or later."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 class UsageError(Exception):

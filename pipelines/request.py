@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
+from extract.files.walker import Walker
 from pipelines.cli.progress import meter
 from pipelines.ingest import Submit
 from pipelines.settings import Settings
@@ -30,6 +31,7 @@ class Request:
     is_withdrawal: bool = False
     is_verbose: bool = False
     today: date = field(default_factory=date.today)
+    walker: Walker | None = None  # of the sources, and already under way. It serves one listing
 
 
 @dataclass

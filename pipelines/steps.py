@@ -13,7 +13,6 @@ from pipelines.pacing import Pacing
 from pipelines.request import Request, Runner
 from pipelines.sync import SyncRequest, sync_register
 from pipelines.workers.isolation import stop_readers
-from pipelines.workers.jobs import Job, survey
 from warehouse.alerts.delivery import deliver, queue_failure, queue_published_news
 from warehouse.export.settings import Export
 from warehouse.query.summary import Summary, short_path, summarise
@@ -69,24 +68,17 @@ class Steps:
 
     def has_work_outside_the_store(self) -> bool:
         """Something to read, fetch or export, at which a run may fail and try again. A large inbox is taken to have."""
-        if self.sync.registers or self.settings.exports or self._is_large():
+        if self.sync.registers or self.settings.exports or (self.is_a_night and file_count(self.store) > _MANY_FILES):
             return True
         self.find()
         return bool(self.ingest.changed(self.listing) or self.ingest.outdated(self.listing))
 
     def find(self) -> list[str]:
-        # A reader takes a second to start, which a long listing can hide.
-        starting = self.runner.submit(survey, Job([], self.ingest.options)) if self._is_large() else None
-        self.listing = find_files(self.request.sources, self.request.data)
-        if starting:
-            starting.result()
+        self.listing = find_files(self.request.sources, self.request.data, self.request.walker)
         log.info("%d files under %d sources", len(self.listing), len(self.request.sources))
         emptied = (source for source in self.listing.empty_sources if has_files_under(self.store, source))
         self.emptied = [f"{source} is empty, though it has held files. Their figures stay" for source in emptied]
         return self.emptied
-
-    def _is_large(self) -> bool:
-        return self.is_a_night and file_count(self.store) > _MANY_FILES
 
     def read(self) -> list[str]:
         listing, request, ingest = self.listing, self.request, self.ingest

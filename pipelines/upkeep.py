@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from extract.files.listing import is_gone
-from extract.files.sources import is_url
+from extract.files.walker import is_url
 from pipelines import UsageError
 from pipelines.cli.progress import meter
 from pipelines.cli.terminal import say

@@ -9,6 +9,7 @@ from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from typing import IO
 
+from extract.files.walk import is_ignored
 from extract.limits import Limits
 from extract.reading import UnreadableError
 
@@ -17,11 +18,6 @@ MEGABYTE = 1 << 20
 
 def is_zip(head: bytes) -> bool:
     return head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
-
-
-def is_ignored(name: str) -> bool:
-    """Hidden files, and the debris of operating systems and office programs."""
-    return name.startswith((".", "~$")) or name in ("__MACOSX", "Thumbs.db", "desktop.ini")
 
 
 def free_name(name: str, taken: Container[str]) -> str:

@@ -9,6 +9,7 @@ from typing import IO, NamedTuple
 
 from extract.files.archives import MEGABYTE, Archive, is_zip
 from extract.files.containers import Attachments, Container, Envelope, is_envelope, is_message, is_pdf
+from extract.files.walker import is_url
 from extract.formats import is_streamed
 from extract.limits import Limits
 from extract.reading import UnreadableError
@@ -37,10 +38,6 @@ class Entry(NamedTuple):
 def as_text(path: str) -> str:
     """A path's bytes need not be any."""
     return path if path.isascii() else path.encode(errors="backslashreplace").decode()
-
-
-def is_url(source: str) -> bool:
-    return "://" in source
 
 
 def ids_in_path(file: str) -> list[str]:

@@ -6,15 +6,17 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from time import sleep, time
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
-import httpx
 from lxml import etree
 from pydantic import BaseModel, ConfigDict, NonNegativeFloat, PositiveFloat, PositiveInt
 
 from extract.limits import Limits
 from extract.reading import Reading, UnreadableError
 from extract.xml import parse_xml
+
+if TYPE_CHECKING:  # it is slow to import, and every run reads the settings of the registers
+    import httpx
 
 _LONGEST_WAIT_SECONDS = 300
 _MINUTES_IN_A_DAY = 24 * 60
@@ -126,6 +128,8 @@ class Service:
     def __init__(
         self, manners: RequestLimits, ledger: Ledger | None = None, save: Callable[[Ledger], None] | None = None
     ) -> None:
+        import httpx
+
         self.manners = manners
         self.requests = 0
         self._ledger, self._save = ledger or Ledger(), save
@@ -143,7 +147,7 @@ class Service:
     def json(self, url: str, is_missing: Callable[[bytes], bool], body: object = None, **parameters: object) -> Any:
         """A POST if there is a body. None for the register's own 404; any other is an outage or a wrong address."""
 
-        def parse(response: httpx.Response) -> Any:
+        def parse(response: "httpx.Response") -> Any:
             if response.status_code == 404 and is_missing(response.content):
                 return None
             _raise_for_status(response)
@@ -157,7 +161,7 @@ class Service:
     def soap(self, url: str, body: str, check: Callable[[etree._Element], None]) -> etree._Element:
         """`check` raises for the errors that a service reports inside a normal reply."""
 
-        def parse(response: httpx.Response) -> etree._Element:
+        def parse(response: "httpx.Response") -> etree._Element:
             try:
                 root = parse_xml(response.content, Limits())
             except UnreadableError as error:
@@ -173,7 +177,9 @@ class Service:
         headers = {"Content-Type": "text/xml; charset=utf-8", "SOAPAction": '""'}
         return self._request(parse, "POST", url, content=_ENVELOPE.format(body), headers=headers)
 
-    def _request(self, parse: Callable[[httpx.Response], Any], method: str, url: str, **options: Any) -> Any:
+    def _request(self, parse: Callable[["httpx.Response"], Any], method: str, url: str, **options: Any) -> Any:
+        import httpx
+
         for attempt in range(self.manners.attempts):
             self._take_turn()
             try:
@@ -202,7 +208,7 @@ class Service:
         self.requests += 1
 
 
-def _raise_for_status(response: httpx.Response) -> None:
+def _raise_for_status(response: "httpx.Response") -> None:
     if response.status_code in (408, 429) or response.is_server_error:
         wait = response.headers.get("Retry-After", "")
         raise BusyError(f"HTTP {response.status_code}", float(wait) if wait.isdecimal() else 0)

@@ -67,6 +67,7 @@ def main() -> None:
 
     # Polars hands freed memory back after half a second, and a large run then spends a tenth of its time asking again.
     os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:3000")
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")  # or its idle threads spin for a tenth of a second
     gc.set_threshold(FEWEST_NEW_OBJECTS)
     atexit.register(gc.freeze)  # a last collection would only delay the exit
     if isinstance(sys.stdout, io.TextIOWrapper):

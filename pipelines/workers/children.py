@@ -5,7 +5,15 @@ import subprocess
 import sys
 import threading
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
+
+
+class Death(NamedTuple):
+    """How an entry ended a reader process."""
+
+    cause: str = ""
+    limit: str | None = None  # the one that it went over
+    is_machine_fault: bool = False
 
 
 def start_child(module: str, descriptor: int, environment: dict[str, str], output: IO | int) -> subprocess.Popen:

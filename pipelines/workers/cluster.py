@@ -11,7 +11,7 @@ from distributed import Future, KilledWorker
 from distributed.client import FutureCancelledError
 from prefect_dask import PrefectDaskClient
 
-from extract.files.sources import is_url
+from extract.files.walker import is_url
 from pipelines import UsageError
 from pipelines.ingest import Submit
 from pipelines.workers.isolation import Parcel, run_parcel

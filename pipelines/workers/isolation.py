@@ -1,7 +1,13 @@
-"""Runs jobs in child processes, so that a reader that hangs, crashes or swells costs one file only."""
+"""Runs jobs in child processes, so that a reader that hangs, crashes or swells costs one file only.
+
+It imports little, so that a run can start a reader before its own imports.
+"""
+
+from __future__ import annotations
 
 import atexit
 import gc
+import importlib
 import mmap
 import os
 import queue
@@ -16,14 +22,15 @@ from functools import partial
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from multiprocessing.reduction import recv_handle, send_handle
-from typing import IO, Any, TypeVar
+from typing import IO, TYPE_CHECKING, Any, TypeVar
 
 import psutil
 
-from extract.files.archives import MEGABYTE
-from pipelines import FEWEST_NEW_OBJECTS
-from pipelines.workers.children import exit_with_parent, start_child
-from pipelines.workers.jobs import Death, Job, Progress
+from pipelines import FEWEST_NEW_OBJECTS, uncollected
+from pipelines.workers.children import Death, exit_with_parent, start_child
+
+if TYPE_CHECKING:
+    from pipelines.workers.jobs import Job, Progress
 
 Result = TypeVar("Result")
 _LOOK_EVERY_SECONDS = 0.05
@@ -71,7 +78,7 @@ class _Reader:
                     self.position, since = self._progress[0], time.monotonic()
                 if self.position >= 0 and time.monotonic() - since > limits.seconds:
                     raise _KilledError(Death(limit="seconds"))
-                if self.position >= 0 and usage.memory_info().rss > limits.memory_mb * MEGABYTE:
+                if self.position >= 0 and usage.memory_info().rss / 2**20 > limits.memory_mb:
                     raise _KilledError(Death(limit="memory_mb"))
             return self.connection.recv()
         except (EOFError, OSError, psutil.Error) as error:
@@ -90,6 +97,10 @@ class _Reader:
 
 _idle: queue.SimpleQueue[_Reader] = queue.SimpleQueue()
 _busy: set[_Reader] = set()
+
+
+def start_reader() -> None:
+    _idle.put(_Reader())
 
 
 def run_isolated(work: Callable[[Job, Progress], Result], job: Job) -> Result:
@@ -144,7 +155,8 @@ def _serve(connection: Connection) -> None:
     exit_with_parent()
     progress = partial(_shared_number(recv_handle(connection)).__setitem__, 0)
     gc.set_threshold(FEWEST_NEW_OBJECTS)
-    gc.freeze()
+    with uncollected():
+        importlib.import_module("pipelines.workers.jobs")
     while True:
         work, job = connection.recv()
         connection.send(work(job, progress))

@@ -14,19 +14,12 @@ from extract.files.sources import Entry, Fetcher, ids_in_path, with_read_ahead
 from extract.formats import read_stream
 from extract.options import Options, ScanLeftError
 from extract.reading import Reading, UnreadableError
+from pipelines.workers.children import Death
 from transform.checking.files import read_checked
 from warehouse.store.batches import Batch, KeyedReading, as_batch, unstorable
 
 Result = TypeVar("Result")
 Progress = Callable[[int], None]  # told the position of each entry before it is touched
-
-
-class Death(NamedTuple):
-    """How an entry ended a reader process."""
-
-    cause: str = ""
-    limit: str | None = None  # the one that it went over
-    is_machine_fault: bool = False
 
 
 @dataclass

@@ -13,8 +13,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-import httpx
-
 from pipelines.cli.terminal import status
 from pipelines.workers.children import exit_with_parent, start_child
 
@@ -92,6 +90,8 @@ def prefect_server(data: Path, port: int = 0, schedules: bool = False) -> Iterat
 
 
 def _wait_until_healthy(url: str, server: subprocess.Popen, log: Path) -> None:
+    import httpx
+
     deadline = time.monotonic() + _START_SECONDS
     while server.poll() is None and time.monotonic() < deadline:
         with suppress(httpx.HTTPError):

@@ -9,7 +9,7 @@ from extract.files.listing import find_files
 
 @pytest.mark.parametrize("least_share", [2, 1000], ids=["shared among processes", "alone"])
 def test_each_file_is_listed_once_with_its_own_stamp(tmp_path, monkeypatch, least_share):
-    monkeypatch.setattr("extract.files.walk._LEAST_SHARE", least_share)
+    monkeypatch.setattr("extract.files.walker._LEAST_SHARE", least_share)
     (tmp_path / "year").mkdir()
     names = ["a.xml", "line\nbreak", "year/výkaz.pdf", os.fsdecode(b"v\xfdkaz"), "year/z", "year/empty"]
     for size, name in enumerate(reversed(names)):

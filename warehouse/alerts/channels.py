@@ -12,7 +12,6 @@ from email.utils import format_datetime
 
 from warehouse.alerts.digests import Digest
 from warehouse.alerts.settings import AlertSettings, MailSettings
-from warehouse.reports.alert import alert_page
 
 
 class RefusedError(Exception):
@@ -53,6 +52,8 @@ def _post(digest: Digest, url: str, seconds: float) -> None:
 
 def as_message(digest: Digest, mail: MailSettings) -> EmailMessage:
     """No header holds anything from the inputs."""
+    from warehouse.reports.alert import alert_page
+
     message = EmailMessage(SMTP.clone(cte_type="7bit"))
     message["From"], message["To"], message["Subject"] = mail.sender, ", ".join(mail.to), digest["text"]
     message["Date"] = format_datetime(datetime.fromisoformat(digest["at"]))

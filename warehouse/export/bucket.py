@@ -5,7 +5,7 @@ from pathlib import Path
 
 import fsspec
 
-from extract.files.listing import EXPORT_LIST
+from extract.files.walk import EXPORT_LIST
 from warehouse import WarehouseError
 from warehouse.export import parquet_files
 from warehouse.export.contents import Contents, Sent

@@ -6,7 +6,7 @@ import shutil
 from collections.abc import Container
 from pathlib import Path
 
-from extract.files.listing import EXPORT_LIST
+from extract.files.walk import EXPORT_LIST
 from warehouse import WarehouseError
 from warehouse.export import parquet_files
 from warehouse.export.contents import Contents, Sent

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 
-from extract.files.listing import EXPORT_LIST
+from extract.files.walk import EXPORT_LIST
 from warehouse.export.contents import Contents, Piece
 from warehouse.release.fingerprints import fingerprint
 

@@ -1,11 +1,12 @@
 """Commands that change the warehouse."""
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from pipelines import UsageError
+from pipelines import UsageError, uncollected
 from pipelines.cli.commands import DEFAULT_DATA, Data, Format, OutputFormat, Verbose, load_settings, require_store
 from pipelines.cli.commands.output import show_summary
 from pipelines.cli.terminal import say, show, show_rows
@@ -32,23 +33,28 @@ def run(
     """Read what is new, score it and publish the marts.
 
     With no source, recompute from what is stored."""
-    from pipelines.request import Request
-    from pipelines.run import alerting_failure, run_as_flow, run_directly
+    from pipelines.head_start import head_start
 
-    if not sources:
-        require_store(data, "name a file, folder or zip to read")
-    settings = load_settings(data)
-    with alerting_failure(data, settings):
-        request = Request(
-            data,
-            settings,
-            _checked(sources or [], direct),
-            may_shrink=allow_shrink,
-            dask=dask,
-            budget_minutes=budget,
-            is_verbose=verbose,
-        )
-        summary = run_directly(request) if direct else run_as_flow(request)
+    with head_start(sources, data, reads_here=not dask) if sources and direct else nullcontext() as walker:
+        with uncollected():
+            from pipelines.request import Request
+            from pipelines.run import alerting_failure, run_as_flow, run_directly
+
+        if not sources:
+            require_store(data, "name a file, folder or zip to read")
+        settings = load_settings(data)
+        with alerting_failure(data, settings):
+            request = Request(
+                data,
+                settings,
+                _checked(sources or [], direct),
+                may_shrink=allow_shrink,
+                dask=dask,
+                budget_minutes=budget,
+                is_verbose=verbose,
+                walker=walker,
+            )
+            summary = run_directly(request) if direct else run_as_flow(request)
     show_summary(summary)
     if strict and (summary.set_aside_count or summary.missed):
         raise typer.Exit(3)

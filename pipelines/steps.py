@@ -121,11 +121,11 @@ class Steps:
             self.published_reads = self.published_reads or 0
 
     def publish(self) -> None:
-        self._publish()
+        readings_in_use = self._publish()
         if self.is_a_night:  # a killed run's readings are still wanted until one has ended
-            forget_replaced_readings(self.store)
+            forget_replaced_readings(self.store, readings_in_use)
 
-    def _publish(self) -> None:
+    def _publish(self) -> int:
         request, read = self.request, self.ingest.read_count
         keeps_changes = request.is_upkeep or bool(self.published_reads)
         occasion = Occasion(
@@ -133,9 +133,10 @@ class Steps:
         )
         queue_published_news(request.data, self.settings.alerts)  # a try before this one may have got that far
         with stage("Scoring and publishing"), self.pacing.publishing():
-            build_and_publish(self.store, request.data, self.for_marts, occasion, self.runner.meter)
+            in_use = build_and_publish(self.store, request.data, self.for_marts, occasion, self.runner.meter)
         self.published_reads = read
         queue_published_news(request.data, self.settings.alerts)
+        return in_use
 
     def export(self, wanted: Export) -> None:
         from warehouse.export.targets import export

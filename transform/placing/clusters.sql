@@ -1,24 +1,6 @@
 -- Files that can bear on each other's outcome form a cluster: those of one company, and copies of one content.
 -- A cluster can be placed alone, and need not be placed again while its digest stays.
 
-CREATE OR REPLACE TEMP TABLE file_facts AS
-SELECT
-    f.file, hash(coalesce(f.sha256, f.file)) AS content, r.reading_id, coalesce(r.has_records, false) AS has_records,
-    coalesce(own.company_id, outer_zip.company_id) AS named_id, f.path_ids[1] AS path_id,
-    hash(
-        f.file, f.error, f.is_archive, f.path_ids, w.file IS NULL, own, outer_zip, lost,
-        reading_key(f.sha256, r.basis, r.status, r.reason), x, failed.reason,
-        (r.reading_id < getvariable('before_id')) IS false
-    ) AS digest
-FROM files f
-LEFT JOIN readings r USING (sha256)
-LEFT JOIN withdrawals x USING (sha256)
-LEFT JOIN faults failed USING (sha256)
-LEFT JOIN (SELECT DISTINCT file FROM waiting) w ON w.file = f.file
-LEFT JOIN manifest_entries own ON own.file = f.file
-LEFT JOIN manifest_entries outer_zip ON outer_zip.file = f.archive
-LEFT JOIN unfound_files lost ON lost.manifest_file = f.file;
-
 CREATE OR REPLACE TEMP VIEW mentions AS
 SELECT content, hash(company) AS company
 FROM (

@@ -1,16 +1,15 @@
 -- What the manifests say about files.
 
-CREATE OR REPLACE TEMP VIEW live_files AS
-SELECT files.*, r.reading_id, reading_key(sha256, r.basis, r.status, r.reason) AS reading_key
-FROM files JOIN readings r USING (sha256)
+CREATE OR REPLACE TEMP VIEW live_readings AS
+FROM readings
 ANTI JOIN withdrawals USING (sha256)
 ANTI JOIN faults USING (sha256)
-WHERE coalesce(r.reading_id < getvariable('before_id'), true);
+WHERE coalesce(reading_id < getvariable('before_id'), true);
 
 CREATE OR REPLACE TEMP TABLE manifest_entries AS
 WITH entries AS (
     SELECT m.* REPLACE (named_path(f.file, m.file) AS file), f.file AS manifest_file
-    FROM raw_manifest m JOIN live_files f USING (reading_id)
+    FROM raw_manifest m JOIN live_readings USING (reading_id) JOIN files f USING (sha256)
 )
 SELECT
     file,

@@ -68,10 +68,11 @@ def filings(placement: Placement) -> pl.DataFrame:
                 WHEN r.format = 'xbrl' THEN ('unsupported', 'none of its XBRL concepts is mapped to an item')
                 ELSE ('no_statements', 'no balance sheet, income statement or cash flow statement was found')
             END::STRUCT(status VARCHAR, reason VARCHAR) AS outcome
-            FROM files f SEMI JOIN due_files USING (file)
-            LEFT JOIN readings r USING (sha256)
-            LEFT JOIN withdrawals x USING (sha256)
-            LEFT JOIN faults failed USING (sha256)
+            FROM files_in_scope SEMI JOIN due_files USING (file)
+            JOIN files f USING (file)
+            LEFT JOIN readings r USING (reading_id)
+            LEFT JOIN withdrawals x ON x.sha256 = f.sha256
+            LEFT JOIN faults failed ON failed.sha256 = f.sha256
             LEFT JOIN originals o USING (file)
             LEFT JOIN placed p USING (file)
             LEFT JOIN withheld w USING (file)

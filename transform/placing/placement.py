@@ -9,6 +9,8 @@ import polars as pl
 from transform.choosing.precedence import KEY
 
 _MOST_FILES_APART = 40_000  # a build that asks about more will soon ask about all
+_DIGESTS = "SELECT concat(sum(as_read)), concat(sum(digest)) FROM file_facts"
+_READINGS_IN_USE = "SELECT basis, count(*) FROM readings SEMI JOIN file_facts USING (reading_id) GROUP BY 1 ORDER BY 1"
 
 
 class Placement:
@@ -19,10 +21,13 @@ class Placement:
 
     def __init__(self, connection: duckdb.DuckDBPyConnection, today: date, before_id: int | None = None) -> None:
         self.connection = connection
-        self._is_placed = self._is_complete = False
+        self._is_clustered = self._is_placed = self._is_complete = False
         connection.execute("SET VARIABLE today = ?", [today])
         connection.execute("SET VARIABLE before_id = ?::UBIGINT", [before_id])
-        self._run("manifests", "clusters")
+        self._run("manifests", "file_facts")
+        # Of the files as they were read, and of all that feeds the marts.
+        self.as_read, self.as_stored = self.query(_DIGESTS).row(0)
+        self.basis_counts = dict(self.query(_READINGS_IN_USE).rows())
 
     def of_everything(self) -> "Placement":
         if not self._is_complete:
@@ -59,6 +64,7 @@ class Placement:
 
     def file_ledger(self) -> pl.DataFrame:
         """Each file, with a digest of all that its outcome depends on. A panel weighs as much as its rows."""
+        self._cluster()
         return self.query("""
             SELECT
                 file, hash(file, whole.digest) AS digest,
@@ -70,6 +76,7 @@ class Placement:
 
     def records_digest(self) -> str:
         """Of everything that describes companies, other than their statements."""
+        self._cluster()
         return self.query(f"SELECT concat(sum(digest)) FROM clustered WHERE {_in_clusters('bears_on_records')}").item()
 
     def _covering(self, wanted: str, count: int) -> "Placement":
@@ -80,10 +87,16 @@ class Placement:
             self._place(wanted)
         return self
 
+    def _cluster(self) -> None:
+        if not self._is_clustered:
+            self._run("clusters")
+            self._is_clustered = True
+
     def _place(self, wanted: str) -> None:
+        self._cluster()
         self.connection.execute(f"""
             CREATE OR REPLACE TEMP TABLE files_in_scope AS
-            SELECT file FROM clustered WHERE {_in_clusters(f"bears_on_records OR {wanted}")}
+            SELECT file, reading_id FROM clustered WHERE {_in_clusters(f"bears_on_records OR {wanted}")}
         """)
         self._run("described", "statements", "copies", "candidates", "across_files")
         self.keep("corrections", self._corrections())

@@ -50,8 +50,11 @@ class Occasion:
 
 def build_and_publish(
     store: Store, data: Path, settings: Mapping[str, Any], occasion: Occasion, meter: Meter = no_meter
-) -> None:
-    """`settings` has each setting or section by its name, and the `house_models` and `mappings` that they name."""
+) -> int:
+    """Returns how many readings are in use.
+
+    `settings` has each setting or section by its name, and the `house_models` and `mappings` that they name.
+    """
     code = code_version(*MARTS_CODE)
     fitted = load_fitted(data)
     scorer = scorer_for(fitted, settings)
@@ -87,7 +90,7 @@ def build_and_publish(
             "published_at": datetime.now().astimezone().isoformat(timespec="seconds"),
             "files": filed.files_digest,
             "filed": filed.digests,
-            "bases": readings.basis_counts(store),
+            "bases": filed.basis_counts,
         }
         choices = fingerprint(scoring, [settings[name] for name in _BEARING_ON_FIGURES])
         with store.transaction():
@@ -99,6 +102,7 @@ def build_and_publish(
                 facts["news"] = news_digest(run, news, names, positions, settings["alerts"])
             publish(staging, facts | {"run_id": run["run_id"]})
         log.info("published %d companies", companies)
+        return sum(filed.basis_counts.values())
     finally:
         staging.abandon()
 

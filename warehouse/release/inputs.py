@@ -15,7 +15,7 @@ from warehouse.release.fingerprints import fingerprint
 from warehouse.release.parts import Input
 from warehouse.release.published import Published
 from warehouse.release.tables import Scope, Table
-from warehouse.store import files, history, syncs, waiting
+from warehouse.store import history, syncs, waiting
 from warehouse.store.backtests import stored_backtest
 from warehouse.store.database import Store
 
@@ -50,15 +50,15 @@ class Outside:
 
 
 class Filed:
-    """The store's filings. Placing them takes time, so it waits until a digest is unknown or a builder asks."""
+    """The store's filings. Placing them takes time, so most of it waits until a digest is unknown or a builder asks."""
 
     def __init__(self, store: Store, published: Published, code: str, today: date, before_id: int | None) -> None:
         self._store = store
         self._place = lambda: Placement(store.connection, today, before_id)
-        files_digest, withdrawals_digest = files.digests(store)
-        self.files_digest = fingerprint(files_digest, store.fact("mapping"))
+        self.files_digest = fingerprint(self.placement.as_read, store.fact("mapping"))
+        self.basis_counts = self.placement.basis_counts
         self.basis = fingerprint(store.fact("mapping"), next_balance_date(store.connection, today))
-        key = fingerprint(code, self.basis, before_id, self.files_digest, withdrawals_digest, waiting.digest(store))
+        key = fingerprint(code, self.basis, self.placement.as_stored, waiting.digest(store))
         self.digests: dict[str, Any] = published.state.get("filed", {})
         if self.digests.get("key") != key:
             self.digests = {"key": key, "records": fingerprint(self.basis, self.placement.records_digest())}

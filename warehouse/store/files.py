@@ -35,7 +35,11 @@ def as_rows(files: Sequence[tuple]) -> pl.DataFrame:
 
 def changed_positions(store: Store, listed: pl.DataFrame) -> list[int]:
     seen = listed.select("file", "stamp").with_row_index()
-    return store.query("SELECT index FROM seen ANTI JOIN files USING (file, stamp)", seen=seen)["index"].to_list()
+    query = """
+        SELECT index FROM (SELECT index, hash(file, stamp) AS known FROM seen)
+        ANTI JOIN (SELECT hash(file, stamp) AS known FROM files WHERE stamp IS NOT NULL) USING (known)
+    """
+    return store.query(query, seen=seen)["index"].to_list()
 
 
 def bases(store: Store) -> list[str]:
@@ -168,17 +172,3 @@ def set_withdrawn(store: Store, digests: Sequence[str], is_withdrawn: bool, note
         store.query("DELETE FROM withdrawals WHERE sha256 IN (FROM contents)", contents=contents)
         if is_withdrawn:
             store.insert("withdrawals", contents.with_columns(note=pl.lit(note, pl.String)))
-
-
-def digests(store: Store) -> tuple[str, str]:
-    """Of the files as they were read, and of the withdrawals. Together they cover all that feeds the marts."""
-    return store.query("""
-        SELECT
-            (
-                SELECT concat(sum(
-                    hash(file, error, path_ids, reading_key(sha256, r.basis, status, r.reason), x.reason)
-                ))
-                FROM files LEFT JOIN readings r USING (sha256) LEFT JOIN faults x USING (sha256)
-            ),
-            (SELECT concat(sum(hash(sha256, note))) FROM withdrawals)
-    """).row(0)

@@ -9,7 +9,6 @@ from pydantic import ValidationError
 from scoring.fitted.features import FEATURES
 from scoring.fitted.stored import FittedModel
 from warehouse import WarehouseError
-from warehouse.reports.templates import render
 
 MODEL_FILE = Path("models/fitted_pd.json")
 
@@ -30,6 +29,8 @@ def load_fitted(data: Path) -> FittedModel | None:
 
 def save_fitted(data: Path, model: FittedModel) -> str:
     """Returns its card. The model that it replaces is kept beside it, under the time it was made."""
+    from warehouse.reports.templates import render  # slow to import, and every run loads the model
+
     path = data / MODEL_FILE
     path.parent.mkdir(exist_ok=True)
     formulas = {name: feature.value.formula for name, feature in FEATURES.items()}

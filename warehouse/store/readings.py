@@ -63,8 +63,10 @@ def _add_records(store: Store, kind: str, records: pl.DataFrame, reading_id: int
     store.insert(f"raw_{kind}", records)
 
 
-def forget_replaced_readings(store: Store) -> None:
-    """The earlier versions of changed files."""
+def forget_replaced_readings(store: Store, in_use: int) -> None:
+    """The earlier versions of changed files. There are none if all readings are among those `in_use`."""
+    if store.query("SELECT count(*) FROM readings").item() == in_use:
+        return
     with store.transaction():
         _forget(store, "sha256 NOT IN (SELECT sha256 FROM files WHERE sha256 IS NOT NULL)")
 
@@ -80,12 +82,6 @@ def _forget(store: Store, where: str, **frames: pl.DataFrame) -> None:
     for table in BY_READING:
         store.query(f"DELETE FROM {table} WHERE reading_id IN (SELECT reading_id FROM gone)", gone=readings)
     store.query("DELETE FROM faults WHERE sha256 IN (SELECT sha256 FROM gone)", gone=readings)
-
-
-def basis_counts(store: Store) -> dict[str, int]:
-    """How many readings in use rest on each basis."""
-    counts = store.query("SELECT basis, count(*) FROM readings SEMI JOIN files USING (sha256) GROUP BY 1 ORDER BY 1")
-    return dict(counts.rows())
 
 
 def set_aside(store: Store, reading_id: int, stage: str, version: str, fault: BaseException) -> None:

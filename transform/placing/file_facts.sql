@@ -1,0 +1,18 @@
+-- Each file, with a digest of how it was read, and one of all that is stored about it.
+CREATE OR REPLACE TEMP TABLE file_facts AS
+SELECT
+    f.file, hash(coalesce(f.sha256, f.file)) AS content, r.reading_id, coalesce(r.has_records, false) AS has_records,
+    coalesce(own.company_id, outer_zip.company_id) AS named_id, f.path_ids[1] AS path_id,
+    hash(f.file, f.error, f.path_ids, reading_key(f.sha256, r.basis, r.status, r.reason), failed.reason) AS as_read,
+    hash(
+        as_read, f.is_archive, w.file IS NULL, own, outer_zip, lost, x,
+        (r.reading_id < getvariable('before_id')) IS false
+    ) AS digest
+FROM files f
+LEFT JOIN readings r USING (sha256)
+LEFT JOIN withdrawals x USING (sha256)
+LEFT JOIN faults failed USING (sha256)
+LEFT JOIN (SELECT DISTINCT file FROM waiting) w ON w.file = f.file
+LEFT JOIN manifest_entries own ON own.file = f.file
+LEFT JOIN manifest_entries outer_zip ON outer_zip.file = f.archive
+LEFT JOIN unfound_files lost ON lost.manifest_file = f.file;

@@ -198,10 +198,10 @@ class Scorer:
         )
         return stacked.with_columns(turn=position // len(ids), model=position % len(ids))
 
-    def long(self, wide: pl.DataFrame) -> pl.DataFrame:
+    def long(self, wide: pl.DataFrame, *also: str) -> pl.DataFrame:
         coded = self.coded(wide)
         text = {name: pl.Series(name, own, pl.String).gather(coded[name]) for name, own in self.coded_labels.items()}
-        return wide.select(ROW_KEY)[coded["turn"]].with_columns(
+        return wide[[*ROW_KEY, *also]][coded["turn"]].with_columns(
             text.pop("model"), coded["score"], coded["probability"], *text.values()
         )
 

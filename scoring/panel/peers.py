@@ -63,7 +63,7 @@ def in_cells(panel: pl.DataFrame) -> tuple[pl.DataFrame, np.ndarray]:
     """
     cells = panel.select(PEER_KEY).with_row_index("rows").group_by(PEER_KEY).agg("rows").sort(PEER_KEY)
     sizes = cells["rows"].list.len().cast(pl.Int64)
-    order = cells["rows"].explode().drop_nulls().to_numpy()
+    order = cells["rows"].explode().drop_nulls().to_numpy().astype(np.intp)  # or each use would convert it
     return cells.select(*PEER_KEY, start=sizes.cum_sum() - sizes, stop=sizes.cum_sum()), order
 
 
@@ -72,6 +72,11 @@ def cells_of_rows(cells: pl.DataFrame, order: np.ndarray) -> np.ndarray:
     positions = np.empty(len(order), np.uint32)
     positions[order] = np.repeat(np.arange(len(cells), dtype=np.uint32), (cells["stop"] - cells["start"]).to_numpy())
     return positions
+
+
+def with_nan(values: pl.Series) -> np.ndarray:
+    """For nulls. `to_numpy` alone does the same, eight times more slowly."""
+    return values.rechunk().cast(pl.Float64).fill_null(math.nan).to_numpy()
 
 
 def peer_columns(panel: pl.DataFrame, wanted: dict[str, set[float | None]]) -> list[pl.Series]:
@@ -105,7 +110,7 @@ def _statistics(
     stretches: list[list[tuple[int, int]]],
 ) -> Iterator[pl.Series]:
     """`stretches` has, for each cell, its own rows and then its circles from the narrowest."""
-    values = series.to_numpy().take(order)
+    values = with_nan(series).take(order)
     is_known = ~np.isnan(values)
 
     @cache

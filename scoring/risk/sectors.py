@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from scoring.model import ZONES
-from scoring.panel.peers import ECONOMY, cells_of_rows, in_cells
+from scoring.panel.peers import ECONOMY, cells_of_rows, in_cells, with_nan
 
 _GROUP = (*ECONOMY, "sector_level", "sector")
 # The narrowest first, since each level is sorted in place within the next.
@@ -25,24 +25,30 @@ def sector_figures(panel: pl.DataFrame, kind: str, subjects: Sequence[str]) -> p
         for level, sector in _LEVELS.items()
     )
     starts, stops = sectors["start"].to_numpy(), sectors["stop"].to_numpy()
-    cell_of_row, cell_starts = cells_of_rows(cells, order).astype(np.intp), cells["start"].to_numpy()
+    cell_of_row, cell_starts = cells_of_rows(cells, order), cells["start"].to_numpy()
 
-    def figures(subject: str) -> pl.DataFrame:
-        columns = _quartiles(panel[subject].to_numpy().take(order), starts, stops)
-        if (codes := panel.get_column(f"{subject}:zone", default=None)) is not None:
+    def figures(subject: str) -> dict[str, np.ndarray]:
+        columns = _quartiles(with_nan(panel[subject]).take(order), starts, stops)
+        counts = np.zeros((len(sectors), len(ZONES)))
+        if (codes := panel.get_column(f"{subject}:zone", default=None)) is not None and columns["observations"].any():
             before = _zones_before(codes, cell_of_row, len(cells))
-            columns |= _zone_shares(before[cell_starts.searchsorted(stops)] - before[cell_starts.searchsorted(starts)])
-        return sectors.hstack(pl.DataFrame(columns)).with_columns(pl.lit(subject).alias(kind))
+            counts = before[cell_starts.searchsorted(stops)] - before[cell_starts.searchsorted(starts)]
+        with np.errstate(invalid="ignore"):
+            shares = 100 * (counts / counts.sum(axis=1, keepdims=True))
+        return columns | {f"{zone}_pct": share for zone, share in zip(ZONES, shares.T, strict=True)}
 
     with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
-        rows = pl.concat(pool.map(figures, subjects)).filter(pl.col("observations") > 0)
+        found = list(pool.map(figures, subjects))
+    columns = pl.DataFrame({name: np.concatenate([own[name] for own in found]) for name in found[0]}, nan_to_null=True)
+    rows = pl.DataFrame({kind: subjects}).join(sectors, how="cross", maintain_order="left_right").hstack(columns)
+    rows = rows.filter(pl.col("observations") > 0)
     return rows.with_columns(companies=pl.col("stop") - pl.col("start")).sort(*_GROUP, kind)
 
 
-def _quartiles(values: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> dict[str, pl.Series]:
+def _quartiles(values: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> dict[str, np.ndarray]:
     is_known = ~np.isnan(values)
-    unknown = np.flatnonzero(~is_known)
-    known, firsts, ends = values[is_known], starts - unknown.searchsorted(starts), stops - unknown.searchsorted(stops)
+    known, unknown = values.compress(is_known), np.flatnonzero(~is_known)
+    firsts, ends = starts - unknown.searchsorted(starts), stops - unknown.searchsorted(stops)
     places = np.outer(ends - firsts - 1, list(_SHARES.values()))
     below, above = np.floor(places).astype(int), np.ceil(places).astype(int)
     lows, highs = np.zeros(places.shape), np.zeros(places.shape)
@@ -54,7 +60,7 @@ def _quartiles(values: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> dic
             in_order.add(stretch)
         lows[sector], highs[sector] = own[below[sector]], own[above[sector]]
     quartiles = lows + (highs - lows) * (places - below)
-    return dict(zip(("observations", *_SHARES), map(pl.Series, (ends - firsts, *quartiles.T)), strict=True))
+    return dict(zip(("observations", *_SHARES), (ends - firsts, *quartiles.T), strict=True))
 
 
 def _zones_before(codes: pl.Series, cell_of_row: np.ndarray, cells: int) -> np.ndarray:
@@ -62,8 +68,3 @@ def _zones_before(codes: pl.Series, cell_of_row: np.ndarray, cells: int) -> np.n
     kinds = len(ZONES) + 1  # the last is for no zone
     counts = np.bincount(cell_of_row * kinds + codes.fill_null(len(ZONES)).to_numpy(), minlength=cells * kinds)
     return np.vstack([np.zeros(kinds, int), counts.reshape(cells, kinds).cumsum(axis=0)])[:, :-1]
-
-
-def _zone_shares(counts: np.ndarray) -> dict[str, pl.Series]:
-    total = pl.Series(counts.sum(axis=1)).replace(0, None)
-    return {f"{zone}_pct": 100 * (pl.Series(count) / total) for zone, count in zip(ZONES, counts.T, strict=True)}

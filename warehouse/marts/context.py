@@ -46,7 +46,7 @@ def prepared(financials: Table, context: Table, values: Sequence[Value]) -> pl.D
     """All that `values` read, but for their peers."""
     sources = {source for value in values for source in value.inputs}
     amounts = sorted({"total_assets", *(source.name for source in sources if not source.years_back)})
-    own = financials.scan().select(*ROW_KEY, "currency", *amounts)
+    own = financials.scan().select(*ROW_KEY, "company_key", "currency", *amounts)
     facts = pl.exclude("^.*_(last_year|years_ago)$")
     beside = context.scan().select(facts, *sorted(source.column for source in sources if source.years_back))
     return annualised(pl.concat(pl.collect_all([own, beside]), how="horizontal"))

@@ -84,7 +84,7 @@ def peers(writer: PartWriter, financials: Table, context: Table, scorer: Scorer)
 
     def write(file: Writer, table: str, rows: pl.DataFrame) -> None:
         if table == "scores":
-            file.write(compared.long(rows))
+            file.write(compared.long(rows, "company_key"))
         else:
             file.write(rows[beside[table]] if table in beside else rows)
 

@@ -92,9 +92,10 @@ def register_status(
     found = [pl.LazyFrame(schema=MARTS["register_signals"].schema), register_signals.event_signals(events, today)]
     if not case_signals.is_empty:
         found.append(case_signals.scan().filter(pl.col("since") <= today))
-    signals = pl.concat(found, how="diagonal").drop("company_key")
+    signals = pl.concat(found, how="diagonal").drop("company_key").collect().lazy()
     if not latest.is_empty:
-        signals = register_signals.with_failures_outlived(signals, latest.scan())
+        own = latest.narrowed_to(signals.select(COMPANY_KEY).collect())
+        signals = register_signals.with_failures_outlived(signals, own.scan())
     signals = _with_known_on(signals, checked, covering).sort(pl.all()).collect().lazy()
     status = register_signals.company_status(signals).join(checked, on=COMPANY_KEY, how="full", coalesce=True)
     graded = with_register_grade(with_coverage(status, covering).with_columns(grade_order=0))

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -43,7 +44,7 @@ class File(NamedTuple):
 
     @property
     def table(self) -> str:
-        return self.path.split("/")[1]
+        return self.path.split("/", 2)[1]
 
     @property
     def piece(self) -> Piece:
@@ -104,9 +105,13 @@ class Table:
         """The files with the id of one of these, in whichever country."""
         if companies.is_empty():
             return []
+        known = _answers(int(companies["company_id"].unique().hash().sum()))
+        unknown = [file for file in self.files if file.digest not in known]
         is_wanted = _has_id_of(companies).any()
-        found = pl.collect_all(self._scan([file]).select(is_wanted) for file in self.files)
-        return [file for file, answer in zip(self.files, found, strict=True) if answer.item()]
+        found = pl.collect_all(self._scan([file]).select(is_wanted) for file in unknown)
+        holders = {file for file, answer in zip(unknown, found, strict=True) if answer.item()}
+        known |= {file.digest: file in holders for file in unknown if file.digest}  # format 1 has none
+        return [file for file in self.files if file in holders or known.get(file.digest)]
 
     def of_table(self, name: str) -> "Table":
         """From the files of a whole part."""
@@ -145,6 +150,12 @@ class Table:
 
     def ledger(self) -> pl.LazyFrame | None:
         return None if self.is_empty else self.scan()
+
+
+@lru_cache(maxsize=16)
+def _answers(ids_digest: int) -> dict[str, bool]:
+    """Whether a file with this digest has one of those ids. Many parts ask the same of the same files."""
+    return {}
 
 
 def _has_id_of(companies: pl.DataFrame) -> pl.Expr:

@@ -8,6 +8,7 @@ import json
 import os
 import shutil
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from warehouse.query.analysts import write_analysts_database
@@ -16,6 +17,7 @@ from warehouse.release.staging import Staging
 
 # Versions count down so that the newest sorts first: DuckDB takes a view's columns from the first file.
 _FIRST_VERSION = 999_999_998
+_FLUSHED_AT_ONCE = 8  # they then share their waits for the disk
 
 
 def publish(staging: Staging, facts: Mapping[str, object]) -> None:
@@ -32,8 +34,9 @@ def publish(staging: Staging, facts: Mapping[str, object]) -> None:
     parts = {name: built._asdict() for name, built in staging.parts.items()}
     state = {"parts": parts, "last_verified": next(reversed(staging.published.in_turn), ""), **facts}
     (staging.folder / STATE).write_text(json.dumps(state, default=str))
-    for path in (*staging.folder.rglob("*"), staging.folder):
-        flush(path)
+    unsaved = (path for path in staging.folder.rglob("*") if path.is_dir() or path.stat().st_nlink == 1)
+    with ThreadPoolExecutor(_FLUSHED_AT_ONCE) as pool:
+        list(pool.map(flush, (*unsaved, staging.folder)))
 
     version = staging.folder.rename(versions / f"version={number}")
     flush(versions)

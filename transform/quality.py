@@ -93,7 +93,7 @@ def across_statements(financials: pl.DataFrame, sources: pl.DataFrame) -> list[p
 
 
 def _failures(financials: pl.DataFrame, code: str, total: str, parts: dict[str, int]) -> pl.DataFrame:
-    if not parts or not {total, *parts} <= set(financials.columns):
+    if financials.is_empty() or not parts or not {total, *parts} <= set(financials.columns):
         return pl.DataFrame()
     expected = pl.sum_horizontal((pl.col(item) * sign for item, sign in parts.items()), ignore_nulls=False)
     is_off = (pl.col(total) - expected).abs() > pl.col("unit") * max(1, (len(parts) + 1) / 2) + 1e-3

@@ -61,7 +61,9 @@ def in_cells(panel: pl.DataFrame) -> tuple[pl.DataFrame, np.ndarray]:
 
     Every wider circle is one stretch of rows in it too.
     """
-    cells = panel.select(PEER_KEY).with_row_index("rows").group_by(PEER_KEY).agg("rows").sort(PEER_KEY)
+    keys = panel[list(PEER_KEY)]
+    rows = keys.hash_rows().to_frame("cell").with_row_index("rows").group_by("cell").agg("rows")["rows"]
+    cells = keys[rows.list.first()].with_columns(rows).sort(PEER_KEY)
     sizes = cells["rows"].list.len().cast(pl.Int64)
     order = cells["rows"].explode().drop_nulls().to_numpy().astype(np.intp)  # or each use would convert it
     return cells.select(*PEER_KEY, start=sizes.cum_sum() - sizes, stop=sizes.cum_sum()), order

@@ -1,6 +1,7 @@
 """Fingerprints that tell when something must be computed again. All are of contents, never of row ids."""
 
 import hashlib
+import os
 from functools import cache
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import polars as pl
 
 _ROOT = Path(__file__).parents[2]
 MARTS_CODE = ("extract", "transform", "scoring", "warehouse")  # the packages whose code shapes the marts
+_SOURCES = (".py", ".csv", ".toml", ".sql", ".json")
 
 
 def fingerprint(*parts: object) -> str:
@@ -23,6 +25,12 @@ def file_digest(path: Path) -> str:
 @cache
 def code_version(*places: str) -> str:
     """Changes with any source or data file in these packages, and with the engines that run them."""
-    paths = [path for place in places for path in (_ROOT / place, *sorted((_ROOT / place).rglob("*")))]
-    sources = [path.read_bytes() for path in paths if path.suffix in (".py", ".csv", ".toml", ".sql", ".json")]
-    return fingerprint(sources, pl.__version__, duckdb.__version__)
+    return fingerprint([_source_digests(place) for place in places], pl.__version__, duckdb.__version__)
+
+
+@cache
+def _source_digests(place: str) -> list[bytes]:
+    found = [f"{folder}/{name}" for folder, _, names in os.walk(_ROOT / place) for name in names] or [
+        f"{_ROOT / place}"
+    ]
+    return [hashlib.sha256(Path(path).read_bytes()).digest() for path in sorted(found) if path.endswith(_SOURCES)]

@@ -30,8 +30,9 @@ class Staging:
         self.folder.mkdir()
 
     def add_empty_marts(self) -> None:
+        filled = {file.table for built in self.parts.values() for file in built.files}
         for name, mart in self.marts.items():
-            if not self.table(name).files:
+            if name not in filled:
                 with closing(Writer(_made(self.folder / f"marts/{name}/empty.parquet"), mart)) as writer:
                     writer.write(pl.DataFrame(schema=mart.schema))
 

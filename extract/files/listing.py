@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
 import polars as pl
+import pyarrow as pa
 
 from extract.files.sources import Entry, as_text
 from extract.files.walk import is_ignored, stamp_of
@@ -57,15 +59,25 @@ def find_files(sources: Sequence[str], skipped_folder: Path, walker: Walker | No
 
 
 def _walked(walker: Walker) -> Listing:
-    found = walker.cells()
-    text = as_text(found)
-    true_paths = {} if text == found else {as_text(own): own for own in found.split("\0") if own != as_text(own)}
-    cells = pl.Series([text]).str.split("\0").explode()
-    counts, cells = cells[: len(walker.places)].cast(pl.Int64), cells[len(walker.places) : -1]
+    found, true_paths = walker.cells(), {}
+    if not found.isascii():
+        paths = os.fsdecode(found)
+        if (text := as_text(paths)) != paths:
+            true_paths = {as_text(own): own for own in paths.split("\0") if own != as_text(own)}
+        found = text.encode()
+    cells = _split(found)
+    counts, cells = cells[: len(walker.places)].cast(pl.Int64), cells[len(walker.places) :]
     if len(cells) != 2 * (files := int(counts.sum())):
         raise OSError("a process that lists the files ended early")
     rows = pl.DataFrame({"file": cells[:files], "stamp": cells[files:].replace("", None)})
     return Listing(rows, true_paths, [place for place, count in zip(walker.places, counts, strict=True) if not count])
+
+
+def _split(cells: bytes) -> pl.Series:
+    """With one copy of the text, where `str.split` would make four."""
+    ends = np.flatnonzero(np.frombuffer(cells, np.uint8) == 0) + 1
+    texts = pa.LargeStringArray.from_buffers(len(ends), pa.py_buffer(np.append(0, ends)), pa.py_buffer(cells))
+    return pl.Series(texts).str.head(-1)
 
 
 def is_gone(location: str) -> bool:

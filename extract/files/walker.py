@@ -26,14 +26,14 @@ class Walker:
         with suppress(BrokenPipeError), self._process.stdin as places:  # its status will tell
             places.write(walk.as_cells(self.places))
 
-    def cells(self) -> str:
+    def cells(self) -> bytes:
         """All that it has found, as `walk.py` describes. This can be asked once."""
         assert self._process.stdout
         with self._process:
             output = self._process.stdout.read()
         if status := self._process.returncode:
             raise OSError(f"the process that lists the files ended with status {status}")
-        return os.fsdecode(output)
+        return output
 
     def close(self) -> None:
         with self._process:

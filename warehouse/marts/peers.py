@@ -75,10 +75,11 @@ def peers(writer: PartWriter, financials: Table, context: Table, scorer: Scorer)
     }
     tables = ["ratios", *(name for name, columns in {"scores": compared.models, **beside}.items() if columns)]
     beside["peer_verdicts"] += PERIOD_KEY
+    written = [*MARTS["ratios"].columns, *compared.columns, *beside["peer_terms"]]
     key_ratios = []
 
     def computed(rows: pl.DataFrame) -> pl.DataFrame:
-        wide = compared.wide(rows.lazy(), values).collect()
+        wide = compared.wide(rows.lazy(), values).select(list(dict.fromkeys(written))).collect()
         key_ratios.append(wide[list(KEY_RATIOS)])
         return wide
 

@@ -14,6 +14,8 @@ from warehouse.marts.definition import Mart
 from warehouse.release.parquet import ROW_GROUP, Writer
 from warehouse.release.tables import Piece, Table
 
+_SHARED_SLICE = 50_000  # rows. Small pieces share the cost of planning; more would only take fresh memory
+
 
 class PartWriter:
     """Writes some pieces of a part's tables, a file to a piece."""
@@ -105,7 +107,7 @@ def _slices(sizes: Mapping[Piece, int]) -> list[dict[Piece, int]]:
     for piece, size in sizes.items():
         for start in range(0, size, ROW_GROUP):
             share = min(ROW_GROUP, size - start)
-            if sum(slices[-1].values()) + share > ROW_GROUP:
+            if slices[-1] and sum(slices[-1].values()) + share > _SHARED_SLICE:
                 slices.append({})
             slices[-1][piece] = share
     return slices

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from contextlib import closing
 from dataclasses import replace
 from datetime import date
 from unittest.mock import patch
@@ -18,6 +19,7 @@ from transform import quality
 from warehouse.release import building, units
 from warehouse.release.differences import changed_companies
 from warehouse.release.tables import File, Piece, Table
+from warehouse.store.database import Store
 
 
 @pytest.fixture(autouse=True)
@@ -135,6 +137,26 @@ def test_a_renamed_column_is_a_change_though_its_values_are_the_same(tmp_path):
         return Table(tmp_path, [File.written(tmp_path, path, Piece())], None)
 
     assert changed_companies(table("old"), table("new")) is None
+
+
+def test_what_is_remembered_of_a_file_holds_for_those_companies_and_that_content_alone(tmp_path):
+    def file(name, company_id):
+        pl.DataFrame({"country": "CZ", "company_id": company_id}).write_parquet(tmp_path / name)
+        return File.written(tmp_path, tmp_path / name, Piece())
+
+    def holding(files, *ids):
+        return Table(tmp_path, files, None).holding(pl.DataFrame({"country": "CZ", "company_id": ids}))
+
+    one, two = file("a", "1"), file("b", "2")
+    assert [holding([one, two], *ids) for ids in ("1", "2", "12", "3", "1")] == [[one], [two], [one, two], [], [one]]
+    assert holding([file("a", "3")], "1") == []
+
+
+def test_a_changed_files_earlier_reading_is_forgotten(eight):
+    put_return(eight, 1, current=more_cash(77))
+    eight.run_here()
+    with closing(Store(eight.data)) as store:
+        assert store.query("SELECT count(*) FROM readings").item() == 8
 
 
 def test_a_filing_that_casts_doubt_on_an_earlier_one_reaches_it_and_so_does_its_mending(eight):

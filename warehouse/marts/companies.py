@@ -15,7 +15,7 @@ from transform.registers.cases import follow_cases
 from transform.registers.companies import FIELDS, merge_profiles
 from warehouse.marts import definition as d
 from warehouse.marts.definition import COMPANY, COMPANY_KEY, Mart, day, flag, number, text
-from warehouse.release.differences import NOBODY
+from warehouse.release.differences import companies_in
 from warehouse.release.parts import ByCompany, part
 from warehouse.release.tables import Table
 
@@ -111,7 +111,7 @@ def links(
     rows = records.links(filed_records)
     children = rows.select("country", company_id="child_id")
     unclear = rows.filter(~_IS_PARENT_AN_ICO).select("country", company_id="parent_id").unique()
-    known = _companies_in(*(own.of_companies(unclear) for own in (with_figures, filed_profiles, recorded_companies)))
+    known = companies_in(*(own.of_companies(unclear) for own in (with_figures, filed_profiles, recorded_companies)))
     rows = _with_pseudonyms(rows, pl.concat([children, known]).unique(), pseudonym_key)
     parents = rows.filter("is_parent_a_company").select("country", company_id="parent_id")
     return {"links": rows.sort(pl.all()), "linked_companies": pl.concat([children, parents]).unique().sort(COMPANY_KEY)}
@@ -133,19 +133,14 @@ def companies(
     profiles = [pl.LazyFrame(schema=_PROFILE), *([] if recorded_profiles.is_empty else [recorded_profiles.scan()])]
     if not filed_profiles.is_empty:
         profiles.append(filed_profiles.scan().with_columns(standing=records.STANDING_OF_FILINGS))
-    filers = _companies_in(with_figures)
-    others = pl.concat([filers, _companies_in(recorded_companies, linked_companies)]).unique()
+    filers = companies_in(with_figures)
+    others = pl.concat([filers, companies_in(recorded_companies, linked_companies)]).unique()
     merged, conflicts = merge_profiles(pl.concat(profiles, how="diagonal").collect(), others)
     merged = merged.join(filers.with_columns(has_figures=True), on=COMPANY_KEY, how="left", maintain_order="left")
     return {
         "companies": with_sectors(merged).with_columns(pl.col("has_figures").fill_null(False)),
         "quality_issues": quality.with_messages([conflicts, quality.check_digit_issues(filers)]),
     }
-
-
-def _companies_in(*tables: Table) -> pl.DataFrame:
-    keys = (table.scan().select(COMPANY_KEY) for table in tables if not table.is_empty)
-    return pl.concat([NOBODY.lazy(), *keys]).unique().collect()
 
 
 def _with_pseudonyms(links: pl.DataFrame, companies: pl.DataFrame, key: str) -> pl.DataFrame:

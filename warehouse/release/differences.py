@@ -11,17 +11,22 @@ NOBODY = pl.DataFrame(schema=dict.fromkeys(COMPANY_KEY, pl.String))
 _ALL = pl.all()
 
 
+def companies_in(*tables: Table) -> pl.DataFrame:
+    """It reads no more than their keys."""
+    keys = (table.scan().select(COMPANY_KEY) for table in tables if table.files)
+    return pl.concat([NOBODY.lazy(), *keys]).unique().collect()
+
+
 def touched_companies(before: Table, now: Table) -> pl.DataFrame:
-    """All that share a file with a change. It reads no more than their keys."""
-    keys = (side.select(COMPANY_KEY) for side in _unshared(before, now).values())
-    return pl.concat([NOBODY.lazy(), *keys]).collect()
+    """All that share a file with a change."""
+    return companies_in(before.without_files_of(now), now.without_files_of(before))
 
 
 def changed_companies(before: Table, now: Table, columns: pl.Expr = _ALL) -> pl.DataFrame | None:
     """Just those with a row that only one version has, in columns that include the key. None if their types differ."""
     sides = _unshared(before, now)
     if len(sides) < 2:
-        return touched_companies(before, now).unique()
+        return touched_companies(before, now)
     if sides[-1].select(columns).collect_schema() != sides[1].select(columns).collect_schema():
         return None
     hashed = [side.select(*COMPANY_KEY, row=pl.struct(columns).hash(), sign=sign) for sign, side in sides.items()]

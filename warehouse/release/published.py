@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 
 from warehouse import WarehouseError
 from warehouse.release.fingerprints import file_digest
-from warehouse.release.tables import Built, File, Table, scan_files, stamp_of
+from warehouse.release.tables import Built, File, Table, scan_files, size_and_time
 
 log = logging.getLogger(__name__)
 POINTER = ".version"  # inside the marts folder, so one rename changes both
@@ -58,7 +58,9 @@ class Published:
         try:
             if not file.digest:
                 return pq.read_metadata(path) is not None
-            return (stamp_of(path) == file.stamp and file.path not in self.in_turn) or file_digest(path) == file.digest
+            return (size_and_time(path) == file.stamp and file.path not in self.in_turn) or file_digest(
+                path
+            ) == file.digest
         except (OSError, ValueError):
             return False
 

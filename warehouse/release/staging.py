@@ -15,7 +15,7 @@ from warehouse.marts.definition import Mart
 from warehouse.release.parquet import Writer, read_in_groups, without
 from warehouse.release.parts import Part
 from warehouse.release.published import Published
-from warehouse.release.tables import Built, File, Piece, Table, stamp_of
+from warehouse.release.tables import Built, File, Piece, Table, size_and_time
 from warehouse.release.writing import PartWriter
 
 
@@ -56,7 +56,7 @@ class Staging:
             target.hardlink_to(source)
         except OSError:
             shutil.copyfile(source, target)
-        return file._replace(stamp=stamp_of(target))
+        return file._replace(stamp=size_and_time(target))
 
     def copied(self, part: Part, files: list[File], target: Piece, gone: Mapping[Piece, pl.DataFrame]) -> list[File]:
         """Moves the rows of these files into one piece, but for those of units that have gone."""

@@ -53,7 +53,7 @@ class File(NamedTuple):
     @classmethod
     def written(cls, folder: Path, path: Path, piece: Piece) -> "File":
         rows, name = pq.read_metadata(path).num_rows, path.relative_to(folder).as_posix()
-        return cls(name, piece.year, rows, file_digest(path), stamp_of(path), piece.number)
+        return cls(name, piece.year, rows, file_digest(path), size_and_time(path), piece.number)
 
 
 class Built(NamedTuple):
@@ -166,6 +166,6 @@ def scan_files(files: list[Path]) -> pl.LazyFrame:
     return pl.scan_parquet(files, glob=False, hive_partitioning=False)
 
 
-def stamp_of(path: Path) -> str:
+def size_and_time(path: Path) -> str:
     status = path.stat()
     return f"{status.st_size}:{status.st_mtime_ns}"

@@ -59,23 +59,23 @@ def find_files(sources: Sequence[str], skipped_folder: Path, walker: Walker | No
 
 
 def _walked(walker: Walker) -> Listing:
-    found, true_paths = walker.cells(), {}
-    if not found.isascii():
-        paths = os.fsdecode(found)
+    found, true_paths = np.frombuffer(walker.cells(), np.uint8), {}
+    if found.max() > 127:
+        paths = os.fsdecode(found.tobytes())
         if (text := as_text(paths)) != paths:
             true_paths = {as_text(own): own for own in paths.split("\0") if own != as_text(own)}
-        found = text.encode()
+        found = np.frombuffer(text.encode(), np.uint8)
     cells = _split(found)
-    counts, cells = cells[: len(walker.places)].cast(pl.Int64), cells[len(walker.places) :]
-    if len(cells) != 2 * (files := int(counts.sum())):
+    cells, counts = cells[: -len(walker.places)], cells[-len(walker.places) :].cast(pl.Int64, strict=False)
+    if counts.has_nulls() or len(cells) != 2 * counts.sum():
         raise OSError("a process that lists the files ended early")
-    rows = pl.DataFrame({"file": cells[:files], "stamp": cells[files:].replace("", None)})
+    rows = pl.DataFrame({"file": cells.gather_every(2), "stamp": cells.gather_every(2, 1).replace("", None)})
     return Listing(rows, true_paths, [place for place, count in zip(walker.places, counts, strict=True) if not count])
 
 
-def _split(cells: bytes) -> pl.Series:
+def _split(cells: np.ndarray) -> pl.Series:
     """With one copy of the text, where `str.split` would make four."""
-    ends = np.flatnonzero(np.frombuffer(cells, np.uint8) == 0) + 1
+    ends = np.flatnonzero(cells == 0) + 1
     texts = pa.LargeStringArray.from_buffers(len(ends), pa.py_buffer(np.append(0, ends)), pa.py_buffer(cells))
     return pl.Series(texts).str.head(-1)
 

@@ -9,12 +9,10 @@ import atexit
 import gc
 import importlib
 import mmap
-import os
 import queue
 import signal
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -22,10 +20,11 @@ from functools import partial
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from multiprocessing.reduction import recv_handle, send_handle
-from typing import IO, TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import psutil
 
+from extract.files.walker import scratch_file
 from pipelines import FEWEST_NEW_OBJECTS, uncollected
 from pipelines.workers.children import Death, exit_with_parent, start_child
 
@@ -45,11 +44,6 @@ class _KilledError(Exception):
         self.death = death
 
 
-def _scratch_file() -> IO[bytes]:
-    """In memory where the system can, so that a full disk does not matter."""
-    return os.fdopen(os.memfd_create("position"), "wb") if hasattr(os, "memfd_create") else tempfile.TemporaryFile()
-
-
 def _shared_number(descriptor: int) -> memoryview:
     return memoryview(mmap.mmap(descriptor, _POSITION_BYTES)).cast("q")
 
@@ -61,7 +55,7 @@ class _Reader:
         theirs.close()
         self.position = -1  # of the entry to blame, if the job fails
         # Shared memory outlives a crash, and costs no message for each file.
-        with _scratch_file() as file:
+        with scratch_file("position") as file:
             file.truncate(_POSITION_BYTES)
             self._progress = _shared_number(file.fileno())
             send_handle(self.connection, file.fileno(), self.process.pid)

@@ -42,7 +42,7 @@ def test_an_empty_source_is_told_from_its_neighbours(tmp_path):
 
 @pytest.mark.parametrize(
     "program, cause",
-    [("raise SystemExit(9)", "ended with status 9"), (r"print(end='2\0/a\0/b\0' '1:1:1\0')", "ended early")],
+    [("raise SystemExit(9)", "ended with status 9"), (r"print('/a', '1:1:1', 2, sep='\0', end='\0')", "ended early")],
     ids=["killed", "with a share of the stamps lost"],
 )
 def test_a_walk_that_is_cut_short_fails_the_run(tmp_path, monkeypatch, program, cause):

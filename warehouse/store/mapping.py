@@ -48,8 +48,8 @@ def map_statements(store: Store, mappings: Sequence[ConceptMapping], advance: Ad
                 _save(store, under_way.popleft().result(), version)
         for mapping in under_way:
             _save(store, mapping.result(), version)
-    if is_long:
-        store.checkpoint()
+            if is_long:  # and again after the last, as DuckDB fills short row groups only once another has come
+                store.checkpoint()
 
 
 def _start_afresh(store: Store, version: str) -> None:

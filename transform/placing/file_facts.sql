@@ -3,13 +3,15 @@ CREATE OR REPLACE TEMP TABLE file_facts AS
 SELECT
     f.file, hash(coalesce(f.sha256, f.file)) AS content, r.reading_id, coalesce(r.has_records, false) AS has_records,
     coalesce(own.company_id, outer_zip.company_id) AS named_id, f.path_ids[1] AS path_id,
-    hash(f.file, f.error, f.path_ids, reading_key(f.sha256, r.basis, r.status, r.reason), failed.reason) AS as_read,
+    hash(f.file, f.error, f.path_ids, content, r.key, failed.reason) AS as_read,
     hash(
         as_read, f.is_archive, w.file IS NULL, own, outer_zip, lost, x,
         (r.reading_id < getvariable('before_id')) IS false
     ) AS digest
 FROM files f
-LEFT JOIN readings r USING (sha256)
+LEFT JOIN (
+    SELECT sha256, reading_id, has_records, reading_key(sha256, basis, status, reason) AS key FROM readings
+) r USING (sha256)
 LEFT JOIN withdrawals x USING (sha256)
 LEFT JOIN faults failed USING (sha256)
 LEFT JOIN (SELECT DISTINCT file FROM waiting) w ON w.file = f.file

@@ -65,14 +65,13 @@ class Placement:
     def file_ledger(self) -> pl.DataFrame:
         """Each file, with a digest of all that its outcome depends on. A panel weighs as much as its rows."""
         self._cluster()
-        return self.query("""
-            SELECT
-                file, hash(file, whole.digest) AS digest,
-                (2 + coalesce(panel.rows, 0))::BIGINT AS weight, reading_id AS place
-            FROM clustered c
-            JOIN (SELECT cluster, sum(digest) AS digest FROM clustered GROUP BY 1) whole USING (cluster)
+        files = self.query("""
+            SELECT file, cluster, digest, (2 + coalesce(panel.rows, 0))::BIGINT AS weight, reading_id AS place
+            FROM clustered
             LEFT JOIN (SELECT reading_id, sum(rows) AS rows FROM panel_years GROUP BY 1) panel USING (reading_id)
         """)
+        digests = pl.struct("digest", whole=pl.col("digest").sum().over("cluster"))
+        return files.with_columns(digest=digests.hash()).drop("cluster")
 
     def records_digest(self) -> str:
         """Of everything that describes companies, other than their statements."""

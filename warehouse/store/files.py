@@ -140,9 +140,8 @@ def has_files_under(store: Store, source: str) -> bool:
 
 def files_outside(store: Store, locations: pl.Series) -> pl.DataFrame:
     """All but these files, and the members of those that are archives."""
-    return store.query(
-        f"SELECT file FROM files ANTI JOIN given ON location = {_LOCATION}", given=locations.to_frame("location")
-    )
+    query = f"SELECT file FROM files ANTI JOIN given ON hash(location) = hash({_LOCATION})"
+    return store.query(query, given=locations.to_frame("location"))
 
 
 def contents_of(store: Store, files: Sequence[str]) -> list[tuple[str, str | None]]:

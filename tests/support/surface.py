@@ -6,6 +6,7 @@ import re
 import tempfile
 from enum import Enum
 from pathlib import Path
+from typing import get_args
 
 from pydantic import BaseModel
 from typer.main import get_command
@@ -37,11 +38,21 @@ def commands():
 
 
 def settings(model=None, prefix=""):
-    for name, value in model or importlib.import_module("pipelines.settings").Settings(workers=1):
+    model = model or importlib.import_module("pipelines.settings").Settings(workers=1)
+    for name, value in model:
         if isinstance(value, BaseModel):
             yield from settings(value, f"{prefix}{name}.")
         else:
             yield f"setting {prefix}{name}" if isinstance(value, dict) else f"setting {prefix}{name} = {value}"
+            yield from optional_tables(type(model).model_fields[name].annotation, f"{prefix}{name}.")
+
+
+def optional_tables(annotation, prefix):
+    """The keys of tables that the defaults leave out, such as the mail server's."""
+    for table in get_args(annotation):
+        if inspect.isclass(table) and issubclass(table, BaseModel):
+            for name, field in table.model_fields.items():
+                yield f"setting {prefix}{name} required={field.is_required()}"
 
 
 def columns():

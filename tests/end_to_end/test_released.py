@@ -1,5 +1,6 @@
 """What a release offered stays, and what it stored opens. Each folder of released/ is its release's, for good."""
 
+import shutil
 import subprocess
 import sys
 import tarfile
@@ -13,15 +14,17 @@ from polars.testing import assert_frame_equal
 from tests.support.site import Site
 from tests.support.surface import surface
 
-RELEASES = sorted((Path(__file__).parent / "released").iterdir())
-WRITTEN_ON = date(2026, 12, 24)
+RELEASED = Path(__file__).parent / "released"
+RELEASES = sorted(path.name for path in RELEASED.iterdir())
+WRITTEN_ON = {"7bb08d8": date(2026, 12, 24), "c80e161": date(2026, 12, 25)}
 OF_THE_LAST_NIGHT = {"score_changes"}
+GROWING = {"runs"}
 WORDING = {("models", "formula"), ("model_terms", "formula"), ("scores", "reason")}  # of two unknowns, either is named
 
 
 def unpacked(release, folder):
     site = Site(folder)
-    with tarfile.open(release / "data.tar.xz") as archive:
+    with tarfile.open(RELEASED / release / "data.tar.xz") as archive:
         archive.extractall(folder, filter="data")
     return site
 
@@ -34,15 +37,22 @@ def published(site):
 def assert_all_is_kept(site, before):
     for name, rows in before.items():
         figures = [column for column in rows.columns if (name, column) not in WORDING]
-        assert_frame_equal(site.mart(name).select(figures), rows.select(figures), check_row_order=False)
+        now = site.mart(name).head(len(rows)) if name in GROWING else site.mart(name)
+        assert_frame_equal(now.select(figures), rows.select(figures), check_row_order=False)
 
 
-@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
-def test_the_public_surface_stays(release):
-    assert sorted(set((release / "surface.txt").read_text("utf-8").splitlines()) - set(surface())) == []
+@pytest.fixture(scope="module")
+def todays_surface():
+    return set(surface())
 
 
-@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_public_surface_stays(release, todays_surface):
+    offered = (RELEASED / release / "surface.txt").read_text("utf-8").splitlines()
+    assert sorted(set(offered) - todays_surface) == []
+
+
+@pytest.mark.parametrize("release", RELEASES)
 def test_a_data_folder_opens_whole_with_its_sources_gone(release, tmp_path):
     site = unpacked(release, tmp_path)
     before = published(site)
@@ -50,10 +60,22 @@ def test_a_data_folder_opens_whole_with_its_sources_gone(release, tmp_path):
     assert before["scores"].filter(model="fitted_pd")["probability"].count() > 1000
     assert "DEMO" in site.cli("sql", "FROM watch_list").stdout
 
-    site.run(today=WRITTEN_ON)
+    site.run(today=WRITTEN_ON[release])
     assert_all_is_kept(site, before)
     assert site.filing("dppo_2025.xml")["reason"] == "filed in error"
     assert site.row("financials", company_id="99000011", fiscal_year=2025)["inventory"] == 4_321_000
+
+
+# Format 1 kept its back-test in the marts alone.
+@pytest.mark.parametrize("release", [release for release in RELEASES if release != "7bb08d8"])
+def test_a_backup_of_the_warehouse_and_the_models_restores_every_mart(release, tmp_path):
+    site = unpacked(release, tmp_path)
+    before = published(site)
+    shutil.rmtree(site.data / "versions")
+    for name in ("marts", "bonita.duckdb"):
+        (site.data / name).unlink()
+    site.run(today=WRITTEN_ON[release])
+    assert_all_is_kept(site, before)
 
 
 # The migration's statements one by one, with a kill before the last.
@@ -77,9 +99,9 @@ schema.migrate(Dying(duckdb.connect(sys.argv[1])), sys.argv[1])
 
 @pytest.mark.slow
 def test_a_migration_survives_a_kill_halfway(tmp_path):
-    site = unpacked(RELEASES[0], tmp_path)
+    site = unpacked("7bb08d8", tmp_path)
     before = published(site)
     assert subprocess.run([sys.executable, "-c", KILLED_MIGRATION, site.data / "warehouse.duckdb"]).returncode == -9
-    site.run(today=WRITTEN_ON)
+    site.run(today=WRITTEN_ON["7bb08d8"])
     assert_all_is_kept(site, before)
     assert "out of date: 19" in site.cli("status").stdout

@@ -36,6 +36,8 @@ _LOOK_EVERY_SECONDS = 0.05
 _POSITION_BYTES = 8
 _SENT_FROM_OUTSIDE = (signal.SIGKILL, signal.SIGTERM)
 _ONE_THREAD = dict.fromkeys(("POLARS_MAX_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+# Or glibc hands each picture of a page back to the system, and has it zeroed again for the next.
+_MEMORY_REUSED = {"MALLOC_MMAP_THRESHOLD_": str(32 * 2**20), "MALLOC_TRIM_THRESHOLD_": str(128 * 2**20)}
 
 
 class _KilledError(Exception):
@@ -51,7 +53,7 @@ def _shared_number(descriptor: int) -> memoryview:
 class _Reader:
     def __init__(self) -> None:
         self.connection, theirs = Pipe()
-        self.process = start_child(__name__, theirs.fileno(), _ONE_THREAD, subprocess.DEVNULL)
+        self.process = start_child(__name__, theirs.fileno(), _ONE_THREAD | _MEMORY_REUSED, subprocess.DEVNULL)
         theirs.close()
         self.position = -1  # of the entry to blame, if the job fails
         # Shared memory outlives a crash, and costs no message for each file.

@@ -25,12 +25,12 @@ class Scan:
         self._held: dict[int, ScannedPage] = {}  # the page in use comes last
 
     def page(self, number: int) -> ScannedPage:
-        """A few of the pages read in full stay in memory, for second looks. No other does."""
+        """A few of the pages read in full stay in memory for second looks, statements before covers. No other does."""
         if number != next(reversed(self._held), None):
             page = self._held.pop(number, None)
             self.close()
-            kept = [(own, held) for own, held in self._held.items() if own in self.lines][-_MOST_HELD:]
-            self._held = dict(kept)
+            kept = sorted((own for own in self._held if own in self.lines), key=lambda own: own in self.promising)
+            self._held = {own: self._held[own] for own in kept[-_MOST_HELD:]}
             self._held[number] = page or ScannedPage(self.pictures.render(number), self.cache)
         return self._held[number]
 

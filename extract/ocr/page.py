@@ -39,10 +39,13 @@ class ScannedPage:
 
     def __init__(self, gray: np.ndarray, cache: Path | None) -> None:
         self._scanned, self._scale = gray, _A4_POINTS / max(gray.shape)
-        digest = hashlib.sha256(_METHOD + np.ascontiguousarray(gray).tobytes()).hexdigest()
+        hashed = hashlib.sha256(_METHOD)
+        hashed.update(np.ascontiguousarray(gray).data)
+        digest = hashed.hexdigest()
         self._file = cache and cache / digest[:2] / f"{digest}.json"
         self._known: dict[str, Any] = {}
         self._is_saved = True
+        self._words_of: dict[tuple[Segment, bool], list[Word]] = {}  # the detector finds most segments again
         if self._file:
             with suppress(OSError, ValueError):
                 self._known = json.loads(self._file.read_text())
@@ -61,31 +64,39 @@ class ScannedPage:
                 draft.write_text(json.dumps(self._known))
                 draft.replace(self._file)
 
+    @cached_property
+    def _small(self) -> np.ndarray:
+        return triage.reduced(self._scanned)
+
     def glance(self) -> triage.Glance:
-        found = triage.Glance(*self._once("glance", lambda: triage.glance(self._scanned)))
+        found = triage.Glance(*self._once("glance", lambda: triage.glance(self._scanned, self._small)))
         if found.quarter_turns is not None:
             self._known["turns"] = found.quarter_turns
         return found
 
     def is_sparse(self) -> bool:
-        return bool(self._once("is sparse", lambda: triage.is_sparse(self._scanned)))
+        return bool(self._once("is sparse", lambda: triage.is_sparse(self._small)))
 
     @cached_property
     def _clean(self) -> CleanPage:
-        turns = self._once("turns", lambda: triage.quarter_turns(self._scanned))
+        turns = self._once("turns", lambda: triage.quarter_turns(self._small))
         turned = np.ascontiguousarray(np.rot90(self._scanned, turns))
-        skew = self._once("skew", lambda: triage.skew_degrees(turned))
+        skew = self._once("skew", lambda: triage.skew_degrees(triage.reduced(turned) if turns else self._small))
         level = cleaning.levelled(turned, skew)
         return cleaning.without_rules(cleaning.flattened(level), level)
 
     def words(self, care: Care) -> list[Word]:
         def read() -> list[Word]:
             segments = find_segments(self._clean, uses_detector=care != Care.QUICK)
-            is_careful = care == Care.FULL
-            return [word for segment in segments for word in words_in(self._clean, segment, self._scale, is_careful)]
+            return [word for segment in segments for word in self._words_in(segment, care == Care.FULL)]
 
         is_known_in_full = Care.FULL.value in self._known and Care.QUICK.value not in self._known
         return [Word(*word) for word in self._once((Care.FULL if is_known_in_full else care).value, read)]
+
+    def _words_in(self, segment: Segment, is_careful: bool) -> list[Word]:
+        if (segment, is_careful) not in self._words_of:
+            self._words_of[segment, is_careful] = words_in(self._clean, segment, self._scale, is_careful)
+        return self._words_of[segment, is_careful]
 
     def second_looks(self, box: Box) -> list[str]:
         """Three more readings of a cell, each from a differently prepared crop. A blank cell reads as empty."""

@@ -60,8 +60,14 @@ class _Sketch:
         return crop(even, Segment(0, 0, right - left, bottom - top, zoom * phrase.baseline - top, zoom * phrase.size))
 
 
-def glance(gray: np.ndarray) -> Glance:
-    sketch = _sketch(gray)
+def reduced(gray: np.ndarray) -> np.ndarray:
+    """The small, even copy of a page that the other functions take."""
+    shrink = 0.5 if max(gray.shape) > 1.5 * _SIDE else 1
+    return cleaning.flattened(cv2.resize(gray, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA))
+
+
+def glance(gray: np.ndarray, small: np.ndarray) -> Glance:
+    sketch = _sketch(small)
     height, width = sketch.page.ink.shape
     boxes = np.array([phrase[:4] for phrase in sketch.phrases]).reshape(-1, 4)
     is_table = _is_table(boxes, sketch.page)
@@ -74,30 +80,24 @@ def glance(gray: np.ndarray) -> Glance:
     return Glance(sketch.turns, is_table, _headings(gray, sketch) if is_table else [])
 
 
-def is_sparse(gray: np.ndarray) -> bool:
+def is_sparse(small: np.ndarray) -> bool:
     """Whether it has as few letters as a cover or a divider."""
-    sides = cleaning.glyphs_of(cleaning.ink_of(_small(gray)))[:, 2:4].max(axis=1, initial=0)
+    sides = cleaning.glyphs_of(cleaning.ink_of(small))[:, 2:4].max(axis=1, initial=0)
     return 10 < int((sides > _SIDE / 250).sum()) < _MOST_LETTERS_ON_A_COVER
 
 
-def skew_degrees(gray: np.ndarray) -> float:
-    return cleaning.skew_degrees(cleaning.ink_of(_small(gray)))
+def skew_degrees(small: np.ndarray) -> float:
+    return cleaning.skew_degrees(cleaning.ink_of(small))
 
 
-def quarter_turns(gray: np.ndarray) -> int:
-    sketch = _sketch(gray)
+def quarter_turns(small: np.ndarray) -> int:
+    sketch = _sketch(small)
     return sketch.turns + 2 * _is_upside_down(sketch.page, sketch.phrases)
 
 
-def _small(gray: np.ndarray) -> np.ndarray:
-    shrink = 0.5 if max(gray.shape) > 1.5 * _SIDE else 1
-    return cleaning.flattened(cv2.resize(gray, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA))
-
-
-def _sketch(gray: np.ndarray) -> _Sketch:
-    even = _small(gray)
-    turns = int(_runs_upwards(cleaning.ink_of(even)))
-    even = np.ascontiguousarray(np.rot90(even, turns))
+def _sketch(small: np.ndarray) -> _Sketch:
+    turns = int(_runs_upwards(cleaning.ink_of(small)))
+    even = np.ascontiguousarray(np.rot90(small, turns))
     skew = cleaning.skew_degrees(cleaning.ink_of(even))
     page = cleaning.without_rules(cleaning.levelled(even, skew, cv2.INTER_LINEAR))
     return _Sketch(turns, skew, page, _phrases(page.ink, page.glyph))

@@ -72,16 +72,17 @@ def skew_degrees(ink: np.ndarray) -> float:
     """The slope along which the ink piles up most sharply."""
     ys, xs = np.divmod(np.flatnonzero(ink[:, ::3] > 0), -(-ink.shape[1] // 3))
 
-    def sharpness(degrees: float, step: int) -> float:
-        rows = np.rint(ys[::step] - xs[::step] * 3 * np.tan(np.radians(degrees))).astype(int)
-        piles = np.bincount(rows - rows.min() + 1)
+    def sharpness(down: np.ndarray, across: np.ndarray, degrees: float) -> float:
+        rows = np.rint(down - across * np.tan(np.radians(degrees))).astype(int)
+        piles = np.bincount(rows - (rows.min() - 1))
         steps = piles[1:] - piles[:-1]
         return float(steps @ steps)
 
     best = 0.0
     for reach, pitch, points in ((_MOST_SKEW_DEGREES, 0.2, 6000), (0.2, 0.025, 30_000)) if len(ys) > 100 else ():
         tried = np.arange(best - reach, best + reach + pitch, pitch)
-        best = max(tried, key=partial(sharpness, step=max(1, len(ys) // points)))
+        step = max(1, len(ys) // points)
+        best = max(tried, key=partial(sharpness, ys[::step].astype(float), 3.0 * xs[::step]))
     return round(float(best), 3)
 
 

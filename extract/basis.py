@@ -18,7 +18,7 @@ READER_VERSIONS = {
     "tax_xml": 2,
     "xbrl": 2,
     "registers": 2,
-    "pages": 3,  # PDFs and images
+    "pages": 4,  # PDFs and images
 }
 
 _notes: ContextVar[dict[str, object] | None] = ContextVar("basis", default=None)

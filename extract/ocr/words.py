@@ -15,10 +15,13 @@ from extract.wording.text import fold
 
 _FIGURE = re.compile(r"[-(]? ?\d[\d .,]*[-)]?")
 _ALMOST_A_FIGURE = re.compile(r"(?=.*\d)[-(\dOoIlBS .,:']+\)?|[Oo]")
+# Such as B.II.5., which is all letters that look like digits. The general recogniser does worse on these.
+_MARK_LIKE_A_FIGURE = re.compile(r"(B|I+)(\. ?(I+|\d\d?))+\.?")
 # No sum can prove a date, an IČO or a company's name.
 _UNPROVABLE = re.compile(r"(?<!\d)(19|20)\d\d(?! ?\d)|\d{8}|\bd?ico?\b|\bs[. ]+r[. ]+o|\ba\. ?s\b|druzstvo")
 # Headings are matched to the letter, and these say whose accounts they are, and in what unit.
 _KEYWORDS = ("identifik", "konsolid", "skupin", "opravn", "zahajov", "mezitim", "tisic", "milion", "rozvah", "celych")
+_NEAR_A_KEYWORD = {"rozsahu"}  # and a word in its own right
 _LONGEST_HEADING = 70  # letters
 _SURE, _GUESSED = 0.9, 0.5
 _LIKELY = 0.75  # enough of the quick recogniser, since a figure that no sum proves is looked at again
@@ -68,12 +71,14 @@ def _is_enough(read: Recognised) -> bool:
         return read.legibility >= _LIKELY * letters and (read.confidence >= _SURE or not _UNPROVABLE.search(fold(text)))
     if _FIGURE.fullmatch(text):
         return read.confidence >= _LIKELY
+    if _MARK_LIKE_A_FIGURE.fullmatch(text) and read.confidence >= _SURE:
+        return True
     may_be_a_figure = UNKNOWN in text or _ALMOST_A_FIGURE.fullmatch(text)
     return read.confidence >= _GUESSED and not may_be_a_figure
 
 
 def _garbles_a_keyword(folded: str) -> bool:
-    words = re.findall(r"\w{5,}", folded)
+    words = set(re.findall(r"\w{5,}", folded)) - _NEAR_A_KEYWORD
     return any(Levenshtein.distance(word[: len(start)], start) == 1 for word in words for start in _KEYWORDS)
 
 

@@ -4,6 +4,7 @@ import io
 import json
 from dataclasses import replace
 
+import numpy as np
 import polars as pl
 import pypdfium2
 import pytest
@@ -16,7 +17,8 @@ from examples.inventing import invented_id
 from examples.printing import Style, print_filing
 from extract.basis import READER_VERSIONS
 from extract.ocr import networks, quick, words
-from extract.ocr.images import pdf_pictures
+from extract.ocr.document import Scan
+from extract.ocr.images import Pictures, pdf_pictures
 from extract.ocr.page import Care, ScannedPage
 from extract.options import Options
 from extract.reading import Heading, Line, Statement
@@ -131,6 +133,30 @@ def test_what_the_quick_recogniser_surely_misreads_is_put_right(tidy, monkeypatc
 
     monkeypatch.setattr(words, "read_quickly", faulty)
     assert read_image(tidy[0]) == tidy[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "confidence", "is_read_again"),
+    [
+        *(("III.2", 0.99, False), ("B.II.5.2.", 0.99, False), ("v plném rozsahu", 0.99, False)),
+        *(("III.2", 0.8, True), ("B.125", 0.99, True), ("B12", 0.99, True), ("Rozsaha", 0.99, True)),
+    ],
+)
+def test_a_sure_mark_stands_and_what_may_be_a_figure_or_a_title_is_read_again(text, confidence, is_read_again):
+    read = networks.Recognised(text, confidence, [], legibility=sum(map(str.isalpha, text)))
+    assert words._is_enough(read) != is_read_again
+
+
+def test_covers_do_not_push_a_statement_out_of_memory():
+    drawn = []
+    scan = Scan(Pictures(20, lambda number: drawn.append(number) or np.full((40, 30), 255, np.uint8)), None)
+    scan.promising.add(1)
+    for number in range(1, 21):
+        scan.page(number)
+        scan.lines[number] = []
+    scan.page(1)
+    scan.page(2)
+    assert drawn == [*range(1, 21), 2]
 
 
 def test_pages_that_the_first_release_read_are_not_read_again(tidy, tmp_path, monkeypatch):

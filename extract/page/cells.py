@@ -113,12 +113,21 @@ def _group_digits(words: list[Word], space: float) -> list[list[Word]]:
 def _distinct_edges(lines: list[list[list[Word]]], label_left: float) -> set[tuple[int, int]]:
     """Pairs of places at which some line ends two separate amounts, so that they are two columns."""
     pairs: set[tuple[int, int]] = set()
+    seen_once: set[tuple[int, int]] = set()
     for groups in lines:
-        ends = [round(g[-1].right) for g in groups if g[0].left > label_left and NUMBER.fullmatch(g[-1].text)]
+        numbers = [g for g in groups if g[0].left > label_left and NUMBER.fullmatch(g[-1].text)]
+        ends = [round(g[-1].right) for g in numbers]
         # A column may be all blanks but for its total. A dash that stands clear of what follows is no minus.
         dashes = [a[0] for a, b in pairwise(groups) if a[0].text in _DASHES and b[0].left - a[0].right > a[0].height]
         ends = sorted(ends + [round(dash.right) for dash in dashes if dash.left > label_left])
-        pairs.update(combinations(ends, 2))
+        # Numbers a mere space apart may be a stamp's address, or a figure that it has broken. They need a second line.
+        close = {
+            (round(a[-1].right), round(b[-1].right))
+            for a, b in pairwise(numbers)
+            if b[0].left - a[-1].right < 0.4 * b[0].height
+        }
+        pairs.update(set(combinations(ends, 2)) - (close - seen_once))
+        seen_once |= close
     return pairs
 
 

@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 from datetime import date
 from unittest.mock import patch
+from zipfile import ZipFile
 
 import polars as pl
 import pytest
@@ -212,6 +213,22 @@ def test_a_panel_row_joins_its_companys_filing_when_its_day_comes(eight):
         eight.run_here(today)
         assert eight.row("company_risk", company_id=invented_id(2))["fiscal_year"] == year
     assert built(eight, "figures") == (1, 16)
+
+
+@pytest.mark.parametrize("dated_by", ["document", "manifest", "manifest of its zip"])
+def test_a_balance_date_that_has_not_come_concerns_its_own_file_alone(eight, dated_by):
+    content = as_tax_xml(filing(9, 2040 if dated_by == "document" else 2022))
+    if dated_by == "manifest of its zip":
+        with ZipFile(eight.inbox / "early.zip", "w") as archive:
+            archive.writestr("early.xml", content)
+    else:
+        eight.put("early.xml", content)
+    if dated_by != "document":
+        eight.put("manifest.csv", f"file,period_end\nearly.{'zip' if 'zip' in dated_by else 'xml'},2040-12-31\n")
+    for day, status in ((29, "needs_review"), (30, "needs_review"), (31, "loaded")):
+        eight.run_here(date(2040, 12, day))
+        placed, kept = built(eight, "filings")
+        assert (eight.filing("early.xml")["status"], bool(placed)) == (status, day != 30) and kept >= 8
 
 
 @patch.object(units, "PIECE_WEIGHT", 300)

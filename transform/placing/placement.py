@@ -124,16 +124,3 @@ class Placement:
 
 def _in_clusters(condition: str) -> str:
     return f"cluster IN (SELECT cluster FROM clustered WHERE {condition})"
-
-
-def next_balance_date(connection: duckdb.DuckDBPyConnection, today: date) -> date | None:
-    """The first stored one after today. Until that day, the passing of time places nothing anew."""
-    query = """
-        SELECT min(day) FROM (
-            SELECT coalesce(period_end, make_date(fiscal_year, 12, 31)) AS day FROM raw_statements
-            UNION ALL SELECT period_end FROM raw_panel
-            UNION ALL SELECT period_end FROM raw_manifest
-        ) WHERE day > ?
-    """
-    [(day,)] = connection.execute(query, [today]).fetchall()
-    return day

@@ -10,7 +10,7 @@ import polars as pl
 
 from scoring.panel.engine import Scorer
 from transform.placing.periods import FiledPeriods
-from transform.placing.placement import Placement, next_balance_date
+from transform.placing.placement import Placement
 from warehouse.release.fingerprints import fingerprint
 from warehouse.release.parts import Input
 from warehouse.release.published import Published
@@ -55,13 +55,13 @@ class Filed:
     def __init__(self, store: Store, published: Published, code: str, today: date, before_id: int | None) -> None:
         self._store = store
         self._place = lambda: Placement(store.connection, today, before_id)
-        self.files_digest = fingerprint(self.placement.as_read, store.fact("mapping"))
+        self.mapping = store.fact("mapping")
+        self.files_digest = fingerprint(self.placement.as_read, self.mapping)
         self.basis_counts = self.placement.basis_counts
-        self.basis = fingerprint(store.fact("mapping"), next_balance_date(store.connection, today))
-        key = fingerprint(code, self.basis, self.placement.as_stored, waiting.digest(store))
+        key = fingerprint(code, self.mapping, self.placement.as_stored, waiting.digest(store))
         self.digests: dict[str, Any] = published.state.get("filed", {})
         if self.digests.get("key") != key:
-            self.digests = {"key": key, "records": fingerprint(self.basis, self.placement.records_digest())}
+            self.digests = {"key": key, "records": fingerprint(self.mapping, self.placement.records_digest())}
 
     @cached_property
     def placement(self) -> Placement:
@@ -87,8 +87,8 @@ def outside_inputs(
 
     return {
         "file_ledger": Outside(lambda _: filed.placement.file_ledger(), filed.digests["key"]),
-        "filed_files": Outside(lambda due: filed.placement.of_files(due), filed.basis),
-        "filed_figures": Outside(lambda due: FiledPeriods(filed.placement, due), store.fact("mapping")),
+        "filed_files": Outside(lambda due: filed.placement.of_files(due), filed.mapping),
+        "filed_figures": Outside(lambda due: FiledPeriods(filed.placement, due), filed.mapping),
         "filed_records": Outside(lambda _: filed.placement.of_records(), filed.digests["records"], filed.close),
         "pseudonym_key": given(store.pseudonym_key),
         "syncs": given(syncs.outcomes(store)),

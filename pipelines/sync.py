@@ -16,6 +16,7 @@ from extract.registers.vat.sync import sync_vat
 from pipelines.logs import stage
 from pipelines.settings import SyncSettings
 from warehouse.progress import Meter
+from warehouse.release.filers import czech_companies
 from warehouse.store import syncs
 from warehouse.store.database import Store
 
@@ -58,7 +59,7 @@ def sync_register(
     outcome = syncs.outcome(store, name)
     if outcome.get("is_blocked") and not request.lifts_block:
         return outcome["problem"]
-    czech, watched = syncs.czech_companies(store, today) if name in ("ares", "isir") else ([], [])
+    czech, watched = czech_companies(store, today) if name in ("ares", "isir") else ([], [])
     checked_on = syncs.checked_on(store, name)
     scope = SyncScope(
         today,

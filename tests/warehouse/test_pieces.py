@@ -13,12 +13,15 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from examples.inventing import as_tax_xml, invented_id
+from pipelines.steps import Steps
 from tests.support.filings import NEW, filing, more_cash
 from tests.support.nights import quick_runs
 from tests.support.site import RECORDS, TIMELESS, Site, snapshot
 from transform import quality
+from transform.placing.placement import Placement
 from warehouse.release import building, units
 from warehouse.release.differences import changed_companies
+from warehouse.release.filers import czech_companies
 from warehouse.release.tables import File, Piece, Table
 from warehouse.store.database import Store
 
@@ -229,6 +232,28 @@ def test_a_balance_date_that_has_not_come_concerns_its_own_file_alone(eight, dat
         eight.run_here(date(2040, 12, day))
         placed, kept = built(eight, "filings")
         assert (eight.filing("early.xml")["status"], bool(placed)) == (status, day != 30) and kept >= 8
+
+
+def test_a_sync_knows_tonights_companies_without_placing_the_published_files(eight):
+    put_return(eight, 9)
+    put_return(eight, 10, 2040)
+    eight.put("2_2022.xml", as_tax_xml(filing(11)))
+    eight.put("panel.csv", f"company_id,fiscal_year,total_assets\n{invented_id(12)},2022,9\n{invented_id(13)},2040,9\n")
+    eight.put("sectors.csv", f"company_id,name,nace\n{invented_id(14)},Stavby,41200\n")
+    wanted = sorted(invented_id(number) for number in (1, *range(3, 10), 11, 12, 14))
+
+    def asked_about():
+        with closing(Store(eight.data)) as store, patch.object(Placement, "close"):
+            companies, _ = czech_companies(store, date.today())
+            return companies, store.query("FROM files_in_scope").height
+
+    with patch.object(Steps, "publish"):
+        eight.run_here()
+    assert asked_about() == (wanted, 5)
+    eight.run_here()
+    assert asked_about() == (wanted, 2)  # the tables, which may describe companies
+    min(eight.data.glob("versions/*/work/period_ledger/*")).unlink()
+    assert asked_about() == (wanted, 12)
 
 
 @patch.object(units, "PIECE_WEIGHT", 300)

@@ -15,8 +15,8 @@ from scoring.risk.portfolio import with_expected_loss
 from tests.support.filings import RUINED, filing
 from warehouse.query.exposure_views import EXPOSURE_VIEWS
 from warehouse.query.views import open_marts
+from warehouse.release.filers import czech_companies
 from warehouse.store.database import Store
-from warehouse.store.syncs import czech_companies
 
 pytestmark = pytest.mark.usefixtures("views")
 

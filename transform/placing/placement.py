@@ -29,12 +29,6 @@ class Placement:
         self.as_read, self.as_stored = self.query(_DIGESTS).row(0)
         self.basis_counts = dict(self.query(_READINGS_IN_USE).rows())
 
-    def of_everything(self) -> "Placement":
-        if not self._is_complete:
-            self._place("true")
-            self._is_complete = True
-        return self
-
     def of_records(self) -> "Placement":
         if not self._is_placed:
             self._place("false")
@@ -79,8 +73,11 @@ class Placement:
         return self.query(f"SELECT concat(sum(digest)) FROM clustered WHERE {_in_clusters('bears_on_records')}").item()
 
     def _covering(self, wanted: str, count: int) -> "Placement":
-        if self._is_complete or count > _MOST_FILES_APART:
-            return self.of_everything()
+        if not self._is_complete and count > _MOST_FILES_APART:
+            self._place("true")
+            self._is_complete = True
+        if self._is_complete:
+            return self
         missing = f"FROM clustered ANTI JOIN files_in_scope USING (file) WHERE {wanted} LIMIT 1"
         if not self._is_placed or len(self.query(missing)):
             self._place(wanted)

@@ -121,16 +121,15 @@ def record_issues(
     """)
 
 
-def named_companies(placement: Placement, country: str) -> list[str]:
-    """Those with figures, and those that a user's table lists."""
-    return placement.query(f"""
-        SELECT company_id FROM (
-            SELECT country, company_id FROM candidates
-            UNION SELECT country, company_id FROM raw_panel SEMI JOIN used_files USING (reading_id)
-            UNION SELECT country, company_id FROM raw_companies SEMI JOIN used_files USING (reading_id)
-            WHERE coalesce(source = 'portfolio', true)
-        ) WHERE country = '{country}' AND regexp_full_match(company_id, '\\d{{8}}') ORDER BY 1
-    """)["company_id"].to_list()
+def named_companies(placement: Placement) -> pl.DataFrame:
+    """Those with figures in the files that are placed, and those that a user's table lists."""
+    return placement.query("""
+        SELECT country, company_id FROM candidates
+        UNION SELECT country, company_id FROM raw_panel SEMI JOIN used_files USING (reading_id)
+        WHERE period_end <= getvariable('today')
+        UNION SELECT country, company_id FROM raw_companies SEMI JOIN used_files USING (reading_id)
+        WHERE coalesce(source = 'portfolio', true)
+    """)
 
 
 def profiles(placement: Placement) -> pl.DataFrame:

@@ -20,7 +20,8 @@ _LOG_MB = 1024  # of commits between two checkpoints, each of which takes second
 
 class Store:
     def __init__(self, data: Path, memory_mb: int = 1200) -> None:
-        path, self._memory_mb = data / STORE_NAME, memory_mb
+        self.data, self._memory_mb = data, memory_mb
+        path = data / STORE_NAME
         if not path.exists():
             _create(path)
         try:

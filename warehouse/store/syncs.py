@@ -7,9 +7,6 @@ from typing import Any
 
 from extract.reading import Reading
 from extract.registers.service import Ledger
-from transform.placing.placement import Placement
-from transform.portfolio import watched_companies
-from transform.registers.records import named_companies
 from warehouse.store import files, readings
 from warehouse.store.batches import KeyedReading, as_batch, reading_digest
 from warehouse.store.database import Store
@@ -42,12 +39,6 @@ def outcomes(store: Store) -> list[tuple[str, str | None, str | None]]:
     """For each register that was ever synced: when a sync last ran to its end, and why the last one did not."""
     found = {name: outcome(store, name) for name in REGISTERS}
     return [(name, facts.get("complete_on"), facts.get("problem")) for name, facts in found.items() if facts]
-
-
-def czech_companies(store: Store, today: date) -> tuple[list[str], list[str]]:
-    """All of them, and those of the portfolios."""
-    placement = Placement(store.connection, today).of_everything()
-    return named_companies(placement, "CZ"), watched_companies(placement, "CZ")
 
 
 def checked_on(store: Store, register: str) -> dict[str, date]:

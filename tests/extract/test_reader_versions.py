@@ -72,6 +72,7 @@ def mixed(site):
     return site
 
 
+@pytest.mark.slow
 def test_a_setting_has_just_the_files_that_it_affects_read_again(mixed):
     for settings, read, assets in (
         ({"decimal_mark": "."}, 1, 950),
@@ -87,6 +88,7 @@ def test_a_setting_has_just_the_files_that_it_affects_read_again(mixed):
     assert mixed.run_here().read == 1 and mixed.filing("print.pdf")["status"] == "loaded"
 
 
+@pytest.mark.slow
 def test_a_new_reader_reaches_the_files_at_hand_and_status_counts_the_rest(mixed, monkeypatch):
     with monkeypatch.context() as older:
         older.setitem(READER_VERSIONS, "tables", 0)

@@ -128,6 +128,7 @@ def test_requests_are_paced_and_back_off(register, recorded, pauses):
         AresSettings(requests_per_minute=501)
 
 
+@pytest.mark.slow
 def test_ares_in_batches_with_resuming_and_its_change_feed(site, register, recorded):
     icos = ["00006947", "00514152", "24278815", *(f"99{number:06}" for number in range(130))]
     site.put("panel.csv", panel(*icos))
@@ -181,6 +182,7 @@ def test_isir_looks_companies_up_and_follows_its_stream_from_the_cursor(site, re
     assert b"VZOROVA" not in (site.data / "warehouse.duckdb").read_bytes()
 
 
+@pytest.mark.slow
 def test_the_vat_list_a_block_and_the_partner_check(site, register, recorded):
     site.put("panel.csv", panel("00121100", "99000001"))
     partners = site.put("../partners.csv", "Dodavatel;IČO\nA;121100\nB;99000001\nC;27205746\n")

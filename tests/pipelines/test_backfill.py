@@ -112,6 +112,7 @@ def test_a_long_run_publishes_as_it_goes(whole):
     assert is_same(snapshot(site, COMPARED), snapshot(whole, COMPARED))
 
 
+@pytest.mark.slow
 def test_a_changed_file_keeps_its_figures_while_it_waits_and_one_that_leaves_is_forgotten(site):
     for number in (1, 2, 3):
         site.put(f"{number}.xml", as_tax_xml(filing(number)))

@@ -108,6 +108,7 @@ def misbehave(job, progress):
     return results
 
 
+@pytest.mark.slow
 def test_a_reader_that_hangs_crashes_or_swells_costs_one_file():
     entries = [Entry(name, 1) for name in ("fine", "hang", "crash", "swell", "killed", "fine")]
     results = run_isolated(misbehave, Job(entries, Options(Limits(seconds=4, memory_mb=700))))

@@ -78,6 +78,7 @@ def test_a_reading_that_cannot_be_stored_is_set_aside(three, revision, monkeypat
     assert "could not be stored" in three.filing("2.xml")["reason"] and "2.xml" in three.log()
 
 
+@pytest.mark.slow
 def test_a_fault_that_every_file_meets_is_no_files(three, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
         fail(patch, quality, "across_statements", lambda *_: True, ZeroDivisionError())

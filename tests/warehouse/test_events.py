@@ -41,6 +41,7 @@ def test_a_restored_or_deleted_warehouse_publishes_what_it_has_just_read(site):
         assert site.row("financials")["equity"] == amount
 
 
+@pytest.mark.slow
 def test_lost_and_damaged_files_are_rebuilt_even_by_a_backtest(site):
     site.put("a.xml", as_tax_xml(filing(1, prior=NEW)))
     site.run_here()
@@ -148,6 +149,7 @@ def test_upkeep_keeps_the_nights_news(site):
     assert len(news) and site.mart("score_changes").equals(news)
 
 
+@pytest.mark.slow
 def test_a_second_review_table_keeps_the_corrections_of_the_first(site):
     for company in (A, B):
         rows = ["AKTIVA CELKEM;1000", "Stálá aktiva;6O0", "Oběžná aktiva;400"]
@@ -164,6 +166,7 @@ def test_a_second_review_table_keeps_the_corrections_of_the_first(site):
     assert site.mart("financials")["fixed_assets"].to_list() == [600_000, 600_000]
 
 
+@pytest.mark.slow
 def test_a_withdrawal_accepts_its_own_loss_and_no_other(site):
     site.put("panel.csv", panel(20))
     site.put("other.xml", as_tax_xml(filing(1)))

@@ -219,6 +219,7 @@ def test_postgres_keeps_the_users_views_and_never_shows_the_password(nights, ser
         assert "s3cret" not in str(failure.value)
 
 
+@pytest.mark.slow
 def test_a_run_exports_and_outlives_a_target_that_fails(site):
     site.put("1.xml", as_tax_xml(filing(1)))
     site.data.mkdir()

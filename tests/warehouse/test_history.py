@@ -82,6 +82,7 @@ def signal_stop():
     raise KeyboardInterrupt
 
 
+@pytest.mark.slow
 def test_each_change_has_its_cause_and_a_quiet_night_adds_none(site, monkeypatch):
     def after(today=DAY, **settings):
         before = len(site.mart("risk_history", company_id=A))

@@ -28,6 +28,7 @@ def cash(site, number=1):
     return site.row("financials", company_id=invented_id(number), fiscal_year=2022)["cash"] / 1000
 
 
+@pytest.mark.slow
 def test_only_new_content_is_read(site):
     path = site.put("b.xml", as_tax_xml(filing(1)))
     assert (site.run().read, site.run().read) == (1, 0)
@@ -63,6 +64,7 @@ def test_a_new_mapping_is_applied_to_stored_lines(site):
     assert cash(site) == 90 + 15
 
 
+@pytest.mark.slow
 def test_changes_name_their_filing_and_a_withdrawal_undoes_them(site):
     site.put("2021.xml", as_tax_xml(filing(1, 2021)))
     site.run()
@@ -87,6 +89,7 @@ def test_changes_name_their_filing_and_a_withdrawal_undoes_them(site):
     assert site.row("company_risk")["fiscal_year"] == 2022
 
 
+@pytest.mark.slow
 def test_status_strict_and_retry(site):
     site.put("open.csv", "ico;rok;total_assets\n19;2020;1.234\n")
     site.cli("run", site.inbox, "--direct", "--strict", status=3)
@@ -96,6 +99,7 @@ def test_status_strict_and_retry(site):
     assert site.row("financials")["total_assets"] == 1234
 
 
+@pytest.mark.slow
 def test_a_run_that_would_lose_most_companies_stops(site):
     site.put("panel.csv", panel(20))
     site.run()

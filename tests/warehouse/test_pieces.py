@@ -163,6 +163,7 @@ def test_a_changed_files_earlier_reading_is_forgotten(eight):
         assert store.query("SELECT count(*) FROM readings").item() == 8
 
 
+@pytest.mark.slow
 def test_a_filing_that_casts_doubt_on_an_earlier_one_reaches_it_and_so_does_its_mending(eight):
     thousandfold = {item: 1000 * amount for item, amount in more_cash(3).items()}
     put_return(eight, 3, current=thousandfold)

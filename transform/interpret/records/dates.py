@@ -1,7 +1,8 @@
 """Columns of dates: their order of day and month, their centuries, and what databases write for no date."""
 
 import re
-from datetime import date, datetime, timedelta
+from contextlib import suppress
+from datetime import UTC, date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import polars as pl
@@ -17,10 +18,9 @@ _EXCEL_EPOCH, _UNIX_EPOCH = date(1899, 12, 30), date(1970, 1, 1)
 _ZERO_DATES = [_EXCEL_EPOCH, date(1899, 12, 31), *(date(year, 1, 1) for year in (1, 100, 1753, 1800, 1900))]
 _NEVER = date(2099, 1, 1)
 _ZEROS = r"^[0\s./:-]+$|^(0?0\. ?0?1\. ?1900|1900-01-00|0?1/0?0/1900)"
-_YEAR_LAST = re.compile(r"(\d{1,2}) ?([./-]) ?(\d{1,2}) ?\2 ?(\d{4}|\d\d)(?!\d)")
-_YEAR_FIRST = re.compile(r"(\d{4}(?=[./-])|(?:18|19|20|29|99)\d\d)[./-]?(\d\d|\d(?=[./-]))[./-]?(\d\d?)(?!\d)")
+_SLASHED = r"^(\d\d?) ?[/-] ?(\d\d?) ?[/-] ?(\d\d)"
 _SHORT_YEAR = r"^(\D*\d\d?\D+)+\d\d$"
-_LATE_IN_UTC = re.compile(r"(\d{4}-\d\d-\d\d[t ]2[23]:(?!59)\d\d)[\d:.]* ?(z|utc|\+00(?::?00)?)?")
+_OF_ANY_CENTURY = ("%d.%m.%Y", "%Y/%m/%d", "%Y.%m.%d", "%Y-%m-%d")  # the lexicon knows no year such as 1869 or 9999
 _YEARS_AHEAD_OF_AN_END = 43
 
 
@@ -28,12 +28,9 @@ def date_orders(column: Column) -> set[str]:
     """Which of the day and the month some date puts first. Dots always put the day first, and show nothing."""
     if column.cells.dtype != pl.String:
         return set()
-    slashed = [match for text in column.text.drop_nulls().unique() if (match := _slashed(text))]
-    return {order for order, part in (("day", 1), ("month", 3)) if any(int(match[part]) > 12 for match in slashed)}
-
-
-def _slashed(text: str) -> re.Match[str] | None:
-    return match if (match := _YEAR_LAST.match(text)) and match[2] != "." else None
+    texts = column.text.unique()
+    numbers = {"day": texts.str.extract(_SLASHED, 1), "month": texts.str.extract(_SLASHED, 2)}
+    return {order for order, number in numbers.items() if (number.cast(pl.Int8, strict=False) > 12).any()}
 
 
 def read_dates(column: Column, years_ahead: int = 1) -> pl.Series:
@@ -43,15 +40,17 @@ def read_dates(column: Column, years_ahead: int = 1) -> pl.Series:
     else:
         column.leave_blank(column.text.str.contains(_ZEROS))
         orders = column.table.date_orders if len(column.table.date_orders) == 1 else date_orders(column)
-        is_month_first = orders == {"month"}
-        dates = by_value(column.text, lambda text: _date(fold(text), is_month_first), pl.Date)
+        dotted = r"\2.\1.\3" if orders == {"month"} else r"\1.\2.\3"
+        dates = by_value(column.text, lambda text: _date(re.sub(_SLASHED, dotted, fold(text))), pl.Date)
         dates = _in_their_centuries(column, dates, years_ahead)
-        if len(orders) != 1:
-            is_doubted, code = by_value(column.text, _needs_order, pl.Boolean), RecordCode.OPEN_DATE_ORDER
-        else:
-            is_doubted, code = _half_converted(column.text, dates), RecordCode.HALF_CONVERTED_DATE
-        column.report(is_doubted & dates.is_not_null(), code)
-        dates = without(dates, is_doubted)
+        is_slashed = column.text.str.contains(_SLASHED)
+        is_doubted, code = is_slashed, RecordCode.OPEN_DATE_ORDER
+        if len(orders) == 1:
+            is_doubted, code = _half_converted(is_slashed, dates), RecordCode.HALF_CONVERTED_DATE
+        if is_doubted.any():
+            is_doubted &= dates.dt.day() != dates.dt.month()
+            column.report(is_doubted, code)
+            dates = without(dates, is_doubted)
     return _without_placeholders(column, dates, dates.is_in(_ZERO_DATES))
 
 
@@ -85,40 +84,29 @@ def _with_whole_years(column: Column, dates: pl.Series, month: int, day: int) ->
     return dates.fill_null(pl.select(pl.date(pl.lit(years), month, day)).to_series())
 
 
-def _needs_order(text: str) -> bool:
-    return (match := _slashed(text)) is not None and int(match[1]) != int(match[3])
-
-
-def _half_converted(text: pl.Series, dates: pl.Series) -> pl.Series:
+def _half_converted(is_slashed: pl.Series, dates: pl.Series) -> pl.Series:
     """The dates that a spreadsheet of another locale converted, if it left exactly those with a day over 12."""
-    is_slashed = by_value(text, lambda cell: bool(_slashed(cell)), pl.Boolean)
-    is_split_so = is_slashed.any() and (is_slashed == (dates.dt.day() > 12)).all()
-    return ~is_slashed & (dates.dt.day() != dates.dt.month()) & is_split_so
+    return ~is_slashed & (is_slashed.any() and (is_slashed == (dates.dt.day() > 12)).all())
 
 
-def _date(folded: str, is_month_first: bool) -> date | None:
-    try:
-        if re.fullmatch(r"[1-7]\d{4}([.,]\d+(e0)?)?|2958465", folded):
-            return _EXCEL_EPOCH + timedelta(int(re.split("[.,]", folded)[0]))
-        if match := _LATE_IN_UTC.fullmatch(folded):
-            return _day_in_prague(match[1], names_utc=bool(match[2]))
-        if match := _YEAR_FIRST.match(folded):
-            return date(*map(int, match.groups()))
-        if match := _YEAR_LAST.match(folded):
-            day, month = (match[3], match[1]) if is_month_first and match[2] != "." else (match[1], match[3])
-            return date(int(match[4]) + 2000 * (len(match[4]) == 2), int(month), int(day))
-    except ValueError:
-        return None
-    caption = column_caption(folded)
-    return parse_date(folded) or (caption.end if caption else None)
+def _date(folded: str) -> date | None:
+    if re.fullmatch(r"[1-7]\d{4}([.,]\d+(e0)?)?|2958465", folded):
+        return _EXCEL_EPOCH + timedelta(int(re.split("[.,]", folded)[0]))
+    with suppress(ValueError, OverflowError):
+        return _day_in_prague(datetime.fromisoformat(re.sub(" ?(z|utc)$", "Z", folded)))
+    for spelling in _OF_ANY_CENTURY:
+        with suppress(ValueError):
+            return datetime.strptime(re.sub(r" ?\. ?", ".", folded).partition(" ")[0], spelling).date()
+    return parse_date(folded) or (caption.end if (caption := column_caption(folded)) else None)
 
 
-def _day_in_prague(moment: str, names_utc: bool) -> date:
-    """The day of a late hour in UTC. With no zone, only a midnight that begins a month's last day shows UTC."""
-    written = datetime.fromisoformat(f"{moment}Z")
-    local = written.astimezone(ZoneInfo("Europe/Prague"))
+def _day_in_prague(written: datetime) -> date:
+    """The day of a time in UTC. With no zone, only a midnight that begins a month's last day shows UTC."""
+    if written.hour < 22 or written.minute == 59 or written.utcoffset():  # 23:59 stands for the end of its day
+        return written.date()
+    local = written.replace(tzinfo=UTC).astimezone(ZoneInfo("Europe/Prague"))
     is_month_end = (local + timedelta(1)).day == 1 and (local.hour, local.minute) == (0, 0)
-    return local.date() if names_utc or is_month_end else written.date()
+    return local.date() if written.tzinfo or is_month_end else written.date()
 
 
 def _in_their_centuries(column: Column, dates: pl.Series, years_ahead: int) -> pl.Series:

@@ -1,16 +1,14 @@
 """Columns of amounts. Whether 1.234 is a thousand or one, the table's other numbers must show."""
 
-import re
-
 import polars as pl
 
 from extract.findings import Place
 from extract.reading import UnreadableError
-from extract.text import parse_amount
+from extract.text import decimal_marks_shown, parse_amount
 from transform.interpret.records.codes import RecordCode
 from transform.interpret.records.values import Column, by_value, without
 
-_THOUSANDS_OR_DECIMALS = r"^[^\d.,]*[1-9]\d{0,2}[.,]\d{3}[^\deE.,]*$"
+_THOUSANDS_OR_DECIMALS = r"^[^\d.,]*[1-9]\d{0,2}[.,]\d{3}[^\d.,]*$"
 _COMMON_NUMBER = r"^-?(\d+|[1-9]\d{0,2}([ \u00a0]\d{3})+)([.,]\d+)?$"
 
 
@@ -23,16 +21,13 @@ def read_amounts(columns: list[Column]) -> list[pl.Series]:
             mark = _decimal_mark(column, open_cells)
             digits = open_cells.str.replace("," if mark == "." else ".", "", literal=True).str.replace(",", ".")
             plain = plain.fill_null(digits.cast(pl.Float64, strict=False))
-            plain = plain.fill_null(by_value(without(digits, plain.is_not_null()), _with_point, pl.Float64))
+            rare = without(digits, plain.is_not_null())
+            plain = plain.fill_null(by_value(rare, lambda text: parse_amount(text, "."), pl.Float64))
         if codes := list(column.table.missing_codes):
             column.leave_blank(plain.is_in(codes))
             plain = without(plain, plain.is_in(codes))
         amounts.append(without(plain, ~plain.is_finite()))
     return amounts
-
-
-def _with_point(text: str) -> float | None:
-    return parse_amount(text, ".")
 
 
 def _plain_amounts(column: Column) -> tuple[pl.Series, pl.Series]:
@@ -51,19 +46,16 @@ def _plain_amounts(column: Column) -> tuple[pl.Series, pl.Series]:
     amounts = common.str.replace_many([" ", "\u00a0", ","], ["", "", "."]).cast(pl.Float64, strict=False)
     if amounts.null_count() > plain.null_count():
         rare = without(plain, amounts.is_not_null())
-        amounts = amounts.fill_null(by_value(rare, lambda cell: _amount(cell, marks), pl.Float64))
+        marks |= decimal_marks_shown(rare.drop_nulls().unique())
+        amounts = amounts.fill_null(by_value(rare, _amount, pl.Float64))
     amounts = amounts if column.typed is None else column.typed.fill_null(amounts)
     return amounts, without(text, ~is_open) if is_open.any() else text.clear()
 
 
-def _amount(text: str, marks_shown: set[str]) -> float | None:
-    """The one number that a text can be. If only one decimal mark makes it so, that joins those shown."""
-    readings = {mark: amount for mark in ".," if (amount := parse_amount(text, mark)) is not None}
-    if len(readings) == 1:
-        marks_shown.update(readings)
-    if re.search(r"\d\.\d{3},-", text):
-        return readings.get(",")
-    return next(iter(readings.values())) if len(set(readings.values())) == 1 else None
+def _amount(text: str) -> float | None:
+    """The one number that a text can be."""
+    readings = {parse_amount(text, mark) for mark in decimal_marks_shown([text]) or ".,"}
+    return readings.pop() if len(readings) == 1 else None
 
 
 def _decimal_mark(column: Column, open_cells: pl.Series) -> str:

@@ -19,7 +19,7 @@ from transform.interpret.records.values import as_text, spellings
 from transform.lexicon import lexicon
 from transform.lexicon.captions import column_caption, end_of, split_period
 from transform.lexicon.dates import parse_date
-from transform.lexicon.heading import read_heading
+from transform.lexicon.heading import is_unrelated, read_heading
 from transform.lexicon.names import FIELD_NAMES, meaning_of
 from transform.lexicon.units import read_unit
 
@@ -61,7 +61,7 @@ def read_title(texts: list[str], may_have_scale_elsewhere: bool = False) -> Head
     "Měna: CZK" names only the currency while a footnote or a cover may still give the scale.
     """
     title = read_heading(texts)
-    short = [text for text in texts if len(text) < 40 and not _states_a_sum(text) and not _is_unrelated(text)]
+    short = [text for text in texts if len(text) < 40 and not _states_a_sum(text) and not is_unrelated(text)]
     stated = [unit for text in short if (unit := read_unit(text)).unit]
     is_labelled = any(lexicon().has(text, "currency_label") or (":" in text and read_unit(text).unit) for text in short)
     # A currency alone means whole units only where nothing else is said.
@@ -76,12 +76,6 @@ def read_title(texts: list[str], may_have_scale_elsewhere: bool = False) -> Head
         if len({end_of(caption) for caption in captions}) == 1 and not captions[0].aside:
             title.fiscal_year = captions[0].year if not captions[0].end else None
     return title
-
-
-def _is_unrelated(text: str) -> bool:
-    """Whether a text gives a fact such as the line of business, whose words say nothing of the amounts."""
-    fact, _, value = text.partition(":")
-    return bool(value) and lexicon().meaning(fact, "unrelated_fact") is not None and not read_unit(value).currency
 
 
 def _states_a_sum(text: str) -> bool:

@@ -12,7 +12,6 @@ from transform.interpret.records.codes import Expected, RecordCode
 from transform.interpret.records.dates import date_orders
 from transform.interpret.records.fields import FIELDS
 from transform.interpret.records.headers import COMPANIES, MANIFEST, Header
-from transform.interpret.records.rows import dropped
 from transform.interpret.records.values import Column, Table, by_value, company_ids, country_in_id, spellings, without
 from transform.lexicon import lexicon
 from transform.lexicon.units import parse_unit, read_unit
@@ -50,7 +49,7 @@ def read_fields(rows: pl.DataFrame, header: Header, table: Table, country: str) 
         is_bad |= is_unlisted
     records = _with_period_ends(_with_ids(records.filter(~is_bad), header, table, country), table)
     for name in (name for name in header.kind.required if name in records and name not in ("amount", "name")):
-        records = dropped(records, records[name].is_null(), table, RecordCode.NO_KEY, field=name)
+        records = table.drop(records, records[name].is_null(), RecordCode.NO_KEY, field=name)
     return records
 
 
@@ -62,9 +61,7 @@ def _with_owners(records: pl.DataFrame, columns: dict[str, Column], table: Table
         has_id = owners.text.is_not_null() & ~are_nobody(written)
         written = written.zip_with(has_id, columns["parent_name"].written.fill_null(written))
     is_nobody = are_nobody(written)
-    table.account.report(
-        owners.rows.filter(is_nobody), RecordCode.UNKNOWN_OWNER, owners.position, text=written.filter(is_nobody)
-    )
+    table.report(owners.rows, is_nobody, RecordCode.UNKNOWN_OWNER, owners.position, text=written)
     if "parent_born" in columns:  # it tells namesakes apart, and is not stored
         persons = without(written, written.str.contains(r"\d")) + " " + columns["parent_born"].text
         key = table.options.pseudonym_key

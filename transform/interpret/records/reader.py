@@ -20,7 +20,6 @@ from transform.interpret.records.portfolios import PositionReader
 from transform.interpret.records.rows import (
     add_unit_column,
     currency_in_cells,
-    dropped,
     plan_rows,
     shifted_rows,
     slovak_cell,
@@ -87,17 +86,17 @@ class _SheetReader:
         self.account.enter(rows[ROW])
         for code in dict.fromkeys(segment.left_out.values()):
             numbers = [number for number, cause in segment.left_out.items() if cause == code]
-            rows = dropped(rows, rows[ROW].is_in(numbers), self.table, code)
+            rows = self.table.drop(rows, rows[ROW].is_in(numbers), code)
         if self.is_delimited:
-            rows = dropped(rows, shifted_rows(rows, header), self.table, RecordCode.SHIFTED_ROW, width=header.width)
+            rows = self.table.drop(rows, shifted_rows(rows, header), RecordCode.SHIFTED_ROW, width=header.width)
         if header.kind.has_figures:
             add_unit_column(rows, header)
             rows = with_ids_filled_down(rows, header)
-            rows = dropped(rows, plan_rows(rows, header), self.table, RecordCode.PLAN_ROW)
+            rows = self.table.drop(rows, plan_rows(rows, header), RecordCode.PLAN_ROW)
         if header.kind == headers.FACTS:  # a head count has a unit of its own, such as persons
             labels = as_text(rows[str(header.fields["item"])])
             is_no_item = by_value(labels, self._item, pl.String) == IGNORE
-            rows = dropped(rows, is_no_item, self.table, RecordCode.NO_AMOUNT_ROW, text=labels)
+            rows = self.table.drop(rows, is_no_item, RecordCode.NO_AMOUNT_ROW, text=labels)
         return rows
 
     def _usual_country(self, segment: Segment) -> str:
@@ -148,7 +147,7 @@ class _SheetReader:
         facts = facts.with_columns(item=by_value(facts["label"], self._item, pl.String))
         if unknown := facts.filter(pl.col("item").is_null())["label"].unique(maintain_order=True).to_list():
             words = {"text": facts["label"], "lines": lines_to_add(unknown, self.names)}
-            facts = dropped(facts, facts["item"].is_null(), self.table, RecordCode.UNKNOWN_ITEM, **words)
+            facts = self.table.drop(facts, facts["item"].is_null(), RecordCode.UNKNOWN_ITEM, **words)
         if "note" in facts:
             facts = facts.with_columns(is_correction=True)
         key = [name for name in facts.columns if name not in ("row", "label", "item", "amount")]
@@ -175,7 +174,7 @@ class _SheetReader:
             if period != Period():
                 panel = panel.filter(pl.any_horizontal(False, pl.col(set(positions) - set(withheld)).is_not_null()))
                 panel = with_credible_ends(panel, self.table)
-                panel = dropped(panel, panel["period_end"].is_null(), self.table, RecordCode.NO_KEY, field="period_end")
+                panel = self.table.drop(panel, panel["period_end"].is_null(), RecordCode.NO_KEY, field="period_end")
             self._store_panel(panel)
 
     def _amounts(self, segment: Segment) -> dict[int, pl.Series]:

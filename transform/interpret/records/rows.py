@@ -4,22 +4,11 @@ import polars as pl
 
 from extract.grid import OVERFLOW
 from extract.text import fold
-from transform.interpret.records.codes import RecordCode
 from transform.interpret.records.headers import Header
-from transform.interpret.records.values import Table, as_text, by_value, spellings, without
+from transform.interpret.records.values import as_text, by_value, spellings, without
 from transform.lexicon.captions import column_caption
 from transform.lexicon.names import is_slovak
 from transform.lexicon.units import read_unit, without_unit
-
-
-def dropped(rows: pl.DataFrame, is_dropped: pl.Series, table: Table, code: RecordCode, **words: object) -> pl.DataFrame:
-    """The rows less these, which are reported. The first column has their numbers."""
-    if not is_dropped.any():
-        return rows
-    is_dropped = is_dropped.fill_null(False)
-    words = {name: value.filter(is_dropped) if isinstance(value, pl.Series) else value for name, value in words.items()}
-    table.account.report(rows.to_series().filter(is_dropped), code, None, **words)
-    return rows.filter(~is_dropped)
 
 
 def shifted_rows(rows: pl.DataFrame, header: Header) -> pl.Series:

@@ -26,6 +26,20 @@ class Table:
     decimal_marks: set[str] = field(default_factory=set)
     date_orders: set[str] = field(default_factory=set)
 
+    def report(
+        self, rows: pl.Series, is_meant: pl.Series, code: Code, position: int | None = None, **parameters: object
+    ) -> None:
+        """Names some of these rows in a finding. A parameter that is a series has a value for each of `rows`."""
+        narrowed = {k: v.filter(is_meant) if isinstance(v, pl.Series) else v for k, v in parameters.items()}
+        self.account.report(rows.filter(is_meant), code, position, **narrowed)
+
+    def drop(self, rows: pl.DataFrame, is_dropped: pl.Series, code: Code, **parameters: object) -> pl.DataFrame:
+        """The rows less these, which are reported. The first column has their numbers."""
+        if not is_dropped.any():
+            return rows
+        self.report(rows.to_series(), is_dropped, code, None, **parameters)
+        return rows.filter(~is_dropped.fill_null(False))
+
 
 class Column:
     """The cells at one position of some rows. `name` is the field or the amount that they hold."""
@@ -54,10 +68,10 @@ class Column:
         """Names these cells in a finding, unless one names them already."""
         if is_meant.any():
             is_meant = is_meant & ~self.rows.is_in(self._named_rows.implode())
-            self._named_rows = pl.concat([self._named_rows, rows := self.rows.filter(is_meant)])
-            parameters |= {"field": self.name, "text": self.written}
-            narrowed = {k: v.filter(is_meant) if isinstance(v, pl.Series) else v for k, v in parameters.items()}
-            self.table.account.report(rows, code, self.position, **narrowed)
+            self._named_rows = pl.concat([self._named_rows, self.rows.filter(is_meant)])
+            self.table.report(
+                self.rows, is_meant, code, self.position, field=self.name, text=self.written, **parameters
+            )
 
     def unread(self, values: pl.Series) -> pl.Series:
         """Which cells hold something that gave no value."""

@@ -4,6 +4,8 @@ A word proposes a subject, such as a bankruptcy. Denial, ending and failure in t
 """
 
 import re
+import tomllib
+from pathlib import Path
 from typing import NamedTuple
 
 from transform.lexicon import lexicon
@@ -12,31 +14,9 @@ from transform.lexicon.names import entries, has_other_words, values_in
 EVENTS = frozenset(entry.value for entry in entries("event"))
 RELATIONS = ("director", "control", "otherwise_related", "ownership")  # of several, the first needs no stake to count
 
-# Each subject's start and its plain end. Of the stages of one insolvency case, the furthest comes first.
-_STAGES = {
-    "bankruptcy": ("bankruptcy_declared", None),
-    "reorganisation": ("reorganisation_allowed", None),
-    "insolvency": ("insolvency_declared", "insolvency_ended"),
-    "proceedings": ("insolvency_proceedings_opened", "insolvency_proceedings_ended"),
-    "petition": ("insolvency_proceedings_opened", "insolvency_proceedings_ended"),
-}
-_SUBJECTS = _STAGES | {
-    "liquidation": ("liquidation_started", "liquidation_ended"),
-    "enforcement": ("enforcement_started", "enforcement_ended"),
-    "vat_unreliable": ("vat_unreliable", "vat_reliable"),
-    "vat_reliable": ("vat_reliable", None),
-    "dissolved": ("dissolved", None),
-    "struck_off": ("struck_off", None),
-    "wound_up": ("liquidation_started", "liquidation_started"),  # it is the company that ends
-}
-BAD_NEWS = {"bankruptcy", "insolvency", "proceedings", "liquidation", "enforcement", "vat_unreliable"}
-_EVERYDAY_SUBJECTS = {
-    "petition",
-    "reorganisation",
-    "liquidation",
-    "vat_reliable",
-    "dissolved",
-}  # also said of much else
+_SUBJECTS = tomllib.loads(Path(__file__).with_name("subjects.toml").read_text("utf-8"))
+_STAGES = {name for name, subject in _SUBJECTS.items() if subject.get("stage")}
+BAD_NEWS = {name for name, subject in _SUBJECTS.items() if subject.get("bad_news")}
 _ENDINGS = {"ending", "dismissal", "removal", "revocation", "recovery"}
 _FAILURES = {"assetless", "failure"}
 
@@ -74,8 +54,8 @@ def event_meaning(text: str) -> Meaning:
         return _ending(subject, words) if is_whole else NOT_UNDERSTOOD
     first_clause = re.split(r"[(,]", text)[0]
     is_stated = words & {"declared", "started"} or not has_other_words(first_clause, "event_word")
-    if is_whole or (is_stated and subject not in _EVERYDAY_SUBJECTS):
-        return Meaning(_SUBJECTS[subject][0], is_whole)
+    if is_whole or (is_stated and not _SUBJECTS[subject].get("everyday")):
+        return Meaning(_SUBJECTS[subject]["start"], is_whole)
     return NOT_UNDERSTOOD
 
 
@@ -84,7 +64,7 @@ def _subject(words: set[str]) -> str | None:
     subjects = [subject for subject in _SUBJECTS if subject in words]
     if "struck_off" in subjects:
         return "struck_off"
-    if not set(subjects) <= _STAGES.keys():
+    if not set(subjects) <= _STAGES:
         return subjects[0] if len(subjects) == 1 else None
     if "petition" in subjects[1:] and "declared" not in words:
         return "proceedings"  # the rest is only what the petition asks for
@@ -109,22 +89,14 @@ def _ending(subject: str, words: set[str]) -> Meaning:
         return NOT_UNDERSTOOD
     if "bankruptcy" in words and "dismissal" not in words:  # as in the register, with no stated cause
         return Meaning("insolvency_ended_in_failure", is_sure=False) if is_declared else NOT_UNDERSTOOD
-    return Meaning(end) if (end := _SUBJECTS[subject][1]) else NOT_UNDERSTOOD
+    return Meaning(end) if (end := _SUBJECTS[subject].get("end")) else NOT_UNDERSTOOD
 
 
-def _subject_of_start(event: str) -> str | None:
-    return next((subject for subject, (start, _) in _SUBJECTS.items() if start == event), None)
-
-
-def signal_of(event: str) -> str | None:
-    """What an event opens that can end. All the stages of an insolvency case are one."""
-    subject = _subject_of_start(event)
-    return "insolvency" if subject in _STAGES else subject if subject and _SUBJECTS[subject][1] else None
-
-
-def end_of_event(event: str) -> Meaning:
-    """What it means that an event is over, when no cause is stated."""
-    return _ending(subject, {subject}) if (subject := _subject_of_start(event)) else NO_EFFECT
+def lasting_events() -> list[tuple[str, str, str | None, bool]]:
+    """Each event that can end, its signal, and what an end with no stated cause means. A case is one signal."""
+    lasting = [name for name, subject in _SUBJECTS.items() if name in _STAGES or "end" in subject]
+    subjects = {_SUBJECTS[name]["start"]: name for name in reversed(lasting)}  # the first of those that start alike
+    return [(start, "case" if name in _STAGES else name, *_ending(name, {name})) for start, name in subjects.items()]
 
 
 def is_ending(text: str) -> bool:

@@ -1,26 +1,15 @@
 """Fields that no heading names outright: they follow from a heading's words, the other columns and the first cells."""
 
+import tomllib
 from collections.abc import Callable
+from pathlib import Path
 
 from transform.interpret.records.events import Meaning, event_meaning, relation_meaning
 from transform.lexicon.names import has_other_words, values_in
 
 Fields = dict[str, list[int]]  # the positions of each
 
-# By what a heading holds, and of whom. A bare "ID" of a customer is the user's own number, and no IČO.
-_FIELD_OF_WORDS = {
-    frozenset(words.split()): name
-    for name, senses in {
-        "company_id": ("ico",),
-        "name": ("name", "name child"),
-        "country": ("country", "country child"),
-        "parent_id": ("ico owner", "id owner", "ico person", "id person"),
-        "parent_name": ("owner", "name owner", "person", "name person"),
-        "parent_country": ("country owner", "country person"),
-        "child_id": ("ico child", "id child", "child"),
-    }.items()
-    for words in senses
-}
+_WORDS_OF_FIELD = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 _SPARE_IN_LINKS = ("founded", "dissolved", "period_start", "period_end")
 _DATES_OF_AN_EVENT = ("start", "decision", "publication")  # the closest to the event first
 
@@ -29,7 +18,7 @@ def field_by_words(heading: str) -> str | None:
     """The field of a heading such as "IČO povinného" or "Shareholder country"."""
     words = values_in(heading, "heading_word") - {"filler"}
     is_whole = "%" not in heading and not has_other_words(heading, "heading_word")
-    return _FIELD_OF_WORDS.get(frozenset(words)) if is_whole else None
+    return next((name for name, senses in _WORDS_OF_FIELD.items() if is_whole and words in map(set, senses)), None)
 
 
 def as_events(fields: Fields, cells: list[str], unknown: list[int], below: list[list[str]]) -> Fields | None:

@@ -3,8 +3,7 @@
 import polars as pl
 
 from transform.interpret.records.codes import RecordCode
-from transform.interpret.records.events import end_of_event, signal_of
-from transform.interpret.records.values import by_value
+from transform.interpret.records.events import lasting_events
 from transform.prove.accounting import RowAccount
 
 
@@ -13,15 +12,14 @@ def with_ends_as_events(records: pl.DataFrame, account: RowAccount) -> pl.DataFr
 
     An end closes every earlier start, so it is left out while another row of the same signal lasts.
     """
-    spans = records.with_columns(signal=by_value(records["event"], signal_of, pl.String))
-    ended = spans.drop_nulls(["valid_to", "signal"])
+    lasting = pl.DataFrame(lasting_events(), ["event", "signal", "ending", "is_sure"], orient="row")
+    spans = records.join(lasting, on="event", maintain_order="left")
+    ended = spans.drop_nulls("valid_to")
     end, other_end = pl.col("valid_to"), pl.col("valid_to_right")
     pairs = ended.join(spans, on=["country", "company_id", "signal"])
     outlasted = pairs.filter(pl.col("date_right") <= end, (other_end > end).fill_null(True))
     ended = ended.join(outlasted, on="row", how="anti")
-    names = by_value(ended["event"], lambda event: end_of_event(event).name, pl.String)
-    is_unsure = by_value(ended["event"], lambda event: not end_of_event(event).is_sure, pl.Boolean)
-    unsure = ended.filter(is_unsure)
+    unsure = ended.filter(~pl.col("is_sure"))
     account.report(unsure["row"], RecordCode.UNSURE_END, event=unsure["event"])
-    ends = ended.with_columns(event=names, date=end).drop_nulls("event")
-    return pl.concat([records, ends.drop("signal")]).drop("valid_to")
+    ends = ended.with_columns(event="ending", date=end).drop_nulls("event")
+    return pl.concat([records, ends.select(records.columns)]).drop("valid_to")

@@ -8,6 +8,7 @@ from rapidfuzz import fuzz, process
 
 from extract.text import fold
 from transform.lexicon import Entry, Tag, lexicon, shipped_entries
+from transform.lexicon.grammar import cut
 
 IGNORE = "ignore"  # what a user maps a heading to, to leave it out
 _ABBREVIATED = re.compile(r"(?<=[a-z]{2})\.")
@@ -35,23 +36,22 @@ def values_in(text: str, tag: str) -> set[str]:
 
 def has_other_words(text: str, tag: str) -> bool:
     """Whether a text has a word that is in no phrase with this tag."""
-    return any(map(str.isalpha, _replaced(fold(text), lexicon().find(text, tag))))
+    known = {index for phrase in lexicon().find(text, tag) for index in range(phrase.start, phrase.end)}
+    return any(letter.isalpha() and index not in known for index, letter in enumerate(fold(text)))
 
 
-def _replaced(folded: str, phrases: Iterable[Tag], replacement: str = "") -> str:
-    for phrase in sorted(phrases, key=lambda phrase: -phrase.start):
-        folded = folded[: phrase.start] + replacement.ljust(phrase.end - phrase.start) + folded[phrase.end :]
-    return folded
+def named_exactly(text: str, names: Mapping[str, str]) -> str | None:
+    """An amount, a field or IGNORE. `names` has the amounts and the user's own headings, by their keys."""
+    return names.get(key := name_key(text)) or FIELDS.get(key)
 
 
 def meaning_of(text: str, names: Mapping[str, str]) -> str | None:
-    """An amount, a field or IGNORE. `names` has the amounts and the user's own headings, by their keys."""
-    if meaning := names.get(key := name_key(text)) or FIELDS.get(key):
+    """The same for a name that may have remarks, or shortened words."""
+    if meaning := named_exactly(text, names):
         return meaning
     spellings = _spellings(fold(text).replace("_", " "))
-    for spelling in spellings:
-        if meaning := names.get(key := name_key(spelling)) or FIELDS.get(key):
-            return meaning
+    if meaning := next(filter(None, (named_exactly(spelling, names) for spelling in spellings)), None):
+        return meaning
     barest = spellings[-1]
     if values_in(barest, "sales_word") >= {"sales", "goods", "output"} and not has_other_words(barest, "sales_word"):
         return "sales"
@@ -65,17 +65,17 @@ def _spellings(folded: str) -> list[str]:
     # "z toho" and a sign are remarks, but a share or a change is another figure.
     if not words.has(" ".join(_BRACKETS.findall(folded)), "other_figure"):
         plain = fold(_BRACKETS.sub("", folded).rstrip("*"))
-        plain = _replaced(plain, (loss for loss in words.find(plain, "loss_word") if _follows_slash(plain, loss)))
-        plain = fold(_LEADING_MARK.sub("", plain).strip(" :,-/"))
+        losses = (loss for loss in words.find(plain, "loss_word") if plain[: loss.start].rstrip().endswith("/"))
+        plain = fold(_LEADING_MARK.sub("", _replaced(plain, losses)).strip(" :,-/"))
     totals = [total for total in words.find(plain, "total_before") if total.start == 0]
     totals += [total for total in words.find(plain, "total_after") if total.end == len(plain)]
-    barest = fold(_replaced(plain, totals)).strip(" :,-") or plain
+    barest = _replaced(plain, totals).strip(" :,-") or plain
     profit = words.find(barest, "profit_word")[:1]
     return [plain, *(_replaced(barest, profit, entry.phrase) for entry in entries("profit_spelling")), barest]
 
 
-def _follows_slash(folded: str, phrase: Tag) -> bool:
-    return folded[: phrase.start].rstrip().endswith("/")
+def _replaced(folded: str, phrases: Iterable[Tag], replacement: str = " ") -> str:
+    return cut(folded, ((phrase.start, phrase.end) for phrase in phrases), replacement)
 
 
 def _written_out(folded: str, names: Mapping[str, str]) -> str | None:

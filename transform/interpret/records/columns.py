@@ -29,7 +29,7 @@ def account_for_columns(
 ) -> None:
     """Reports the columns that are not used. One of amounts needs review, and any other is only named."""
     for position, code in header.left_out.items():
-        reading.report(code, sheet._replace(column=position), heading=header.cells[position].strip())
+        reading.report(code, sheet._replace(column=position), heading=header.cells[position])
     if header.amounts and header.kind != PANEL:
         first = min(position for positions in header.amounts.values() for position in positions.values())
         reading.report(RecordCode.NO_PERIOD, sheet._replace(column=first), heading=header.cells[first])
@@ -42,7 +42,7 @@ def account_for_columns(
     unused = [position for position, code in header.left_out.items() if code == RecordCode.UNUSED_FIELD]
     for position in (*unknown, *unused):
         if cause := _why_it_matters(header, rows, position):
-            reading.report(cause, sheet._replace(column=position), heading=header.cells[position].strip()[:60])
+            reading.report(cause, sheet._replace(column=position), heading=header.cells[position][:60])
             unknown.pop(position, None)
 
     suspects = [position for position, heading in unknown.items() if not is_no_amount(heading)]
@@ -54,10 +54,10 @@ def account_for_columns(
             account.enter(position, sheet._replace(row=row, column=position), None)
     if lost:
         lines = lines_to_add(list(dict.fromkeys(unknown[position] for position in lost)), names)
-        account.report(lost, RecordCode.UNKNOWN_HEADING, heading=header.cells[lost[0]].strip()[:60], lines=lines)
+        account.report(lost, RecordCode.UNKNOWN_HEADING, heading=header.cells[lost[0]][:60], lines=lines)
     account.report(unheaded, RecordCode.NO_HEADING)
     account.close()
-    if harmless := [header.cells[position].strip() for position in unknown if position not in lost]:
+    if harmless := [header.cells[position] for position in unknown if position not in lost]:
         reading.report(RecordCode.UNKNOWN_COLUMNS, sheet, headings=", ".join(harmless))
 
 
@@ -106,7 +106,7 @@ def _is_about_events(heading: str) -> bool:
 
 def _unheaded(header: Header, rows: pl.DataFrame) -> list[int]:
     """A panel's columns that have no heading. One before all its fields only numbers the rows."""
-    headed = {position for position, cell in enumerate(header.cells) if cell.strip()}
+    headed = {position for position, cell in enumerate(header.cells) if cell}
     positions = map(int, filter(str.isdecimal, rows.columns)) if header.kind == PANEL else ()
     return [position for position in positions if position not in headed and position > min(header.fields.values())]
 

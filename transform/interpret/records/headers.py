@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import chain, zip_longest
 from typing import NamedTuple
 
 from extract.findings import NOWHERE, Finding
@@ -13,7 +14,7 @@ from transform.interpret.records.events import EVENTS, RELATIONS
 from transform.interpret.records.roles import as_events, as_links, field_by_words
 from transform.lexicon import lexicon
 from transform.lexicon.captions import column_caption, end_of, split_period
-from transform.lexicon.names import FIELD_NAMES, FIELDS, IGNORE, has_other_words, meaning_of, name_key, values_in
+from transform.lexicon.names import FIELD_NAMES, IGNORE, has_other_words, meaning_of, named_exactly, values_in
 from transform.lexicon.units import read_unit, without_unit
 
 
@@ -67,7 +68,7 @@ class Header:
 
     @property
     def width(self) -> int:
-        return max(position for position, cell in enumerate(self.cells) if cell.strip()) + 1
+        return max(position for position, cell in enumerate(self.cells) if cell) + 1
 
     @property
     def is_business_register(self) -> bool:
@@ -96,8 +97,7 @@ def read_header(
         if (is_plain or named_by in fields) and (settled := fields_as(fields, cells, list(header.unknown), below)):
             if kind == LINKS and not is_plain and "child_id" not in fields:
                 continue  # figures or exposures, which also name an owner
-            for positions in settled.values():
-                header.unknown = {p: text for p, text in header.unknown.items() if p not in positions}
+            header.unknown = {p: text for p, text in header.unknown.items() if p not in chain(*settled.values())}
             return _of_kind(kind, header, settled)
     if exposures := _exposure_columns(header, fields):
         return _of_kind(PORTFOLIO, header, fields | {"exposure": exposures})
@@ -163,9 +163,9 @@ def _sorted_columns(cells: list[str], names: Mapping[str, str]) -> tuple[Header,
     fields: dict[str, list[int]] = {}
     by_words: set[int] = set()
     for position, cell in enumerate(cells):
-        if not cell.strip():
+        if not cell:
             continue
-        text, caption = (cell, None) if name_key(cell) in names or name_key(cell) in FIELDS else split_period(cell)
+        text, caption = (cell, None) if named_exactly(cell, names) else split_period(cell)
         bare = without_unit(fold(text))
         name = meaning_of(cell if caption is None else text, names) or meaning_of(bare, names)
         if name is None and (name := field_by_words(cell)):
@@ -178,7 +178,7 @@ def _sorted_columns(cells: list[str], names: Mapping[str, str]) -> tuple[Header,
         elif name == IGNORE:
             header.left_out[position] = RecordCode.IGNORED_COLUMN
         elif name is None or (name in (*EVENTS, *RELATIONS) and name not in FIELD_NAMES):
-            header.unknown[position] = bare if caption else cell.strip()
+            header.unknown[position] = bare if caption else cell
         elif name in FIELD_NAMES:
             fields.setdefault(name, []).append(position)
         else:
@@ -186,25 +186,19 @@ def _sorted_columns(cells: list[str], names: Mapping[str, str]) -> tuple[Header,
             if (first := header.amounts.setdefault(period, {}).setdefault(name, position)) != position:
                 header.twins.append((first, position))
     for name in fields.keys() - {"parent_id", "child_id"}:  # a heading that is known whole comes first
-        fields[name], others = _best_and_others(fields[name], by_words)
-        header.unknown |= {position: cells[position].strip() for position in others}
+        if whole := [position for position in fields[name] if position not in by_words]:
+            header.unknown |= {position: cells[position] for position in fields[name] if position in by_words}
+            fields[name] = whole
     for amounts in header.amounts.values():  # the form's own rule for a result that is not shared with partners
         if "result_after_tax" in amounts and "profit_transferred_to_partners" not in amounts:
             amounts.setdefault("net_income", amounts["result_after_tax"])
     return header, fields
 
 
-def _best_and_others(positions: list[int], by_words: set[int]) -> tuple[list[int], list[int]]:
-    best = [position for position in positions if position not in by_words] or positions
-    return best, [position for position in positions if position not in best]
-
-
 def stacked(upper: list[str], lower: list[str]) -> list[str]:
     """Two rows of headings as one. An upper cell spans the blanks to its right, as a merged one does."""
     cells, spanning = [], ""
-    width = max(len(upper), len(lower))
-    for above, below in zip(upper + [""] * (width - len(upper)), lower + [""] * (width - len(lower)), strict=True):
-        above, below = above.strip(), below.strip()
+    for above, below in zip_longest(upper, lower, fillvalue=""):
         spanning = above or (spanning if below else "")
         cells.append(below if spanning == below else f"{spanning} {below}".strip())
     return cells
@@ -212,7 +206,7 @@ def stacked(upper: list[str], lower: list[str]) -> list[str]:
 
 def is_second_row(cells: list[str]) -> bool:
     """A row of years or units, which says more of the headings beside it."""
-    texts = [cell for cell in cells if cell.strip()]
+    texts = [cell for cell in cells if cell]
     return bool(texts) and all(column_caption(text) or (read_unit(text).unit and len(text) < 25) for text in texts)
 
 

@@ -25,7 +25,7 @@ def codes_in_legend(rows: Iterable[list[str]]) -> set[float]:
     """The numbers that notes such as "-1 = not available" declare to be no amounts."""
     codes = set()
     for cells in rows:
-        texts = [cell for cell in cells if cell.strip()]
+        texts = [cell for cell in cells if cell]
         if len(texts) > 2 and not any("=" in text for text in texts):
             continue
         for clause in _CLAUSE_END.split(fold(" ".join(texts))):

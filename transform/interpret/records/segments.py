@@ -11,7 +11,7 @@ import polars as pl
 from extract.grid import ROW, Grid, rows_of
 from extract.reading import Caption, Heading
 from extract.sheets.sizes import TOP_ROWS
-from extract.text import parse_amount
+from transform.interpret.records.amounts import is_number
 from transform.interpret.records.codes import RecordCode
 from transform.interpret.records.headers import MANIFEST, Header, is_second_row, period_of, read_header, stacked
 from transform.interpret.records.missing import codes_in_legend
@@ -85,8 +85,8 @@ def _states_a_sum(text: str) -> bool:
 
 def notes_in(rows: list[list[str]]) -> list[str]:
     """The texts of the rows that have no figure."""
-    filled = ([cell.strip() for cell in cells if cell.strip()] for cells in rows)
-    return [" ".join(texts) for texts in filled if len(texts) < 3 and not any(map(_is_number, texts))]
+    filled = ([cell for cell in cells if cell] for cells in rows)
+    return [" ".join(texts) for texts in filled if len(texts) < 3 and not any(map(is_number, texts))]
 
 
 def find_header(top: list[TextRow], sheet_name: str, names: Mapping[str, str]) -> Head | None:
@@ -94,19 +94,16 @@ def find_header(top: list[TextRow], sheet_name: str, names: Mapping[str, str]) -
     for index, (number, cells) in enumerate(top):
         if not any(re.search(r"[^\W\d]", cell) for cell in cells):
             continue
-        texts_above = [cell for _, above in top[:index] for cell in above if cell.strip()]
+        texts_above = [cell for _, above in top[:index] for cell in above if cell]
         title = read_title(texts_above, may_have_scale_elsewhere=True)
         title.fill_from(read_title([sheet_name]), "unit", "currency", "fiscal_year", "period_end")
         sheet_period = period_of(Caption(end=title.period_end, year=title.year)) if title.year else None
         options = [(number, cells)]
-        if index and sum(bool(cell.strip()) for cell in top[index - 1][1][1:]):
+        if index and any(top[index - 1][1][1:]):
             options.append((number, _under_groups(top[index - 1][1], cells)))
         for lower_number, lower in top[index + 1 : index + 3]:
-            if (
-                not any(cell.strip() for cell in lower)
-                or any(_is_figure(cell) for cell in lower)
-                or (lower[0].strip()[-1:].isdigit() and not is_second_row(lower))
-            ):
+            is_record = any(map(_is_figure, lower)) or ("".join(lower[:1])[-1:].isdigit() and not is_second_row(lower))
+            if is_record or not any(lower):
                 break
             options += [(lower_number, stacked(upper, lower)) for last, upper in options if last == lower_number - 1]
         below = [texts for _, texts in top[index + 1 : index + 1 + _FIRST_RECORDS]]
@@ -118,19 +115,15 @@ def find_header(top: list[TextRow], sheet_name: str, names: Mapping[str, str]) -
     return None
 
 
-def _is_number(cell: str) -> bool:
-    return any(parse_amount(cell.strip(), mark) is not None for mark in ",.")
-
-
 def _is_figure(cell: str) -> bool:
-    return _is_number(cell) and not column_caption(cell)
+    return is_number(cell) and not column_caption(cell)
 
 
 def _under_groups(upper: list[str], lower: list[str]) -> list[str]:
     """Years or units above the headings say more of them. The name of a group of columns does not."""
-    if all(column_caption(cell) or not cell.strip() for cell in lower[2:]):
+    if all(column_caption(cell) or not cell for cell in lower[2:]):
         return stacked(upper, lower)
-    telling = [cell if is_second_row([cell]) else "" if not cell.strip() else "\0" for cell in upper]
+    telling = [cell if not cell or is_second_row([cell]) else "\0" for cell in upper]
     return [cell.replace("\0", "").strip() for cell in stacked(telling, lower)]
 
 
@@ -161,8 +154,7 @@ def _with_odd_rows(chunk: pl.DataFrame, header: Header) -> tuple[pl.DataFrame, l
     is_blank = pl.all_horizontal(as_text(cells).is_in(spellings("missing")).fill_null(True) for cells in odd.drop(ROW))
     if len(blank := odd.filter(is_blank)[ROW]):
         chunk, odd = (rows.filter(~pl.col(ROW).is_in(blank.implode())) for rows in (chunk, odd))
-    rows = rows_of(odd.head(_MOST_ODD_ROWS))
-    return chunk, [(row.number, row.texts) for row in rows]
+    return chunk, [(row.number, row.texts) for row in rows_of(odd.head(_MOST_ODD_ROWS))]
 
 
 def _next_head(odd: list[TextRow], sheet_name: str, names: Mapping[str, str]) -> tuple[float, Head | None]:

@@ -1,7 +1,7 @@
 """The account of a record table's columns: each is used, left out for a known cause, or named."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 import polars as pl
 
@@ -17,7 +17,6 @@ from transform.interpret.records.values import as_text, spellings
 from transform.lexicon import lexicon
 from transform.lexicon.dates import parse_date
 from transform.lexicon.names import is_no_amount, lines_to_add, meaning_of, values_in
-from transform.prove.accounting import Account
 
 _SAMPLE = 200  # cells, by which a column is known to hold amounts or dates
 _MOST_TEXTS = 500  # distinct ones of a column, that are searched for events
@@ -33,32 +32,26 @@ def account_for_columns(
     if header.amounts and header.kind != PANEL:
         first = min(position for positions in header.amounts.values() for position in positions.values())
         reading.report(RecordCode.NO_PERIOD, sheet._replace(column=first), heading=header.cells[first])
-    unknown = dict(header.unknown)
-    for position, heading in header.unknown.items() if header.kind == LINKS else ():
-        if (field := _link_field(rows, position, heading)) and field not in header.fields:
-            place = sheet._replace(column=position)
-            reading.report(RecordCode.UNKNOWN_FIELD, place, heading=unknown.pop(position), field=field)
-
     unused = [position for position, code in header.left_out.items() if code == RecordCode.UNUSED_FIELD]
-    for position in (*unknown, *unused):
-        if cause := _why_it_matters(header, rows, position):
-            reading.report(cause, sheet._replace(column=position), heading=header.cells[position][:60])
+    unknown = dict(header.unknown)
+    for position in (*header.unknown, *unused):
+        field = _link_field(header, rows, position)
+        if cause := RecordCode.UNKNOWN_FIELD if field else _why_it_matters(header, rows, position):
+            reading.report(cause, sheet._replace(column=position), heading=header.cells[position][:60], field=field)
             unknown.pop(position, None)
 
-    suspects = [position for position, heading in unknown.items() if not is_no_amount(heading)]
-    lost = [position for position in suspects if _first_row(rows, position, _is_number)]
-    lost = lost if header.kind.has_figures or len(lost) > 1 else []
-    account, unheaded = Account(reading), _unheaded(header, rows)
-    for position in (*lost, *unheaded):
-        if row := _first_row(rows, position, _is_number):
-            account.enter(position, sheet._replace(row=row, column=position), None)
-    if lost:
-        lines = lines_to_add(list(dict.fromkeys(unknown[position] for position in lost)), names)
-        account.report(lost, RecordCode.UNKNOWN_HEADING, heading=header.cells[lost[0]][:60], lines=lines)
-    account.report(unheaded, RecordCode.NO_HEADING)
-    account.close()
-    if harmless := [header.cells[position] for position in unknown if position not in lost]:
-        reading.report(RecordCode.UNKNOWN_COLUMNS, sheet, headings=", ".join(harmless))
+    def places_of_amounts(positions: Iterable[int]) -> dict[int, Place]:
+        first_rows = {position: _first_row(rows, position, _is_amount) for position in positions}
+        return {position: sheet._replace(row=row, column=position) for position, row in first_rows.items() if row}
+
+    lost = places_of_amounts(position for position, heading in unknown.items() if not is_no_amount(heading))
+    if len(lost) > (0 if header.kind.has_figures else 1):
+        lines, first = lines_to_add(list(dict.fromkeys(map(unknown.pop, lost))), names), next(iter(lost))
+        reading.report(RecordCode.UNKNOWN_HEADING, lost[first], heading=header.cells[first][:60], lines=lines)
+    if unheaded := places_of_amounts(_unheaded(header, rows)):
+        reading.report(RecordCode.NO_HEADING, unheaded[min(unheaded)])
+    if unknown:
+        reading.report(RecordCode.UNKNOWN_COLUMNS, sheet, headings=", ".join(header.cells[p] for p in unknown))
 
 
 def _why_it_matters(header: Header, rows: pl.DataFrame, position: int) -> RecordCode | None:
@@ -70,13 +63,15 @@ def _why_it_matters(header: Header, rows: pl.DataFrame, position: int) -> Record
     texts = distinct.filter(~distinct.is_in(spellings("missing"))).to_list()
     worded = [text for text in texts if any(map(str.isalpha, text))]
     if header.kind in (EVENT_LIST, LINKS) and "valid_to" not in header.fields:
-        has_ends = "valid_to" in values_in(heading, "link_field") and _first_row(rows, position, _is_date)
+        has_ends = "valid_to" in values_in(heading, "link_field") and _first_row(rows, position, parse_date)
         if has_ends or any(map(is_ending, worded)):
             return RecordCode.UNUSED_ENDS
     if header.kind == LINKS and position in header.unknown and _may_name_owners(header, rows, position):
         return RecordCode.UNUSED_OWNER_NAMES
     if header.kind == EVENT_LIST:
-        return RecordCode.UNUSED_EVENTS if _is_about_events(heading) and _first_row(rows, position, _is_date) else None
+        return (
+            RecordCode.UNUSED_EVENTS if _is_about_events(heading) and _first_row(rows, position, parse_date) else None
+        )
     events = {event_meaning(text).name for text in worded} - {None, "vat_reliable"}
     is_affirmed = any(lexicon().meaning(text, "flag") != "false" and event_meaning(text) != NO_EFFECT for text in texts)
     if events - ({"dissolved", "struck_off"} if "dissolved" in header.fields else set()):
@@ -111,23 +106,23 @@ def _unheaded(header: Header, rows: pl.DataFrame) -> list[int]:
     return [position for position in positions if position not in headed and position > min(header.fields.values())]
 
 
-def _link_field(rows: pl.DataFrame, position: int, heading: str) -> str | None:
-    """The field that an unknown column may hold. Without it, a link counts as a quarter, or never ends."""
-    if _first_row(rows, position, _is_date):
+def _link_field(header: Header, rows: pl.DataFrame, position: int) -> str | None:
+    """The missing field that an unknown column may hold. Without it, a link counts as a quarter, or never ends."""
+    if header.kind != LINKS or (heading := header.unknown.get(position)) is None:
+        return None
+    if "valid_to" not in header.fields and _first_row(rows, position, parse_date):
         return "valid_to"
     may_be_share = not is_no_amount(heading) or "share_pct" in values_in(heading, "link_field")
-    return "share_pct" if may_be_share and _first_row(rows, position, _is_number) else None
+    is_share = may_be_share and "share_pct" not in header.fields and _first_row(rows, position, _is_amount)
+    return "share_pct" if is_share else None
 
 
-def _is_number(text: str) -> bool:
+def _is_amount(text: str) -> bool:
+    """Whether a text is a number or a percentage other than 0."""
     return any(parse_amount(text.rstrip("% "), mark) for mark in ",.")
 
 
-def _is_date(text: str) -> bool:
-    return parse_date(text) is not None
-
-
-def _first_row(rows: pl.DataFrame, position: int, is_of_kind: Callable[[str], bool]) -> int | None:
+def _first_row(rows: pl.DataFrame, position: int, is_of_kind: Callable[[str], object]) -> int | None:
     """The row of a column's first value of a kind, if it mostly holds such, and does not just count the rows."""
     if str(position) not in rows.columns:
         return None

@@ -83,9 +83,7 @@ def with_positive_costs(panel: pl.DataFrame, turned: list[str]) -> tuple[pl.Data
     """A plain cost is never negative, whatever the others are. Also returns the columns that changed."""
     plain = [name for name in PLAIN_COSTS if name in panel and (panel[name] < 0).any()]
     others = [name for name in turned if name in panel and name not in PLAIN_COSTS]
-    return panel.with_columns(
-        pl.col(plain).abs(), *((0.0 - pl.col(name)).alias(name) for name in others)
-    ) if plain or others else panel, plain + others
+    return panel.with_columns(pl.col(plain).abs(), (0.0 - pl.col(others)).name.keep()), plain + others
 
 
 def rival_rows(panel: pl.DataFrame) -> pl.Series:

@@ -106,7 +106,6 @@ def quick_runs(is_divided=False):
         patch.setattr("warehouse.release.building.catalogue", lambda: few)
         patch.setattr("warehouse.query.analysts.write_draft", no_views)
         patch.setattr("warehouse.release.publish.flush", lambda _: None)
-        patch.setattr("warehouse.release.publish.let_queries_start", lambda: None)
         patch.setattr("pipelines.run.local_runner", readers)
         patch.setattr("pipelines.upkeep.local_runner", readers)
         if is_divided:  # as a large warehouse is

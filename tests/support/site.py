@@ -45,7 +45,7 @@ def no_views(draft, _):
 
 @contextmanager
 def without_views():
-    with patch("warehouse.query.analysts.write_draft", no_views), patch("warehouse.release.publish.let_queries_start"):
+    with patch("warehouse.query.analysts.write_draft", no_views):
         yield
 
 

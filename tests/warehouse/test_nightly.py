@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 from unittest.mock import patch
 
@@ -40,20 +41,15 @@ class TwoNights(NamedTuple):
     between: Callable[[], Site]  # gives the site back as the first night left it, with the second's files in its inbox
     old: dict  # the marts after the first night, of 6 companies
     new: dict  # and after the second, of 10
-    pauses: list  # at each pause for queries to start: how many versions there were, and how many companies were shown
 
 
 @pytest.fixture(scope="module")
 def two_nights(module_site):
     """Both write the real bonita.duckdb, so that a later run in the same place need only copy it."""
-    site, pauses = module_site, []
-
-    def look():
-        pauses.append((len(list((site.data / "versions").iterdir())), len(site.mart("company_risk"))))
+    site = module_site
 
     def night():
-        with patch("warehouse.release.publish.let_queries_start", look):
-            run_steps(Request(site.data, Settings(), [str(site.inbox)]), HERE)
+        run_steps(Request(site.data, Settings(), [str(site.inbox)]), HERE)
         return snapshot(site)
 
     site.put("panel.csv", panel(5))
@@ -63,7 +59,7 @@ def two_nights(module_site):
     site.put("panel.csv", panel(9))
     site.put("b.xml", as_tax_xml(filing(1, current=RUINED)))
     between = saved(site)
-    return TwoNights(between, old, night(), pauses)
+    return TwoNights(between, old, night())
 
 
 @pytest.fixture
@@ -216,8 +212,51 @@ def test_an_open_reader_neither_blocks_a_run_nor_sees_a_mixture(site, mode):
         assert reader.communicate("stop\n")[0].strip() == str([(n * 2 * len(SCORES), n) for n in (5, 6, 7)])
 
 
-def test_a_version_can_be_listed_for_a_while_before_it_is_current(two_nights):
-    assert two_nights.pauses == [(2, 6)]
+class Interlude:
+    """A table of one row. When DuckDB first comes to it in planning a query, something else happens."""
+
+    def __init__(self, happen):
+        self.happen, self.row = cache(happen), pl.DataFrame({"one": [1]})
+
+    def __arrow_c_stream__(self, requested_schema=None):
+        self.happen()
+        return self.row.__arrow_c_stream__(requested_schema)
+
+
+@pytest.fixture
+def analyst(published):
+    """A connection in a transaction, and a function that publishes the second night so many seconds into that."""
+    with duckdb.connect(published.data / "bonita.duckdb", read_only=True) as connection:
+        [(began,)] = connection.execute("BEGIN; SELECT epoch_ns(now())").fetchall()
+
+        def publish(seconds):
+            with patch("warehouse.query.analysts.time", time_ns=lambda: began + int(seconds * 1e9)):
+                published.run_here()
+
+        yield connection, publish
+
+
+ACROSS = "FROM (SELECT count(*) FROM company_risk), interlude, (SELECT max(run_id) FROM runs)"
+
+
+def test_a_query_that_is_planned_across_a_publication_reads_the_previous_version(analyst):
+    connection, publish = analyst
+    interlude = Interlude(lambda: publish(seconds=0.4))  # noqa: F841  (DuckDB finds it by its name)
+    assert connection.execute(ACROSS).fetchall() == [(6, 1, 1)]
+    assert connection.execute(f"COMMIT; {ACROSS}").fetchall() == [(10, 1, 2)]
+
+
+def test_a_query_that_is_too_slow_for_that_says_so(analyst):
+    connection, publish = analyst
+    interlude = Interlude(lambda: publish(seconds=0.6))  # noqa: F841
+    with pytest.raises(duckdb.Error, match="replaced while this query was being planned"):
+        connection.execute(ACROSS).fetchall()
+
+
+def test_an_open_transaction_sees_new_marts(analyst):
+    connection, publish = analyst
+    publish(seconds=0.6)
+    assert connection.execute("SELECT count(*) FROM company_risk").fetchall() == [(10,)]
 
 
 def test_a_copied_data_folder_goes_on_working(published, site):

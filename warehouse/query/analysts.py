@@ -6,6 +6,7 @@ is running while they are published reads one version throughout.
 
 import glob
 import shutil
+import time
 import uuid
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
@@ -23,6 +24,9 @@ from warehouse.release.fingerprints import MARTS_CODE, code_version, file_digest
 from warehouse.release.published import DATABASE_NAME, POINTER
 
 _SEAL_FILE = ".views"  # in the marts: a fingerprint of the file that was published with them, and of what it shows
+_SWITCH_FILE = ".switch"  # in the marts: their version's number, and when they became current
+# DuckDB's clock stands still in a transaction. One that began earlier than this is taken to be open, and follows.
+_MICROSECONDS_TO_PLAN = 500_000
 # A view takes its types from files that are not there yet. In this session alone, empty tables stand in for them.
 _STAND_IN = """
     CREATE TEMP MACRO read_parquet(files, partitioning, union_by_name) AS TABLE
@@ -75,6 +79,12 @@ class DatabaseDraft:
             self.path.unlink(missing_ok=True)
 
 
+def note_switch(marts: Path, number: int) -> Path:
+    """Tells the views that these marts become current now. Returns the file that says so."""
+    (marts / _SWITCH_FILE).write_text(f"{number} {time.time_ns() // 1000}")
+    return marts / _SWITCH_FILE
+
+
 def write_draft(draft: Path, user_columns: UserColumns) -> Written:
     """Writes the file in the data folder that `draft` lies in. It reads no mart."""
     data = draft.parent
@@ -83,10 +93,9 @@ def write_draft(draft: Path, user_columns: UserColumns) -> Written:
         leftover.unlink(missing_ok=True)
     shape = fingerprint(code_version(*MARTS_CODE), str(data), user_columns)  # all that the views are made of
     last_name = _copy_if_sealed(data, draft, shape)
+    options = f"STORAGE_VERSION {quoted(STORAGE_VERSION)}, RECOVERY_MODE no_wal_writes"  # a draft is never recovered
     with connect(threads="1") as connection:
-        connection.execute(
-            f"ATTACH {quoted(draft)} AS bonita (STORAGE_VERSION {quoted(STORAGE_VERSION)}); USE bonita; BEGIN"
-        )
+        connection.execute(f"ATTACH {quoted(draft)} AS bonita ({options}); USE bonita; BEGIN")
         connection.execute(f"CREATE SCHEMA {name}")
         if last_name:
             connection.execute(f"DROP SCHEMA {last_name}")
@@ -144,7 +153,20 @@ def _name_prefix(data: Path) -> str:
 
 
 def _from_current(data: Path, name: str) -> str:
-    """The SQL that reads a mart from whichever version is current when the query runs."""
+    """The SQL that reads a mart from the version that its query is to see."""
+    files = f"{glob.escape(str(data))}/versions/version=*/marts/{name}/*.parquet"
+    options = f"hive_partitioning = true, union_by_name = {MARTS[name].has_more_columns}"
+    # DuckDB plans from left to right, so each version that the choice has listed is among these files.
+    return f"({_version_to_read(data)}) JOIN read_parquet({quoted(files)}, {options}) USING (version)"
+
+
+def _version_to_read(data: Path) -> str:
+    """The SQL that chooses a query's version of the marts.
+
+    DuckDB lists files as it plans, and reads which version is current only as it runs. A query that began just before
+    a switch may not have listed the new version, so it keeps to the previous one, whose number is one higher.
+    It is no macro, because older DuckDB finds none in a file that is attached.
+    """
     root = glob.escape(str(data))
     # A copy of the file still leads here. It finds where it lies by a schema that is named after its publication.
     is_stale_copy = f"""
@@ -159,8 +181,19 @@ def _from_current(data: Path, name: str) -> str:
         f"This is a copy of {data / DATABASE_NAME}, whose marts have changed since. "
         "To query a copied data folder, first do: bonita run --data FOLDER"
     )
-    pointer = f"read_text({quoted(f'{root}/marts/{POINTER}')})"
-    current = f"SELECT CASE WHEN {is_stale_copy} THEN error({quoted(refusal)}) ELSE content::BIGINT END FROM {pointer}"
-    files = f"{root}/versions/version=*/marts/{name}/*.parquet"
-    options = f"hive_partitioning = true, union_by_name = {MARTS[name].has_more_columns}"
-    return f"read_parquet({quoted(files)}, {options}) WHERE version = ({current})"
+    return f"""
+        SELECT CASE
+            WHEN {is_stale_copy} THEN error({quoted(refusal)})
+            WHEN head_start BETWEEN 1 AND {_MICROSECONDS_TO_PLAN} AND list_contains(listed, newest + 1) THEN newest + 1
+            WHEN list_contains(listed, newest) THEN newest
+            ELSE error('The marts were replaced while this query was being planned. Run it again')
+        END AS version
+        FROM (
+            SELECT split_part(content, ' ', 1)::BIGINT AS newest,
+                split_part(content, ' ', 2)::BIGINT - epoch_us(now()) AS head_start
+            FROM read_text({quoted(f"{root}/marts/{_SWITCH_FILE}")})
+        ), (
+            SELECT list(split_part(split_part(file, '=', -1), '/', 1)::BIGINT) AS listed
+            FROM glob({quoted(f"{root}/versions/version=*/marts/{POINTER}")})
+        )
+    """

@@ -7,19 +7,17 @@ DATA/marts -> the current version's marts
 import json
 import os
 import shutil
-import time
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from warehouse.query.analysts import DatabaseDraft
+from warehouse.query.analysts import DatabaseDraft, note_switch
 from warehouse.release.published import DATABASE_NAME, POINTER, STATE
 from warehouse.release.staging import Staging
 
 # Versions count down so that the newest sorts first: DuckDB takes a view's columns from the first file.
 _FIRST_VERSION = 999_999_998
 _FLUSHED_AT_ONCE = 8  # they then share their waits for the disk
-_SECONDS_TO_START_A_QUERY = 0.25
 
 
 def publish(staging: Staging, draft: DatabaseDraft, facts: Mapping[str, object]) -> None:
@@ -45,9 +43,9 @@ def publish(staging: Staging, draft: DatabaseDraft, facts: Mapping[str, object])
     flush(versions)
     draft.finish(version / "marts")
     database = data / DATABASE_NAME
-    if database.exists():
-        let_queries_start()
-    else:  # so that there are never marts without it
+    flush(note_switch(version / "marts", number))
+    flush(version / "marts")
+    if not database.exists():  # so that there are never marts without it
         draft.path.replace(database)
     _point_to(data, version)
     if draft.path.exists():
@@ -56,11 +54,6 @@ def publish(staging: Staging, draft: DatabaseDraft, facts: Mapping[str, object])
     for other in versions.iterdir():
         if other not in (version, previous):  # the last one stays, for queries still running on it
             _discard(data, other)
-
-
-def let_queries_start() -> None:
-    """A query lists the versions, and then reads which is current. One that it has not listed would seem empty."""
-    time.sleep(_SECONDS_TO_START_A_QUERY)
 
 
 def _point_to(data: Path, version: Path) -> None:

@@ -17,13 +17,13 @@ from extract.text import fold
 from transform.interpret.pages import bands
 from transform.interpret.pages.read_again import read_text_layer
 from transform.interpret.vocabulary import kinds_of
-from transform.lexicon import captions, dates, grammar, heading, tokens_of, units, wording
+from transform.lexicon import captions, dates, grammar, heading, split_words, units, wording
 from transform.lexicon.readers import pdf_wording
 from transform.mapping import matching, similarity
 from transform.prove.proving import proved
 
 _CACHES = (
-    *(fold, tokens_of, kinds_of, matching.match, similarity.comparer, similarity.words_of, similarity.poles_of_word),
+    *(fold, split_words, kinds_of, matching.match, similarity.comparer, similarity.words_of, similarity.poles_of_word),
     *(
         cached
         for module in (rows, bands, captions, dates, grammar, heading, units, wording)

@@ -9,14 +9,14 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache, lru_cache
-from itertools import accumulate
+from itertools import accumulate, chain
 from pathlib import Path
 from typing import NamedTuple
 
 from extract.text import fold
 
 WORD = re.compile(r"[^\W\d_]+\*?|\d+|[%€$£&#∆]")
-_AT_WORDS = re.compile(f"({WORD.pattern})")
+_AT_WORDS = re.compile(rf"([a-z]++(?![^\W\d_])|{WORD.pattern})")  # plain letters, as most are, are quicker to match
 LONGEST_ENDING = 4
 FILES = sorted(Path(__file__).parent.glob("*.csv"))
 
@@ -51,15 +51,17 @@ class Lexicon:
         self.tags = lru_cache(maxsize=10_000)(self._tags)
         self._opened_by = lru_cache(maxsize=50_000)(self._phrases_opened_by)
 
-    def _tokens(self, folded: str) -> list[Token]:
-        return tokens_of(folded)
-
     def _phrases_opened_by(self, word: str) -> list[tuple[Words, Entry]]:
-        return [phrase for opened in filter(None, map(self._by_first_word.get, _forms(word))) for phrase in opened]
+        return list(chain(*filter(None, map(self._by_first_word.get, _forms(word)))))
 
-    def _tags(self, text: str) -> tuple[Tag, ...]:
+    def _tags(self, text: str) -> list[Tag]:
         """Every phrase in a text, from the left and the longest first. They may overlap."""
-        tokens = self._tokens(fold(text).replace("*", " "))
+        words, bounds = split_words(fold(text))
+        tags = self.tags_among(list(zip(words, bounds[::2], bounds[1::2], strict=False)))
+        return sorted(tags, key=lambda tag: (tag.start, -tag.end))
+
+    def tags_among(self, tokens: list[Token]) -> list[Tag]:
+        """The phrases that these words make, from the left."""
         tags = []
         for index, (word, start, _) in enumerate(tokens):
             for rest, entry in self._opened_by(word):
@@ -70,7 +72,7 @@ class Lexicon:
                         break
                 else:
                     tags.append(Tag(entry.tag, entry.value, entry.language, start, tokens[last][2]))
-        return tuple(sorted(tags, key=lambda tag: (tag.start, -tag.end))) if tags else ()
+        return tags
 
     def find(self, text: str, tag: str) -> list[Tag]:
         """The phrases with this tag. One that lies within a longer one gives way to it."""
@@ -85,16 +87,16 @@ class Lexicon:
 
     def meaning(self, text: str, tag: str) -> str | None:
         """The value of a phrase that is the whole text."""
-        folded = fold(text).replace("*", " ")
-        whole = (each for each in self.find(text, tag) if not WORD.search(folded[: each.start] + folded[each.end :]))
+        bounds = split_words(fold(text))[1]
+        whole = (each for each in self.find(text, tag) if (each.start, each.end) == (bounds[0], bounds[-2]))
         return next((each.value for each in whole), None)
 
 
 @lru_cache(maxsize=64)  # several vocabularies read a text, one after another
-def tokens_of(folded: str) -> list[Token]:
-    pieces = _AT_WORDS.split(folded)  # gaps and words in turn: quicker than a match for each word
-    ends = list(accumulate(map(len, pieces)))
-    return list(zip(pieces[1::2], ends[::2], ends[1::2], strict=False))
+def split_words(folded: str) -> tuple[list[str], list[int]]:
+    """A text's words, and the start and the end of each in turn."""
+    pieces = _AT_WORDS.split(folded.replace("*", " "))  # gaps and words in turn: quicker than a match for each word
+    return pieces[1::2], list(accumulate(map(len, pieces)))
 
 
 @lru_cache(maxsize=50_000)
@@ -121,28 +123,29 @@ def lexicon() -> Lexicon:
 
 
 @cache
+def entries(tag: str) -> list[Entry]:
+    return [entry for entry in shipped_entries() if entry.tag == tag]
+
+
+@cache
 def phrases(tag: str) -> dict[str, str]:
     """The folded phrases of a tag, with their values."""
-    return {fold(entry.phrase): entry.value for entry in shipped_entries() if entry.tag == tag}
+    return {fold(entry.phrase): entry.value for entry in entries(tag)}
 
 
 def mentions(folded: str, tag: str) -> list[tuple[str, list[int]]]:
     """The value of each phrase that is in a text, and where it ends. For a whole page, which is too long to tag."""
-    mentioned = []
-    for value, pattern in _patterns(tag):
-        # A pattern is found quickest with nothing before its first letter, so the start of its word is checked here.
-        matches = (
-            match for match in pattern.finditer(folded) if not folded[match.start() - 1 : match.start()].isalpha()
-        )
-        if ends := [match.end() for match in matches]:
-            mentioned.append((value, ends))
-    return mentioned
+    present = ((value, pattern) for stem, value, pattern in _patterns(tag) if stem in folded)
+    return [(value, ends) for value, pattern in present if (ends := [hit.end() for hit in pattern.finditer(folded)])]
 
 
 @cache
-def _patterns(tag: str) -> list[tuple[str, re.Pattern[str]]]:
-    def pattern(phrase: str) -> re.Pattern[str]:
-        words = (word.replace("*", f"[a-z]{{0,{LONGEST_ENDING}}}") for word in WORD.findall(phrase))
-        return re.compile(r"\W*".join(words) + r"(?![a-z])")
-
-    return [(value, pattern(phrase)) for phrase, value in phrases(tag).items()]
+def _patterns(tag: str) -> list[tuple[str, str, re.Pattern[str]]]:
+    """The letters that each phrase opens with, its value and its pattern."""
+    patterns = []
+    for phrase, value in phrases(tag).items():
+        words = words_of_phrase(phrase)
+        spelt = r"\W*".join(word.replace("*", f"[a-z]{{0,{LONGEST_ENDING}}}") for word in words)
+        # A pattern is found quickest with nothing before its first letter, so the look behind comes second.
+        patterns.append((words[0].rstrip("*"), value, re.compile(rf"{spelt[0]}(?<![^\W\d_].){spelt[1:]}(?![a-z])")))
+    return patterns

@@ -4,11 +4,12 @@ import re
 from contextlib import suppress
 from datetime import date
 from functools import lru_cache
+from operator import itemgetter
 from string import digits
 from typing import Literal, NamedTuple
 
 from extract.text import month_end
-from transform.lexicon import Entry, shipped_entries
+from transform.lexicon import Entry, entries
 from transform.lexicon.grammar import Tagged, Vocabulary
 
 
@@ -28,14 +29,14 @@ def _month_names() -> list[Entry]:
     """Babel's, for every language that has titles. A name within a date takes any ending, as Czech has several."""
     from babel.dates import get_month_names
 
-    entries = []
-    for language in sorted({entry.language for entry in shipped_entries() if entry.tag == "title"}):
+    months = []
+    for language in sorted({entry.language for entry in entries("title")}):
         for month, in_date in get_month_names("wide", "format", language).items():
             alone = get_month_names("wide", "stand-alone", language)[month]
             short = get_month_names("abbreviated", "format", language)[month]
             names = in_date, alone, short, f"{in_date[:-1]}*" if len(in_date) > 4 else alone
-            entries += [Entry("month", str(month), language, name) for name in names]
-    return entries
+            months += [Entry("month", str(month), language, name) for name in names]
+    return months
 
 
 # Not dateparser: it takes a second to load, and knows neither financial years nor ranges.
@@ -117,10 +118,10 @@ def parse_date(text: str) -> date | None:
 
 def _time(match: re.Match[str], tagged: Tagged) -> Time:
     numbers, aside = {}, None
-    for group, text in match.groupdict().items():
-        if text and group.startswith("plan"):
+    for group, text in filter(itemgetter(1), match.groupdict().items()):
+        if group.startswith("plan"):
             aside = "plan"
-        elif text:
+        else:
             numbers[group.rstrip(digits)] = int(text if text.isdecimal() else tagged.value_at(match.start(group)))
     span, year = match.span(), numbers.get("year") or numbers.get("short_year")
     year = year if year is None or year > 99 else year + (2000 if year < 70 else 1900)

@@ -7,7 +7,7 @@ from string import ascii_uppercase
 from typing import NamedTuple
 
 from extract.text import fold
-from transform.lexicon import Entry, Lexicon, Tag, shipped_entries
+from transform.lexicon import Entry, Tag, entries
 from transform.lexicon.misprints import ForgivingLexicon
 
 Span = tuple[int, int]
@@ -52,11 +52,11 @@ class Vocabulary:
 
 @lru_cache(maxsize=10_000)
 def _tagged(vocabulary: Vocabulary, text: str) -> Tagged:
-    folded = fold(text).replace("_", " ")
-    if not (candidates := _lexicon_of(vocabulary).tags(text)):
+    folded, lexicon = fold(text).replace("_", " "), _lexicon_of(vocabulary)
+    if not (tokens := lexicon.tokens(folded)):
         return Tagged(folded, folded, ())
     shape, tags = folded, list[Tag]()
-    for tag in sorted(candidates, key=lambda tag: tag.start - tag.end):
+    for tag in sorted(lexicon.tags_among(tokens), key=lambda tag: tag.start - tag.end):
         if shape[tag.start : tag.end] == folded[tag.start : tag.end]:
             shape = shape[: tag.start] + vocabulary.letters[tag.tag].ljust(tag.end - tag.start, "_") + shape[tag.end :]
             tags.append(tag)
@@ -64,9 +64,10 @@ def _tagged(vocabulary: Vocabulary, text: str) -> Tagged:
 
 
 @cache
-def _lexicon_of(vocabulary: Vocabulary) -> Lexicon:
-    entries = [entry for entry in (*shipped_entries(), *vocabulary.more()) if entry.tag in vocabulary.letters]
-    return ForgivingLexicon(sorted(entries, key=lambda entry: vocabulary.letters[entry.tag]), vocabulary.misread)
+def _lexicon_of(vocabulary: Vocabulary) -> ForgivingLexicon:
+    shipped = (entry for tag in vocabulary.letters for entry in entries(tag))
+    in_order = sorted([*shipped, *vocabulary.more()], key=lambda entry: vocabulary.letters[entry.tag])
+    return ForgivingLexicon(in_order, vocabulary.misread)
 
 
 def cut(text: str, spans: Iterable[Span], mark: str = " ") -> str:

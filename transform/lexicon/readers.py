@@ -6,7 +6,7 @@ from functools import cache
 from extract.page.rows import RowWording
 from extract.pdf.document import PdfWording
 from extract.text import fold
-from transform.lexicon import lexicon
+from transform.lexicon import entries
 
 
 @cache
@@ -32,7 +32,7 @@ def currency_signs() -> frozenset[str]:
 
 
 def _phrases(tag: str) -> tuple[str, ...]:
-    return tuple(entry.phrase for entry in lexicon().entries if entry.tag == tag)
+    return tuple(entry.phrase for entry in entries(tag))
 
 
 def _squeezed(tag: str) -> re.Pattern[str]:

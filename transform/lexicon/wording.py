@@ -22,10 +22,10 @@ KINDS_OF_ACCOUNTS = (
 _FIRST_TAGS = ("title", "lone_title", "numbered_part", "of_a_group", *KINDS_OF_ACCOUNTS)
 _TITLE_WORDS = Vocabulary(*_FIRST_TAGS, "title_filler", misread=_FIRST_TAGS)
 _KIND = "|".join(f"<{tag}>" for tag in ("of_a_group", *KINDS_OF_ACCOUNTS))
+_NUMBERING = "(?:[ivx]+|[a-e])[.)] "
 _TITLE = _TITLE_WORDS.rule(
-    rf"(?:<numbered_part>\W*\d+|[ivx]+[.)] |[a-e][.)] )?[\W\d]*(?:(?:{_KIND})\W*)*(<title>|<lone_title>[\W\d]*$)"
+    rf"(?:<numbered_part>\W*\d+|{_NUMBERING})?[\W\d]*(?:(?:{_KIND})\W*)*(<title>|<lone_title>[\W\d]*$)"
 )
-_NUMBERING = re.compile(r"^(?:[ivx]+|[a-e])[.)] ")
 _NOT_LETTERS = bytes(code for code in range(128) if not chr(code).islower())
 _LONGEST_TITLE = 110
 _TITLE_START = 4  # letters
@@ -50,16 +50,16 @@ def kind_of_title(folded: str) -> str | None:
     return (tagged.value_at(match.start(1)) or None) if match else None
 
 
-@lru_cache(maxsize=20_000)
 def may_start_a_title(folded: str) -> bool:
     """A quick test by the first letters, or by fewer where a title is broken so early."""
-    return folded.islower() and letters(_NUMBERING.sub("", folded[:20]))[:_TITLE_START] in _title_starts()
+    return _title_start().match(folded, 0, 20) is not None
 
 
 @cache
-def _title_starts() -> set[str]:
-    starts = (letters(phrase) for tag in _FIRST_TAGS for phrase in phrases(tag))
-    return {start[:end] for start in starts for end in range(2, _TITLE_START + 1)}
+def _title_start() -> re.Pattern[str]:
+    starts = sorted({letters(phrase)[:_TITLE_START] for tag in _FIRST_TAGS for phrase in phrases(tag)})
+    spaced = ("_".join([*start[:2], *(f"(?:{letter}|$)" for letter in start[2:].ljust(2, "$"))]) for start in starts)
+    return re.compile(f"(?:{_NUMBERING})?+_(?:{'|'.join(spaced)})".replace("_", "[^a-z]*+"))
 
 
 def without_formula(folded_label: str) -> str:

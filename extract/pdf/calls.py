@@ -2,7 +2,7 @@
 
 import ctypes
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -28,11 +28,20 @@ def handle_of(helper: Any) -> Handle:
 
 def four_each(function: Callable[..., int], handles: Sequence[Handle], kind: type[np.generic]) -> np.ndarray:
     """A row for each object, of the four values that a function puts out: a box, or a colour."""
-    values = np.empty((len(handles), 4), kind)
-    for start in range(0, len(handles), _BATCH):
-        batch = handles[start : start + _BATCH]
+    return _filled(function, handles, kind, _targets())
+
+
+def rectangle_each(function: Callable[..., int], handle: Handle, indexes: Sequence[int]) -> np.ndarray:
+    """A row for each index, of the rectangle that a function puts out."""
+    return _filled(partial(function, handle), indexes, np.float32, _targets()[:1])
+
+
+def _filled(function: Callable[..., int], inputs: Sequence, kind: type[np.generic], targets: list) -> np.ndarray:
+    values = np.empty((len(inputs), 4), kind)
+    for start in range(0, len(inputs), _BATCH):
+        batch = inputs[start : start + _BATCH]
         _RESULTS.fill(0)  # for where it fails
-        list(map(function, batch, *_targets()))
+        list(map(function, batch, *targets))
         values[start : start + _BATCH] = _RESULTS[: len(batch)].view(kind)
     return values
 

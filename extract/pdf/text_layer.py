@@ -4,19 +4,20 @@ import ctypes
 import io
 import logging
 import math
-import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import repeat
 from statistics import mode
 
+import numpy as np
 import pypdfium2
 import pypdfium2.raw as pdfium
 
 from extract.page.words import Word, turn_upright, word_of, words_from_characters
-from extract.pdf.calls import bare, handle_of
+from extract.pdf.calls import bare, handle_of, rectangle_each
 
-_WORD = re.compile(r"\S+")
+_DOWNWARD = np.array([1, -1, 1, -1])  # the y of a word runs down the page
 _SAMPLED_WORDS = 50  # to tell which way up a page is
 _measure, _angle = bare(pdfium.FPDFText_GetLooseCharBox), bare(pdfium.FPDFText_GetCharAngle, ctypes.c_float)
 
@@ -38,43 +39,34 @@ def _with_hyphens(text: str) -> str:
 
 def fast_words(page: pypdfium2.PdfPage, text_page: pypdfium2.PdfTextPage, text: str) -> list[Word]:
     """Asks only for the first and last box of each word, since the calls are most of the cost."""
-    handle, rectangle = handle_of(text_page), pdfium.FS_RECTF()
+    handle = handle_of(text_page)
     page_left, page_bottom, page_right, page_top = page.get_bbox()
-    width, height = page_right - page_left, page_top - page_bottom
 
-    target = ctypes.byref(rectangle)
-    sides = memoryview(rectangle).cast("B").cast("f")  # quicker to read than its fields
+    def boxes(positions: Sequence[int]) -> np.ndarray:
+        return (rectangle_each(_measure, handle, positions) - np.array((page_left, page_top) * 2)) * _DOWNWARD
 
-    def box(index: int) -> tuple[float, float, float, float]:
-        _measure(handle, index, target)
-        left, top, right, bottom = sides.tolist()
-        return left - page_left, page_top - top, right - page_left, page_top - bottom
+    def directions(positions: np.ndarray) -> list[int]:
+        return list(map(_quarter_turns, map(_angle, repeat(handle), positions.tolist())))
 
-    def direction(index: int) -> int:
-        angle = _angle(handle, index)
-        return _quarter_turns(angle) if angle else 0
+    is_space = np.char.isspace(np.array([f" {text} "]).view("U1"))
+    starts, ends = (is_space[1:] != is_space[:-1]).nonzero()[0].reshape(-1, 2).T
+    turns = mode(directions(starts[:: 1 + len(starts) // _SAMPLED_WORDS]) or [0])
+    first, last = boxes(np.concatenate([starts, ends - 1]).tolist()).reshape(2, -1, 4)
+    (left, top, _, bottom), (_, _, right, last_bottom) = first.T, last.T
+    count, width, size = ends - starts, right - left, bottom - top
+    is_compact = (0.15 * size * count < width) & (width < size * (0.62 * count + 0.3))
+    is_whole = is_compact & (np.abs(bottom - last_bottom) < 0.15 * size) & (turns == 0)
+    may_be_turned = (count == 1) | (bottom != last_bottom)
+    is_whole[may_be_turned] &= np.equal(directions(starts[may_be_turned]), 0)
 
-    spans = list(map(re.Match.span, _WORD.finditer(text)))
-    sample = [start for start, _ in spans[:: 1 + len(spans) // _SAMPLED_WORDS]]
-    turns = mode(map(direction, sample)) if any(map(_angle, repeat(handle), sample)) else 0
-    words = []
-    for start, end in spans:
-        if turns == 0:
-            _measure(handle, start, target)
-            left, top, bottom = sides[0] - page_left, page_top - sides[1], page_top - sides[3]
-            count, size = end - start, bottom - top
-            if count > 1:
-                _measure(handle, end - 1, target)
-            right, last_bottom = sides[2] - page_left, page_top - sides[3]
-            is_compact = 0.15 * size * count < right - left < size * (0.62 * count + 0.3)
-            is_level = count > 1 and last_bottom == bottom
-            if is_compact and (is_level or (abs(bottom - last_bottom) < 0.15 * size and not direction(start))):
-                words.append(word_of((text[start:end], left, top, right, bottom, True)))
-                continue
-        if direction(start) == turns:  # else a watermark, or a note along the margin
-            characters = [Word(text[index], *box(index)) for index in range(start, end)]
-            words += words_from_characters(turn_upright(characters, turns, width, height))
-    return [word for word in words if word.bottom > word.top]
+    words = list(map(word_of, zip(text.split(), *(side.tolist() for side in (left, top, right, bottom)), repeat(True))))
+    for index in (~is_whole).nonzero()[0][::-1].tolist():
+        # What runs another way is a watermark, or a note along the margin.
+        positions = range(starts[index], ends[index]) if directions(starts[index : index + 1]) == [turns] else ()
+        characters = [Word(text[at], *box) for at, box in zip(positions, boxes(positions).tolist(), strict=True)]
+        upright = turn_upright(characters, turns, page_right - page_left, page_top - page_bottom)
+        words[index : index + 1] = [word for word in words_from_characters(upright) if word.bottom > word.top]
+    return words
 
 
 def plumber_words(data: bytes, page_numbers: Iterable[int]) -> dict[int, list[Word]]:
@@ -96,6 +88,7 @@ def plumber_words(data: bytes, page_numbers: Iterable[int]) -> dict[int, list[Wo
     return pages
 
 
+@lru_cache(maxsize=16)
 def _quarter_turns(clockwise_radians: float) -> int:
     """The nearest quarter turn, or -1 for text that runs diagonally."""
     turns = clockwise_radians / (math.pi / 2)

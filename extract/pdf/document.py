@@ -4,7 +4,6 @@ import ctypes
 import re
 from collections.abc import Collection
 from contextlib import closing
-from typing import NamedTuple
 
 import pypdfium2
 import pypdfium2.raw as pdfium
@@ -16,21 +15,13 @@ from extract.pdf.codes import PdfCode
 from extract.pdf.drawing import kinds_at
 from extract.pdf.seen import seen_words
 from extract.pdf.text_layer import fast_words, page_text, plumber_words
+from extract.pdf.triage import PdfWording, Triage, is_of_statements, may_continue, squeeze
 from extract.reading import UnreadableError
 
-_LEADING_MARK = re.compile(r"(?<!\S)[A-Z]\. ?[IVX\d*]+\.?(?!\w)")
 _DIGITS_AND_STOPS = re.compile(r"[\d.,+()/*_-]+")
-_COVER_LETTERS, _PROSE_LETTERS = 300, 1000
+_PROSE_LETTERS = 1000
 _MAY_BE_IMAGES = (pdfium.FPDF_PAGEOBJ_IMAGE, pdfium.FPDF_PAGEOBJ_FORM)
 _VOWELS = "aeiouyáéěíóúůý"
-
-
-class PdfWording(NamedTuple):
-    """The words that a PDF is read by. The patterns search a page's text, in lower case and without spaces."""
-
-    statements: re.Pattern[str]
-    ifrs: re.Pattern[str]
-    currencies: frozenset[str]
 
 
 class PdfDocument:
@@ -39,7 +30,8 @@ class PdfDocument:
         self.pages: dict[int, list[TextLine]] = {}  # those whose text may be a statement
         self.scanned_pages: set[int] = set()  # their text, if any, is some other program's OCR
         self.is_ifrs = False
-        self._pictorial_pages: set[int] = set()  # a statement there would not be in the text layer
+        self._triage = Triage(wording)
+        self._squeezed_texts: dict[int, str] = {}  # of the pages that are not mainly pictures
         self._altered_pages: set[int] = set()  # a person sees other words there than the text layer has
         self._has_layers = b"/OCProperties" in data
         document = open_pdf(data)
@@ -59,27 +51,22 @@ class PdfDocument:
     def _read_page(self, number: int, page: pypdfium2.PdfPage) -> None:
         text_page = page.get_textpage()
         text = page_text(text_page)
-        squeezed = "".join(text.lower().split())
+        squeezed = squeeze(text)
         self.is_ifrs |= bool(self._wording.ifrs.search(squeezed))
         image_share, is_text_hidden = _images(page, text_page)
         if is_text_hidden:
             self.scanned_pages.add(number)
-        elif self._is_of_statements(squeezed) or (
-            number - 1 in self.pages and (_may_continue(text) or _is_typed_on(page, text_page))
-        ):
+            self._triage.pass_over()
+        elif self._triage.is_worth_reading(text, squeezed, _is_typed_on(page, text_page)):
             words, is_plain = seen_words(page, number - 1, text_page, text, self._has_layers)
             self.pages[number] = self._lines(words)
             if not is_plain:
                 self._altered_pages.add(number)
                 squeezed = "".join(word.text for word in words).lower()
-        if image_share > 0.1 or len(squeezed) < 50 or _is_garbled(squeezed):
-            self._pictorial_pages.add(number)
+        if image_share <= 0.1 and not is_text_hidden:
+            self._squeezed_texts[number] = squeezed
         text_page.close()
         page.close()
-
-    def _is_of_statements(self, squeezed: str) -> bool:
-        """Whether a page's text speaks of statements, or is so short that it may be their cover."""
-        return bool(self._wording.statements.search(squeezed)) or 0 < len(squeezed) < _COVER_LETTERS
 
     def _lines(self, words: list[Word]) -> list[TextLine]:
         return text_lines(words, self._wording.currencies)
@@ -96,10 +83,10 @@ class PdfDocument:
             for number in sorted(self.scanned_pages):
                 with closing(document[number - 1]) as page, closing(page.get_textpage()) as text_page:
                     text = page_text(text_page)
-                    squeezed = "".join(text.lower().split())
+                    squeezed = squeeze(text)
                     if annotations_of(page, text_page).alter_text:
                         continue  # only the picture has what was typed over the scan
-                    if self._is_of_statements(squeezed) or _may_continue(text):
+                    if is_of_statements(squeezed, self._wording) or may_continue(text):
                         pages[number] = self._lines(fast_words(page, text_page, text))
                     elif len(squeezed) > _PROSE_LETTERS and not _is_garbled(squeezed):
                         prose.add(number)
@@ -107,8 +94,13 @@ class PdfDocument:
 
     def pages_for_ocr(self, read_pages: set[int]) -> list[int]:
         """With no statement in the text at all, its encoding may be at fault on any page."""
-        pages = self._pictorial_pages | self.scanned_pages if read_pages else range(1, self._page_count + 1)
-        return sorted(set(pages) - read_pages)
+        unread = [number for number in range(1, self._page_count + 1) if number not in read_pages]
+        return [number for number in unread if not (read_pages and self._has_legible_text(number))]
+
+    def _has_legible_text(self, number: int) -> bool:
+        """Whether a statement on this page would be in the text layer."""
+        squeezed = self._squeezed_texts.get(number, "")
+        return len(squeezed) >= 50 and not _is_garbled(squeezed)
 
 
 def _is_typed_on(page: pypdfium2.PdfPage, text_page: pypdfium2.PdfTextPage) -> bool:
@@ -157,11 +149,3 @@ def open_pdf(data: bytes) -> pypdfium2.PdfDocument:
         if b"%%EOF" not in data[-2048:]:
             raise UnreadableError(PdfCode.TRUNCATED_PDF) from error
         raise UnreadableError(PdfCode.DAMAGED_PDF) from error
-
-
-def _may_continue(text: str) -> bool:
-    """A table that runs on has many numbers or marks for its few words."""
-    words = text.split()
-    if len(_LEADING_MARK.findall(text)) > 3:
-        return True
-    return sum(word[-1].isdigit() or (word[-1] == "." and len(word) < 8) for word in words) > len(words) / 6

@@ -4,14 +4,16 @@ import re
 from functools import cache
 
 from extract.page.rows import RowWording
-from extract.pdf.document import PdfWording
+from extract.pdf.triage import PdfWording
 from extract.text import fold
 from transform.lexicon import entries
 
 
 @cache
 def pdf_wording() -> PdfWording:
-    return PdfWording(_squeezed("statement_page"), _squeezed("ifrs_page"), currency_signs())
+    return PdfWording(
+        _squeezed("statement_page"), _squeezed("ifrs_page"), currency_signs(), frozenset(_phrases("verb"))
+    )
 
 
 @cache

@@ -1,11 +1,11 @@
 import math
+import random
 from datetime import date
+from functools import cache
 from statistics import NormalDist
 
 import polars as pl
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
 from scoring import Settings, score
@@ -40,11 +40,18 @@ def test_all_published_cases_are_there(shared):
     assert len(PUBLISHED) == 194
 
 
+@cache
+def published_scores(model, czk_per_eur):
+    """The model's score on each case's figures, by the case's position."""
+    panel = pl.DataFrame(PUBLISHED, infer_schema_length=None).with_row_index("company_id")
+    settings = Settings(currency_per_eur={"CZK": czk_per_eur} if czk_per_eur else {})
+    return dict(score(panel, [model], settings).select(pl.col("company_id").cast(int), "score").rows())
+
+
 @pytest.mark.parametrize("case", PUBLISHED, ids=lambda case: f"{case['model']}-{case['company']}-{case['fiscal_year']}")
 def test_published_score(case):
-    settings = Settings(currency_per_eur={"CZK": case["czk_per_eur"]} if case["czk_per_eur"] else {})
-    row = latest(pl.DataFrame([case | {"company_id": "1"}]), case["model"], settings)
-    assert row["score"] == pytest.approx(case["published"], abs=case["tolerance"] + 1e-9)
+    computed = published_scores(case["model"], case["czk_per_eur"])[PUBLISHED.index(case)]
+    assert computed == pytest.approx(case["published"], abs=case["tolerance"] + 1e-9)
 
 
 @pytest.mark.parametrize("model", cases.SCORES)
@@ -189,38 +196,50 @@ def test_an_amount_that_cannot_be_money_counts_as_missing(amount):
     assert latest(history(liabilities=amount), "kralicek")["reason"] == "missing:liabilities"
 
 
-def panels(amounts):
-    changes = st.dictionaries(st.sampled_from(sorted(AMOUNTS)), amounts, max_size=25)
-    keys = st.tuples(st.sampled_from("123"), st.integers(2018, 2022))
-    schema = {"company_id": pl.String, "fiscal_year": pl.Int32} | dict.fromkeys(AMOUNTS, pl.Float64)
-    return st.dictionaries(keys, changes, min_size=1, max_size=10).map(
-        lambda rows: pl.DataFrame(
-            [cases.THIS_YEAR | row | {"company_id": c, "fiscal_year": y} for (c, y), row in rows.items()], schema
-        )
-    )
+def ordinary_amount(chance):
+    return chance.choice([None, 0.0, float(chance.randint(-3, 3)), float(chance.randint(-2000, 2000))])
 
 
-ORDINARY = st.none() | st.just(0.0) | st.integers(-2000, 2000).map(float)
+def any_amount(chance):
+    extreme = chance.choice([math.inf, math.nan, 5e-324, 1.7e308, 10 ** chance.uniform(-20, 20)])
+    return chance.choice([ordinary_amount(chance), extreme, -extreme])
 
 
-@given(panels(ORDINARY | st.floats()))
-def test_a_score_is_finite_or_has_a_reason(panel):
-    found = score(panel)
-    assert len(found) == len(panel) * len(catalogue())
-    assert found["score"].is_finite().all() and found["probability"].is_between(0, 1).all()
-    assert (found["score"].is_null() == found["reason"].is_not_null()).all()
+def random_panel(size, amount):
+    """Rows of the worked case, each with up to 25 other amounts. Each company has some of five years."""
+    chance = random.Random(size)
+    keys = [{"company_id": str(company), "fiscal_year": year} for company in range(size // 3 + 1) for year in YEARS]
+    rows = [
+        cases.THIS_YEAR | key | {name: amount(chance) for name in chance.sample(sorted(AMOUNTS), chance.randint(0, 25))}
+        for key in chance.sample(keys, size)
+    ]
+    return pl.DataFrame(rows, {"company_id": pl.String, "fiscal_year": pl.Int32} | dict.fromkeys(AMOUNTS, pl.Float64))
 
 
-@given(panels(ORDINARY), st.integers(0, 99))
-def test_unit_and_row_order_change_nothing(panel, seed):
-    in_crowns = panel.with_columns(pl.col(AMOUNTS) * 1000).sample(fraction=1, shuffle=True, seed=seed)
+YEARS = range(2018, 2023)
+SIZES = [1, 8, 500]  # scoring costs about the same for each
+
+
+@pytest.mark.parametrize("size", SIZES)
+def test_a_score_is_finite_or_has_a_reason(size):
+    scores = score(random_panel(size, any_amount))
+    assert len(scores) == size * len(catalogue())
+    assert scores["score"].is_finite().all() and scores["probability"].is_between(0, 1).all()
+    assert (scores["score"].is_null() == scores["reason"].is_not_null()).all()
+
+
+@pytest.mark.parametrize("size", SIZES)
+def test_unit_and_row_order_change_nothing(size):
+    panel = random_panel(size, ordinary_amount)
+    in_crowns = panel.with_columns(pl.col(AMOUNTS) * 1000).sample(fraction=1, shuffle=True, seed=size)
     assert_frame_equal(score(panel.with_columns(unit=1000)), score(in_crowns), check_exact=True)
 
 
-@given(panels(ORDINARY))
-def test_other_companies_change_only_peer_based_scores(panel):
-    alone = panel.filter(company_id=panel["company_id"][0])
-    with_others = score(panel).join(alone, on="company_id", how="semi", maintain_order="left")
+@pytest.mark.parametrize(("size", "one_in"), [(8, 3), (500, 2), (500, 500)])
+def test_other_companies_change_only_peer_based_scores(size, one_in):
+    panel = random_panel(size, ordinary_amount)
+    some = panel.filter(pl.col("company_id").is_in(panel["company_id"].unique().sort()[::one_in].to_list()))
+    with_others = score(panel).join(some, on="company_id", how="semi", maintain_order="left")
     assert_frame_equal(
-        *(found.filter(pl.col("model") != "tamari") for found in (score(alone), with_others)), check_exact=True
+        *(scores.filter(pl.col("model") != "tamari") for scores in (score(some), with_others)), check_exact=True
     )

@@ -9,8 +9,6 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.dataset
 import pytest
-import sqlalchemy
-from playwright.sync_api import sync_playwright
 from python_calamine import CalamineWorkbook
 
 from tests.support.demo import AWKWARD_NAMES
@@ -83,6 +81,8 @@ def test_everything_is_described_in_duckdb(demo):
 
 
 def test_sqlalchemy_reads_every_view(demo, query):
+    import sqlalchemy
+
     engine = sqlalchemy.create_engine(f"duckdb:///{demo.data}/bonita.duckdb?access_mode=read_only")
     with engine.connect() as connection:
         assert set(sqlalchemy.inspect(connection).get_view_names()) == {*MARTS, *ready_views()}
@@ -140,35 +140,46 @@ def test_every_quality_issue_has_words_for_a_report():
 
 
 @pytest.fixture(scope="module")
-def browser():
+def page():
+    """One tab of a phone's width for all the reports, since each new one starts several processes."""
+    from playwright.sync_api import sync_playwright
+
     if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
         pytest.skip("needs chromium")
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=quiet)
+        browser = playwright.chromium.launch(executable_path=chromium, args=[*quiet, "--disable-gpu"])
+        yield browser.new_page(offline=True, viewport={"width": 390, "height": 800})
 
 
-@pytest.fixture
-def opened(demo, browser, tmp_path):
-    """Opens a report at a phone's width. It must fit, ask for nothing and log nothing."""
-    page, noise, path = browser.new_page(offline=True, viewport={"width": 390, "height": 800}), [], tmp_path / "r.html"
+@pytest.fixture(scope="module")
+def opened(demo, page, tmp_path_factory):
+    """Opens a report. It must fit, ask for nothing and log nothing."""
+    noise, path = [], tmp_path_factory.mktemp("reports") / "report.html"
     page.on("console", lambda message: noise.append(message.text))
     page.on("pageerror", lambda error: noise.append(error))
     page.on("request", lambda request: request.url == path.as_uri() or noise.append(request.url))
 
     def open_report(company=None, language="en", kind=report_page):
         path.write_text(kind(demo.data, company, language), "utf-8")
+        noise.clear()
         page.goto(path.as_uri(), wait_until="load")
         assert noise == []
         assert page.evaluate("document.documentElement.scrollWidth") == 390
         return page
 
-    yield open_report
-    page.close()
+    return open_report
 
 
 def cells(page, selector):
     return [text.strip().replace("−", "-") for text in page.locator(selector).all_inner_texts()]
+
+
+# By the id of a model's row: the text of its cells, and how many are marked as distress.
+MODEL_ROWS = """rows => Object.fromEntries(rows.map(row => [row.id, [
+    [...row.querySelectorAll("td")].map(cell => cell.innerText.trim().replace("−", "-")),
+    row.querySelectorAll(".distress").length,
+]]))"""
 
 
 def test_the_company_report_shows_the_marts_figures(demo, opened):
@@ -176,9 +187,10 @@ def test_the_company_report_shows_the_marts_figures(demo, opened):
     assert cells(page, "#verdict .letter") == [demo.row("company_risk", company_id=SINKING)["risk_grade"]]
     assert "Negative equity" in page.inner_text("#reasons")
     scores = demo.mart("scores", company_id=SINKING).sort("period_end", descending=True)
-    for (model,), own in scores.filter(pl.col("score").count().over("model") > 0).group_by("model"):
-        assert cells(page, f"#model-{model} td") == ["–" if s is None else f"{s:z.2f}" for s in own["score"]], model
-        assert page.locator(f"#model-{model} .distress").count() == (own["zone"] == "distress").sum()
+    shown = page.eval_on_selector_all("[id^=model-]", MODEL_ROWS)
+    for (model,), rows in scores.filter(pl.col("score").count().over("model") > 0).group_by("model"):
+        figures = ["–" if score is None else f"{score:z.2f}" for score in rows["score"]]
+        assert shown[f"model-{model}"] == [figures, (rows["zone"] == "distress").sum()], model
     assert page.locator("figure svg").count() == 6
 
     latest_file = pl.lit(str(demo.inbox / "examples" / SINKING / "zaverka_2025.pdf"))

@@ -12,6 +12,7 @@ from extract.registers.isir.sync import IsirSettings, sync_isir
 from extract.registers.service import RegisterError, Service, SyncScope
 from tests.support.isir import Isir, panel
 from tests.support.servers import Call, Reply
+from tests.support.stories import only_storing
 from warehouse.store import syncs
 from warehouse.store.database import Store
 
@@ -102,7 +103,9 @@ def test_ruz_follows_its_companies_by_its_lists(site, register):
         return len(register.calls)
 
     register.answer = answer
-    assert [cost(4), cost(4), cost(5)] == [8, 3, 5]
+    assert cost(4) == 8
+    with only_storing():
+        assert [cost(4), cost(5)] == [3, 5]
     units[2]["datumZrusenia"] = units[2]["datumPoslednejUpravy"] = "2026-11-30"
     changed.append(2)
     assert cost(5) == 4

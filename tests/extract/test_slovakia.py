@@ -7,8 +7,9 @@ import polars as pl
 import pytest
 
 from tests.support.servers import Reply
+from tests.support.stories import only_storing
 
-pytestmark = pytest.mark.usefixtures("quick")
+pytestmark = pytest.mark.usefixtures("module_quick")
 
 MONDAY, FRIDAY = date(2026, 10, 5), date(2026, 10, 9)
 REPORTS = {21: "36586536", 22: "36586536", 687: "54953006", 699: "36319007"}
@@ -24,7 +25,7 @@ def report(folder, template):
 
 
 @pytest.fixture(scope="module")
-def loaded(module_site, folder):
+def loaded(module_site, module_quick, folder):
     module_site.put("czech.csv", "company_id,fiscal_year,total_assets,equity\n36319007,2023,5,1\n")
     short = report(folder, 687)
     short["obsah"]["tabulky"][1]["data"].pop()
@@ -89,7 +90,7 @@ def test_countries_never_mix(loaded):
 class Country:
     """Reports, each in a závierka of the same number, listed two to a page."""
 
-    def __init__(self, folder, is_old_style):
+    def __init__(self, folder, is_old_style=False):
         self.is_old_style = is_old_style
         self.records, self.changed_on = {}, {}
         hidden = [json.loads(path.read_text("utf-8")) for path in sorted(folder.glob("vykaz_7*"))]
@@ -127,9 +128,8 @@ def fetched(register):
     return numbers
 
 
-@pytest.mark.parametrize("is_old_style", [True, False])
-def test_a_sync_resumes_and_takes_up_changes(site, register, folder, is_old_style):
-    register.answer = country = Country(folder, is_old_style)
+def test_a_sync_resumes_and_takes_up_changes(site, register, folder):
+    register.answer = country = Country(folder)
     assert "requests_per_run" in register.sync(site, "ruz", MONDAY, requests_per_run=10).lines[-1]
     assert fetched(register) == [1, 2, 3]
     register.sync(site, "ruz", MONDAY)
@@ -150,8 +150,20 @@ def test_a_sync_resumes_and_takes_up_changes(site, register, folder, is_old_styl
     assert site.mart("financials", company_id="36319007").is_empty()
 
 
+def test_lists_in_the_old_style_lead_to_the_same_reports(site, register, folder):
+    register.answer = country = Country(folder, is_old_style=True)
+    with only_storing():
+        register.sync(site, "ruz", MONDAY, requests_per_run=10)
+        assert fetched(register) == [1, 2, 3]
+        register.sync(site, "ruz", MONDAY)
+        assert fetched(register) == [4, 5, 6]
+        country.changed_on |= {3: "2026-10-07", 4: "2026-10-05"}
+        register.sync(site, "ruz", FRIDAY)
+        assert fetched(register) == [3, 4]
+
+
 def test_a_sync_limited_by_company_or_year(site, register, folder):
-    register.answer = country = Country(folder, False)
+    register.answer = country = Country(folder)
     register.sync(site, "ruz", MONDAY, companies=["36319007", "11111111"], years=[2023, 2024])
     assert fetched(register) == [4]
     assert "knows no company" in site.filing("11111111")["reason"]
@@ -159,7 +171,8 @@ def test_a_sync_limited_by_company_or_year(site, register, folder):
     newer["obsah"]["titulnaStrana"] |= {"obdobieOd": "2024-01", "obdobieDo": "2024-12"}
     country.file(7, newer, "2026-10-07")
     country.changed_on[3] = "2026-10-07"
-    register.sync(site, "ruz", FRIDAY, companies=["36319007", "11111111"], years=[2023, 2024])
+    with only_storing():
+        register.sync(site, "ruz", FRIDAY, companies=["36319007", "11111111"], years=[2023, 2024])
     assert fetched(register) == [7]
     register.sync(site, "ruz", FRIDAY, years=[2013])
     assert site.mart("company_risk")["company_id", "fiscal_year"].rows() == [("36319007", 2024), ("36586536", 2013)]

@@ -42,6 +42,12 @@ def only_storing():
         yield
 
 
+def store_inbox(site, today=None):
+    """Reads the inbox into the store, for a later command or night to publish."""
+    with only_storing():
+        site.run_here(today)
+
+
 class StorySite(Site):
     """What one story sees of the common site: its own files and companies.
 

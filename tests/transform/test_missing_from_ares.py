@@ -11,6 +11,7 @@ from extract.registers.ares.sync import AresSettings, sync_ares
 from extract.registers.service import RegisterError, Service, SyncScope
 from tests.support.isir import panel
 from tests.support.servers import Reply
+from tests.support.stories import store_inbox
 from warehouse.query.partners import check_partners
 from warehouse.query.views import open_marts
 from warehouse.reports.wording import Wording
@@ -35,7 +36,7 @@ def knowing(*icos):
 
 def test_the_signal_keeps_its_first_day_and_is_worded_everywhere(site, register):
     site.put("panel.csv", panel([STAYS, GOES, GONE_BEFORE, MISTYPED]))
-    site.run_here(today=MONDAY)
+    store_inbox(site, MONDAY)
     for today, known in ((MONDAY, [STAYS, GOES]), (TUESDAY, [STAYS]), (FRIDAY, [STAYS])):
         register.answer = knowing(*known)
         register.sync(site, "ares", today)
@@ -62,7 +63,7 @@ def test_the_signal_keeps_its_first_day_and_is_worded_everywhere(site, register)
 
 def test_the_later_answer_of_a_day_counts_in_both_directions(site, register):
     site.put("panel.csv", panel([GOES]))
-    site.run_here(today=MONDAY)
+    store_inbox(site, MONDAY)
     for batch, is_known in enumerate([True, False, True, False], start=1):
         feed = {"notifikacniDavky": [{"cisloDavky": batch}], "seznamNotifikaci": [{"icoId": GOES}]}
         search = knowing(*[GOES] * is_known)

@@ -24,6 +24,7 @@ class FormRow(NamedTuple):
     extent: int = 0  # the shortest form that has it, as an index of EXTENTS
     years: str = ""
     code: str = ""
+    is_often_negative: bool = False
 
 
 class Term(NamedTuple):
@@ -94,11 +95,7 @@ class Form:
     @cached_property
     def signed(self) -> frozenset[str]:
         """The items that are often negative."""
-        words = re.compile(
-            r"\(\+?/?-\)|[Vv]ýsled|Změn|rozdíl|Úpravy|Vlastní kap|marže|hodnota|odložená|Daň z|Rezervy v|zisk"
-        )
-        is_flow = self.statement == "cash_flow"
-        rows = [row for row in self.rows if is_flow or words.search(row.labels[0])]
+        rows = [row for row in self.rows if row.is_often_negative or self.statement == "cash_flow"]
         return frozenset(row.item for row in rows) - {"opening_cash", "closing_cash"}
 
     @cached_property
@@ -157,6 +154,7 @@ def _rows(path: Path) -> list[FormRow]:
                 EXTENTS.index(row.get("extent", "micro")),
                 row.get("years", ""),
                 row["code"],
+                bool(row.get("often_negative")),
             )
             for row in csv.DictReader(file)
         ]

@@ -2,11 +2,15 @@
 
 import calendar
 import re
+import tomllib
 import unicodedata
 from collections.abc import Iterable
 from datetime import date, timedelta
 from functools import lru_cache
+from pathlib import Path
 
+_WORDS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
+CURRENCIES, BLANKS = frozenset[str](_WORDS["currencies"]), frozenset[str](_WORDS["blanks"])
 _DASHES = str.maketrans(dict.fromkeys("−–—‐‑‒", "-"))
 _ACCENTS = re.compile("[\u0300-\u036f\u200b\ufeff]")
 
@@ -21,7 +25,7 @@ def fold(text: str) -> str:
     return " ".join(plain.lower().split())
 
 
-_CURRENCY = re.compile(r"\s*(kc|czk|eur|€)$")
+_CURRENCY = re.compile(rf"\s*({'|'.join(re.escape(fold(sign)) for sign in CURRENCIES)})$")
 _WHOLE_CROWNS = re.compile(r"[.,]-{1,2}(?=\)?$)")
 _SIGNED = re.compile(r"(?P<open>\()? ?(?P<sign>[-+])? ?(?P<digits>\d[\d .,'’]*?) ?(?P<trailing>-)?(?P<close>\))?")
 _PLAIN = re.compile(r"-?[1-9][0-9]{0,2}(?:(?: [0-9]{3}){1,5}|[0-9]{0,15})")  # as most printed amounts are
@@ -30,7 +34,6 @@ _GROUPED = {
     mark: re.compile(rf"(\d+|[1-9]\d{{0,2}}([ {group}'’]\d{{3}})+)(\{mark}\d+)?")
     for mark, group in ((".", ","), (",", "."))
 }
-BLANKS = frozenset({"", "-", "--", "x", "n/a", "n.a.", "n.s.", "#n/a", "na", "null", "none", "nan"})
 
 
 def _split_sign(text: str) -> tuple[int, str] | None:

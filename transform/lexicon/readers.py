@@ -5,7 +5,7 @@ from functools import cache
 
 from extract.page.rows import RowWording
 from extract.pdf.triage import PdfWording
-from extract.text import fold
+from extract.text import CURRENCIES, fold
 from transform.lexicon import entries
 
 
@@ -30,7 +30,7 @@ def row_wording() -> RowWording:
 
 def currency_signs() -> frozenset[str]:
     """Those that may stand beside a printed amount."""
-    return frozenset(_phrases("beside_amount"))
+    return CURRENCIES
 
 
 def _phrases(tag: str) -> tuple[str, ...]:

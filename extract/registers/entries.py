@@ -5,17 +5,11 @@ from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
 
+from extract.registers.codes import bad_news_in
 from extract.registers.records import Records, Span
-from extract.text import fold
 
 KONKURS, KONKURS_CANCELLED = "94", "95"
 _OTHER = "999"  # which ISIR uses for something else
-# An entry without a code can only be bad news: its words never clear a case.
-_BAD_NEWS = (
-    (r"zrus\w* (se )?konkur[sz]|konkur[sz]\w* .{0,80}(se zrusuje|zrusen)", KONKURS_CANCELLED),
-    (r"(prohlas\w*|premen\w*) .{0,80}konkur[sz]|konkur[sz].{0,40}prohlasen|^konkur[sz]\W*$", KONKURS),
-    (r"o upadku|zjist\w* .{0,20}upadek|upadek .{0,60}zjist", "75"),
-)
 
 
 class Entry(NamedTuple):
@@ -61,6 +55,6 @@ def _code(entry: Entry) -> str | None:
     code = str(entry.code or "").strip()
     if code.isdecimal() and code != _OTHER:
         return code
-    folded = fold(f"{code.replace('_', ' ')} {entry.text or ''}").strip()
-    by_words = next((own for words, own in _BAD_NEWS if re.search(words, folded)), None)
+    # An entry without a code can only be bad news: its words never clear a case.
+    by_words = bad_news_in(f"{code.replace('_', ' ')} {entry.text or ''}")
     return by_words or (None if code in ("", _OTHER) else code)

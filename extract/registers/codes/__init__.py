@@ -36,6 +36,12 @@ def is_routine(code: str) -> bool:
     return is_listed and event_types().get(code, ("none",))[0] == "none"
 
 
+def bad_news_in(text: str) -> str | None:
+    """The type of event that an entry's words tell of, by the first row of `bad_news.csv` that fits."""
+    return next((row["code"] for row in _rows("bad_news.csv") if re.search(row["pattern"], fold(text))), None)
+
+
+@cache
 def _rows(name: str) -> list[dict[str, str]]:
     with (_FOLDER / name).open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))

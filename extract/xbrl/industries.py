@@ -4,24 +4,9 @@ import re
 from collections.abc import Mapping
 from decimal import Decimal
 
-_FUNDING = {
-    "bank": re.compile(
-        r"(Deposits|Accounts)(From|Of)(Customers|Clients|Banks|CreditInstitutions)|^(Customer|Client)s?(Deposits|Accounts)"
-        r"|(Due|Owed|Liabilities|Payables?)To(Customers|Clients)|^DepositLiabilities"
-    ),
-    "insurer": re.compile(
-        r"^(?!.*Assets)(.*(Insurance|Investment)Contracts?.*Liabilit|Liabilit.*(Insurance|Investment)Contract)"
-        r"|^(Insurance|Technical)(Provisions|Reserves|Liabilities)"
-    ),
-}
+from extract.xbrl.concept_names import patterns
+
 _CLASSIFIED = {"CurrentAssets", "NoncurrentAssets", "CurrentLiabilities", "NoncurrentLiabilities"}
-_FINANCIAL_ASSETS = re.compile(r"^(Other)?(Loans|FinancialAssets|FinancialInvestments|DebtInstrumentsHeld)|CentralBank")
-_OPERATING_ASSETS = re.compile(r"^(Inventories|PropertyPlantAndEquipment|InvestmentProperty)")
-_EARNINGS = {
-    "insurer": re.compile(r"^Insurance(Revenue|ServiceResult)|Premiums?(Earned|Written)|EarnedPremium"),
-    "bank": re.compile(r"^(RevenueFromInterest|InterestRevenue|(Net)?InterestIncome|FeeAndCommissionIncome)"),
-}
-_SALES = re.compile(r"^Revenue($|FromContracts|FromSale|FromRendering)")
 
 
 def financial_kind(stocks: Mapping[str, Decimal], flows: Mapping[str, Decimal]) -> str | None:
@@ -29,21 +14,22 @@ def financial_kind(stocks: Mapping[str, Decimal], flows: Mapping[str, Decimal]) 
 
     A manufacturer may own a bank, but it still splits its balance sheet by term, and deposits fund little of it.
     """
+    groups = patterns("business")
     assets = stocks.get("Assets") or stocks.get("EquityAndLiabilities") or max(stocks.values(), default=0)
     is_classified = not _CLASSIFIED.isdisjoint(stocks)
-    funding = {kind: _total(stocks, concepts) for kind, concepts in _FUNDING.items()}
+    funding = {kind: _total(stocks, concepts) for kind, concepts in patterns("funding").items()}
     kind = max(funding, key=funding.__getitem__)
-    is_operating = 5 * _total(stocks, _OPERATING_ASSETS) > assets
+    is_operating = 5 * _total(stocks, groups["operating_assets"]) > assets
     if funding[kind] * (2 if is_classified or is_operating else 10) > assets > 0:
         return kind
     if is_classified or is_operating:
         return None
-    is_lender = 2 * _total(stocks, _FINANCIAL_ASSETS) > assets
+    is_lender = 2 * _total(stocks, groups["financial_assets"]) > assets
     is_geared = 4 * stocks.get("Equity", assets) < assets
-    for kind, concepts in _EARNINGS.items():
-        if (is_lender or is_geared) and 2 * _total(flows, concepts) > _total(flows, _SALES):
+    for kind, concepts in patterns("earnings").items():
+        if (is_lender or is_geared) and 2 * _total(flows, concepts) > _total(flows, groups["sales"]):
             return kind
-    return "bank" if is_lender and is_geared and not _total(flows, _SALES) else None
+    return "bank" if is_lender and is_geared and not _total(flows, groups["sales"]) else None
 
 
 def _total(amounts: Mapping[str, Decimal], concepts: re.Pattern[str]) -> Decimal:

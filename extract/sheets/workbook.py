@@ -10,7 +10,7 @@ from datetime import date
 from itertools import islice
 
 import polars as pl
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
 
 from extract.findings import Place
 from extract.grid import ROW, Cell, Grid, Row, dated, typed
@@ -35,7 +35,7 @@ def workbook_sheets(data: bytes) -> Iterator[Grid]:
                 _merge(contents, sheet.merged_cell_ranges or [])
             yield _grid(name, contents)
     except CalamineError as error:
-        if "password" in str(error).lower() or "EncryptedPackage".encode("utf-16-le") in data:
+        if isinstance(error, PasswordError) or "EncryptedPackage".encode("utf-16-le") in data:
             raise UnreadableError(SheetCode.PROTECTED_WORKBOOK) from error
         raise UnreadableError(SheetCode.DAMAGED_WORKBOOK, error=str(error)) from error
 

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from functools import cache, lru_cache
+from functools import lru_cache
 
 from rapidfuzz import fuzz, process
 
 from extract.text import fold
-from transform.lexicon import Entry, Tag, lexicon, shipped_entries
+from transform.lexicon import Tag, entries, lexicon
 from transform.lexicon.grammar import cut
 
 IGNORE = "ignore"  # what a user maps a heading to, to leave it out
@@ -18,11 +18,6 @@ _LEADING_MARK = re.compile(r"^(([ivx]{1,4}|[a-z]|\d{1,2}) ?[.)] ?\+? ?)+|^[*+]+ 
 
 def name_key(text: str) -> str:
     return re.sub(r"[\W_]", "", fold(text).replace("&", " and "))
-
-
-@cache
-def entries(tag: str) -> list[Entry]:
-    return [entry for entry in shipped_entries() if entry.tag == tag]
 
 
 FIELDS = {name_key(entry.phrase): entry.value for entry in entries("field")}

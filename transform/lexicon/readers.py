@@ -11,9 +11,7 @@ from transform.lexicon import entries
 
 @cache
 def pdf_wording() -> PdfWording:
-    return PdfWording(
-        _squeezed("statement_page"), _squeezed("ifrs_page"), currency_signs(), frozenset(_phrases("verb"))
-    )
+    return PdfWording(_squeezed("statement_page"), _squeezed("ifrs_page"), CURRENCIES, frozenset(_phrases("verb")))
 
 
 @cache
@@ -26,11 +24,6 @@ def row_wording() -> RowWording:
         dashed_parts=tuple(map(fold, _phrases("row_dashed_part"))),
         awaiting_parts=tuple(map(fold, _phrases("row_awaiting_part"))),
     )
-
-
-def currency_signs() -> frozenset[str]:
-    """Those that may stand beside a printed amount."""
-    return CURRENCIES
 
 
 def _phrases(tag: str) -> tuple[str, ...]:

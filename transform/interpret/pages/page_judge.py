@@ -3,11 +3,11 @@
 from extract.ocr.document import PageJudge
 from extract.ocr.triage import Glance
 from extract.page.words import TextLine
+from extract.text import CURRENCIES
 from transform.interpret.pages.tables import read_tables
 from transform.lexicon import lexicon
 from transform.lexicon.grammar import Vocabulary
 from transform.lexicon.heading import names_a_company
-from transform.lexicon.readers import currency_signs
 from transform.lexicon.wording import kind_of_title
 
 _FORM_WORDS = Vocabulary("balance_total", "form_heading", misread=("balance_total", "form_heading"))
@@ -36,5 +36,5 @@ def _needs_care(folded: str) -> bool:
 
 
 JUDGE = PageJudge(
-    lambda text: bool(kind_of_title(text)), _is_worth_reading, _ends_in_statement, _needs_care, currency_signs()
+    lambda text: bool(kind_of_title(text)), _is_worth_reading, _ends_in_statement, _needs_care, CURRENCIES
 )

@@ -8,8 +8,8 @@ import tomllib
 from pathlib import Path
 from typing import NamedTuple
 
-from transform.lexicon import lexicon
-from transform.lexicon.names import entries, has_other_words, values_in
+from transform.lexicon import entries, lexicon
+from transform.lexicon.names import has_other_words, values_in
 
 EVENTS = frozenset(entry.value for entry in entries("event"))
 RELATIONS = ("director", "control", "otherwise_related", "ownership")  # of several, the first needs no stake to count

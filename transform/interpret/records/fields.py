@@ -16,9 +16,9 @@ from transform.interpret.records.dates import read_dates, read_ends, read_starts
 from transform.interpret.records.events import EVENTS, RELATIONS, Meaning, event_meaning, relation_meaning
 from transform.interpret.records.shares import read_shares
 from transform.interpret.records.values import Column, by_value
-from transform.lexicon import lexicon
+from transform.lexicon import entries, lexicon
 from transform.lexicon.captions import column_caption, end_of
-from transform.lexicon.names import IGNORE, entries, name_key
+from transform.lexicon.names import IGNORE, name_key
 from transform.lexicon.units import parse_unit, read_unit
 
 Reader = Callable[[Column], pl.Series]

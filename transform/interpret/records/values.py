@@ -10,7 +10,7 @@ from extract.findings import Code
 from extract.grid import ROW, typed
 from extract.options import Options
 from extract.text import fold
-from transform.lexicon.names import entries
+from transform.lexicon import entries
 from transform.prove.accounting import RowAccount
 
 _WITH_COUNTRY = r"^(?i)(CZ|SK)[\s:-]*(?:\d ?){8}$"

@@ -2,18 +2,17 @@
 
 import errno
 import re
+import tomllib
 from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 from typing import TypeVar
 
 from extract.reading import UnreadableError
 
 Item = TypeVar("Item")
 _LONGEST_MESSAGE = 200
-# Libraries in Rust and C++, and Python's threads, have no class for these faults: only their words tell.
-_OF_THE_MACHINE = re.compile(
-    r"\(os error (?!22\))\d+\)|bad_alloc|Failed to allocate|Insufficient memory|Memory allocation failed"
-    r"|can't start new thread|cannot open shared object|failed to map segment"
-)
+_PATTERNS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
+_OF_THE_MACHINE = re.compile("|".join(_PATTERNS["of_the_machine"]))
 
 
 def is_machine_fault(fault: BaseException) -> bool:

@@ -90,6 +90,7 @@ class Comparer:
                 for start in range(len(parts)):
                     rows = self._marks.setdefault(parts[start:], {})
                     rows[index] = max(rows.get(index, 0), RELATIVE_MARK if start else EXACT_MARK)
+        self._weights = cache(self._weights_beside)
         self.label = lru_cache(maxsize=20_000)(self._label)
         self.mark = lru_cache(maxsize=5_000)(self._mark)
 
@@ -107,16 +108,19 @@ class Comparer:
         words = words_of(label)
         scores = process.cdist(["".join(words)], self._letters, scorer=fuzz.ratio)[0] / 100
         if scores.max() < 0.97:
-            for index in np.argsort(-scores)[:20]:
-                scores[index] = max(scores[index], 0.95 * _shared_words(words, self._words[index]))
+            likest, stems = np.argsort(-scores)[:20], [word[: max(5, len(word) - 3)] for word in words]
+            shared = [0.95 * _shared_words(stems, self._words[index]) for index in likest.tolist()]
+            scores[likest] = np.maximum(scores[likest], shared)
             if " +" in fold(label) or mentions(fold(label), "difference_of"):  # a formula follows the label itself
                 starts = ["".join(words).startswith(letters) and len(letters) > 15 for letters in self._letters]
                 scores = np.maximum(scores, 0.9 * np.array(starts))
                 words = max(compress(self._words, starts), default=words)
-        first, second = _poles(words)
-        if first or second:
-            scores[(self._poles[:, 0] & second | self._poles[:, 1] & first) > 0] *= 0.4
+        scores *= self._weights(*_poles(words))
         return np.maximum.reduceat(scores, self._starts)
+
+    def _weights_beside(self, first: int, second: int) -> np.ndarray:
+        """Low for the wordings that say the opposite of these poles."""
+        return np.where(self._poles[:, 0] & second | self._poles[:, 1] & first, 0.4, 1).astype(np.float32)
 
     def _mark(self, mark: str) -> np.ndarray:
         parts = mark_parts(mark)
@@ -129,16 +133,15 @@ class Comparer:
         return scores
 
 
-def _shared_words(printed: tuple[str, ...], statutory: tuple[str, ...]) -> float:
+def _shared_words(stems: list[str], statutory: tuple[str, ...]) -> float:
     """The share of words that both have, an abbreviation or another ending counting as the word."""
     unused = list(statutory)
-    for word in printed:
-        stem = word[: max(5, len(word) - 3)]
+    for stem in stems:
         for other in unused:
             if other.startswith(stem):
                 unused.remove(other)
                 break
-    return 2 * (len(statutory) - len(unused)) / max(len(printed) + len(statutory), 1)
+    return 2 * (len(statutory) - len(unused)) / max(len(stems) + len(statutory), 1)
 
 
 @cache

@@ -130,7 +130,8 @@ def text_lines(words: list[Word], currencies: frozenset[str]) -> list[TextLine]:
     if not words:
         return []
     height = median([word.bottom - word.top for word in words])
-    small = [word for word in words if word.bottom - word.top < height and _FOOTNOTE_MARK.fullmatch(word.text)]
+    lower = height - 0.001  # words of one size differ by a rounding
+    small = [word for word in words if word.bottom - word.top < lower and _FOOTNOTE_MARK.fullmatch(word.text)]
     by_end = sorted(words, key=_RIGHT) if small else []
     if marks := {word for word in small if _is_raised(word, by_end)}:
         words = [word for word in words if word not in marks]

@@ -224,12 +224,34 @@ def _german_print():
     return buffer.getvalue()
 
 
-def test_a_fourth_language_takes_rows_of_data_and_no_code(tmp_path, monkeypatch, request):
+@pytest.fixture
+def teach(tmp_path, monkeypatch, request):
+    """Adds a file of rows to the lexicon."""
+
+    def add(rows):
+        (tmp_path / "german.csv").write_text(rows, "utf-8")
+        monkeypatch.setattr(lexicon, "FILES", [*lexicon.FILES, tmp_path / "german.csv"])
+        request.addfinalizer(_forget_the_lexicon)
+        _forget_the_lexicon()
+
+    return add
+
+
+def test_one_heading_in_a_fourth_language_takes_one_row(teach):
+    sheet = "Rozvaha v tis. Kč;2024 Planung;2023\nAktiva celkem;990;900\nStálá aktiva;690;600\nOběžná aktiva;300;300\n"
+
+    def latest():
+        statement = read_checked(sheet.encode(), Options()).statements[0]
+        return statement.heading.year, statement.lines[0].current
+
+    assert latest() == (2024, 990)
+    teach("tag,value,language,phrase\nno_actual,plan,de,Planung\n")
+    assert latest() == (2023, 900)
+
+
+def test_a_fourth_language_takes_rows_of_data_and_no_code(teach):
     assert wording.kind_of_title("gewinn- und verlustrechnung") is None and not captions.column_caption("Vorjahr")
-    (tmp_path / "german.csv").write_text(GERMAN, "utf-8")
-    monkeypatch.setattr(lexicon, "FILES", [*lexicon.FILES, tmp_path / "german.csv"])
-    request.addfinalizer(_forget_the_lexicon)
-    _forget_the_lexicon()
+    teach(GERMAN)
 
     reading = read_checked(_german_print(), Options())
     [statement] = reading.statements

@@ -1,0 +1,1 @@
+"""A portfolio is a series of snapshots, each of what was open on one day. The latest is in force."""

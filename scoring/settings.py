@@ -74,6 +74,13 @@ class Settings(BaseModel):
         return _by_year(dict(reference("us_price_level").rows()), self.us_price_level)
 
 
+def crowns_per_unit() -> pl.Expr:
+    """About what a unit of the row's `currency` is worth in crowns, for thresholds. An unknown one counts as a euro."""
+    per_euro = reference("currency_per_eur").drop("year").fill_null(strategy="forward").row(-1, named=True)
+    crowns = {currency: per_euro["CZK"] / rate for currency, rate in per_euro.items()}
+    return pl.col("currency").replace_strict(crowns, default=per_euro["CZK"], return_dtype=pl.Float64)
+
+
 def _by_year(built_in: dict[int, float], given: float | dict[int, float]) -> pl.Expr:
     """The figure for the row's fiscal year. A year outside the table takes the nearest one in it."""
     if not isinstance(given, dict):

@@ -6,6 +6,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import partial
 from typing import Any, Protocol
 
@@ -21,7 +22,7 @@ from pipelines.logs import timed
 from pipelines.workers import jobs
 from pipelines.workers.jobs import Faults, Job, Progress
 from warehouse.progress import Advance, Meter, unwatched
-from warehouse.store import files, readings, waiting
+from warehouse.store import deliveries, files, readings, waiting
 from warehouse.store.database import Store
 
 log = logging.getLogger(__name__)
@@ -107,8 +108,8 @@ class Ingest:
     def count_waiting(self, entries: Sequence[Entry]) -> int:
         return len(waiting.known(self.store, entries))
 
-    def settle_departures(self, sources: Sequence[str], listed: Listing, due: Sequence[Entry]) -> None:
-        """Forgets the old paths of files that have moved, and the waiting files that have left."""
+    def settle(self, sources: Sequence[str], listed: Listing, due: Sequence[Entry], today: date) -> None:
+        """Forgets the old paths of moved files and the waiting files that have left, and notes new ledgers."""
         remote_folders = tuple(f"{source.rstrip('/')}/" for source in sources if is_url(source))
 
         def has_left(location: str) -> bool:
@@ -117,6 +118,7 @@ class Ingest:
         places = set(waiting.locations(self.store)) - {entry.file for entry in due}
         waiting.forget(self.store, [place for place in places if place in listed or has_left(place)])
         log.info("%d files have moved", files.settle_departures(self.store, has_left))
+        deliveries.record_arrivals(self.store, sources, today, has_left)
         readings.trim_earlier_batches(self.store)
 
     def _read_in_rounds(self, due: list[Entry], reading_pass: _Pass) -> list[Entry]:

@@ -116,7 +116,7 @@ class Steps:
                 ingest.load_scans(due, until)
         finally:
             stop_readers()
-        ingest.settle_departures(request.sources, listing, due)
+        ingest.settle(request.sources, listing, due, request.today)
         self.has_more_to_read = not request.is_upkeep and ingest.count_waiting(due) > 0
         return [f"{short_path(file)}: {cause.text()}" for file, cause in ingest.unreached.items()]
 

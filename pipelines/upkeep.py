@@ -22,6 +22,7 @@ from warehouse.release.building import scorer_for
 from warehouse.store import earlier_batches, files
 from warehouse.store.backtests import save_backtest
 from warehouse.store.database import Store
+from warehouse.store.deliveries import contents_of_portfolio
 from warehouse.store.fitted import load_fitted
 
 _EXAMPLES = 5
@@ -44,6 +45,15 @@ def set_withdrawn(request: Request, name: str, is_withdrawn: bool, note: str | N
     """Takes a file's content out of use or back into it, and publishes."""
     with session(request) as store:
         files.set_withdrawn(store, [digest for digest in _named(store, name).values() if digest], is_withdrawn, note)
+        return _publish(store, replace(request, is_withdrawal=True))
+
+
+def set_portfolio_withdrawn(request: Request, name: str, is_withdrawn: bool, note: str | None) -> Summary:
+    """Takes every snapshot of a portfolio out of use or back into it, and publishes."""
+    with session(request) as store:
+        if not (contents := contents_of_portfolio(store, name, request.today, with_withdrawn=not is_withdrawn)):
+            raise UsageError(f"no portfolio is called {name}; bonita sql 'FROM exposure_by_rating' lists them")
+        files.set_withdrawn(store, contents, is_withdrawn, note)
         return _publish(store, replace(request, is_withdrawal=True))
 
 

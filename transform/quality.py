@@ -41,6 +41,7 @@ ISSUES = {
     "unmapped_concepts": Issue("info", "XBRL concepts with no item ({found}): {detail}"),
     "check_digit": Issue("warning", "the IČO fails its check digit"),
     "company_conflict": Issue("warning", "sources of equal standing give another {item}: {detail}"),
+    "snapshot_refused": Issue("error", "{detail}"),
     "file_warning": Issue("warning", "{detail}"),
 }
 _FIELDS = {

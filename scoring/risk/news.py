@@ -14,19 +14,21 @@ from scoring.rating.scorecard import WARNING_RATING, WORST_RATING
 from scoring.risk.grades import GRADE_ORDER
 from scoring.risk.risk_state import FACTS, GROUP_FACTS
 
-KINDS = ("insolvency", "signal", "fall", "unrated", "group", "overdue")  # the worst first
+KINDS = ("insolvency", "signal", "fall", "late", "unrated", "group", "overdue")  # the worst first
 STEEP_FALL = 4  # ratings
 _FAILURES = ("insolvent", "failed")
 _COMPANY = "company_number"  # windows over one integer are far quicker than over two texts
 
 
 class Thresholds(BaseModel):
-    """The grade and the rating at or beyond which a fall is news."""
+    """The grade and the rating at or beyond which a fall is news, and how late and how large a debt must be."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     grade: Literal["B", "C", "D", "E", "F"] = "D"
     rating: int = Field(default=WARNING_RATING, ge=2, le=WORST_RATING)
+    overdue_days: int = Field(default=60, ge=0)
+    overdue_amount: float = Field(default=10_000, ge=0)  # in crowns
 
 
 def live_news(

@@ -36,8 +36,9 @@ def with_risk(
         pl.lit("current"),
     )
     verdicts = pl.concat([rated, others], how="diagonal_relaxed")
+    positions = positions.rename({"name": "name_in_ledger"})
     joined = positions.join(verdicts, on=COMPANY, how="left", nulls_equal=True, maintain_order="left")
-    return joined.with_columns(coverage=coverage)
+    return joined.with_columns(coverage=coverage, name=pl.coalesce("name", "name_in_ledger"))
 
 
 def with_expected_loss(positions: pl.LazyFrame, loss_given_default: float) -> pl.LazyFrame:

@@ -25,7 +25,8 @@ from warehouse.release.published import scan_mart
 
 ROOT = Path(__file__).parents[2]
 SHARED = ROOT.parent / "shared"
-RECORDS = {"score_changes", "runs", "risk_history", "signal_history"}  # they depend on the order of events
+# They depend on the order of events.
+RECORDS = {"score_changes", "runs", "risk_history", "signal_history", "exposure_history"}
 TIMELESS = frozenset(MARTS.keys() - RECORDS | {"score_changes"})  # those with no time of day in them
 
 

@@ -31,9 +31,10 @@ SELECT
     min(period_end) AS period_end,
     min(unit) AS unit,
     min(filed_on) AS filed_on,
+    min(portfolio) AS portfolio,
     greatest(
         count(DISTINCT country), count(DISTINCT company_id), count(DISTINCT period_end),
-        count(DISTINCT unit), count(DISTINCT filed_on)
+        count(DISTINCT unit), count(DISTINCT filed_on), count(DISTINCT portfolio)
     ) > 1 AS is_conflicting
 FROM entries
 GROUP BY 1;

@@ -5,7 +5,8 @@ import polars as pl
 from transform.placing.placement import Placement
 from transform.quality import check_digit_issues
 
-STANDING_OF_FILINGS = 2  # on a company's profile: after users' tables and registers, and before portfolios
+STANDING_OF_FILINGS = 2  # on a company's profile: after users' tables and registers, and before ledgers
+STANDING_OF_LEDGERS = 3
 # RÚZ leaves out a legal form that it does not know. The end of a name may still show a company.
 _MAY_BE_A_PERSON = r"""
     coalesce(c.source = 'ruz', false) AND coalesce(c.legal_form, '') IN ('', '000', '995') AND NOT regexp_matches(
@@ -154,24 +155,25 @@ def record_issues(
 
 
 def named_companies(placement: Placement) -> pl.DataFrame:
-    """Those with figures in the files that are placed, and those that a user's table lists."""
+    """Those with figures in the files that are placed, and those that a user's table of companies lists."""
     return placement.query("""
         SELECT country, company_id FROM candidates
         UNION SELECT country, company_id FROM raw_panel SEMI JOIN used_files USING (reading_id)
         WHERE period_end <= getvariable('today')
         UNION SELECT country, company_id FROM raw_companies SEMI JOIN used_files USING (reading_id)
-        WHERE coalesce(source = 'portfolio', true)
+        WHERE source IS NULL
     """)
 
 
 def profiles(placement: Placement) -> pl.DataFrame:
-    """What each table and register says about a company."""
+    """What each table and register says about a company. Ledgers speak only while they are in force."""
     return placement.query(f"""
         SELECT c.* EXCLUDE (reading_id, row), file,
-            CASE WHEN c.source IS NULL THEN 0 WHEN c.source = 'tax_return' THEN {STANDING_OF_FILINGS}
-                WHEN c.source = 'portfolio' THEN 3 ELSE 1 END AS standing,
+            CASE WHEN c.source IS NULL THEN 0 WHEN c.source = 'tax_return' THEN {STANDING_OF_FILINGS} ELSE 1 END
+                AS standing,
             {_MAY_BE_A_PERSON} AS may_be_a_person
         FROM raw_companies c JOIN used_files USING (reading_id)
         ANTI JOIN {_EARLIER_RECORDS} r
             ON r.reading_id = c.reading_id AND r.company_id = c.company_id AND r.dissolved = c.dissolved
+        WHERE c.source IS DISTINCT FROM 'portfolio'
     """)

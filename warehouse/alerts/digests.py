@@ -22,8 +22,10 @@ from warehouse.reports.wording import Wording
 Digest = dict[str, Any]
 _SHOWN = (
     *("country", "company_id", "name", "kinds", "risk_grade", "previous_risk_grade", "rating", "previous_rating"),
-    *("signals", "exposures", "cause", "source", "news_ids"),
+    *("signals", "exposures", "max_days_overdue", "cause", "source", "news_ids"),
 )
+_CUSTOMER = (*COMPANY_KEY, "unknown_name")  # one with no id is known by its name
+_OF_LATENESS = pl.Schema({"unknown_name": pl.String, "max_days_overdue": pl.Int32, "late_amounts": pl.Null})
 
 
 class Alert(NamedTuple):
@@ -69,8 +71,8 @@ class PublishedNews:
 
     def _alert(self, alert_id: str, news_items: pl.DataFrame) -> Alert:
         companies = self._with_exposures(_by_company(news_items)).sort(
-            *("severity", "grade_order", "rating", "largest", *COMPANY_KEY),
-            descending=[False, True, True, True, False, False],
+            *("severity", "grade_order", "rating", "largest", *_CUSTOMER),
+            descending=[False, True, True, True, False, False, False],
             nulls_last=True,
         )
         shown = len(companies) if self.has_portfolio else self._settings.most_items
@@ -89,17 +91,19 @@ class PublishedNews:
         table = self._published.table(mart)
         if table is None:
             return pl.LazyFrame(schema=MARTS[mart].schema)
-        return table.of_companies(companies.select(COMPANY_KEY)).scan()
+        return table.of_companies(companies.select(COMPANY_KEY).drop_nulls()).scan()
 
     def _with_exposures(self, companies: pl.DataFrame) -> pl.DataFrame:
-        held = self._rows_about(companies, "portfolio_risk").group_by(*COMPANY_KEY, "portfolio", "currency")
-        amounts = held.agg(exposure=pl.when(pl.col("exposure").count() > 0).then(pl.col("exposure").sum()))
+        customers = self._published.table("customer_risk")
+        held = customers.scan() if customers else pl.LazyFrame(schema=MARTS["customer_risk"].schema)
         exposures = (
-            amounts.sort("portfolio", "currency")
-            .group_by(COMPANY_KEY)
+            held.with_columns(unknown_name=pl.when(pl.col("company_id").is_null()).then("name"))
+            .join(companies.lazy(), on=_CUSTOMER, how="semi", nulls_equal=True)
+            .sort("portfolio", "currency")
+            .group_by(_CUSTOMER)
             .agg(exposures=pl.struct("portfolio", "currency", "exposure"), largest=pl.col("exposure").max())
         )
-        return companies.join(exposures.collect(), on=COMPANY_KEY, how="left")
+        return companies.join(exposures.collect(), on=_CUSTOMER, how="left", nulls_equal=True)
 
     def _with_details(self, companies: pl.DataFrame) -> pl.DataFrame:
         rows = companies.lazy()
@@ -108,7 +112,9 @@ class PublishedNews:
             known = self._rows_about(companies, mart).select(*COMPANY_KEY, column)
             rows = rows.join(known, on=COMPANY_KEY, how="left", maintain_order="left")
         of_signals = pl.when(pl.col("cause") == "register").then("signal_sources")
-        return rows.with_columns(source=pl.coalesce("source", of_signals)).collect()
+        return rows.with_columns(
+            source=pl.coalesce("source", of_signals), name=pl.coalesce("name", "unknown_name")
+        ).collect()
 
 
 def trouble_alert(troubles: Sequence[Trouble], are_mended: bool, settings: AlertSettings) -> Alert:
@@ -147,10 +153,12 @@ def _digest(alert_id: str, kind: str, text: str, words: Wording) -> Digest:
 def _by_company(news_items: pl.DataFrame) -> pl.DataFrame:
     """One row per company, with the cause of its worst news item and the verdict before its fall, if any."""
     severity = pl.col("kind").replace_strict({kind: rank for rank, kind in enumerate(KINDS)}, return_dtype=pl.Int8)
+    news_items = pl.concat([news_items, pl.DataFrame(schema=_OF_LATENESS)], how="diagonal_relaxed")
     news_items = news_items.with_columns(severity=severity).sort("severity", "news_id")
     before = pl.col("previous_risk_grade", "previous_rating")
-    companies = news_items.group_by(COMPANY_KEY).agg(
-        pl.exclude("kind", "news_id", "previous_risk_grade", "previous_rating").first(),
+    companies = news_items.group_by(_CUSTOMER).agg(
+        pl.exclude("kind", "news_id", "previous_risk_grade", "previous_rating", *_OF_LATENESS).first(),
+        pl.col("max_days_overdue", "late_amounts").drop_nulls().first(),
         before.get((pl.col("kind") == "fall").arg_max()),
         kinds=pl.col("kind").unique(maintain_order=True),
         news_ids="news_id",
@@ -187,6 +195,9 @@ def _phrases(row: dict[str, Any], words: Wording) -> Iterator[str]:
                 yield words(f"{name}_move", before, now or "–")
             elif now and "fall" in kinds:
                 yield f"{words(label).lower()} {now}"
+    if "late" in kinds:
+        amounts = " + ".join(words.money(late["amount"], late["currency"]) for late in row["late_amounts"])
+        yield words("is_late", amounts, row["max_days_overdue"])
     if "group" in kinds:
         yield words("group_trouble", row["members_insolvent"], row["members_in_distress"], row["worst_member_id"])
     if "overdue" in kinds:

@@ -27,12 +27,14 @@ def add_set_aside_files(seen: Observation, data: Path, unread: Mapping[str, Find
     """
     set_aside = scan_mart(data, "filings").filter(pl.col("status").is_in(SET_ASIDE))
     files = _with_companies_of_paths(set_aside.select(*COMPANY_KEY, "file", "reason", "reason_cs").collect(), data)
-    watched = scan_mart(data, "portfolio_risk").select(*COMPANY_KEY, is_watched=True).unique().collect()
+    watched = scan_mart(data, "customer_risk").select(*COMPANY_KEY, is_watched=True).unique().collect()
     files = files.join(watched.lazy(), on=COMPANY_KEY, how="left")
     matters = pl.col("is_watched").fill_null(watched.is_empty()) | pl.col("company_id").is_null()
     rows = files.select("file", pl.col("reason", "reason_cs").fill_null(""), matters).sort("file").collect().rows()
     for file, reason, reason_cs, does_matter in rows:
         (seen.troubles if does_matter else seen.harmless).append(Trouble("set_aside", file, reason, text_cs=reason_cs))
+    refused = scan_mart(data, "quality_issues").filter(code="snapshot_refused").select("file", "message").collect()
+    seen.troubles += [Trouble("set_aside", file, message) for file, message in refused.rows()]
     named = {trouble.subject for trouble in seen.troubles}
     seen.troubles += [
         Trouble("unread_file", file, cause.text(), text_cs=cause.text("cs"))

@@ -10,6 +10,7 @@ from scoring.risk.groups import COUNTED_RELATIONS
 from scoring.risk.register_signals import FAILURES, KNOWN_EVENTS
 from transform import quality
 from transform.placing.placement import Placement
+from transform.portfolios.stored import Portfolios
 from transform.registers import records
 from transform.registers.cases import follow_cases
 from transform.registers.companies import FIELDS, merge_profiles, without_persons
@@ -113,12 +114,29 @@ def recorded(filed_records: Placement) -> dict[str, pl.DataFrame]:
     }
 
 
+@part(writes=["customer_profiles"], reads=["portfolios"])
+def customer_profiles(portfolios: Portfolios) -> dict[str, pl.DataFrame]:
+    """What the ledgers in force say of their customers. It names no file, so that a new snapshot changes few rows."""
+    if not portfolios.series:
+        return {}
+    profiles = portfolios.profiles().with_columns(standing=pl.lit(records.STANDING_OF_LEDGERS, pl.Int32))
+    return {"customer_profiles": profiles.select(name for name in _PROFILE if name in profiles).sort(pl.all())}
+
+
 @part(
     writes=["links", "linked_companies"],
-    reads=["filed_records", "with_figures", "filed_profiles", "recorded_companies", "pseudonym_key"],
+    reads=[
+        *("filed_records", "with_figures", "filed_profiles", "recorded_companies", "customer_profiles"),
+        "pseudonym_key",
+    ],
 )
 def links(
-    filed_records: Placement, with_figures: Table, filed_profiles: Table, recorded_companies: Table, pseudonym_key: str
+    filed_records: Placement,
+    with_figures: Table,
+    filed_profiles: Table,
+    recorded_companies: Table,
+    customer_profiles: Table,
+    pseudonym_key: str,
 ) -> dict[str, pl.DataFrame]:
     """The links of ownership and direction, with persons under pseudonyms, and the companies that they name."""
     if not filed_records.has_rows("raw_links"):
@@ -126,7 +144,8 @@ def links(
     rows = records.links(filed_records)
     children = rows.select("country", company_id="child_id")
     unclear = rows.filter(~_IS_PARENT_AN_ICO).select("country", company_id="parent_id").unique()
-    known = companies_in(*(table.of_companies(unclear) for table in (with_figures, filed_profiles, recorded_companies)))
+    naming = with_figures, filed_profiles, recorded_companies, customer_profiles
+    known = companies_in(*(table.of_companies(unclear) for table in naming))
     rows = _with_pseudonyms(rows, pl.concat([children, known]).unique(), pseudonym_key)
     parents = rows.filter("is_parent_a_company").select("country", company_id="parent_id")
     return {"links": rows.sort(pl.all()), "linked_companies": pl.concat([children, parents]).unique().sort(COMPANY_KEY)}
@@ -135,18 +154,25 @@ def links(
 @part(
     writes=["companies", "quality_issues"],
     division=ByCompany(
-        ("with_figures", "filed_profiles", "recorded_profiles", "recorded_companies", "linked_companies")
+        (
+            *("with_figures", "filed_profiles", "recorded_profiles", "customer_profiles"),
+            *("recorded_companies", "linked_companies"),
+        )
     ),
 )
 def companies(
     with_figures: Table,
     filed_profiles: Table,
     recorded_profiles: Table,
+    customer_profiles: Table,
     recorded_companies: Table,
     linked_companies: Table,
 ) -> dict[str, pl.DataFrame]:
     """Merges what every source says of each company into one profile."""
-    profiles = [pl.LazyFrame(schema=_PROFILE), *([] if recorded_profiles.is_empty else [recorded_profiles.scan()])]
+    profiles = [
+        pl.LazyFrame(schema=_PROFILE),
+        *(table.scan() for table in (recorded_profiles, customer_profiles) if not table.is_empty),
+    ]
     if not filed_profiles.is_empty:
         profiles.append(filed_profiles.scan().with_columns(standing=records.STANDING_OF_FILINGS))
     filers = companies_in(with_figures)

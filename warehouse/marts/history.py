@@ -4,6 +4,7 @@ import polars as pl
 
 from scoring.risk import risk_state as rules
 from scoring.risk.causes import CAUSES
+from scoring.risk.lateness import late_customers, lateness_news
 from scoring.risk.news import Thresholds, live_news
 from scoring.risk.register_signals import SIGNAL_OF
 from warehouse.marts.definition import COMPANY, COMPANY_KEY, Mart, count, day, flag, moment, text
@@ -80,11 +81,29 @@ def history(stored_history: pl.DataFrame) -> dict[str, pl.DataFrame]:
     }
 
 
-@part(writes=["news"], reads=["risk_history", "signal_history", "company_risk", "portfolio_risk"], settings="alerts")
+@part(
+    writes=["news"],
+    reads=["risk_history", "signal_history", "company_risk", "customer_risk", "late_now", "late_ever"],
+    settings="alerts",
+)
 def news(
-    risk_history: Table, signal_history: Table, company_risk: Table, portfolio_risk: Table, settings: Thresholds
+    risk_history: Table,
+    signal_history: Table,
+    company_risk: Table,
+    customer_risk: Table,
+    late_now: Table,
+    late_ever: Table,
+    settings: Thresholds,
 ) -> dict[str, pl.DataFrame]:
     """The bad news that is live about the portfolios' companies, or with no portfolio about all."""
-    watched = None if portfolio_risk.is_empty else portfolio_risk.scan()
+    watched = None if customer_risk.is_empty else customer_risk.scan()
     rows = pl.concat([risk_history.scan(), signal_history.scan()])
-    return {"news": live_news(rows, company_risk.scan(), watched, settings)}
+    items = live_news(rows, company_risk.scan(), watched, settings)
+    if not late_now.is_empty:
+        late = lateness_news(
+            *(late_customers(table.scan(), settings.overdue_amount) for table in (late_now, late_ever))
+        )
+        today = rows.filter(pl.col("valid_to").is_null()).select(*COMPANY_KEY, *rules.FACTS)
+        late_items = late.join(today, on=COMPANY_KEY, how="left").sort("news_id").collect()
+        items = pl.concat([items, late_items], how="diagonal")
+    return {"news": items}

@@ -1,13 +1,12 @@
 """The user's own positions, each with the risk of its company."""
 
-import json
 from collections.abc import Iterable
 
 import polars as pl
 
 from scoring.risk.portfolio import with_expected_loss, with_risk
-from transform import portfolio, quality
-from transform.placing.placement import Placement
+from transform import quality
+from transform.portfolios.stored import Portfolios
 from warehouse.marts import definition as d
 from warehouse.marts.definition import COMPANY, COMPANY_KEY, Mart, count, day, number, text
 from warehouse.marts.registers import REGISTER, with_coverage
@@ -24,17 +23,26 @@ _OF_THE_COMPANY = (
     *("is_statement_overdue", "nace_section", "main_reasons", "main_reasons_cs", "rating_reasons", "rating_reasons_cs"),
 )
 _LONGEST_NAME = 55  # bytes, so that with a suffix PostgreSQL still takes it whole
+PORTFOLIO = text("As a manifest or the table gives it, or else the name of its file without the date.")
+CUSTOMER_NAME = text("The company's name, or else the one in the ledger.")
+CURRENCY = text("Currency of the exposure. Nothing is converted, so never add across currencies.")
+AS_OF = day("The snapshot's day.")
 
 MARTS = {
     "portfolio_risk": Mart(
-        "One row per position of your portfolios, known company or not. Your table's other columns follow, as text.",
+        "One row per position of the snapshots in force, known company or not. Your other columns follow, as text.",
         (),
         {
-            "portfolio": text("As the table gives it, or else the name of its file."),
+            "portfolio": PORTFOLIO,
             **COMPANY,
-            "name": d.NAME,
-            "exposure": number("In whole units of its currency. Null where the table's cell is blank or unreadable."),
-            "currency": text("Currency of the exposure. Nothing is converted, so never add across currencies."),
+            "name": CUSTOMER_NAME,
+            "exposure": number("What is still open, in whole units. Null where its cell is blank or unreadable."),
+            "currency": CURRENCY,
+            "as_of": AS_OF,
+            "due_date": day("When it was due, if the ledger says."),
+            "days_overdue": count(
+                "Days from due_date to as_of, and 0 if not yet due. For a bucket of an ageing report, its first day."
+            ),
             "coverage": text("current, overdue (statements), not_rated (too few figures), no_statements or no_id."),
             "period_end": day("The balance date of the company's latest statements."),
             "files_waiting": FILES_WAITING,
@@ -54,12 +62,12 @@ MARTS = {
 }
 
 
-@part(writes=["positions", "quality_issues"], reads=["filed_records"])
-def positions(filed_records: Placement) -> dict[str, pl.DataFrame]:
-    """The positions of the users' portfolio tables, with issues where two tables overlap."""
-    if not filed_records.has_rows("raw_portfolio") or (rows := portfolio.positions(filed_records)).is_empty():
+@part(writes=["positions", "quality_issues"], reads=["portfolios"])
+def positions(portfolios: Portfolios) -> dict[str, pl.DataFrame]:
+    """The positions of the snapshots in force, with what there is to say of whole ledgers."""
+    if not portfolios.series:
         return {}
-    return {"positions": rows, "quality_issues": quality.with_messages([portfolio.overlaps(filed_records)])}
+    return {"positions": portfolios.positions(), "quality_issues": quality.with_messages([portfolios.issues()])}
 
 
 @part(
@@ -86,7 +94,8 @@ def portfolio_risk(
         return {}
     held = positions.scan().collect()
     risk = company_risk.scan().drop("currency", "files_waiting")
-    rows = with_risk(held.lazy(), risk, register_status.scan(), related_groups.scan(), companies.scan())
+    held_rows = held.lazy().drop("other_columns")
+    rows = with_risk(held_rows, risk, register_status.scan(), related_groups.scan(), companies.scan())
     if not latest.is_empty and FITTED in latest.scan().collect_schema():
         fitted = latest.scan().select(*COMPANY_KEY, probability=FITTED)
         rows = with_expected_loss(rows.join(fitted, on=COMPANY_KEY, how="left", maintain_order="left"), settings)
@@ -102,14 +111,16 @@ def portfolio_risk(
 
 def _user_columns(encoded: pl.Series, taken: Iterable[str]) -> list[pl.Series]:
     """The other columns of the user's table, under headings that a database can tell apart."""
-    records: list[dict[str, str]] = [json.loads(as_json) if as_json else {} for as_json in encoded]
+    if not encoded.count():
+        return []
+    records = encoded.str.json_decode(infer_schema_length=None).struct
     used = {*taken, "version"}  # the analysts' database reads the version of the marts as a column
     columns = []
-    for heading in dict.fromkeys(heading for record in records for heading in record):
+    for heading, values in zip(records.fields, records.unnest(), strict=True):
         plain = "".join(filter(str.isprintable, heading)).lstrip("^*") or "column"  # Polars takes those for patterns
         name = stem = plain.encode()[:_LONGEST_NAME].decode(errors="ignore")
         for repeat in range(2, len(used) + 2):
             name = f"{stem}_{repeat}" if name.lower() in used else name
         used.add(name.lower())
-        columns.append(pl.Series(name, [record.get(heading) for record in records], pl.String))
+        columns.append(values.alias(name).cast(pl.String))
     return columns

@@ -86,7 +86,7 @@ def short_path(file: str) -> str:
 def summarise(data: Path, store: Store, files: pl.Series | None, read: int, today: date) -> Summary:
     """The summary of a run over these `files`, or with None of everything stored."""
     filings, issues = scan_mart(data, "filings"), scan_mart(data, "quality_issues")
-    warnings = issues.filter(pl.col("code").is_in(["file_warning", "stray_correction"]))
+    warnings = issues.filter(pl.col("code").is_in(["file_warning", "stray_correction", "snapshot_refused"]))
     if files is not None and len(others := files_outside(store, files)):
         filings, warnings = (rows.join(others.lazy(), on="file", how="anti") for rows in (filings, warnings))
     set_aside = filings.filter(pl.col("status").is_in(SET_ASIDE)).select("file", "status", "reason")
@@ -108,7 +108,7 @@ def summarise(data: Path, store: Store, files: pl.Series | None, read: int, toda
         _count(issues),
         _count(scan_mart(data, "score_changes").filter(pl.col("subject") == "risk_grade")),
         riskiest.head(_SHOWN).collect().rows(),
-        [*_waiting_lines(data), *_portfolio_lines(data), *_register_lines(data, today)],
+        [*_waiting_lines(data), *_portfolio_lines(data), *_snapshot_lines(data, today), *_register_lines(data, today)],
         _evidence_lines(data),
     )
 
@@ -151,14 +151,28 @@ def _portfolio_lines(data: Path) -> list[str]:
     ]
 
 
+def _snapshot_lines(data: Path, today: date) -> list[str]:
+    """Which snapshot of each portfolio is in force, the oldest first."""
+    positions = scan_mart(data, "portfolio_risk")
+    snapshots = positions.group_by("portfolio", "file").agg(pl.col("as_of").max()).drop_nulls().collect()
+    lines = [
+        f"In force for {portfolio}: {short_path(file)}, as of {as_of}, {_age(as_of, today)}"
+        for portfolio, file, as_of in snapshots.sort("as_of", "portfolio", "file").head(_SHOWN).rows()
+    ]
+    return [*lines, f"  and {len(snapshots) - _SHOWN:,} newer snapshots"] if len(snapshots) > _SHOWN else lines
+
+
+def _age(day: date, today: date) -> str:
+    days = (today - day).days
+    return f"{days:,} day{'' if days == 1 else 's'} old"
+
+
 def _register_lines(data: Path, today: date) -> list[str]:
     lines = []
     for register, complete_on, problem in (
         scan_mart(data, "register_coverage").select("register", "complete_on", "problem").collect().rows()
     ):
-        age = (
-            f"as of {complete_on}, {(today - complete_on).days} days old" if complete_on else "never synced to its end"
-        )
+        age = f"as of {complete_on}, {_age(complete_on, today)}" if complete_on else "never synced to its end"
         lines.append(f"Register {register}: {age}" + (f"; the last sync stopped: {problem}" if problem else ""))
     return lines
 

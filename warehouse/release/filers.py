@@ -6,7 +6,7 @@ from datetime import date
 import polars as pl
 
 from transform.placing.placement import Placement
-from transform.portfolio import watched_companies
+from transform.portfolios.stored import Portfolios
 from transform.registers.records import named_companies
 from warehouse.marts.definition import COMPANY_KEY
 from warehouse.marts.filings import filings
@@ -21,7 +21,8 @@ def czech_companies(store: Store, today: date) -> tuple[list[str], list[str]]:
         changed, companies = _changed_files_and_other_filers(placement.file_ledger(), Published(store.data))
         companies = pl.concat([companies, named_companies(placement.of_files(changed))])
         has_ico = (pl.col("country") == "CZ") & pl.col("company_id").str.contains(r"^[0-9]{8}$")
-        return companies.filter(has_ico)["company_id"].unique().sort().to_list(), watched_companies(placement, "CZ")
+        customers = Portfolios(store.connection).companies("CZ")
+        return sorted({*companies.filter(has_ico)["company_id"], *customers}), customers
 
 
 def _changed_files_and_other_filers(ledger: pl.DataFrame, published: Published) -> tuple[pl.DataFrame, pl.DataFrame]:

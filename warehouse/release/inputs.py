@@ -12,6 +12,7 @@ from scoring.panel.engine import Scorer
 from scoring.risk.news import Thresholds
 from transform.placing.periods import FiledPeriods
 from transform.placing.placement import Placement
+from transform.portfolios.stored import Portfolios
 from warehouse.release.fingerprints import fingerprint
 from warehouse.release.parts import Input
 from warehouse.release.published import Published
@@ -65,6 +66,7 @@ class StoredFilings:
         self.mapping = store.fact("mapping")
         self.files_digest = fingerprint(self.placement.as_read, self.mapping)
         self.provenance_counts = self.placement.provenance_counts
+        self.portfolios = Portfolios(store.connection)
         key = fingerprint(code, self.mapping, self.placement.as_stored, waiting.digest(store))
         self.digests: dict[str, Any] = published.state.get("filed", {})
         if self.digests.get("key") != key:
@@ -94,11 +96,15 @@ def external_inputs(
     def given(value: object) -> ExternalInput:
         return ExternalInput(lambda _: value, fingerprint(value))
 
+    snapshots = filed.portfolios.ledger()
     return {
         "file_ledger": ExternalInput(lambda _: filed.placement.file_ledger(), filed.digests["key"]),
         "filed_files": ExternalInput(lambda due: filed.placement.of_files(due), filed.mapping),
         "filed_figures": ExternalInput(lambda due: FiledPeriods(filed.placement, due), filed.mapping),
         "filed_records": ExternalInput(lambda _: filed.placement.of_records(), filed.digests["records"], filed.close),
+        "portfolios": ExternalInput(lambda _: filed.portfolios, fingerprint(filed.portfolios.digest())),
+        "snapshot_ledger": ExternalInput(lambda _: snapshots, snapshots["digest"].to_list()),
+        "snapshot_rows": ExternalInput(filed.portfolios.rows_on, None),
         "pseudonym_key": given(store.pseudonym_key),
         "syncs": given(syncs.outcomes(store)),
         "stored_waiting": ExternalInput(lambda _: waiting.in_turn(store), filed.digests["key"]),
@@ -114,8 +120,8 @@ def history_inputs(store: Store, staging: Staging, alerts: Thresholds) -> dict[s
     """The inputs of the parts that are built once the run's changes are in the history."""
     return {
         "stored_history": ExternalInput(lambda _: history.all_rows(store), history.digest(store)),
-        "settings.alerts": ExternalInput(lambda _: alerts, (alerts.grade, alerts.rating)),
-        **{name: staging.table(name) for name in ("company_risk", "portfolio_risk")},
+        "settings.alerts": ExternalInput(lambda _: alerts, [getattr(alerts, name) for name in Thresholds.model_fields]),
+        **{name: staging.table(name) for name in ("company_risk", "customer_risk", "late_now", "late_ever")},
     }
 
 

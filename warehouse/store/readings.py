@@ -16,9 +16,9 @@ from warehouse.store.files import names_of
 from warehouse.store.schema import BY_READING, BY_STATEMENT
 
 log = logging.getLogger(__name__)
-_HELD = ("sha256", "refused_sha256")
+_HELD = "SELECT sha256 FROM files UNION ALL SELECT refused_sha256 FROM files UNION ALL SELECT sha256 FROM deliveries"
 _KEPT_OF_A_BATCH = {
-    **dict.fromkeys(("readings", "panel_years", "raw_events"), "true"),
+    **dict.fromkeys(("readings", "panel_years", "raw_events", "raw_portfolio", "ledger_sections"), "true"),
     "raw_panel": "is_correction",
     # A register's records tell whether a deletion is the company's, or only that of an earlier record.
     "raw_companies": """source IN ('ares', 'dataor') AND EXISTS (
@@ -73,19 +73,27 @@ def _add_records(store: Store, kind: str, records: pl.DataFrame, reading_id: int
             store.connection.execute(f'ALTER TABLE raw_panel ADD COLUMN "{name}" DOUBLE')
         years = records.group_by("reading_id", fiscal_year=pl.col("period_end").dt.year()).agg(rows=pl.len())
         store.insert("panel_years", years.with_columns(amounts=pl.lit(amounts, pl.List(pl.String))))
+    if kind == "portfolio":
+        store.insert("ledger_sections", _sections(records))
     store.insert(f"raw_{kind}", records)
 
 
+def _sections(positions: pl.DataFrame) -> pl.DataFrame:
+    by = [name for name in ("reading_id", "sheet", "as_of", "portfolio", "is_unproved") if name in positions]
+    return positions.group_by(by).agg(rows=pl.len())
+
+
 def forget_replaced_readings(store: Store, in_use: int) -> None:
-    """Deletes the readings of files' earlier versions. There are none if all readings are `in_use`."""
-    if store.query("SELECT count(*) FROM readings").item() == in_use:
+    """Deletes the readings of files' earlier versions, but for ledgers. There are none if all others are `in_use`."""
+    replaced_ledgers = "SELECT count(DISTINCT sha256) FROM deliveries ANTI JOIN files USING (sha256)"
+    if store.query(f"SELECT count(*) - ({replaced_ledgers}) FROM readings").item() == in_use:
         return
     with store.transaction():
-        _forget(store, " AND ".join(f"sha256 NOT IN (SELECT {c} FROM files WHERE {c} IS NOT NULL)" for c in _HELD))
+        _forget(store, f"NOT EXISTS (FROM ({_HELD}) held WHERE held.sha256 = readings.sha256)")
 
 
 def trim_earlier_batches(store: Store) -> None:
-    """Deletes all but the events and corrections of each content that is left only as an earlier batch."""
+    """Deletes all but the events, corrections and positions of each content that is left only as an earlier batch."""
     batches = store.query("""
         SELECT reading_id FROM readings
         WHERE is_trimmed IS NULL AND sha256 IN (SELECT sha256 FROM files WHERE batch > 0)

@@ -113,6 +113,7 @@ def withdraw(
     row: Annotated[
         str | None, typer.Option(metavar="CELLS", help="Only the event or correction that has these cells.")
     ] = None,
+    portfolio: Annotated[bool, typer.Option("--portfolio", help="FILE names a portfolio: all its snapshots.")] = False,
     note: Annotated[str | None, typer.Option(help="Why.")] = None,
     undo: Annotated[bool, typer.Option("--undo", help="Take it back into use.")] = False,
     data: Data = DEFAULT_DATA,
@@ -120,11 +121,15 @@ def withdraw(
 ) -> None:
     """Stop using a filing and all copies of it, even if it stays in the inbox, and publish."""
     from pipelines.request import Request
-    from pipelines.upkeep import set_row_withdrawn, set_withdrawn
+    from pipelines.upkeep import set_portfolio_withdrawn, set_row_withdrawn, set_withdrawn
 
     require_store(data)
     request = Request(data, load_settings(data), is_verbose=verbose)
-    if row is None:
+    if portfolio and row:
+        raise UsageError("give --portfolio or --row, not both")
+    if portfolio:
+        show_summary(set_portfolio_withdrawn(request, file, not undo, note))
+    elif row is None:
         show_summary(set_withdrawn(request, file, not undo, note))
     else:
         show_summary(set_row_withdrawn(request, file, row, not undo, note))

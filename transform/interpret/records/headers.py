@@ -37,7 +37,7 @@ LINKS = Kind(
 EVENT_LIST = Kind("events", ("company_id", "event", "date"), ("country", "name", "valid_to"))
 FACTS = Kind("facts", ("company_id", "period_end", "item", "amount"), ("country", "note", "name", *_PERIOD), True)
 PANEL = Kind("panel", ("company_id", "period_end"), ("country", *_PERIOD, *PROFILE), has_figures=True)
-MANIFEST = Kind("manifest", ("file",), ("company_id", "country", "period_end", "unit", "filed_on"))
+MANIFEST = Kind("manifest", ("file",), ("company_id", "country", "period_end", "unit", "filed_on", "portfolio"))
 COMPANIES = Kind("companies", ("company_id", "name"), ("country", "as_of", *PROFILE))
 PORTFOLIO = Kind(
     "portfolio", ("company_id", "exposure"), ("country", "currency", "unit", "portfolio", *PROFILE), keeps_all=True

@@ -24,7 +24,7 @@ class PositionReader:
     def read(self, records: pl.DataFrame, cells: pl.DataFrame, header: Header, title: Heading) -> pl.DataFrame:
         """The positions. `records` has the header's fields, and `cells` the same rows as they were written."""
         stated = header.units.get(header.fields["exposure"], Heading())
-        optional = {"unit": pl.Float64, "currency": pl.String, "portfolio": pl.String}
+        optional = {"unit": pl.Float64, "currency": pl.String, "portfolio": pl.String, "name": pl.String}
         records = records.with_columns(
             pl.lit(None, dtype).alias(name) for name, dtype in optional.items() if name not in records
         )
@@ -41,7 +41,7 @@ class PositionReader:
             if records["currency"].count():
                 self.reading.report(RecordCode.USUAL_CURRENCY, self.sheet, currency=currency or "?")
         return records.select(
-            *("row", "country", "company_id", "portfolio", "other_columns"),
+            *("row", "country", "company_id", "portfolio", "name", "other_columns"),
             exposure=pl.col("exposure") * units,
             currency=pl.col("currency").fill_null(pl.lit(currency, pl.String)),
             sheet=pl.lit(self.sheet.sheet, pl.String),

@@ -63,7 +63,7 @@ def _company(item: dict[str, Any], words: Wording) -> Entry:
     rating = words("rating_of", item["rating"]) if item["rating"] else words("no_rating")
     name = clipped(_one_line(item["name"]), _NAME_WIDTH)
     company_id = clipped(_one_line(f"{item['country']}:{item['company_id']}"), _NAME_WIDTH)
-    company = f"{name} ({company_id})" if name else company_id
+    company = (f"{name} ({company_id})" if name else company_id) if item["company_id"] else name
     positions = [item] if item["exposure"] is not None else item["exposures"]
     amounts = [
         words.money(row["exposure"], _one_line(row["currency"])) for row in positions if row["exposure"] is not None

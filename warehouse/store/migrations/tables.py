@@ -124,6 +124,30 @@ MIGRATIONS = [
         receiver VARCHAR, alert_id VARCHAR, issued_at TIMESTAMP, tries INTEGER, is_delivered BOOLEAN,
         listed VARCHAR[], counted VARCHAR[], digest VARCHAR, kind VARCHAR, troubles VARCHAR
     );
+    ALTER TABLE raw_manifest ADD COLUMN portfolio VARCHAR;
+    ALTER TABLE raw_portfolio ADD COLUMN name VARCHAR;
+    ALTER TABLE raw_portfolio ADD COLUMN as_of DATE;  -- where the table itself states it
+    ALTER TABLE raw_portfolio ADD COLUMN due_date DATE;
+    ALTER TABLE raw_portfolio ADD COLUMN days_overdue INTEGER;  -- as stated, or the first of its bucket
+    ALTER TABLE raw_portfolio ADD COLUMN own_limit DOUBLE;
+    ALTER TABLE raw_portfolio ADD COLUMN is_unproved BOOLEAN;
+    -- What raw_portfolio holds, so that choosing among snapshots reads none of them.
+    CREATE TABLE ledger_sections (
+        reading_id UBIGINT, sheet VARCHAR, as_of DATE, portfolio VARCHAR, rows BIGINT, is_unproved BOOLEAN
+    );
+    INSERT INTO ledger_sections
+    SELECT reading_id, sheet, NULL, portfolio, count(*), false FROM raw_portfolio GROUP BY ALL;
+    CREATE TABLE deliveries (
+        file VARCHAR, sha256 VARCHAR, archive VARCHAR, written_at TIMESTAMP, source VARCHAR,
+        abandoned_sources VARCHAR[], arrived_on DATE, turn INTEGER
+    );
+    -- Format 2 did not record when a ledger arrived. The day of its last run stands in.
+    INSERT INTO deliveries BY NAME
+    SELECT
+        file, sha256, archive, 0 AS turn,
+        make_timestamp(nullif(regexp_extract(stamp, '^[0-9]+:([0-9]+):[0-9]+$', 1), '')::BIGINT // 1000) AS written_at,
+        coalesce((SELECT max(day) FROM runs), written_at::DATE, '2026-01-01') AS arrived_on
+    FROM files JOIN readings USING (sha256) SEMI JOIN ledger_sections USING (reading_id);
     INSERT INTO facts SELECT 'last_run_of_format_2', max(run_id) FROM runs HAVING count(*) > 0;
     -- Format 2 left the syncs of format 1 as they were until each ran again.
     -- ARES: no entry's code was kept, so every company is due again.

@@ -42,6 +42,11 @@ def test_what_is_no_date_stays_in_the_name(name, stem, day):
     assert read_name(name, TODAY)[:2] == ((stem,), day)
 
 
+@pytest.mark.parametrize("name", ["sklad_12/2026/saldo", "sklad_12/listopad", "sklad_12_listopad"])
+def test_a_branchs_number_is_no_part_of_a_date(name):
+    assert read_name(name, TODAY).steps[0] == "sklad_12"
+
+
 def test_a_month_with_no_year_is_the_last_that_had_begun():
     assert read_name("saldo prosinec", date(2027, 1, 5)).day == date(2026, 12, 31)
 

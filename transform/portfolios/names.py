@@ -24,8 +24,8 @@ _PARTS = {
     "epoch": r"1[4-9]\d{8}",
 }
 _TIME = r"(?:[-_ T]*[0-2]\d[-_:.h]?[0-5]\d(?:[-_:.]?[0-5]\d(?:[-_.]?\d{3,6})?)?Z?)?"
-_SPELLINGS = (  # tried in this order. A tilde is what may stand between two parts
-    "{year}~{padded_month}~{padded_day}" + _TIME,
+_SPELLINGS = (  # tried in this order. A tilde is a separator, and an arrow one that may also open a folder
+    "{year}→{padded_month}→{padded_day}" + _TIME,
     r"{year}([-.]){month}\2{day}",
     "{day}~{month}~{year}" + _TIME,
     "{year}{padded_month}{padded_day}" + _TIME,
@@ -34,23 +34,23 @@ _SPELLINGS = (  # tried in this order. A tilde is what may stand between two par
     r"{epoch}(?:\d{3})?",
     "{day}~?{name}~?{year}",
     "{name}~{day},?~{year}",
-    "{year}~?<week>~?{week}",
+    "{year}→?<week>~?{week}",
     "<week>~?{week}~{year}",
-    "{year}~?(?:Q{quarter}|{quarter}Q)",
+    "{year}→?(?:Q{quarter}|{quarter}Q)",
     "(?:Q{quarter}|{quarter}Q)~?(?:{year}|{short_year})",
-    "{year}~?M?{padded_month}",
+    "{year}→?M?{padded_month}",
     "{name}~?{year}",
-    "{year}~?{name}",
+    "{year}→?{name}",
     "{month}~{year}",
     "{padded_month}{year}",
-    "{year}~{month}",
+    "{year}→{month}",
     "{day}~{month}~{short_year}",
     "{short_year}~?{padded_month}~?{padded_day}" + _TIME,
     "{padded_day}{padded_month}{short_year}",
     "{padded_month}~{short_year}",
     r"{day}\. ?{month}\.?",
     "{name}~?{short_year}",
-    "(?:{day}~?)?{full_name}",
+    r"(?:(?<![^/]){day}~?|{day}\. ?)?{full_name}",
     "<week>~?{week}",
     "Q{quarter}",
     "{year}",
@@ -182,7 +182,7 @@ def _month_names() -> dict[str, tuple[int, str, str]]:
         for width in ("abbreviated", "wide")
         for language in languages
         for context in ("format", "stand-alone")
-        for month, name in get_month_names(width, context, language).items()  # type: ignore[arg-type]
+        for month, name in get_month_names(width, context, language).items()
     }
 
 
@@ -199,7 +199,8 @@ def _spellings() -> list[re.Pattern[str]]:
         return rf"(?<![^\W\d_]){pattern}(?![^\W\d_])" if part[1].endswith("name") else pattern
 
     def compiled(spelling: str) -> re.Pattern[str]:
-        spelling = re.sub(r"{([a-z_]+)}", group, spelling).replace("~", "(?:[-_./ ] ?)")
+        spelling = re.sub(r"{([a-z_]+)}", group, spelling)
+        spelling = spelling.replace("~", "(?:[-_. ] ?)").replace("→", "(?:[-_./ ] ?)")
         spelling = spelling.replace("<week>", rf"(?<![^\W\d_])(?:{_phrases('week')})")
         return re.compile(rf"(?<!\d){spelling}(?!(?<=\d)\d)", re.IGNORECASE)
 

@@ -152,9 +152,9 @@ def test_a_redelivered_zip_replaces_all_its_members(site):
 @nights.story
 def test_a_second_copy_of_a_portfolio_under_another_name_is_pointed_out(site):
     a, b, c = site.companies(3)
-    site.put("november.csv", f"ico;saldo\n{a};5\n{b};6\n")
-    site.put("december.csv", f"ico;saldo\n{a};7\n{b};8\n{c};1\n")
-    assert "most of its companies are in december.csv too" in "".join((yield).lines)
+    site.put("export.csv", f"ico;saldo\n{a};5\n{b};6\n")
+    site.put("saldo.csv", f"ico;saldo\n{a};7\n{b};8\n{c};1\n")
+    assert "export.csv too, and both count" in "".join((yield).lines)
 
 
 @nights_with_views.story

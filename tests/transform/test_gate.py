@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 from datetime import date
-from functools import cache
 
 import polars as pl
 import pytest
@@ -58,7 +57,6 @@ EVERY = ("assets", "liabilities", "income")
 SWAPPED_HEADINGS = {"Běžné účetní": "Minulé účetní", "Minulé účetní": "Běžné účetní"}
 
 
-@cache
 def files():
     return {
         "whole": pdf(accounts(1)),
@@ -101,6 +99,9 @@ def files():
         "strange_column": pdf(
             accounts(19), design=replace(PLAIN, extra="plan"), change=lambda text, _: text.replace("Plán", "")
         ),
+        "in_no_sum": pdf(with_amount(accounts(21), "net_turnover", 1625)),
+        "settled_2021": pdf(accounts(22, 2021, RUINED | {"cash_in_bank": 70}, more_cash(1))),
+        "settled_2022": pdf(mapped(accounts(22), EVERY, in_crowns)),
         "lost_star": pdf(
             filing(20, 2015, OLD, OLD, extent="small"), change=lambda text, _: text.replace("****", "***")
         ),
@@ -111,6 +112,7 @@ def files():
 def gated(module_site):
     for name, content in files().items():
         module_site.put(f"{invented_id(7)}/{name}.pdf" if name == "right" else f"{name}.pdf", content)
+    module_site.put("manifest.csv", f"file,company_id,unit\nsettled_2022.pdf,{invented_id(22)},1\n")
     module_site.run_here()
     return module_site
 
@@ -192,12 +194,9 @@ def test_evidence(gated):
     assert "% proved; " in gated.cli("status").stdout
 
 
-def test_a_figure_in_no_sum_is_unchecked(site):
-    site.put("a.pdf", pdf(with_amount(accounts(1), "net_turnover", 1625)))
-    site.run_here()
-    assert site.mart("statement_lines", evidence="unchecked", is_comparative=False)["item"].to_list() == [
-        "net_turnover"
-    ]
+def test_a_figure_in_no_sum_is_unchecked(gated):
+    lines = gated.mart("statement_lines", company_id=invented_id(21), evidence="unchecked", is_comparative=False)
+    assert lines["item"].to_list() == ["net_turnover"]
 
 
 def test_a_page_whose_every_word_is_garbled_is_named():
@@ -217,12 +216,8 @@ def test_two_profits_that_are_nearly_equal_are_a_misprint_and_others_a_mix_up(wa
     assert ("show other profits" in (read_pdf(pdf(mixed)).reason or "")) == needs_review
 
 
-def test_a_manifest_settles_a_doubted_unit(site):
-    for name in ("units_2021", "units_2022"):
-        site.put(f"{name}.pdf", files()[name])
-    site.put("manifest.csv", f"file,company_id,unit\nunits_2022.pdf,{invented_id(14)},1\n")
-    site.run_here()
-    assert figures(site, 14, "total_assets") == (974_000,)
+def test_a_manifest_settles_a_doubted_unit(gated):
+    assert figures(gated, 22, "total_assets") == (974_000,)
 
 
 @pytest.mark.slow

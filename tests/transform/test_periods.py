@@ -11,7 +11,7 @@ from tests.support.filings import RUINED, filing
 from tests.support.tables import as_xlsx
 from transform.periods import in_sequence
 
-pytestmark = pytest.mark.usefixtures("quick")
+pytestmark = pytest.mark.usefixtures("module_quick")
 
 COMPANY = invented_id(1)
 OWN, GROUP, VENDOR = {}, {"is_consolidated": True}, {"source": "table"}
@@ -37,16 +37,44 @@ def test_lengths_and_last_years(periods, months, previous):
     assert (found["period_months"].to_list(), found["previous"].replace(-1, None).to_list()) == (months, previous)
 
 
-def test_a_bare_year_in_any_table_is_a_whole_year(site):
-    site.put(
-        "dated.csv", "company_id,period_end,total_assets,sales\n" + "".join(f"{n},2023-06-30,9,9\n" for n in "123")
+# A row of the income statement that equals the balance sheet's profit, and the sales that are then published.
+ROWS_OF_EQUAL_AMOUNT = {21: ("Ostatní finanční náklady", None), 22: ("Výsledek hospodaření za účetní období", 9e6)}
+
+
+def with_one_unit(company, label):
+    """A workbook whose income statement states no unit."""
+    head = [[f"IČ: {company}"], ["Text", "Běžné období"]]
+    balance = [["PASIVA CELKEM", 5000], ["Vlastní kapitál", 437], ["Výsledek hospodaření běžného účetního období", 437]]
+    income = [["Tržby z prodeje výrobků a služeb", 9000], ["Výkonová spotřeba", 8563], [label, 437]]
+    return as_xlsx(
+        [["Rozvaha k 31.12.2023 v tis. Kč"], *head, *balance, ["Cizí zdroje", 4563]],
+        [["Výkaz zisku a ztráty k 31.12.2023"], *head, *income],
     )
-    site.put("panel.csv", "company_id,fiscal_year,total_assets,sales\n1,2023,9,9\n")
-    site.put("wide.csv", "IČO;Aktiva celkem 2023;Tržby 2023\n2;9;9\n")
-    site.put("facts.csv", "company_id,year,item,amount\n3,2023,total_assets,9\n3,2023,sales,9\n")
-    site.run_here()
-    assert site.mart("ratios")["period_months", "asset_turnover"].rows() == [(12, 1)] * 6
-    assert site.mart("financials")["is_date_assumed"].to_list() == [False, True] * 3
+
+
+@pytest.fixture(scope="module")
+def loaded(module_site):
+    put = module_site.put
+    put("dated.csv", "company_id,period_end,total_assets,sales\n" + "".join(f"{n},2023-06-30,9,9\n" for n in "123"))
+    put("panel.csv", "company_id,fiscal_year,total_assets,sales\n1,2023,9,9\n")
+    put("wide.csv", "IČO;Aktiva celkem 2023;Tržby 2023\n2;9;9\n")
+    put("facts.csv", "company_id,year,item,amount\n3,2023,total_assets,9\n3,2023,sales,9\n")
+
+    put("titled.csv", "v tis. Kč;;;\ncompany_id;fiscal_year;unit;total_assets\n19;2021;1000;5\n19;2022;;5\n")
+    put("return.xml", as_tax_xml(filing(1)))
+    put("fix.csv", f"company_id,period_end,item,amount,note\n{COMPANY},2022-12-31,cash_in_bank,95,checked\n")
+    put("manifest.csv", "file,unit\nfix.csv,1000\n")
+
+    for number, (label, _) in ROWS_OF_EQUAL_AMOUNT.items():
+        put(f"{number}.xlsx", with_one_unit(invented_id(number), label))
+    module_site.run_here()
+    return module_site
+
+
+def test_a_bare_year_in_any_table_is_a_whole_year(loaded):
+    in_tables = pl.col("company_id").is_in(["00000001", "00000002", "00000003"])
+    assert loaded.mart("ratios").filter(in_tables)["period_months", "asset_turnover"].rows() == [(12, 1)] * 6
+    assert loaded.mart("financials").filter(in_tables)["is_date_assumed"].to_list() == [False, True] * 3
 
 
 def test_a_balance_date_is_not_used_before_it_has_come(site):
@@ -62,30 +90,14 @@ def test_a_balance_date_is_not_used_before_it_has_come(site):
     assert set(site.mart("filings")["status"]) == {"loaded"}
 
 
-def test_units_from_a_title_and_a_manifest(site):
-    site.put("panel.csv", "v tis. Kč;;;\ncompany_id;fiscal_year;unit;total_assets\n19;2021;1000;5\n19;2022;;5\n")
-    site.put("return.xml", as_tax_xml(filing(1)))
-    site.put("fix.csv", f"company_id,period_end,item,amount,note\n{COMPANY},2022-12-31,cash_in_bank,95,checked\n")
-    site.put("manifest.csv", "file,unit\nfix.csv,1000\n")
-    site.run_here()
-    assert site.mart("financials", company_id="00000019")["total_assets"].to_list() == [5000, 5000]
-    assert site.row("financials", company_id=COMPANY)["cash_in_bank"] == 95_000
+def test_units_from_a_title_and_a_manifest(loaded):
+    assert loaded.mart("financials", company_id="00000019")["total_assets"].to_list() == [5000, 5000]
+    assert loaded.row("financials", company_id=COMPANY)["cash_in_bank"] == 95_000
 
 
-@pytest.mark.parametrize(
-    ("label", "sales"), [("Ostatní finanční náklady", None), ("Výsledek hospodaření za účetní období", 9e6)]
-)
-def test_only_one_item_with_one_figure_proves_a_shared_unit(site, label, sales):
-    head = [[f"IČ: {COMPANY}"], ["Text", "Běžné období"]]
-    balance = [["PASIVA CELKEM", 5000], ["Vlastní kapitál", 437], ["Výsledek hospodaření běžného účetního období", 437]]
-    income = [["Tržby z prodeje výrobků a služeb", 9000], ["Výkonová spotřeba", 8563], [label, 437]]
-    sheets = {
-        "Pasiva": [["Rozvaha k 31.12.2023 v tis. Kč"], *head, *balance, ["Cizí zdroje", 4563]],
-        "VZZ": [["Výkaz zisku a ztráty k 31.12.2023"], *head, *income],
-    }
-    site.put("book.xlsx", as_xlsx(*sheets.values()))
-    site.run_here()
-    row = site.row("financials")
+@pytest.mark.parametrize("number", ROWS_OF_EQUAL_AMOUNT)
+def test_only_one_item_with_one_figure_proves_a_shared_unit(loaded, number):
+    row, (_, sales) = loaded.row("financials", company_id=invented_id(number)), ROWS_OF_EQUAL_AMOUNT[number]
     assert (row["equity"], row["sales_products_services"]) == (437_000, sales)
 
 

@@ -1,16 +1,17 @@
 """The back-test knows only what was known, and its statistics agree with calculations made another way."""
 
 from datetime import date
+from math import comb
 
 import numpy as np
 import polars as pl
 import pytest
-from scipy.stats import binom
 
 from examples.inventing import as_tax_xml, invented_id
 from pipelines.upkeep import backtest
 from scoring.evaluation import metrics, validation
 from tests.support.filings import RUINED, filing
+from tests.support.stories import store_inbox
 
 pytestmark = pytest.mark.usefixtures("quick")
 
@@ -54,7 +55,8 @@ def test_calibration_by_band():
     low, high = validation.calibration(banded).to_dicts()
     assert (low["band"], high["band"], low["failure_pct"]) == ("2–5%", "50–100%", 10)
     assert [low["failure_low_pct"], low["failure_high_pct"]] == pytest.approx([5.52, 17.44], abs=0.01)  # Wilson's
-    assert low["p_value"] == pytest.approx(binom.sf(9, 100, 0.03))  # no low count is as unlikely
+    ten_or_more = sum(comb(100, count) * 0.03**count * 0.97 ** (100 - count) for count in range(10, 101))
+    assert low["p_value"] == pytest.approx(ten_or_more)  # no low count is as unlikely
 
 
 def test_stability():
@@ -68,7 +70,7 @@ def test_stability():
 
 
 def back_tested(site, *models):
-    site.run_here()
+    store_inbox(site)
     backtest(site.request(), date(2024, 12, 31), [1], 6, models)
     return site.row("backtest", model=models[0])
 

@@ -13,6 +13,7 @@ from tests.support.filings import filing
 from tests.support.isir import Event, Isir, ares_case, ares_reply, dated, panel, subject
 from tests.support.servers import Reply
 from tests.support.site import Site
+from tests.support.stories import store_inbox
 
 pytestmark = pytest.mark.usefixtures("quick")
 
@@ -63,7 +64,7 @@ def grades(site):
 
 def test_the_course_of_cases_in_the_stream(site, register):
     site.put("panel.csv", panel(map(ico, range(len(LIVES) + 1))))
-    site.run_here(today=TODAY)
+    store_inbox(site, TODAY)
     outlived = case_of(len(LIVES), [PETITION, (83, "VYRIZENA")], 2022)
     register.answer = Isir(outlived + [own for n, (steps, *_) in enumerate(LIVES) for own in case_of(n, steps)])
     register.sync(site, "isir", TODAY, start="beginning")
@@ -78,7 +79,7 @@ def test_the_course_of_cases_in_the_stream(site, register):
 
 def test_look_ups_come_first_and_a_backfill_in_the_past_changes_nothing(site, register):
     site.put("panel.csv", panel(map(ico, range(4))))
-    site.run_here(today=TODAY)
+    store_inbox(site, TODAY)
     looked_up = {ico(1): (2019, "NEVYRIZENA"), ico(2): (2026, "K-PO ZRUŠ."), ico(3): (2026, "MYLNÝ ZÁP.")}
     register.answer = Isir(case_of(0, [PETITION, (77, "REORGANIZ"), (164, "VYRIZENA")], 2009), looked_up, page=3)
     summary = register.sync(site, "isir", TODAY, start="beginning", requests_per_run=7)

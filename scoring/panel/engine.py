@@ -115,6 +115,14 @@ def with_values(prepared: pl.LazyFrame, values: Iterable[Value], settings: Setti
     return prepared
 
 
+def computed_columns(rows: pl.LazyFrame) -> pl.DataFrame:
+    """Collects a query that only adds columns to a frame in memory, such as that of `with_values`.
+
+    Its columns come in layers already, and Polars' other passes over hundreds of them take longer than they save.
+    """
+    return rows.collect(engine="in-memory", optimizations=pl.QueryOptFlags.none(comm_subexpr_elim=True))
+
+
 def with_features(financials: pl.LazyFrame, settings: Settings) -> pl.LazyFrame:
     """The key and filing date of each period, with what a fitted model may read."""
     values = [feature.value for feature in FEATURES.values()]

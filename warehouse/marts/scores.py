@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from scoring.panel.engine import ROW_KEY, Scorer
+from scoring.panel.engine import ROW_KEY, Scorer, computed_columns
 from scoring.rating.terms import TIERS
 from scoring.risk import verdicts
 from scoring.risk.grades import EQUITY_RATIO
@@ -81,7 +81,8 @@ def scores(writer: PartWriter, financials: Table, context: Table, peer_votes: Ta
             file.write(rows.select(verdict) if table == "verdicts" else rows)
 
     def scored(rows: pl.DataFrame) -> pl.DataFrame:
-        return verdicts.with_verdicts(rows.lazy(), alone, voters).with_columns(equity_ratio=EQUITY_RATIO.expr).collect()
+        wide = verdicts.with_verdicts(rows.lazy(), alone, voters)
+        return computed_columns(wide.with_columns(equity_ratio=EQUITY_RATIO.expr))
 
     writer.write_computed(("scores", "grades", "verdicts", "own_scores"), panel, financials.partitions, scored, write)
 

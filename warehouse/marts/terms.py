@@ -4,7 +4,7 @@ import polars as pl
 
 from scoring.fitted.stored import LOG_ODDS
 from scoring.models import catalogue
-from scoring.panel.engine import Scorer, with_values
+from scoring.panel.engine import Scorer, computed_columns, with_values
 from warehouse.marts.context import prepared
 from warehouse.marts.definition import PERIOD, PERIOD_KEY, Mart, number
 from warehouse.release.parts import ByPartition, part
@@ -39,7 +39,7 @@ def term_values(writer: PartWriter, financials: Table, context: Table, peer_term
     panel = panel if peer_terms.is_empty else panel.hstack(peer_terms.scan().collect())
 
     def computed(rows: pl.DataFrame) -> pl.DataFrame:
-        wide = with_values(rows.lazy(), terms, scorer.settings).collect()
+        wide = computed_columns(with_values(rows.lazy(), terms, scorer.settings))
         return MARTS["term_values"].conform(wide).hstack(wide.select(house_terms).get_columns())
 
     writer.write_computed(

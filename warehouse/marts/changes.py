@@ -41,7 +41,10 @@ def score_changes(
         before = (last_run.grades, last_run.latest, last_run.peer_verdicts)
         now = (published_grades, latest, None if peer_verdicts.is_empty else peer_verdicts)
         suspects = union_of_companies(map(_changed, before, now))
-        changes = changed_verdicts(_verdicts(*before, suspects), _verdicts(*now, suspects))
+        is_quiet = suspects is not None and suspects.is_empty()
+        changes = (
+            NO_COMPANIES if is_quiet else changed_verdicts(*(_verdicts(*side, suspects) for side in (before, now)))
+        )
         if not changes.is_empty():
             changed = changes.select(COMPANY_KEY)
             filed = (table.narrowed_to(changed).scan() for table in (last_run.sources or sources, sources))

@@ -13,8 +13,8 @@ _ALL = pl.all()
 
 def companies_in(*tables: Table) -> pl.DataFrame:
     """The companies that have a row in any of these tables. It reads only their keys."""
-    keys = (table.scan().select(COMPANY_KEY) for table in tables if table.files)
-    return pl.concat([NO_COMPANIES.lazy(), *keys]).unique().collect()
+    keys = [table.scan().select(COMPANY_KEY) for table in tables if table.files]
+    return pl.concat(keys).unique().collect() if keys else NO_COMPANIES
 
 
 def touched_companies(before: Table, now: Table) -> pl.DataFrame:

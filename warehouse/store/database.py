@@ -1,7 +1,7 @@
 """The private DuckDB file. The modules beside this one hold the SQL for each thing that it keeps."""
 
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
@@ -74,18 +74,25 @@ class Store:
         self.connection.begin()
         try:
             yield
+            self.connection.commit()
         except BaseException:
+            vars(self).pop("_facts", None)
             with suppress(duckdb.Error):
                 self.connection.rollback()
             raise
-        self.connection.commit()
 
     def fact(self, name: str, default: str = "") -> str:
         """A value from the store's table of named values."""
-        return dict(self.connection.execute("SELECT name, value FROM facts").fetchall()).get(name, default)
+        return self._facts.get(name, default)
 
     def set_fact(self, name: str, value: object) -> None:
         self.connection.execute("INSERT OR REPLACE INTO facts VALUES (?, ?)", [name, str(value)])
+        self._facts[name] = str(value)
+
+    @cached_property
+    def _facts(self) -> dict[str, str]:
+        """A copy of the table, which only `set_fact` writes to. A transaction that fails drops it."""
+        return dict(self.connection.execute("SELECT name, value FROM facts").fetchall())
 
     @cached_property
     def pseudonym_key(self) -> str:
@@ -101,6 +108,12 @@ class Store:
     def insert(self, table: str, frame: pl.DataFrame) -> None:
         if not frame.is_empty():
             self.query(f"INSERT INTO {table} BY NAME FROM incoming", incoming=frame)
+
+    def delete(self, tables: Iterable[str], keys: pl.Series) -> None:
+        """Deletes from each table the rows that have one of these keys, in the column of the series' name."""
+        if not keys.is_empty():
+            deletions = (f"DELETE FROM {table} WHERE {keys.name} IN (FROM gone)" for table in tables)
+            self.query(";".join(deletions), gone=keys.to_frame())
 
 
 def is_environment_fault(fault: BaseException) -> bool:

@@ -117,15 +117,13 @@ def _forget(store: Store, where: str, **frames: pl.DataFrame) -> None:
     if readings.is_empty():
         return
     _forget_statements(store, readings)
-    for table in BY_READING:
-        store.query(f"DELETE FROM {table} WHERE reading_id IN (SELECT reading_id FROM gone)", gone=readings)
-    store.query("DELETE FROM faults WHERE sha256 IN (SELECT sha256 FROM gone)", gone=readings)
+    store.delete(BY_READING, readings["reading_id"])
+    store.delete(["faults"], readings["sha256"])
 
 
 def _forget_statements(store: Store, readings: pl.DataFrame) -> None:
     statements = store.query("SELECT statement_id FROM raw_statements SEMI JOIN gone USING (reading_id)", gone=readings)
-    for table in (*BY_STATEMENT, *(canonical_schemas() if store.fact("mapping") else ())):
-        store.query(f"DELETE FROM {table} WHERE statement_id IN (FROM gone)", gone=statements)
+    store.delete([*BY_STATEMENT, *(canonical_schemas() if store.fact("mapping") else ())], statements["statement_id"])
 
 
 def set_aside(store: Store, reading_id: int, stage: str, version: str, fault: BaseException) -> None:

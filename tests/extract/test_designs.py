@@ -3,14 +3,17 @@
 import random
 import re
 from dataclasses import replace
+from unittest.mock import patch
 
 import pytest
 
+from examples.inventing import invented_id
 from tests.support.generators.designs import Design
 from tests.support.generators.printed_files import case, invented_accounts, outcomes, printed
 from tests.support.prints import read_pdf
+from tests.support.site import Site
 
-pytestmark = pytest.mark.usefixtures("quick")
+pytestmark = pytest.mark.usefixtures("module_quick")
 
 DESIGNS = {
     "amended_in_one_file": Design(section="original"),
@@ -37,8 +40,10 @@ DESIGNS = {
     "facts_on_the_cover": Design(has_cover=True),
     **{container: Design(container=container) for container in ("asice", "zfo", "portfolio")},
 }
+# Few seeds that mix many traits. `play` tries any number of others.
+SEEDS = [2001, 2002, 2012, 2013, 2018, 2020, 2027, 2029, 2033, 2037]
 # Two indented rows go on across a sheet; one row with a blank's dash ends a page; centred figures have a minus apart.
-SEEDS = [*range(2001, 2041), 5854, 7127, 7701]
+SEEDS += [5854, 7127, 7701]
 # Centred, unmarked rows go on across a sheet; a page opens with a wrapped formula; a page's amounts are all in fields;
 # a page opens with one small amount among dashes; an income statement by function has no sales.
 SEEDS += [13483, 9384, 9410, 9708, 9528, 9629, 7865]
@@ -108,18 +113,24 @@ def test_amounts_are_parted_from_a_percentage_that_touches_them(seed):
         assert {line.prior or 0 for line in last[kind].lines} | {0} == {row.prior for row in rows} | {0}
 
 
-@pytest.fixture
-def _percentages_stick(monkeypatch):
-    """As they do where no row shows the edge between the two columns."""
-    monkeypatch.setattr("extract.page.cells._LAST_DIGITS", re.compile(r"\d."))
+# As they do where no row shows the edge between the two columns.
+PERCENTAGES_STICK = patch("extract.page.cells._LAST_DIGITS", re.compile(r"\d."))
 
 
-@pytest.mark.usefixtures("_percentages_stick")
-def test_an_original_does_not_stand_in_for_the_correction_beside_it(site):
-    site.put("a.pdf", printed(*case(19998)))
-    site.run_here()
-    assert site.filing("a.pdf")["status"] == "needs_review"
-    row = site.row("financials", fiscal_year=2015)
+@pytest.fixture(scope="module")
+def with_stuck_percentages(tmp_path_factory, module_quick):
+    site = Site(tmp_path_factory.mktemp("stuck"))
+    site.put("corrected.pdf", printed(*case(19998)))
+    filing, other, design = case(15341)
+    site.put("negated.pdf", printed(filing, other, replace(design, container="")))
+    with PERCENTAGES_STICK:
+        site.run_here()
+    return site
+
+
+def test_an_original_does_not_stand_in_for_the_correction_beside_it(with_stuck_percentages):
+    assert with_stuck_percentages.filing("corrected.pdf")["status"] == "needs_review"
+    row = with_stuck_percentages.row("financials", company_id=invented_id(19998), fiscal_year=2015)
     assert (row["total_assets"], row["equity"]) == (178_196_000, None)
 
 
@@ -137,14 +148,14 @@ def test_two_amounts_of_a_lone_row_that_run_together_are_withheld():
     assert [own.lines[-1].doubtful for own in flows] == ["prior", "current"]
 
 
-@pytest.mark.usefixtures("_percentages_stick")
+@PERCENTAGES_STICK
 def test_last_years_amounts_with_a_percentage_stuck_to_them_are_not_published_as_printed():
     filing, other, design = case(11041)
     assets = read_pdf(printed(filing, other, replace(design, container=""))).statements[0]
     assert list(assets.withheld) == ["prior"]
 
 
-@pytest.mark.usefixtures("_percentages_stick")
+@PERCENTAGES_STICK
 @pytest.mark.parametrize(
     ("seed", "label", "period"),
     [(13058, "AKTIVA CELKEM", "current"), (13785, "Nákladové úroky", "prior")],
@@ -156,12 +167,10 @@ def test_a_figure_that_fused_columns_leave_without_support_is_withheld(seed, lab
     assert period in next(line for line in lines if (line.label or "").startswith(label)).doubtful
 
 
-@pytest.mark.usefixtures("_percentages_stick")
-def test_costs_printed_with_a_minus_beside_a_fused_cell_are_published_as_costs(site):
-    filing, other, design = case(15341)
-    site.put("a.pdf", printed(filing, other, replace(design, container="")))
-    site.run_here()
-    assert outcomes({"a.pdf": (filing, design)}, site.data)["a.pdf"] in ("right", "set aside")
+def test_costs_printed_with_a_minus_beside_a_fused_cell_are_published_as_costs(with_stuck_percentages):
+    filing, _, design = case(15341)
+    outcome = outcomes({"negated.pdf": (filing, design)}, with_stuck_percentages.data)["negated.pdf"]
+    assert outcome in ("right", "set aside")
 
 
 @pytest.mark.parametrize("seed", [17030, 17136, 19842])

@@ -37,7 +37,7 @@ CHOICES = {
     ),
 }
 PERIODS = [date(2012, 12, 31), date(2015, 12, 31), date(2017, 12, 31), date(2021, 3, 31), date(2024, 12, 31)]
-SEEDS = range(1, 61)
+SEEDS = [1, 3, 4, 5, 6, 12, 16, 26, 31, 33, 41, 52]
 
 
 def case(seed):
@@ -60,6 +60,12 @@ def loaded(module_site, module_quick):
     return module_site
 
 
+def test_the_seeds_make_every_choice():
+    styles = [case(seed)[1] for seed in SEEDS]
+    for name, options in CHOICES.items():
+        assert {getattr(style, name) for style in styles} == set(options), name
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_every_figure_is_read_back(loaded, seed):
     filing, style = case(seed)
@@ -78,10 +84,11 @@ def test_every_figure_is_read_back(loaded, seed):
     assert loaded.mart("quality_issues", company_id=filing.company_id)["code"].to_list() == ["check_digit"]
 
 
-@pytest.mark.parametrize("seed", SEEDS[:12])
+@pytest.mark.parametrize("seed", SEEDS)
 def test_pdfplumber_reads_the_same_lines(seed):
+    pdf = print_filing(*case(seed))
     fast, careful = (
-        [line[:8] for statement in read(print_filing(*case(seed))).statements for line in statement.lines]
+        [line[:8] for statement in read(pdf).statements for line in statement.lines]
         for read in (by_pdfium, by_pdfplumber)
     )
     assert fast and careful == fast

@@ -25,7 +25,8 @@ SHAPES = {
     **{f"the year {place}": Shape("wide", wide=place) for place in ("after", "before", "above", "below", "sheets")},
     **{f"years as {years}": Shape(years=years) for years in ("FY{1}", "{0}A", "12/{0}", "31.12.{1}", "{0} (audit)")},
 }
-SEEDS = range(2001, 2061)
+# Few seeds that mix many traits and formats. `play` tries any number of others.
+SEEDS = [2003, 2004, 2012, 2016, 2019, 2020, 2022, 2027, 2030, 2032, 2034, 2035, 2041, 2044, 2047, 2050, 2051, 2055]
 TITLE = "Vzor s.r.o., IČO {}\nRozvaha k 31.12.2023 (v tis. Kč)\n"
 FILES = {
     "numbered.csv": TITLE.format(10000011) + "Označení;AKTIVA;Běžné období;;;Minulé období\n"
@@ -71,7 +72,7 @@ FILES = {
 
 
 @pytest.fixture(scope="module")
-def loaded(module_site):
+def loaded(module_site, module_quick):
     cases = {seed: case(seed) for seed in SEEDS}
     cases |= {name: case(number, shape, "xlsx") for number, (name, shape) in enumerate(SHAPES.items(), start=1)}
     for name, content in [*(own[:2] for own in cases.values()), *FILES.items()]:

@@ -88,10 +88,15 @@ def figures(reading):
     return found
 
 
+@pytest.fixture(scope="module")
+def clean_readings(tmp_path_factory):
+    return {kind: read(as_csv(rows), tmp_path_factory.mktemp(kind)) for kind, rows in TABLES.items()}
+
+
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("kind", TABLES)
-def test_a_saved_form_reads_as_the_clean_file(kind, form, tmp_path):
-    clean, saved = (read(write(TABLES[kind]), tmp_path) for write in (as_csv, FORMS[form]))
+def test_a_saved_form_reads_as_the_clean_file(kind, form, clean_readings, tmp_path):
+    clean, saved = clean_readings[kind], read(FORMS[form](TABLES[kind]), tmp_path)
     assert (saved.status, saved.reason) == (None, None)
     if kind == "statement":
         assert figures(saved) == figures(clean)

@@ -5,13 +5,18 @@ import io
 import random
 import zipfile
 from dataclasses import dataclass, field
+from datetime import date
 from xml.sax.saxutils import escape, quoteattr
 
 import xlsxwriter
 import xlwt
 
-Cell = str | int | float | None
+Cell = str | int | float | date | None  # a date only in XLSX and XLS
 FORMATS = ("csv", "xlsx", "xls", "ods")
+
+
+class Text(str):
+    """Digits that a spreadsheet keeps as text."""
 
 
 @dataclass
@@ -35,8 +40,8 @@ def _csv(rows: list[list[Cell]], chance: random.Random) -> bytes:
     width = max(map(len, rows))
 
     def text(cell: Cell) -> str:
-        if cell is None or isinstance(cell, str):
-            return cell or ""
+        if not isinstance(cell, int | float):
+            return str(cell or "")
         digits = f"{abs(cell):,}".translate({44: thousands, 46: decimal})
         return negative.format(digits) if cell < 0 else digits
 
@@ -47,11 +52,11 @@ def _csv(rows: list[list[Cell]], chance: random.Random) -> bytes:
 
 def _typed(cell: Cell) -> Cell:
     """A spreadsheet makes a number of a year or an id."""
-    return int(cell) if isinstance(cell, str) and cell.isdecimal() else cell
+    return int(cell) if type(cell) is str and cell.isdecimal() else cell
 
 
 def _xlsx(sheets: list[Sheet], buffer: io.BytesIO) -> None:
-    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+    with xlsxwriter.Workbook(buffer, {"in_memory": True, "default_date_format": "d.m.yyyy"}) as book:
         for sheet in sheets:
             page = book.add_worksheet(sheet.name)
             for top, bottom, left, right in sheet.merged:
@@ -61,14 +66,15 @@ def _xlsx(sheets: list[Sheet], buffer: io.BytesIO) -> None:
 
 
 def _xls(sheets: list[Sheet], buffer: io.BytesIO) -> None:
-    book = xlwt.Workbook()
+    book, as_date = xlwt.Workbook(), xlwt.easyxf(num_format_str="d.m.yyyy")
     for sheet in sheets:
         page = book.add_sheet(sheet.name, cell_overwrite_ok=True)
         for span in sheet.merged:
             page.merge(*span)
         for number, row in enumerate(sheet.rows):
             for position, cell in enumerate(row):
-                page.write(number, position, _typed(cell))
+                style = as_date if isinstance(cell, date) else xlwt.Style.default_style
+                page.write(number, position, _typed(cell), style)
     book.save(buffer)
 
 
@@ -76,7 +82,7 @@ def _ods(sheets: list[Sheet], buffer: io.BytesIO) -> None:
     def element(cell: Cell) -> str:
         if isinstance(cell, int | float):
             return f'<table:table-cell office:value-type="float" office:value="{cell}"/>'
-        text = f'<table:table-cell office:value-type="string"><text:p>{escape(cell or "")}</text:p></table:table-cell>'
+        text = f'<table:table-cell office:value-type="string"><text:p>{escape(str(cell))}</text:p></table:table-cell>'
         return text if cell else "<table:table-cell/>"
 
     tables = "".join(

@@ -18,6 +18,7 @@ _ARGUMENTS: dict[str, list[Path]] = {
     "large_xbrl": [],
     "generated_tables": [],
     "generated_records": [],
+    "generated_ledgers": [],
     "generated_prints": [],
     "sabotage": [_FILINGS],
     "rating": [_FILINGS.with_name("failures")],

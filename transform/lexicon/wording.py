@@ -50,6 +50,7 @@ def kind_of_title(folded: str) -> str | None:
     return (tagged.value_at(match.start(1)) or None) if match else None
 
 
+@lru_cache(maxsize=20_000)
 def may_start_a_title(folded: str) -> bool:
     """A quick test by the first letters, or by fewer where a title is broken so early."""
     return _title_start().match(folded, 0, 20) is not None
@@ -57,6 +58,7 @@ def may_start_a_title(folded: str) -> bool:
 
 @cache
 def _title_start() -> re.Pattern[str]:
+    """The first letters of each title, with anything but a letter between them."""
     starts = sorted({letters(phrase)[:_TITLE_START] for tag in _FIRST_TAGS for phrase in phrases(tag)})
     spaced = ("_".join([*start[:2], *(f"(?:{letter}|$)" for letter in start[2:].ljust(2, "$"))]) for start in starts)
     return re.compile(f"(?:{_NUMBERING})?+_(?:{'|'.join(spaced)})".replace("_", "[^a-z]*+"))

@@ -51,7 +51,8 @@ class ForgivingLexicon(Lexicon):
 
     def _meant(self, word: str) -> tuple[Words, bool] | None:
         """The words that a printed one stands for, and whether it may be only a first piece. None if it is no use."""
-        look, parts = _look_of(word), (word,) if word in self._longest_ending else ()
+        look = _look_of(word)
+        parts: Words = (word,) if word in self._longest_ending else ()
         if not parts and word.isalpha() and len(word) < _LONGEST_RUN:
             known = self._by_look.get(look)
             parts = self._known_parts(word) or ((known,) if known else self._misread(word))

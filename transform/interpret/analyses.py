@@ -8,7 +8,7 @@ import numpy as np
 
 from extract.text import fold
 from transform.interpret.codes import StatementCode
-from transform.interpret.columns import Layout, is_shares
+from transform.interpret.columns import is_shares
 from transform.interpret.periods import shares_a_figure
 from transform.interpret.table import Table
 from transform.lexicon import Tag, lexicon
@@ -20,77 +20,75 @@ _BREAK = re.compile(r" [-|] |, ")
 _YEAR = re.compile(r"\W*(19|20)\d\d")
 
 
-def leave_out_analyses(layouts: list[Layout]) -> None:
-    proposals = {layout: _proposals(layout) for layout in layouts}
-    plain = [layout for layout in layouts if not proposals[layout]]
-    for layout, proposed in proposals.items():
+def leave_out_analyses(tables: list[Table]) -> None:
+    proposals = {table: _proposals(table) for table in tables}
+    plain = [table for table in tables if not proposals[table]]
+    for table, proposed in proposals.items():
         # Plans and changes add up as statements do, so no figure refutes these two titles.
-        if "plan" in proposed or "changes" in proposed or (proposed and not _is_a_statement(layout, plain, proposed)):
-            layout.cause = StatementCode.PLAN_TABLE if "plan" in proposed else StatementCode.ANALYSIS_TABLE
-    for index, layout in enumerate(layouts):
-        for earlier in (earlier for earlier in layouts[:index] if earlier.cause and not layout.cause):
-            if _goes_on(earlier, layout) and not _is_borne_out(layout, layouts):
-                layout.cause = earlier.cause
-    for layout in layouts:
-        layout.periods = [] if layout.cause else layout.periods
+        if "plan" in proposed or "changes" in proposed or (proposed and not _is_a_statement(table, plain, proposed)):
+            table.cause = StatementCode.PLAN_TABLE if "plan" in proposed else StatementCode.ANALYSIS_TABLE
+    for index, table in enumerate(tables):
+        for earlier in (earlier for earlier in tables[:index] if earlier.cause and not table.cause):
+            if _goes_on(earlier, table) and not _is_borne_out(table, tables):
+                table.cause = earlier.cause
+    for table in tables:
+        table.periods = [] if table.cause else table.periods
 
 
-def _goes_on(earlier: Layout, layout: Layout) -> bool:
+def _goes_on(earlier: Table, table: Table) -> bool:
     """A plan's title holds for its other statements too, and that of an analysis of assets for the liabilities."""
-    kinds, later_kinds = ({part.kind for part in each.table.parts} for each in (earlier, layout))
-    if earlier.table.grid.place != layout.table.grid.place or kinds & later_kinds:
+    kinds, later_kinds = ({part.kind for part in each.parts} for each in (earlier, table))
+    if earlier.grid.place != table.grid.place or kinds & later_kinds:
         return False
-    if {period.when for period in earlier.periods} != {period.when for period in layout.periods}:
+    if {period.when for period in earlier.periods} != {period.when for period in table.periods}:
         return False
     is_other_side = (kinds, later_kinds) == ({"assets"}, {"liabilities"})
-    says_actuals = any(lexicon().has(line, "also_actuals") for line in layout.table.grid.above)
+    says_actuals = any(lexicon().has(line, "also_actuals") for line in table.grid.above)
     return not says_actuals and (is_other_side or earlier.cause is StatementCode.PLAN_TABLE)
 
 
-def _is_borne_out(layout: Layout, layouts: list[Layout]) -> bool:
+def _is_borne_out(table: Table, tables: list[Table]) -> bool:
     """Whether it shares a figure with an earlier statement that stands."""
-    earlier = [other for other in layouts[: layouts.index(layout)] if not other.cause]
+    earlier = [other for other in tables[: tables.index(table)] if not other.cause]
     theirs = [figures for other in earlier for _, _, figures in _key_figures(other)]
-    return any(shares_a_figure(ours, figures) for _, _, ours in _key_figures(layout) for figures in theirs)
+    return any(shares_a_figure(ours, figures) for _, _, ours in _key_figures(table) for figures in theirs)
 
 
-def _key_figures(layout: Layout) -> list[tuple[str, object, dict[str, float]]]:
+def _key_figures(table: Table) -> list[tuple[str, object, dict[str, float]]]:
     """Those of each statement and period, with its kind and that period."""
-    table = layout.table
-    pairs = product(table.parts[:_MOST_PARTS], layout.periods)
+    pairs = product(table.parts[:_MOST_PARTS], table.periods)
     return [(part.kind, period.when, table.key_figures(part, period.net)) for part, period in pairs]
 
 
-def _proposals(layout: Layout) -> set[str]:
+def _proposals(table: Table) -> set[str]:
     """What else than a statement the table may be. Where it has columns for that, the title speaks of those."""
-    proposed = {word.value for word in title_words(layout.table)}
+    proposed = {word.value for word in title_words(table)}
     # A dormant company may have assets of 100 year after year, but in whole numbers.
-    if any(is_shares(period.net) for period in layout.periods) and _is_in_hundreds(layout):
+    if any(is_shares(period.net) for period in table.periods) and _is_in_hundreds(table):
         proposed.add("shares")
-    causes = set(layout.left_out.values())
+    causes = set(table.left_out.values())
     if StatementCode.PLAN in causes or StatementCode.DIFFERENCE in causes:
         return set()
     return proposed - {"analysis"} if StatementCode.PERCENT in causes else proposed
 
 
-def _is_a_statement(layout: Layout, plain: list[Layout], proposed: set[str]) -> bool:
+def _is_a_statement(table: Table, plain: list[Table], proposed: set[str]) -> bool:
     """It agrees with the file's statement of the same kind and year or, if there is none, it adds up like one."""
-    table = layout.table
-    of_company = [other for other in plain if other.table.title.company_id == table.title.company_id]
+    of_company = [other for other in plain if other.title.company_id == table.title.company_id]
     stated = {(kind, when): figures for other in of_company for kind, when, figures in _key_figures(other)}
-    pairs = [(figures, stated[kind, when]) for kind, when, figures in _key_figures(layout) if (kind, when) in stated]
+    pairs = [(figures, stated[kind, when]) for kind, when, figures in _key_figures(table) if (kind, when) in stated]
     if pairs:
         return any(shares_a_figure(ours, theirs) for ours, theirs in pairs)
     if "shares" in proposed:  # one year's assets may happen to be 100
-        return proposed == {"shares"} and len(layout.periods) == 1
+        return proposed == {"shares"} and len(table.periods) == 1
     assets = [row for part in table.parts if part.kind == "assets" for row in part.lines]
-    has_falls = any(np.sum(period.net.amounts[assets] < 0) > len(assets) / 20 for period in layout.periods)
-    return not has_falls and not _is_in_hundreds(layout) and any(table.adds_up(period.net) for period in layout.periods)
+    has_falls = any(np.sum(period.net.amounts[assets] < 0) > len(assets) / 20 for period in table.periods)
+    return not has_falls and not _is_in_hundreds(table) and any(table.adds_up(period.net) for period in table.periods)
 
 
-def _is_in_hundreds(layout: Layout) -> bool:
+def _is_in_hundreds(table: Table) -> bool:
     """Whether every period has the whole, as 100 or as 1, in one row."""
-    amounts = np.array([period.net.amounts for period in layout.periods])
+    amounts = np.array([period.net.amounts for period in table.periods])
     return any((amounts == whole).all(axis=0).any() for whole in (1, 100))
 
 

@@ -1,14 +1,14 @@
 """What each column of a table holds: a period's net amounts, their gross and correction, or something else."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import combinations, pairwise, permutations, product
 
 import numpy as np
 
 from extract.reading import Caption
 from transform.interpret.codes import StatementCode
-from transform.interpret.table import Column, Part, Table
+from transform.interpret.table import Column, PeriodColumn, Table
 from transform.lexicon import lexicon
 from transform.mapping.identities import net_gap, or_zero, tolerance
 
@@ -18,67 +18,20 @@ _MOST = 0.7  # of a column's rows
 _VERSIONS = {"original": 0, None: 1, "corrected": 2}
 
 
-@dataclass(eq=False)
-class PeriodColumn:
-    caption: Caption
-    net: Column
-    gross: Column | None = None
-    correction: Column | None = None
-
-    @property
-    def is_gross_only(self) -> bool:
-        return self.net.caption.part == "gross" and self.gross is None
-
-    @property
-    def columns(self) -> list[Column]:
-        return [column for column in (self.gross, self.correction, self.net) if column]
-
-    def of(self, part: Part) -> "PeriodColumn":
-        """Under one header with the assets, the liabilities may stand in the gross column."""
-        if self.gross and self.net.cells.keys().isdisjoint(part.lines) and self.gross.cells.keys() & part.lines:
-            return PeriodColumn(self.caption, self.gross)
-        return self
-
-    @property
-    def when(self) -> tuple[object, ...] | None:
-        """Whose it is and for which period, if its heading names one."""
-        caption = self.caption
-        period = (caption.year, caption.end) if caption.year else caption.period
-        return (caption.company_id, caption.scope, period) if period else None
-
-
-@dataclass(eq=False)
-class Layout:
-    """A column that is neither a period's nor left out is unexplained, and its amounts get named."""
-
-    table: Table
-    periods: list[PeriodColumn] = field(default_factory=list)
-    left_out: dict[Column, StatementCode] = field(default_factory=dict)
-    cause: StatementCode | None = None  # why the whole table is left out
-
-    @property
-    def sums_that_hold(self) -> int:
-        return max((self.table.sums[period.net].hold for period in self.periods), default=0)
-
-    def leave_out(self, period: PeriodColumn, cause: StatementCode) -> None:
-        self.periods.remove(period)
-        self.left_out |= dict.fromkeys(period.columns, cause)
-
-
-def layout_of(table: Table) -> Layout:
+def assign_roles(table: Table) -> None:
+    """Gives a table its periods, and the causes for which its other columns are left out."""
     _join_offset_columns(table)
-    layout = Layout(table, left_out={column: cause for column in table.columns if (cause := _aside(column, table))})
-    columns = [column for column in table.columns if column not in layout.left_out]
+    table.left_out = {column: cause for column in table.columns if (cause := _aside(column, table))}
+    columns = [column for column in table.columns if column not in table.left_out]
     may_have_gross = table.is_typed or table.parts[0].kind == "assets"
-    layout.periods = _with_gross(columns, table.is_typed) if may_have_gross else [_period(net) for net in columns]
-    for period in list(layout.periods):
-        if cause := _worked_out(period, layout.periods):
-            layout.leave_out(period, cause)
-    _leave_out_originals(layout)
+    table.periods = _with_gross(columns, table.is_typed) if may_have_gross else [_period(net) for net in columns]
+    for period in list(table.periods):
+        if cause := _worked_out(period, table.periods):
+            table.leave_out(period, cause)
+    _leave_out_originals(table)
     if table.is_typed:
-        _leave_out_repeats(layout)
-    layout.periods = [period for period in layout.periods if _is_of_a_period(period, layout)]
-    return layout
+        _leave_out_repeats(table)
+    table.periods = [period for period in table.periods if _is_of_a_period(period, table)]
 
 
 def _join_offset_columns(table: Table) -> None:
@@ -217,37 +170,37 @@ def _worked_out(period: PeriodColumn, periods: list[PeriodColumn]) -> StatementC
     return StatementCode.PERCENT if is_percent else None
 
 
-def _leave_out_originals(layout: Layout) -> None:
+def _leave_out_originals(table: Table) -> None:
     """A period may be shown as it was first reported, and as corrected."""
-    periods = list(layout.periods)
+    periods = list(table.periods)
     paired: set[PeriodColumn] = set()
     if not any(period.caption.version for period in periods):
         return
     for pair in sorted(combinations(periods, 2), key=lambda pair: pair[1].net.position - pair[0].net.position):
         old, new = sorted(pair, key=lambda period: _VERSIONS[period.caption.version])
         versions = old.caption.version, new.caption.version
-        is_one_period = old.when and old.when == new.when and (len(periods) > 2 or layout.table.is_typed)
+        is_one_period = old.when and old.when == new.when and (len(periods) > 2 or table.is_typed)
         is_pair = versions == ("original", "corrected") or (is_one_period and versions[0] != versions[1])
         if is_pair and not replace(old.caption, version=None).contradicts(new.caption) and not paired & {old, new}:
             new.caption.fill_from(old.caption)
-            layout.leave_out(old, StatementCode.SUPERSEDED)
+            table.leave_out(old, StatementCode.SUPERSEDED)
             paired |= {old, new}
 
 
-def _leave_out_repeats(layout: Layout) -> None:
+def _leave_out_repeats(table: Table) -> None:
     """Of columns with one heading, the first stays if they agree, and none if they differ."""
     by_heading: dict[object, list[PeriodColumn]] = {}
-    for period in layout.periods:
+    for period in table.periods:
         by_heading.setdefault(period.when or period, []).append(period)
     for first, *rest in by_heading.values():
         agree = all(np.array_equal(first.net.amounts, other.net.amounts, equal_nan=True) for other in rest)
         for period in rest if agree else (first, *rest):
-            layout.leave_out(period, StatementCode.REPEATED if agree else StatementCode.RIVAL_COLUMNS)
+            table.leave_out(period, StatementCode.REPEATED if agree else StatementCode.RIVAL_COLUMNS)
 
 
-def _is_of_a_period(period: PeriodColumn, layout: Layout) -> bool:
+def _is_of_a_period(period: PeriodColumn, table: Table) -> bool:
     """A column that has lost its heading is known by its place and its sums."""
-    table, periods = layout.table, layout.periods
+    periods = table.periods
     if period.caption.names_amounts or period.gross or len(periods) == 1:
         return True
     if not table.is_typed:  # a form has no columns but the periods', and some specks beside them

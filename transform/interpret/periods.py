@@ -11,8 +11,7 @@ from extract.reading import Caption, Heading
 from extract.text import period_start
 from transform.interpret.assembly import family
 from transform.interpret.codes import StatementCode
-from transform.interpret.columns import Layout, PeriodColumn
-from transform.interpret.table import Part, Table
+from transform.interpret.table import Part, PeriodColumn, Table
 from transform.lexicon.heading import year_end_in
 
 CURRENT, PRIOR = 1, -1
@@ -26,7 +25,7 @@ _CARRIED_BALANCE = 2
 class Series:
     """The periods of one statement, for one company or group."""
 
-    layout: Layout
+    table: Table
     part: Part
     heading: Heading
     columns: list[PeriodColumn]  # at most two, left to right
@@ -37,10 +36,6 @@ class Series:
     partners: list["Series"] = field(default_factory=list)  # they print one of its figures for this year
     doubt: Finding | None = None
     is_overruled: bool = False
-
-    @property
-    def table(self) -> Table:
-        return self.layout.table
 
     @property
     def kind(self) -> str:
@@ -54,9 +49,9 @@ class Series:
 _Link = tuple[Series, PeriodColumn, Series, PeriodColumn]
 
 
-def series_of(layouts: list[Layout]) -> list[Series]:
+def series_of(tables: list[Table]) -> list[Series]:
     """The statements in a file's tables, with their columns settled and their headings dated."""
-    everything = [series for layout in layouts for part in layout.table.parts for series in _series(layout, part)]
+    everything = [series for table in tables for part in table.parts for series in _series(table, part)]
     undecided: dict[str | None, list[Series]] = defaultdict(list)
     for series in (series for series in everything if not series.current):
         undecided[series.heading.company_id if series.table.is_typed else None].append(series)
@@ -67,11 +62,11 @@ def series_of(layouts: list[Layout]) -> list[Series]:
     return everything
 
 
-def _series(layout: Layout, part: Part) -> list[Series]:
+def _series(table: Table, part: Part) -> list[Series]:
     """A sheet's column that is headed by its year stands for itself. Other columns are a period and its comparative."""
-    table, subjects = layout.table, defaultdict(list)
-    has_scopes = table.is_typed or all(column.caption.scope for column in layout.periods)
-    for column in layout.periods:
+    subjects = defaultdict(list)
+    has_scopes = table.is_typed or all(column.caption.scope for column in table.periods)
+    for column in table.periods:
         subjects[column.caption.company_id, column.caption.scope if has_scopes else None].append(column.of(part))
     everything = []
     for (company_id, scope), columns in subjects.items():
@@ -79,9 +74,9 @@ def _series(layout: Layout, part: Part) -> list[Series]:
         heading.is_consolidated = scope == "group" if scope else heading.is_consolidated
         heading = replace(heading, **{name: fact for name, fact in vars(part.heading).items() if fact is not None})
         if table.is_typed and all(column.caption.year for column in columns):
-            everything += [Series(layout, part, replace(heading), [column], current=column) for column in columns]
+            everything += [Series(table, part, replace(heading), [column], current=column) for column in columns]
         else:
-            everything.append(Series(layout, part, heading, columns))
+            everything.append(Series(table, part, heading, columns))
     for series in (series for series in everything if not series.current):
         series.siblings = [other for other in everything if other is not series]
     return everything
@@ -112,7 +107,7 @@ def _date(series: Series) -> None:
         heading.fiscal_year = None if heading.period_end else heading.fiscal_year or caption.year
         caption = replace(caption, year=None)
     elif caption.year:
-        if heading.period_end and all((c.caption.year or 0) < heading.period_end.year for c in series.layout.periods):
+        if heading.period_end and all((c.caption.year or 0) < heading.period_end.year for c in series.table.periods):
             heading.period_end = heading.period_start = None  # the day of the overview, not of a balance
         if not heading.period_end:
             caption = replace(caption, end=caption.end or year_end_in(series.table.grid.above, caption.year))

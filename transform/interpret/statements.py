@@ -12,9 +12,8 @@ from extract.findings import Finding, Severity, column_letters
 from extract.reading import Heading, Reading, Statement
 from transform.interpret.assembly import BALANCE_SHEET
 from transform.interpret.codes import StatementCode
-from transform.interpret.columns import Layout, PeriodColumn
 from transform.interpret.periods import Series, dated
-from transform.interpret.table import Column, Table
+from transform.interpret.table import Column, PeriodColumn, Table
 from transform.lexicon import lexicon
 from transform.lexicon.heading import is_other_name
 from transform.mapping.identities import PERIODS
@@ -25,11 +24,11 @@ _AMOUNT_AND_SHARE = re.compile(r".*\d[-)]? [-(]?\d{1,2}[.,]\d.*")  # no group of
 _Key = tuple[Column, int]
 
 
-def statements_of(layouts: list[Layout], everything: list[Series], reading: Reading) -> list[Statement]:
+def statements_of(tables: list[Table], everything: list[Series], reading: Reading) -> list[Statement]:
     """Those of the series that close a period of a known company."""
     account = Account(reading)
-    for layout in layouts:
-        enter(layout.table, account)
+    for table in tables:
+        enter(table, account)
     statements = []
     flow_ends = {series.heading.period_end for series in everything if series.kind == "income"}
     names = {series.heading.name for series in everything if series.heading.company_id and series.heading.name}
@@ -37,20 +36,20 @@ def statements_of(layouts: list[Layout], everything: list[Series], reading: Read
     for series in everything:
         heading, periods = series.heading, [*series.columns, *series.earlier]
         if series.kind in BALANCE_SHEET and _is_opening(heading, flow_ends):
-            periods = series.layout.periods
+            periods = series.table.periods
             account.report(_keys(series, periods), StatementCode.OPENING, series.table.place_of(0))
         elif heading.company_id and _is_no_id(heading.company_id):
             place, cell = series.table.place_of(0), heading.company_id
-            account.report(_keys(series, series.layout.periods), StatementCode.NO_USABLE_ID, place, cell=cell)
+            account.report(_keys(series, series.table.periods), StatementCode.NO_USABLE_ID, place, cell=cell)
         elif _is_of_other_company(heading, names):
             place = first_places[heading.name]
             code = StatementCode.OTHER_COMPANY if place.page else StatementCode.OTHER_COMPANY_IN_SHEET
-            account.report(_keys(series, series.layout.periods), code, place, name=heading.name)
+            account.report(_keys(series, series.table.periods), code, place, name=heading.name)
         else:
             statements += _statements(series, reading)
-            account.use(_keys(series, series.layout.periods if series.doubt else periods))
-    for layout in layouts:
-        _explain_the_rest(layout, account, reading)
+            account.use(_keys(series, series.table.periods if series.doubt else periods))
+    for table in tables:
+        _explain_the_rest(table, account, reading)
     account.close()
     return statements
 
@@ -95,14 +94,13 @@ def _is_of_other_company(heading: Heading, names_with_ids: set[str]) -> bool:
     return is_unknown and all(is_other_name(heading.name, name) for name in names_with_ids)
 
 
-def _explain_the_rest(layout: Layout, account: Account, reading: Reading) -> None:
-    table = layout.table
+def _explain_the_rest(table: Table, account: Account, reading: Reading) -> None:
     lines = {row: line for part in table.parts for row, line in part.lines.items()}
     for column in table.columns:
         keys = [(column, row) for row in column.cells]
-        if layout.cause:
-            account.report(keys, layout.cause, table.place_of(0))
-        elif cause := layout.left_out.get(column):
+        if table.cause:
+            account.report(keys, table.cause, table.place_of(0))
+        elif cause := table.left_out.get(column):
             account.use(keys)
             whole_column = table.place_of(0, column)._replace(**{"column" if column.source_row else "row": None})
             place = table.grid.place if cause is StatementCode.RIVAL_COLUMNS else whole_column
@@ -149,17 +147,17 @@ def _statements(series: Series, reading: Reading) -> list[Statement]:
 
 
 def _doubt_about_digits(series: Series) -> Finding | None:
-    layout, used = series.layout, [period.net for period in (series.current, series.prior) if period]
-    if layout.table.is_scale_unknown:
+    table, used = series.table, [period.net for period in (series.current, series.prior) if period]
+    if table.is_scale_unknown:
         return Finding(StatementCode.DECIMALS_OR_THOUSANDS)
-    if layout.table.is_typed:
+    if table.is_typed:
         return None
-    shares = [column for column, cause in layout.left_out.items() if cause is StatementCode.PERCENT]
+    shares = [column for column, cause in table.left_out.items() if cause is StatementCode.PERCENT]
     has_fused_shares = any(_AMOUNT_AND_SHARE.fullmatch(cell.text) for c in shares for cell in c.cells.values())
     if has_fused_shares or any(column.is_fused for column in used):
         return Finding(StatementCode.FUSED_COLUMNS)
     periods = [period for owner in (series, *series.siblings) for period in (*owner.columns, *owner.earlier)]
-    unused = set(layout.table.columns) - set(layout.left_out) - {c for period in periods for c in period.columns}
+    unused = set(table.columns) - set(table.left_out) - {c for period in periods for c in period.columns}
     return Finding(StatementCode.SPLIT_AMOUNTS) if any(_abut(one, other) for one in unused for other in used) else None
 
 

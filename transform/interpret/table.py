@@ -10,6 +10,7 @@ from extract.findings import Place
 from extract.grid import Cell, Grid
 from extract.reading import Box, Caption, Heading, Line, Statement
 from extract.text import BLANKS, fold
+from transform.interpret.codes import StatementCode
 from transform.interpret.lists import choose_form
 from transform.mapping import identities
 from transform.mapping.matching import UNMATCHED, Match, Stub, match
@@ -67,6 +68,35 @@ class Part:
     units: dict[int, float] = field(default_factory=dict)  # of the rows that state their own
 
 
+@dataclass(eq=False)
+class PeriodColumn:
+    caption: Caption
+    net: Column
+    gross: Column | None = None
+    correction: Column | None = None
+
+    @property
+    def is_gross_only(self) -> bool:
+        return self.net.caption.part == "gross" and self.gross is None
+
+    @property
+    def columns(self) -> list[Column]:
+        return [column for column in (self.gross, self.correction, self.net) if column]
+
+    def of(self, part: Part) -> "PeriodColumn":
+        """Under one header with the assets, the liabilities may stand in the gross column."""
+        if self.gross and self.net.cells.keys().isdisjoint(part.lines) and self.gross.cells.keys() & part.lines:
+            return PeriodColumn(self.caption, self.gross)
+        return self
+
+    @property
+    def when(self) -> tuple[object, ...] | None:
+        """Whose it is and for which period, if its heading names one."""
+        caption = self.caption
+        period = (caption.year, caption.end) if caption.year else caption.period
+        return (caption.company_id, caption.scope, period) if period else None
+
+
 class Sums(NamedTuple):
     hold: int
     fail: int
@@ -74,6 +104,8 @@ class Sums(NamedTuple):
 
 @dataclass(eq=False)
 class Table:
+    """A column that is neither a period's nor left out is unexplained, and its amounts get named."""
+
     grid: Grid
     title: Heading
     method: str  # table, text or ocr
@@ -81,6 +113,9 @@ class Table:
     parts: list[Part]
     has_blank_prior: bool = False  # last year's heading stands over no figures
     is_scale_unknown: bool = False  # 12.345 may be twelve, or twelve thousand
+    periods: list[PeriodColumn] = field(default_factory=list)
+    left_out: dict[Column, StatementCode] = field(default_factory=dict)
+    cause: StatementCode | None = None  # why the whole table is left out
     _matches: dict[Part, Match | None] = field(default_factory=dict)
 
     @property
@@ -95,6 +130,10 @@ class Table:
         if column and column.source_row:
             return self.grid.place_of(column.source_row, number)
         return self.grid.place_of(self.columns[0].source_row or number, column.position if column else None)
+
+    def leave_out(self, period: PeriodColumn, cause: StatementCode) -> None:
+        self.periods.remove(period)
+        self.left_out |= dict.fromkeys(period.columns, cause)
 
     def units_of(self, column: Column) -> set[float | None]:
         return {column.stated.unit or self.title.unit, *(unit for part in self.parts for unit in part.units.values())}
@@ -130,6 +169,10 @@ class Table:
     @cached_property
     def sums(self) -> dict[Column, Sums]:
         return dict(zip(self.columns, self.sums_of([column.amounts for column in self.columns]), strict=True))
+
+    @property
+    def sums_that_hold(self) -> int:
+        return max((self.sums[period.net].hold for period in self.periods), default=0)
 
     def adds_up(self, column: Column) -> bool:
         return self.sums[column].hold > self.sums[column].fail

@@ -9,7 +9,7 @@ from extract.reading import Line, Reading, Statement
 from transform.interpret.amounts import read_amounts
 from transform.interpret.assembly import share_headings
 from transform.interpret.codes import StatementCode
-from transform.interpret.columns import Layout, layout_of
+from transform.interpret.columns import assign_roles
 from transform.interpret.pages import sections
 from transform.interpret.pages.document import Divider, read_document
 from transform.interpret.pages.stitching import StatementTables, stitch
@@ -33,11 +33,13 @@ def read_statements(pages: dict[int, list[TextLine]], scanned: Collection[int], 
     reading, parts = Reading(file_format), read_document(pages)
     tables = {printed: table_of(printed, scanned) for printed in stitch(parts)}
     read_amounts(list(tables.values()))
-    layouts = {printed: layout_of(table) for printed, table in tables.items() if _follows_a_form(table)}
+    layouts = {printed: table for printed, table in tables.items() if _follows_a_form(table)}
+    for table in layouts.values():
+        assign_roles(table)
     read = _without_excerpts(layouts)
     everything = series_of(list(read.values()))
     printed_as = {layout: printed for printed, layout in read.items()}
-    sections.settle_headings({series: printed_as[series.layout] for series in everything}, parts)
+    sections.settle_headings({series: printed_as[series.table] for series in everything}, parts)
     undated = [series.heading for series in everything if sections.has_two_dates(series)]
     reading.statements = statements_of(list(read.values()), everything, reading)
 
@@ -67,7 +69,7 @@ def _follows_a_form(table: Table) -> bool:
     return 0 < count <= _MOST_COLUMNS and table.match_of(table.parts[0]) is not None
 
 
-def _without_excerpts(layouts: dict[StatementTables, Layout]) -> dict[StatementTables, Layout]:
+def _without_excerpts(layouts: dict[StatementTables, Table]) -> dict[StatementTables, Table]:
     """The notes and the management's key figures repeat a statement's labels, but not its title, marks or sums."""
     for printed in layouts:
         printed.has_title |= printed.is_marked

@@ -10,7 +10,7 @@ from transform.interpret.amounts import read_amounts
 from transform.interpret.analyses import leave_out_analyses
 from transform.interpret.assembly import share_headings, starts_again
 from transform.interpret.codes import StatementCode
-from transform.interpret.columns import layout_of
+from transform.interpret.columns import assign_roles
 from transform.interpret.periods import series_of
 from transform.interpret.sheets.interim import leave_out_parts_of_years
 from transform.interpret.statements import statements_of
@@ -19,10 +19,11 @@ from transform.interpret.table import Table
 
 def read_statements(tables: list[Table], options: Options, reading: Reading) -> list[Statement]:
     read_amounts(tables, options.decimal_mark)
-    layouts = [layout_of(table) for table in tables]
-    leave_out_analyses(layouts)
-    leave_out_parts_of_years(layouts)
-    statements = statements_of(layouts, series_of(layouts), reading)
+    for table in tables:
+        assign_roles(table)
+    leave_out_analyses(tables)
+    leave_out_parts_of_years(tables)
+    statements = statements_of(tables, series_of(tables), reading)
     statements = _without_unfilled_years(_joined([statement for statement in statements if _has_cells(statement)]))
     share_headings(statements)
     _report_years_of_zeros(statements, reading)

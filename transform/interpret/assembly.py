@@ -6,7 +6,6 @@ from typing import Protocol
 from extract.reading import Heading, Statement
 from extract.text import fold
 from transform.interpret.table import KEY_ITEMS
-from transform.mapping.matching import UNMATCHED
 from transform.prove.statement_check import match_lines
 
 BALANCE_SHEET = ("assets", "liabilities")
@@ -22,13 +21,12 @@ class _Stub(Protocol):
 
 def share_headings(statements: list[Statement]) -> None:
     """Fill a heading's gaps from the file's other statements, where that involves no guess."""
-    titled = [statement for statement in statements if statement.has_title]
-    has_versions = len({statement.kind for statement in titled}) < len(titled)
+    has_versions = len({statement.kind for statement in statements}) < len(statements)
     for name in ("company_id", "name", "period_end", "is_interim", *(() if has_versions else _VERSION)):
-        values = {getattr(statement.heading, name) for statement in titled} - {None}
+        values = {getattr(statement.heading, name) for statement in statements} - {None}
         if len(values) == 1:
             shared = Heading(**{name: values.pop()})
-            for statement in titled:
+            for statement in statements:
                 if name != "period_end" or _may_end(statement.heading, shared):
                     statement.heading.fill_from(shared, name)
     starts = {s.heading.period_end: s.heading.period_start for s in reversed(statements) if s.heading.period_start}
@@ -54,13 +52,14 @@ def _share_units(statements: list[Statement]) -> None:
 def _figures(statement: Statement) -> set[tuple[str, float]]:
     """What each is, and its amount. Small and round ones are equal too easily."""
     matched = match_lines(statement.kind, statement.lines, statement.heading.year, is_partial=True)
-    figures = set()
-    for index, line in enumerate(statement.lines):
-        item = matched.form.rows[matched.rows[index]].item if matched and matched.rows[index] != UNMATCHED else None
-        if item := line.code or item or fold(line.label or ""):
-            amounts = (amount for amount in (line.current, line.prior) if amount and abs(amount) > 20 and amount % 100)
-            figures |= {(KEY_ITEMS.get(item, item), amount) for amount in amounts}
-    return figures
+    items = matched.items if matched else [None] * len(statement.lines)
+    names = (line.code or item or fold(line.label or "") for line, item in zip(statement.lines, items, strict=True))
+    return {
+        (KEY_ITEMS.get(name, name), amount)
+        for name, line in zip(names, statement.lines, strict=True)
+        for amount in (line.current, line.prior)
+        if name and amount and abs(amount) > 20 and amount % 100
+    }
 
 
 def starts_again(rows: Sequence[_Stub], later: Sequence[_Stub]) -> bool:

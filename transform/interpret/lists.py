@@ -3,7 +3,6 @@
 from extract.reading import Statement
 from transform.forms.layouts import czech_forms, is_in_year
 from transform.forms.listed import listed, statement_of_amounts
-from transform.mapping.matching import UNMATCHED
 from transform.prove.statement_check import StatementCheck, match_lines
 
 _TODAYS_FORMS = {"assets": "assets_2016", "liabilities": "liabilities_2016", "income": "income_2016"}
@@ -16,22 +15,20 @@ def choose_form(statement: Statement) -> None:
     is_marked = 2 * sum(bool(line.mark) for line in lines) >= len(lines)
     # Without marks, a label has today's meaning, unless other labels are of the old form.
     year = statement.heading.year
-    found = match_lines(statement.kind, lines, year if is_marked else None, is_partial=True)
-    if found and not is_marked and not is_in_year(found.form.years, year) and (year or 0) >= 2016:
-        found = None
-    form = found.form if found else czech_forms()[_TODAYS_FORMS.get(statement.kind, statement.kind)]
-    by_form = (
-        [form.rows[row].item if row != UNMATCHED else None for row in found.rows] if found else [None] * len(lines)
-    )
+    matched = match_lines(statement.kind, lines, year if is_marked else None, is_partial=True)
+    if matched and not is_marked and not is_in_year(matched.form.years, year) and (year or 0) >= 2016:
+        matched = None
+    form = matched.form if matched else czech_forms()[_TODAYS_FORMS.get(statement.kind, statement.kind)]
+    by_form = matched.items if matched else [None] * len(lines)
     by_name = [line.code if statement_of_amounts().get(line.code or "") == statement.kind else None for line in lines]
-    is_statutory = found is not None and (is_marked or form.years.startswith("-") or len(lines) > _LONGEST_LIST)
+    is_statutory = matched is not None and (is_marked or form.years.startswith("-") or len(lines) > _LONGEST_LIST)
     items: list[str | None] = []
     for in_form, named in zip(by_form, by_name, strict=True):
         is_clear = named is not None and by_name.count(named) == 1
         item = (in_form or named) if is_statutory or not is_clear else named
         is_taken = item in items or (item != named and item in by_name and not is_statutory)
         items.append(None if is_taken or (item != in_form and item in by_form and is_statutory) else item)
-    is_listed = found is None or items != by_form or (not is_marked and (year or 9999) < 2016)
+    is_listed = matched is None or items != by_form or (not is_marked and (year or 9999) < 2016)
     statement.form = listed(form).name if is_listed else None
     statement.lines = [line._replace(code=item if is_listed else None) for line, item in zip(lines, items, strict=True)]
 
@@ -41,13 +38,12 @@ def add_extra_rows(fuller: StatementCheck, summary: StatementCheck) -> None:
     statement, form = fuller.statement, fuller.match.form
     extended = form if statement.form else listed(form)
     scale = (summary.statement.heading.unit or 1) / (statement.heading.unit or 1)
-    given = {summary.match.form.rows[row].item: summary.statement.lines[line] for row, line in summary.line_of.items()}
+    given = dict(zip(summary.match.items, summary.statement.lines, strict=True))
     extra = [
         line._replace(code=item, current=line.current * scale, prior=line.prior and line.prior * scale)
         for item, line in given.items()
         if line.current and item in extended.position and extended.position[item] not in fuller.line_of
     ]
     if extra:
-        items = {line: form.rows[row].item for row, line in fuller.line_of.items()}
-        lines = [line._replace(code=items.get(index)) for index, line in enumerate(statement.lines)]
+        lines = [line._replace(code=item) for line, item in zip(statement.lines, fuller.match.items, strict=True)]
         statement.form, statement.lines = extended.name, lines + extra

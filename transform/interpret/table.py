@@ -1,5 +1,6 @@
 """A table of statements as the interpreter takes it, from a page or a sheet: a grid, and what its words propose."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -12,9 +13,8 @@ from extract.reading import Box, Caption, Heading, Line, Statement
 from extract.text import BLANKS, fold
 from transform.interpret.codes import StatementCode
 from transform.interpret.lists import choose_form
-from transform.mapping import identities
-from transform.mapping.matching import UNMATCHED, Match, Stub, match
-from transform.prove.statement_check import judge
+from transform.mapping.matching import Match
+from transform.prove.statement_check import check_columns, match_of
 
 # Items that another statement of the same period prints too, and those that tell two periods apart.
 KEY_ITEMS = {
@@ -141,15 +141,12 @@ class Table:
     def match_of(self, part: Part) -> Match | None:
         """The rows of a statutory form that the part's lines are."""
         if part not in self._matches:
-            lines = part.lines.items()
             filled = {row for column in self.columns for row in column.cells}
+            lines = [line._replace(current=0.0) if row in filled else line for row, line in part.lines.items()]
+            trial = Statement(part.kind, self.method, self.title, lines)
             if self.is_typed:
-                trial = [line._replace(current=0.0) if row in filled else line for row, line in lines]
-                choose_form(statement := Statement(part.kind, self.method, self.title, trial))
-                self._matches[part] = check.match if (check := judge(statement)) else None
-            else:
-                stubs = (Stub(ln.mark or "", ln.label or "", not ln.mark and row not in filled) for row, ln in lines)
-                self._matches[part] = match(part.kind, tuple(stubs), self.title.year, False)
+                choose_form(trial)
+            self._matches[part] = match_of(trial)
         return self._matches[part]
 
     def sums_of(self, columns: list[np.ndarray]) -> list[Sums]:
@@ -157,12 +154,7 @@ class Table:
         counts = np.zeros((2, len(columns)), int)
         for part in self.parts[:_SAMPLE]:
             if matched := self.match_of(part):
-                places = {at: row for row, at in zip(part.lines, matched.rows, strict=True) if at != UNMATCHED}
-                amounts = np.full((len(columns), len(matched.form.rows)), np.nan)
-                states = np.full(amounts.shape, identities.ABSENT, np.int8)
-                amounts[:, list(places)] = given = np.array(columns)[:, list(places.values())]
-                states[:, list(places)] = np.where(np.isnan(given), identities.BLANK, identities.PRINTED)
-                checked = identities.check(matched.form, amounts, states, np.full(len(columns), not self.is_typed))
+                checked = check_columns(matched, np.array(columns)[:, list(part.lines)], is_whole=not self.is_typed)
                 counts += checked.holds.sum(axis=1), checked.fails.sum(axis=1)
         return [Sums(*pair) for pair in counts.T.tolist()]
 
@@ -179,6 +171,5 @@ class Table:
 
     def key_figures(self, part: Part, column: Column) -> dict[str, float]:
         matched = self.match_of(part)
-        rows = zip(part.lines, matched.rows, strict=True) if matched else ()
-        items = ((matched.form.rows[at].item, column.amounts[row]) for row, at in rows if matched and at != UNMATCHED)
-        return {KEY_ITEMS[item]: float(amount) for item, amount in items if item in KEY_ITEMS and not np.isnan(amount)}
+        items = zip(matched.items, column.amounts[list(part.lines)].tolist(), strict=True) if matched else ()
+        return {KEY_ITEMS[item]: amount for item, amount in items if item in KEY_ITEMS and not math.isnan(amount)}

@@ -30,6 +30,11 @@ class Match(NamedTuple):
     rows: tuple[int, ...]  # for each line, its position in the form
     rivals: tuple[tuple[int, ...], tuple[int, ...]] | None = None  # two ways to place the lines left out
 
+    @property
+    def items(self) -> list[str | None]:
+        """The item of each line."""
+        return [None if row == UNMATCHED else self.form.rows[row].item for row in self.rows]
+
 
 @lru_cache(maxsize=5_000)
 def match(statement: str, stubs: tuple[Stub, ...], year: int | None, is_partial: bool) -> Match | None:

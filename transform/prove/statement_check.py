@@ -73,17 +73,18 @@ def checks_of(statements: Iterable[Statement]) -> list[StatementCheck]:
 
 def judge(statement: Statement) -> StatementCheck | None:
     """A statement matched to its form, with its sums checked. None if the lines follow no statutory form."""
-    lines = statement.lines
-    is_typed = statement.method == "table"
-    if statement.form:
-        form = every_form()[statement.form]
-        matched: Match | None = Match(form, tuple(form.position.get(line.code or "", UNMATCHED) for line in lines))
-    else:
-        matched = match_lines(statement.kind, lines, statement.heading.year, is_partial=is_typed)
-    if matched is None:
+    if not (matched := match_of(statement)):
         return None
-    checked = _check(matched.form, matched.rows, tuple(lines), is_whole=not is_typed)
-    return StatementCheck(statement, matched, checked, _wrong_net_lines(lines))
+    checked = _check(matched.form, matched.rows, tuple(statement.lines), is_whole=statement.method != "table")
+    return StatementCheck(statement, matched, checked, _wrong_net_lines(statement.lines))
+
+
+def match_of(statement: Statement) -> Match | None:
+    """The rows of a form that a statement's lines are: by their codes if it names its form, and else by their words."""
+    if not statement.form:
+        return match_lines(statement.kind, statement.lines, statement.heading.year, statement.method == "table")
+    form = every_form()[statement.form]
+    return Match(form, tuple(form.position.get(line.code or "", UNMATCHED) for line in statement.lines))
 
 
 def _wrong_net_lines(lines: Sequence[Line]) -> list[int]:
@@ -142,13 +143,18 @@ def _exact_sums(form: Form, rows: Sequence[int], lines: Sequence[Line]) -> int:
 
 @lru_cache(maxsize=8)  # each step of the gate judges a file's statements again
 def _check(form: Form, rows: tuple[int, ...], lines: tuple[Line, ...], is_whole: bool = True) -> Checked:
-    amounts = np.full((len(PERIODS), len(form.rows)), np.nan)
+    amounts = np.array([(line.current, line.prior) for line in lines], float).reshape(-1, len(PERIODS)).T
+    is_doubtful = np.zeros(amounts.shape, bool)
+    for index in (index for index, line in enumerate(lines) if line.doubtful):
+        is_doubtful[:, index] = [lines[index].is_doubtful(period) for period in PERIODS]
+    return check_columns(Match(form, rows), amounts, is_whole, is_doubtful)
+
+
+def check_columns(matched: Match, given: np.ndarray, is_whole: bool, is_doubtful: np.ndarray | bool = False) -> Checked:
+    """The form's sums in several columns. Each has an amount for every line, which is NaN where it is blank."""
+    rows = np.array(matched.rows, int)
+    amounts = np.full((len(given), len(matched.form.rows) + 1), np.nan)  # the last takes the unmatched lines
     states = np.full(amounts.shape, ABSENT, np.int8)
-    for line, row in zip(lines, rows, strict=True):
-        for column, period in enumerate(PERIODS if row != UNMATCHED else ()):
-            amount = getattr(line, period)
-            if line.is_doubtful(period):
-                states[column, row] = DOUBTFUL
-            else:
-                states[column, row], amounts[column, row] = (BLANK, np.nan) if amount is None else (PRINTED, amount)
-    return identities.check(form, amounts, states, np.full(len(PERIODS), is_whole))
+    amounts[:, rows] = np.where(is_doubtful, np.nan, given)
+    states[:, rows] = np.where(is_doubtful, DOUBTFUL, np.where(np.isnan(given), BLANK, PRINTED))
+    return identities.check(matched.form, amounts[:, :-1], states[:, :-1], np.full(len(given), is_whole))

@@ -13,6 +13,7 @@ from extract.text import parse_amount
 
 ROW = "#row"  # a chunk's column of row numbers
 OVERFLOW = "#overflow"  # a chunk's column that tells whether the row has cells beyond the last column
+FIRST_FIGURE = 2  # the position in a printed row, after its mark and its label
 
 
 class Cell(NamedTuple):
@@ -24,7 +25,7 @@ class Cell(NamedTuple):
 
     text: str = ""  # stripped
     value: float | date | None = None
-    indent: int = 0
+    indent: int = 0  # in a sheet's levels, or on a page in points from the leftmost label
     row_span: int = 1
     column_span: int = 1  # the cells that it covers are blank
     box: Box | None = None  # on a page
@@ -62,8 +63,17 @@ class Row(NamedTuple):
 
 
 @dataclass
+class Span:
+    """Where a column of figures stands on its page."""
+
+    left: float
+    right: float
+    is_numbering: bool = False  # the printed row numbers: they anchor a blank row, and its cells are blank
+
+
+@dataclass
 class Grid:
-    """A sheet, or a table on a page.
+    """A sheet, or a table on a page. There each row has a mark, a label, and a cell for each of `spans`.
 
     `rows` are all the rows of a small grid, and the first ones of a large one. `chunks` yields every row of a sheet
     once, for Polars. A chunk has the columns `ROW`, perhaps `OVERFLOW`, and one named by each position: "0", "1" and so
@@ -77,6 +87,7 @@ class Grid:
     last_rows: list[Row] = field(default_factory=list)  # of a sheet, where its footnotes are
     above: list[str] = field(default_factory=list)  # the text around a table
     below: list[str] = field(default_factory=list)
+    spans: list[Span] = field(default_factory=list)
     is_delimited: bool = False  # so a stray delimiter can shift a row's cells
 
     @property

@@ -1,13 +1,12 @@
 """The columns of a table, found from where its figures stand, and the cell that each line has in them."""
 
 import re
-from dataclasses import dataclass, field
 from itertools import combinations, pairwise, repeat
 from statistics import median
 from typing import NamedTuple
 
+from extract.grid import Span
 from extract.page.words import TextLine, Word, is_wordy, join, phrases_of
-from extract.reading import Caption
 
 NUMBER = re.compile(r"[-−–(+]? ?\d[\d.,'’ ]*(?:-{1,2}|[−–)]|-\))?%?")
 _LEADING_GROUPS = re.compile(r"[-−–(+]? ?\d{1,3}( \d{3})*")
@@ -20,15 +19,6 @@ _NO_TEXT = _SIGNS | {")", "%", "x", "X", "--"}
 _FOOTNOTE = re.compile(r"(?<=[\d)])(?:[¹²³⁰-⁹]+[⁾)]?|\*+\)?|†)$")
 _FOOTNOTE_ENDS = frozenset("¹²³⁰ⁱ⁴⁵⁶⁷⁸⁹⁾)*†")
 _DETACHED_FOOTNOTE = re.compile(r"[\d*a-z]\)|\*+\)?|[¹²³⁰-⁹]+[⁾)]?")
-
-
-@dataclass
-class Column:
-    left: float
-    right: float
-    is_numbering: bool = False  # the printed row numbers: they anchor a blank row, and mean nothing
-    is_fused: bool = False  # two headings stand over what was read as one figure
-    caption: Caption = field(default_factory=Caption)
 
 
 class SplitLine(NamedTuple):
@@ -53,7 +43,7 @@ def is_figures(phrase: list[Word], currencies: frozenset[str]) -> bool:
     return has_number
 
 
-def split_lines(lines: list[TextLine]) -> tuple[list[Column], list[SplitLine]]:
+def split_lines(lines: list[TextLine]) -> tuple[list[Span], list[SplitLine]]:
     space = _widest_space(lines)
     groups = [_group_digits(_without_footnotes(line), space) for line in lines]
     label_left = median([line.first_wordy.left for line in lines if line.first_wordy] or [lines[0].box.left])
@@ -169,7 +159,7 @@ def _as_amount(group: list[Word]) -> Word:
     return join([join(group[:-1]), group[-1]], "") if has_closing_sign else join(group)
 
 
-def _columns(lines: list[list[Word]], label_left: float, currencies: frozenset[str]) -> list[Column]:
+def _columns(lines: list[list[Word]], label_left: float, currencies: frozenset[str]) -> list[Span]:
     figures: list[Word] = []
     label_ends: list[float] = []
     for words in lines:
@@ -184,12 +174,12 @@ def _columns(lines: list[list[Word]], label_left: float, currencies: frozenset[s
             stacks[-1].append(word)
         else:
             stacks.append([word])
-    columns: list[Column] = []
+    columns: list[Span] = []
     for stack in stacks:
         right = stack[len(stack) // 2].right
         if sum(end > right for end in label_ends) < len(stack):  # else they are numbers in the labels
             left = max(min(word.left for word in stack), columns[-1].right if columns else 0)
-            columns.append(Column(left, stack[-1 - len(stack) // 10].right))
+            columns.append(Span(left, stack[-1 - len(stack) // 10].right))
     return columns
 
 
@@ -198,7 +188,7 @@ def _usual_end(stack: list[Word]) -> float:
     return stack[-2].right if len(stack) > 2 else (stack[0].right + stack[-1].right) / 2
 
 
-def _split(words: list[Word], columns: list[Column], label_left: float) -> SplitLine:
+def _split(words: list[Word], columns: list[Span], label_left: float) -> SplitLine:
     line = SplitLine([], {})
     start = columns[0].left if columns else float("inf")
     stamped = _stamped(words, columns, label_left + 15 * words[0].height)
@@ -211,7 +201,7 @@ def _split(words: list[Word], columns: list[Column], label_left: float) -> Split
     return line
 
 
-def _stamped(words: list[Word], columns: list[Column], labels_until: float) -> list[Word]:
+def _stamped(words: list[Word], columns: list[Span], labels_until: float) -> list[Word]:
     """Text across the columns, such as a stamp. A figure caught in it still ends where its column does."""
     start = min(labels_until, columns[0].left - words[0].height) if columns else float("inf")
     if not any(map(is_wordy, [word for word in words if word.left > start])):
@@ -221,7 +211,7 @@ def _stamped(words: list[Word], columns: list[Column], labels_until: float) -> l
     return [word for p in texts for word in p if not any(abs(word.right - end) < 0.3 * word.height for end in ends)]
 
 
-def _column_of(word: Word, columns: list[Column]) -> int | None:
+def _column_of(word: Word, columns: list[Span]) -> int | None:
     best, widest = None, 0.0
     for index, column in enumerate(columns):
         if column.left < word.right and word.left < column.right:
@@ -231,14 +221,14 @@ def _column_of(word: Word, columns: list[Column]) -> int | None:
     return best
 
 
-def _is_cell(word: Word, rest: list[Word], column: Column, start: float) -> bool:
+def _is_cell(word: Word, rest: list[Word], column: Span, start: float) -> bool:
     """A number, or something that stands in for one and cannot be read. A label may run on under a column."""
     if NUMBER.fullmatch(word.text):
         return not (rest and rest[0].text[0].isalpha() and rest[0].left < min(column.right, word.right + word.height))
     return word.left > start - word.height and bool(re.search(r"\d|##", word.text))
 
 
-def _attach_signs(lines: list[SplitLine], columns: list[Column]) -> None:
+def _attach_signs(lines: list[SplitLine], columns: list[Span]) -> None:
     """A minus or a bracket anywhere in a cell belongs to its figure. A dash in a cell of its own is a blank."""
     has_signs = not _SIGNS.isdisjoint([word.text for line in lines for word in line.stub])
     for index, column in enumerate(columns):
@@ -258,7 +248,7 @@ def _attach_signs(lines: list[SplitLine], columns: list[Column]) -> None:
         column.left = min((line.cells[index].left for line in filled), default=column.left)
 
 
-def _merge_overlaps(lines: list[SplitLine], columns: list[Column]) -> None:
+def _merge_overlaps(lines: list[SplitLine], columns: list[Span]) -> None:
     """Centred figures of different widths may have been stacked apart. Then no line has a cell in both stacks."""
     for index in reversed(range(1, len(columns))):
         before, column = columns[index - 1], columns[index]
@@ -273,7 +263,7 @@ def _merge_overlaps(lines: list[SplitLine], columns: list[Column]) -> None:
                 line.cells.update(cells)
 
 
-def _sign_before(line: SplitLine, index: int, columns: list[Column]) -> Word | None:
+def _sign_before(line: SplitLine, index: int, columns: list[Span]) -> Word | None:
     cell = line.cells[index]
     start = columns[index - 1].right if index else columns[0].right - 12 * cell.height
     end = cell.left + 0.1 * cell.height

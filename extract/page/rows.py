@@ -6,14 +6,15 @@ from functools import lru_cache
 from statistics import median
 from typing import NamedTuple
 
-from extract.page.cells import Column, SplitLine, counts_up, has_amounts, split_lines
+from extract.findings import Place
+from extract.grid import BLANK, Cell, Grid, Row, Span
+from extract.page.cells import SplitLine, counts_up, has_amounts, split_lines
 from extract.page.words import TextLine, Word, first_wordy, is_wordy, join, phrases_of
-from extract.text import BLANKS, fold
+from extract.text import fold
 
 _MARK_PART = r"(?:[IVXl]{1,4}|[A-Z]|\d{1,2}|[*+]+)"
 _MARK = re.compile(rf"\.?(?:{_MARK_PART}[.,]*){{1,8}}")
 _ABBREVIATION = re.compile("[A-Z][A-HJ-UWYZ]")
-_PART_OF_A_MARK = re.compile(r"[A-Z*+.]")
 _GLUED_MARK = re.compile(rf"((?:{_MARK_PART}\.)+\d?|\*+)([^\W\d_][^\W\d_A-Z]{{2,}}.*)")
 
 
@@ -28,9 +29,12 @@ class RowWording(NamedTuple):
 
 
 @dataclass
-class Row:
+class _Row:
+    """A row, or the part of one that stands on one line."""
+
     top: float
     bottom: float
+    left: float  # of its label
     mark: str = ""
     label: str = ""
     cells: dict[int, Word] = field(default_factory=dict)  # by column
@@ -40,15 +44,11 @@ class Row:
     def has_values(self) -> bool:
         return self.has_number or bool(self.cells)
 
-    @property
-    def is_marked(self) -> bool:
-        return bool(_PART_OF_A_MARK.search(self.mark))
-
-    def can_take(self, other: "Row") -> bool:
+    def can_take(self, other: "_Row") -> bool:
         clashes = (self.mark and other.mark) or (self.has_number and other.has_number)
         return not clashes and not self.cells.keys() & other.cells.keys()
 
-    def take(self, other: "Row") -> None:
+    def take(self, other: "_Row") -> None:
         self.mark = self.mark or other.mark
         self.label = f"{self.label} {other.label}".strip()
         self.cells |= other.cells
@@ -57,23 +57,39 @@ class Row:
             self.top, self.bottom = min(self.top, other.top), max(self.bottom, other.bottom)
 
 
-def read_rows(lines: list[TextLine], wording: RowWording) -> tuple[list[Column], list[Row]]:
-    lines = _table_lines(lines, wording)
-    if not lines:
-        return [], []
+def read_grid(lines: list[TextLine], page: int, wording: RowWording) -> Grid:
+    """The table that these lines are the body of. It knows no form, so it serves any printed table."""
+    grid = Grid(Place(page=page))
+    if lines := _table_lines(lines, wording):
+        grid.spans, split = split_lines(lines)
+        rows = _rows(lines, grid.spans, split, wording)
+        margin = min((row.left for row in rows if row.label), default=0)
+        right, positions = max(line.box.right for line in lines), range(len(grid.spans))
+        for number, row in enumerate(rows, start=1):
+            figures = [_cell(row.cells[position]) if position in row.cells else BLANK for position in positions]
+            cells = [Cell(row.mark), Cell(row.label, indent=round(row.left - margin)), *figures]
+            grid.rows.append(Row(number, cells, (row.left, row.top, right, row.bottom), page))
+    return grid
+
+
+def _cell(word: Word) -> Cell:
+    return Cell(word.text, box=word[1:5], is_sure=word.is_sure)
+
+
+def _rows(lines: list[TextLine], columns: list[Span], split: list[SplitLine], wording: RowWording) -> list[_Row]:
     height = median(line.box.height for line in lines)
-    columns, split = split_lines(lines)
     amounts_from = columns[0].left if columns else float("inf")
     numbers = _leading_row_numbers(split)
     label_left = median([word.left for line in split if (word := first_wordy(line.stub))] or [lines[0].box.left])
 
-    parts: list[Row] = []
+    parts: list[_Row] = []
     for stub, cells in split:
         unnumbered = [word for word in stub if word not in numbers] if numbers else stub
         text = _label_words(unnumbered, amounts_from, label_left + 8 * height, wording)
         box = join(text or [*cells.values()] or stub)
         number = cells.pop(0, None) if columns and columns[0].is_numbering else None
-        part = Row(box.top, box.bottom, cells=cells, has_number=bool(number or numbers.intersection(stub[:1])))
+        left = next((word.left for word in text if not _is_mark(word.text)), label_left)
+        part = _Row(box.top, box.bottom, left, cells=cells, has_number=bool(number or numbers.intersection(stub[:1])))
         part.mark, part.label = _split_mark(text, label_left + 1.5 * height)
         if not part.mark and _is_unreadable_mark(text, label_left):
             part.mark, part.label = "?", " ".join(word.text for word in text[1:])
@@ -81,7 +97,7 @@ def read_rows(lines: list[TextLine], wording: RowWording) -> tuple[list[Column],
             part.mark, part.label = "", f"{part.mark} {part.label}".strip()  # a formula that wraps
         if part.mark or part.label or part.has_values:
             parts.append(part)
-    return columns, _gather(parts, height, wording)
+    return _gather(parts, height, wording)
 
 
 def _table_lines(lines: list[TextLine], wording: RowWording) -> list[TextLine]:
@@ -163,12 +179,12 @@ def _is_mark(text: str) -> bool:
     return text == "." or bool(len(text) < 14 and not _ABBREVIATION.search(text) and _MARK.fullmatch(text))
 
 
-def _gather(parts: list[Row], height: float, wording: RowWording) -> list[Row]:
+def _gather(parts: list[_Row], height: float, wording: RowWording) -> list[_Row]:
     """Labels start with a capital, so other text continues the label above.
 
     A mark or amounts on a line of their own belong to the nearest label, whichever way the cells are aligned.
     """
-    rows: list[Row] = []
+    rows: list[_Row] = []
     for index, part in enumerate(parts):
         if not part.label:
             continue
@@ -179,7 +195,7 @@ def _gather(parts: list[Row], height: float, wording: RowWording) -> list[Row]:
             rows[-1].take(replace(part, label=f"/ {part.label}"))  # perhaps a translation
         else:
             rows.append(part)
-    loose: list[Row] = []
+    loose: list[_Row] = []
     for part in parts:
         if part.label:
             continue
@@ -193,7 +209,7 @@ def _gather(parts: list[Row], height: float, wording: RowWording) -> list[Row]:
     return sorted(rows + loose, key=lambda row: row.top)
 
 
-def _continues(row: Row, part: Row, wording: RowWording) -> bool:
+def _continues(row: _Row, part: _Row, wording: RowWording) -> bool:
     if not part.label[0].isupper() or part.label.startswith(wording.formulas):
         return True
     if row.label.endswith("+"):
@@ -202,7 +218,7 @@ def _continues(row: Row, part: Row, wording: RowWording) -> bool:
     return is_in_capitals and row.has_values != part.has_values and not any(map(part.label.count, wording.totals))
 
 
-def _is_between(row: Row, amounts: Row, part: Row) -> bool:
+def _is_between(row: _Row, amounts: _Row, part: _Row) -> bool:
     """Amounts set half way between two lines make them one label."""
     middle = (amounts.top + amounts.bottom) / 2
     is_centred = abs(middle - (row.top + part.bottom) / 2) < 0.25 * (amounts.bottom - amounts.top)
@@ -210,7 +226,7 @@ def _is_between(row: Row, amounts: Row, part: Row) -> bool:
     return not amounts.label and amounts.has_values and not row.has_values and is_centred and is_tight
 
 
-def _may_wrap(row: Row, part: Row, wording: RowWording) -> bool:
+def _may_wrap(row: _Row, part: _Row, wording: RowWording) -> bool:
     dash, rest = fold(part.label[0]), part.label[1:]
     if dash == "-" and fold(rest) in wording.dashed_parts and not fold(row.label).endswith(wording.awaiting_parts):
         return False  # rows of their own in the old income statement
@@ -219,7 +235,6 @@ def _may_wrap(row: Row, part: Row, wording: RowWording) -> bool:
     return row.can_take(part) and are_level
 
 
-def _stands_alone(part: Row) -> bool:
+def _stands_alone(part: _Row) -> bool:
     """A row whose label is missing, as opposed to a page number or a speck."""
-    cells = [cell for cell in part.cells.values() if fold(cell.text) not in BLANKS]
-    return len(cells) + bool(part.mark) + part.has_number > 1
+    return len(part.cells) + bool(part.mark) + part.has_number > 1

@@ -1,5 +1,7 @@
 """A column's cells as amounts. The question is what 1.234 or 1,234 means."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from extract.options import Option
@@ -9,7 +11,7 @@ from transform.interpret.table import Column, Table
 _MILLIONS = 1e6
 
 
-def read_amounts(tables: list[Table], setting: Option[str | None] | None = None) -> None:
+def read_amounts(tables: Sequence[Table], setting: Option[str | None] | None = None) -> None:
     """A column's own cells and sums tell its decimal mark; then the setting and the file's other columns do.
 
     Failing these, statements are in whole numbers, unless they are in millions.

@@ -1,22 +1,14 @@
 """Which tables of one file belong together, and which facts of a heading its statements may share."""
 
 from collections.abc import Sequence
-from typing import Protocol
 
-from extract.reading import Heading, Statement
+from extract.reading import Heading, Line, Statement
 from extract.text import fold
 from transform.interpret.table import KEY_ITEMS
 from transform.prove.statement_check import match_lines
 
 BALANCE_SHEET = ("assets", "liabilities")
 _VERSION = ("compiled_on", "revision")
-
-
-class _Stub(Protocol):
-    @property
-    def mark(self) -> str | None: ...
-    @property
-    def label(self) -> str | None: ...
 
 
 def share_headings(statements: list[Statement]) -> None:
@@ -62,7 +54,7 @@ def _figures(statement: Statement) -> set[tuple[str, float]]:
     }
 
 
-def starts_again(rows: Sequence[_Stub], later: Sequence[_Stub]) -> bool:
+def starts_again(rows: Sequence[Line], later: Sequence[Line]) -> bool:
     """Whether a later table is a second statement of the kind, and not the rest of the first."""
     first = [(row.mark, fold(row.label)) for row in rows if row.label][:2]
     return any((row.mark, fold(row.label or "")) in first for row in (*later[:2], *later[-1:]))

@@ -24,6 +24,7 @@ class StatementCode(Code):
     ANALYSIS_TABLE = Severity.REMARK
     EXCERPT = Severity.REMARK
     TABLE_OF_THE_NOTES = Severity.REMARK
+    NO_KNOWN_KIND = Severity.REMARK
     OPENING = Severity.WARNING
     OTHER_COMPANY = Severity.REVIEW
     OTHER_COMPANY_IN_SHEET = Severity.REVIEW

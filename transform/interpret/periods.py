@@ -1,6 +1,7 @@
 """Which column is this year's and which last year's. Headings propose, and figures that must be equal decide."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -49,7 +50,7 @@ class Series:
 _Link = tuple[Series, PeriodColumn, Series, PeriodColumn]
 
 
-def series_of(tables: list[Table]) -> list[Series]:
+def series_of(tables: Sequence[Table]) -> list[Series]:
     """The statements in a file's tables, with their columns settled and their headings dated."""
     everything = [series for table in tables for part in table.parts for series in _series(table, part)]
     undecided: dict[str | None, list[Series]] = defaultdict(list)

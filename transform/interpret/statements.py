@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -24,11 +24,11 @@ _AMOUNT_AND_SHARE = re.compile(r".*\d[-)]? [-(]?\d{1,2}[.,]\d.*")  # no group of
 _Key = tuple[Column, int]
 
 
-def statements_of(tables: list[Table], everything: list[Series], reading: Reading) -> list[Statement]:
+def statements_of(tables: Sequence[Table], everything: list[Series], reading: Reading) -> list[Statement]:
     """Those of the series that close a period of a known company."""
     account = Account(reading)
     for table in tables:
-        enter(table, account)
+        _enter(table, account)
     statements = []
     flow_ends = {series.heading.period_end for series in everything if series.kind == "income"}
     names = {series.heading.name for series in everything if series.heading.company_id and series.heading.name}
@@ -68,15 +68,12 @@ def explain_emptiness(reading: Reading) -> None:
         reading.report(StatementCode.NOTHING_READ, cause=gravest)
 
 
-def enter(table: Table, account: Account) -> list[_Key]:
-    """Enters a table's amounts, and returns their keys. On a page, a cell that cannot be read may be one."""
-    keys = []
+def _enter(table: Table, account: Account) -> None:
+    """Enters a table's amounts. On a page, a cell that cannot be read may be one."""
     for column in table.columns:
         for row, cell in column.cells.items():
             if column.amounts[row] != 0 and not (table.is_typed and math.isnan(column.amounts[row])):
-                keys.append((column, row))
                 account.enter((column, row), table.place_of(row, column), cell.text)
-    return keys
 
 
 def _keys(series: Series, periods: Iterable[PeriodColumn]) -> Iterator[_Key]:

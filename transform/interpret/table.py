@@ -1,7 +1,7 @@
 """A table of statements as the interpreter takes it, from a page or a sheet: a grid, and what its words propose."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -39,6 +39,9 @@ class Column:
     stated: Heading = field(default_factory=Heading)  # the unit and currency in that heading
     amounts: np.ndarray = field(default_factory=lambda: np.empty(0))  # NaN where blank or no number
     source_row: int | None = None  # in a sheet that has its years down the side
+    left: float = 0  # on a page
+    right: float = 0
+    is_numbering: bool = False
     is_fused: bool = False  # two headings stand over what was read as one figure
     crops: dict[int, Box] = field(default_factory=dict)  # where to look again, on a scan
 
@@ -50,7 +53,8 @@ class Column:
 
     def take(self, other: "Column") -> None:
         """Adds the cells of a column that is a part of this one."""
-        self.caption.fill_from(other.caption)
+        self.caption.fill_from(replace(other.caption, aside=None) if self.caption.names_amounts else other.caption)
+        self.heading, self.is_fused = self.heading or other.heading, self.is_fused or other.is_fused
         self.cells |= other.cells
         for row, crop in other.crops.items():
             known = self.crops.get(row, crop)

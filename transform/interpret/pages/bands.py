@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 
-from extract.page.cells import Column
 from extract.page.words import TextLine, Word, join, phrases_of
+from transform.interpret.table import Column
 from transform.lexicon import mentions
 from transform.lexicon.captions import WORDS, caption_parts, read_caption
 from transform.lexicon.dates import times_in
@@ -122,7 +122,8 @@ def caption_columns(columns: list[Column], band: list[TextLine]) -> set[str]:
         boxes = [join(phrase) for phrase in phrases]
         start = max((box.left for box in boxes), default=0)
         kept = [box for box in boxes if box.right > min(start, column.left)]
-        column.caption = read_caption(" ".join(box.text for box in kept))
+        column.heading = " ".join(box.text for box in kept)
+        column.caption = read_caption(column.heading)
         words = (word.text for phrase in phrases for word in phrase if word.right > column.left)
         column.is_fused = len(_named(" ".join(words), "column_period")) > 1
     named = _named(" ".join(line.box.text for line in band), "column_period")

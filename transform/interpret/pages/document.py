@@ -51,7 +51,7 @@ def read_document(pages: dict[int, list[TextLine]]) -> list[PageTable | Divider]
 
 def _refuse_other_forms(lines: list[TextLine], tables: list[PageTable]) -> None:
     text = " ".join(phrase for line in lines for phrase in line.folded)
-    has_title = any(table.side or table.title in ("assets", "income") for table in tables)
+    has_title = any(table.side or table.announced in ("assets", "income") for table in tables)
     kind = other_form(text) if has_title or mentions(text, "balance_total") else None
     if kind and sum(line.words[-1].text[-1].isdigit() for line in lines) >= 5:
         raise UnreadableError(FilingCode.NOT_A_BUSINESS, kind=kind)
@@ -59,7 +59,7 @@ def _refuse_other_forms(lines: list[TextLine], tables: list[PageTable]) -> None:
 
 def _divider(lines: list[TextLine], page: int, tables: list[PageTable]) -> Divider | None:
     """A page of few words, or a large heading on any page."""
-    has_table = any(len(table.filled_rows) > 2 for table in tables)
+    has_table = any(len(table.filled) > 2 for table in tables)
     is_sparse = not has_table and sum(len(line.words) for line in lines) < _MOST_WORDS_ON_A_COVER
     if not is_sparse:
         height = median(line.box.height for line in lines)

@@ -25,8 +25,8 @@ def _is_worth_reading(glance: Glance, follows_a_statement: bool) -> bool:
 
 
 def _ends_in_statement(lines: list[TextLine], page: int) -> bool:
-    tables = [table for table in read_tables(lines, page) if table.title or table.side or table.is_marked]
-    return bool(tables) and tables[-1].title != "other"
+    tables = [table for table in read_tables(lines, page) if table.announced or table.side or table.is_marked]
+    return bool(tables) and tables[-1].announced != "other"
 
 
 def _needs_care(folded: str) -> bool:

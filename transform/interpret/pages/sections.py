@@ -4,7 +4,7 @@ from rapidfuzz import fuzz
 
 from extract.text import has_valid_check_digit
 from transform.interpret.pages.document import Divider
-from transform.interpret.pages.stitching import StatementTables
+from transform.interpret.pages.stitching import PrintedTable
 from transform.interpret.pages.tables import PageTable
 from transform.interpret.periods import Series
 from transform.lexicon import lexicon
@@ -13,10 +13,10 @@ from transform.lexicon.heading import is_other_name
 _FROM_COVER = ("company_id", "name", "period_end", "period_start", "unit", "currency", "is_interim")
 
 
-def settle_headings(printed_as: dict[Series, StatementTables], parts: list[PageTable | Divider]) -> None:
+def settle_headings(printed_as: dict[Series, PrintedTable], parts: list[PageTable | Divider]) -> None:
     everything = list(printed_as)
     for series, printed in printed_as.items():
-        has_group_rows = any(row.cells and lexicon().has(row.label, "only_in_a_group") for _, row in printed.rows)
+        has_group_rows = any(lexicon().has(line.label or "", "only_in_a_group") for line in printed.filled)
         if has_group_rows and not series.siblings:
             series.heading.is_consolidated = series.heading.is_consolidated is not False
     _mend_ids(everything)

@@ -4,50 +4,59 @@ Where a table stands and which columns it has comes from its figures alone. Titl
 """
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import zip_longest
 from operator import methodcaller
 from statistics import median
 
-from extract.page.cells import Column, has_amounts, is_figures
+from extract.findings import Place
+from extract.grid import Grid, Row
+from extract.page.cells import has_amounts, is_figures
 from extract.page.panels import panels_of
-from extract.page.rows import Row, read_rows, starts_with_mark
+from extract.page.rows import read_grid, starts_with_mark
 from extract.page.words import TextLine, is_wordy
-from extract.reading import Heading
+from extract.reading import Heading, Line
 from transform.interpret.pages.bands import Band, caption_columns, heading_bands, scope_columns
 from transform.interpret.pages.title_block import read_title_block, read_unit_in
 from transform.interpret.pages.titles import titles_in
+from transform.interpret.pages.tracks import columns_of
 from transform.lexicon import mentions, phrases
 from transform.lexicon.heading import compiled_on
 from transform.lexicon.readers import row_wording
 from transform.lexicon.wording import kind_of_row, letters
 
 _MARK_OR_AMOUNTS = re.compile(r"^(\S{1,4}\.\S* )+|[\d ]+$")
+_PART_OF_A_MARK = re.compile(r"[A-Z*+.]")
 _FOOT_LINES = 8
 _LONGEST_MARK = 4  # letters
 _WIDEST_GAP = 3.5  # between two lines of one table, in line heights
 
 
-@dataclass
 class PageTable:
-    page: int
-    columns: list[Column]
-    rows: list[Row]
-    heading: Heading
-    title: str | None = None  # the kind of statement announced above the table
-    side: str | None = None  # AKTIVA or PASIVA among the column headings
-    is_only_title: bool = True  # on its page
-    left: float = 0  # of most of its labels
-    blank_periods: set[str] = field(default_factory=set)  # those whose heading stands over no figures
+    """A grid on one page, and what the words over it propose."""
 
-    @property
-    def filled_rows(self) -> list[Row]:
-        return [row for row in self.rows if row.cells]
+    def __init__(self, grid: Grid, announced: str | None) -> None:
+        self.grid, self.page = grid, grid.place.page or 0
+        self.announced = announced  # the kind of statement, by the title above it
+        self.columns = columns_of(grid)
+        self.lines = list(map(_line, grid.rows))
+        self.filled = {row: self.lines[row] for row in sorted({r for column in self.columns for r in column.cells})}
+        telling = self.filled.values() or self.lines
+        self.is_marked = sum(map(_is_marked, telling)) >= max(len(telling) / 3, 1)
+        self.heading = Heading()
+        self.side: str | None = None  # AKTIVA or PASIVA among the column headings
+        self.is_only_title = True  # on its page
+        self.left = 0.0  # of most of its labels
+        self.has_blank_prior = False
 
-    @property
-    def is_marked(self) -> bool:
-        rows = self.filled_rows or self.rows
-        return sum(row.is_marked for row in rows) >= max(len(rows) / 3, 1)
+
+def _line(row: Row) -> Line:
+    _, top, _, bottom = row.box or (None,) * 4
+    return Line(row.cells[0].text or None, row.cells[1].text or None, page=row.page, top=top, bottom=bottom)
+
+
+def _is_marked(line: Line) -> bool:
+    return bool(line.mark and _PART_OF_A_MARK.search(line.mark))
 
 
 @dataclass
@@ -89,18 +98,20 @@ def panel_tables(lines: list[TextLine], page: int) -> list[PageTable]:
     blocks = _blocks(lines, bands, titles)
     for block, following in zip_longest(blocks, blocks[1:]):
         title = next((titles[i] for i in reversed(range(since, block.first)) if i in titles), None)
-        table = PageTable(page, *read_rows(lines[block.first : block.end], row_wording()), Heading(), title)
+        table = PageTable(read_grid(lines[block.first : block.end], page, row_wording()), title)
         is_title_block = title and following and following.band and not table.is_marked and not block.kind
-        if not block.band and (is_title_block or not (table.filled_rows or table.is_marked)):
+        if not block.band and (is_title_block or not (table.filled or table.is_marked)):
             continue
         _read_head(table, lines, block, since, titles)
+        table.grid.below = [line.box.text for line in lines[block.end : following.first if following else None]]
         tables.append(table)
-        if len(table.filled_rows) > 2 or table.is_marked:
-            bottom = next(row for row in reversed(table.rows) if row.cells or row.is_marked).bottom
+        if len(table.filled) > 2 or table.is_marked:
+            bottom = [ln.bottom or 0 for row, ln in enumerate(table.lines) if row in table.filled or _is_marked(ln)][-1]
             since = next((i for i in range(block.first, block.end) if lines[i].box.top >= bottom - 1), block.end)
     last = max(titles, default=-1)
-    if last >= since and not (tables and tables[-1].title == titles[last]):
-        tables.append(PageTable(page, [], [], read_title_block(lines[since : last + 8], [], 0), titles[last]))
+    if last >= since and not (tables and tables[-1].announced == titles[last]):
+        tables.append(PageTable(Grid(Place(page=page)), titles[last]))
+        tables[-1].heading = read_title_block(lines[since : last + 8], [], 0)
     elif any(table.heading.unit is None or table.heading.currency is None for table in tables):
         # The head of the page is above all its statements, and a line at its foot may give their unit.
         shared = read_unit_in([*lines[: min(titles, default=0)], *lines[since:][-_FOOT_LINES:]])
@@ -117,7 +128,8 @@ def _read_head(table: PageTable, lines: list[TextLine], block: _Block, since: in
     """Gives a table what is printed over it: its columns' headings and its title block."""
     body, top = lines[block.first : block.end], block.band.first if block.band else block.first
     above, band, columns = lines[since:top], lines[top : block.first], table.columns
-    table.blank_periods = caption_columns(columns, band)
+    table.grid.above = [line.box.text for line in (*above, *band)]
+    table.has_blank_prior = "prior" in caption_columns(columns, band)
     scopes = scope_columns(columns, [line for i, line in enumerate(above, since) if i not in titles][-2:] + band)
     columns_from = columns[0].left - 6 * band[0].words[-1].height if columns and band else float("inf")
     table.heading = read_title_block([line for line in above if line is not scopes], band, columns_from)

@@ -56,29 +56,21 @@ def settle_rivals(checks: list[StatementCheck], reading: Reading) -> list[Statem
 
 
 def _agree(one: StatementCheck, other: StatementCheck) -> bool:
-    units = [check.statement.heading.unit or one.statement.heading.unit or 1 for check in (one, other)]
-    items = (one.match.form.rows[row].item for row in one.line_of)
-    pairs = ((one.amount(item, "current"), other.amount(item, "current")) for item in items)
-    return all(abs(a * units[0] - b * units[1]) <= 2 * max(units) for a, b in pairs if a is not None and b is not None)
+    pairs = (_in_one_unit(one, item, other, item, "current") for item in filter(None, one.match.items))
+    return all(abs(ours - theirs) <= 2 for ours, theirs in filter(None, pairs))
 
 
 def check_across(checks: list[StatementCheck], reading: Reading) -> None:
     for alike in _by_subject(checks):
-        _compare_all(alike, reading)
-
-
-def _compare_all(checks: list[StatementCheck], reading: Reading) -> None:
-    for one, other in permutations(checks, 2):
-        if _version(one)[0] != _version(other)[0]:
-            continue
-        kinds = one.statement.kind, other.statement.kind
-        has_rivals = sum(c.statement.kind in kinds for c in checks) > 2
-        if has_rivals and _version(one) != _version(other):
-            continue
-        if kinds == ("assets", "liabilities"):
-            _compare_sides(one, other, reading)
-        elif kinds == ("liabilities", "income"):
-            _compare_profits(one, other, reading)
+        for one, other in permutations(alike, 2):
+            kinds = one.statement.kind, other.statement.kind
+            has_rivals = sum(check.statement.kind in kinds for check in alike) > 2
+            if _version(one)[0] != _version(other)[0] or (has_rivals and _version(one) != _version(other)):
+                continue
+            if kinds == ("assets", "liabilities"):
+                _compare_sides(one, other, reading)
+            elif kinds == ("liabilities", "income"):
+                _compare_profits(one, other, reading)
 
 
 def _in_one_unit(

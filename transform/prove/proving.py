@@ -17,7 +17,7 @@ def proved(reading: Reading, second_looks: Callable[[Statement], SecondLooks] | 
     """Settles what the sums can settle, and passes the statements through the gate."""
     for statement in reading.statements:
         if len(statement.withheld) < len(PERIODS):
-            _mend(statement, second_looks(statement) if second_looks and statement.method == "ocr" else None)
+            mend(statement, second_looks(statement) if second_looks and statement.method == "ocr" else None)
     admit(reading)
     if any(isinstance(code, ProofCode) and code.severity == Severity.REVIEW for code, *_ in reading.findings):
         is_scan = any(statement.method == "ocr" for statement in reading.statements)
@@ -25,16 +25,17 @@ def proved(reading: Reading, second_looks: Callable[[Statement], SecondLooks] | 
     return reading
 
 
-def _mend(statement: Statement, second_looks: SecondLooks | None) -> None:
+def mend(statement: Statement, second_looks: SecondLooks | None = None) -> None:
+    """Turns the signs and repairs the digits that the sums settle, and doubts the cells that they leave open."""
     unsettled = settle_signs(statement)
     if second_looks:
         repair(statement, second_looks)
-        if any(line.doubtful for line in statement.lines):  # a sum with a withheld figure no longer shows its fault
-            for period, lines in unsettled.items():
-                doubt(statement, lines, period)
+        # A sum with a withheld figure no longer shows its fault.
+        for index, period in unsettled if any(line.doubtful for line in statement.lines) else ():
+            doubt(statement, [index], period)
         unsettled = settle_signs(statement)
-    for period, lines in unsettled.items():
-        doubt(statement, lines, period)
+    for index, period in unsettled:
+        doubt(statement, [index], period)
 
 
 def pages_of(*statements: Statement) -> set[int]:

@@ -16,6 +16,7 @@ from transform.prove.statement_check import StatementCheck, judge
 _MOST_TERMS = 10  # whose signs are tried in every combination
 _UNUSUAL = 50  # the cost of a sign that a row seldom has, where one that it often has costs 1
 _COINCIDENCE = 0.03  # the most that the chance of a fit by accident may be
+_ADDED_COSTS = {"cost_of_sales", "selling_costs", "administrative_costs", "operating_costs", "cash_operating_costs"}
 
 
 class _Turn(NamedTuple):
@@ -24,21 +25,37 @@ class _Turn(NamedTuple):
     is_convincing: bool
 
 
-def settle_signs(statement: Statement) -> dict[str, list[int]]:
-    """Turns the signs that the sums settle. Returns, for each period, the lines whose sign stays in doubt."""
-    check, unsettled = judge(statement), {}
+def settle_signs(statement: Statement) -> list[tuple[int, str]]:
+    """Turns the signs that the sums settle. Returns the line and the period of each whose sign stays in doubt."""
+    check, unsettled = judge(statement), []
     for column, period in enumerate(PERIODS):
-        if check is None or not (check.checked.fails[column].any() or _has_negative_costs(check, column)):
-            continue
-        turned, uncertain = _Column(check, column).solve()
-        for line in (check.line_of[row] for row in sorted(turned)):
-            printed = statement.lines[line]
-            amount = getattr(printed, period)
-            gross = -amount if period == "current" and printed.gross == amount else printed.gross
-            statement.lines[line] = printed._replace(gross=gross, **{period: -amount})
-            statement.cell_notes.append(CellNote(line, period, amount, -amount, is_repair=True))
-        unsettled[period] = [check.line_of[row] for row in uncertain]
+        if check and (check.checked.fails[column].any() or _has_negative_costs(check, column)):
+            turned, uncertain = _Column(check, column).solve()
+            _turn(check, turned, period)
+            unsettled += [(check.line_of[row], period) for row in uncertain]
     return unsettled
+
+
+def turn_plain_costs(statement: Statement) -> None:
+    """A typed table may have no sum to show it, but wages or interest are never negative."""
+    if not (check := judge(statement)):
+        return
+    form = check.match.form
+    # The form turns its own costs where all are negative. It knows nothing of the rows that a list adds to it.
+    added = {form.position[item] for item in _ADDED_COSTS & form.position.keys()} - set(form.costs)
+    for column, period in enumerate(PERIODS):
+        costs = added if check.checked.has_negated_costs[column] else added.union(form.plain_costs)
+        unproved = costs - check.rows_in_sums(check.checked.holds[column], period)
+        _turn(check, {row for row in unproved if (check.printed(row, period) or 0) < 0}, period)
+
+
+def _turn(check: StatementCheck, rows: set[int], period: str) -> None:
+    lines = check.statement.lines
+    for index in (check.line_of[row] for row in sorted(rows)):
+        amount, gross = getattr(lines[index], period), lines[index].gross
+        gross = -amount if period == "current" and gross == amount else gross
+        lines[index] = lines[index]._replace(gross=gross, **{period: -amount})
+        check.statement.cell_notes.append(CellNote(index, period, amount, -amount, is_repair=True))
 
 
 def costs_of_unknown_sign(check: StatementCheck, column: int) -> list[int]:

@@ -13,6 +13,7 @@ from extract.reading import Box, Caption, Heading, Line, Statement
 from extract.text import BLANKS, fold
 from transform.interpret.codes import StatementCode
 from transform.interpret.lists import choose_form
+from transform.mapping.identities import or_zero
 from transform.mapping.matching import Match
 from transform.prove.statement_check import check_columns, match_of
 
@@ -26,6 +27,7 @@ KEY_ITEMS = {
     "prior_years_result": "retained",
 }
 _SAMPLE = 8  # parts whose sums are tried. A sheet may hold thousands of companies
+_TELLING_GAP = 0.02  # of a column's largest amount. Numbers as small as note references add up within any rounding
 
 
 @dataclass(eq=False)
@@ -158,8 +160,10 @@ class Table:
         counts = np.zeros((2, len(columns)), int)
         for part in self.parts[:_SAMPLE]:
             if matched := self.match_of(part):
-                checked = check_columns(matched, np.array(columns)[:, list(part.lines)], is_whole=not self.is_typed)
-                counts += checked.holds.sum(axis=1), checked.fails.sum(axis=1)
+                given = np.array(columns)[:, list(part.lines)]
+                checked = check_columns(matched, given, is_whole=not self.is_typed)
+                is_telling = np.abs(checked.gaps) <= _TELLING_GAP * np.abs(or_zero(given)).max(axis=1, keepdims=True)
+                counts += (checked.holds & is_telling).sum(axis=1), checked.fails.sum(axis=1)
         return [Sums(*pair) for pair in counts.T.tolist()]
 
     @cached_property

@@ -3,7 +3,7 @@
 The sums are mended from the bottom up. Turning a term turns all the rows under it, so that their sums still hold.
 """
 
-from itertools import combinations
+from itertools import combinations, filterfalse
 from typing import NamedTuple
 
 import numpy as np
@@ -97,10 +97,7 @@ class _Column:
         """The rows to turn, and those whose sign stays in doubt."""
         uncertain: set[int] = set()
         for identity in [*reversed(self.form.tree), *self.form.identities[len(self.form.tree) :]]:
-            if not self._fails(identity):
-                self.amounts[list(self._small_costs(identity))] *= -1
-                continue
-            if not (turns := self._turns(identity)):
+            if not self._fails(identity) or not (turns := self._turns(identity)):
                 continue
             best, *rivals = sorted(turns, key=lambda turn: turn.cost)
             # The same turn with the whole sum reversed is no rival, if the sum above can tell them apart.
@@ -110,6 +107,13 @@ class _Column:
             if equals or not best.is_convincing:
                 uncertain |= best.rows.union(*(rival.rows for rival in equals))
             self.amounts[list(best.rows)] *= -1
+        has_lost_minuses = bool(((self.amounts < 0) & (self.printed > 0)).any())
+        for identity in filterfalse(self._fails, self.form.identities):
+            exact = self._hidden_turns(identity, has_lost_minuses)
+            if len(exact) == 1:
+                self.amounts[list(exact[0])] *= -1
+            else:
+                uncertain.update(*exact)
         turned = set(np.flatnonzero(self.amounts * self.printed < 0).tolist())
         for identity in filter(self._fails, self.form.identities):
             uncertain.update(*map(self._under, filter(self._is_negative_cost, identity.terms)))
@@ -142,13 +146,17 @@ class _Column:
     def _is_negative_cost(self, row: int) -> bool:
         return row in self.form.plain_costs and self._value(row) < 0
 
-    def _small_costs(self, identity: Identity) -> frozenset[int]:
-        """Costs with a minus that rounding hides, if the sum is exact without it."""
+    def _hidden_turns(self, identity: Identity, has_lost_minuses: bool) -> list[frozenset[int]]:
+        """The turns of amounts so small that rounding hides their sign, which make a sum exact.
+
+        They are costs with a minus or, in a column that has lost other minuses, a row that often has one.
+        """
         values = dict(zip(identity.terms, self._terms(identity), strict=True))
-        costs = list(filter(self._is_negative_cost, values))
         gap = self.amounts[identity.total] - sum(values.values())
-        is_exact = gap and gap + 2 * sum(values[term] for term in costs) == 0
-        return frozenset().union(*map(self._under, costs)) if is_exact else frozenset()
+        options = [list(filter(self._is_negative_cost, values))]
+        options += [[term] for term in values if has_lost_minuses and self._value(term) > 0 and self._cost(term) == 1]
+        exact = (terms for terms in options if gap and gap + 2 * sum(values[term] for term in terms) == 0)
+        return [frozenset().union(*map(self._under, terms)) for terms in exact]
 
     def _turns(self, identity: Identity) -> list[_Turn]:
         values = dict(zip(identity.terms, self._terms(identity), strict=True))

@@ -11,8 +11,8 @@ from transform.interpret.analyses import leave_out_analyses
 from transform.interpret.assembly import share_headings, starts_again
 from transform.interpret.codes import StatementCode
 from transform.interpret.columns import assign_roles
+from transform.interpret.interim import leave_out_parts_of_years
 from transform.interpret.periods import series_of
-from transform.interpret.sheets.interim import leave_out_parts_of_years
 from transform.interpret.statements import statements_of
 from transform.interpret.table import Table
 

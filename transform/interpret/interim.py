@@ -1,32 +1,59 @@
 """Columns that no word calls interim, but that end some months after their neighbours' year does."""
 
 from collections import defaultdict
-from datetime import date
+from collections.abc import Sequence
+from datetime import MAXYEAR, date
 
 from extract.text import month_end
 from transform.interpret.codes import StatementCode
 from transform.interpret.table import PeriodColumn, Table
 from transform.lexicon import lexicon
+from transform.lexicon.dates import times_in
 from transform.lexicon.heading import year_end_in
 
 _SHORTEST_YEAR = 360  # days; one of 52 weeks has 364
+_Dated = tuple[Table, PeriodColumn, date]  # a column, with the day on which its period ends
 
 
-def leave_out_parts_of_years(tables: list[Table]) -> None:
+def leave_out_parts_of_years(tables: Sequence[Table]) -> None:
     """A company's tables are judged together, so that its balance sheet and its flows keep the same periods."""
-    companies: dict[str | None, list[tuple[Table, PeriodColumn, date]]] = defaultdict(list)
+    companies: dict[str | None, list[_Dated]] = defaultdict(list)
     for table in tables:
         title = table.title
         for period in table.periods:
             if end := _end(period, table):
-                companies[period.caption.company_id or title.company_id or title.name].append((table, period, end))
+                company = period.caption.company_id or title.company_id or title.name
+                companies[company if table.is_typed else None].append((table, period, end))
     for columns in companies.values():
         ends = {end for _, _, end in columns}
         interim = _interim_ends(ends)
-        if interim and not any(_closes_accounts(table, period, ends) for table, period, _ in columns):
-            for table, period, end in columns:
-                if end in interim:
-                    table.leave_out(period, StatementCode.INTERIM)
+        if interim and (_is_a_filing(columns) or any(_closes_accounts(*column[:2], ends) for column in columns)):
+            interim = set()
+        for table, period, end in columns:
+            if end in interim:
+                table.leave_out(period, StatementCode.INTERIM)
+        for table in (table for table in tables if not table.is_typed):
+            _date_by_years(table, interim)
+
+
+def _is_a_filing(columns: list[_Dated]) -> bool:
+    """Whether they are of a printed form for a short period: it has one comparative, and is headed by days."""
+    times = (time for _, period, _ in columns for time in times_in(period.net.heading))
+    has_pairs = all(not table.is_typed and len({p.when for p in table.periods} - {None}) < 3 for table, _, _ in columns)
+    return has_pairs and not any(time.grain == "month" and time.start for time in times)
+
+
+def _date_by_years(table: Table, interim: set[date]) -> None:
+    """A print is of its title's period. If that is left out, it is of the latest year that remains."""
+    title, ends = table.title, [_end(period, table) for period in table.periods]
+    latest = max(filter(None, ends), default=None)
+    stated = title.period_end or date(title.fiscal_year or MAXYEAR, 12, 31)
+    if StatementCode.INTERIM in table.left_out.values() and latest and latest < stated and None not in ends:
+        title.period_start, title.period_end, title.fiscal_year = None, latest, None
+        for period in table.periods:
+            period.caption.period = None
+    elif stated in interim:
+        title.is_interim = True
 
 
 def _end(period: PeriodColumn, table: Table) -> date | None:

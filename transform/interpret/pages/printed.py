@@ -9,6 +9,7 @@ from transform.interpret.amounts import read_amounts
 from transform.interpret.assembly import share_headings
 from transform.interpret.codes import StatementCode
 from transform.interpret.columns import assign_roles
+from transform.interpret.interim import leave_out_parts_of_years
 from transform.interpret.pages import sections
 from transform.interpret.pages.document import Divider, read_document
 from transform.interpret.pages.stitching import PrintedTable, stitch
@@ -34,6 +35,7 @@ def read_statements(pages: dict[int, list[TextLine]], scanned: Collection[int], 
     for table in of_forms:
         assign_roles(table)
     read = _without_excerpts(of_forms)
+    leave_out_parts_of_years(read)
     everything = series_of(read)
     sections.settle_headings({series: table for table in read for series in everything if series.table is table}, parts)
     undated = [series.heading for series in everything if sections.has_two_dates(series)]

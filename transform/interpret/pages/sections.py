@@ -10,7 +10,7 @@ from transform.interpret.periods import Series
 from transform.lexicon import lexicon
 from transform.lexicon.heading import is_other_name
 
-_FROM_COVER = ("company_id", "name", "period_end", "period_start", "unit", "currency", "is_interim")
+_FROM_COVER = ("company_id", "name", "period_end", "unit", "currency", "is_interim")
 
 
 def settle_headings(printed_as: dict[Series, PrintedTable], parts: list[PageTable | Divider]) -> None:
@@ -44,6 +44,8 @@ def _fill_section(divider: Divider, pages: dict[Series, int]) -> None:
         if min(pages.values()) <= divider.page + 2:
             is_same = not is_other_name(series.heading.name, divider.heading.name)
             series.heading.fill_from(divider.heading, *(_FROM_COVER if is_same else ("unit", "currency")))
+            if is_same and divider.heading.period_end in (None, series.heading.period_end):
+                series.heading.fill_from(divider.heading, "period_start")
 
 
 def _documents_company(name: str | None, parts: list[PageTable | Divider]) -> str | None:

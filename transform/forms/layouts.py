@@ -57,6 +57,11 @@ class Form:
         return {row.item: index for index, row in enumerate(self.rows)}
 
     @cached_property
+    def coded(self) -> dict[str | None, int]:
+        """The position of each row by its code."""
+        return {row.code: index for index, row in enumerate(self.rows)}
+
+    @cached_property
     def depths(self) -> list[int]:
         return [len(self.ancestors(index)) for index in range(len(self.rows))]
 
@@ -122,6 +127,16 @@ def czech_forms() -> dict[str, Form]:
 @cache
 def forms() -> dict[str, Form]:
     return czech_forms() | _load(FORMS_FOLDER / "foreign")
+
+
+@cache
+def forms_of(country: str) -> list[Form]:
+    """The statutory forms of CZ or SK."""
+    return (
+        [form for name, form in forms().items() if name.startswith("sk")]
+        if country == "SK"
+        else [*czech_forms().values()]
+    )
 
 
 def _load(folder: Path) -> dict[str, Form]:

@@ -36,7 +36,6 @@ class StatementCode(Code):
     NO_KNOWN_ROW = Severity.REVIEW
     UNKNOWN_HEADINGS = Severity.REVIEW
     TOO_LONG = Severity.REVIEW
-    SLOVAK_FORM = Severity.REVIEW
     NO_KNOWN_HEADER = Severity.REMARK
     TABLE_NOT_READ = Severity.WARNING
     NO_AMOUNTS = Severity.REMARK

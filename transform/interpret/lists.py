@@ -1,8 +1,11 @@
 """A table may list any few rows, under everyday names. This finds the item of each."""
 
-from extract.reading import Statement
-from transform.forms.layouts import czech_forms, is_in_year
+from collections.abc import Sequence
+
+from extract.reading import Line, Statement
+from transform.forms.layouts import Form, czech_forms, is_in_year
 from transform.forms.listed import listed, statement_of_amounts
+from transform.mapping.matching import Match
 from transform.prove.statement_check import StatementCheck, match_lines
 
 _TODAYS_FORMS = {"assets": "assets_2016", "liabilities": "liabilities_2016", "income": "income_2016"}
@@ -28,9 +31,27 @@ def choose_form(statement: Statement) -> None:
         item = (in_form or named) if is_statutory or not is_clear else named
         is_taken = item in items or (item != named and item in by_name and not is_statutory)
         items.append(None if is_taken or (item != in_form and item in by_form and is_statutory) else item)
+    if (slovak := _slovak_match(statement, is_marked)) and slovak.items.count(None) < items.count(None):
+        statement.form, statement.lines = slovak.form.name, _coded(lines, slovak.items, slovak.form)
+        return
     is_listed = matched is None or items != by_form or (not is_marked and (year or 9999) < 2016)
     statement.form = listed(form).name if is_listed else None
     statement.lines = [line._replace(code=item if is_listed else None) for line, item in zip(lines, items, strict=True)]
+
+
+def _slovak_match(statement: Statement, is_marked: bool) -> Match | None:
+    """The Slovak form of a table that is marked as one, or has half its rows. Their wording alone tells them apart."""
+    if statement.heading.country != "SK":
+        return None
+    # The accounts that make up a row follow its name, in brackets.
+    lines = [line._replace(mark=None, label=(line.label or "").partition("(")[0]) for line in statement.lines]
+    matched = match_lines(statement.kind, lines, statement.heading.year, is_partial=True, country="SK")
+    return matched if matched and (is_marked or 2 * len(set(matched.rows)) > len(matched.form.rows)) else None
+
+
+def _coded(lines: list[Line], items: Sequence[str | None], form: Form) -> list[Line]:
+    codes = (item and form.rows[form.position[item]].code for item in items)
+    return [line._replace(code=code) for line, code in zip(lines, codes, strict=True)]
 
 
 def add_extra_rows(fuller: StatementCheck, summary: StatementCheck) -> None:
@@ -39,11 +60,11 @@ def add_extra_rows(fuller: StatementCheck, summary: StatementCheck) -> None:
     extended = form if statement.form else listed(form)
     scale = (summary.statement.heading.unit or 1) / (statement.heading.unit or 1)
     given = dict(zip(summary.match.items, summary.statement.lines, strict=True))
-    extra = [
-        line._replace(code=item, current=line.current * scale, prior=line.prior and line.prior * scale)
+    extra = {
+        item: line._replace(current=line.current * scale, prior=line.prior and line.prior * scale)
         for item, line in given.items()
         if line.current and item in extended.position and extended.position[item] not in fuller.line_of
-    ]
+    }
     if extra:
-        lines = [line._replace(code=item) for line, item in zip(statement.lines, fuller.match.items, strict=True)]
-        statement.form, statement.lines = extended.name, lines + extra
+        statement.form = extended.name
+        statement.lines = _coded([*statement.lines, *extra.values()], [*fuller.match.items, *extra], extended)

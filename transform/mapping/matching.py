@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from transform.forms.layouts import Form, czech_forms, is_in_year
+from transform.forms.layouts import Form, forms_of, is_in_year
 from transform.mapping.similarity import EXACT_MARK, RELATIVE_MARK, comparer, words_of
 
 UNMATCHED = -1
@@ -37,10 +37,12 @@ class Match(NamedTuple):
 
 
 @lru_cache(maxsize=5_000)
-def match(statement: str, stubs: tuple[Stub, ...], year: int | None, is_partial: bool) -> Match | None:
+def match(
+    statement: str, stubs: tuple[Stub, ...], year: int | None, is_partial: bool, country: str = "CZ"
+) -> Match | None:
     """The best form, or None if the lines are some other table. A partial statement may lack its totals."""
     best, best_score = None, 0.0
-    own_forms = [form for form in czech_forms().values() if form.statement == statement]
+    own_forms = [form for form in forms_of(country) if form.statement == statement]
     for form in sorted(own_forms, key=lambda form: not is_in_year(form.years, year)):
         scores, is_clear = _pair_scores(form, stubs)
         scores *= [1.0 if not row.years or is_in_year(row.years, year) else 0.98 for row in form.rows]

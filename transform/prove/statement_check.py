@@ -84,7 +84,7 @@ def match_of(statement: Statement) -> Match | None:
     if not statement.form:
         return match_lines(statement.kind, statement.lines, statement.heading.year, statement.method == "table")
     form = every_form()[statement.form]
-    return Match(form, tuple(form.position.get(line.code or "", UNMATCHED) for line in statement.lines))
+    return Match(form, tuple(form.coded.get(line.code, UNMATCHED) for line in statement.lines))
 
 
 def _wrong_net_lines(lines: Sequence[Line]) -> list[int]:
@@ -96,12 +96,14 @@ def _wrong_net_lines(lines: Sequence[Line]) -> list[int]:
     return np.flatnonzero(is_wrong).tolist()
 
 
-def match_lines(kind: str, lines: Sequence[Line], year: int | None, is_partial: bool) -> Match | None:
+def match_lines(
+    kind: str, lines: Sequence[Line], year: int | None, is_partial: bool, country: str = "CZ"
+) -> Match | None:
     """The form's row for each line. Where a line has two places, or a damaged label none, the sums decide."""
     stubs = (
         Stub(ln.mark or "", ln.label or "", not ln.mark and ln.current is None and ln.prior is None) for ln in lines
     )
-    matched = match(kind, tuple(stubs), year, is_partial)
+    matched = match(kind, tuple(stubs), year, is_partial, country)
     if matched is None:
         return None
     form, rows = matched.form, matched.rows

@@ -65,8 +65,8 @@ UNMARKED = "\n".join(line.split(";", 1)[-1] for line in MICRO.splitlines())
 
 @pytest.mark.parametrize("text", [MICRO, UNMARKED], ids=["with marks", "without"])
 def test_the_micro_form_loads(site, text):
-    site.write("vzor.csv", TITLE + text)
-    site.run()
+    site.put("vzor.csv", TITLE + text)
+    site.run_here()
     assert site.mart("filings")["status", "reason"].rows() == [("loaded", None)]
     items = "country", "total_assets", "equity", "current_liabilities", "sales", "interest_expense", "net_income"
     assert site.mart("financials").sort("period_end")[items].rows() == [

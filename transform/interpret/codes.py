@@ -30,7 +30,9 @@ class StatementCode(Code):
     OTHER_COMPANY_IN_SHEET = Severity.REVIEW
     NO_USABLE_ID = Severity.REVIEW
     ILLEGIBLE_LABELS = Severity.REVIEW
+    UNKNOWN_TABLE = Severity.REVIEW
     MARKS_ALONE = Severity.REVIEW
+    NO_LABELS = Severity.REVIEW
     YEAR_OF_ZEROS = Severity.REVIEW
     NO_PERIOD_OVER_AMOUNTS = Severity.REVIEW
     NO_KNOWN_ROW = Severity.REVIEW

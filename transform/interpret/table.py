@@ -129,6 +129,11 @@ class Table:
         """A sheet may list any few rows, and leaves no doubt about which heading is a column's. A print does."""
         return self.method == "table"
 
+    @property
+    def is_known(self) -> bool:
+        """Whether some of its rows are a statement's."""
+        return any(part.kind for part in self.parts)
+
     def place_of(self, row: int, column: Column | None = None) -> Place:
         number, page = self.grid.rows[row].number, self.grid.rows[row].page
         if page:

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from extract.page.words import TextLine
 from extract.reading import Line, Reading, Statement
 from transform.interpret.amounts import read_amounts
-from transform.interpret.assembly import share_headings
+from transform.interpret.assembly import BALANCE_SHEET, share_headings
 from transform.interpret.codes import StatementCode
 from transform.interpret.columns import assign_roles
 from transform.interpret.interim import leave_out_parts_of_years
@@ -41,16 +41,18 @@ def read_statements(pages: dict[int, list[TextLine]], scanned: Collection[int], 
     undated = [series.heading for series in everything if sections.has_two_dates(series)]
     reading.statements = statements_of(read, everything, reading)
 
-    # Tables of no known kind come last, since they may stand next to a statement that is withheld.
-    for table in sorted((t for t in tables if t not in read and _amounts(t)), key=lambda table: not table.kind):
+    unread = [table for table in tables if table not in read and _amounts(table)]
+    for table in (table for table in unread if table.kind):
         cause = StatementCode.EXCERPT if table in of_forms else _why_unread(table, reading.statements, read)
         if cause is StatementCode.NO_FORM:
             _withhold_unread(Statement(table.kind, table.method, table.title), table.page, cause, reading)
         else:
             reading.report(cause, table.grid.place)
     for title in _unanswered_titles(parts, reading.statements):
-        unread = Statement(title.announced or "", "text", title.heading)
-        _withhold_unread(unread, title.page, StatementCode.NO_FIGURES_UNDER_TITLE, reading)
+        empty = Statement(title.announced or "", "text", title.heading)
+        _withhold_unread(empty, title.page, StatementCode.NO_FIGURES_UNDER_TITLE, reading)
+    for table in (table for table in unread if not table.kind):
+        reading.report(_why_unknown(table, reading.statements, parts), table.grid.place)
     share_headings(reading.statements)
     for heading in undated:
         heading.period_end = heading.fiscal_year = heading.period_start = None
@@ -96,8 +98,6 @@ def _amounts(table: PrintedTable) -> list[int]:
 
 def _why_unread(table: PrintedTable, statements: list[Statement], read: list[PrintedTable]) -> StatementCode:
     """The cause for a table that follows no form. Its severity tells whether a statement may be lost with it."""
-    if not table.kind:
-        return StatementCode.ILLEGIBLE_LABELS if _is_illegible(table, statements) else StatementCode.NO_KNOWN_KIND
     is_read, rows, known_rows = _is_its_kind_read(table, statements, read), len(table.filled), table.known_rows
     if is_read and _repeats(table, statements):
         return StatementCode.EXCERPT
@@ -124,11 +124,19 @@ def _repeats(table: PrintedTable, statements: list[Statement]) -> bool:
     return sum(amount in given for amount in amounts) >= len(amounts) / 2
 
 
-def _is_illegible(table: PrintedTable, statements: list[Statement]) -> bool:
-    """Whether it is a long table next to a statement, with no title and no known labels, but a form's marks."""
-    marks = sum(bool(_STATUTORY_MARK.match(line.mark or line.label or "")) for line in table.filled)
-    is_like_a_form = len(table.filled) >= 3 * _FEWEST_ROWS and marks >= _FEWEST_ROWS and not table.pieces[0].announced
-    return is_like_a_form and not pages_of(*statements).isdisjoint((table.page - 1, table.page + 1))
+def _why_unknown(table: PrintedTable, statements: list[Statement], parts: list[PageTable | Divider]) -> StatementCode:
+    """The cause for a table of no known kind. A long one without a title may be a statement, if it is next to one."""
+    pages, rows = pages_of(*statements), table.filled
+    if table.pieces[0].announced or len(rows) < 2 * _FEWEST_ROWS:
+        return StatementCode.NO_KNOWN_KIND
+    marks = sum(bool(_STATUTORY_MARK.match(line.mark or line.label or "")) for line in rows)
+    if len(rows) >= 3 * _FEWEST_ROWS and marks >= _FEWEST_ROWS and pages & {table.page - 1, table.page + 1}:
+        return StatementCode.ILLEGIBLE_LABELS
+    before = parts[: parts.index(table.pieces[0])]
+    is_in_notes = any(isinstance(part, PageTable) and part.announced == "other" for part in before)
+    is_lacking = not {statement.kind for statement in statements} >= {*BALANCE_SHEET, "income"}
+    is_lost = is_lacking and table.page - 1 in pages and not is_in_notes and not _repeats(table, statements)
+    return StatementCode.UNKNOWN_TABLE if is_lost else StatementCode.NO_KNOWN_KIND
 
 
 def _withhold_unread(statement: Statement, page: int, cause: StatementCode, reading: Reading) -> None:

@@ -43,8 +43,8 @@ def read_tables(file_format: str, grids: Iterable[Grid], options: Options) -> Re
         if of_sheet and (kind := other_form(fold(" ".join(text for row in sheet.rows for text in row.texts)))):
             reading.report(FilingCode.NOT_A_BUSINESS, sheet.place, kind=kind)
         elif of_sheet:
-            tables += [table for table in of_sheet if any(part.kind for part in table.parts)]
-            unread += filter(None, (_why_no_row_is_known(table, names) for table in of_sheet))
+            tables += [table for table in of_sheet if table.is_known]
+            unread += [_why_no_row_is_known(table, names) for table in of_sheet if not table.is_known]
         else:
             unread.append(_why_no_table(sheet, names))
     reading.statements = read_statements(tables, options, reading)
@@ -92,16 +92,17 @@ def _load_all_rows(sheet: Grid, names: Mapping[str, str], reading: Reading) -> b
     return bool(sheet.rows)
 
 
-def _why_no_row_is_known(table: Table, names: Mapping[str, str]) -> Finding | None:
-    """None if some row is known, or if the table has no amounts that a statement might."""
-    if any(part.kind for part in table.parts) or any(title_words(table)):
-        return None
+def _why_no_row_is_known(table: Table, names: Mapping[str, str]) -> Finding:
+    """A loss if the table has amounts that a statement might, and else a remark."""
     numbers = {row for column in table.columns for row, cell in column.cells.items() if is_number(cell)}
     lines = [line for part in table.parts for row, line in part.lines.items() if row in numbers]
-    if labels := [line.label for line in lines if line.label and not is_no_amount(line.label)]:
+    lines = [line for line in lines if not (line.label and is_no_amount(line.label))]
+    if not lines or any(title_words(table)):
+        return Finding(StatementCode.NO_KNOWN_KIND if numbers else StatementCode.NO_AMOUNTS, table.place_of(0))
+    if labels := [line.label for line in lines if line.label]:
         return Finding(StatementCode.NO_KNOWN_ROW, table.place_of(0), {"remedy": how_to_map(labels, names)})
-    has_marks_alone = any(line.mark for line in lines) and not any(line.label for line in lines)
-    return Finding(StatementCode.MARKS_ALONE, table.grid.place) if has_marks_alone else None
+    has_marks = any(line.mark for line in lines)
+    return Finding(StatementCode.MARKS_ALONE if has_marks else StatementCode.NO_LABELS, table.grid.place)
 
 
 def _why_no_table(sheet: Grid, names: Mapping[str, str]) -> Finding:

@@ -1,0 +1,112 @@
+"""Tables on pages: their grids, their small amounts, and those that are no statements."""
+
+from datetime import date
+
+import pytest
+
+from tests.transform.test_interpreter import (
+    BOTH,
+    LAST_YEAR,
+    THIS_YEAR,
+    TITLE,
+    as_text,
+    assets,
+    cells,
+    codes,
+    page,
+    read_text,
+    sheet,
+    typeset,
+)
+from transform.interpret.codes import StatementCode
+from transform.interpret.pages.printed import read_statements
+from transform.interpret.pages.tables import read_tables
+from transform.prove.proving import proved
+
+NINE_MONTHS = "7700 4200 3500 7700 3100 4600"
+IN_SEPTEMBER = [*TITLE[:2], "Rozvaha k 30.9.2025", TITLE[3]]
+HEADER = ["Označení", "Text", "Běžné období", "Minulé období"]
+INCOME = [*TITLE[:2], "Výkaz zisku a ztráty k 31.12.2014", TITLE[3]]
+ORCHARD = ["Jablka", "Hrušky", "Švestky", "Třešně", "Meruňky", "Broskve", "Ořechy", "Rybíz"]
+
+
+def test_a_table_of_any_wording_is_a_grid():
+    rows = [["", "", "2024", "2023"], ["", "Turnover", "900", "800"], ["", "Overheads", "(300)", ""]]
+    lines = typeset(["Group figures"], [*rows, ["", "Surplus", "600", "800"]])
+    lines[3].words[0] = lines[3].words[0]._replace(left=102)
+    [table] = read_tables(lines, 7)
+    assert [(row.texts, row.cells[1].indent, row.page) for row in table.grid.rows] == [
+        (["", "Turnover", "900", "800"], 0, 7),
+        (["", "Overheads", "(300)", ""], 12, 7),
+        (["", "Surplus", "600", "800"], 0, 7),
+    ]
+    assert table.grid.above == ["Group figures", "2024 2023"]
+    assert [column.caption.year for column in table.columns] == [2024, 2023]
+
+
+@pytest.mark.parametrize("read", [sheet, page])
+@pytest.mark.parametrize("heading", ["1-9/2025", "30.9.2025", "9M 2025"])
+def test_a_part_of_a_year_is_left_out_beside_whole_ones(read, heading):
+    reading = read(IN_SEPTEMBER, (heading, "2024", "2023"), (NINE_MONTHS, THIS_YEAR, LAST_YEAR))
+    assert (assets(reading), reading.status, codes(reading)) == (BOTH, None, {StatementCode.INTERIM})
+    assert date(2025, 9, 30) not in {statement.heading.period_end for statement in reading.statements}
+
+
+@pytest.mark.parametrize(
+    ("headings", "totals"),
+    [(("1-9/2025", "2024"), {2024: 7400}), (("30.9.2025", "31.12.2024"), {2025: 7700, 2024: 7400})],
+)
+def test_a_printed_form_that_is_headed_by_days_closes_a_short_period(headings, totals):
+    reading = page(IN_SEPTEMBER, headings, (NINE_MONTHS, THIS_YEAR))
+    assert (assets(reading), reading.status) == (totals, None)
+
+
+def test_a_lost_minus_comes_back_to_an_amount_of_one():
+    rows = [
+        ["**", "Výsledek hospodaření za běžnou činnost", "-4 311", "800"],
+        ["*", "Mimořádný výsledek hospodaření", "-70", "0"],
+        ["T.", "Převod podílu na výsledku hospodaření společníkům", "1", "0"],
+        ["***", "Výsledek hospodaření za účetní období", "4 380", "800"],
+    ]
+    [statement] = proved(read_statements({1: typeset(INCOME, [HEADER, *rows])}, (), "pdf")).statements
+    assert [line.current for line in statement.lines] == [-4311, -70, -1, -4380]
+
+
+def test_a_first_row_of_single_digits_is_no_numbering_of_the_columns():
+    rows = [["A.", "Pohledávky za upsaný základní", "", ""], ["", "kapitál", "1", "0"]]
+    rows += [["B.", "Stálá aktiva", "4100", "4000"], ["", "Aktiva celkem", "4101", "4000"]]
+    [table] = read_tables(typeset(TITLE, [HEADER, *rows]), 1)
+    assert ["1", "0"] in [row.texts[2:] for row in table.grid.rows]
+
+
+@pytest.mark.parametrize("read", [sheet, page])
+def test_references_to_the_notes_do_not_add_up_by_rounding(read):
+    columns = "4.1 1.9 2.5 5.3 2.1 2.9", THIS_YEAR, LAST_YEAR
+    reading = read(TITLE, ("", "Běžné období", "Minulé období"), columns)
+    assert (assets(reading), reading.status) == (BOTH, None)
+
+
+@pytest.mark.parametrize(
+    ("title", "code", "status"),
+    [
+        ([], StatementCode.UNKNOWN_TABLE, "needs_review"),
+        (["Příloha k účetní závěrce"], StatementCode.NO_KNOWN_KIND, None),
+    ],
+)
+def test_a_printed_table_of_no_known_kind_has_a_finding(title, code, status):
+    rows = [["", label, f"{310 + 7 * index}", f"{520 - 9 * index}"] for index, label in enumerate(ORCHARD)]
+    pages = {1: typeset(TITLE, cells(("2024", "2023"), (THIS_YEAR, LAST_YEAR))), 2: typeset(title, [HEADER, *rows])}
+    reading = read_statements(pages, (), "pdf")
+    assert (assets(reading), reading.status, codes(reading)) == (BOTH, status, {code})
+
+
+@pytest.mark.parametrize(
+    ("table", "code"),
+    [
+        ("Položka;2024;2023\n;310;520\n", StatementCode.NO_LABELS),
+        ("Plán\nPoložka;2024;2023\nJablka;310;520\n", StatementCode.NO_KNOWN_KIND),
+    ],
+)
+def test_a_typed_table_of_no_known_kind_has_a_finding(table, code):
+    reading = read_text(as_text(TITLE) + table)
+    assert (assets(reading), reading.status, codes(reading)) == (BOTH, None, {code})

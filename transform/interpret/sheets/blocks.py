@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import pairwise
 
-from extract.grid import BLANK, Cell, Row
+from extract.findings import Place
+from extract.grid import BLANK, Cell, Grid, Row
 from extract.reading import Caption
 from extract.text import fold, parse_amount
 from transform.interpret.records.values import company_id
@@ -27,15 +28,12 @@ _WORDY = re.compile(r"[^\W\d_]{3}")
 
 
 @dataclass
-class Block:
+class Block(Grid):
     """The rows under one header."""
 
-    above: list[str]
     captions: dict[int, Caption] = field(default_factory=dict)
     headings: dict[int, str] = field(default_factory=dict)  # as they are written
     stubs: dict[str, int] = field(default_factory=dict)  # where the columns that hold no amounts are
-    rows: list[Row] = field(default_factory=list)
-    below: list[str] = field(default_factory=list)
 
     def stub(self, row: Row) -> tuple[str | None, str | None]:
         """A row's mark and label."""
@@ -137,7 +135,7 @@ def turned(rows: list[Row], names: Mapping[str, str]) -> tuple[list[Row], dict[i
     return None
 
 
-def blocks_of(rows: list[Row], names: Mapping[str, str]) -> list[Block]:
+def blocks_of(rows: list[Row], place: Place, names: Mapping[str, str]) -> list[Block]:
     blocks: list[Block] = []
     above: list[str] = []
     header_rows: list[Row] = []
@@ -145,7 +143,7 @@ def blocks_of(rows: list[Row], names: Mapping[str, str]) -> list[Block]:
         has_begun = bool(blocks and blocks[-1].rows)
         if _captions(row, names, is_inside_table=has_begun):
             if not blocks or has_begun:
-                blocks.append(Block(_take_title_rows(blocks[-1]) if blocks else above))
+                blocks.append(Block(place, above=_take_title_rows(blocks[-1]) if blocks else above))
                 header_rows = []
             header_rows.append(row)
             _read_header(blocks[-1], header_rows, names)

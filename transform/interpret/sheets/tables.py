@@ -38,7 +38,7 @@ class _Stub:
 def tables_of(sheet: Grid, cover: Heading, names: Mapping[str, str], statement_of: Mapping[str, str]) -> list[Table]:
     """`names` has the item of each known label, and `statement_of` the statement of each item."""
     rows, source_rows = turned(sheet.rows, names) or (sheet.rows, {})
-    across = [blocks_of(part, names) for part in side_by_side(rows, names)]
+    across = [blocks_of(part, sheet.place, names) for part in side_by_side(rows, names)]
     notes = read_title([sheet.name, *(text for blocks in across for block in blocks for text in block.below)])
     first = Heading(company_id=notes.company_id, unit=notes.unit, currency=notes.currency)
     first.fiscal_year = read_title([sheet.name]).fiscal_year
@@ -46,19 +46,19 @@ def tables_of(sheet: Grid, cover: Heading, names: Mapping[str, str], statement_o
     for blocks in across:
         title = first
         for block in blocks:
-            title = _title(block, title, cover)
-            first = title if blocks is across[0] and block is blocks[0] else first
             block.rows = [row for row in block.rows if any(block.stub(row)) or any(map(is_number, row.cells))]
-            grid, stubs = Grid(sheet.place, block.rows, above=block.above, below=block.below), _stubs(block)
+            stubs = _stubs(block)
+            title = _title(block, stubs, title, cover)
+            first = title if blocks is across[0] and block is blocks[0] else first
             _name_items(stubs, names)
             _name_kinds(stubs, [*reversed(block.above), sheet.name], statement_of)
-            if columns := _columns(block, grid, stubs, source_rows):
+            if columns := _columns(block, stubs, source_rows):
                 has_years = any(column.caption.year for column in columns)
-                tables.append(Table(grid, title, "table", columns, _parts(stubs, block.rows, has_years)))
+                tables.append(Table(block, title, "table", columns, _parts(stubs, block.rows, has_years)))
     return tables
 
 
-def _title(block: Block, before: Heading, cover: Heading) -> Heading:
+def _title(block: Block, stubs: list[_Stub], before: Heading, cover: Heading) -> Heading:
     title = read_title(block.above, may_have_scale_elsewhere=True)
     for earlier in (before, cover):
         is_same = not is_other_name(title.name, earlier.name) and title.company_id in (None, earlier.company_id)
@@ -66,21 +66,21 @@ def _title(block: Block, before: Heading, cover: Heading) -> Heading:
             title.period_end = same_day_in(title.year, earlier.period_end)
         title.fill_from(earlier, *(_SHARED_FACTS if is_same else ("unit", "currency")))
     title.unit = title.unit or read_title(block.above).unit
-    labels = dict.fromkeys(block.stub(row)[1] or "" for row in block.rows)
+    labels = dict.fromkeys(stub.label or "" for stub in stubs)
     if title.currency != "CZK" and is_slovak([*filter(kind_named, block.above), *labels]):
         title.country = "SK"
     return title
 
 
-def _columns(block: Block, grid: Grid, stubs: list[_Stub], source_rows: dict[int, int]) -> list[Column]:
+def _columns(block: Block, stubs: list[_Stub], source_rows: dict[int, int]) -> list[Column]:
     columns = []
-    for position in (p for p in range(len(grid.rows[0].cells) if grid.rows else 0) if p not in block.stubs.values()):
-        cells = ((row.cells[position], stub.mark or "") for row, stub in zip(grid.rows, stubs, strict=True))
+    for position in (p for p in range(len(block.rows[0].cells) if block.rows else 0) if p not in block.stubs.values()):
+        cells = ((row.cells[position], stub.mark or "") for row, stub in zip(block.rows, stubs, strict=True))
         if position in block.captions or any(is_number(cell) and cell.text not in mark.split() for cell, mark in cells):
             heading = block.headings.get(position, "")
             caption = block.captions.get(position, Caption())
             caption.aside = "percent" if "%" in heading else caption.aside
-            columns.append(column := Column.of(grid, position, caption, heading))
+            columns.append(column := Column.of(block, position, caption, heading))
             column.stated, column.source_row = read_unit(heading), source_rows.get(position)
     return columns
 

@@ -144,7 +144,7 @@ def test_what_the_arithmetic_settles_is_loaded(gated, name):
         ("years_2022", "its years may be swapped"),
         ("contradicted", "its headings and its figures disagree"),
         ("strange_row", "page 1: the row “Cosi” is not in the statutory form"),
-        ("strange_column", "page 1: the amount 1 274 stands in no known column"),
+        ("strange_column", "page 1 (and 9 more like it): the amount 1 274 belongs to no row and column"),
     ],
 )
 def test_anything_else_is_named_with_its_page(gated, name, cause):

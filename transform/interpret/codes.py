@@ -14,7 +14,6 @@ class StatementCode(Code):
     RIVAL_COLUMNS = Severity.REVIEW
     NO_HEADING = Severity.REVIEW
     NO_PERIOD_IN_HEADING = Severity.REVIEW
-    NO_KNOWN_COLUMN = Severity.REVIEW
     NOT_A_NUMBER = Severity.REVIEW
     NO_ROW_OF_A_STATEMENT = Severity.REMARK
     SIDE_NOTE = Severity.REMARK

@@ -112,12 +112,6 @@ def _explain_the_rest(table: Table, account: Account, reading: Reading) -> None:
             account.report(((column, row) for row in unknown), StatementCode.SIDE_NOTE)
             code = StatementCode.NO_PERIOD_IN_HEADING if column.heading else StatementCode.NO_HEADING
             account.report(keys, code, heading=column.heading[:40])
-        else:
-            for key, cell in zip(keys, column.cells.values(), strict=True):
-                if key in account:
-                    account.report(
-                        keys, StatementCode.NO_KNOWN_COLUMN, text=cell.text, kind=name_of(table.parts[0].kind)
-                    )
 
 
 def _is_speck(text: str) -> bool:

@@ -41,9 +41,6 @@ class Account:
         self._reading = reading
         self._open: dict[Hashable, tuple[Place, object]] = {}
 
-    def __contains__(self, key: Hashable) -> bool:
-        return key in self._open
-
     def enter(self, key: Hashable, place: Place, amount: object) -> None:
         self._open[key] = place, amount
 

@@ -152,6 +152,7 @@ def test_the_end_of_a_link(read, end, read_as):
         (f"{LINK}Země vlastníka\n19;27;control;Slovensko\n", "parent_id", ["SK00000019"], "loaded"),
         (f"{LINK}\nNeznámý majitel;27;ownership;\n9;43;control;\n", "parent_id", ["00000009"], "loaded"),
         ("ico;name;nace\n19;A;2.562E+04\n27;B;výroba\n", "nace", ["25620", None], "needs_review"),
+        ("ico;rok;aktiva\n19;2024;１２．５\n", "total_assets", [12.5], "loaded"),
         ("file;unit\na.pdf;1000\nTotal;1000\n", "file", ["a.pdf"], "loaded"),
         ("ico;rok;aktiva\n19;2024;5\n19;2024;6\n", "total_assets", [5, 6], "needs_review"),
         ("ico;rok;aktiva;equity\n19;2024;5;-7\n\n-7 = nezjištěno\n", "equity", [None], "loaded"),

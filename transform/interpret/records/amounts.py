@@ -59,7 +59,7 @@ def _plain_amounts(column: Column) -> tuple[pl.Series, pl.Series]:
 
 def _amount(text: str) -> float | None:
     """The one number that a text can be."""
-    readings = {parse_amount(text, mark) for mark in decimal_marks_shown([text]) or ".,"}
+    readings = {parse_amount(text, mark) for mark in decimal_marks_shown([text]) or ".,"} - {None}
     return readings.pop() if len(readings) == 1 else None
 
 

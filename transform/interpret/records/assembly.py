@@ -118,14 +118,14 @@ def _with_ids(records: pl.DataFrame, header: Header, table: Table, usual_country
     in_id = pl.lit(None, pl.String) if is_tidy else country_in_id(pl.col(key))
     country = pl.coalesce(stated, in_id, pl.lit(usual_country))
     if "parent_id" in records:  # countries never mix in ids, so a foreign owner keeps its country before its id
-        owner = pl.col("parent_id")
-        home = pl.coalesce(country_in_id(owner), "^parent_country$", stated, pl.lit(usual_country))
-        is_foreign = (home != country) & company_ids(owner, home).str.contains(r"^\d{8}$")
+        home = pl.coalesce(country_in_id(pl.col("parent_id")), "^parent_country$", stated, pl.lit(usual_country))
+        owner = company_ids(records["parent_id"], home)
+        is_foreign = (home != country) & owner.str.contains(r"^\d{8}$")
         foreign = records.filter(is_foreign)
         table.account.report(foreign["row"], RecordCode.FOREIGN_OWNER, text=foreign["parent_id"])
         prefix = pl.when(is_foreign).then(home).otherwise(pl.lit(""))
-        records = records.with_columns(parent_id=prefix + company_ids(owner, home)).drop("^parent_country$")
-    ids = key if is_tidy else pl.when((in_id == country).fill_null(True)).then(company_ids(pl.col(key), country))
+        records = records.with_columns(parent_id=prefix + owner).drop("^parent_country$")
+    ids = key if is_tidy else pl.when((in_id == country).fill_null(True)).then(company_ids(records[key], country))
     return records.with_columns(
         **{key: ids}, country=pl.coalesce(stated, in_id) if header.kind == MANIFEST else country
     )

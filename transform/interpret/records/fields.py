@@ -2,6 +2,7 @@
 
 import posixpath
 import re
+import unicodedata
 from collections.abc import Callable, Collection
 from datetime import date
 from functools import cache, partial
@@ -9,13 +10,13 @@ from typing import NamedTuple
 
 import polars as pl
 
-from extract.text import fold
+from extract.text import fold, parse_amount
 from transform.interpret.records.amounts import read_amounts
 from transform.interpret.records.codes import Expected, RecordCode
 from transform.interpret.records.dates import read_dates, read_ends, read_starts
 from transform.interpret.records.events import EVENTS, RELATIONS, Meaning, event_meaning, relation_meaning
 from transform.interpret.records.shares import read_shares
-from transform.interpret.records.values import Column, by_value
+from transform.interpret.records.values import Column, as_codes, by_value
 from transform.lexicon import entries, lexicon
 from transform.lexicon.captions import column_caption, end_of
 from transform.lexicon.names import IGNORE, name_key
@@ -42,8 +43,9 @@ def _year_end(text: str) -> date | None:
 
 def _activity(text: str) -> str | None:
     """A NACE code or a section's letter, perhaps with a title after it."""
-    if re.fullmatch(r"\d\.\d+[eE]\+0?\d", text):
-        return f"{float(text):.0f}"
+    text = re.sub(r"^(\d\d)[.,](\d{3})$", r"\1\2", unicodedata.normalize("NFKC", text))  # as if it had thousands
+    if re.fullmatch(r"\d[.,]\d+[eE]\+0?\d", text):
+        return f"{parse_amount(text):.0f}"
     return text if re.match(r"[A-V]?[ .-]?\d|[A-V]($|\W)", text) else None
 
 
@@ -94,20 +96,18 @@ def _read_phrases(
     return names.fill_null(own_words.replace({name: f"{name}_ignored" for name in known}))
 
 
-_TEXT = Field(lambda column: column.text)
+_ID = Field(lambda column: column.text)
+_TEXT = Field(lambda column: column.text.str.replace_all("\u00a0", " ", literal=True))
 _DATE = Field(read_dates, Expected.DATE)
 _AMOUNT = Field(lambda column: read_amounts([column])[0], Expected.NUMBER, costs_row=False)
 FIELDS = {
-    **dict.fromkeys(
-        ("company_id", "parent_id", "parent_name", "parent_born", "child_id", "item", "note", "portfolio", "scenario"),
-        _TEXT,
-    ),
-    **dict.fromkeys(("nace_edition", "legal_form", "region", "employees"), _TEXT),
+    **dict.fromkeys(("company_id", "parent_id", "parent_name", "parent_born", "child_id"), _ID),
+    **dict.fromkeys(("name", "region", "nace_edition", "item", "note", "portfolio", "scenario"), _TEXT),
+    **dict.fromkeys(("legal_form", "employees"), Field(lambda column: as_codes(column.text))),
     **dict.fromkeys(("period_end", "period_start", "filed_on", "date", "as_of"), _DATE),
     **dict.fromkeys(("country", "parent_country"), Field(_each(country_code), Expected.COUNTRY)),
     **dict.fromkeys(("nace", "nace_2025"), Field(_each(_activity), Expected.ACTIVITY, costs_row=False)),
     **dict.fromkeys(("amount", "exposure"), _AMOUNT),
-    "name": Field(lambda column: column.text.str.replace_all("\u00a0", " ", literal=True)),
     "file": Field(_each(lambda text: posixpath.normpath(text.replace("\\", "/")))),
     "fiscal_year": Field(_each(_year_end, pl.Date), Expected.YEAR),
     "unit": Field(_each(parse_unit, pl.Float64), Expected.UNIT),

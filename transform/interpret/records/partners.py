@@ -35,7 +35,7 @@ def read_partners(data: bytes, encoding: str) -> Partners:
                 names = without(cells["country"], cells["country"].is_in(spellings("missing")))
                 country = pl.lit(by_value(names, lambda name: country_code(name) or name.upper(), pl.String))
             country = pl.coalesce(country, country_in_id(written), pl.lit("CZ"))
-            ids = pl.coalesce(company_ids(written, country), written)
+            ids = pl.coalesce(company_ids(cells["company_id"], country), written)
             lists.append(cells.select(company_id=ids, country=country).drop_nulls("company_id"))
     if not lists:
         raise UnreadableError(RecordCode.NO_PARTNER_IDS)

@@ -13,6 +13,7 @@ from extract.text import fold
 from transform.lexicon import entries
 from transform.prove.accounting import RowAccount
 
+_WITH_EXPONENT = r"^[0-9][.,]([0-9]+)[eE]\+?([0-9]{1,2})$"
 _WITH_COUNTRY = r"^(?i)(CZ|SK)[\s:-]*(?:\d ?){8}$"
 
 
@@ -113,7 +114,7 @@ def by_value(text: pl.Series, parse: Callable[[str], object], dtype: type[pl.Dat
 
 @lru_cache(maxsize=1000)
 def company_id(text: str, country: str = "CZ") -> str | None:
-    return pl.select(company_ids(pl.lit(text.strip()), pl.lit(country))).item()
+    return pl.select(company_ids(pl.Series([text.strip()]), pl.lit(country))).item()
 
 
 def country_in_id(text: pl.Expr) -> pl.Expr:
@@ -121,14 +122,23 @@ def country_in_id(text: pl.Expr) -> pl.Expr:
     return text.str.extract(_WITH_COUNTRY).str.to_uppercase()
 
 
-def company_ids(text: pl.Expr, country: pl.Expr) -> pl.Expr:
+def as_codes(text: pl.Series) -> pl.Series:
+    """Codes less what a spreadsheet makes of a whole number: 112.0, 1 200, 4.5274649E+07, or full-width digits."""
+    if not text.str.contains("[^0-9]").any():
+        return text
+    text = text.str.normalize("NFKC").str.replace(r"^(?:'|=\")([^\"]*)\"?$", "$1")
+    decimals, exponent = (text.str.extract(_WITH_EXPONENT, group) for group in (1, 2))
+    written_out = without(text.str.head(1) + decimals, decimals.str.len_chars() != exponent.cast(pl.UInt32))
+    ungrouped = text.str.extract(r"^(\d{1,3}([., ]\d{3})+)$").str.replace_all(r"\D", "")
+    return written_out.fill_null(ungrouped).fill_null(text.str.replace(r"^(\d+)[.,]0+$", "$1"))
+
+
+def company_ids(written: pl.Series, country: pl.Expr) -> pl.Expr:
     """Ids as they are stored: an IČO gets back the zeros that a spreadsheet took, and loses what it added.
 
     Zeros or nines alone, and a number that has lost its digits, give null.
     """
-    text = text.str.replace(r"^(?:'|=\")([^\"]*)\"?$", "$1").str.replace(r"^(\d+)[.,]0+$", "$1")
-    is_grouped = text.str.contains(rf"^\d{{1,3}}([.,]\d{{3}})+$|^[\d\s]+$|{_WITH_COUNTRY}")
-    digits = pl.when(is_grouped).then(text.str.replace_all(r"\D", ""))
+    text = pl.lit(as_codes(written))
+    digits = pl.when(text.str.contains(rf"^[\d\s]+$|{_WITH_COUNTRY}")).then(text.str.replace_all(r"\D", ""))
     ico = pl.when(country.is_in(["CZ", "SK"])).then(digits.str.strip_chars_start("0").str.zfill(8))
-    is_no_id = text.str.contains(r"^\d[.,]\d+[eE]\+?\d+$|^[0\s]+$|^9{8,}$")
-    return pl.when(~is_no_id).then(pl.coalesce(ico, text))
+    return pl.when(~text.str.contains(rf"{_WITH_EXPONENT}|^[0\s]+$|^9{{8,}}$")).then(pl.coalesce(ico, text))

@@ -162,6 +162,8 @@ def test_the_end_of_a_link(read, end, read_as):
         ("ico;name\n4,52746E+07;A\n19;B\n", "company_id", ["00000019"], "needs_review"),
         ("ico;name;nace\n19;A;25,620\n27;B;４６９００\n35;C;62.0\n", "nace", ["25620", "46900", "62.0"], "loaded"),
         ("ico;name;employees\n19;A;25.0\n27;B;1\xa0200\n35;C;10-19\n", "employees", ["25", "1200", "10-19"], "loaded"),
+        ("ico;rok;item;amount\n19;2024;Equity;2 €\n", "currency", ["EUR"], "loaded"),
+        ("ico;rok;měna;aktiva\n;;;USD\n19;2024;CZK;5\n27;2024;USD;6\n", "total_assets", [6], "needs_review"),
         ("file;unit\na.pdf;1000\nTotal;1000\n", "file", ["a.pdf"], "loaded"),
         ("ico;rok;aktiva\n19;2024;5\n19;2024;6\n", "total_assets", [5, 6], "needs_review"),
         ("ico;rok;aktiva;equity\n19;2024;5;-7\n\n-7 = nezjištěno\n", "equity", [None], "loaded"),

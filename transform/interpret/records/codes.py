@@ -16,6 +16,7 @@ class RecordCode(Code):
     UNKNOWN_ITEM = Severity.REVIEW
     AMOUNT_OF_NOBODY = Severity.REVIEW
     RIVAL_ROWS = Severity.REVIEW
+    OTHER_CURRENCY = Severity.REVIEW
     BLANK_UNIT = Severity.REVIEW
     # Cells
     UNREAD_CELL = Severity.REVIEW

@@ -70,6 +70,10 @@ class _SheetReader:
             account_for_columns(header, rows, self.sheet, self.names, self.reading)
         segment.title.currency = segment.title.currency or currency_in_cells(rows, header)
         records = read_fields(rows, header, self.table, self._usual_country(segment._replace(rows=rows)))
+        headed = {unit.currency for unit in header.units.values()} - {None}
+        if header.kind.has_figures and len(headed) == 1 and "currency" in records:
+            words = {"text": records["currency"], "headed": (currency := headed.pop())}
+            records = self.table.drop(records, records["currency"] != currency, RecordCode.OTHER_CURRENCY, **words)
         if len(records) < len(rows):
             rows = rows.filter(rows[ROW].cast(pl.Int64).is_in(records["row"].implode()))
         store = {

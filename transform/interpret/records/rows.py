@@ -4,7 +4,7 @@ import polars as pl
 
 from extract.grid import OVERFLOW
 from extract.text import fold
-from transform.interpret.records.headers import Header
+from transform.interpret.records.headers import FACTS, Header
 from transform.interpret.records.values import as_text, by_value, spellings, without
 from transform.lexicon.captions import column_caption
 from transform.lexicon.names import is_slovak
@@ -55,8 +55,9 @@ def with_ids_filled_down(rows: pl.DataFrame, header: Header) -> pl.DataFrame:
 
 
 def currency_in_cells(rows: pl.DataFrame, header: Header) -> str | None:
-    """The one currency that a panel's first amounts are written with, as in "1 250 €"."""
-    columns = (rows[str(position)] for positions in header.amounts.values() for position in positions.values())
+    """The one currency that the first amounts are written with, as in "1 250 €"."""
+    positions = [position for positions in header.amounts.values() for position in positions.values()]
+    columns = (rows[str(position)] for position in ([header.fields["amount"]] if header.kind == FACTS else positions))
     texts = [cells.head(50).str.replace_all(r"[\d\s.,()-]", "") for cells in columns if cells.dtype == pl.String]
     currencies = {read_unit(text).currency for cells in texts for text in cells.drop_nulls().unique()} - {None}
     return currencies.pop() if len(currencies) == 1 else None

@@ -13,6 +13,7 @@ from transform.interpret.records.codes import Expected, RecordCode
 from transform.interpret.records.events import event_meaning, relation_meaning
 from transform.interpret.records.fields import FIELDS, country_code
 from transform.interpret.records.missing import codes_in_cells, codes_in_legend
+from transform.interpret.records.partners import read_partners
 from transform.lexicon.names import FIELD_NAMES, is_slovak
 
 LINK = "parent_id;child_id;relation;"
@@ -200,6 +201,11 @@ def test_a_legend_names_its_codes(note, codes):
 )
 def test_a_code_is_told_from_a_loss(amounts, codes):
     assert codes_in_cells(pl.DataFrame(amounts).cast(pl.Float64)) == codes
+
+
+def test_a_list_of_partners_takes_the_users_headings(tmp_path):
+    options = reader_options(Settings(headings={"Klient": "company_id"}), tmp_path)
+    assert read_partners(b"Doklad;Klient\n240001;19\n---;---\n", options).rows() == [("00000019", "CZ")]
 
 
 def test_a_country_is_named_and_never_guessed():

@@ -46,7 +46,7 @@ def sync(
     if not names or set(names) - set(get_args(Register)):
         raise UsageError(f"name the registers to sync, from: {', '.join(get_args(Register))}")
     companies = [company_id.zfill(8) for company_id in ico or []] + (
-        _partners(ico_file, settings.encoding)["company_id"].to_list() if ico_file else []
+        _partners(ico_file, data)["company_id"].to_list() if ico_file else []
     )
     if wrong := [
         company_id
@@ -72,7 +72,7 @@ def check(
     from warehouse.query.partners import check_partners
     from warehouse.query.views import open_marts
 
-    rows = check_partners(open_marts(data), _partners(partners, load_settings(data).encoding))
+    rows = check_partners(open_marts(data), _partners(partners, data))
     deliver(rows.columns, rows.iter_rows(), output_format, out)
 
 
@@ -90,11 +90,12 @@ def groups(
     deliver(rows.columns, rows.iter_rows(), output_format, out)
 
 
-def _partners(path: Path, encoding: str) -> "Partners":
+def _partners(path: Path, data: Path) -> "Partners":
     from extract.reading import UnreadableError
+    from pipelines.options import reader_options
     from transform.interpret.records.partners import read_partners
 
     try:
-        return read_partners(path.read_bytes(), encoding)
+        return read_partners(path.read_bytes(), reader_options(load_settings(data), data))
     except UnreadableError as error:
         raise UsageError(f"{path}: {error}") from error

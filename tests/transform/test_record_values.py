@@ -5,6 +5,7 @@ from datetime import date
 import polars as pl
 import pytest
 
+from extract.sheets import files
 from pipelines.options import reader_options
 from pipelines.settings import Settings
 from tests.support.generators import record_tables
@@ -201,6 +202,31 @@ def test_a_legend_names_its_codes(note, codes):
 )
 def test_a_code_is_told_from_a_loss(amounts, codes):
     assert codes_in_cells(pl.DataFrame(amounts).cast(pl.Float64)) == codes
+
+
+@pytest.mark.parametrize(
+    ("heading", "periods", "kept"),
+    [
+        ("rok", ["2024", "2025", "6/2026"], [0, 1]),
+        ("rok", ["1-9/2025"], []),
+        ("period_end", ["2024-12-31", "2025 Q1"], [0]),
+        ("period_end", ["2024-12-31", "2025-03-31", "2025-06-30", "2025-12-31"], [0, 3]),
+        ("period_end", ["2023-12-31", "2024-06-30", "2025-06-30"], [0, 1, 2]),  # a changed year-end
+        ("period_end", ["2024-12-31", "2025-05-12"], [0, 1]),  # accounts closed on the eve of a bankruptcy
+        ("period_start;period_end", [";2024-12-31", "2025-01-01;2025-06-30"], [0, 1]),
+    ],
+)
+def test_a_part_of_a_year_is_left_out(read, heading, periods, kept):
+    rows = "".join(f"19;{period};{number}\n" for number, period in enumerate(periods))
+    assert read(f"ico;{heading};aktiva\n{rows}", "total_assets")[0] == kept
+
+
+def test_rivals_are_found_however_far_apart(tmp_path, monkeypatch):
+    monkeypatch.setattr(files, "_CHUNK_BYTES", 500)
+    rows = [f"{company};2024;5" for company in range(1, 200)]
+    text = "\n".join(["ico;rok;aktiva", *rows, "1;2024;6", "2;2024;5"])
+    reading = read_checked(text.encode(), reader_options(Settings(), tmp_path))
+    assert [finding.place.row for finding in reading.findings if finding.code == RecordCode.RIVAL_ROWS] == [2, 201]
 
 
 def test_a_list_of_partners_takes_the_users_headings(tmp_path):

@@ -26,7 +26,7 @@ def leave_out_parts_of_years(tables: Sequence[Table]) -> None:
                 companies[company if table.is_typed else None].append((table, period, end))
     for columns in companies.values():
         ends = {end for _, _, end in columns}
-        interim = _interim_ends(ends)
+        interim = interim_ends(ends)
         if interim and (_is_a_filing(columns) or any(_closes_accounts(*column[:2], ends) for column in columns)):
             interim = set()
         for table, period, end in columns:
@@ -66,7 +66,7 @@ def _end(period: PeriodColumn, table: Table) -> date | None:
     return year_end_in(table.grid.above, caption.year) or month_end(caption.year, min(caption.months or 12, 12))
 
 
-def _interim_ends(ends: set[date]) -> set[date]:
+def interim_ends(ends: set[date]) -> set[date]:
     """Those after the last year-end, and the latest one's comparative."""
     latest = max(ends)
     recent = [end for end in ends if 1 < (latest - end).days < _SHORTEST_YEAR and end == month_end(end.year, end.month)]

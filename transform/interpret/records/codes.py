@@ -9,6 +9,7 @@ class RecordCode(Code):
     NOTE_ROW = Severity.REMARK
     NO_AMOUNT_ROW = Severity.REMARK
     PLAN_ROW = Severity.WARNING
+    PART_OF_A_YEAR = Severity.WARNING
     SHIFTED_ROW = Severity.REVIEW
     NO_KEY = Severity.REVIEW
     COMPANY_WITHOUT_ID = Severity.WARNING

@@ -80,6 +80,13 @@ def period_of(caption: Caption) -> Period:
     return Period(end_of(caption), caption.start, caption.years_back or 0, bool(caption.year and not caption.end))
 
 
+def is_no_actual(caption: Caption | None) -> bool:
+    """Whether a period is a plan's, or a part of a year such as "1. pololetí" or "1-9/2026"."""
+    if caption and caption.start and caption.end and caption.start == date(caption.end.year, 1, 1):
+        return caption.end.month < 12 or caption.aside == "plan"
+    return caption is not None and caption.aside in ("plan", "interim")
+
+
 def read_header(
     cells: list[str], names: Mapping[str, str], sheet_period: Period | None, below: list[list[str]]
 ) -> Header | None:
@@ -172,9 +179,10 @@ def _sorted_columns(cells: list[str], names: Mapping[str, str]) -> tuple[Header,
             by_words.add(position)
         if (unit := read_unit(text)).unit and name not in ("unit", "currency"):
             header.units[position] = unit
-        if caption and caption.aside:
-            is_plan = caption.aside in ("plan", "interim")
-            header.left_out[position] = RecordCode.PLAN_COLUMNS if is_plan else RecordCode.DERIVED_COLUMN
+        if is_no_actual(caption):
+            header.left_out[position] = RecordCode.PLAN_COLUMNS
+        elif caption and caption.aside:
+            header.left_out[position] = RecordCode.DERIVED_COLUMN
         elif name == IGNORE:
             header.left_out[position] = RecordCode.IGNORED_COLUMN
         elif name is None or (name in (*EVENTS, *RELATIONS) and name not in FIELD_NAMES):

@@ -16,7 +16,6 @@ PLAIN_COSTS = (
     "operating_costs",
     "wages",
 )
-_ONE_STATEMENT = ("country", "company_id", "period_start", "period_end", "is_consolidated", "filed_on", "currency")
 _BALANCE = ("total_assets", "equity", "liabilities")
 
 
@@ -84,16 +83,6 @@ def with_positive_costs(panel: pl.DataFrame, turned: list[str]) -> tuple[pl.Data
     plain = [name for name in PLAIN_COSTS if name in panel and (panel[name] < 0).any()]
     others = [name for name in turned if name in panel and name not in PLAIN_COSTS]
     return panel.with_columns(pl.col(plain).abs(), (0.0 - pl.col(others)).name.keep()), plain + others
-
-
-def rival_rows(panel: pl.DataFrame) -> pl.Series:
-    """The numbers of the rows that give another amount than some other row of the same company and period."""
-    key = [name for name in _ONE_STATEMENT if name in panel]
-    repeated = panel.filter(panel.select(key).hash_rows().is_duplicated())
-    unit = pl.col("unit").fill_null(1) if "unit" in panel else 1
-    amounts = (pl.col(name) * unit for name, dtype in panel.schema.items() if dtype.is_float() and name != "unit")
-    differ = ((amount.max() - amount.min() > 0.005).over(key) for amount in amounts)
-    return repeated.filter(pl.any_horizontal(False, *differ))["row"]
 
 
 def includes_equity(panel: pl.DataFrame) -> pl.Series:

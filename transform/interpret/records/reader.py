@@ -26,6 +26,7 @@ from transform.interpret.records.rows import (
     with_ids_filled_down,
 )
 from transform.interpret.records.segments import Segment, find_header, notes_in, read_title, segments, top_rows
+from transform.interpret.records.series import check_series, period_keys
 from transform.interpret.records.spans import with_ends_as_events
 from transform.interpret.records.values import Column, Table, as_text, by_value, without
 from transform.lexicon.names import FIELD_NAMES, IGNORE, is_no_amount, is_slovak, lines_to_add, meaning_of
@@ -49,6 +50,8 @@ def read_records(
         for facts in (footnote, cover):
             segment.title.fill_from(facts, "unit", "currency")
         reader.read(segment)
+    if reader.period_keys:
+        check_series(reader.period_keys, reading, account)
     account.close()
     return True
 
@@ -61,6 +64,7 @@ class _SheetReader:
         self.account, self.names = table.account, table.options.amount_names.use()
         self.positions = PositionReader(reading, table.account, sheet)
         self.has_negative_costs: bool | None = None
+        self.period_keys: dict[int, pl.DataFrame] = {}
 
     def read(self, segment: Segment) -> None:
         header, rows = segment.header, self._rows_of_records(segment)
@@ -217,7 +221,8 @@ class _SheetReader:
             if (is_whole_side := panels.includes_equity(panel)).any():
                 self.account.report(panel["row"].filter(is_whole_side), RecordCode.LIABILITIES_WITH_EQUITY)
                 panel = panel.with_columns(without(panel["liabilities"], is_whole_side))
-        self.account.report(panels.rival_rows(panel), RecordCode.RIVAL_ROWS)
+        if len(panel):
+            self.period_keys[len(self.reading.tables)] = period_keys(panel)
         self.reading.add_records("panel", panel)
 
 

@@ -4,8 +4,8 @@ import polars as pl
 
 from extract.grid import OVERFLOW
 from extract.text import fold
-from transform.interpret.records.headers import FACTS, Header
-from transform.interpret.records.values import as_text, by_value, spellings, without
+from transform.interpret.records.headers import FACTS, Header, is_no_actual
+from transform.interpret.records.values import as_text, spellings, without
 from transform.lexicon.captions import column_caption
 from transform.lexicon.names import is_slovak
 from transform.lexicon.units import read_unit, without_unit
@@ -29,13 +29,13 @@ def shifted_rows(rows: pl.DataFrame, header: Header) -> pl.Series:
 
 def plan_rows(rows: pl.DataFrame, header: Header) -> pl.Series:
     """Which rows are plans or parts of a year, by their period, their scenario or a word under any other heading."""
-
-    def is_no_actual(text: str) -> bool:
-        return (caption := column_caption(text)) is not None and caption.aside in ("plan", "interim")
-
-    periods = (rows[str(position)] for name, position in header.fields.items() if name in ("fiscal_year", "scenario"))
+    periods = (rows[str(p)] for name, p in header.fields.items() if name in ("fiscal_year", "period_end", "scenario"))
     others = (rows[str(position)] for position in header.unknown)
-    signs = [by_value(as_text(cells), is_no_actual, pl.Boolean) for cells in periods if cells.dtype == pl.String]
+    signs = [
+        cells.is_in([text for text in cells.drop_nulls().unique() if is_no_actual(column_caption(text.strip()))])
+        for cells in periods
+        if cells.dtype == pl.String
+    ]
     signs += [c.str.strip_chars("0123456789 ").is_in(spellings("plan_row")) for c in others if c.dtype == pl.String]
     return pl.select(pl.any_horizontal(False, *signs)).to_series()
 

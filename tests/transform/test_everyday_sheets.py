@@ -120,4 +120,15 @@ def test_a_code_in_a_statements_column_of_ids_is_no_company(read, no_id):
     rows = [f"{company};{label};{amount};5" for company in ("10000011", no_id) for label, amount in ASSETS.items()]
     reading = read("IČO;Položka;2023;2024", *rows)
     assert {statement.heading.company_id for statement in reading.statements} == {"10000011"}
-    assert StatementCode.NO_USABLE_ID in {finding.code for finding in reading.findings}
+    named = [finding.place.row for finding in reading.findings if finding.code == StatementCode.NO_USABLE_ID]
+    assert named == [2 + len(ASSETS)]
+
+
+@pytest.mark.parametrize("unit", ["1.000E+03", "n/a", "#REF!"])
+def test_an_odd_unit_costs_no_row(read, unit):
+    units = ["1000", *[unit] * len(ASSETS)]
+    reading = read(
+        "Položka;Jednotka;2024",
+        *(f"{label};{u};{amount}" for (label, amount), u in zip(ASSETS.items(), units, strict=False)),
+    )
+    assert [line.current for line in reading.statements[0].lines] == list(ASSETS.values())

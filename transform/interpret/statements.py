@@ -39,7 +39,7 @@ def statements_of(tables: Sequence[Table], everything: list[Series], reading: Re
             periods = series.table.periods
             account.report(_keys(series, periods), StatementCode.OPENING, series.table.place_of(0))
         elif heading.company_id and _is_no_id(heading.company_id):
-            place, cell = series.table.place_of(0), heading.company_id
+            place, cell = series.table.place_of(min(series.part.lines)), heading.company_id
             account.report(_keys(series, series.table.periods), StatementCode.NO_USABLE_ID, place, cell=cell)
         elif _is_of_other_company(heading, names):
             place = first_places[heading.name]

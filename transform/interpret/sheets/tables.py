@@ -6,7 +6,7 @@ from datetime import date
 
 from extract.grid import Grid, Row
 from extract.reading import Caption, Heading, Line
-from extract.text import fold
+from extract.text import fold, parse_amount
 from transform.interpret.assembly import BALANCE_SHEET
 from transform.interpret.periods import same_day_in
 from transform.interpret.records import values
@@ -111,7 +111,8 @@ def _name_items(stubs: list[_Stub], names: Mapping[str, str]) -> None:
         else:
             parent = stub.item = meaning_of(stub.label or "", names) or meaning_of(without_unit(label), names)
         unit = stub.facts.get("unit", "")
-        is_no_money = any(map(str.isalpha, unit)) or "%" in unit
+        is_unstated = stub.item and (unit.startswith("#") or lexicon().meaning(unit, "missing") is not None)
+        is_no_money = (any(map(str.isalpha, unit)) or "%" in unit) and not is_unstated and not parse_amount(unit)
         if stub.item in FIELD_NAMES or (is_no_money and (without_unit(fold(unit)) or not read_unit(unit).unit)):
             stub.item = IGNORE
 

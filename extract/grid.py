@@ -39,7 +39,7 @@ class Cell(NamedTuple):
             return cls(day.isoformat(), day)
         if isinstance(content, int | float) and not isinstance(content, bool) and content - content == 0:  # finite
             return cls(str(content).removesuffix(".0"), float(content))
-        return cls("" if content is None else str(content).strip())
+        return cls("" if content is None else str(content).strip().replace("\N{NO-BREAK SPACE}", " "))
 
     def number(self, decimal_mark: str = ",") -> float | None:
         """The typed number, or else the one that the text spells. None if it is neither."""

@@ -73,7 +73,7 @@ def csv_sheets(data: bytes, legacy_encoding: Option[str]) -> Iterator[Grid]:
 
 
 def _row(number: int, texts: list[str], width: int = 0) -> Row:
-    return Row(number, [Cell(text.strip()) for text in texts[:MOST_COLUMNS]] + [BLANK] * (width - len(texts)))
+    return Row(number, list(map(Cell.of, texts[:MOST_COLUMNS])) + [BLANK] * (width - len(texts)))
 
 
 def _tail(data: bytes, encoding: str, delimiter: str) -> list[tuple[int, list[str]]]:

@@ -135,6 +135,11 @@ def test_names_arrive_as_written(names, encoding, setting):
     assert [row.texts for row in grid.rows] == rows
 
 
+def test_a_no_break_space_is_a_space():
+    [grid] = files.csv_sheets("Aktiva\xa0celkem;5".encode(), Option("encoding", "cp1250"))
+    assert grid.rows[0].texts == ["Aktiva celkem", "5"]
+
+
 def test_the_last_rows_of_a_long_text_have_their_numbers(monkeypatch):
     monkeypatch.setattr(files, "_CHUNK_BYTES", 9000)
     data = "".join(f"{number};x\n" for number in range(1, 3001)).encode()

@@ -13,6 +13,7 @@ from extract.text import fold
 from transform.lexicon import entries
 from transform.prove.accounting import RowAccount
 
+_BLANKS = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\ufeff\u200b\x1a"
 _WITH_EXPONENT = r"^[0-9][.,]([0-9]+)[eE]\+?([0-9]{1,2})$"
 _WITH_COUNTRY = r"^(?i)(CZ|SK)[\s:-]*(?:\d ?){8}$"
 
@@ -88,7 +89,8 @@ def as_text(cells: pl.Series) -> pl.Series:
     text = cells.cast(pl.String)
     if cells.dtype.is_float():
         text = cells.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
-    return text.str.strip_chars().str.strip_chars("\ufeff\u200b\x1a").replace("", None)
+    text = text.str.strip_chars(_BLANKS)
+    return without(text, text == "")
 
 
 def without(values: pl.Series, is_left_out: pl.Series) -> pl.Series:

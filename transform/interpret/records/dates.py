@@ -20,7 +20,7 @@ _NEVER = date(2099, 1, 1)
 _ZEROS = r"^[0\s./:-]+$|^(0?0\. ?0?1\. ?1900|1900-01-00|0?1/0?0/1900)"
 _SLASHED = r"^(\d\d?) ?[/-] ?(\d\d?) ?[/-] ?(\d\d)"
 _SHORT_YEAR = r"^(\D*\d\d?\D+)+\d\d$"
-_OF_ANY_CENTURY = ("%d.%m.%Y", "%Y/%m/%d", "%Y.%m.%d", "%Y-%m-%d")  # the lexicon knows no year such as 1869 or 9999
+_NUMERIC = ("%d.%m.%Y", "%d.%m.%y", "%Y/%m/%d", "%Y.%m.%d", "%Y-%m-%d")  # the lexicon knows no 1869 or 9999
 _YEARS_AHEAD_OF_AN_END = 43
 
 
@@ -92,11 +92,14 @@ def _half_converted(is_slashed: pl.Series, dates: pl.Series) -> pl.Series:
 def _date(folded: str) -> date | None:
     if re.fullmatch(r"[1-7]\d{4}([.,]\d+(e0)?)?|2958465", folded):
         return _EXCEL_EPOCH + timedelta(int(re.split("[.,]", folded)[0]))
+    if re.match(r"(?!18|19|20|29|99)\d{8}", folded):  # such as an IČO
+        return None
     with suppress(ValueError, OverflowError):
-        return _day_in_prague(datetime.fromisoformat(re.sub(" ?(z|utc)$", "Z", folded)))
-    for spelling in _OF_ANY_CENTURY:
+        return _day_in_prague(datetime.fromisoformat(re.sub(" ?(z|utc)$", "Z", folded.removesuffix(".0"))))
+    numbers = re.sub(r" ?\. ?", ".", folded).partition(" ")[0].rstrip(".")
+    for spelling in _NUMERIC:
         with suppress(ValueError):
-            return datetime.strptime(re.sub(r" ?\. ?", ".", folded).partition(" ")[0], spelling).date()
+            return datetime.strptime(numbers, spelling).date()
     return parse_date(folded) or (caption.end if (caption := column_caption(folded)) else None)
 
 

@@ -78,7 +78,7 @@ def _without_excerpts(tables: list[PrintedTable]) -> list[PrintedTable]:
     ]
     # A group's statement does not stand in for the company's, whose title may be lost.
     titled_kinds = {table.kind for table in read}
-    for table in sorted(tables, key=lambda table: -table.sums_that_hold):
+    for table in sorted((table for table in tables if table not in read), key=lambda table: -table.sums_that_hold):
         is_lacking = all((other.kind, _is_of_group(other)) != (table.kind, _is_of_group(table)) for other in read)
         if is_lacking and table.sums_that_hold >= (_SUMS_OF_A_STATEMENT if table.kind in titled_kinds else 1):
             read.append(table)

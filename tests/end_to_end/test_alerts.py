@@ -3,118 +3,35 @@
 A few nights are published once. Most tests then put those marts before their receivers, in a data folder of their own.
 """
 
-import json
 import logging
-import os
 import shutil
-import tarfile
-import threading
-from contextlib import nullcontext
-from datetime import date, timedelta
+from datetime import date
 from unittest.mock import patch
 
 import pytest
 from aiosmtpd.smtp import AuthResult
 
-from examples.inventing import as_tax_xml, invented_id
+from examples.inventing import as_tax_xml
 from extract.registers.service import RegisterError
-from pipelines import UsageError, sync
-from pipelines.alerting import alerting_failure, send_now, settings_of_a_night
-from tests.support.filings import RUINED, filing
-from tests.support.nights import quick_runs
+from pipelines import sync
+from pipelines.alerting import alerting_failure, send_now
+from tests.support.alert_nights import (
+    DAY,
+    HOSTILE,
+    A,
+    B,
+    C,
+    D,
+    KeptNights,
+    insolvent,
+    with_a_portfolio,
+    with_no_portfolio,
+)
+from tests.support.filings import filing
 from tests.support.servers import Mailbox, Reply
-from tests.support.site import ROOT, Site, saved
 from tests.support.stories import without_steps
-from warehouse.alerts import health
-from warehouse.alerts.delivery import send_trial
-from warehouse.alerts.receivers import Channel, Receiver
-from warehouse.alerts.sending import Delivery, send_in_time
 from warehouse.alerts.settings import AlertSettings
-from warehouse.alerts.troubles import OF_A_NIGHT, Observation, Trouble, live_troubles
 from warehouse.store.database import Store
-
-A, B, C, D, E = map(invented_id, (1, 2, 3, 4, 5))
-DAY, NEXT_YEAR, UPGRADE_DAY = date(2024, 1, 15), date(2025, 1, 15), date(2026, 12, 31)
-HOSTILE = '<img src=x> =?utf-8?q?x?= "Ž"\nBcc: other@example.com'
-
-
-@pytest.fixture
-def hook(register):
-    register.answer = lambda _: Reply()
-    register.digests = lambda: [json.loads(call.body) for call in register.calls]
-    register.settings = {"webhook": f"{register.url}/s3cret"}
-    return register
-
-
-@pytest.fixture
-def mailbox():
-    box = Mailbox()
-    yield box
-    box.stop()
-
-
-def insolvent(site, company):
-    site.put(f"{company}.csv", f"company_id,event,date\n{company},insolvency_declared,2024-01-05\n")
-
-
-class KeptNights:
-    """A site, with a copy of it after each named night."""
-
-    def __init__(self, site, folder):
-        self.site, self.folder = site, folder
-
-    def run(self, name, today=DAY, **settings):
-        with quick_runs():
-            self.site.run_here(today, **settings)
-        shutil.copytree(self.site.data.parent, self.folder / name, symlinks=True)
-
-    def back_to(self, name):
-        shutil.rmtree(self.site.data.parent)
-        shutil.copytree(self.folder / name, self.site.data.parent, symlinks=True)
-        return self.site
-
-    def publish(self, name, data):
-        """Gives another data folder the marts of that night."""
-        for link in ("versions", "marts"):
-            (data / link).unlink(missing_ok=True)
-            (data / link).symlink_to(self.folder / name / "data" / link)
-
-
-def with_no_portfolio(nights):
-    site = nights.back_to("sound")
-    insolvent(site, A)
-    site.put("thin.csv", "company_id,fiscal_year,total_assets,equity\n19,2022,100,50\n")
-    nights.run("A fails")
-    insolvent(site, B)
-    site.put("thinner.csv", "company_id,fiscal_year,total_assets,equity\n19,2023,100,29\n")
-    nights.run("B fails too")
-    site.put("ends.csv", f"company_id,event,date\n{A},insolvency_ended,2024-01-10\n")
-    insolvent(site, C)
-    insolvent(site, D)
-    site.put("new.xml", as_tax_xml(filing(5, 2023, RUINED)))
-    site.put("first.xml", as_tax_xml(filing(9, 2023, RUINED)))
-    nights.run("A recovers, C and D fail, E falls")
-    site.put("book.csv", f"company_id,exposure\n{B},10\n{C},900\n")
-    nights.run("B and C become customers")
-
-
-def with_a_portfolio(nights):
-    site, whole = nights.back_to("sound"), as_tax_xml(filing(5, 2023))
-    site.put("book.csv", f"company_id,exposure\n{A},10\n{A},5\n{B},900\n35,1\n{C},70\n{E},2\n")
-    site.put("names.csv", 'company_id,name\n35,"{}"\n'.format(HOSTILE.replace('"', '""')))
-    site.put(f"{E}/watched.xml", whole[:900])
-    site.put(f"{D}/unwatched.xml", whole[:800])
-    nights.run("a portfolio and broken files")
-    site.put(f"{E}/watched.xml", whole[:900])
-    site.put("new.xml", as_tax_xml(filing(1, 2023, RUINED)))
-    site.put("links.csv", f"parent_id,child_id,relation,share_pct\n{B},{D},ownership,100\n")
-    for company in (35, D):
-        insolvent(site, company)
-    nights.run("customers in trouble")
-    site.put(f"{E}/watched.xml", whole)
-    nights.run("a year on, with the watched file mended", NEXT_YEAR)
-    site.put("more.csv", f"company_id,exposure\n{D},3\n")
-    nights.run("D becomes a customer", NEXT_YEAR)
 
 
 @pytest.fixture(scope="module")
@@ -314,19 +231,6 @@ def test_news_that_cannot_be_gathered_is_a_problem_and_holds_back_no_trouble(sit
     assert companies(hook)[1:] == [[A]]
 
 
-def test_an_alert_that_hangs_is_left_behind():
-    released, taken = threading.Event(), []
-
-    def send(digest, _):
-        taken.append(digest["id"])
-        released.wait(None if digest["id"] == "slow" else 0)
-
-    receiver = Receiver("key", "label", Channel(lambda: nullcontext(send), 2))
-    slow, *others = send_in_time([Delivery(receiver, {"id": name}) for name in ("slow", "next", "last")], 1)
-    released.set()
-    assert ("did not answer in time" in slow, others, taken) == (True, [None, None], ["slow", "next", "last"])
-
-
 def troubles(hook):
     return [
         (digest["kind"], trouble["kind"], trouble["subject"].rpartition("/")[2])
@@ -367,21 +271,6 @@ def test_an_emptied_source_is_told_and_no_other_command_mends_it(site, night, ho
     assert troubles(hook)[1:] == [("mended", "source", "inbox")]
 
 
-@pytest.mark.parametrize("kind", ["source", "unread_file"])
-def test_a_run_on_other_sources_mends_nothing_that_is_still_there(tmp_path, kind):
-    (inbox := tmp_path / "inbox").mkdir()
-    trouble = Trouble(kind, str(inbox), "", id="1")
-
-    def live_after(source):
-        return live_troubles(Observation(OF_A_NIGHT, sources=[str(source)]), [trouble], [], DAY)
-
-    assert (live_after(tmp_path / "in"), live_after(inbox), live_after(tmp_path)) == ([trouble], [], [])
-    (tmp_path / "link").symlink_to(inbox)
-    assert live_after(tmp_path / "link") == []
-    inbox.rmdir()
-    assert live_after(tmp_path / "in") == []
-
-
 @pytest.mark.filterwarnings("ignore:.*deprecated")
 def test_secrets_are_used_and_never_shown(site, nights, night, hook, caplog):
     logins = []
@@ -398,98 +287,3 @@ def test_secrets_are_used_and_never_shown(site, nights, night, hook, caplog):
     assert "s3cret" not in f"{said}{caplog.text}"
     written = [*site.data.rglob("*"), *(nights.folder / "sound").rglob("*")]
     assert [path for path in written if path.is_file() and b"s3cret" in path.read_bytes()] == []
-
-
-def test_mail_is_not_sent_in_the_clear_unless_the_settings_say_so(mailbox):
-    settings = AlertSettings(mail=mailbox.settings(security="starttls"))
-    problems = send_trial(settings)
-    assert "STARTTLS" in problems["risk@example.com"] and mailbox.messages == []
-
-
-def test_a_failed_run_is_news_and_alerts_can_be_tried(site, hook):
-    site.data.mkdir()
-    assert "nobody is to be alerted" in site.cli("alerts", "--test", status=2).stderr
-    (site.data / "bonita.toml").write_text(f'alerts.webhook = "{hook.url}"\n')
-    site.cli("run", site.inbox / "gone", "--direct", status=2)
-    site.cli("run", site.inbox / "gone", "--direct", status=2)
-    site.cli("alerts", "--test")
-    failed, trial = hook.digests()
-    assert (failed["kind"], trial["kind"]) == ("run_failed", "test") and "gone does not exist" in failed["error"]
-    assert "gone does not exist" in site.cli("alerts").stdout
-
-
-@pytest.mark.parametrize(("mistake", "told_kinds"), [("wrokers = 2", ["run_failed"]), ("workers =", [])])
-def test_a_night_with_wrong_settings_has_failed(site, hook, mistake, told_kinds):
-    site.data.mkdir()
-    (site.data / "bonita.toml").write_text(f'alerts.webhook = "{hook.url}"\n{mistake}\n')
-    with pytest.raises(UsageError):
-        settings_of_a_night(site.data)
-    assert [digest["kind"] for digest in hook.digests()] == told_kinds
-    assert any("the run failed" in line and "bonita.toml" in line for line in complaints(site))
-
-
-def test_a_failure_is_told_though_its_path_is_no_text(site, hook):
-    with pytest.raises(OSError), alerting_failure(site.data, AlertSettings(**hook.settings)):
-        raise OSError(os.fsdecode("výkazy does not exist".encode("cp1250")))
-    assert "kazy does not exist" in hook.digests()[0]["error"]
-
-
-def complaints(site):
-    return health.verdict(site.data, timedelta(hours=26))[1]
-
-
-def upgraded(site, release):
-    with tarfile.open(ROOT / f"tests/end_to_end/released/{release}/data.tar.xz") as archive:
-        archive.extractall(site.data.parent, filter="data")
-
-
-def named(digests, kind):
-    return {item["company_id"] for digest in digests for item in digest["news"] if kind in item["kinds"]}
-
-
-def test_format_1_sent_nothing_so_its_live_news_is_told_once(site, hook):
-    upgraded(site, "7bb08d8")
-    insolvent(site, B)
-    for _ in range(2):
-        site.run_here(UPGRADE_DAY, alerts={"webhook": hook.url, "most_items": 500})
-    [digest] = hook.digests()
-    assert named([digest], "insolvency") == set(site.mart("register_status", is_insolvent=True)["company_id"]) > {B}
-    history = site.mart("risk_history")
-    assert (len(history), set(history["cause"])) == (len(site.mart("company_risk")), {"start"})
-
-
-@pytest.fixture(scope="module")
-def upgraded_from_format_2(tmp_path_factory):
-    """Published by today's code, which has not yet looked at its alerts."""
-    site = Site(tmp_path_factory.mktemp("upgraded"))
-    upgraded(site, "c80e161")
-    with without_steps("alert"):
-        site.run_here(UPGRADE_DAY)
-    return saved(site)
-
-
-@pytest.mark.parametrize("old_alert", ["sent", "lost", "waiting"])
-def test_what_format_2_sent_is_not_sent_again(upgraded_from_format_2, hook, mailbox, old_alert):
-    def night(**alerts):
-        with without_steps("publish"):
-            site.run_here(UPGRADE_DAY, alerts=alerts)
-
-    site = upgraded_from_format_2()
-    [path] = (site.data / "alerts/past").iterdir()
-    old = json.loads(path.read_text())
-    if old_alert == "lost":
-        shutil.rmtree(site.data / "alerts")
-    elif old_alert == "waiting":
-        path.parent.rename(outbox := site.data / "alerts/outbox")
-        (outbox / f"{old['id']}.served").write_text("risk@example.com\n")
-    if old_alert == "sent":  # the first try fails before the store is opened
-        with pytest.raises(OSError), alerting_failure(site.data, AlertSettings(webhook=hook.url), issues_news=False):
-            raise OSError
-    night(webhook=hook.url, mail=mailbox.settings())
-    new = [digest for digest in hook.digests() if digest["id"] != old["id"]]
-    assert len(named([old], "insolvency")) == 3 and not named([old], "insolvency") & named(new, "insolvency")
-    assert named(new, "fall")  # these were low from the first run, and never told
-    assert (len(hook.digests()) - len(new), len(mailbox.messages)) == (old_alert == "waiting", 1)
-
-    night(webhook=f"{hook.url}/named-later")
-    assert named([old], "insolvency") <= named(hook.digests()[-1:], "insolvency")

@@ -1,8 +1,10 @@
 import os
+from functools import cache
 
 import pytest
 from hypothesis import Phase, settings
 
+from pipelines import uncollected
 from pipelines.workers.isolation import stop_readers
 from tests.support.demo import demo_in
 from tests.support.nights import quick_runs
@@ -17,6 +19,12 @@ settings.register_profile(
     "quick", derandomize=True, max_examples=25, deadline=None, database=None, phases=[Phase.explicit, Phase.generate]
 )
 settings.load_profile("quick")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    with uncollected():
+        return (yield)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -100,8 +108,16 @@ def module_quick():
         yield
 
 
+@cache
+def _one_loader(search_path):
+    from botocore.loaders import create_loader
+
+    return create_loader(search_path)
+
+
 @pytest.fixture
 def bucket(monkeypatch, tmp_path):
+    import botocore.session
     import s3fs
     from moto.server import ThreadedMotoServer
 
@@ -118,6 +134,8 @@ def bucket(monkeypatch, tmp_path):
         "AWS_CONFIG_FILE": str(tmp_path / "none"),
     }.items():
         monkeypatch.setenv(name, value)
+    # Each new client would parse the description of S3 again.
+    monkeypatch.setattr(botocore.session, "create_loader", _one_loader)
     stop_readers()  # they have the old environment
     storage = s3fs.S3FileSystem(endpoint_url=os.environ["AWS_ENDPOINT_URL"], skip_instance_cache=True)
     storage.mkdir("filings", region_name="eu-central-1")

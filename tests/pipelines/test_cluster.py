@@ -8,13 +8,18 @@ import zipfile
 
 import psutil
 import pytest
-from distributed import Client
 
 from examples.inventing import as_tax_xml
 from examples.printing import print_filing
 from tests.support.filings import filing, more_cash
 from tests.support.servers import free_port
 from tests.support.site import Site, snapshot, wait_for
+
+
+def client_of(address):
+    from distributed import Client  # slow to import
+
+    return Client(address, timeout=120, set_as_default=False)
 
 
 @pytest.fixture
@@ -31,7 +36,7 @@ def cluster(tmp_path):
     processes = [start("scheduler", "--port", port)]
     processes += [start("worker", address, "--no-nanny", "--nthreads", 1) for _ in range(2)]
     try:
-        with Client(address, timeout=120, set_as_default=False) as client:
+        with client_of(address) as client:
             client.wait_for_workers(2, 120)
         yield address, processes[1:]
     finally:
@@ -68,7 +73,7 @@ def test_a_cluster_gives_the_same_marts_even_if_a_worker_is_killed(site, cluster
     as_flow = Site(tmp_path / "flow")
     messages = as_flow.cli_in_new_process("run", site.inbox, "--dask", address).stderr
     assert "distributed" not in messages
-    with Client(address, set_as_default=False) as client:  # a Prefect task would carry the server's password
+    with client_of(address) as client:  # a Prefect task would carry the server's password
         assert list(client.run(lambda: "pipelines.flow" in sys.modules).values()) == [False]
         assert client.run_on_scheduler(lambda dask_scheduler: set(dask_scheduler.task_prefixes)) == {"run_parcel"}
     assert_same(as_flow)

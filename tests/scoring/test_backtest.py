@@ -6,8 +6,6 @@ from datetime import date
 import numpy as np
 import polars as pl
 import pytest
-from scipy.stats import ks_2samp
-from sklearn.metrics import roc_auc_score
 
 from pipelines.upkeep import backtest
 from scoring.evaluation import metrics
@@ -49,6 +47,9 @@ def test_the_polish_aucs(site, shared, name, horizon, counts, published):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_metrics_agree_with_the_libraries_on_data_with_ties(seed):
+    from scipy.stats import ks_2samp
+    from sklearn.metrics import roc_auc_score
+
     chance = np.random.default_rng(seed)
     has_failed = chance.random(400) < 0.2
     risk = (chance.normal(size=400) + has_failed * (seed - 2) / 3).round(seed % 3)

@@ -38,6 +38,7 @@ def one_side(number, side="assets", **options):
 
 def encoded(pages, kind, **options):
     buffer = io.BytesIO()
+    options |= {"compress_level": 0} if kind == "PNG" else {}  # packing noise takes longer than reading it
     pages[0].save(buffer, kind, **options, **({"save_all": True, "append_images": pages[1:]} if pages[1:] else {}))
     return buffer.getvalue()
 
@@ -114,7 +115,7 @@ def read_image(image, **options):
 @pytest.fixture(scope="module")
 def tidy():
     """A page, and its amounts."""
-    assets = one_side(7)
+    assets = one_side(7, extent="small")
     amounts = [row.current for row in assets.statements["assets"] if row.current]
     return degraded_pages(print_filing(assets, SPARSE), 5)[0], amounts
 

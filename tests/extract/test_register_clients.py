@@ -97,7 +97,7 @@ def steps(register, name, **manners):
 def test_a_passing_fault_is_waited_out_and_a_lasting_one_reported(register, recorded, name, fault):
     expected = steps(register, name)
     register.faults = [fault]
-    assert steps(register, name, timeout_seconds=1) == expected
+    assert steps(register, name, timeout_seconds=0.3 if fault.delay else 5) == expected
     register.calls, register.faults = [], [fault] * 3
     with pytest.raises(RegisterError):
         steps(register, name, timeout_seconds=0.1 if fault.delay else 5)

@@ -16,6 +16,8 @@ from tests.support.site import ROOT, Site, saved
 from tests.support.stories import without_steps
 from warehouse.alerts.settings import AlertSettings
 
+pytestmark = pytest.mark.usefixtures("module_quick")
+
 UPGRADE_DAY = date(2026, 12, 31)
 
 
@@ -40,7 +42,7 @@ def test_format_1_sent_nothing_so_its_live_news_is_told_once(site, hook):
 
 
 @pytest.fixture(scope="module")
-def upgraded_from_format_2(tmp_path_factory):
+def upgraded_from_format_2(tmp_path_factory, module_quick):
     """Published by today's code, which has not yet looked at its alerts."""
     site = Site(tmp_path_factory.mktemp("upgraded"))
     upgraded(site, "c80e161")

@@ -28,7 +28,7 @@ Z = 'id = "house_z"\nname = "Z again"\nzones = { distress_below = 1.23, safe_abo
 
 
 @pytest.fixture(scope="module")
-def scored(module_site):
+def scored(module_site, module_quick):
     site = module_site
     site.data.mkdir()
     (site.data / "z.toml").write_text(Z)

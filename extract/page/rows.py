@@ -7,7 +7,7 @@ from statistics import median
 from typing import NamedTuple
 
 from extract.findings import Place
-from extract.grid import BLANK, Cell, Grid, Row, Span
+from extract.grid import BLANK, FIRST_FIGURE, Cell, Grid, Row, Span
 from extract.page.cells import SplitLine, counts_up, has_amounts, split_lines
 from extract.page.words import TextLine, Word, first_wordy, is_wordy, join, phrases_of
 from extract.text import fold
@@ -64,16 +64,13 @@ def read_grid(lines: list[TextLine], page: int, wording: RowWording) -> Grid:
         grid.spans, split = split_lines(lines)
         rows = _rows(lines, grid.spans, split, wording)
         margin = min((row.left for row in rows if row.label), default=0)
-        right, positions = max(line.box.right for line in lines), range(len(grid.spans))
+        right = max(line.box.right for line in lines)
         for number, row in enumerate(rows, start=1):
-            figures = [_cell(row.cells[position]) if position in row.cells else BLANK for position in positions]
-            cells = [Cell(row.mark), Cell(row.label, indent=round(row.left - margin)), *figures]
+            cells = [Cell(row.mark), Cell(row.label, None, round(row.left - margin)), *[BLANK] * len(grid.spans)]
+            for position, word in row.cells.items():
+                cells[FIRST_FIGURE + position] = Cell(word.text, box=word[1:5], is_sure=word.is_sure)
             grid.rows.append(Row(number, cells, (row.left, row.top, right, row.bottom), page))
     return grid
-
-
-def _cell(word: Word) -> Cell:
-    return Cell(word.text, box=word[1:5], is_sure=word.is_sure)
 
 
 def _rows(lines: list[TextLine], columns: list[Span], split: list[SplitLine], wording: RowWording) -> list[_Row]:

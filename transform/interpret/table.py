@@ -49,8 +49,8 @@ class Column:
 
     @classmethod
     def of(cls, grid: Grid, position: int, caption: Caption, heading: str = "") -> "Column":
-        cells = enumerate(row.cells[position] for row in grid.rows)
-        filled = {row: cell for row, cell in cells if cell.text[-1:].isdigit() or fold(cell.text) not in BLANKS}
+        cells = [(index, cell) for index, row in enumerate(grid.rows) if (cell := row.cells[position]).text]
+        filled = {row: cell for row, cell in cells if cell.text[-1].isdigit() or fold(cell.text) not in BLANKS}
         return cls(position, caption, filled, heading)
 
     def take(self, other: "Column") -> None:

@@ -19,8 +19,10 @@ _Pairs = list[tuple[Column, Column]]
 
 def columns_of(grid: Grid) -> list[Column]:
     """Those of a table on one page, as yet without their captions."""
-    spans = enumerate(grid.spans, start=FIRST_FIGURE)
-    return [replace(Column.of(grid, position, Caption()), **vars(span)) for position, span in spans]
+    columns = [Column.of(grid, FIRST_FIGURE + index, Caption()) for index in range(len(grid.spans))]
+    for column, span in zip(columns, grid.spans, strict=True):
+        column.left, column.right, column.is_numbering = span.left, span.right, span.is_numbering
+    return columns
 
 
 def crops_of(column: Column, grid: Grid) -> dict[int, Box]:

@@ -117,8 +117,10 @@ def _is_column_numbering(line: TextLine, has_begun: bool, neighbours: list[TextL
     labels = [other.box for other in neighbours if any(is_wordy(w) and w.text[0].isupper() for w in other.words)]
     is_beside_label = any(abs(box.middle - line.box.middle) < 0.75 * line.box.height for box in labels)
     digits = [text for text in texts if text.isdecimal()]
+    # A word under other lines may end a label. Elsewhere the digits need not count up, since OCR misreads them.
     counts = len(digits) == len(set(digits) - {"0"}) and digits[:1] < digits[-1:]
-    return len(digits) > 1 and ("b" in texts or (counts and not has_begun and not is_beside_label))
+    ends_a_label = bool(line.first_wordy) and line is not neighbours[0] and not counts
+    return len(digits) > 1 and ("b" in texts or not (has_begun or is_beside_label or ends_a_label))
 
 
 def _leading_row_numbers(lines: list[SplitLine]) -> set[Word]:

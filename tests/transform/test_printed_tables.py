@@ -79,6 +79,12 @@ def test_a_first_row_of_single_digits_is_no_numbering_of_the_columns():
     assert ["1", "0"] in [row.texts[2:] for row in table.grid.rows]
 
 
+def test_a_misread_numbering_of_the_columns_is_no_row():
+    rows = [["", "", "1", "1"], ["", "Aktiva celkem", "4100", "4000"], ["B.", "Stálá aktiva", "4100", "4000"]]
+    [table] = read_tables(typeset(TITLE, [HEADER, *rows]), 1)
+    assert [row.texts[1] for row in table.grid.rows] == ["Aktiva celkem", "Stálá aktiva"]
+
+
 @pytest.mark.parametrize("read", [sheet, page])
 def test_references_to_the_notes_do_not_add_up_by_rounding(read):
     columns = "4.1 1.9 2.5 5.3 2.1 2.9", THIS_YEAR, LAST_YEAR

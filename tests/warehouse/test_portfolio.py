@@ -67,7 +67,7 @@ def test_every_position_has_a_row(book):
     assert (rows["name"][0], rows["name"][4], rows["members_in_distress"][0]) == ("Vzor s.r.o.", "Bez výkazů", 1)
     assert rows["expected_loss"].count() == 0
     reason = book.filing("book.csv")["reason"]
-    assert "row 9: no usable company_id" in reason and "row 10, column C: exposure '#REF!'" in reason
+    assert "row 9" not in reason and "row 10, column C: exposure '#REF!'" in reason
 
 
 def test_other_columns_are_carried_along(book):
@@ -110,7 +110,7 @@ def test_expected_loss_needs_a_probability():
     ("table", "kind", "exposures"),
     [
         ("IČO;Angažovanost (tis. Kč)\n19;1,5\n27;2\n", "portfolio", [(1500, "CZK"), (2000, "CZK")]),
-        ("Odběratel;IČ;Pohledávky k 31.12.2025;Po splatnosti\nA;19;10;3\n", "portfolio", [(10, "CZK")]),
+        ("Odběratel;IČ;Pohledávky k 31.12.2025;Po splatnosti\nA;19;10;3\n", "portfolio", [(7, "CZK"), (3, "CZK")]),
         ("v tis. EUR\nIČO;Zůstatek;Limit;Datum\n19;4;9;1.2.2025\n", "portfolio", [(4000, "EUR")]),
         ("ico;castka\n19;4\n27;6\n;10\n", "portfolio", [(4, "CZK"), (6, "CZK")]),
         ("company_id,country,exposure\n19,SK,4\n", "portfolio", [(4, "EUR")]),

@@ -34,12 +34,6 @@ def read_fields(rows: pl.DataFrame, header: Header, table: Table, country: str) 
             is_bad |= is_unread
     values = _with_activities(values | _units_and_currencies(columns), columns, header)
     records = pl.DataFrame({"row": rows[ROW].cast(pl.Int64), **values}).drop("scenario", strict=False)
-    if header.kind.keeps_all:  # a position stays, with what is in doubt unknown
-        is_of_nowhere = columns["country"].unread(values["country"]) if "country" in columns else False
-        records = records.with_columns(
-            pl.when(~is_bad).then("exposure"), pl.when(~pl.lit(is_of_nowhere)).then("company_id")
-        )
-        return _with_ids(records, header, table, country)
     if "parent_id" in columns:
         records, is_nobody = _with_owners(records, columns, table)
         is_bad |= is_nobody

@@ -15,9 +15,9 @@ class RecordCode(Code):
     COMPANY_WITHOUT_ID = Severity.WARNING
     UNKNOWN_OWNER = Severity.WARNING
     UNKNOWN_ITEM = Severity.REVIEW
-    AMOUNT_OF_NOBODY = Severity.REVIEW
     RIVAL_ROWS = Severity.REVIEW
     OTHER_CURRENCY = Severity.REVIEW
+    LEDGER_UNDER_TABLE = Severity.REVIEW
     BLANK_UNIT = Severity.REVIEW
     # Cells
     UNREAD_CELL = Severity.REVIEW
@@ -53,15 +53,12 @@ class RecordCode(Code):
     NO_HEADING = Severity.REVIEW
     NO_PERIOD = Severity.REVIEW
     SAME_FIELD = Severity.REVIEW
-    SEVERAL_EXPOSURES = Severity.REVIEW
     TWINS_DIFFER = Severity.REVIEW
-    TOO_MANY_COLUMNS = Severity.REVIEW
     # Whole tables
     UNCLEAR_UNIT = Severity.REVIEW
     NEGATIVE_COSTS = Severity.WARNING
     SLOVAK_HEADINGS = Severity.WARNING
     MAY_BE_SLOVAK = Severity.REVIEW
-    USUAL_CURRENCY = Severity.WARNING
     INCOMPLETE_HEADER = Severity.REJECTED
     NO_PARTNER_IDS = Severity.REJECTED
 

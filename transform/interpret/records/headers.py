@@ -25,7 +25,6 @@ class Kind(NamedTuple):
     required: tuple[str, ...]
     optional: tuple[str, ...]
     has_figures: bool = False  # amounts of statements, by company and period
-    keeps_all: bool = False  # no row is dropped, and other columns are carried along
 
 
 _PERIOD = ("period_end", "fiscal_year", "period_start", "currency", "unit", "filed_on", "is_consolidated", "scenario")
@@ -39,9 +38,7 @@ FACTS = Kind("facts", ("company_id", "period_end", "item", "amount"), ("country"
 PANEL = Kind("panel", ("company_id", "period_end"), ("country", *_PERIOD, *PROFILE), has_figures=True)
 MANIFEST = Kind("manifest", ("file",), ("company_id", "country", "period_end", "unit", "filed_on", "portfolio"))
 COMPANIES = Kind("companies", ("company_id", "name"), ("country", "as_of", *PROFILE))
-PORTFOLIO = Kind(
-    "portfolio", ("company_id", "exposure"), ("country", "currency", "unit", "portfolio", *PROFILE), keeps_all=True
-)
+PORTFOLIO = Kind("portfolio", ("company_id", "exposure"), ())  # which the package `ledgers` reads
 KINDS = (LINKS, EVENT_LIST, FACTS, PANEL, MANIFEST, COMPANIES, PORTFOLIO)  # in the order in which they are tried
 _RECEIVABLES = {"receivables", "short_term_receivables", "short_term_trade_receivables", "trade_receivables"}
 
@@ -107,7 +104,7 @@ def read_header(
             header.unknown = {p: text for p, text in header.unknown.items() if p not in chain(*settled.values())}
             return _of_kind(kind, header, settled)
     if exposures := _exposure_columns(header, fields):
-        return _of_kind(PORTFOLIO, header, fields | {"exposure": exposures})
+        return _of_kind(PORTFOLIO, header, fields | {"exposure": exposures[:1], "company_id": fields["company_id"][:1]})
     if "date" in fields and not fields.keys() & {"event", "period_end", "fiscal_year"} and not sheet_period:
         fields["period_end"] = fields.pop("date")
     has_profile = len(fields.keys() & {*PROFILE}) > 2  # a list of companies, whose code lists may be named by year
@@ -135,8 +132,7 @@ def read_header(
 def _of_kind(kind: Kind, header: Header, fields: dict[str, list[int]]) -> Header:
     used = [name for name in fields if name in (*kind.required, *kind.optional)]
     if repeated := [header.cells[i] for name in used if fields[name][1:] and name not in PROFILE for i in fields[name]]:
-        code = RecordCode.SEVERAL_EXPOSURES if fields.get("exposure", [])[1:] else RecordCode.SAME_FIELD
-        raise UnreadableError(code, headings=listed(repeated))
+        raise UnreadableError(RecordCode.SAME_FIELD, headings=listed(repeated))
     header.kind, header.fields = kind, {name: fields[name][0] for name in used}
     for name in (name for name in fields if name not in used):
         code = RecordCode.UNUSED_EXPOSURE if name == "exposure" else RecordCode.UNUSED_FIELD

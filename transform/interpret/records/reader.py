@@ -1,4 +1,4 @@
-"""Tables with one record to a row: panels, long facts, companies, events, links, manifests and portfolios."""
+"""Tables with one record to a row: panels, long facts, companies, events, links and manifests."""
 
 from collections.abc import Iterable
 
@@ -16,7 +16,6 @@ from transform.interpret.records.codes import Expected, RecordCode
 from transform.interpret.records.columns import account_for_columns
 from transform.interpret.records.headers import PROFILE, Period, listed
 from transform.interpret.records.missing import codes_in_cells, codes_in_legend
-from transform.interpret.records.portfolios import PositionReader
 from transform.interpret.records.rows import (
     add_unit_column,
     currency_in_cells,
@@ -62,7 +61,6 @@ class _SheetReader:
     def __init__(self, table: Table, reading: Reading, sheet: Place, is_delimited: bool) -> None:
         self.table, self.reading, self.sheet, self.is_delimited = table, reading, sheet, is_delimited
         self.account, self.names = table.account, table.options.amount_names.use()
-        self.positions = PositionReader(reading, table.account, sheet)
         self.has_negative_costs: bool | None = None
         self.period_keys: dict[int, pl.DataFrame] = {}
 
@@ -70,7 +68,10 @@ class _SheetReader:
         header, rows = segment.header, self._rows_of_records(segment)
         if rows.is_empty():
             return
-        if not header.kind.keeps_all and not header.is_business_register:
+        if header.kind == headers.PORTFOLIO:  # too far down its sheet for the reader of ledgers to find
+            self.account.report(rows[ROW], RecordCode.LEDGER_UNDER_TABLE)
+            return
+        if not header.is_business_register:
             account_for_columns(header, rows, self.sheet, self.names, self.reading)
         segment.title.currency = segment.title.currency or currency_in_cells(rows, header)
         records = read_fields(rows, header, self.table, self._usual_country(segment._replace(rows=rows)))
@@ -80,11 +81,7 @@ class _SheetReader:
             records = self.table.drop(records, records["currency"] != currency, RecordCode.OTHER_CURRENCY, **words)
         if len(records) < len(rows):
             rows = rows.filter(rows[ROW].cast(pl.Int64).is_in(records["row"].implode()))
-        store = {
-            headers.PANEL: self._store_panels,
-            headers.FACTS: self._store_facts,
-            headers.PORTFOLIO: self._store_positions,
-        }
+        store = {headers.PANEL: self._store_panels, headers.FACTS: self._store_facts}
         store.get(header.kind, self._store_as_read)(records, segment._replace(rows=rows))
         self.account.use(records["row"])
 
@@ -127,12 +124,6 @@ class _SheetReader:
         if kind == headers.EVENT_LIST and "valid_to" in records:
             records = with_ends_as_events(records, self.account)
         self.reading.add_records(kind.name, records.drop([] if "name" in kind.required else ["name"], strict=False))
-
-    def _store_positions(self, records: pl.DataFrame, segment: Segment) -> None:
-        self.reading.add_records("portfolio", self.positions.read(records, segment.rows, segment.header, segment.title))
-        profile = ["company_id", "country", *(name for name in PROFILE if name in records)]
-        named = records.select("row", *profile, source=pl.lit("portfolio")).drop_nulls("company_id")
-        self.reading.add_records("companies", named.unique(profile, keep="first").sort("row"))
 
     def _without_profile(self, records: pl.DataFrame) -> pl.DataFrame:
         """The records less what describes their companies, of which the latest known values are stored."""

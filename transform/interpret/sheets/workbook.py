@@ -1,6 +1,7 @@
-"""The sheets of a CSV, Excel, OpenDocument or Parquet file, each read as records or as statements."""
+"""The sheets of a CSV, Excel, OpenDocument or Parquet file, each read as ledgers, as records or as statements."""
 
 from collections.abc import Iterable, Mapping
+from itertools import chain
 
 from extract.filing_codes import FilingCode
 from extract.findings import Finding, Severity
@@ -11,6 +12,7 @@ from extract.reading import Heading, Reading
 from extract.text import fold
 from transform.interpret.analyses import title_words
 from transform.interpret.codes import StatementCode
+from transform.interpret.ledgers.reader import LedgerReader
 from transform.interpret.records.headers import EVENT_LIST, LINKS, why_no_header
 from transform.interpret.records.reader import read_records
 from transform.interpret.records.segments import find_header, read_title, top_rows
@@ -36,7 +38,8 @@ def read_tables(file_format: str, grids: Iterable[Grid], options: Options) -> Re
     notes = [texts for sheet in short for _, texts in top_rows(sheet)]
     tables: list[Table] = []
     unread: list[Finding] = []
-    for sheet in sheets:
+    ledgers = LedgerReader(cover, notes, options, reading)
+    for sheet in chain.from_iterable(map(ledgers.read, sheets)):
         if read_records(sheet, cover, options, reading, notes) or not _load_all_rows(sheet, names, reading):
             continue
         of_sheet = tables_of(sheet, cover, names, options.statements.use())
@@ -47,6 +50,7 @@ def read_tables(file_format: str, grids: Iterable[Grid], options: Options) -> Re
             unread += [_why_no_row_is_known(table, names) for table in of_sheet if not table.is_known]
         else:
             unread.append(_why_no_table(sheet, names))
+    ledgers.store()
     reading.statements = read_statements(tables, options, reading)
     for finding in unread:
         # A workbook has working sheets too. Beside figures that load, only what may change a verdict needs review.

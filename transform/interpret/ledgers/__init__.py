@@ -1,0 +1,1 @@
+"""Ledgers of receivables and other tables of positions, read and proved."""

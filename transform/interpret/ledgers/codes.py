@@ -1,0 +1,24 @@
+"""What can be found in a ledger."""
+
+from extract.findings import Code, Severity
+
+
+class LedgerCode(Code):
+    # Left out for a known cause
+    CUSTOMER_HEADING = Severity.REMARK
+    RESTATED = Severity.REMARK
+    PAYABLE_ROW = Severity.WARNING
+    PAYABLES = Severity.NO_STATEMENTS
+    USUAL_CURRENCY = Severity.WARNING
+    TOO_MANY_COLUMNS = Severity.REVIEW
+    # Failed proofs
+    NO_OPEN_AMOUNT = Severity.REVIEW
+    SEVERAL_EXPOSURES = Severity.REVIEW
+    PARTLY_PAID = Severity.REVIEW
+    OPEN_CURRENCY = Severity.REVIEW
+    ROW_DIFFERS = Severity.REVIEW
+    TOTAL_DIFFERS = Severity.REVIEW
+    AMOUNT_OF_NOBODY = Severity.REVIEW
+    SUMMARY_DIFFERS = Severity.REVIEW
+    NAME_THE_COLUMN = Severity.REMEDY
+    EXPORT_AGAIN = Severity.REMEDY

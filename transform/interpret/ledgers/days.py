@@ -1,0 +1,77 @@
+"""The day on which a ledger's rows were open."""
+
+from datetime import date
+
+import polars as pl
+
+from transform.interpret.ledgers.cells import Cells
+from transform.interpret.ledgers.headings import Meaning
+from transform.interpret.ledgers.titles import Title
+from transform.interpret.records.codes import Expected, RecordCode
+from transform.interpret.records.dates import date_orders, read_dates
+from transform.interpret.records.values import by_value, without
+from transform.lexicon.dates import times_in
+
+_DATES = ("due_date", "date", "as_of", "paid_on", "cleared_on")
+
+
+def learn_date_order(cells: Cells) -> None:
+    """Lets any date of the ledger show whether the day comes first."""
+    for column in cells.layout.having(*_DATES):
+        if (is_slashed := cells.written(column).str.contains(r"^[0-9]{1,2} ?[/-]")).any():
+            cells.table.date_orders |= date_orders(cells.column(column, is_slashed.fill_null(False)))
+
+
+def dates_in(cells: Cells, meaning: Meaning | None, is_meant: pl.Series) -> pl.Series:
+    """The dates of a column in these rows. A cell that is none is reported."""
+    if meaning is None:
+        return cells.nulls(pl.Date)
+    text = without(cells.written(meaning), ~is_meant)
+    column = cells.column(meaning, is_meant & text.is_first_distinct())  # a million invoices have few days
+    dates = read_dates(column, years_ahead=30)
+    column.report(column.unread(dates), RecordCode.UNREAD_CELL, expected=Expected.DATE)
+    is_read = dates.is_not_null()
+    return text.replace_strict(text.filter(is_read), dates.filter(is_read), default=None, return_dtype=pl.Date)
+
+
+def days_in_column(cells: Cells, is_entry: pl.Series, customers: pl.Series) -> pl.Series:
+    """Each row's day by a column. They differ only where the ledger stacks snapshots of the same customers."""
+    layout = cells.layout
+    if column := layout.first("as_of"):
+        days = dates_in(cells, column, is_entry)
+    elif (column := layout.first("period", "date")) and not layout.is_by_document:
+        days = by_value(without(cells.written(column), ~is_entry), _last_day, pl.Date)
+    else:
+        return cells.nulls(pl.Date)
+    rows = pl.DataFrame({"day": days, "customer": customers, "portfolio": cells.text("portfolio")})
+    rows = rows.filter(is_entry).drop_nulls("day")
+    pairs = rows.unique()
+    earlier = pairs.filter(pl.col("day") < pl.col("day").max().over("portfolio"))
+    repeats = len(pairs) - pairs.n_unique(["customer", "portfolio"])
+    is_stacked = repeats > 0 and 4 * repeats >= len(earlier)
+    if column.role == "date":  # it may as well be that of each loan or delivery
+        is_of_balances = layout.having("balance", "owed", "open", "bucket") and len(pairs) == len(rows) > 1
+        are_month_ends = (rows["day"] == rows["day"].dt.month_end()).all()
+        is_regular = len(rows) >= 2 * rows["day"].n_unique()
+        if not is_of_balances or not (earlier.is_empty() or (is_stacked and (are_month_ends or is_regular))):
+            return cells.nulls(pl.Date)
+    return days.forward_fill() if is_stacked else pl.repeat(days.max(), len(days), dtype=pl.Date, eager=True)
+
+
+def latest(days: pl.Series) -> date | None:
+    return days.drop_nulls().sort().tail(1).item() if days.count() else None
+
+
+def _last_day(text: str) -> date | None:
+    return next((time.end for time in times_in(text.lower()) if time.end), None)
+
+
+def day_by_title(title: Title, by_due_dates: date | None) -> date | None:
+    """The day that a title states, or else the best that the ledger shows. A period may not have ended yet."""
+    if title.day:
+        return title.day
+    if title.period_end and by_due_dates and by_due_dates > title.period_end:
+        return title.period_end
+    if title.period_end and title.printed_on and not by_due_dates:
+        return min(title.period_end, title.printed_on)
+    return by_due_dates or title.period_end or title.printed_on

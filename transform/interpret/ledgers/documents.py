@@ -1,0 +1,103 @@
+"""What a document's type, side and state do to its amount: credits are negative, and what is settled is 0."""
+
+from datetime import date
+
+import polars as pl
+
+from transform.interpret.ledgers.cells import Cells
+from transform.interpret.ledgers.codes import LedgerCode
+from transform.interpret.ledgers.exposure import INVOICED, Basis
+from transform.interpret.ledgers.words import any_phrase
+from transform.interpret.records.dates import read_dates
+from transform.interpret.records.values import by_value, without
+from transform.lexicon import lexicon
+from transform.lexicon.names import values_in
+
+_TYPES = (
+    "payable",
+    "cancelled",
+    "credit_note",
+    "mostly_credit",
+    "payment",
+    "invoice",
+)  # the first that is named counts
+_STATES = ("partly", "open", "cancelled", "settled")
+_MOST_KINDS = 500  # of a column with more distinct texts, only the first word counts
+
+
+def document_types(cells: Cells) -> pl.Series:
+    """Each row's type, as a value of the lexicon's `document_type`."""
+    types = cells.nulls()
+    for column in cells.layout.having("type"):
+        named = _first_named(cells.written(column), "document_type", _TYPES)
+        types = named.zip_with(types.is_null() | ((types == "invoice") & named.is_not_null()), types)
+    if not types.count() and not cells.layout.having("side"):
+        for column in cells.layout.having("document", "text"):  # as in "Dobropis k faktuře 26041"
+            is_credit = cells.written(column).str.contains(rf"^{any_phrase('credit_note')}")
+            types = types.set(is_credit.fill_null(False), "mostly_credit")
+    return types
+
+
+def _first_named(texts: pl.Series, tag: str, values: tuple[str, ...]) -> pl.Series:
+    def named(text: str) -> str | None:
+        senses = values_in(text, tag)
+        return next((value for value in values if value in senses), None)
+
+    if texts.n_unique() > _MOST_KINDS:
+        texts = texts.str.extract(r"^(\p{L}+(?: \p{L}+)?)")
+    return by_value(texts, named, pl.String)
+
+
+def with_signs(cells: Cells, amounts: pl.Series, types: pl.Series, is_entry: pl.Series) -> pl.Series:
+    """The amounts, negative in credit notes and payments. Those that the ledger has signed stay as they are."""
+    is_negative = ((amounts < 0) & is_entry).fill_null(False)
+    if column := cells.layout.first("side"):
+        sides = cells.written(column).str.to_uppercase()
+        named = by_value(sides, lambda side: lexicon().meaning(side, "ledger_side"), pl.String)
+        # "D" is debit beside "C", and "Dal" beside "MD".
+        is_czech = sides.is_in(["MD", "M"]).any() or "MD" in column.text.upper()
+        is_credit = ((named == "credit") | ((sides == "D") & is_czech) | (sides == "-")).fill_null(False)
+        return amounts if (is_credit & is_negative).any() else (-amounts).zip_with(is_credit, amounts)
+    if not types.count():
+        return amounts
+    is_payment = (types == "payment").fill_null(False)
+    is_turned = (types == "credit_note") | (is_payment & (not (is_payment & is_negative).any()))
+    is_turned |= (types == "mostly_credit") & (not is_negative.any())
+    is_overdrawn = is_turned & is_negative & (not cells.layout.is_by_document)
+    return (-amounts.abs()).zip_with((is_turned & ~is_overdrawn).fill_null(False), amounts)
+
+
+def are_settled(cells: Cells, basis: Basis, types: pl.Series, is_entry: pl.Series, day: date | None) -> pl.Series:
+    """Which documents are paid, cleared or cancelled. One that was cleared after the ledger's day is not."""
+    layout = cells.layout
+    if basis.column.role == "exposure":
+        return cells.everywhere(False)
+    is_paid, is_partly_paid = cells.everywhere(False), cells.everywhere(False)
+    is_void = (types == "cancelled") & (basis.amounts > 0)
+    for column in layout.having("status"):
+        states = _first_named(cells.written(column), "document_status", _STATES)
+        is_paid, is_void = is_paid | (states == "settled"), is_void | (states == "cancelled")
+        is_partly_paid |= states == "partly"
+    for column in layout.having("is_open", "is_settled"):
+        flags = by_value(cells.written(column), lambda text: lexicon().meaning(text, "flag") or "true", pl.String)
+        if "cancelled" in column.senses:
+            is_void |= flags == "true"
+        else:
+            is_marked = column.role == "is_open" and not (flags == "false").any()  # a tick, or nothing
+            is_paid |= flags.is_null() if is_marked else flags == ("false" if column.role == "is_open" else "true")
+    if basis.rank == INVOICED:
+        cells.refute(is_partly_paid & is_entry, LedgerCode.PARTLY_PAID)
+        is_paid |= cells.text("cleared_by").str.contains("[1-9]")
+        for column in layout.having("cleared_on") or layout.having("paid_on"):
+            paid_on = read_dates(cells.column(column, is_entry & cells.is_dated(column)))
+            has_state = column.role == "paid_on" and layout.having("status", "is_open", "is_settled")
+            is_paid |= paid_on.is_not_null() & (not has_state)
+            is_paid = without(is_paid, paid_on > day) if day else is_paid
+    return (is_paid.fill_null(False) | is_void.fill_null(False)) & is_entry
+
+
+def are_payable(cells: Cells, types: pl.Series) -> pl.Series:
+    """Which rows are the user's own debts, by their type or by the account of trade payables."""
+    accounts = cells.text("account")
+    is_of_the_books = accounts.filter(accounts.str.contains("^[0-9]")).str.contains("^3(?:1[1-5]|2[1-5]|7[89])").all()
+    return ((types == "payable") | (accounts.str.starts_with("321") & is_of_the_books)).fill_null(False)

@@ -70,8 +70,9 @@ def blocks(sheet: Grid, layout: Layout, names: Mapping[str, str]) -> Iterator[Bl
 
 
 def _holds_a_table(rows: list[TextRow], sheet_name: str, names: Mapping[str, str]) -> bool:
-    figures = [cells for _, cells in rows if not is_wordy(cells) and sum(map(bool, cells)) > 1]
-    return len(figures) > 2 * _TITLE_ROWS or bool(figures and find_header(rows, sheet_name, names))
+    figures = [number for number, cells in rows if not is_wordy(cells) and sum(map(bool, cells)) > 1]
+    head = find_header(rows, sheet_name, names) if figures else None
+    return len(figures) > 3 * _TITLE_ROWS or bool(head and figures[-1] > head.last_row and head.last_row not in figures)
 
 
 def _title_above(rows: list[TextRow]) -> list[TextRow]:

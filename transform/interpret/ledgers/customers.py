@@ -20,7 +20,7 @@ def read_customers(cells: Cells, rows: pl.DataFrame, title: list[TextRow], usual
 
     is_named    the row itself names a customer
     is_heading  it does so for the rows below
-    is_bad_id   its id is spoilt
+    is_bad_id   its id is spoilt, and `is_bad_country` that the id is of an unknown country
     """
     layout = cells.layout
     names = sorted(layout.having("name"), key=lambda c: ("customer" not in c.senses, c.senses == {"name"}))
@@ -52,7 +52,7 @@ def read_customers(cells: Cells, rows: pl.DataFrame, title: list[TextRow], usual
     known = _identified(distinct, usual_country, _has_own_ids(cells))
     known = pl.concat([distinct, known.rename({"country": "home", "name": "tidy_name"})], how="horizontal")
     own = own.join(known, on=_NAMING, how="left", nulls_equal=True, maintain_order="left")
-    return own.select("company_id", "key", "is_named", "is_heading", "is_bad_id", country="home", name="tidy_name")
+    return own.select("company_id", "key", "is_named", "is_heading", "^is_bad_.*$", country="home", name="tidy_name")
 
 
 def _are_of_the_books(accounts: pl.Series) -> bool:
@@ -211,7 +211,7 @@ def _identified(customers: pl.DataFrame, usual_country: str, has_own_ids: bool) 
         in_vat_id=pl.col("vat_id").str.replace_all(r"[\s-]", "").str.extract(r"^(?:CZ)?([0-9]{8})$"),
     )
     has_foreign_form = pl.col("name").str.contains(rf"{any_phrase('foreign_form')}\W*$").fill_null(False)
-    is_foreign = has_foreign_form & pl.col("told").is_null() & ~_has_check_digit("tidy").fill_null(False)
+    is_foreign = has_foreign_form & pl.col("told").is_null() & (not has_own_ids)
     is_ico = pl.col("home").is_in(["CZ", "SK"]) & pl.col("tidy").str.contains(r"^[0-9]{8}$") & ~is_foreign
     is_person = pl.col("home").is_in(["CZ", "SK"]) & pl.col("id").str.contains(_BIRTH_NUMBER)
     is_spoilt = pl.col("id").str.contains(r"^#|^[0-9][.,][0-9]+[eE]") & ~is_ico.fill_null(False)
@@ -221,6 +221,7 @@ def _identified(customers: pl.DataFrame, usual_country: str, has_own_ids: bool) 
     customers = customers.with_columns(
         company_id=pl.coalesce(pl.when(is_kept).then("tidy"), pl.when(is_czech_vat_id).then("in_vat_id")),
         is_bad_id=(is_spoilt | contradicts).fill_null(False),
+        is_bad_country=is_of_nowhere & pl.col("tidy").is_not_null(),
         home=pl.when(~is_foreign).then("home"),
     )
     # An id may stand in only one of a customer's rows, and a subtotal may have only the system's number.
@@ -240,5 +241,10 @@ def _identified(customers: pl.DataFrame, usual_country: str, has_own_ids: bool) 
     unnamed = pl.coalesce("number", pl.when(pl.col("home") != "CZ").then("vat_id"), foreign_id)
     name = pl.coalesce("name", pl.when(pl.col("company_id").is_null()).then(unnamed))
     return customers.select(
-        "company_id", "is_bad_id", country="home", name=name, key=pl.coalesce("company_id", name, "vat_id", "id")
+        "company_id",
+        "is_bad_id",
+        "is_bad_country",
+        country="home",
+        name=name,
+        key=pl.coalesce("company_id", name, "vat_id", "id"),
     )

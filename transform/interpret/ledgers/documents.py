@@ -91,7 +91,8 @@ def are_settled(cells: Cells, basis: Basis, types: pl.Series, is_entry: pl.Serie
         for column in layout.having("cleared_on") or layout.having("paid_on"):
             paid_on = read_dates(cells.column(column, is_entry & cells.is_dated(column)))
             has_state = column.role == "paid_on" and layout.having("status", "is_open", "is_settled")
-            is_paid |= paid_on.is_not_null() & (not has_state)
+            is_of_invoices = (paid_on.is_not_null() & (basis.amounts > 0) & (types != "payment").fill_null(True)).any()
+            is_paid |= paid_on.is_not_null() & (is_of_invoices and not has_state)
             is_paid = without(is_paid, paid_on > day) if day else is_paid
     return (is_paid.fill_null(False) | is_void.fill_null(False)) & is_entry
 

@@ -27,6 +27,7 @@ _NAMED_OUTRIGHT = ("exposure", "country", "unit", "portfolio", "due_date", "days
 LIKE_AN_AMOUNT = re.compile(r"(?:[A-Z]{3} |[€$£] ?)?[-−–+(]? ?[€$£]?\d[\d\s.,'’]*(?:[eE]\+?\d+)?[-)]* ?(?:\S{1,3})?")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _DAYS = re.compile(r"(?<![\d.,])\d{1,4}(?![\d]|[.,]\d)")
+BUCKET_ENDS = frozenset(map(str, (30, 60, 90, 120, 150, 180, 360, 365)))
 _LONGEST_BUCKET = 1900  # days. A greater number is a year
 
 
@@ -115,7 +116,7 @@ def _span(folded: str, senses: frozenset[str]) -> Span | None:
     if "over" in words or re.search("[>+≥]", folded) or "from" in words:
         is_first_day = days == 1 and (numbers[0] % 10 == 1 or numbers[0] == 366)
         return Span(numbers[0] * days + (not is_first_day), None)
-    is_bounded = "up_to" in words or re.search("[<≤]", folded) or senses & {"days", "overdue"}
+    is_bounded = "up_to" in words or re.search("[<≤]", folded) or senses & {"days", "overdue"} or folded in BUCKET_ENDS
     return Span(None, numbers[0] * days) if is_bounded else None
 
 
@@ -124,6 +125,8 @@ def _role(senses: frozenset[str], field: str | None, content: Content, cells: li
         return "company_id"
     if "vat_id" in senses or (senses == {"tax"} and content == "text"):
         return "vat_id"
+    if field and "receivables" in field and content == "number" and not senses & {*_AMOUNTS}:
+        return "owed"
     if field in PROFILE and field != "name":
         return field
     if content == "date" or (content == "blank" and senses & {"date", "due"}) or senses == {"period"}:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from extract.reading import UnreadableError
-from transform.interpret.ledgers.headings import OWING, Meaning, is_like_an_amount, read_meaning
+from transform.interpret.ledgers.headings import BUCKET_ENDS, OWING, Meaning, is_like_an_amount, read_meaning
 from transform.interpret.ledgers.words import LIKE_A_DATE
 from transform.interpret.records import headers
 from transform.interpret.records.segments import TextRow
@@ -16,6 +16,8 @@ from transform.lexicon.names import FIELD_NAMES, IGNORE, is_slovak, meaning_of, 
 
 CUSTOMER = ("company_id", "vat_id", "name", "customer_number")
 _SAMPLE = 60  # rows, whose cells show what a column holds
+_PROPOSING = {*OWING, "due", "overdue", "not_due", "days", "current", "document", "payables"}
+_OF_A_PLAIN_TABLE = ("exposure", "amount", "receivables", "short_term_trade_receivables")
 _LINES_OF_STATEMENTS = {"item", "file", "event", "relation", "parent_id", "child_id"}
 
 
@@ -66,7 +68,8 @@ def is_written_in_slovak(texts: list[str]) -> bool:
 
 def is_wordy(cells: list[str]) -> bool:
     """Whether a row may be one of headings: it has words, and no figure or date."""
-    texts = [cell for cell in cells if cell]
+    ends = ends if len(ends := BUCKET_ENDS.intersection(cells)) > 1 else frozenset()
+    texts = [cell for cell in cells if cell and cell not in ends]
     is_figure = (re.match(LIKE_A_DATE, text) or (is_like_an_amount(text) and not _is_days(text)) for text in texts)
     return bool(texts) and not any(is_figure)
 
@@ -85,15 +88,14 @@ def layout_at(rows: list[TextRow], index: int, title: list[str], names: Mapping[
     options = [[rows[index]]]
     for lower in rows[index + 1 : index + 3]:
         is_adjacent = lower[0] == options[-1][-1][0] + 1
-        if not is_adjacent or not is_wordy(lower[1]) or any(lexicon().has(cell, "company_form") for cell in lower[1]):
+        is_heading = any(":" in cell or lexicon().has(cell, "company_form") for cell in lower[1])  # a customer's
+        if not is_adjacent or not is_wordy(lower[1]) or not any(lower[1][1:]) or is_heading:
             break
         options.append([*options[-1], lower])
     options[1:1] = [option[1:] for option in options[1:]]  # at equal merit, the fewer rows
-    words = {word for _, texts in options[-1] for text in texts for word in values_in(text, "ledger_word")}
-    fields = {meaning_of(text, names) for _, texts in options[-1] for text in texts if text}
-    if not words & {*OWING, "due", "overdue", "not_due", "days", "current", "document", "payables"} | (
-        fields & {"exposure"}
-    ):
+    texts = [text for _, row in options[-1] for text in row if text]
+    is_proposed = any(values_in(text, "ledger_word") & _PROPOSING or "_" in text for text in texts)
+    if not is_proposed and not any(meaning_of(text, names) in _OF_A_PLAIN_TABLE for text in texts):
         return None
     below = [texts for _, texts in rows[index + 1 : index + 1 + 2 * _SAMPLE] if not is_wordy(texts)]
     fullest = max((sum(map(bool, texts)) for texts in below), default=0)
@@ -143,10 +145,14 @@ def _is_ledger(layout: Layout, title: list[str], sample: list[list[str]], names:
     except UnreadableError:
         header = None
     kind = header.kind if header else None
+    if header and kind == headers.PORTFOLIO and not amounts:  # its first cells are no numbers
+        position = header.fields["exposure"]
+        layout.columns[position] = layout.columns[position]._replace(role="owed")
     if kind in (headers.PORTFOLIO, headers.EVENT_LIST, headers.LINKS, headers.FACTS, headers.MANIFEST):
         return kind == headers.PORTFOLIO
     is_trade = layout.says("customer", *CUSTOMER) or layout.says("supplier", *CUSTOMER)
-    items -= {meaning_of(column.text, names) for column in layout.having("payables") if is_trade}
+    is_netted = bool(layout.having("owed") and layout.having("balance"))
+    items -= {meaning_of(column.text, names) for column in layout.having("payables") if is_trade or is_netted}
     has_periods = bool(meanings & {"fiscal_year", "period_end"} or layout.having("period")) or kind == headers.PANEL
     if meanings & _LINES_OF_STATEMENTS or (items and (has_periods or items - {"sales", "revenues"})):
         return False

@@ -30,6 +30,9 @@ from transform.interpret.records.rows import shifted_rows
 from transform.interpret.records.values import Table, by_value, without
 from transform.lexicon.units import parse_unit
 
+_SLOVAK_TAX_ID = "^(?:10|20|21)[0-9]{8}$"
+_SAMPLE = 500
+
 
 @dataclass
 class Ledger:
@@ -63,7 +66,7 @@ class PositionReader:
         # The rows that are positions or sums.
         self.is_counted = rows["has_money"] | rows["is_document"] | ((is_listed | is_spoilt) & ~self.is_heading)
         self.is_counted &= (self.label != "part").fill_null(True)
-        self.sections = read_sections(without(rows["line"], self.is_counted | has_id), title)
+        self.sections = read_sections(without(rows["line"], self.is_counted | has_id | self.label.is_not_null()), title)
         is_opening = rows["line"].str.contains(any_phrase("ledger_row", "opening")).fill_null(False)
         is_plain = self.customers["is_named"] & ~self.is_heading & (has_id | self.label.is_null())
         # Those that are positions by their looks.
@@ -74,7 +77,9 @@ class PositionReader:
     def _is_slovak(self, title: list[str]) -> bool:
         currencies = {self.title.currency, *(column.currency for column in self.layout.having(*MONEY))}
         is_in_crowns = "CZK" in currencies and "EUR" not in currencies
-        is_slovak = is_written_in_slovak(self.layout.texts + title) and not is_in_crowns
+        tax_ids = self.cells.text("vat_id").head(_SAMPLE).str.extract("^((?:CZ)?[0-9]+)$").drop_nulls()
+        has_slovak_ids = len(tax_ids) > 0 and tax_ids.str.contains(_SLOVAK_TAX_ID).all()
+        is_slovak = (has_slovak_ids or is_written_in_slovak(self.layout.texts + title)) and not is_in_crowns
         if is_slovak and not self.layout.having("country"):
             self.reading.report(RecordCode.SLOVAK_HEADINGS, self.sheet)
         return is_slovak
@@ -288,6 +293,11 @@ class PositionReader:
             cells.is_proved = False
         if money.is_assumed:
             self.reading.report(LedgerCode.USUAL_CURRENCY, self.sheet, currency=money.home)
+        if column := layout.first("country"):
+            words = {"field": "country", "text": cells.written(column), "expected": Expected.COUNTRY}
+            cells.report(
+                is_position & self.customers["is_bad_country"], RecordCode.UNREAD_CELL, column.position, **words
+            )
         is_nameless = self.customers["key"].is_null() | self.customers["is_bad_id"]
         cells.report(
             is_position & is_nameless & (money.amounts != 0).fill_null(True), RecordCode.NO_KEY, field="company_id"

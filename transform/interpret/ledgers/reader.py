@@ -57,6 +57,7 @@ class LedgerReader:
         for other in (above, footer) if named.day or named.period_end else (above, footer, self._cover):
             if not title.day and not title.period_end:
                 title.fill_from(other, "day", "period_end", "printed_on")
+        title.fill_from(footer, "printed_on")
         return title
 
     def store(self) -> None:

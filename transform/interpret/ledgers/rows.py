@@ -58,7 +58,7 @@ def sort_rows(cells: Cells, title: list[TextRow]) -> pl.DataFrame:
         has_money=rows["has_money"] & ~is_no_money,
         is_document=is_document,
         line=line,
-        label=without(rows["label"], is_document),
+        label=without(rows["label"], is_document | is_no_money),
         is_plain_sum=pl.col("is_plain_sum").fill_null(False),
     )
 

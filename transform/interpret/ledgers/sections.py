@@ -4,6 +4,7 @@ import polars as pl
 
 from transform.interpret.ledgers.titles import Title, read_ledger_title
 from transform.interpret.ledgers.words import any_phrase
+from transform.lexicon import lexicon
 
 _MOST_LINES = 400  # distinct ones, that are read
 _FACTS = {"day": pl.Date, "unit": pl.Float64, "currency": pl.String, "is_payable": pl.Boolean, "is_summary": pl.Boolean}
@@ -31,7 +32,13 @@ def read_sections(lines: pl.Series, title: Title) -> pl.DataFrame:
 
 def _facts(line: str, first: Title) -> tuple:
     title = read_ledger_title([line.split(" | ")])
+    names_a_company = lexicon().has(line, "company_form")
     is_title = bool(title.words & {"open", "receivables"}) or len(line) < 25
     day = (title.day or title.period_end) if is_title and (first.day or first.period_end or title.day) else None
     is_summary = "summary" in title.words if title.words else None
-    return day, title.unit if title.unit != 1 else None, title.currency, title.is_of_payables, is_summary
+    # A customer's name may have any of these words.
+    opens_so = any(word.start == 0 for word in lexicon().find(line, "ledger_title")) or "open" in title.words
+    is_payable = title.is_of_payables if opens_so or len(line.split()) < 3 else None
+    if names_a_company:
+        return day, None, None, is_payable, None
+    return day, title.unit if title.unit != 1 else None, title.currency, is_payable, is_summary

@@ -32,7 +32,8 @@ class Title:
 
 def read_ledger_title(rows: list[list[str]]) -> Title:
     texts = [cell for cells in rows for cell in cells if cell]
-    facts = read_title(texts, may_have_scale_elsewhere=True)
+    worded = [text for text in texts if not lexicon().has(text, "exchange_rate")]
+    facts = read_title(worded, may_have_scale_elsewhere=True)
     days: dict[str, date] = {}
     for cells in rows:
         days = _days(fold(" | ".join(filter(None, cells)))) | days

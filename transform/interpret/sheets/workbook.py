@@ -12,6 +12,7 @@ from extract.reading import Heading, Reading
 from extract.text import fold
 from transform.interpret.analyses import title_words
 from transform.interpret.codes import StatementCode
+from transform.interpret.ledgers.blocks import first_layout
 from transform.interpret.ledgers.reader import LedgerReader
 from transform.interpret.records.headers import EVENT_LIST, LINKS, why_no_header
 from transform.interpret.records.reader import read_records
@@ -75,7 +76,7 @@ def _cover(sheets: list[Grid], names: Mapping[str, str]) -> Heading:
     for sheet in sheets:
         numbers = sum(is_number(cell) for row in sheet.rows for cell in row.cells)
         is_table = numbers >= 6 or any(_is_labelled_amount(row, names) for row in sheet.rows)
-        if not is_table and not find_header(top_rows(sheet), sheet.name, names):
+        if not is_table and not find_header(top_rows(sheet), sheet.name, names) and not first_layout(sheet, names):
             texts += [text for row in sheet.rows for text in phrases(row)]
     return read_title(texts)
 

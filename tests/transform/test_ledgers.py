@@ -1,0 +1,297 @@
+"""Ledgers as accounting systems export them: small tables in, and positions out."""
+
+from datetime import date
+
+import polars as pl
+import pytest
+
+from extract.sheets import files
+from pipelines.options import reader_options
+from pipelines.settings import Settings
+from tests.support.generators.ledgers import play
+from tests.support.generators.saving import Sheet, saved
+from transform.interpret.files import read_checked
+from transform.interpret.ledgers.codes import LedgerCode
+from transform.interpret.records.codes import RecordCode
+
+A, B, C = "99711753", "99711761", "99711770"
+OCTOBER, NOVEMBER = date(2026, 10, 31), date(2026, 11, 30)
+DUE = "1.11.2026"
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    """Reads a text whose rows are parted by " / ", or a workbook of such texts by their sheets' names."""
+    folder = tmp_path_factory.mktemp("ledgers")
+    usual = reader_options(Settings(), folder)
+
+    def read(table, **headings):
+        if isinstance(table, dict):
+            sheets = [Sheet(name, [row.split(";") for row in text.split(" / ")]) for name, text in table.items()]
+            data = saved(sheets, "xlsx", None)
+        else:
+            data = table.replace(" / ", "\n").encode()
+        return read_checked(data, reader_options(Settings(headings=headings), folder) if headings else usual)
+
+    return read
+
+
+def positions(reading, *columns):
+    frames = [pl.read_parquet(data) for kind, data in reading.tables if kind == "portfolio"]
+    rows = pl.concat(frames).with_columns(who=pl.coalesce("company_id", "name"))
+    return rows.select(columns).rows() if columns[1:] else rows[columns[0]].to_list()
+
+
+def proved(reading, *columns):
+    assert reading.reason is None
+    assert not any(positions(reading, "is_unproved"))
+    return positions(reading, *columns)
+
+
+@pytest.mark.parametrize(
+    ("table", "exposures"),
+    [
+        (f"IČO;Doklad;Částka;Uhrazeno;Zbývá uhradit / {A};F1;900;200;700 / {B};F2;50;50;", [700, 0]),
+        (f"IČO;Doklad;Částka;Uhrazeno / {A};F1;900;-200 / {A};D2;-100;-40", [700, -60]),
+        (f"IČO;Doklad;Saldo;Uhrazeno;Ještě čekáme / {A};F1;900;200;700", [700]),
+        (f"IČO;Doklad;Celkem k úhradě;Uhrazeno / {A};F1;900;200 / {B};F2;80;80", [700, 0]),
+        (f"IČO;Doklad;Částka;DPH;Celkem / {A};F1;1000;210;1210", [1210]),
+        (f"IČO;Doklad;MD;Dal / {A};F1;900; / {A};B1;;-200", [900, -200]),
+        (f"IČO;Doklad;MD;Dal;Saldo / {A};F1;900;;900 / {A};B1;;200;200", [900, -200]),
+        (f"IČO;Doklad;MD;Dal;Zůstatek / {A};F1;900;;900 / {A};B1;;200;700 / {B};F2;50;;50", [900, -200, 50]),
+        (f"IČO;Doklad;Částka;Saldo / {A};F1;900;900 / {B};F2;300;1200 / Celkem;;;1200", [900, 300]),
+        (f"IČO;Odběratel;Počáteční stav;Obrat MD;Obrat Dal / {A};Alfa;100;900;300", [700]),
+        (f"IČO;Typ;Doklad;Saldo / {A};Faktura;1;900 / {A};Dobropis;2;100 / {A};Platba;3;50", [900, -100, -50]),
+        (f"IČO;Typ;Doklad;Saldo / {A};RV;1;900,00 / {A};DG;2;1.100,00- / {A};DZ;3;50,00", [900, -1100, 50]),
+        (f"IČO;Doklad;S/H;Částka / {A};1;S;900 / {A};2;H;100", [900, -100]),
+        (f"IČO;Doklad;D/C;Amount / {A};1;D;900 / {A};2;C;100", [900, -100]),
+        (f"IČO;Doklad;Strana;Částka / {A};1;MD;900 / {A};2;D;100", [900, -100]),
+        (f"IČO;Doklad;Stav;Celkem / {A};1;Neuhrazeno;900 / {A};2;Uhrazeno;100 / {A};3;Storno;70", [900, 0, 0]),
+        (f"IČO;Document No.;Open;Amount / {A};1;Yes;900 / {A};2;No;100", [900, 0]),
+        (f"IČO;Doklad;Částka;Datum úhrady / {A};F1;900; / {A};F2;80;{DUE}", [900, 0]),
+        (f"IČO;Doklad;Částka;Datum úhrady / {A};F1;900; / {A};B2;-80;{DUE}", [900, -80]),
+        (f"company_id,Trade debtors / {A},900", [900]),
+        (f"IČO;Doklad;Částka;Uhrazeno / {A};1;900;Ne / {A};2;100;Ano", [900, 0]),
+        (
+            f"Key date 30.11.2026 / IČO;Document;Amount;Clearing Document;Clearing Date / {A};1;900;; / "
+            f"{A};2;100;77;2.11.2026 / {A};3;40;78;2.12.2026",
+            [900, 0, 40],
+        ),
+        (f"Saldo v tis. Kč / IČO;Saldo / {A};1,4 / {B};2,4 / Celkem;3,9", [1400, 2400]),
+        (f"IČO;Odběratel;Saldo k 31.10.2026;Saldo k 30.11.2026 / {A};Alfa;900;700", [700]),
+        (f"IČO;Partner;Pohledávky;Závazky;Saldo / {A};Alfa;900;200;700", [900]),
+        (f";;Částka;; / IČO;Doklad;celkem;uhrazená;zbývající / {A};F1;900;200;700", [700]),
+        (f"IČO;Typ;Doklad;Saldo / {A};Faktura vydaná;1;900 / {B};Faktura přijatá;2;100", [900]),
+        (f"Pohledávky / IČO;Doklad;Saldo / {A};1;900 / Závazky / IČO;Doklad;Saldo / {B};2;100", [900]),
+    ],
+)
+def test_exposure_is_what_is_still_open(read, table, exposures):
+    assert proved(read(table), "exposure") == exposures
+
+
+@pytest.mark.parametrize(
+    ("table", "rows"),
+    [
+        (f"IČO;Měna;Saldo v cizí měně;Saldo v Kč / {A};CZK;;900 / {B};EUR;10;243", [(900, "CZK"), (243, "CZK")]),
+        (f"IČO;Saldo CZK;Saldo EUR / {A};900; / {B};;10", [(900, "CZK"), (10, "EUR")]),
+        (f"IČO;Saldo / {A};900 Kč / {B};10,50 €", [(900, "CZK"), (10.5, "EUR")]),
+        (f"IČO;Doklad;Měna;Celkem v měně;Celkem;Zbývá / {A};1;EUR;10;243;120", [(120, "CZK")]),
+        (f"IČO;Doklad;Měna;Celkem;Celkem v Kč;Zbývá / {A};1;EUR;10;243;10", [(10, "EUR")]),
+        (f"IČO;Document;Currency Code;Remaining Amount / {A};1;;900 / {B};2;EUR;10", [(900, "CZK"), (10, "EUR")]),
+        (f"IČO;Document;Amount in local currency;Local Currency;Document currency / {A};1;9;EUR;USD", [(9, "EUR")]),
+        (f"IČO;Odberateľ;Zostatok / {A};Alfa;900", [(900, "EUR")]),
+        (f"IČO;Doklad;Saldo / Měna: CZK / {A};1;900 / Měna: EUR / {B};2;10", [(900, "CZK"), (10, "EUR")]),
+        (
+            f"IČO;Měna;Saldo / {A};CZK;900 / {B};EUR;10 / {C};CZK;50 / Celkem;CZK;950 / Celkem;EUR;10",
+            [(900, "CZK"), (10, "EUR"), (50, "CZK")],
+        ),
+    ],
+)
+def test_an_amount_has_its_own_currency(read, table, rows):
+    assert proved(read(table), "exposure", "currency") == rows
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        f"IČO;Doklad;Saldo / {A};;900 / {A};F1;700 / {A};F2;200 / {B};;50 / {B};F3;50",
+        f"IČO;Saldo / {A};700 / {A};200 / {A};900 / {B};50 / {B};50",
+        f"IČO;Doklad;Saldo / {A};F1;700 / {A};F2;200 / *;;900 / {B};F3;50 / *;;50 / **;;950",
+        f"IČO;Firma;Saldo / Celkem;;950 / {A};Total a.s.;700 / {A};Total a.s.;200 / {B};Suma s.r.o.;50",
+        f"IČO;Firma;Saldo / {A};Alfa;700 / {A};Alfa;200 / {B};Beta;50 / ;Celkem;950 / ;Praha;800 / ;Brno;150",
+        f"IČO;Firma;Saldo / {A};Alfa;700 / {A};Alfa;200 / {B};Beta;50 / ;Celkem;950 / ;z toho po splatnosti;70",
+        f"IČO;Firma;Doklad;Saldo / {A};Alfa;F1;700 / ;;F2;200 / {B};Beta;F3;50",
+        f"IČO;Firma;Doklad;Saldo / {A};Alfa;; / ;;F1;700 / ;;F2;200 / {B};Beta;;50 / ;;F3;50",
+        f"Doklad;Splatnost;Saldo / Alfa s.r.o., IČO: {A} / F1;{DUE};700 / F2;{DUE};200 / Odběratel: Beta;DIČ;CZ{B} / "
+        f"F3;{DUE};50",
+        f"Doklad;Splatnost;Saldo / Alfa s.r.o.;IČO:;{A} / F1;{DUE};700 / F2;{DUE};200 / Beta a.s.;IČO:;{B} / "
+        f"F3;{DUE};50",
+        f"My s.r.o., IČO {C} / Odběratel: Alfa, IČO {A} / Doklad;Splatnost;Saldo / F1;{DUE};700 / F2;{DUE};200 / "
+        f"Celkem;;900 / Odběratel: Beta, IČO {B} / Doklad;Splatnost;Saldo / F3;{DUE};50 / Celkem;;50",
+        f"My s.r.o., IČO {C};;Strana 1 / Doklad;Splatnost;Saldo / Alfa s.r.o. ({A}) / F1;{DUE};700 / "
+        f"My s.r.o., IČO {C};;Strana 2 / Doklad;Splatnost;Saldo / F2;{DUE};200 / Beta a.s. ({B}) / F3;{DUE};50",
+        f"IČO;Doklad;Saldo / {A};F1;700 / {A};F2;200 / {B};F3;50 /  / Rekapitulace / IČO;Firma;Saldo / {A};Alfa;900 / "
+        f"{B};Beta;50",
+        f"IČO;Firma;Saldo / {A};Alfa;700 / {A};Alfa;200 / {B};Beta;50 / Souhrn / {A};Alfa;900 / {B};Beta;50",
+        f"IČO;Událost;Datum / {A};konkurz;{DUE} /  / IČO;Firma;Saldo / {A};Alfa;700 / {A};Alfa;200 / {B};Beta;50",
+        {
+            "Přehled": f"IČO;Saldo / {A};900 / {B};50",
+            "Praha": f"IČO;Doklad;Saldo / {A};F1;700 / {A};F2;200",
+            "Brno": f"IČO;Doklad;Saldo / {B};F3;50",
+            "Po splatnosti": f"IČO;Doklad;Saldo / {A};F2;200",
+            "Závazky": f"IČO;Doklad;Saldo / {C};P1;80",
+        },
+    ],
+)
+def test_sums_and_headings_are_no_positions(read, table):
+    assert proved(read(table), "who", "exposure") == [(A, 700), (A, 200), (B, 50)]
+
+
+@pytest.mark.parametrize(
+    ("table", "exposures"),
+    [
+        (f"IČO;Saldo / {A};100 / {A};100 / {B};50", [100, 100, 50]),
+        (f"IČO;Saldo / {A};100 / {A};200 / {A};300 / {B};50", [100, 200, 300, 50]),
+        (f"IČO;Splatnost;Saldo / {A};{DUE};100 / {A};;100 / {B};{DUE};50", [100, 100, 50]),
+        (f"IČO;Doklad;Saldo / {A};F1;100 / {A};;-30 / {A};;70 / {B};F2;50 / {B};;50", [100, -30, 50]),
+        (f"IČO;Firma;Stav;Saldo / {A};Alfa;;100 / ;Kurz Jan;Po splatnosti;100", [100, 100]),
+    ],
+)
+def test_a_position_that_looks_like_a_sum_stays(read, table, exposures):
+    assert proved(read(table), "exposure") == exposures
+
+
+@pytest.mark.parametrize(
+    ("table", "customers"),
+    [
+        (
+            f"DIČ;Odběratel;Saldo / CZ{A};Alfa;1 / CZ7001011234;Jan;20 / CZ699001234;Skupina;300 / DE{B}1;Muster;4000",
+            [("CZ", A), ("CZ", None), ("CZ", None), ("DE", None)],
+        ),
+        (
+            f"IČO;DIČ;Odběratel;Saldo / {A};CZ699001234;Alfa;1 / {B};HU{B};Minta;20 / {C};SK2020123456;Vzor;300",
+            [("CZ", A), ("HU", None), ("SK", C)],
+        ),
+        (
+            f"IČO;Odběratel;Země;Saldo / ;Alfa;Atlantis;1 / 700101/1234;Jan;;20 / {C};Muster GmbH;;300",
+            [(None, None), ("CZ", None), (None, None)],
+        ),
+        (f"IČO;DIČ;Odberateľ;Saldo / {A};2020123456;Alfa;1 / ;2020654321;Beta;20", [("SK", A), ("SK", None)]),
+        (f"IČO;DIČ;Firma;Saldo / {A};2020123456;Alfa;1", [("SK", A)]),
+        (f"Číslo odběratele;Odběratel;Saldo / {A};Alfa;1", [("CZ", None)]),
+        (f"Customer;Name 1;Document;Due date;Amount / {A};Alfa;1;{DUE};1", [("CZ", None)]),
+        ("company_id,country,exposure / HRB 7,DE,1 / K-9,CZ,20", [("DE", "HRB 7"), ("CZ", "K-9")]),
+    ],
+)
+def test_only_an_ico_is_a_company(read, table, customers):
+    assert proved(read(table), "country", "company_id") == customers
+
+
+@pytest.mark.parametrize(
+    ("table", "rows"),
+    [
+        (f"IČO;Do splatnosti;do 30;do 60;nad 60 / {A};10;20;0;40", [(10, 0), (20, 1), (40, 61)]),
+        (f"IČO;Current;0-30;30-90;91+;Total / {A};10;20;30;40;100", [(10, 0), (20, 1), (30, 31), (40, 91)]),
+        (f"IČO;Saldo;Po splatnosti;z toho nad 90 dnů / {A};100;30;20", [(70, 0), (10, 1), (20, 91)]),
+        (f"IČO;Do splatnosti;30;60;nad 60 / {A};10;20;30;0", [(10, 0), (20, 1), (30, 31)]),
+        (f"IČO;Do splatnosti;Po splatnosti / {A};70;30", [(70, 0), (30, 1)]),
+        (f"IČO;Do splatnosti;Po splatnosti;;Celkem / ;;1-30;31 a více; / {A};5;20;30;55", [(5, 0), (20, 1), (30, 31)]),
+        (f"IČO;Doklad;Dní po splatnosti;Saldo / {A};F1;45;100 / {A};F2;-3;70", [(100, 45), (70, 0)]),
+        (f"IČO;Splatnost;Po splatnosti;Saldo / {A};{DUE};29;1000", [(1000, None)]),
+    ],
+)
+def test_days_overdue(read, table, rows):
+    assert proved(read(table), "exposure", "days_overdue") == rows
+
+
+@pytest.mark.parametrize(
+    ("table", "days"),
+    [
+        (f"Vytištěno 3.12.2026 / Pohledávky po splatnosti k 30.11.2026 / IČO;Saldo / {A};1", [NOVEMBER]),
+        (f"Saldo za listopad 2026;Tisk: 3.12.2026 / IČO;Saldo / {A};1", [NOVEMBER]),
+        (f"Období 1.1.2026 - 31.12.2026 / IČO;Saldo / {A};1 / Vytištěno 30.11.2026", [NOVEMBER]),
+        (f"Firma:;My s.r.o.;IČO:;{C} / Stav ke dni:;30.11.2026 / IČO;Saldo / {A};1", [NOVEMBER]),
+        (f"Splatnost do 31.10.2026 / IČO;Saldo / {A};1", [None]),
+        (f"IČO;Splatnost;Dní po splatnosti;Saldo / {A};{DUE};29;1 / {A};9.12.2026;0;20", [NOVEMBER] * 2),
+        (f"IČO;Ke dni;Pohledávky / {A};31.10.2026;1 / {B};30.11.2026;20", [NOVEMBER] * 2),
+        (f"IČO;Ke dni;Saldo / {A};31.10.2026;1 / {A};30.11.2026;20", [OCTOBER, NOVEMBER]),
+        (f"Saldo k 31.10.2026 / IČO;Saldo / {A};1 / Saldo k 30.11.2026 / IČO;Saldo / {A};20", [OCTOBER, NOVEMBER]),
+        (f"IČO;Datum;Částka / {A};31.10.2026;1 / {A};30.11.2026;20", [None, None]),
+    ],
+)
+def test_the_day_of_a_ledger(read, table, days):
+    assert proved(read(table), "as_of") == days
+
+
+def test_a_limit_is_in_its_own_currency(read):
+    table = f"IČO;Doklad;Měna;Saldo;Kreditní limit / {A};1;CZK;1;500 / {A};2;CZK;20; / {A};3;EUR;300;500"
+    assert proved(read(table), "own_limit") == [500, 500, None]
+
+
+@pytest.mark.parametrize(
+    ("table", "code"),
+    [
+        (f"IČO;Saldo / {A};700 / {B};200 / Celkem;1000", LedgerCode.TOTAL_DIFFERS),
+        (f"IČO;Doklad;Saldo / {A};1;70 / ;Součet;70 / {B};2;20 / ;Součet;20 / ;Celkem;20", LedgerCode.TOTAL_DIFFERS),
+        (f"IČO;Doklad;Saldo / {A};1;70 / {A};2;30 / {A};;100 / {B};3;20 / {B};;45", LedgerCode.TOTAL_DIFFERS),
+        (f"IČO;Saldo / {A};700 / {B};200 / ;1000", LedgerCode.AMOUNT_OF_NOBODY),
+        (f"IČO;Doklad;Částka;Uhrazeno;Zbývá / {A};F1;900;200;600", LedgerCode.ROW_DIFFERS),
+        (f"IČO;Doklad;MD;Dal;Saldo / {A};F1;900;200;600", LedgerCode.ROW_DIFFERS),
+        (f"IČO;Do splatnosti;1-30;nad 30;Celkem / {A};10;20;30;90", LedgerCode.ROW_DIFFERS),
+        (f"IČO;Saldo;Zůstatek / {A};900;200", LedgerCode.SEVERAL_EXPOSURES),
+        (f"IČO;Doklad;Částka;Vyřízeno / {A};F1;900;600", LedgerCode.NO_OPEN_AMOUNT),
+        (f"IČO;Splatnost;Kolik / {A};{DUE};900", LedgerCode.NO_OPEN_AMOUNT),
+        (f"IČO;Do splatnosti;1-30;Prastaré / {A};10;20;500", LedgerCode.NO_OPEN_AMOUNT),
+        (f"IČO;Doklad;Stav;Celkem / {A};F1;Částečně uhrazeno;900", LedgerCode.PARTLY_PAID),
+        (f"Částky v Kč / IČO;Měna;Saldo / {A};EUR;900", LedgerCode.OPEN_CURRENCY),
+        (f"IČO;Firma;Saldo / {A};Alfa;700 / {B};Beta;a.s.;200", RecordCode.SHIFTED_ROW),
+        (f"IČO;Saldo / {A};700 / {B};#REF!", RecordCode.UNREAD_CELL),
+        ({"Souhrn": f"IČO;Saldo / {A};800", "Data": f"IČO;Doklad;Saldo / {A};F1;700"}, LedgerCode.SUMMARY_DIFFERS),
+    ],
+)
+def test_a_ledger_that_is_not_proved_is_stored_as_such(read, table, code):
+    reading = read(table)
+    assert code in {finding.code for finding in reading.findings}
+    assert reading.status == "needs_review" and reading.reason != reading.reason_cs
+    assert all(positions(reading, "is_unproved"))
+
+
+def test_an_unknown_country_costs_the_id_and_not_the_amount(read):
+    reading = read(f"IČO;Firma;Země;Saldo / {A};Alfa;Atlantis;900")
+    assert positions(reading, "company_id", "exposure", "is_unproved") == [(None, 900, False)]
+    assert "Atlantis" in reading.reason
+
+
+def test_the_step_in_the_message_settles_the_column(read):
+    table = f"IČO;Doklad;Částka;Vyřízeno / {A};F1;900;600"
+    assert '"Vyřízeno" = "exposure"' in read(table).reason
+    assert proved(read(table, Vyřízeno="exposure"), "exposure") == [600]
+
+
+@pytest.mark.parametrize(
+    ("table", "kinds"),
+    [
+        (f"IČO;Dodavatel;Splatnost;Zbývá uhradit / {A};Alfa;{DUE};900", set()),
+        (f"IČO;Dodavatel;Ke dni;Závazky / {A};Alfa;{DUE};900", set()),
+        (f"Kniha závazků / IČO;Firma;Saldo / {A};Alfa;900", set()),
+        ("Účet;Název;MD;Dal;Zůstatek / 311;Odběratelé;900;200;700", set()),
+        (f"IČO;Ke dni;Aktiva celkem;Pohledávky / {A};31.12.2025;900;200", {"panel"}),
+        (f"company_id,period_end,receivables / {A},2025-12-31,900", {"panel"}),
+        (f"IČO;Odběratel;Splatnost;Limit / {A};Alfa;30;900", {"companies"}),
+        (f"IČO;Dlužník;Událost;Datum;Dlužná částka / {A};Alfa;exekuce;{DUE};900", {"events"}),
+    ],
+)
+def test_other_tables_are_no_portfolio(read, table, kinds):
+    assert {kind for kind, _ in read(table).tables} == kinds
+
+
+def test_a_total_is_proved_across_chunks(read, monkeypatch):
+    monkeypatch.setattr(files, "_CHUNK_BYTES", 200)
+    monkeypatch.setattr(files, "_TAIL_BYTES", 100)
+    rows = " / ".join(f"{A};F{number};{number}" for number in range(1, 201))
+    assert sum(proved(read(f"IČO;Doklad;Saldo / {rows} / Celkem;;20100"), "exposure")) == 20100
+    assert read(f"IČO;Doklad;Saldo / {rows} / Celkem;;20000").status == "needs_review"
+
+
+def test_generated_ledgers_are_read(tmp_path):
+    assert {verdict.outcome for verdict in play(range(1, 9), tmp_path).values()} == {"right"}

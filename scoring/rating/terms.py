@@ -33,7 +33,7 @@ def _of_assets(amount: Value) -> Value:
 
 
 def _cover(amount: Value, debt: Value) -> Value:
-    """The amount over a debt. With no debt to cover, any amount is enough."""
+    """The amount over a debt or another base. With nothing to cover, any amount is enough."""
 
     def cover(means: pl.Expr, owed: pl.Expr) -> pl.Expr:
         return pl.when(owed > 0).then(means / owed).when(owed <= 0).then(means.sign() * _BEYOND_EVERY_KNOT)
@@ -55,7 +55,7 @@ TERMS = {
         ("its debts exceed its assets", "dluhy převyšují majetek"),
     ),
     "profit": Term(
-        _of_assets(_profit),
+        _cover(_profit, total_assets),  # known with no assets too, or a profit would lead to a poorer tier
         (-0.6, -0.2, -0.05, 0, 0.03, 0.1, 0.3),
         ("Net income to assets", "Čistý zisk k aktivům"),
         ("a good profit for its assets", "dobrý zisk v poměru k aktivům"),

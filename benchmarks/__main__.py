@@ -21,6 +21,7 @@ _ARGUMENTS: dict[str, list[Path]] = {
     "generated_ledgers": [],
     "generated_prints": [],
     "sabotage": [_FILINGS],
+    "calibration": [_FILINGS.with_name("failures")],
     "rating": [_FILINGS.with_name("failures")],
     "few_failures": [_FILINGS.with_name("failures")],
     "text_pdfs": [_FILINGS / "text"],

@@ -34,10 +34,16 @@ def score(
     if unknown := set(names) - set(catalogue()):
         raise ValueError(f"unknown models: {', '.join(sorted(unknown))}")
     scorer = Scorer([catalogue()[name] for name in names], settings or Settings())
+    prepared = prepare(checked_panel(panel).lazy(), scorer.values, scorer.settings)
+    return scorer.long(scorer.wide(prepared.lazy()).collect())
+
+
+def checked_panel(panel: pl.DataFrame | pl.LazyFrame) -> pl.DataFrame:
+    """A caller's panel with its measures, sorted by KEY."""
     rows = with_measures(normalised(panel.lazy())).sort(KEY).collect()
     if rows.select(KEY).is_duplicated().any() or rows.select(pl.any_horizontal(pl.col(KEY).has_nulls())).item():
         raise ValueError("every row of the panel needs a company and a period, and a different pair")
-    return scorer.long(scorer.wide(prepare(rows.lazy(), scorer.values, scorer.settings).lazy()).collect())
+    return rows
 
 
 def normalised(panel: pl.LazyFrame) -> pl.LazyFrame:

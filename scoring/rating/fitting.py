@@ -37,16 +37,19 @@ def fit_scorecard(countries: Sequence[pl.DataFrame]) -> Scorecard:
         tiers={name: _fit_tier(rows, (*tier.needs, *tier.optional), usual) for name, tier in TIERS.items()},
         rating_floors=[],
     )
-    scores = [
-        with_values(periods.lazy(), [card.score], Settings()).collect()["risk_score"].drop_nulls()
-        for periods in countries
-    ]
+    scores = [scored(periods, card)["risk_score"] for periods in countries]
     weights = np.concatenate([np.full(len(country_scores), 1 / len(country_scores)) for country_scores in scores])
     shares = np.cumsum(_RATING_SHARES[:-1]) / 100
     card.rating_floors = (
         np.quantile(pl.concat(scores), shares, weights=weights, method="inverted_cdf").round(2).tolist()
     )
     return card
+
+
+def scored(periods: pl.DataFrame, card: Scorecard) -> pl.DataFrame:
+    """The `risk_score` and `has_failed` of the periods that this scorecard can rate."""
+    rows = with_values(periods.lazy(), [card.score], Settings())
+    return rows.select("risk_score", "has_failed").drop_nulls().collect()
 
 
 def _fit_tier(rows: pl.DataFrame, names: Sequence[str], usual: dict[str, float]) -> TierPoints:

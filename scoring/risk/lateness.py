@@ -9,22 +9,35 @@ from scoring.settings import crowns_per_unit
 
 # A customer with no id is known by its name.
 CUSTOMER = ("portfolio", *COMPANY, "unknown_name", "currency")
+_DIGITS = 6  # so that an invoice and its payments leave no trace of binary fractions
+BUCKETS = {  # of days overdue, with their first and last
+    **{"not_due": (0, 0), "overdue_1_30": (1, 30), "overdue_31_60": (31, 60)},
+    **{"overdue_61_90": (61, 90), "overdue_over_90": (91, 1_000_000)},
+}
+
+
+def with_unknown_name(positions: pl.LazyFrame) -> pl.LazyFrame:
+    return positions.with_columns(unknown_name=pl.when(pl.col("company_id").is_null()).then("name"))
 
 
 def by_customer(positions: pl.LazyFrame, *more: pl.Expr, also_by: Sequence[str] = ()) -> pl.LazyFrame:
-    """Each customer's `exposure`, `overdue` and `max_days_overdue`. Those two are null where no due dates are known.
+    """Each customer's `exposure`, and where due dates are known `overdue`, `max_days_overdue` and the BUCKETS.
 
     Credit notes and payments count against what is overdue, which is never more than the customer owes.
     """
     exposure, days = pl.col("exposure"), pl.col("days_overdue")
     sums = (
-        positions.with_columns(unknown_name=pl.when(pl.col("company_id").is_null()).then("name"))
+        with_unknown_name(positions)
         .group_by(*also_by, *CUSTOMER)
         .agg(
             pl.col("name").min(),
             *more,
-            exposure=pl.when(exposure.count() > 0).then(exposure.sum()),
-            overdue=pl.when(days.count() > 0).then(exposure.filter(days > 0).sum()),
+            *(
+                pl.when(days.count() > 0).then(exposure.filter(days.is_between(*span)).sum()).alias(name)
+                for name, span in BUCKETS.items()
+            ),
+            exposure=pl.when(exposure.count() > 0).then(exposure.sum().round(_DIGITS)),
+            overdue=pl.when(days.count() > 0).then(exposure.filter(days > 0).sum().round(_DIGITS)),
             max_days_overdue=days.filter(exposure > 0).max(),
         )
     )

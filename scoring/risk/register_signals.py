@@ -98,16 +98,24 @@ def company_status(signals: pl.LazyFrame) -> pl.LazyFrame:
     return status.with_columns(pl.col("signal_sources").replace("", None))
 
 
+def has_failed() -> pl.Expr:
+    """Whether a company is insolvent, or its case has ended in failure."""
+    return pl.coalesce("insolvent_since", "failed_on").is_not_null()
+
+
+def has_live_signal() -> pl.Expr:
+    return pl.any_horizontal(pl.col(SPELLS).is_not_null())
+
+
+def rating_floor() -> pl.Expr:
+    """The best rating that a company's live signals allow, and null with none."""
+    return pl.when(has_failed()).then(WORST_RATING).when(has_live_signal()).then(WARNING_RATING)
+
+
 def with_register_grade(graded: pl.LazyFrame) -> pl.LazyFrame:
     """Worsens the grade to F for a live insolvency or a failure, and to at least D for any other live signal."""
     filed_order = pl.col("grade_order").fill_null(0)
-    floor = (
-        pl.when(pl.coalesce("insolvent_since", "failed_on").is_not_null())
-        .then(GRADE_ORDER["F"])
-        .when(pl.any_horizontal(pl.col(SPELLS).is_not_null()))
-        .then(GRADE_ORDER["D"])
-        .otherwise(0)
-    )
+    floor = pl.when(has_failed()).then(GRADE_ORDER["F"]).when(has_live_signal()).then(GRADE_ORDER["D"]).otherwise(0)
     order = pl.max_horizontal(filed_order, floor).cast(pl.Int8)
     return graded.with_columns(
         grade_order=order,
@@ -122,12 +130,7 @@ def with_register_rating(rated: pl.LazyFrame) -> pl.LazyFrame:
 
     The score rises with it, and the reasons say what the statements alone give.
     """
-    floor = (
-        pl.when(pl.coalesce("insolvent_since", "failed_on").is_not_null())
-        .then(WORST_RATING)
-        .when(pl.any_horizontal(pl.col(SPELLS).is_not_null()))
-        .then(WARNING_RATING)
-    )
+    floor = rating_floor()
     is_raised = floor > pl.col("rating").fill_null(0)
     lowest_score = floor.replace_strict(dict(enumerate(shipped().rating_floors, start=2)), return_dtype=pl.Float64)
 

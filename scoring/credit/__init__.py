@@ -1,0 +1,1 @@
+"""What follows from a rating: the probability of failure, a credit limit, and the expected loss."""

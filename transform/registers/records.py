@@ -154,6 +154,12 @@ def record_issues(
     """)
 
 
+def overrides(placement: Placement) -> pl.DataFrame:
+    """The rows of the users' tables of overrides, in force or not."""
+    query = "SELECT o.* EXCLUDE (reading_id), file FROM raw_overrides o JOIN used_files USING (reading_id) ORDER BY ALL"
+    return placement.query(query)
+
+
 def named_companies(placement: Placement) -> pl.DataFrame:
     """Those with figures in the files that are placed, and those that a user's table of companies lists."""
     return placement.query("""

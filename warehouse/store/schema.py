@@ -7,7 +7,7 @@ from warehouse.store.migrations.tables import migrate
 
 BY_READING = (
     *("raw_statements", "raw_panel", "panel_years", "raw_companies"),
-    *("raw_events", "raw_links", "raw_manifest", "raw_portfolio", "ledger_sections", "readings"),
+    *("raw_events", "raw_links", "raw_overrides", "raw_manifest", "raw_portfolio", "ledger_sections", "readings"),
 )
 BY_STATEMENT = ("raw_lines", "raw_cell_notes")
 

@@ -76,3 +76,4 @@ class Expected(Code):
     CURRENCY = Severity.REMARK
     ACTIVITY = Severity.REMARK
     SHARE = Severity.REMARK
+    RATING = Severity.REMARK

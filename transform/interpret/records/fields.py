@@ -49,6 +49,10 @@ def _activity(text: str) -> str | None:
     return text if re.match(r"[A-V]?[ .-]?\d|[A-V]($|\W)", text) else None
 
 
+def _rating(text: str) -> int | None:
+    return int(match[1]) if (match := re.fullmatch(r"0?([1-9]|10)(?:[.,]0+)?", text)) else None
+
+
 def _flag(text: str) -> bool | None:
     return None if (flag := lexicon().meaning(text, "flag")) is None else flag == "true"
 
@@ -102,7 +106,7 @@ _DATE = Field(read_dates, Expected.DATE)
 _AMOUNT = Field(lambda column: read_amounts([column])[0], Expected.NUMBER, costs_row=False)
 FIELDS = {
     **dict.fromkeys(("company_id", "parent_id", "parent_name", "parent_born", "child_id"), _ID),
-    **dict.fromkeys(("name", "region", "nace_edition", "item", "note", "portfolio", "scenario"), _TEXT),
+    **dict.fromkeys(("name", "region", "nace_edition", "item", "note", "author", "portfolio", "scenario"), _TEXT),
     **dict.fromkeys(("legal_form", "employees"), Field(lambda column: as_codes(column.text))),
     **dict.fromkeys(("period_end", "period_start", "filed_on", "date", "as_of", "due_date"), _DATE),
     **dict.fromkeys(("country", "parent_country"), Field(_each(country_code), Expected.COUNTRY)),
@@ -117,6 +121,7 @@ FIELDS = {
     "dissolved": Field(partial(read_ends, years_ahead=1), Expected.DATE, costs_row=False, not_before="founded"),
     "valid_from": Field(read_starts, Expected.DATE),
     "valid_to": Field(read_ends, Expected.DATE, not_before="valid_from"),
+    "rating": Field(_each(_rating, pl.Int32), Expected.RATING),
     "share_pct": Field(read_shares, Expected.SHARE),
     "event": Field(partial(_read_phrases, event_meaning, EVENTS, RecordCode.UNKNOWN_EVENT)),
     "relation": Field(partial(_read_phrases, relation_meaning, RELATIONS, RecordCode.UNKNOWN_RELATION)),

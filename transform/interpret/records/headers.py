@@ -39,7 +39,9 @@ PANEL = Kind("panel", ("company_id", "period_end"), ("country", *_PERIOD, *PROFI
 MANIFEST = Kind("manifest", ("file",), ("company_id", "country", "period_end", "unit", "filed_on", "portfolio"))
 COMPANIES = Kind("companies", ("company_id", "name"), ("country", "as_of", *PROFILE))
 PORTFOLIO = Kind("portfolio", ("company_id", "exposure"), ())  # which the package `ledgers` reads
-KINDS = (LINKS, EVENT_LIST, FACTS, PANEL, MANIFEST, COMPANIES, PORTFOLIO)  # in the order in which they are tried
+OVERRIDES = Kind("overrides", ("company_id", "rating", "note", "author"), ("country", "name", "valid_from", "valid_to"))
+# In the order in which they are tried.
+KINDS = (LINKS, EVENT_LIST, FACTS, PANEL, MANIFEST, OVERRIDES, COMPANIES, PORTFOLIO)
 _RECEIVABLES = {"receivables", "short_term_receivables", "short_term_trade_receivables", "trade_receivables"}
 
 
@@ -97,6 +99,10 @@ def read_header(
         ids = [position for position in fields["company_id"] if not lexicon().has(cells[position], "vendor_id")]
         fields["company_id"] = ids or fields["company_id"]
     is_plain = not header.amounts and not fields.keys() & {"exposure", "item", "file"}
+    if is_plain and fields.keys() >= {"company_id", "rating", "author"}:
+        if "note" not in fields:
+            raise UnreadableError(RecordCode.INCOMPLETE_HEADER, kind=OVERRIDES.name, fields="note")
+        return _of_kind(OVERRIDES, header, fields)
     for kind, fields_as, named_by in ((LINKS, as_links, "relation"), (EVENT_LIST, as_events, "event")):
         if (is_plain or named_by in fields) and (settled := fields_as(fields, cells, list(header.unknown), below)):
             if kind == LINKS and not is_plain and "child_id" not in fields:

@@ -148,6 +148,12 @@ MIGRATIONS = [
         make_timestamp(nullif(regexp_extract(stamp, '^[0-9]+:([0-9]+):[0-9]+$', 1), '')::BIGINT // 1000) AS written_at,
         coalesce((SELECT max(day) FROM runs), written_at::DATE, '2026-01-01') AS arrived_on
     FROM files JOIN readings USING (sha256) SEMI JOIN ledger_sections USING (reading_id);
+    CREATE TABLE raw_overrides (
+        reading_id UBIGINT, row BIGINT, country VARCHAR, company_id VARCHAR, rating INTEGER, note VARCHAR,
+        author VARCHAR, valid_from DATE, valid_to DATE
+    );
+    ALTER TABLE history ADD COLUMN override VARCHAR;
+    ALTER TABLE history ADD COLUMN model_rating INTEGER;
     INSERT INTO facts SELECT 'last_run_of_format_2', max(run_id) FROM runs HAVING count(*) > 0;
     -- Format 2 left the syncs of format 1 as they were until each ran again.
     -- ARES: no entry's code was kept, so every company is due again.

@@ -46,11 +46,7 @@ def _built_in_keys() -> dict[str, str]:
 
 def mart_settings(settings: Settings) -> dict[str, Any]:
     """Each setting by its name, with the house models and concept mappings from the files that they name."""
-    return dict(settings) | {
-        "house_models": house_models(settings.model_files),
-        "mappings": concept_mappings(settings),
-        "late_after_days": settings.alerts.overdue_days,
-    }
+    return dict(settings) | {"house_models": house_models(settings.model_files), "mappings": concept_mappings(settings)}
 
 
 def concept_mappings(settings: Settings) -> list[ConceptMapping]:

@@ -59,6 +59,7 @@ class Settings(BaseSettings):
     headings: dict[str, str] = {}
     limits: Limits = Limits()
     models: scoring.Settings = scoring.Settings()
+    credit: scoring.CreditSettings = scoring.CreditSettings()
     groups: GroupSettings = GroupSettings()
     sync: SyncSettings = SyncSettings()
     alerts: AlertSettings = AlertSettings()

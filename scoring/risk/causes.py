@@ -10,11 +10,12 @@ from scoring.risk.risk_state import has_changed
 CAUSES = {
     "start": "history begins",
     "register": "a signal began or ended",
+    "override": "an analyst's rating began, changed or ended",
     "new_filing": "a filing or a table arrived",
     "correction": "one replaced or corrected a period's figures",
     "withdrawn_filing": "one is no longer used",
     "group": "another member of its group changed",
-    "time": "its statements became overdue",
+    "time": "its statements became overdue, or too old to rate",
     "setting": "a setting or a model changed",
     "new_release": "Bonita was upgraded",
     "recalculation": "its peers changed",
@@ -35,13 +36,15 @@ def with_causes(moves: pl.DataFrame, before: Evidence, now: Evidence, otherwise:
     rows = rows.join(_events(moved, before.events, now.events), on=COMPANY, how="left")
     end, previous_end = pl.col("period_end"), pl.col("previous_period_end")
     grades = (pl.col(name).fill_null("NR") for name in ("risk_grade", "previous_risk_grade"))
-    is_verdict_changed = has_changed("rating") | pl.Expr.ne(*grades)
+    is_verdict_changed = has_changed("rating", "model_rating") | pl.Expr.ne(*grades)
+    has_aged = (pl.col("is_statement_overdue") & (pl.col("risk_grade") == "NR")).fill_null(False)
     cause = pl.coalesce(
         pl.when(has_changed("signals")).then(pl.lit("register")),
+        pl.when(has_changed("override")).then(pl.lit("override")),
         pl.when(is_verdict_changed | has_changed("period_end")).then("filing_cause"),
         pl.when((end > previous_end) | (end.is_not_null() & previous_end.is_null())).then(pl.lit("new_filing")),
         pl.when(has_changed("period_end")).then(pl.lit("withdrawn_filing")),
-        pl.when(is_verdict_changed).then(pl.lit(otherwise)),
+        pl.when(is_verdict_changed & ~has_aged).then(pl.lit(otherwise)),
         pl.when(has_changed("members_insolvent", "members_in_distress")).then(pl.lit("group")),
         pl.lit("time"),
     )

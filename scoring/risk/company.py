@@ -1,18 +1,30 @@
-"""One row per company: its latest grade, set against the calendar, and the reasons in words."""
+"""One row per company: its latest verdict, set against the calendar, the registers and the analysts."""
 
 from collections.abc import Iterable
 from datetime import date
-from functools import partial
+from typing import Any
 
 import polars as pl
 
+from scoring.credit import limit
+from scoring.credit.probability import with_pd
+from scoring.credit.settings import CreditSettings
 from scoring.panel.periods import COMPANY
-from scoring.risk.register_signals import PAST_INSOLVENCY, SPELLS
-from scoring.risk.signals import SIGNALS
+from scoring.risk.overrides import with_override
+from scoring.risk.reasons import with_reasons
+from scoring.risk.register_signals import has_live_signal, with_register_grade, with_register_rating
 
 # The next statements are due in the register twelve months after the next balance date.
 _MONTHS_UNTIL_OVERDUE = 24
 _MONTHS_UNTIL_GIVEN_UP = 36
+MOST_MONTHS_FOR_A_RATING = 36
+_OF_THE_RATING = ("rating", "risk_score", "rating_basis", "rating_reasons", "rating_reasons_cs")
+FILED = (*_OF_THE_RATING, "grade_order", "grade_basis", "statement_age_months")  # what `with_todays_verdict` reads
+_NO_STATEMENTS: dict[str, Any] = {
+    **dict.fromkeys(("rating_basis", "rating_reasons", "rating_reasons_cs", "grade_basis"), pl.String),
+    **dict.fromkeys(("risk_score", *limit.COLUMNS), pl.Float64),
+    **{"rating": pl.Int8, "statement_age_months": pl.Int32},
+}
 _PREVIOUS = (*COMPANY, "previous_period_end")
 _COMPARED = ("rating", "risk_grade", "grade_order", "grade_basis")
 
@@ -29,106 +41,55 @@ def latest_grades(newest_first: Iterable[pl.LazyFrame]) -> pl.DataFrame | None:
     return None if latest is None else latest.join(pl.concat(before), on=_PREVIOUS, how="left").sort(COMPANY)
 
 
-def with_trend(latest: pl.LazyFrame) -> pl.LazyFrame:
-    """Adds `trend`, where the grade and the one before it have the same basis."""
-    now, before = pl.col("grade_order"), pl.col("previous_grade_order")
-    is_comparable = (pl.col("grade_basis") == pl.col("previous_grade_basis")) & (now > 0)
-    trends = pl.lit(pl.Series(["improving", "stable", "worsening"]))
-    return latest.with_columns(trend=trends.gather(pl.when(is_comparable).then((now - before).sign() + 1)))
-
-
 def statement_age(today: date) -> pl.Expr:
     """The whole months from the balance date to today."""
     end = pl.col("period_end").dt
     return (today.year - end.year()) * 12 + today.month - end.month().cast(pl.Int32) - (end.day() > today.day)
 
 
-def company_risk(latest: pl.LazyFrame) -> pl.LazyFrame:
-    """Adds whether the statements are overdue, and the reasons in words.
+def with_todays_verdict(companies: pl.LazyFrame, overrides: pl.LazyFrame) -> pl.LazyFrame:
+    """Turns the verdict of the latest statements into today's, by their age, the register signals and an override.
 
-    `latest` already has its trend, age, register signals and group.
+    What the statements alone give stays as `filed_rating`, with `filed_rating_basis` and `filed_reasons`.
     """
-    age = pl.col("statement_age_months")
-    risk = latest.with_columns(
-        is_statement_overdue=age >= _MONTHS_UNTIL_OVERDUE, has_stopped_filing=age >= _MONTHS_UNTIL_GIVEN_UP
+    is_too_old = (pl.col("statement_age_months") > MOST_MONTHS_FOR_A_RATING).fill_null(False)
+    current = companies.with_columns(
+        pl.when(~is_too_old).then(pl.col(_OF_THE_RATING)),
+        grade_order=pl.when(is_too_old).then(0).otherwise("grade_order"),
+        grade_basis=pl.when(is_too_old).then(pl.lit("none")).otherwise("grade_basis"),
+        is_too_old=is_too_old,
+    )
+    filed = current.with_columns(
+        filed_rating="rating",
+        filed_rating_basis="rating_basis",
+        filed_reasons="rating_reasons",
+        filed_reasons_cs="rating_reasons_cs",
+    )
+    return with_override(with_register_rating(with_register_grade(filed)), overrides)
+
+
+def without_statements(companies: pl.LazyFrame, register_status: pl.LazyFrame, overrides: pl.LazyFrame) -> pl.LazyFrame:
+    """Today's verdict on companies that have no figures, which only a register signal or an override can give."""
+    companies = companies.join(register_status.drop("company_key"), on=COMPANY, how="left")
+    unknown = {name: pl.lit(None, dtype) for name, dtype in _NO_STATEMENTS.items()}
+    return with_todays_verdict(companies.with_columns(**unknown, grade_order=0), overrides)
+
+
+def company_risk(verdicts: pl.LazyFrame) -> pl.LazyFrame:
+    """Adds to today's verdicts, which have their groups, the trend, whether statements are overdue, and the reasons."""
+    age, change = pl.col("statement_age_months"), pl.col("filed_rating") - pl.col("previous_rating")
+    is_comparable = pl.col("grade_basis") == pl.col("previous_grade_basis")
+    trends = pl.lit(pl.Series(["improving", "stable", "worsening"]))
+    risk = verdicts.with_columns(
+        trend=trends.gather(pl.when(is_comparable).then(change.sign() + 1)),
+        is_statement_overdue=age >= _MONTHS_UNTIL_OVERDUE,
+        has_stopped_filing=age >= _MONTHS_UNTIL_GIVEN_UP,
     )
     basis = pl.when("is_graded_by_register").then(pl.lit("register")).otherwise("grade_basis")
-    return risk.with_columns(main_reasons=_reasons(0), main_reasons_cs=_reasons(1), grade_basis=basis)
+    return with_reasons(risk).with_columns(grade_basis=basis)
 
 
-def _say(language: int, when: pl.Expr | str, english: str, czech: str, *parts: pl.Expr | str) -> pl.Expr:
-    """A phrase in language 0 (English) or 1 (Czech) on the rows where `when` holds, and null elsewhere."""
-    text = (english, czech)[language]
-    return pl.when(when).then(pl.format(text, *parts) if parts else pl.lit(text))
-
-
-def _day(language: int, name: str) -> pl.Expr:
-    return pl.col(name).dt.to_string(("%Y-%m-%d", "%-d. %-m. %Y")[language])
-
-
-def signal_phrases(language: int) -> list[pl.Expr]:
-    """A phrase for each kind of register signal, null unless it is live. `language` is 0 (English) or 1 (Czech)."""
-    return [
-        _say(language, pl.col(name).is_not_null(), spell.label_en, spell.label_cs, _day(language, name))
-        for name, spell in SPELLS.items()
-    ]
-
-
-def _reasons(language: int) -> pl.Expr:
-    """The main reasons for the grade, joined into one text."""
-    say, day = partial(_say, language), partial(_day, language)
-    basis, warning = pl.col("grade_basis"), pl.col("warning_families")
-    equity_pct = (100 * pl.col("equity_ratio")).round().cast(pl.Int64, strict=False)
-    phrases = [
-        *signal_phrases(language),
-        *(say(name, signal.label_en, signal.label_cs) for name, signal in SIGNALS.items()),
-        say(
-            (basis == "models") & (warning > 0),
-            "warned of by {} of {} model families ({})",
-            "varuje {} z {} rodin modelů ({})",
-            "warning_families",
-            "voting_families",
-            "warning_family_names",
-        ),
-        say(
-            (basis == "models") & (warning == 0),
-            "none of {} model families warns",
-            "nevaruje žádná z {} rodin modelů",
-            "voting_families",
-        ),
-        say(basis == "balance_sheet", "graded on the balance sheet alone", "hodnoceno jen z rozvahy"),
-        say(basis == "balance_sheet", "equity is {}% of assets", "vlastní kapitál tvoří {} % aktiv", equity_pct),
-        say(
-            (basis != "models") & pl.col("is_income_unread"),
-            "the income statement was filed, but needs review",
-            "výkaz zisku a ztráty byl podán, ale vyžaduje kontrolu",
-        ),
-        say(basis == "none", "too few figures for a grade", "pro hodnocení chybí údaje"),
-        say(
-            pl.col("past_insolvency_on").is_not_null() & pl.col("failed_on").is_null(),
-            PAST_INSOLVENCY.label_en,
-            PAST_INSOLVENCY.label_cs,
-            day("past_insolvency_on"),
-        ),
-        say(pl.col("trend") == "worsening", "down from grade {}", "zhoršení ze stupně {}", "previous_risk_grade"),
-        say(
-            pl.col("members_insolvent") > 0,
-            "insolvent companies in its group: {}",
-            "členů skupiny v úpadku: {}",
-            "members_insolvent",
-        ),
-        say(
-            pl.col("members_in_distress") > 0,
-            "distressed companies in its group: {}",
-            "členů skupiny v tísni: {}",
-            "members_in_distress",
-        ),
-        say("is_annualised", "a short or long period was annualised", "kratší či delší období přepočteno na rok"),
-        say(
-            "is_statement_overdue",
-            "the latest statement is {} months old",
-            "poslední závěrka je stará {} měsíců",
-            "statement_age_months",
-        ),
-    ]
-    return pl.concat_str(phrases, separator="; ", ignore_nulls=True)
+def with_decisions(verdicts: pl.LazyFrame, settings: CreditSettings, fitted: pl.Expr | None = None) -> pl.LazyFrame:
+    """Adds `pd` and `credit_limit` to today's verdicts. `fitted` is a fitted model's yearly probability."""
+    figures = pl.when(~pl.col("is_too_old")).then(pl.col(limit.COLUMNS))
+    return limit.with_limit(with_pd(verdicts.with_columns(figures), settings, fitted), settings, has_live_signal())

@@ -5,6 +5,7 @@ from datetime import date
 import polars as pl
 
 from scoring.panel.periods import COMPANY
+from scoring.rating.scorecard import WARNING_RATING
 from scoring.risk.grades import GRADE_ORDER, grade_of
 from scoring.risk.stakes import RELATED_SHARE, related_components
 from scoring.settings import GroupSettings
@@ -63,15 +64,16 @@ def _without_hubs(edges: pl.LazyFrame, companies: pl.LazyFrame, settings: GroupS
 
 
 def with_exposure(groups: pl.LazyFrame, members: pl.LazyFrame) -> pl.LazyFrame:
-    """Adds to each member of a group the worst grade and the counts of trouble among the others.
+    """Adds to each member of a group the worst rating and the counts of trouble among the others.
 
-    `members` has `grade_order`, and `total_assets` with its `currency` where known.
+    `members` has today's verdicts, and `total_assets` with its `currency` where known.
     """
-    order = pl.col("grade_order").fill_null(0)
-    is_insolvent, is_at_risk = order == GRADE_ORDER["F"], order >= GRADE_ORDER["D"]
+    # An analyst's kinder rating hides nothing from the other members.
+    rating, order = pl.max_horizontal("rating", "model_rating", 0), pl.col("grade_order").fill_null(0)
+    is_insolvent, is_at_risk = order == GRADE_ORDER["F"], rating >= WARNING_RATING
     assets = pl.col("total_assets").clip(0)
     rows = groups.join(members, on=COMPANY, how="left").sort(
-        "group_id", order, "company_id", descending=[False, True, False]
+        "group_id", rating, order, "company_id", descending=[False, True, True, False]
     )
 
     def among_others(is_counted: pl.Expr) -> pl.Expr:
@@ -81,14 +83,15 @@ def with_exposure(groups: pl.LazyFrame, members: pl.LazyFrame) -> pl.LazyFrame:
         is_worst = pl.col("group_id").is_first_distinct()
         return pl.when(is_worst).then(value.shift(-1)).otherwise(pl.when(is_worst).then(value).forward_fill())
 
-    worst = of_worst_other(order)
+    worst, its_grade = of_worst_other(rating), of_worst_other(order)
     share = 100 * (assets * is_at_risk).sum().over("group_id", "currency") / assets.sum().over("group_id", "currency")
     return rows.select(
         *COMPANY,
         "group_id",
         "group_size",
-        worst_member_id=pl.when(worst > 0).then(of_worst_other(pl.col("company_id"))),
-        worst_member_grade=pl.when(worst > 0).then(grade_of(worst)),
+        worst_member_id=pl.when(worst + its_grade > 0).then(of_worst_other(pl.col("company_id"))),
+        worst_member_rating=pl.when(worst > 0).then(worst),
+        worst_member_grade=pl.when(its_grade > 0).then(grade_of(its_grade)),
         members_in_distress=among_others(is_at_risk & ~is_insolvent),
         members_insolvent=among_others(is_insolvent),
         group_assets_at_risk_pct=share.fill_nan(None),

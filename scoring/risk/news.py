@@ -21,11 +21,11 @@ _COMPANY = "company_number"  # windows over one integer are far quicker than ove
 
 
 class Thresholds(BaseModel):
-    """The grade and the rating at or beyond which a fall is news, and how late and how large a debt must be."""
+    """The rating, and perhaps the grade, from which a fall is news, and how late and how large a debt must be."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    grade: Literal["B", "C", "D", "E", "F"] = "D"
+    grade: Literal["B", "C", "D", "E", "F"] | None = None
     rating: int = Field(default=WARNING_RATING, ge=2, le=WORST_RATING)
     overdue_days: int = Field(default=60, ge=0)
     overdue_amount: float = Field(default=10_000, ge=0)  # in crowns
@@ -51,14 +51,16 @@ def live_news(
         moves = [items.filter(pl.col("previous_period_end").is_not_null()) for items in moves]
     else:
         moves.append(_unrated(timeline))
-    today = timeline.filter("is_current").select(_COMPANY, *FACTS)
-    news = pl.concat([_signals(timeline), *moves]).join(today, on=_COMPANY)
+    today = rows.filter(pl.col("valid_to").is_null()).select(*COMPANY, *FACTS)
+    news = pl.concat([_signals(timeline), *moves]).join(today, on=COMPANY, how="left")
     return news.drop(_COMPANY, "previous_period_end").sort("news_id").collect()
 
 
 def _timeline(history: pl.LazyFrame, ratings_before: pl.LazyFrame) -> pl.LazyFrame:
-    """Each company's rows in order, with a blank one for each time that it had none."""
-    history = history.select(*COMPANY, *FACTS, "valid_from", "valid_to", "cause", "source")
+    """Each company's rows in order, with a blank one for each time that it had none. No override hides a move."""
+    history = history.select(*COMPANY, *FACTS, "valid_from", "valid_to", "cause", "source").with_columns(
+        rating=pl.when(pl.col("override").is_null()).then("rating").otherwise("model_rating")
+    )
     blanks = history.drop_nulls("valid_to").select(*COMPANY, valid_from="valid_to", cause=pl.lit("withdrawn_filing"))
     blanks = blanks.join(history, on=[*COMPANY, "valid_from"], how="anti")
     rows = pl.concat([history, blanks], how="diagonal").join(ratings_before, on=COMPANY, how="left")
@@ -141,7 +143,7 @@ def _falls(timeline: pl.LazyFrame, thresholds: Thresholds) -> pl.LazyFrame:
         best=pl.min_horizontal(pl.col("recent_rating").min().over(_COMPANY), "last_periods_rating")
     )
 
-    is_grade_low = grade >= GRADE_ORDER[thresholds.grade]
+    is_grade_low = grade >= GRADE_ORDER[thresholds.grade] if thresholds.grade else pl.lit(False)
     is_steep = rating >= pl.col("best") + STEEP_FALL
     is_rating_low = (rating >= thresholds.rating) | is_steep
     rows = rows.with_columns(

@@ -2,50 +2,54 @@
 
 import polars as pl
 
+from scoring.credit.settings import CreditSettings
 from scoring.panel.periods import COMPANY
-from scoring.risk.company import signal_phrases
-from scoring.risk.grades import GRADE_ORDER
-from scoring.risk.risk_state import without_statements
+from scoring.risk.company import with_decisions, without_statements
+from scoring.risk.reasons import with_reasons_of_no_statements
 
 
-def with_risk(
-    positions: pl.LazyFrame,
-    company_risk: pl.LazyFrame,
+def verdicts_of_others(
+    companies: pl.LazyFrame,
     register_status: pl.LazyFrame,
     groups: pl.LazyFrame,
-    companies: pl.LazyFrame,
+    overrides: pl.LazyFrame,
+    settings: CreditSettings,
 ) -> pl.LazyFrame:
-    """Adds to each position its company's risk and `coverage`.
+    """What `company_risk` would say of companies that have no figures."""
+    verdicts = without_statements(companies, register_status, overrides)
+    verdicts = verdicts.join(groups.drop("company_key"), on=COMPANY, how="left")
+    return with_decisions(with_reasons_of_no_statements(verdicts), settings)
 
-    Every position stays, in its order, and none is repeated.
-    """
-    held = positions.select(COMPANY).unique()
-    rated = company_risk.drop("company_key").join(held, on=COMPANY, how="semi").collect().lazy()
-    others = without_statements(held.join(rated, on=COMPANY, how="anti"), register_status, groups)
-    others = others.join(companies.select(*COMPANY, "name", "nace_section"), on=COMPANY, how="left").with_columns(
-        pl.concat_str(*signal_phrases(language), pl.lit(words), separator="; ", ignore_nulls=True).alias(name)
-        for language, (name, words) in enumerate(
-            (("main_reasons", "no statements are loaded"), ("main_reasons_cs", "není načtena žádná závěrka"))
-        )
-    )
+
+def with_risk(positions: pl.LazyFrame, verdicts: pl.LazyFrame) -> pl.LazyFrame:
+    """Adds to each position its company's verdict and `coverage`. Every position stays, in its order."""
     coverage = pl.coalesce(
         pl.when(pl.col("company_id").is_null()).then(pl.lit("no_id")),
         pl.when(pl.col("period_end").is_null()).then(pl.lit("no_statements")),
-        pl.when(pl.col("grade_order") == 0, pl.col("rating").is_null()).then(pl.lit("not_rated")),
+        pl.when(pl.col("rating").is_null(), ~pl.col("is_statement_overdue")).then(pl.lit("not_rated")),
         pl.when("is_statement_overdue").then(pl.lit("overdue")),
         pl.lit("current"),
     )
-    verdicts = pl.concat([rated, others], how="diagonal_relaxed")
     positions = positions.rename({"name": "name_in_ledger"})
     joined = positions.join(verdicts, on=COMPANY, how="left", nulls_equal=True, maintain_order="left")
     return joined.with_columns(coverage=coverage, name=pl.coalesce("name", "name_in_ledger"))
 
 
-def with_expected_loss(positions: pl.LazyFrame, loss_given_default: float) -> pl.LazyFrame:
-    """Adds `expected_loss`: exposure times probability times loss given default.
+def with_use_of_limits(customers: pl.LazyFrame, per_eur: pl.Expr) -> pl.LazyFrame:
+    """Gives `credit_limit` in the row's currency, and adds whether the customer is over it or over `own_limit`.
 
-    A company that has failed has the probability 1. A negative exposure, which is owed to the company, loses nothing.
+    All that a company owes counts against the suggested limit. `per_eur` is a rate by `currency` and `fiscal_year`.
     """
-    has_failed = (pl.col("grade_order") == GRADE_ORDER["F"]) & pl.col("probability").is_not_null()
-    positions = positions.with_columns(probability=pl.when(has_failed).then(1.0).otherwise("probability"))
-    return positions.with_columns(expected_loss=pl.col("exposure").clip(0) * pl.col("probability") * loss_given_default)
+    customers = customers.with_columns(fiscal_year=pl.col("as_of").dt.year()).with_columns(rate=per_eur)
+    customers = customers.with_columns(owed_currency="currency", currency="limit_currency")
+    is_same = (pl.col("currency") == pl.col("owed_currency")) | (pl.col("credit_limit") == 0)
+    converted = (pl.col("credit_limit") * pl.col("rate") / per_eur).round()
+    customers = customers.with_columns(
+        credit_limit=pl.when(is_same).then("credit_limit").otherwise(converted), currency="owed_currency"
+    )
+    in_euros = (pl.col("exposure") / pl.col("rate")).sum().over(COMPANY)
+    is_one_currency = pl.col("currency").n_unique().over(COMPANY) == 1
+    owed = pl.when(is_one_currency).then(pl.col("exposure").sum().over(COMPANY)).otherwise(in_euros * pl.col("rate"))
+    return customers.with_columns(
+        is_over_limit=owed > pl.col("credit_limit"), is_over_own_limit=pl.col("exposure") > pl.col("own_limit")
+    )

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from scoring.credit import limit
 from scoring.model import Model
 from scoring.panel.engine import Scorer
 from scoring.rating.scorecard import shipped, with_rating
 from scoring.risk import grades
 
-VALUES = [*grades.VALUES, shipped().score]  # to prepare the panel for, besides the scorer's
+VALUES = [*grades.VALUES, shipped().score, *limit.VALUES]  # to prepare the panel for, besides the scorer's
 
 
 def with_verdicts(prepared: pl.LazyFrame, scorer: Scorer, scored: Sequence[Model] = ()) -> pl.LazyFrame:

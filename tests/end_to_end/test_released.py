@@ -26,6 +26,15 @@ WRITTEN_ON = {"7bb08d8": date(2026, 12, 24), "c80e161": date(2026, 12, 25)}
 OF_THE_LAST_NIGHT = {"score_changes"}
 GROWING = {"runs"}
 WORDING = {("models", "formula"), ("model_terms", "formula"), ("scores", "reason")}  # of two unknowns, either is named
+# What follows from a changed rule that CHANGELOG.md names. `assert_verdicts_are_kept` checks the rest of it.
+CHANGED_DEFAULTS = {"setting alerts.grade = D"}
+REJUDGED = {
+    *("rating", "risk_score", "rating_basis", "rating_reasons", "rating_reasons_cs", "main_reasons", "main_reasons_cs"),
+    *("risk_grade", "grade_order", "grade_basis", "trend", "probability", "expected_loss", "coverage"),
+    *("worst_member_id", "worst_member_grade", "members_in_distress", "group_assets_at_risk_pct"),
+}
+OF_TODAY = {"company_risk", "portfolio_risk", "related_groups"}
+HISTORIES = {"risk_history", "signal_history"}
 
 
 def unpacked(release, folder):
@@ -44,7 +53,21 @@ def assert_all_is_kept(site, before):
     for name, rows in before.items():
         figures = [column for column in rows.columns if (name, column) not in WORDING]
         now = site.mart(name).head(len(rows)) if name in GROWING else site.mart(name)
+        if name in OF_TODAY:
+            figures = [column for column in figures if column not in REJUDGED]
+        if name in HISTORIES:  # tonight may close a row, and add another
+            tonight = site.mart("runs")["published_at"][-1]
+            now = now.filter(pl.col("valid_from") != tonight).with_columns(pl.col("valid_to").replace(tonight, None))
         assert_frame_equal(now.select(figures), rows.select(figures), check_row_order=False)
+    assert_verdicts_are_kept(site, before["company_risk"])
+
+
+def assert_verdicts_are_kept(site, before):
+    columns = [name for name in ("company_id", "risk_grade", "rating", "risk_score") if name in before]
+    is_recent = pl.col("statement_age_months") <= 36
+    now, earlier = (rows.filter(is_recent).select(columns) for rows in (site.mart("company_risk"), before))
+    assert len(now) > 300
+    assert_frame_equal(now, earlier, check_row_order=False)
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +78,7 @@ def todays_surface(demo):
 @pytest.mark.parametrize("release", RELEASES)
 def test_the_public_surface_stays(release, todays_surface):
     offered = (RELEASED / release / "surface.txt").read_text("utf-8").splitlines()
-    assert sorted(set(offered) - todays_surface) == []
+    assert sorted(set(offered) - todays_surface - CHANGED_DEFAULTS) == []
 
 
 @pytest.mark.parametrize("release", RELEASES)

@@ -49,7 +49,11 @@ A1, E9 = state("A", 1), state("E", 9)
         ([A1, E9, A1], []),
         ([state("D", 7), E9], ["fall:2022-12-31:E:9"]),
         # It stays the same news while the company stays low and gets no worse.
-        ([E9, state("E", 9, 2023), state("D", 7, 2024)], ["fall:2022-12-31:E:9"]),
+        ([E9, state("E", 9, 2023), state("D", 8, 2024)], ["fall:2022-12-31:E:9"]),
+        # The grade is not the verdict, and an override hides no fall and makes none.
+        ([state("C", 6), state("E", 7)], []),
+        ([A1, state("E", 2, override="2 by a: b", model_rating=9)], ["fall:2022-12-31:E:9"]),
+        ([A1, state("A", 9, override="9 by a: b", model_rating=1)], []),
         ([E9, A1, E9], ["fall:2022-12-31:E:9"]),
         ([E9, state("A", 1, 2023), state("E", 9, 2024)], ["fall:2024-12-31:E:9"]),
         # A signal is the news, and not the grade that it sets.
@@ -100,4 +104,5 @@ def test_a_first_run_knows_the_preceding_period():
 
 def test_the_thresholds_are_settings():
     assert news([state("C", 3)], grade="C") == ["fall:2022-12-31:C:3"]
+    assert news([E9, state("D", 7, 2024)], grade="D") == ["fall:2022-12-31:E:9"]
     assert news([state("D", 8)], grade="E", rating=9) == []

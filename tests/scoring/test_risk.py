@@ -97,16 +97,20 @@ def test_a_loss_over_negative_equity_is_no_return(scored):
             },
         ),
         ("solid_micro", {"risk_grade": "B", "grade_basis": "balance_sheet", "trend": None, "has_liquidity_gap": None}),
-        ("thin_micro", {"risk_grade": "D", "is_statement_overdue": True, "has_stopped_filing": True}),
+        ("thin_micro", {"risk_grade": "NR", "rating": None, "is_statement_overdue": True, "has_stopped_filing": True}),
         ("sunk_micro", {"risk_grade": "E", "has_negative_equity": True, "is_in_difficulty": True}),
         ("eroded", {"is_in_difficulty": True}),
         ("young", {"is_in_difficulty": False}),
-        ("blank", {"risk_grade": "NR", "main_reasons": "too few figures for a grade"}),
+        ("blank", {"risk_grade": "NR", "main_reasons": "too few figures for a rating"}),
     ],
 )
 def test_company_risk(scored, company, expected):
     row = scored.row("company_risk", company_id=company)
     assert {name: row[name] for name in expected} == expected
+
+
+def test_a_period_keeps_its_grade_however_old(scored):
+    assert scored.row("grades", company_id="thin_micro")["risk_grade"] == "D"
 
 
 def test_the_grade_follows_from_the_published_zones(scored):
@@ -180,4 +184,4 @@ def test_every_polish_company_gets_scores_or_reasons_and_a_grade(tmp_path, share
     scores = site.mart("scores")
     assert len(scores) == 5847 * len(cases.SCORES)
     assert (scores["score"].is_null() != scores["reason"].is_null()).all()
-    assert site.mart("company_risk")["risk_grade"].is_in(list("ABCDE")).sum() == 5847
+    assert site.mart("grades")["risk_grade"].is_in(list("ABCDE")).sum() == 5847

@@ -113,7 +113,7 @@ def gated(module_site):
     for name, content in files().items():
         module_site.put(f"{invented_id(7)}/{name}.pdf" if name == "right" else f"{name}.pdf", content)
     module_site.put("manifest.csv", f"file,company_id,unit\nsettled_2022.pdf,{invented_id(22)},1\n")
-    module_site.run_here()
+    module_site.run_here(date(2024, 6, 30))
     return module_site
 
 

@@ -11,7 +11,6 @@ from extract.formats import Interpreter, read_bytes
 from extract.registers.service import SyncScope
 from pipelines.options import reader_options
 from pipelines.settings import Settings
-from scoring.risk.portfolio import with_expected_loss
 from tests.support.filings import RUINED, filing
 from transform.interpret.sheets.workbook import read_tables
 from warehouse.query.exposure_views import EXPOSURE_VIEWS
@@ -65,7 +64,7 @@ def test_every_position_has_a_row(book):
     assert rows[2:7]["risk_grade", "rating"].rows()[2:] == [("F", 10), ("NR", None), ("NR", None)]
     assert rows["main_reasons"][4] == "insolvent since 2024-01-05; no statements are loaded"
     assert (rows["name"][0], rows["name"][4], rows["members_in_distress"][0]) == ("Vzor s.r.o.", "Bez výkazů", 1)
-    assert rows["expected_loss"].count() == 0
+    assert rows["expected_loss"].to_list()[3:] == [None, 500, None, None, None, pytest.approx(9 * rows["pd"][2])]
     reason = book.filing("book.csv")["reason"]
     assert "row 9" not in reason and "row 10, column C: exposure '#REF!'" in reason
 
@@ -97,13 +96,6 @@ def test_its_companies_come_first_in_a_sync(book):
     assert watched[:3] == [RUIN, SOUND, "00000035"] and set(watched) <= set(everyone)
     scope = SyncScope(None, "", companies=["1", "2", "3"], named=["4"], watched=["3"])
     assert scope.in_turn(["1", "2", "3", "4"]) == ["4", "3", "1", "2"]
-
-
-def test_expected_loss_needs_a_probability():
-    rows = pl.LazyFrame(
-        {"exposure": [100.0, 100, 100, -5], "probability": [0.02, 0.02, None, 0.5], "grade_order": [2, 6, 6, 2]}
-    )
-    assert with_expected_loss(rows, 0.5).collect()["expected_loss"].to_list() == [1, 50, None, 0]
 
 
 @pytest.mark.parametrize(

@@ -94,7 +94,7 @@ def test_the_czech_report(demo, opened):
 @pytest.mark.parametrize(
     ("company", "part", "text"),
     [
-        ("99000037", "#reasons", "Graded on the balance sheet alone"),
+        ("99000037", "#reasons", "Rated on the balance sheet alone"),
         ("BAK", "body", "a sum does not add up (found 599,589,000, expected 689,589,000)"),
         ("99002006", "#group", "ELBOD ELEKTRO"),
         ("35", "#verdict", "Insolvent since 2024-01-05\nNo statements are loaded"),

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, get_args
 
 import polars as pl
 
+from scoring.rating.scorecard import WARNING_RATING
 from scoring.risk.grades import GRADE_ORDER
 from scoring.risk.news import KINDS
 from warehouse import WarehouseError
@@ -22,7 +23,7 @@ from warehouse.reports.wording import Wording
 Digest = dict[str, Any]
 _SHOWN = (
     *("country", "company_id", "name", "kinds", "risk_grade", "previous_risk_grade", "rating", "previous_rating"),
-    *("signals", "exposures", "max_days_overdue", "cause", "source", "news_ids"),
+    *("override", "model_rating", "signals", "exposures", "max_days_overdue", "cause", "source", "news_ids"),
 )
 _CUSTOMER = (*COMPANY_KEY, "unknown_name")  # one with no id is known by its name
 _OF_LATENESS = pl.Schema({"unknown_name": pl.String, "max_days_overdue": pl.Int32, "late_amounts": pl.Null})
@@ -71,7 +72,7 @@ class PublishedNews:
 
     def _alert(self, alert_id: str, news_items: pl.DataFrame) -> Alert:
         companies = self._with_exposures(_by_company(news_items)).sort(
-            *("severity", "grade_order", "rating", "largest", *_CUSTOMER),
+            *("severity", "rating", "grade_order", "largest", *_CUSTOMER),
             descending=[False, True, True, True, False, False, False],
             nulls_last=True,
         )
@@ -189,12 +190,7 @@ def _phrases(row: dict[str, Any], words: Wording) -> Iterator[str]:
     if "unrated" in kinds:
         yield words("no_longer_rated")
     if {"fall", "unrated"} & kinds:
-        for name, label in (("risk_grade", "grade"), ("rating", "rating")):
-            now, before = row[name], row[f"previous_{name}"]
-            if before and before != now:
-                yield words(f"{name}_move", before, now or "–")
-            elif now and "fall" in kinds:
-                yield f"{words(label).lower()} {now}"
+        yield from _moves(row, words, has_fallen="fall" in kinds)
     if "late" in kinds:
         amounts = " + ".join(words.money(late["amount"], late["currency"]) for late in row["late_amounts"])
         yield words("is_late", amounts, row["max_days_overdue"])
@@ -202,3 +198,18 @@ def _phrases(row: dict[str, Any], words: Wording) -> Iterator[str]:
         yield words("group_trouble", row["members_insolvent"], row["members_in_distress"], row["worst_member_id"])
     if "overdue" in kinds:
         yield words("became_overdue", words.day(row["period_end"]))
+
+
+def _moves(row: dict[str, Any], words: Wording, has_fallen: bool) -> Iterator[str]:
+    """How the model's rating has moved and what an analyst says to that, and then the published models' move."""
+    rating, before = row["model_rating" if row["override"] else "rating"], row["previous_rating"]
+    if before and before != rating:
+        yield words("rating_move", before, rating or "–")
+    elif rating and has_fallen:
+        yield f"{words('rating').lower()} {rating}"
+    if row["override"] and row["rating"] != rating:
+        yield words("kept_by_override", row["rating"])
+    if row["previous_risk_grade"] not in (None, row["risk_grade"]):
+        yield words("risk_grade_move", row["previous_risk_grade"], row["risk_grade"])
+    elif has_fallen and GRADE_ORDER[row["risk_grade"]] >= GRADE_ORDER["D"] and (rating or 0) < WARNING_RATING:
+        yield words("published_grade", row["risk_grade"])

@@ -22,6 +22,8 @@ _HISTORY = {
     "signals": text(f"Each live signal with its first day, from {', '.join(SIGNAL_OF.values())}."),
     "is_statement_overdue": flag(_RISK["is_statement_overdue"].description),
     **{name: GROUP[name] for name in rules.GROUP_FACTS},
+    "override": text("An analyst's rating, with its author, its end and its note."),
+    "model_rating": count("While there is an override, what the rating is without it."),
     "valid_from": moment("When this was first published, in UTC."),
     "valid_to": moment("When it no longer was. Null while it is current."),
     "run_id": count("The run that first published it. It joins to runs."),
@@ -53,17 +55,20 @@ MARTS = {
         _HISTORY,
     ),
     "signal_history": Mart(
-        "The same for companies with no statements, while they have a live signal or trouble in their group.",
+        "The same for companies with no statements, while they have a signal, an override or trouble in their group.",
         (*COMPANY_KEY, "valid_from"),
         _HISTORY,
     ),
 }
 
 
-@part(writes=["standing"], division=ByCompany(("company_risk", "register_status", "related_groups")))
-def standing(company_risk: Table, register_status: Table, related_groups: Table) -> dict[str, pl.DataFrame]:
+@part(writes=["standing"], division=ByCompany(("company_risk", "register_status", "related_groups", "overrides")))
+def standing(
+    company_risk: Table, register_status: Table, related_groups: Table, overrides: Table
+) -> dict[str, pl.DataFrame]:
     """Each company's risk state. Published versions know this part and its table by the name `standing`."""
-    return {"standing": rules.risk_states(company_risk.scan(), register_status.scan(), related_groups.scan()).collect()}
+    tables = company_risk, register_status, related_groups, overrides
+    return {"standing": rules.risk_states(*(table.scan() for table in tables)).collect()}
 
 
 @part(writes=["runs"], reads=["stored_runs"])

@@ -4,22 +4,24 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from scoring.risk.portfolio import with_expected_loss, with_risk
+from scoring.credit.loss import with_expected_loss
+from scoring.credit.settings import CreditSettings
+from scoring.risk.portfolio import verdicts_of_others, with_risk
 from transform import quality
 from transform.portfolios.stored import Portfolios
 from warehouse.marts import definition as d
 from warehouse.marts.definition import COMPANY, COMPANY_KEY, Mart, count, day, number, text
 from warehouse.marts.registers import REGISTER, with_coverage
-from warehouse.marts.risk import GROUP
+from warehouse.marts.risk import FITTED, GROUP
 from warehouse.marts.risk import MARTS as RISK_MARTS
 from warehouse.marts.waiting import FILES_WAITING, with_files_waiting
 from warehouse.release.parts import part
 from warehouse.release.tables import Table
 
-FITTED = "fitted_pd:probability"
 _RISK = RISK_MARTS["company_risk"].columns
 _OF_THE_COMPANY = (
     *("risk_grade", "grade_order", "rating", "risk_score", "previous_rating", "trend", "statement_age_months"),
+    *("model_rating", "pd", "pd_basis"),
     *("is_statement_overdue", "nace_section", "main_reasons", "main_reasons_cs", "rating_reasons", "rating_reasons_cs"),
 )
 _LONGEST_NAME = 55  # bytes, so that with a suffix PostgreSQL still takes it whole
@@ -43,6 +45,7 @@ MARTS = {
             "days_overdue": count(
                 "Days from due_date to as_of, and 0 if not yet due. For a bucket of an ageing report, its first day."
             ),
+            "own_limit": number("Your own limit for the customer, if the ledger has one."),
             "coverage": text("current, overdue (statements), not_rated (too few figures), no_statements or no_id."),
             "period_end": day("The balance date of the company's latest statements."),
             "files_waiting": FILES_WAITING,
@@ -52,7 +55,7 @@ MARTS = {
             "probability": number(
                 "Of failure within the fitted model's horizon; 1 if it has failed. Null with no fit."
             ),
-            "expected_loss": number("Exposure times probability times the setting loss_given_default."),
+            "expected_loss": number("The larger of the losses by pd and by days overdue. Null if neither is known."),
             "file": d.FILE,
             "sheet": text("The sheet of a workbook."),
             "row": count("The position's row in its table."),
@@ -71,12 +74,12 @@ def positions(portfolios: Portfolios) -> dict[str, pl.DataFrame]:
 
 
 @part(
-    writes=["portfolio_risk", "quality_issues"],
+    writes=["portfolio_risk", "customer_limits", "quality_issues"],
     reads=[
         *("positions", "company_risk", "register_status", "related_groups", "covering", "companies", "latest"),
-        "waiting_files",
+        *("overrides", "waiting_files", "loss_given_default"),
     ],
-    settings="loss_given_default",
+    settings="credit",
 )
 def portfolio_risk(
     positions: Table,
@@ -86,27 +89,44 @@ def portfolio_risk(
     covering: Table,
     companies: Table,
     latest: Table,
+    overrides: Table,
     waiting_files: Table,
-    settings: float,
+    loss_given_default: float,
+    settings: CreditSettings,
 ) -> dict[str, pl.DataFrame]:
-    """Each position with its company's risk, and with an expected loss if a model is fitted."""
+    """Each position with its company's risk and its expected loss, and each customer's limits."""
     if positions.is_empty:
         return {}
     held = positions.scan().collect()
-    risk = company_risk.scan().drop("currency", "files_waiting")
-    held_rows = held.lazy().drop("other_columns")
-    rows = with_risk(held_rows, risk, register_status.scan(), related_groups.scan(), companies.scan())
-    if not latest.is_empty and FITTED in latest.scan().collect_schema():
-        fitted = latest.scan().select(*COMPANY_KEY, probability=FITTED)
-        rows = with_expected_loss(rows.join(fitted, on=COMPANY_KEY, how="left", maintain_order="left"), settings)
+    customers = held.lazy().select(COMPANY_KEY).unique()
+    rated = company_risk.scan().join(customers, on=COMPANY_KEY, how="semi").collect().lazy()
+    others = customers.join(rated, on=COMPANY_KEY, how="anti")
+    others = verdicts_of_others(others, register_status.scan(), related_groups.scan(), overrides.scan(), settings)
+    others = others.join(companies.scan().select(*COMPANY_KEY, "name", "nace_section"), on=COMPANY_KEY, how="left")
+    known = pl.concat([rated.drop("company_key", "files_waiting"), others], how="diagonal_relaxed")
+    verdicts = with_files_waiting(with_coverage(_with_fitted(known, latest), covering), waiting_files).collect()
     mart = MARTS["portfolio_risk"]
-    position_rows = mart.conform(with_files_waiting(with_coverage(rows, covering), waiting_files).collect())
+    shown = verdicts.lazy().select(name for name in mart.columns if name in verdicts and name != "currency")
+    rows = with_expected_loss(with_risk(held.lazy().drop("other_columns"), shown), settings, loss_given_default)
+    position_rows = mart.conform(rows.collect())
+    limits = verdicts.select(*COMPANY_KEY, "credit_limit", "limit_basis", limit_currency="currency").sort(COMPANY_KEY)
     # A mistyped IČO would otherwise look like a customer that has filed nothing.
     unmatched = position_rows.filter(coverage="no_statements").select(COMPANY_KEY).unique()
     return {
         "portfolio_risk": position_rows.hstack(_user_columns(held["other_columns"], mart.columns)),
+        "customer_limits": limits,
         "quality_issues": quality.with_messages([quality.check_digit_issues(unmatched)]),
     }
+
+
+def _with_fitted(verdicts: pl.LazyFrame, latest: Table) -> pl.LazyFrame:
+    """Adds `probability`: a fitted model's, over its own horizon."""
+    if latest.is_empty or FITTED not in latest.scan().collect_schema():
+        return verdicts
+    verdicts = verdicts.join(latest.scan().select(*COMPANY_KEY, FITTED), on=COMPANY_KEY, how="left")
+    fitted = pl.when(pl.col("rating").is_not_null()).then(FITTED)
+    has_failed = (pl.col("pd_basis") == "insolvent") & fitted.is_not_null()
+    return verdicts.with_columns(probability=pl.when(has_failed).then(1.0).otherwise(fitted))
 
 
 def _user_columns(encoded: pl.Series, taken: Iterable[str]) -> list[pl.Series]:

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from scoring.credit import limit
 from scoring.panel.engine import ROW_KEY, Scorer, computed_columns
 from scoring.rating.terms import TIERS
 from scoring.risk import verdicts
@@ -16,11 +17,11 @@ from warehouse.release.tables import Table
 from warehouse.release.writing import PartWriter
 
 GRADE = {
-    "risk_grade": text("A (best) to E, F for a live insolvency, NR for not rated. It joins to risk_grades."),
+    "risk_grade": text("What the published models say: A (best) to E, F if insolvent, NR. It joins to risk_grades."),
     "grade_order": count("1 for A up to 6 for F; 0 for NR."),
     "grade_basis": text("models; balance_sheet, which rests on less; register; or none."),
     "rating": count("Bonita's own rating, from 1 (safest) to 10. Null without a balance sheet."),
-    "risk_score": number("The score behind the rating. Higher is riskier. It ranks, and is no probability."),
+    "risk_score": number("The score behind the rating. Higher is riskier."),
     "rating_basis": text(f"The figures that the rating rests on: {', '.join(TIERS)}."),
     "rating_reasons": text("Up to three reasons for the rating, the weightiest first."),
     "rating_reasons_cs": text("The same in Czech."),
@@ -67,7 +68,7 @@ def scores(writer: PartWriter, financials: Table, context: Table, peer_votes: Ta
     panel = panel.hstack(peer_votes.scan().collect()) if voters else panel
     zones = [f"{model.id}:zone" for model in alone.models]
     verdict = [
-        *(*ROW_KEY, *GRADE, *zones),
+        *(*ROW_KEY, *GRADE, *zones, *limit.COLUMNS),
         *("equity_ratio", "total_assets", "currency", "previous_period_end", "is_income_unread"),
         *(f"{model.id}:probability" for model in alone.models if model.evidence == "fitted"),
     ]

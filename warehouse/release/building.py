@@ -79,7 +79,8 @@ def build_and_publish(
     def build(before_id: int | None) -> StoredFilings:
         filed = StoredFilings(store, published, code, options.today, before_id)
         staging.start()
-        inputs = external_inputs(store, filed, (scorer, scoring), settings, options.today, before)
+        years = fitted.horizon_years if fitted else None
+        inputs = external_inputs(store, filed, (scorer, scoring), years, settings, options.today, before)
         Rebuilding(staging, inputs, code, meter).build(PARTS)
         return filed
 

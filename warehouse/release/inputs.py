@@ -87,7 +87,8 @@ def external_inputs(
     store: Store,
     filed: StoredFilings,
     scorer: tuple[Scorer, str],
-    settings: Mapping[str, object],
+    fitted_years: int | None,
+    settings: Mapping[str, Any],
     today: date,
     last_run: LastRun,
 ) -> dict[str, Input]:
@@ -111,6 +112,9 @@ def external_inputs(
         "stored_backtest": given(stored_backtest(store)),
         "scorer": ExternalInput(lambda _: scorer[0], scorer[1]),
         "today": given(today),
+        "fitted_years": given(fitted_years),
+        "late_after_days": given(settings["alerts"].overdue_days),
+        "loss_given_default": given(settings["loss_given_default"]),
         "last_run": ExternalInput(lambda _: last_run, [table and table.digest() for table in last_run]),
         **{f"settings.{name}": given(section) for name, section in settings.items()},
     }

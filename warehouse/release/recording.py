@@ -16,6 +16,7 @@ from scoring.risk.causes import Evidence, with_causes
 from warehouse.marts.catalogue import MARTS
 from warehouse.marts.definition import COMPANY_KEY
 from warehouse.marts.filings import SET_ASIDE
+from warehouse.marts.history import standing
 from warehouse.release.differences import changed_companies
 from warehouse.release.fingerprints import fingerprint
 from warehouse.release.published import Published
@@ -46,7 +47,9 @@ def adopt_published_history(store: Store, published: Published) -> None:
         log.error("the warehouse is older than the marts, whose history is damaged: the runs between are lost")
     elif last is None or last["published_at"] in runs.collect()["published_at"]:
         log.info("the marts have runs that the warehouse lacks, and their history is taken over")
-        history.replace_all(store, runs.collect(), pl.concat(rows for rows in histories if rows is not None).collect())
+        history.replace_all(
+            store, runs.collect(), pl.concat((rows for rows in histories if rows is not None), how="diagonal").collect()
+        )
 
 
 def record_moves(store: Store, staging: Staging, run_facts: RunFacts) -> dict[str, Any]:
@@ -88,9 +91,7 @@ def _shared_cause(last: dict[str, Any], now: RunFacts) -> str:
 def _risk_states(staging: Staging, companies: pl.DataFrame | None = None) -> pl.LazyFrame:
     table = staging.table("standing")
     if table.is_empty:
-        return risk_state.risk_states(
-            *(staging.table(n).scan() for n in ("company_risk", "register_status", "related_groups"))
-        )
+        return risk_state.risk_states(*(staging.table(name).scan() for name in standing.followed))
     return table.of_companies(companies).scan()
 
 

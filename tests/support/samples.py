@@ -78,7 +78,9 @@ def _pages():
     yield (ROOT / "examples/inbox/bak/zaverka_2013.pdf").read_bytes()
     for seed in range(1, 13):
         filing, other, design = case(seed)
-        yield printed(filing, other, replace(design, container=""))
+        # The generator draws these from the lexicon, and a new row there is no new reading.
+        filing.name = other.name = "Vzor s.r.o."
+        yield printed(filing, other, replace(design, container="", title_line=""))
 
 
 def samples(reader):

@@ -95,3 +95,19 @@ def test_a_move_of_the_ocr_cache_that_was_cut_short_is_finished(tmp_path):
     results = {path.relative_to(tmp_path).as_posix(): path.read_text() for path in tmp_path.rglob("*.json")}
     assert results == {f"ocr/pages/{name[:2]}/{name}.json": name for name in ("ab1", "ab2", "cd3")}
     assert (tmp_path / "ocr/pages" / BY_WAY_OF_COLOUR).exists()
+
+
+def test_monthly_ledgers_of_format_2_become_snapshots(site):
+    with store_of_format(site, 2, {}) as store:
+        store.query("INSERT INTO runs (run_id, published_at, day) VALUES (1, '2026-12-01', '2026-12-01')")
+        for number, (month, exposure) in enumerate([("11", 650), ("09", 740), ("10", 730)]):
+            file = f"/srv/inbox/2026/{month}/saldo.xlsx"
+            store.query("INSERT INTO files (file, sha256, is_archive, basis) VALUES (?, ?, false, '{}')", file, month)
+            store.query("INSERT INTO readings VALUES (?, ?, 'xlsx', NULL, NULL, [], true, '{}')", number, month)
+            store.query(
+                "INSERT INTO raw_portfolio VALUES (?, 2, NULL, 'CZ', ?, ?, 'CZK', NULL, NULL)", number, BACK, exposure
+            )
+        store.set_fact("next_reading_id", 3)
+    site.run_here(TODAY)
+    assert site.mart("portfolio_risk")["portfolio", "as_of", "exposure"].rows() == [("saldo", date(2026, 11, 30), 650)]
+    assert site.mart("exposure_history")["exposure"].to_list() == [740, 730, 650]

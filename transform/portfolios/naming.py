@@ -56,11 +56,10 @@ def namesakes(deliveries: Sequence[Delivery]) -> list[list[Delivery]]:
 
 def likeness_after_a_move(earlier: Delivery, later: Delivery) -> int:
     """How many steps their paths end in alike, if the later lies where the earlier would after a move. Else 0."""
-    is_abandoned = earlier.source in later.abandoned_sources
-    if not is_abandoned or earlier.inner_name.key != later.inner_name.key:
-        return 0
     steps = zip(reversed(earlier.name.key), reversed(later.name.key), strict=False)
-    return 1 + len(list(takewhile(lambda pair: pair[0] == pair[1], steps)))
+    alike = len(list(takewhile(lambda pair: pair[0] == pair[1], steps)))
+    has_same_place = alike >= max(len(earlier.inner_name.key), len(later.inner_name.key))
+    return 1 + alike if earlier.source in later.abandoned_sources and has_same_place else 0
 
 
 def shortest_names(deliveries: Sequence[Delivery]) -> list[str]:

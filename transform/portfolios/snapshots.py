@@ -10,8 +10,6 @@ from typing import NamedTuple
 
 from transform.portfolios.names import Name, read_name
 
-_FOLDERS_OF_UNKNOWN_SOURCE = 2  # that may date a file
-
 
 class Section(NamedTuple):
     """The rows of one reading that share a sheet, a stated day and a stated portfolio."""
@@ -32,9 +30,9 @@ class Delivery:
     sha256: str
     sections: tuple[Section, ...]
     arrived_on: date
-    turn: int = 0  # of the run that found it
+    turn: int  # of the run that found it
+    source: str  # the folder of that run under which it lay
     written_at: datetime = datetime.min
-    source: str | None = None  # the folder of that run under which it lay
     abandoned_sources: Sequence[str] = ()  # earlier ones that were gone when its own was first used
     is_current: bool = True  # it is the last that lay under its path, and has not moved
     is_withdrawn: bool = False
@@ -47,15 +45,13 @@ class Delivery:
     def name(self) -> Name:
         """Its whole path, dated only by its source's own name and by what lies below that."""
         path = posixpath.splitext(self.file)[0]
-        depth = self.source.count("/") if self.source else path.count("/") - _FOLDERS_OF_UNKNOWN_SOURCE
-        near = read_name("/".join(path.split("/")[max(depth, 0) :]), self.arrived_on)
+        near = read_name(path.split("/", self.source.count("/"))[-1], self.arrived_on)
         return near._replace(steps=read_name(path, self.arrived_on).steps)
 
     @cached_property
     def inner_name(self) -> Name:
         """Its path within its source, which stays the same when that is moved."""
-        path = self.file.removeprefix(f"{self.source}/") if self.source else posixpath.basename(self.file)
-        return read_name(posixpath.splitext(path)[0], self.arrived_on)
+        return read_name(posixpath.splitext(self.file)[0].removeprefix(f"{self.source}/"), self.arrived_on)
 
     @cached_property
     def portfolios(self) -> frozenset[str]:

@@ -19,7 +19,7 @@ _ARRIVED = r"""
     ANTI JOIN (SELECT file, arg_max(sha256, turn) AS sha256 FROM deliveries GROUP BY 1) USING (file, sha256)
     WHERE batch IS NULL
 """
-_SOURCES = "SELECT source, arg_max(coalesce(archive, file), turn) FROM deliveries WHERE source IS NOT NULL GROUP BY 1"
+_SOURCES = "SELECT source, arg_max(coalesce(archive, file), turn) FROM deliveries GROUP BY 1"
 
 
 def record_arrivals(store: Store, sources: Sequence[str], today: date, has_left: Callable[[str], bool]) -> None:

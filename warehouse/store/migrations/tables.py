@@ -131,6 +131,8 @@ MIGRATIONS = [
     ALTER TABLE raw_portfolio ADD COLUMN days_overdue INTEGER;  -- as stated, or the first of its bucket
     ALTER TABLE raw_portfolio ADD COLUMN own_limit DOUBLE;
     ALTER TABLE raw_portfolio ADD COLUMN is_unproved BOOLEAN;
+    UPDATE raw_portfolio p SET name = c.name FROM raw_companies c
+    WHERE (p.reading_id, p.country, p.company_id) = (c.reading_id, c.country, c.company_id) AND c.source = 'portfolio';
     -- What raw_portfolio holds, so that choosing among snapshots reads none of them.
     CREATE TABLE ledger_sections (
         reading_id UBIGINT, sheet VARCHAR, as_of DATE, portfolio VARCHAR, rows BIGINT, is_unproved BOOLEAN
@@ -141,10 +143,12 @@ MIGRATIONS = [
         file VARCHAR, sha256 VARCHAR, archive VARCHAR, written_at TIMESTAMP, source VARCHAR,
         abandoned_sources VARCHAR[], arrived_on DATE, turn INTEGER
     );
-    -- Format 2 did not record when a ledger arrived. The day of its last run stands in.
+    -- Format 2 did not record when a ledger arrived, nor under which source. The day of its last run stands in, and
+    -- the nearest folder that is no date.
     INSERT INTO deliveries BY NAME
     SELECT
         file, sha256, archive, 0 AS turn,
+        regexp_replace(coalesce(archive, file), '(/[-0-9_. ]+)*/[^/]*$', '') AS source,
         make_timestamp(nullif(regexp_extract(stamp, '^[0-9]+:([0-9]+):[0-9]+$', 1), '')::BIGINT // 1000) AS written_at,
         coalesce((SELECT max(day) FROM runs), written_at::DATE, '2026-01-01') AS arrived_on
     FROM files JOIN readings USING (sha256) SEMI JOIN ledger_sections USING (reading_id);

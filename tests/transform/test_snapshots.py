@@ -169,3 +169,6 @@ def test_the_last_good_snapshot_stays(fault):
 
 def test_withdrawing_a_file_brings_back_none_that_it_overwrote():
     assert Inbox().put("saldo.csv", is_current=False).put("saldo.csv", 2, is_withdrawn=True).in_force == []
+    assert Inbox().put("saldo.csv", is_current=False).put(
+        "saldo.csv", 2, is_withdrawn=True, unproved=True
+    ).in_force == [0]

@@ -83,7 +83,12 @@ def all_series(deliveries: Sequence[Delivery], holdings: HoldingsOf) -> list[Ser
 def _series(deliveries: list[Delivery], holdings: HoldingsOf) -> Series:
     """The series of deliveries under one name, less those that are withdrawn, unproved or cut short."""
     series = Series(deliveries, [])
-    withdrawn = {delivery.file for delivery in deliveries if delivery.is_withdrawn and delivery.is_current}
+    # Withdrawing a file brings back no version that it has replaced. One that is not proved has replaced none.
+    withdrawn = {
+        delivery.file
+        for delivery in deliveries
+        if delivery.is_withdrawn and delivery.is_current and not any(each.is_unproved for each in delivery.sections)
+    }
     sound: list[Snapshot] = []
     for snapshot in snapshots_of(deliveries):
         delivery = snapshot.delivery

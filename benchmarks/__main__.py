@@ -14,6 +14,7 @@ _ARGUMENTS: dict[str, list[Path]] = {
     "scoring_speed": [],
     "tax_xml": [],
     "many_files": [],
+    "ledgers": [],
     "grouping": [],
     "large_xbrl": [],
     "generated_tables": [],

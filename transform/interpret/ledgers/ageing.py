@@ -13,17 +13,18 @@ from transform.interpret.records.values import without
 _MOST_DAYS = 10_000
 
 
-def stated_days(amounts: Amounts, basis: Basis) -> pl.Series | None:
+def stated_days(amounts: Amounts, basis: Basis) -> pl.Series:
     """The ledger's own count of days overdue. A column headed only "overdue" may hold days, or money."""
     if column := amounts.layout.first("days_overdue"):
         return amounts.cells.numbers(column)
     column = amounts.layout.first("overdue")
     if not column or column.money or column.unit or column.senses != {"overdue"} or not amounts.layout.is_by_document:
-        return None
+        return amounts.cells.nulls(pl.Float64)
     numbers = amounts.cells.numbers(column)
     entered = numbers.filter(amounts.is_entry & (numbers != 0))
     is_money = (amounts.of(column) == basis.amounts).filter(amounts.is_entry & (numbers != 0)).any()
-    return None if is_money or not ((entered % 1 == 0) & (entered.abs() < _MOST_DAYS)).all() else numbers
+    are_days = not is_money and ((entered % 1 == 0) & (entered.abs() < _MOST_DAYS)).all()
+    return numbers if are_days else amounts.cells.nulls(pl.Float64)
 
 
 def day_by_due_dates(due_dates: pl.Series, days: pl.Series) -> date | None:
@@ -57,7 +58,7 @@ def first_days(buckets: list[Meaning]) -> dict[Meaning, int]:
 def parts_by_age(amounts: Amounts, basis: Basis, owed: pl.Series, is_checked: pl.Series) -> dict[int, pl.Series]:
     """Each row's amount by the first day of its buckets. Rows whose buckets are not their total are reported."""
     buckets, overdue = amounts.beside(basis.column, "bucket"), amounts.beside(basis.column, "overdue")[:1]
-    if stated_days(amounts, basis) is not None and not amounts.layout.having("days_overdue"):
+    if stated_days(amounts, basis).count() and not amounts.layout.having("days_overdue"):
         overdue, buckets = [], []
     if amounts.layout.having("due_date") and len(buckets) < 2:
         return {}  # a lone "to due date" counts days
@@ -86,3 +87,20 @@ def parts_by_age(amounts: Amounts, basis: Basis, owed: pl.Series, is_checked: pl
     parts[0] = (parts[0] + rest if 0 in parts else rest).round(6)
     factor = without(owed / whole, whole == 0).fill_null(1)  # a credit note is turned, and what is settled is 0
     return {day: part * factor for day, part in sorted(parts.items())}
+
+
+def split_by_age(positions: pl.DataFrame, parts: dict[int, pl.Series], is_position: pl.Series) -> pl.DataFrame:
+    """The positions. One with no due date becomes one for each bucket that has money."""
+    if not parts:
+        return positions.filter(is_position)
+    is_aged = is_position & positions["due_date"].is_null() & positions["exposure"].is_not_null()
+    has_money = {day: is_aged & (part.abs() >= 0.005).fill_null(False) for day, part in parts.items()}
+    is_split = pl.select(pl.any_horizontal(has_money.values())).to_series()
+    stated = positions["days_overdue"].fill_null(1).clip(1)  # beside one column of what is overdue, they tell how long
+    aged = [
+        positions.with_columns(
+            exposure=part.round(6), days_overdue=stated if day and max(parts) == 1 else pl.lit(day, pl.Int32)
+        ).filter(has_money[day])
+        for day, part in parts.items()
+    ]
+    return pl.concat([positions.filter(is_position & ~is_split), *aged]).sort("row", "days_overdue")

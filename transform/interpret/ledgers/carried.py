@@ -1,15 +1,18 @@
-"""What a ledger's other columns give: texts that follow each position, and the customers' profiles."""
+"""What a ledger's other columns give: texts that follow each position, and the customers' profiles and limits."""
 
 import polars as pl
 
 from extract.findings import Place, column_letters
 from extract.grid import ROW
 from extract.reading import Reading
+from transform.interpret.ledgers.body import Body
 from transform.interpret.ledgers.cells import Cells
 from transform.interpret.ledgers.codes import LedgerCode
+from transform.interpret.ledgers.exposure import Amounts
 from transform.interpret.ledgers.headings import Meaning
 from transform.interpret.records.assembly import read_fields
 from transform.interpret.records.headers import COMPANIES, PROFILE, Header
+from transform.interpret.records.values import without
 from transform.lexicon.names import IGNORE
 
 _OWN_FIELDS = ("company_id", "country", "currency", "unit", "portfolio", "name")
@@ -58,3 +61,16 @@ def profiles(cells: Cells, customers: pl.DataFrame, is_position: pl.Series) -> p
     else:
         rows = rows.rename({ROW: "row"}).cast({"row": pl.Int64})
     return rows.with_columns(source=pl.lit("portfolio"))
+
+
+def own_limits(body: Body, amounts: Amounts, currencies: pl.Series, home: str) -> pl.Series:
+    """The customer's credit limit, in the rows that are in its currency. Systems write 0 for none."""
+    if not (column := body.layout.first("own_limit")):
+        return body.cells.nulls(pl.Float64)
+    is_of_a_total = body.rows["label"].is_not_null() & ~body.is_entry
+    limits = without(amounts.of(column), (amounts.of(column) <= 0) | is_of_a_total)
+    rows = pl.DataFrame({"limit": limits, "key": body.customers["key"], "currency": currencies})
+    is_of_row = not column.money and not body.layout.is_by_document
+    of_customer = pl.col("limit").drop_nulls().first().over(["key", "currency"] if is_of_row else "key")
+    is_same = pl.lit(is_of_row) | (pl.col("currency") == (column.currency or home))
+    return rows.select(pl.when(is_same).then(pl.coalesce("limit", of_customer))).to_series()

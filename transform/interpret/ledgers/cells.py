@@ -88,6 +88,12 @@ class Cells:
     def is_filled(self) -> pl.Series:
         return pl.select(pl.any_horizontal(text.is_not_null() for text in self.texts.values())).to_series()
 
+    @cached_property
+    def has_accounts_of_the_chart(self) -> bool:
+        """Whether accounts are such as 311100, and not the customers' own numbers."""
+        accounts = self.text("account")
+        return accounts.filter(accounts.str.contains("^[0-9]")).str.contains("^3(?:1[1-5]|2[1-5]|7[89])").all()
+
     def report(self, is_meant: pl.Series, code: Code, position: int | None = None, **parameters: object) -> None:
         if is_meant.any():
             self.table.report(self.rows, is_meant.fill_null(False), code, position, **parameters)

@@ -4,9 +4,11 @@ from datetime import date
 
 import polars as pl
 
+from transform.interpret.ledgers.body import Body
 from transform.interpret.ledgers.cells import Cells
 from transform.interpret.ledgers.headings import Meaning
 from transform.interpret.ledgers.titles import Title
+from transform.interpret.ledgers.words import any_phrase
 from transform.interpret.records.codes import Expected, RecordCode
 from transform.interpret.records.dates import date_orders, read_dates
 from transform.interpret.records.values import by_value, without
@@ -34,7 +36,29 @@ def dates_in(cells: Cells, meaning: Meaning | None, is_meant: pl.Series) -> pl.S
     return text.replace_strict(text.filter(is_read), dates.filter(is_read), default=None, return_dtype=pl.Date)
 
 
-def days_in_column(cells: Cells, is_entry: pl.Series, customers: pl.Series) -> pl.Series:
+def days_of_snapshots(body: Body, in_heading: date | None, by_due_dates: date | None) -> pl.Series:
+    """The day of each row's snapshot, where the ledger shows it."""
+    cells, title = body.cells, body.title
+    day = in_heading or _day_by_title(title, by_due_dates)
+    day = day or latest(dates_in(cells, body.layout.first("printed_on"), body.is_entry))
+    in_column = _days_in_column(cells, body.is_entry, body.customers["key"])
+    if title.day and in_column.drop_nulls().n_unique() == 1:
+        in_column = cells.nulls(pl.Date)
+    return in_column.fill_null(_days_of_sections(body)).fill_null(pl.lit(day, pl.Date))
+
+
+def _days_of_sections(body: Body) -> pl.Series:
+    """Those of the titles between the rows, if they head snapshots and not the months in which invoices were issued."""
+    days = body.sections["day"].fill_null(pl.lit(body.title.day or body.title.period_end, pl.Date))
+    if not body.sections["day"].count() or days.filter(body.is_entry).has_nulls():
+        return body.cells.nulls(pl.Date)
+    pairs = pl.DataFrame({"day": days, "key": body.customers["key"]}).filter(body.is_entry).unique()
+    is_titled = body.rows["line"].str.contains(any_phrase("ledger_title", "open", "receivables")).any()
+    is_stacked = pairs["key"].is_duplicated().any() and (is_titled or not body.layout.is_by_document)
+    return body.sections["day"] if is_stacked or pairs["day"].n_unique() == 1 else body.cells.nulls(pl.Date)
+
+
+def _days_in_column(cells: Cells, is_entry: pl.Series, customers: pl.Series) -> pl.Series:
     """Each row's day by a column. They differ only where the ledger stacks snapshots of the same customers."""
     layout = cells.layout
     if column := layout.first("as_of"):
@@ -66,7 +90,7 @@ def _last_day(text: str) -> date | None:
     return next((time.end for time in times_in(text.lower()) if time.end), None)
 
 
-def day_by_title(title: Title, by_due_dates: date | None) -> date | None:
+def _day_by_title(title: Title, by_due_dates: date | None) -> date | None:
     """The day that a title states, or else the best that the ledger shows. A period may not have ended yet."""
     if title.day:
         return title.day

@@ -4,9 +4,11 @@ from datetime import date
 
 import polars as pl
 
+from transform.interpret.ledgers.body import Body
 from transform.interpret.ledgers.cells import Cells
 from transform.interpret.ledgers.codes import LedgerCode
 from transform.interpret.ledgers.exposure import INVOICED, Basis
+from transform.interpret.ledgers.layout import CUSTOMER
 from transform.interpret.ledgers.words import any_phrase
 from transform.interpret.records.dates import read_dates
 from transform.interpret.records.values import by_value, without
@@ -97,8 +99,13 @@ def are_settled(cells: Cells, basis: Basis, types: pl.Series, is_entry: pl.Serie
     return (is_paid.fill_null(False) | is_void.fill_null(False)) & is_entry
 
 
-def are_payable(cells: Cells, types: pl.Series) -> pl.Series:
-    """Which rows are the user's own debts, by their type or by the account of trade payables."""
-    accounts = cells.text("account")
-    is_of_the_books = accounts.filter(accounts.str.contains("^[0-9]")).str.contains("^3(?:1[1-5]|2[1-5]|7[89])").all()
-    return ((types == "payable") | (accounts.str.starts_with("321") & is_of_the_books)).fill_null(False)
+def are_payable(body: Body, types: pl.Series) -> pl.Series:
+    """Which rows are the user's own debts: by a title, the headings, their type or the account of trade payables."""
+    cells, layout = body.cells, body.layout
+    if layout.having("exposure") or (layout.having("payables") and layout.having("owed")):
+        return cells.everywhere(False)
+    is_of_suppliers = layout.says("supplier", *CUSTOMER) and not layout.says("customer", *CUSTOMER)
+    if layout.having("payables") or (is_of_suppliers and body.title.is_of_payables is not False):
+        return cells.everywhere(True)
+    is_booked_so = cells.text("account").str.starts_with("321") & cells.has_accounts_of_the_chart
+    return (body.sections["is_payable"] | (types == "payable") | is_booked_so).fill_null(False)

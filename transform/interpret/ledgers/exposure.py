@@ -77,7 +77,7 @@ class Amounts:
         """A total less its payments or its credits, whether or not the ledger writes those with a minus."""
         of_debts = taken.filter(self.is_entry & (total.fill_null(0) >= 0))
         is_negated = (of_debts < 0).any() and not (of_debts > 0).any()
-        taken = (-taken.abs()).zip_with((total < 0).fill_null(False), -taken if is_negated else taken)
+        taken = (-taken.abs()).zip_with((total < 0).fill_null(False) & self.is_entry, -taken if is_negated else taken)
         return without(total.fill_null(0) - taken.fill_null(0), total.is_null() & taken.is_null())
 
     def movement(self, debit: Meaning) -> pl.Series | None:

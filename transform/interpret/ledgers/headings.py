@@ -156,7 +156,7 @@ def _role_of_dates(senses: frozenset[str], field: str | None) -> str | None:
 
 
 def _role_of_numbers(senses: frozenset[str]) -> str | None:
-    if senses & {"number", "type", "status"} or ("account" in senses and "balance" not in senses):
+    if senses & {"number", "reference", "type", "status"} or ("account" in senses and "balance" not in senses):
         return None
     if "days" in senses:
         return "days_overdue" if "overdue" in senses or senses == {"days"} else "days"
@@ -181,7 +181,7 @@ def _role_of_texts(senses: frozenset[str], field: str | None, content: Content, 
         return role
     if senses & {"type", "status"}:
         return None
-    if "document" in senses and "text" not in senses:
+    if senses & {"document", "reference"} and not senses & {"text", "customer"}:
         return "document"
     is_party = senses & {"customer", "party", "supplier"} or field == "name"
     if "name" in senses or (is_party and not senses & {"number", "account"}):

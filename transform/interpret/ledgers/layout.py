@@ -16,7 +16,7 @@ from transform.lexicon.names import FIELD_NAMES, IGNORE, is_slovak, meaning_of, 
 
 CUSTOMER = ("company_id", "vat_id", "name", "customer_number")
 _SAMPLE = 60  # rows, whose cells show what a column holds
-_PROPOSING = {*OWING, "due", "overdue", "not_due", "days", "current", "document", "payables"}
+_PROPOSING = {*OWING, "due", "overdue", "not_due", "days", "current", "document", "reference", "payables"}
 _OF_A_PLAIN_TABLE = ("exposure", "amount", "receivables", "short_term_trade_receivables")
 _LINES_OF_STATEMENTS = {"item", "file", "event", "relation", "parent_id", "child_id"}
 

@@ -9,6 +9,7 @@ from extract.grid import Grid
 from extract.options import Options
 from extract.reading import Heading, Reading
 from transform.interpret.ledgers.blocks import Block, blocks, first_layout
+from transform.interpret.ledgers.body import Body
 from transform.interpret.ledgers.positions import Ledger, PositionReader
 from transform.interpret.ledgers.summaries import without_restatements
 from transform.interpret.ledgers.titles import Title, read_ledger_title
@@ -44,7 +45,7 @@ class LedgerReader:
                 yield block
             elif len(block.rows):
                 above = title = self._title(block, sheet.name, above, footer)
-                reader = PositionReader(block, title, table, self._reading, Place(sheet=sheet.name or None))
+                reader = PositionReader(Body(block, title, table), self._reading, Place(sheet=sheet.name or None))
                 self._ledgers += filter(None, [reader.read(sheet.is_delimited)])
         table.account.close()
 

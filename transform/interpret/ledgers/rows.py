@@ -11,7 +11,7 @@ from transform.interpret.ledgers.words import LIKE_A_DATE, any_phrase
 from transform.interpret.records.segments import TextRow
 from transform.interpret.records.values import spellings, without
 
-_LIKE_A_DOCUMENT = r"^(?:[^\s:*]{1,12} )?[^\s:*]*[0-9][^\s:]*$"
+_LIKE_A_DOCUMENT = r"^(?:[A-Z0-9]{1,3} )?[^\s:*]*[0-9][^\s:]*$"
 _PAGE_NUMBER = r"\b[0-9]{1,3}\b"
 _LONGEST_LINE = 40  # cells
 

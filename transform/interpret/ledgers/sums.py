@@ -123,16 +123,21 @@ class Prover:
         sizes = np.bincount(self.keys[is_position] + 1, minlength=self.keys.max() + 2)
         is_echo = best & ~is_worded & self._repeats_a_neighbour(is_position)
         has_sum = np.isin(self.keys, self.keys[best])
-        if not (best & ~is_echo).any() and not has_sum[is_position].all():
+        ends_every_run = self._ends_every_run(indexes, firsts, lasts)
+        if not (best & ~is_echo).any() and not has_sum[is_position].all() and not ends_every_run:
             return none, none  # two equal amounts are no row and its subtotal
         suspect = self.is_doubtful & ~best & is_at_edge & ~has_sum & (sizes[self.keys + 1] > 1)
-        suspect &= best.sum() >= suspect.sum() or self._ends_every_run(indexes, firsts, lasts)
+        suspect &= best.sum() >= suspect.sum() or ends_every_run
         is_after_all = np.arange(len(best)) > np.flatnonzero(is_position & ~self.is_doubtful).max(initial=len(best))
         is_after_total = np.cumsum(self.is_total & is_after_all) > 0
         return best, suspect | (self.is_doubtful & ~best & is_after_total & ~has_id)
 
     def _ends_every_run(self, indexes: NDArray, firsts: NDArray, lasts: NDArray) -> bool:
-        return len(firsts) > 1 and any(self.is_doubtful[indexes[ends]].all() for ends in (firsts, lasts))
+        return (
+            len(firsts) > 1
+            and (lasts > firsts).all()
+            and any(self.is_doubtful[indexes[ends]].all() for ends in (firsts, lasts))
+        )
 
     def _repeats_a_neighbour(self, is_position: Mask) -> Mask:
         amounts = np.where(is_position, self.amounts, np.iinfo(np.int64).min)

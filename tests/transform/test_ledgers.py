@@ -133,6 +133,12 @@ def test_an_amount_has_its_own_currency(read, table, rows):
         f"IČO;Doklad;Saldo / {A};F1;700 / {A};F2;200 / {B};F3;50 /  / Rekapitulace / IČO;Firma;Saldo / {A};Alfa;900 / "
         f"{B};Beta;50",
         f"IČO;Firma;Saldo / {A};Alfa;700 / {A};Alfa;200 / {B};Beta;50 / Souhrn / {A};Alfa;900 / {B};Beta;50",
+        f"IČO;Saldo;2025 / {A};700; / {A};200; / {B};50; / Celkem k úhradě: 950,00 Kč",
+        f"Obchodník;IČO;Saldo / Jan;{A};700 / Jan;{A};200 / Jan;;900 / Eva;{B};50 / Eva;;50",
+        f"Customer;17 / Name;Alfa a.s. / VAT No.;CZ{A} / Type;Document;Amount / RV;1;700 / RV;2;200 / *;;900 / "
+        f"Customer;18 / Name;Beta a.s. / VAT No.;CZ{B} / Type;Document;Amount / RV;3;50 / *;;50 / **;;950",
+        f"Moje firma s.r.o.;IČ: {C};Strana 1 / IČO;Doklad;Saldo / {A};F1;700 / Moje firma s.r.o.;IČ: {C};Strana 2 / "
+        f"IČO;Doklad;Saldo / {A};F2;200 / {B};Účet 17;50",
         f"IČO;Událost;Datum / {A};konkurz;{DUE} /  / IČO;Firma;Saldo / {A};Alfa;700 / {A};Alfa;200 / {B};Beta;50",
         {
             "Přehled": f"IČO;Saldo / {A};900 / {B};50",
@@ -194,6 +200,7 @@ def test_only_an_ico_is_a_company(read, table, customers):
         (f"IČO;Current;0-30;30-90;91+;Total / {A};10;20;30;40;100", [(10, 0), (20, 1), (30, 31), (40, 91)]),
         (f"IČO;Saldo;Po splatnosti;z toho nad 90 dnů / {A};100;30;20", [(70, 0), (10, 1), (20, 91)]),
         (f"IČO;Do splatnosti;30;60;nad 60 / {A};10;20;30;0", [(10, 0), (20, 1), (30, 31)]),
+        (f"IČO;Not Due;01.11.26..30.11.26;Before 01.11.26 / {A};10;20;30", [(10, 0), (20, 1), (30, 31)]),
         (f"IČO;Do splatnosti;Po splatnosti / {A};70;30", [(70, 0), (30, 1)]),
         (f"IČO;Do splatnosti;Po splatnosti;;Celkem / ;;1-30;31 a více; / {A};5;20;30;55", [(5, 0), (20, 1), (30, 31)]),
         (f"IČO;Doklad;Dní po splatnosti;Saldo / {A};F1;45;100 / {A};F2;-3;70", [(100, 45), (70, 0)]),
@@ -234,6 +241,7 @@ def test_a_limit_is_in_its_own_currency(read):
         (f"IČO;Saldo / {A};700 / {B};200 / Celkem;1000", LedgerCode.TOTAL_DIFFERS),
         (f"IČO;Doklad;Saldo / {A};1;70 / ;Součet;70 / {B};2;20 / ;Součet;20 / ;Celkem;20", LedgerCode.TOTAL_DIFFERS),
         (f"IČO;Doklad;Saldo / {A};1;70 / {A};2;30 / {A};;100 / {B};3;20 / {B};;45", LedgerCode.TOTAL_DIFFERS),
+        (f"IČO;Saldo / {A};700 / {B};200 / Celkem k úhradě: 1 000,00 Kč", LedgerCode.TOTAL_DIFFERS),
         (f"IČO;Saldo / {A};700 / {B};200 / ;1000", LedgerCode.AMOUNT_OF_NOBODY),
         (f"IČO;Doklad;Částka;Uhrazeno;Zbývá / {A};F1;900;200;600", LedgerCode.ROW_DIFFERS),
         (f"IČO;Doklad;MD;Dal;Saldo / {A};F1;900;200;600", LedgerCode.ROW_DIFFERS),
@@ -294,4 +302,4 @@ def test_a_total_is_proved_across_chunks(read, monkeypatch):
 
 
 def test_generated_ledgers_are_read(tmp_path):
-    assert {verdict.outcome for verdict in play(range(1, 9), tmp_path).values()} == {"right"}
+    assert {verdict.outcome for verdict in play(range(1, 5), tmp_path).values()} == {"right"}

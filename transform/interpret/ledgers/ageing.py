@@ -4,8 +4,9 @@ from datetime import date, timedelta
 
 import polars as pl
 
+from transform.interpret.ledgers.amounts import Amounts
 from transform.interpret.ledgers.codes import LedgerCode
-from transform.interpret.ledgers.exposure import Amounts, Basis
+from transform.interpret.ledgers.exposure import Basis
 from transform.interpret.ledgers.headings import Meaning
 from transform.interpret.records.headers import listed
 from transform.interpret.records.values import without

@@ -8,7 +8,7 @@ import polars as pl
 
 from extract.grid import ROW, Grid, rows_of
 from extract.sheets.sizes import FIRST_ROWS, LAST_ROWS
-from transform.interpret.ledgers.layout import Layout, is_wordy, layout_at
+from transform.interpret.ledgers.layout import Layout, is_wordy, layout_at, may_be_headings
 from transform.interpret.ledgers.words import any_phrase
 from transform.interpret.records.segments import TextRow, find_header, notes_in, top_rows
 
@@ -30,9 +30,7 @@ def first_layout(sheet: Grid, names: Mapping[str, str]) -> Layout | None:
     top = top_rows(sheet)
     rows = [(row.number, row.texts) for row in sheet.rows]
     is_parquet = len(top) == 1
-    wordy = [
-        index for index, (_, cells) in enumerate(top if is_parquet else rows) if any(cells[1:]) and is_wordy(cells)
-    ]
+    wordy = [index for index, (_, cells) in enumerate(top if is_parquet else rows) if may_be_headings(cells)]
     for index in [*wordy[: len(top)], *wordy[len(top) :][:_MOST_FIRST_HEADERS]]:
         title = [
             sheet.name,
@@ -103,11 +101,10 @@ def _next_header(
     heading = any_phrase("ledger_word", "ico", "vat_id", "customer", "party", "supplier", "name", "document", "due")
     has_heading = pl.any_horizontal(pl.col(cells).str.contains(rf"{heading}[^:0-9]*$|^company_id$"))
     wordy = wordy.filter(has_heading, pl.sum_horizontal(pl.col(cells) != "") > 1)
-    repeated = [[cell for cell in texts if cell] for _, texts in layout.rows]
     distinct = wordy.filter(pl.struct(cells).is_first_distinct()).head(_MOST_HEADERS)
     for number, texts in _texts(distinct):
         at = int(rows[ROW].search_sorted(number))
-        if [cell for cell in texts if cell] in repeated and any(texts == own for _, own in layout.rows):
+        if not may_be_headings(texts) or any(texts == repeated for _, repeated in layout.rows):
             continue
         above, below = _texts(rows[max(at - _TITLE_ROWS, 0) : at]), _texts(rows.slice(at, _SAMPLE_ROWS))
         title = [sheet_name, *(cell for _, cells_above in _title_above(above) for cell in cells_above if cell)]

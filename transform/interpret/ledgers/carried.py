@@ -5,10 +5,10 @@ import polars as pl
 from extract.findings import Place, column_letters
 from extract.grid import ROW
 from extract.reading import Reading
+from transform.interpret.ledgers.amounts import Amounts
 from transform.interpret.ledgers.body import Body
 from transform.interpret.ledgers.cells import Cells
 from transform.interpret.ledgers.codes import LedgerCode
-from transform.interpret.ledgers.exposure import Amounts
 from transform.interpret.ledgers.headings import Meaning
 from transform.interpret.records.assembly import read_fields
 from transform.interpret.records.headers import COMPANIES, PROFILE, Header

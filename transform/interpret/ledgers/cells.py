@@ -1,6 +1,6 @@
 """A ledger's cells by column, as texts, amounts and dates. Every series has a value for each of its rows."""
 
-from functools import cached_property
+from functools import cached_property, reduce
 
 import polars as pl
 
@@ -28,10 +28,10 @@ class Cells:
         self._numbers: dict[int, pl.Series] = {}
 
     def nulls(self, dtype: type[pl.DataType] = pl.String) -> pl.Series:
-        return pl.repeat(None, len(self.rows), dtype=dtype, eager=True)
+        return pl.Series(dtype=dtype).clear(len(self.rows))
 
     def everywhere(self, truth: bool) -> pl.Series:
-        return pl.repeat(truth, len(self.rows), eager=True)
+        return pl.Series([truth]).new_from_index(0, len(self.rows))
 
     def written(self, column: Meaning) -> pl.Series:
         return self.texts[column.position] if column.position in self.texts else self.nulls()
@@ -42,7 +42,7 @@ class Cells:
 
     def text_of(self, columns: list[Meaning]) -> pl.Series:
         texts = [without(text, text.is_in(spellings("missing"))) for text in map(self.written, columns)]
-        return pl.select(pl.coalesce(texts)).to_series() if texts else self.nulls()
+        return reduce(pl.Series.fill_null, texts) if texts else self.nulls()
 
     def column(self, meaning: Meaning, is_meant: pl.Series) -> Column:
         """A column as the readers of fields take it, blank in the other rows."""

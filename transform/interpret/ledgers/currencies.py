@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import polars as pl
 
+from transform.interpret.ledgers.amounts import Amounts
 from transform.interpret.ledgers.codes import LedgerCode
-from transform.interpret.ledgers.exposure import INVOICED, STATED, Amounts, Basis
+from transform.interpret.ledgers.exposure import INVOICED, STATED, Basis
 from transform.interpret.ledgers.headings import MONEY, Meaning
 from transform.interpret.records.codes import Expected, RecordCode
 from transform.interpret.records.fields import FIELDS

@@ -25,7 +25,7 @@ def identify(customers: pl.DataFrame, usual_country: str, has_own_ids: bool) -> 
     With `has_own_ids`, an id may be any text, as in the user's other tables.
     """
     customers = _with_missing_ids(_with_ids(_with_countries(customers, usual_country, has_own_ids), has_own_ids))
-    for key in ("company_id", "number"):
+    for key in ("company_id", "number") if 0 < customers["name"].count() < len(customers) else ():
         known = pl.when(pl.col(key).is_not_null()).then(pl.col("name").drop_nulls().first().over(key))
         customers = customers.with_columns(name=pl.coalesce("name", known))
     # A natural person's number is never published.
@@ -77,6 +77,8 @@ def _with_ids(customers: pl.DataFrame, has_own_ids: bool) -> pl.DataFrame:
 
 def _with_missing_ids(customers: pl.DataFrame) -> pl.DataFrame:
     """An id may stand in only one of a customer's rows, and a subtotal may have only the system's own number."""
+    if not customers["company_id"].has_nulls():
+        return customers
     has_id = pl.col("company_id").is_not_null()
     has_none = pl.all_horizontal(pl.col("company_id", "id", "vat_id").is_null())
     for same, is_meant in ((["name", "number"], pl.col("name").is_not_null()), (["number"], pl.col("name").is_null())):

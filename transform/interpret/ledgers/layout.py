@@ -3,16 +3,19 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import timedelta
 from itertools import zip_longest
 
 from extract.reading import UnreadableError
-from transform.interpret.ledgers.headings import BUCKET_ENDS, OWING, Meaning, is_like_an_amount, read_meaning
+from extract.text import fold
+from transform.interpret.ledgers.headings import BUCKET_ENDS, OWING, Meaning, Span, is_like_an_amount, read_meaning
 from transform.interpret.ledgers.words import LIKE_A_DATE
 from transform.interpret.records import headers
 from transform.interpret.records.segments import TextRow
 from transform.lexicon import lexicon
 from transform.lexicon.captions import split_period
-from transform.lexicon.names import FIELD_NAMES, IGNORE, is_slovak, meaning_of, values_in
+from transform.lexicon.dates import times_in
+from transform.lexicon.names import FIELD_NAMES, FIELDS, IGNORE, is_slovak, meaning_of, name_key, values_in
 
 CUSTOMER = ("company_id", "vat_id", "name", "customer_number")
 _SAMPLE = 60  # rows, whose cells show what a column holds
@@ -70,8 +73,24 @@ def is_wordy(cells: list[str]) -> bool:
     """Whether a row may be one of headings: it has words, and no figure or date."""
     ends = ends if len(ends := BUCKET_ENDS.intersection(cells)) > 1 else frozenset()
     texts = [cell for cell in cells if cell and cell not in ends]
-    is_figure = (re.match(LIKE_A_DATE, text) or (is_like_an_amount(text) and not _is_days(text)) for text in texts)
+    is_figure = (
+        (re.match(LIKE_A_DATE, text) and ".." not in text) or (is_like_an_amount(text) and not _is_days(text))
+        for text in texts
+    )
     return bool(texts) and not any(is_figure)
+
+
+def may_be_headings(cells: list[str]) -> bool:
+    """Whether a row may be a header or a part of one. A title has a company's name, an id or a labelled number."""
+    texts = [cell for cell in cells if cell]
+    if not any(cells[1:]) or any(re.search(r"\d{5}|: ?\d", text) for text in texts):
+        return False
+    has_id_heading = any(FIELDS.get(name_key(text)) == "company_id" for text in texts)  # beside years or dates
+    return (has_id_heading or is_wordy(cells)) and not any(_is_a_company(text) for text in texts)
+
+
+def _is_a_company(text: str) -> bool:
+    return any(form.start > 0 and form.end >= len(fold(text)) - 1 for form in lexicon().find(text, "company_form"))
 
 
 def _is_days(text: str) -> bool:
@@ -82,14 +101,12 @@ def _is_days(text: str) -> bool:
 
 def layout_at(rows: list[TextRow], index: int, title: list[str], names: Mapping[str, str]) -> Layout | None:
     """The layout of a ledger whose header starts at this row, or else at the next."""
-    cells = rows[index][1]
-    if not is_wordy(cells) or not any(cells[1:]):
+    if not may_be_headings(rows[index][1]):
         return None
     options = [[rows[index]]]
     for lower in rows[index + 1 : index + 3]:
         is_adjacent = lower[0] == options[-1][-1][0] + 1
-        is_heading = any(":" in cell or lexicon().has(cell, "company_form") for cell in lower[1])  # a customer's
-        if not is_adjacent or not is_wordy(lower[1]) or not any(lower[1][1:]) or is_heading:
+        if not is_adjacent or not is_wordy(lower[1]) or not may_be_headings(lower[1]) or ":" in lower[1][0]:
             break
         options.append([*options[-1], lower])
     options[1:1] = [option[1:] for option in options[1:]]  # at equal merit, the fewer rows
@@ -118,7 +135,7 @@ def _layout(rows: list[TextRow], sample: list[list[str]], names: Mapping[str, st
             is_own = alone.role in ("exposure", "country", "currency", "unit", "portfolio", IGNORE, *headers.PROFILE)
             column = alone if alone.role and (is_own or column.role in (None, "amount")) else column
         columns.append(column)
-    layout = Layout(rows, columns)
+    layout = Layout(rows, columns := _with_dated_buckets(columns))
     if layout.having("due_date") and not layout.having("document") and (number := layout.first("number")):
         columns[number.position] = number._replace(role="document")
     if len(ids := layout.having("company_id")) > 1:
@@ -129,6 +146,18 @@ def _layout(rows: list[TextRow], sample: list[list[str]], names: Mapping[str, st
         if not layout.having("company_id"):
             columns[ids[0].position] = ids[0]
     return layout
+
+
+def _with_dated_buckets(columns: list[Meaning]) -> list[Meaning]:
+    """The columns, where buckets beside one of what is not due are headed by their due dates: 1.10.26..31.10.26."""
+    ends = {}
+    for column in (column for column in columns if column.role == "amount"):
+        if days := [day for part in column.text.split("..") for time in times_in(fold(part)) if (day := time.end)]:
+            ends[column] = days[-1] - timedelta("before" in values_in(column.text, "bucket_word"))
+    if len(ends) < 2 or not any(column.span == (0, 0) for column in columns):
+        return columns
+    spans = {column: Span((max(ends.values()) - end).days + 1, None) for column, end in ends.items()}
+    return [c._replace(role="bucket", span=spans[c], day=None, is_exact=True) if c in spans else c for c in columns]
 
 
 def _is_ledger(layout: Layout, title: list[str], sample: list[list[str]], names: Mapping[str, str]) -> bool:

@@ -7,12 +7,13 @@ import polars as pl
 from extract.findings import Code, Place
 from extract.reading import Reading
 from transform.interpret.ledgers import ageing, documents
+from transform.interpret.ledgers.amounts import Amounts
 from transform.interpret.ledgers.body import Body
 from transform.interpret.ledgers.carried import other_columns, own_limits, profiles
 from transform.interpret.ledgers.codes import LedgerCode
 from transform.interpret.ledgers.currencies import Money, read_money
 from transform.interpret.ledgers.days import dates_in, days_of_snapshots, latest, learn_date_order
-from transform.interpret.ledgers.exposure import DERIVED, INVOICED, STATED, Amounts, Basis, find_bases, prove_rows
+from transform.interpret.ledgers.exposure import DERIVED, INVOICED, STATED, Basis, find_bases, prove_rows
 from transform.interpret.ledgers.headings import MONEY
 from transform.interpret.ledgers.sums import Sums
 from transform.interpret.ledgers.titles import Title
@@ -66,7 +67,7 @@ class PositionReader:
         is_settled = documents.are_settled(cells, basis, types, body.is_entry, latest(days))
         signed = money.amounts if basis.is_signed else documents.with_signs(cells, money.amounts, types, body.is_entry)
         owed = signed.set(is_settled, 0.0)
-        sums = prove_totals(body, amounts, bases, money, [owed, signed], [types, days, is_payable])
+        sums = prove_totals(body, amounts, bases, money, [owed, signed], [days, is_payable])
         is_position = body.is_counted & ~pl.Series(sums.is_sum) & ~is_payable
         is_unread = self._report_unread(basis, is_position, sums)
         is_checked = is_position & body.is_entry & ~is_settled & ~is_unread

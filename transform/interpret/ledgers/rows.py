@@ -100,6 +100,8 @@ def _labels(rows: pl.DataFrame, columns: list[str], cells: Cells) -> pl.DataFram
     form = rf"(?:{any_phrase('company_form')}|{any_phrase('foreign_form')})"
     proposal = rf"^\W*(?:{any_total}|{part})|{any_total}\W*$|^[*%]"
     rows = rows.filter(pl.any_horizontal(pl.col(columns).str.contains(proposal)))
+    if rows.is_empty():
+        return pl.DataFrame(schema={"index": pl.UInt32, "label": pl.String, "is_plain_sum": pl.Boolean})
     keys = [str(column.position) for column in cells.layout.having(*CUSTOMER, "document", "type")]
     names = [str(column.position) for column in cells.layout.having("name")]
     is_described = pl.col("is_dated") | pl.col("is_numbered")

@@ -37,11 +37,19 @@ class Prover:
     is_edge      a section starts there
     is_document, is_numbered, label, line, key and company_id
 
-    Each series of `groups` sorts the rows into some that may have a total of their own. The first has currencies.
+    Each series of `divisions` parts the rows into ledgers of their own, the first by currency. Each of `kinds` sorts
+    them into some that may have a subtotal.
     """
 
-    def __init__(self, rows: pl.DataFrame, measures: list[Measure], groups: list[pl.Series], unit: float) -> None:
-        self.rows, self.measures, self.groups = rows, measures, groups
+    def __init__(
+        self,
+        rows: pl.DataFrame,
+        measures: list[Measure],
+        divisions: list[pl.Series],
+        kinds: list[pl.Series],
+        unit: float,
+    ) -> None:
+        self.rows, self.measures, self.divisions, self.kinds = rows, measures, divisions, kinds
         self.has_money, self.is_total, self.is_nobodys, self.is_doubtful = (
             rows[name].to_numpy() for name in ("has_money", "is_total", "is_nobodys", "is_doubtful")
         )
@@ -135,7 +143,7 @@ class Prover:
     def _ends_every_run(self, indexes: NDArray, firsts: NDArray, lasts: NDArray) -> bool:
         return (
             len(firsts) > 1
-            and (lasts > firsts).all()
+            and bool((lasts > firsts).all())
             and any(self.is_doubtful[indexes[ends]].all() for ends in (firsts, lasts))
         )
 
@@ -167,32 +175,32 @@ class Prover:
         is_position, is_open = self.has_money & ~is_sum, is_sum.copy()
         if not is_sum.any():
             return Sums(is_sum, is_open, False)
-        is_whole = is_mixed = False
         grand = self._grand_total(is_sum, is_position)
-        currencies = self.groups[0].filter(pl.Series(is_position)).n_unique()
-        has_amount = np.zeros(len(is_sum), bool)
-        for group, measure in self._ways(is_position):
+        has_amount, is_covered = np.zeros(len(is_sum), bool), np.zeros(len(is_sum), bool)
+        is_mixed = False
+        for is_member, measure, may_be_whole in self._ways(is_position):
             at = np.flatnonzero(is_open & measure.printed.is_not_null().to_numpy())
             has_amount[at] = True
-            added, printed = _cents(measure.added) * (is_position & group), _cents(measure.printed)[at]
+            added, printed = _cents(measure.added) * is_member, _cents(measure.printed)[at]
             is_all = abs(printed - added.sum()) <= self.tolerance
-            holds = is_all | (self._holds(added, printed, at, is_position & group, is_sum) & (at != grand))
-            is_open[at[holds]] = False
-            is_whole |= bool(is_all.any())
-            is_mixed |= bool(is_all.any() and group.all() and currencies > 1)
+            holds = (is_all | self._holds(added, printed, at, is_member, is_sum)) & (at != grand)
+            is_open[at[holds | (is_all & may_be_whole)]] = False
+            if may_be_whole and is_all.any():
+                is_covered |= is_member
+                is_mixed |= self.divisions[0].filter(pl.Series(is_member)).n_unique() > 1
             if not is_open.any():
                 break
-        return Sums(is_sum, is_open & has_amount, is_whole, is_mixed)
+        return Sums(is_sum, is_open & has_amount, bool(is_covered[is_position].all()), is_mixed)
 
-    def _ways(self, is_position: Mask) -> Iterator[tuple[Mask, Measure]]:
-        """Each measure, of all the rows and then of each group."""
+    def _ways(self, is_position: Mask) -> Iterator[tuple[Mask, Measure, bool]]:
+        """Each measure of all the positions, and then of each division and kind, with whether that is a whole."""
         for measure in self.measures:
-            yield np.ones(len(is_position), bool), measure
-        for group in self.groups:
-            values = group.filter(pl.Series(is_position)).unique(maintain_order=True)
-            for value in values if 1 < len(values) <= _MOST_GROUPS else ():
-                is_member = (group.is_null() if value is None else (group == value).fill_null(False)).to_numpy()
-                yield from ((is_member, measure) for measure in self.measures)
+            yield is_position, measure, True
+        for index, groups in enumerate([*self.divisions, *self.kinds]):
+            values = groups.filter(pl.Series(is_position)).unique(maintain_order=True)
+            for value in values.drop_nulls() if 1 < len(values) <= _MOST_GROUPS else ():
+                is_member = is_position & (groups == value).fill_null(False).to_numpy()
+                yield from ((is_member, measure, index < len(self.divisions)) for measure in self.measures)
 
     def _grand_total(self, is_sum: Mask, is_position: Mask) -> int:
         """The index of a last row that can only be the total of everything, or -1."""

@@ -21,6 +21,7 @@ _ARGUMENTS: dict[str, list[Path]] = {
     "generated_records": [],
     "generated_ledgers": [],
     "generated_prints": [],
+    "generated_ifrs": [],
     "sabotage": [_FILINGS],
     "calibration": [_FILINGS.with_name("failures")],
     "rating": [_FILINGS.with_name("failures")],

@@ -10,6 +10,7 @@ from scoring.credit import limit
 from scoring.credit.probability import with_pd
 from scoring.credit.settings import CreditSettings
 from scoring.panel.periods import COMPANY
+from scoring.risk.grades import GRADE_ORDER
 from scoring.risk.overrides import with_override
 from scoring.risk.reasons import with_reasons
 from scoring.risk.register_signals import has_live_signal, with_register_grade, with_register_rating
@@ -30,15 +31,33 @@ _COMPARED = ("rating", "risk_grade", "grade_order", "grade_basis")
 
 
 def latest_grades(newest_first: Iterable[pl.LazyFrame]) -> pl.DataFrame | None:
-    """Each company's last period, with the verdict on the one before. Takes the grades a year at a time."""
+    """Each company's last period, with the verdict on the one before. Takes the grades a year at a time.
+
+    A table's row that `is_thin`, too thin to rate, counts only if there is nothing else, or if it is worse news.
+    """
+    is_thin = (pl.col("source") == "table") & pl.col("rating").is_null() & ~pl.col("is_income_unread")
+    is_thin_warning = is_thin & (pl.col("grade_order") >= GRADE_ORDER["D"])
+    kind = (*COMPANY, "is_thin", "is_thin_warning")
     latest, before = None, []
     for year in newest_first:
-        unseen = year if latest is None else year.join(latest.lazy(), on=COMPANY, how="anti")
-        last = unseen.filter(pl.struct(COMPANY).is_last_distinct()).collect()
+        periods = year.with_columns(is_thin=is_thin, is_thin_warning=is_thin_warning).drop("source")
+        unseen = periods if latest is None else periods.join(latest.lazy(), on=kind, how="anti", maintain_order="left")
+        last = unseen.filter(pl.struct(kind).is_last_distinct()).collect()
         latest = last if latest is None else pl.concat([latest, last])
         earlier = year.select(*COMPANY, pl.col("period_end", *_COMPARED).name.prefix("previous_"))
         before.append(earlier.join(latest.lazy(), on=_PREVIOUS, how="semi").collect())
-    return None if latest is None else latest.join(pl.concat(before), on=_PREVIOUS, how="left").sort(COMPANY)
+    if latest is None:
+        return None
+    latest = _without_thin_rows(latest) if latest["is_thin"].any() else latest
+    return latest.drop("is_thin_warning").join(pl.concat(before), on=_PREVIOUS, how="left").sort(COMPANY)
+
+
+def _without_thin_rows(periods: pl.DataFrame) -> pl.DataFrame:
+    """One period for each company, out of its last full one, its last thin warning and its last other thin row."""
+    full_order = pl.when(~pl.col("is_thin")).then("grade_order").max().over(COMPANY)
+    is_worse_news = pl.col("is_thin_warning") & (pl.col("grade_order") > full_order.fill_null(0))
+    ranked = periods.sort(~pl.col("is_thin") | is_worse_news, "period_end")
+    return ranked.filter(pl.struct(COMPANY).is_last_distinct())
 
 
 def statement_age(today: date) -> pl.Expr:

@@ -53,7 +53,7 @@ def prepared(financials: Table, context: Table, values: Sequence[Value]) -> pl.D
     """The annualised panel with all that `values` read, except the peers' statistics."""
     sources = {source for value in values for source in value.inputs}
     amounts = sorted({"total_assets", *(source.name for source in sources if not source.years_back)})
-    figures = financials.scan().select(*ROW_KEY, "company_key", "currency", *amounts)
+    figures = financials.scan().select(*ROW_KEY, "company_key", "currency", "source", *amounts)
     facts = pl.exclude("^.*_(last_year|years_ago)$")
     beside = context.scan().select(facts, *sorted(source.column for source in sources if source.years_back))
     return annualised(pl.concat(pl.collect_all([figures, beside]), how="horizontal"))

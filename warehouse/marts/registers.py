@@ -103,7 +103,7 @@ def register_status(
     signals = pl.concat(signal_frames, how="diagonal").drop("company_key").collect().lazy()
     if not latest.is_empty:
         last_periods = latest.narrowed_to(signals.select(COMPANY_KEY).collect())
-        signals = register_signals.with_failures_outlived(signals, last_periods.scan())
+        signals = register_signals.with_failures_outlived(signals, last_periods.scan().filter(~pl.col("is_thin")))
     signals = _with_known_on(signals, checked, covering).sort(pl.all()).collect().lazy()
     status = register_signals.company_status(signals).join(checked, on=COMPANY_KEY, how="full", coalesce=True)
     graded = with_register_grade(with_coverage(status, covering).with_columns(grade_order=0))

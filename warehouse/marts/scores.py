@@ -69,7 +69,7 @@ def scores(writer: PartWriter, financials: Table, context: Table, peer_votes: Ta
     zones = [f"{model.id}:zone" for model in alone.models]
     verdict = [
         *(*ROW_KEY, *GRADE, *zones, *limit.COLUMNS),
-        *("equity_ratio", "total_assets", "currency", "previous_period_end", "is_income_unread"),
+        *("equity_ratio", "total_assets", "currency", "previous_period_end", "is_income_unread", "source"),
         *(f"{model.id}:probability" for model in alone.models if model.evidence == "fitted"),
     ]
 

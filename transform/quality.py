@@ -29,6 +29,26 @@ ISSUES = {
         "error", "{item} is {found} here and {expected} in {detail}; neither is known to be later, so it is withheld"
     ),
     "other_currency": Issue("error", "not used: the period's other figures are not in {detail}"),
+    "other_scope": Issue("warning", "row {detail} is not used: a company's own accounts and its group's never mix"),
+    "other_period": Issue(
+        "error", "row {detail} is not used: it seems to be of another period than the statement. State its dates"
+    ),
+    "other_scale": Issue(
+        "error",
+        "row {detail} is not used: its figures are not of the statement's scale, as {item} is {found} "
+        "against {expected}. Check its unit",
+    ),
+    "unknown_scale": Issue(
+        "error",
+        "row {detail} is not used: it states no unit, and shares no figure with the statement that would show it",
+    ),
+    "row_contradicts": Issue(
+        "error", "{item} of row {detail} is not used: {found} does not fit the statement's figures"
+    ),
+    "row_outranked": Issue("info", "row {detail} is not used: the proved statement has all its figures"),
+    "correction_withheld": Issue(
+        "error", "the correction of {item} is withheld: {detail} held, and its sides would be {found} and {expected}"
+    ),
     "stray_correction": Issue(
         "error", "a correction is not used: the company's period of that year ends on another day"
     ),

@@ -62,7 +62,8 @@ def loaded(module_site):
 
     put("titled.csv", "v tis. Kč;;;\ncompany_id;fiscal_year;unit;total_assets\n19;2021;1000;5\n19;2022;;5\n")
     put("return.xml", as_tax_xml(filing(1)))
-    put("fix.csv", f"company_id,period_end,item,amount,note\n{COMPANY},2022-12-31,cash_in_bank,95,checked\n")
+    moved = "".join(f"{COMPANY},2022-12-31,{figure},checked\n" for figure in ("cash_in_bank,85", "cash_on_hand,5"))
+    put("fix.csv", f"company_id,period_end,item,amount,note\n{moved}")
     put("manifest.csv", "file,unit\nfix.csv,1000\n")
 
     for number, (label, _) in ROWS_OF_EQUAL_AMOUNT.items():
@@ -92,7 +93,7 @@ def test_a_balance_date_is_not_used_before_it_has_come(site):
 
 def test_units_from_a_title_and_a_manifest(loaded):
     assert loaded.mart("financials", company_id="00000019")["total_assets"].to_list() == [5000, 5000]
-    assert loaded.row("financials", company_id=COMPANY)["cash_in_bank"] == 95_000
+    assert loaded.row("financials", company_id=COMPANY)["cash_in_bank"] == 85_000
 
 
 @pytest.mark.parametrize("number", ROWS_OF_EQUAL_AMOUNT)

@@ -257,7 +257,7 @@ def refiled(first_night, tmp_path_factory):
     site.run_here()
     nights["first"] = kept(site, tmp_path_factory.mktemp("refiled"))
     for number in (1, 11):
-        site.put(f"{number}.csv", f"company_id,period_end,market_equity\n{invented_id(number)},2022-12-31,5\n")
+        site.put(f"{number}.csv", f"company_id,period_end,unit,market_equity\n{invented_id(number)},2022-12-31,1,5\n")
         site.run_here()
         nights[number] = kept(site, tmp_path_factory.mktemp("refiled"))
     return nights

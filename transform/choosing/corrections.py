@@ -1,30 +1,76 @@
 """A person's corrections. One that names a printed row replaces its reading, and so whatever is made of it."""
 
+from collections.abc import Callable
+
 import polars as pl
 
 from transform.choosing.precedence import KEY
+from transform.choosing.sums import broken_sums
 from transform.forms.layouts import STATEMENTS
 from transform.mapping.canonical import to_canonical
 from transform.mapping.identities import PERIODS
-from transform.placing.periods import FiledPeriods
 
+FIGURE = [*KEY, "item"]
 _COLUMN = ["statement_id", "is_prior"]
 
 
-def with_consequences(tables: pl.DataFrame, filed: FiledPeriods) -> pl.DataFrame:
-    """Restates the correction rows of `tables` as the canonical items that they change."""
-    if not filed.has_corrections or (patches := filed.patches()).is_empty():
-        return tables
-    statements, lines = filed.raw(patches["statement_id"])
+def consequences(patches: pl.DataFrame, statements: pl.DataFrame, lines: pl.DataFrame) -> pl.DataFrame:
+    """The canonical figures that change when `patches` replace some of the stored `lines`, in whole currency units."""
     before, after = (_long(to_canonical(statements, own)) for own in (lines, _patched(lines, patches)))
-    changes = (
+    return (
         after.join(before, on=[*_COLUMN, "item"], how="left", suffix="_before")
         .join(patches.select(*_COLUMN, "item", is_named=True), on=[*_COLUMN, "item"], how="left")
         .filter(pl.col("is_named") | pl.col("amount").ne_missing(pl.col("amount_before")))
         .join(patches.select(*_COLUMN, *KEY, "unit").unique(), on=_COLUMN)
-        .select(*KEY, "item", pl.col("amount") * pl.col("unit"))
-        .pivot("item", index=KEY, values="amount", aggregate_function="first")
+        .select(*FIGURE, pl.col("amount") * pl.col("unit"))
     )
+
+
+def breaking_sums(
+    corrections: pl.DataFrame, periods: pl.DataFrame, changes_by: Callable[[pl.DataFrame], pl.DataFrame]
+) -> pl.DataFrame:
+    """The corrections that break a sum which holds in `periods`, each with the `sum`, `found` and `expected`.
+
+    Corrections are rows of FIGURE and `amount`, and `changes_by` gives in that shape all that some of them change.
+    Those of one period are judged together, so they may keep its sums whole between them.
+    """
+    standing = corrections.join(periods, on=KEY, how="semi").sort(*FIGURE, "amount")
+    turn, rival_count = pl.int_range(pl.len()).over(FIGURE), pl.len().over(FIGURE)
+    # Of several amounts for one figure each is tried in turn, so that a mistyped one does not spoil the right one.
+    contested = standing.filter((rival_count > 1).any().over(KEY))
+    withheld = [_blamed(standing.clear(), periods, changes_by)]
+    for attempt in range(contested.select(rival_count.max()).item() or 0):
+        tried = contested.filter(turn == pl.min_horizontal(attempt, rival_count - 1))
+        withheld.append(_blamed(tried, periods, changes_by).join(contested.filter(rival_count > 1), FIGURE, "semi"))
+    standing = standing.join(pl.concat(withheld), on=[*FIGURE, "amount"], how="anti").filter(rival_count == 1)
+    # Without one correction, the others that kept a sum whole with it break that sum.
+    while len(blamed := _blamed(standing, periods, changes_by)):
+        withheld.append(blamed)
+        standing = standing.join(blamed, on=KEY, how="semi").join(blamed, on=FIGURE, how="anti")
+    return pl.concat(withheld).unique([*FIGURE, "amount"], keep="first", maintain_order=True)
+
+
+def _blamed(
+    corrections: pl.DataFrame, periods: pl.DataFrame, changes_by: Callable[[pl.DataFrame], pl.DataFrame]
+) -> pl.DataFrame:
+    """Those that are in a broken sum, or all of its period if it broke only by what is made of them."""
+    if corrections.is_empty():
+        return corrections.with_columns(sum=pl.lit(""), found=pl.col("amount"), expected=pl.col("amount"))
+    before = periods.join(corrections, on=KEY, how="semi")
+    changes = changes_by(corrections).pivot("item", index=KEY, values="amount", aggregate_function="first")
+    lacking = (pl.lit(None, pl.Float64).alias(item) for item in changes.columns if item not in before)
+    after = before.with_columns(lacking).update(changes, on=KEY, maintain_order="left")
+    broken = broken_sums(before, after).join(before.select(KEY).with_row_index(), on="index")
+    is_in_sum = pl.col("items").list.contains(pl.col("item"))
+    blamed = corrections.join(broken, on=KEY).filter(is_in_sum | ~is_in_sum.any().over(KEY))
+    return blamed.drop("index", "items").sort(*FIGURE, pl.col("sum").str.len_chars(), "sum")
+
+
+def with_consequences(tables: pl.DataFrame, changes: pl.DataFrame | None) -> pl.DataFrame:
+    """Restates the correction rows of `tables` as the canonical items that they change."""
+    if changes is None:
+        return tables
+    changes = changes.pivot("item", index=KEY, values="amount", aggregate_function="first")
     items = [name for name in changes.columns if name not in KEY]
     tables = tables.with_columns(pl.lit(None, pl.Float64).alias(item) for item in items if item not in tables)
     is_correction = pl.col("is_correction").fill_null(False)

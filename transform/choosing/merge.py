@@ -1,6 +1,7 @@
 """The choice among filings: one set of figures for each company-period, whatever the order of loading.
 
-A statement is taken whole from one filing, so that it still adds up. Tables override it item by item.
+A statement is taken whole from one filing, so that it still adds up. A table's row goes before it item by item,
+so `rows.py` first takes out of the row all that a proved statement gives.
 Where nothing ranks two sources and they differ, the figure is withheld.
 """
 
@@ -27,7 +28,7 @@ class Chosen:
     issues: pl.DataFrame
 
 
-def choose(candidates: pl.DataFrame, amounts_of: Callable[[str], pl.DataFrame], tables: pl.DataFrame) -> Chosen:
+def merge(candidates: pl.DataFrame, amounts_of: Callable[[str], pl.DataFrame], tables: pl.DataFrame) -> Chosen:
     """`amounts_of` gives the canonical rows of one kind of statement. They are fetched one kind at a time."""
     given = [name for name, dtype in tables.schema.items() if dtype == pl.Float64 and name != "unit"]
     tables = tables.filter(pl.any_horizontal(pl.col(given).is_not_null())) if given else tables.clear()
@@ -65,6 +66,12 @@ def choose(candidates: pl.DataFrame, amounts_of: Callable[[str], pl.DataFrame], 
     )
 
 
+def with_usual_accounts(tables: pl.DataFrame) -> pl.DataFrame:
+    """A row that does not say otherwise is of the company's own accounts, in its country's currency."""
+    home = pl.col("country").replace_strict(_HOME_CURRENCIES, default=None, return_dtype=pl.String)
+    return tables.with_columns(pl.col("currency").fill_null(home), pl.col("is_consolidated").fill_null(False))
+
+
 def _without_stray_corrections(tables: pl.DataFrame, candidates: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     """A correction dated beside the company's period of that year would make a period of its own."""
     is_correction = pl.col("is_correction").fill_null(False)
@@ -79,12 +86,13 @@ def _without_stray_corrections(tables: pl.DataFrame, candidates: pl.DataFrame) -
 
 def _ranked(statements: pl.DataFrame, tables: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     """All sources in order of precedence, and those that cannot be mixed with the first of their period."""
-    home = pl.col("country").replace_strict(_HOME_CURRENCIES, default=None, return_dtype=pl.String)
-    tables = tables.with_row_index("position").with_columns(
-        pl.col("currency").fill_null(home),
-        pl.col("is_consolidated").fill_null(False),
-        kind=pl.lit("table"),
-        distance=pl.when("is_correction").then(-2).otherwise(-1),
+    tables = (
+        with_usual_accounts(tables)
+        .with_row_index("position")
+        .with_columns(
+            kind=pl.lit("table"),
+            distance=pl.when("is_correction").then(-2).otherwise(-1),
+        )
     )
     sources = pl.concat([statements, tables], how="diagonal_relaxed")
     sources = sources.with_columns(role=pl.lit(pl.Series(_ROLES)).gather(pl.col("distance").clip(-2, 1) + 2))

@@ -2,9 +2,8 @@
 
 import polars as pl
 
+from transform.choosing.corrections import FIGURE
 from transform.choosing.precedence import KEY
-
-FIGURE = [*KEY, "item"]
 
 
 def superseded(corrections: pl.DataFrame, batches: pl.DataFrame) -> pl.DataFrame:

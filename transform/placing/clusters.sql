@@ -31,7 +31,10 @@ concerned AS (
 )
 SELECT
     file, reading_id, cluster, has_records OR c.digest IS NOT NULL AS bears_on_records,
-    hash(own.digest, c.digest) AS digest
+    -- Whether a correction breaks a sum depends on the corrected companies' filings, and on the other tables of figures.
+    hash(own.digest, c.digest, CASE WHEN reading_id IN (SELECT reading_id FROM raw_panel WHERE is_correction) THEN
+        sum(own.digest) FILTER (c.digest IS NOT NULL OR reading_id IN (SELECT reading_id FROM panel_years)) OVER ()
+    END) AS digest
 FROM own LEFT JOIN concerned c USING (cluster);
 
 DROP TABLE file_facts;

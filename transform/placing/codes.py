@@ -32,6 +32,7 @@ class PlacingCode(Code):
     ONLY_ASSETS = Severity.REVIEW
     ONLY_LIABILITIES = Severity.REVIEW
     FUTURE_ROWS = Severity.REVIEW
+    CORRECTION_WITHHELD = Severity.REVIEW
     STATEMENT_WITHHELD = Severity.REVIEW
 
     AS_STORED = Severity.REMARK

@@ -26,6 +26,11 @@ for_review AS (
     SELECT file, 'future_rows' AS code, min(first_row) AS row, arg_min(day, (first_row, day)) AS day,
         sum(rows)::BIGINT AS count
     FROM future_rows JOIN used_files USING (reading_id) GROUP BY file
+    UNION ALL BY NAME
+    SELECT file, 'correction_withheld' AS code, row, company_id, period_end AS day, item, sum,
+        printf('%.15g', amount) AS amount, printf('%.15g', found) AS found, printf('%.15g', expected) AS expected,
+        count(*) OVER (PARTITION BY file) AS count
+    FROM withheld_corrections QUALIFY row_number() OVER (PARTITION BY file ORDER BY row, item) = 1
 ),
 remarks AS (
     SELECT file, 'earlier_batch' AS code FROM files WHERE batch > 0

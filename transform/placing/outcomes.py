@@ -60,7 +60,8 @@ def _judged(placement: Placement) -> pl.DataFrame:
                 WHEN failed.reason IS NOT NULL THEN ('rejected', 'as_stored', failed.reason, failed.reason_cs)
                 WHEN r.status = 'rejected' THEN (r.status, 'as_stored', r.reason, r.reason_cs)
                 WHEN o.original <> f.file THEN ('duplicate', 'duplicate', o.original, NULL)
-                WHEN f.batch > 0 THEN ('loaded', 'as_stored', r.reason, r.reason_cs)
+                WHEN f.batch > 0 AND f.file NOT IN (SELECT file FROM withheld_corrections)
+                    THEN ('loaded', 'as_stored', r.reason, r.reason_cs)
                 WHEN for_review.file IS NOT NULL THEN ('needs_review', 'as_stored', r.reason, r.reason_cs)
                 WHEN r.status IS NOT NULL THEN (r.status, 'as_stored', r.reason, r.reason_cs)
                 WHEN withheld.file IS NOT NULL THEN ('needs_review', 'statement_withheld', NULL, NULL)
@@ -96,6 +97,10 @@ def file_issues(placement: Placement) -> pl.DataFrame:
         UNION ALL BY NAME
         SELECT DISTINCT country, company_id, period_end, file, 'manifest_overrides' AS code, overridden AS detail
         FROM placed_copies SEMI JOIN used USING (file) WHERE overridden IS NOT NULL AND problem IS NULL
+        UNION ALL BY NAME
+        SELECT country, company_id, period_end, file, 'correction_withheld' AS code, item, found, expected,
+            sum AS detail
+        FROM withheld_corrections SEMI JOIN due_files USING (file)
         UNION ALL BY NAME
         SELECT file, 'unmapped_concepts' AS code, count(*) AS found,
             array_to_string(list(label ORDER BY label)[:50], ', ') AS detail

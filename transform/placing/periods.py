@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from transform.choosing.precedence import KEY, by_precedence
+from transform.choosing.precedence import KEY
 from transform.mapping.canonical import row_frame
+from transform.mapping.evidence import AS_PRINTED, PROVED
 from transform.placing.batches import without_figures
+from transform.placing.corrections import changed_by, named_lines, row_columns
 from transform.placing.placement import Placement
 from transform.placing.reasons import with_texts
 
@@ -65,19 +67,35 @@ class FiledPeriods:
         if len(self.candidates):
             placement.keep("form_rows", row_frame())
 
-    def patches(self) -> pl.DataFrame:
-        """The printed lines that corrections replace, each in its period's best statement."""
-        lines = self.query("""
-            SELECT c.*, item, amount, line, NULL::BIGINT AS row
-            FROM corrections JOIN due_candidates c USING (country, company_id, period_end)
-            JOIN canonical_lines USING (statement_id, item)
-        """)
-        best = by_precedence(lines, *KEY, "item").unique([*KEY, "item"], keep="first")
-        return best.select(*KEY, "item", "amount", "unit", "statement_id", "is_prior", "line")
+    def corrected_figures(self) -> pl.DataFrame | None:
+        """The canonical figures that change with the printed lines that corrections replace. None if there are none."""
+        if not self.has_corrections:
+            return None
+        return changed_by(self.query("FROM corrections"), named_lines(self.query, "due_candidates"), self.query)
 
-    def raw(self, statement_ids: pl.Series) -> tuple[pl.DataFrame, pl.DataFrame]:
-        condition = f"WHERE statement_id IN ({', '.join(map(str, statement_ids.unique()))})"
-        return self.query(f"FROM raw_statements {condition}"), self.query(f"FROM raw_lines {condition}")
+    def with_proof(self, tables: pl.DataFrame) -> pl.DataFrame:
+        """`candidates` with `is_proved`, which is worked out only if a row of `tables` is of the same company.
+
+        A file's statements of a period are proved if sums prove more of their figures than they leave in doubt.
+        """
+        rows = tables.lazy().filter(~pl.col("is_correction").fill_null(False))
+        if (
+            self.candidates.is_empty()
+            or rows.join(self.candidates.lazy(), KEY[:2], "semi").head(1).collect().is_empty()
+        ):
+            return self.candidates.with_columns(is_proved=False)
+        proof = self.query(f"""
+            WITH figures AS (
+                SELECT file, company_id, period_end, if(is_prior, prior_evidence, current_evidence) AS evidence
+                FROM due_candidates JOIN canonical_lines l USING (statement_id)
+                WHERE if(is_prior, l.prior, l.current) <> 0 AND NOT is_withheld
+            )
+            SELECT file, company_id, period_end,
+                count(*) FILTER (evidence = {PROVED}) > count(*) FILTER (evidence = {AS_PRINTED}) AS is_proved
+            FROM figures GROUP BY ALL
+        """)
+        proved = self.candidates.join(proof, on=["file", "company_id", "period_end"], how="left", maintain_order="left")
+        return proved.with_columns(pl.col("is_proved").fill_null(False))
 
     def amounts(self, kind: str) -> pl.DataFrame:
         return self.query(f"FROM canonical_{kind} SEMI JOIN due_candidates USING (statement_id, is_prior)")
@@ -91,11 +109,7 @@ class FiledPeriods:
         used = f"FROM panel_years JOIN used_files USING (reading_id) WHERE {self._in_years}"
         names = self.query(f"SELECT DISTINCT unnest(amounts) AS name {used} ORDER BY 1")["name"]
         rows = self.query(f"""
-            SELECT
-                country, company_id, period_end, period_start, currency, is_consolidated, is_correction, note, row,
-                file, sha256, coalesce(p.unit, f.unit, 1) AS unit, coalesce(p.filed_on, f.filed_on) AS filed_on,
-                coalesce(is_date_assumed, false) AS is_date_assumed
-                {"".join(f', "{name}"' for name in names)}
+            SELECT {row_columns(names)}
             FROM (SELECT *, year(period_end)::INT AS fiscal_year FROM raw_panel) p {IS_DUE}
             JOIN used_files f USING (reading_id)
             WHERE period_end BETWEEN DATE '{self._years[0]}-01-01' AND DATE '{self._years[-1]}-12-31'

@@ -6,18 +6,11 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
-from transform.choosing.precedence import KEY
-from transform.placing.batches import FIGURE, superseded
+from transform.placing.corrections import judged_corrections
 
 _MOST_FILES_APART = 40_000  # a build that asks about more will soon ask about all
 _DIGESTS = "SELECT concat(sum(as_read)), concat(sum(digest)) FROM file_facts"
 _READINGS_IN_USE = "SELECT basis, count(*) FROM readings SEMI JOIN file_facts USING (reading_id) GROUP BY 1 ORDER BY 1"
-
-# The file that lies under a name now is the latest of its batches.
-_BATCHES = """
-    SELECT coalesce(batch_of, file) AS name, sha256, max(coalesce(batch, 1 << 30)) AS turn
-    FROM files WHERE coalesce(batch_of, file) IN (SELECT batch_of FROM files WHERE batch > 0) GROUP BY ALL
-"""
 
 
 class Placement:
@@ -127,21 +120,14 @@ class Placement:
             self.connection.execute((Path(__file__).parent / f"{step}.sql").read_text("utf-8"))
 
     def _keep_corrections(self) -> None:
-        rows = self.query("""
-            SELECT p.* REPLACE (coalesce(p.unit, f.unit) AS unit), sha256
-            FROM raw_panel p JOIN used_files f USING (reading_id) WHERE is_correction
-        """)
-        amounts = rows.select("sha256", *KEY, pl.col(pl.Float64).exclude("unit") * pl.col("unit").fill_null(1))
-        long = amounts.unpivot(index=["sha256", *KEY], variable_name="item", value_name="amount")
-        long = long.cast({"amount": pl.Float64}).drop_nulls()
-        named = self.query("SELECT sha256, company_id, day AS period_end, subject AS item FROM withdrawn_rows")
-        void = long.join(named, on=named.columns, how="semi").drop("amount")
-        if len(long):
-            standing = long.join(void, on=void.columns, how="anti")
-            void = pl.concat([void, superseded(standing, self.query(_BATCHES))])
-        in_force = long.join(void, on=void.columns, how="anti").drop("sha256").unique()
-        self.keep("void_corrections", void)
-        self.keep("corrections", in_force.filter(pl.struct(FIGURE).is_unique()))
+        """All that bears on a correction is always in scope, so the first placing settles them."""
+        if self._is_placed:
+            return
+        if not self.has_rows("raw_panel WHERE is_correction"):
+            self._run("no_corrections")
+            return
+        for name, rows in judged_corrections(self.query, self.keep).items():
+            self.keep(name, rows)
 
 
 def _in_clusters(condition: str) -> str:

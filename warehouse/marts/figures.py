@@ -6,10 +6,10 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from scoring.measures import with_measures
+from scoring.measures import MEASURES, with_measures
 from transform import quality
 from transform.choosing.corrections import with_consequences
-from transform.choosing.merge import choose
+from transform.choosing.rows import choose
 from transform.choosing.vintage import before_replacements
 from transform.mapping.evidence import EVIDENCE
 from transform.placing.periods import FiledPeriods
@@ -22,6 +22,7 @@ from warehouse.release.writing import PartWriter
 
 _ROLES = "own (the period's own filing), comparative (a later filing's column), table or correction"
 _WORKING_TABLES = ("unread_incomes", "first_filed", "evidence_counts", "with_figures")
+DERIVATIONS = {name: measure.derivation.expr for name, measure in MEASURES.items() if measure.derivation}
 
 MARTS = {
     "statement_lines": Mart(
@@ -123,12 +124,12 @@ MARTS = {
 )
 def figures(writer: PartWriter, filed_figures: FiledPeriods) -> None:
     """Chooses a source for each figure of the due company-years, and writes the figures, sources and issues."""
-    tables = with_consequences(filed_figures.table_rows(), filed_figures)
-    candidates, amounts_of = filed_figures.candidates, filed_figures.amounts
-    chosen = choose(candidates, amounts_of, tables)
+    tables = with_consequences(filed_figures.table_rows(), filed_figures.corrected_figures())
+    candidates, amounts_of = filed_figures.with_proof(tables), filed_figures.amounts
+    chosen = choose(candidates, amounts_of, tables, DERIVATIONS)
     if originals := before_replacements(candidates, tables):
-        first_filed = with_measures(choose(originals[0], amounts_of, originals[1]).financials.lazy()).collect()
-        writer.write("first_filed", MARTS["financials"].conform(first_filed))
+        first_filed = choose(originals[0], amounts_of, originals[1], DERIVATIONS).financials
+        writer.write("first_filed", MARTS["financials"].conform(with_measures(first_filed.lazy()).collect()))
     issues = [filed_figures.issues(), chosen.issues] if len(candidates) else [chosen.issues]
     issues += quality.across_statements(chosen.financials, chosen.sources)
     made = {

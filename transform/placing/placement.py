@@ -24,7 +24,7 @@ class Placement:
         self._is_clustered = self._is_placed = self._is_complete = False
         connection.execute("SET VARIABLE today = ?", [today])
         connection.execute("SET VARIABLE before_id = ?::UBIGINT", [before_id])
-        self._run("manifests", "file_facts")
+        self._run("in_use", "manifests" if self.has_rows("raw_manifest") else "no_manifests", "file_facts")
         # Of the files as they were read, and of all that feeds the marts.
         self.as_read, self.as_stored = self.query(_DIGESTS).row(0)
         self.provenance_counts = dict(self.query(_READINGS_IN_USE).rows())

@@ -7,13 +7,14 @@ from datetime import date
 
 import pytest
 
+from pipelines import upkeep
 from pipelines.alerting import alerting_failure
 from tests.support.alert_nights import (
     B,
     insolvent,
 )
 from tests.support.site import ROOT, Site, saved
-from tests.support.stories import without_steps
+from tests.support.stories import only_storing, without_steps
 from warehouse.alerts.settings import AlertSettings
 
 pytestmark = pytest.mark.usefixtures("module_quick")
@@ -24,6 +25,8 @@ UPGRADE_DAY = date(2026, 12, 31)
 def upgraded(site, release):
     with tarfile.open(ROOT / f"tests/end_to_end/released/{release}/data.tar.xz") as archive:
         archive.extractall(site.data.parent, filter="data")
+    with only_storing():  # its correction breaks a sum, which would be told as a trouble
+        upkeep.set_withdrawn(site.request(), "corrections.csv", True, None)
 
 
 def named(digests, kind):

@@ -35,6 +35,14 @@ REJUDGED = {
 }
 OF_TODAY = {"company_risk", "portfolio_risk", "related_groups"}
 HISTORIES = {"risk_history", "signal_history"}
+# The folders hold a correction of inventory alone. It breaks two sums, so it is now withheld, and these rows differ.
+IS_CORRECTED = (pl.col("company_id") == "99000011") & (pl.col("fiscal_year") == 2025)
+MOVED_BY_THE_CORRECTION = {
+    **dict.fromkeys(("financials", "sources", "restatements", "quality_issues"), IS_CORRECTED),
+    **dict.fromkeys(("ratios", "scores", "term_values"), IS_CORRECTED),
+    "filings": pl.col("file").str.ends_with("corrections.csv"),
+    "sector_summary": pl.col("fiscal_year") == 2025,
+}
 
 
 def unpacked(release, folder):
@@ -58,6 +66,8 @@ def assert_all_is_kept(site, before):
         if name in HISTORIES:  # tonight may close a row, and add another
             tonight = site.mart("runs")["published_at"][-1]
             now = now.filter(pl.col("valid_from") != tonight).with_columns(pl.col("valid_to").replace(tonight, None))
+        if name in MOVED_BY_THE_CORRECTION:
+            now, rows = (frame.remove(MOVED_BY_THE_CORRECTION[name]) for frame in (now, rows))
         assert_frame_equal(now.select(figures), rows.select(figures), check_row_order=False)
     assert_verdicts_are_kept(site, before["company_risk"])
 
@@ -91,7 +101,8 @@ def test_a_data_folder_opens_whole_with_its_sources_gone(release, tmp_path):
     site.run_here(today=WRITTEN_ON[release])
     assert_all_is_kept(site, before)
     assert site.filing("dppo_2025.xml")["reason"] == "filed in error"
-    assert site.row("financials", company_id="99000011", fiscal_year=2025)["inventory"] == 4_321_000
+    assert site.row("financials", company_id="99000011", fiscal_year=2025)["inventory"] == 4_752_000
+    assert "the correction of inventory to 4321000" in site.filing("corrections.csv")["reason"]
 
 
 @pytest.mark.parametrize("release", RELEASES)

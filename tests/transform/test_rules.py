@@ -12,6 +12,7 @@ from examples.printing import Style, print_filing
 from tests.support.filings import NEW, OLD, filing, more_cash, with_amount
 
 END = date(2022, 12, 31)
+KEY_FIGURES = "AKTIVA CELKEM;1000\nOběžná aktiva;400\nZásoby;100\nVlastní kapitál;300"
 
 
 @pytest.fixture(scope="module")
@@ -63,6 +64,13 @@ def loaded(module_site):
         f"file,company_id,unit,filed_on\n../by_manifest.pdf,{invented_id(6)},1000,\n"
         f"../filed_first.pdf,{invented_id(14)},,2023-05-01\n..\\filed_later.pdf,{invented_id(14)},,2023-09-01\n",
     )
+    for number, rows in ((25, "AKTIVA CELKEM;1000\nStálá aktiva;600\nOběžná aktiva;400"), (26, KEY_FIGURES)):
+        put(f"typed{number}.csv", f"Rozvaha k 31.12.2022 v tis. Kč, IČO {invented_id(number)}\nText;2022\n{rows}")
+    vendor = (f"{invented_id(number)},2022,1000,470\n" for number in (17, 25, 26))
+    put("vendor.csv", "company_id,fiscal_year,unit,current_assets\n" + "".join(vendor))
+    put("failed.xml", as_tax_xml(filing(27)))
+    put("sales.csv", f"company_id,period_end,unit,sales\n{invented_id(27)},2023-12-31,1000,900\n")
+    put("events.csv", f"company_id,event,date\n{invented_id(27)},dismissed_for_lack_of_assets,2023-03-01\n")
     module_site.run_here()
     return module_site
 
@@ -141,6 +149,17 @@ def test_a_correction_beats_the_original(loaded):
 def test_rivals_that_nothing_ranks_lose_the_figures_they_differ_on(loaded):
     assert (figures(loaded, 15)["cash"], figures(loaded, 15)["inventory"]) == (None, 150_000)
     assert loaded.row("quality_issues", company_id=invented_id(15), item="cash")["code"] == "conflict"
+
+
+def test_a_row_yields_to_a_misprinted_or_typed_statement_but_not_to_figures_with_no_sum(loaded):
+    assert [figures(loaded, number)["current_assets"] / 1000 for number in (17, 25, 26)] == [450, 400, 470]
+    listed = loaded.mart("sources").filter(pl.col("file").str.ends_with("vendor.csv"))
+    assert listed["company_id"].to_list() == [invented_id(26)]
+
+
+def test_a_thin_row_ends_no_failure(loaded):
+    risk = loaded.row("company_risk", company_id=invented_id(27))
+    assert (risk["period_end"], risk["risk_grade"]) == (END, "F")
 
 
 def test_group_and_company_accounts_never_mix(loaded):

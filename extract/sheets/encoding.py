@@ -1,5 +1,7 @@
 """Bytes as text."""
 
+import re
+
 from extract.options import Option
 from extract.reading import UnreadableError
 from extract.sheets.codes import SheetCode
@@ -14,6 +16,8 @@ def encoding_of(data: bytes, legacy_encoding: Option[str]) -> str:
 
     code_page = legacy_encoding.use()
     candidates = _UNICODE + _CODE_PAGES.get(code_page, [code_page])
+    if code_page == "cp1250" and re.search(rb"[\x80-\x9f]", data):  # š and ž there, and no letters in Latin-2
+        candidates.remove("iso8859_2")
     match = from_bytes(data, threshold=_MOST_MESS, cp_isolation=candidates, preemptive_behaviour=False).best()
     if match is None:
         raise UnreadableError(SheetCode.NOT_TEXT)

@@ -184,6 +184,7 @@ def test_a_position_that_looks_like_a_sum_stays(read, table, exposures):
         ),
         (f"IČO;DIČ;Odberateľ;Saldo / {A};2020123456;Alfa;1 / ;2020654321;Beta;20", [("SK", A), ("SK", None)]),
         (f"IČO;DIČ;Firma;Saldo / {A};2020123456;Alfa;1", [("SK", A)]),
+        (f"IČO;Firma;Saldo / ９９７１１７５３;Alfa;1 / IČ {B};Beta;20", [("CZ", A), ("CZ", B)]),
         (f"Číslo odběratele;Odběratel;Saldo / {A};Alfa;1", [("CZ", None)]),
         (f"Customer;Name 1;Document;Due date;Amount / {A};Alfa;1;{DUE};1", [("CZ", None)]),
         ("company_id,country,exposure / HRB 7,DE,1 / K-9,CZ,20", [("DE", "HRB 7"), ("CZ", "K-9")]),
@@ -230,6 +231,11 @@ def test_the_day_of_a_ledger(read, table, days):
     assert proved(read(table), "as_of") == days
 
 
+def test_subtotals_of_consumers_and_of_companies_are_found_together(read):
+    rows = f";Jan;F1;1 / ;Jan;F2;20 / ;Jan;;21 / ;Eva;F3;300 / ;Eva;F4;5 / ;Eva;;305 / {A};Alfa;F5;70 / {A};Alfa;;70"
+    assert proved(read(f"IČO;Firma;Doklad;Saldo / {rows}"), "exposure") == [1, 20, 300, 5, 70]
+
+
 def test_a_limit_is_in_its_own_currency(read):
     table = f"IČO;Doklad;Měna;Saldo;Kreditní limit / {A};1;CZK;1;500 / {A};2;CZK;20; / {A};3;EUR;300;500"
     assert proved(read(table), "own_limit") == [500, 500, None]
@@ -264,10 +270,11 @@ def test_a_ledger_that_is_not_proved_is_stored_as_such(read, table, code):
     assert all(positions(reading, "is_unproved"))
 
 
-def test_an_unknown_country_costs_the_id_and_not_the_amount(read):
-    reading = read(f"IČO;Firma;Země;Saldo / {A};Alfa;Atlantis;900")
-    assert positions(reading, "company_id", "exposure", "is_unproved") == [(None, 900, False)]
-    assert "Atlantis" in reading.reason
+@pytest.mark.parametrize(("row", "cause"), [(f"{A};Alfa;Atlantis", "Atlantis"), ("9971l753;Alfa a.s.;", "company_id")])
+def test_a_bad_id_or_country_costs_the_id_and_not_the_amount(read, row, cause):
+    reading = read(f"IČO;Firma;Země;Saldo / {row};900 / {B};Beta;;50")
+    assert positions(reading, "company_id", "exposure", "is_unproved") == [(None, 900, False), (B, 50, False)]
+    assert cause in reading.reason
 
 
 def test_the_step_in_the_message_settles_the_column(read):

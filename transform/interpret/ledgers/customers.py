@@ -52,7 +52,7 @@ def _written(cells: Cells, may_be_any_id: pl.Series) -> pl.DataFrame:
     if not layout.having("customer_number") and not cells.has_accounts_of_the_chart:
         numbers = without(accounts := cells.text("account"), ~accounts.str.contains("[0-9]"))
     return pl.select(
-        id=without(ids, ~ids.str.contains("^#|[0-9]") & ~may_be_any_id),
+        id=without(ids, ~ids.str.contains(r"^#|\d") & ~may_be_any_id),
         vat_id=pl.coalesce(*with_country, *vat_ids, cells.nulls()),
         name=names.str.replace_all("\u00a0", " ", literal=True),
         number=numbers,

@@ -40,7 +40,9 @@ def _with_countries(customers: pl.DataFrame, usual_country: str, has_own_ids: bo
     id_in_name = rf"[\s,;(–-]*{any_phrase('ledger_row', 'id')}[.: ]*([0-9]{{6,8}})\b\)?"
     is_vat_id = pl.col("id").str.contains(_VAT_ID) & country_in_id(pl.col("id")).is_null() & (not has_own_ids)
     customers = customers.with_columns(
-        id=pl.coalesce(pl.when(~is_vat_id).then("id"), pl.col("name").str.extract(id_in_name)),
+        id=pl.coalesce(
+            pl.col("id").str.extract(id_in_name), pl.when(~is_vat_id).then("id"), pl.col("name").str.extract(id_in_name)
+        ),
         vat_id=pl.coalesce("vat_id", pl.when(is_vat_id).then("id")).str.to_uppercase(),
         name=pl.col("name").str.replace(id_in_name, ""),
         stated=by_value(customers["country"], country_code, pl.String),
@@ -63,7 +65,9 @@ def _with_ids(customers: pl.DataFrame, has_own_ids: bool) -> pl.DataFrame:
     has_foreign_form = pl.col("name").str.contains(rf"{any_phrase('foreign_form')}\W*$").fill_null(False)
     is_foreign = has_foreign_form & pl.col("told").is_null() & (not has_own_ids)
     is_ico = (is_at_home & pl.col("tidy").str.contains(r"^[0-9]{8}$") & ~is_foreign).fill_null(False)
-    is_spoilt = written.str.contains(r"^#|^[0-9][.,][0-9]+[eE]") & ~is_ico
+    has_home_form = pl.col("name").str.contains(rf"{any_phrase('home_form')}\W*$") & is_at_home & (not has_own_ids)
+    is_garbled = has_home_form & pl.col("tidy").is_not_null() & pl.col("in_vat_id").is_null() & ~pl.col("is_person")
+    is_spoilt = (written.str.contains(r"^#|^[0-9][.,][0-9]+[eE]") | is_garbled) & ~is_ico
     is_bad_id = (is_spoilt | (country_in_id(written) != home)).fill_null(False)
     is_kept = (is_ico | (has_own_ids & ~pl.col("is_person") & home.is_not_null())) & ~is_bad_id
     is_czech_vat_id = (home == "CZ") & (pl.col("of_vat_id").is_not_null() | has_check_digit("in_vat_id") & ~is_foreign)

@@ -31,8 +31,9 @@ def sort_rows(cells: Cells, title: list[TextRow]) -> pl.DataFrame:
     numbers = {column.position: cells.numbers(column) for column in money}
     dates = layout.having("due_date", "date") if layout.is_by_document else []
     documents = [cells.written(column).str.contains(_LIKE_A_DOCUMENT) for column in layout.having("document")]
+    figures = numbers | {column.position: cells.numbers(column) for column in layout.having("tax", "own_limit")}
     words = pl.DataFrame(
-        without(text, numbers[position].is_not_null()) if position in numbers else text
+        without(text, figures[position].is_not_null()) if position in figures else text
         for position, text in list(cells.texts.items())[:_LONGEST_LINE]
     )
     rows = pl.DataFrame(
@@ -41,7 +42,7 @@ def sort_rows(cells: Cells, title: list[TextRow]) -> pl.DataFrame:
             "has_bad_amount": _any(cells, [_is_spoilt(cells, column) for column in money]),
             "is_dated": _any(cells, [cells.is_dated(column) for column in dates]),
             "is_numbered": _any(cells, documents),
-            "has_id": cells.text("company_id", "vat_id").str.contains("[0-9]").fill_null(False),
+            "has_id": cells.text("company_id", "vat_id").str.contains(r"\d").fill_null(False),
         }
     ).with_row_index("index")
     is_sure = rows["is_dated"] & rows["is_numbered"]

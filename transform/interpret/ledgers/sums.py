@@ -73,7 +73,7 @@ class Prover:
                 return sums
         for is_sum, is_telling in self._patterns(labelled):
             sums = self._checked(labelled | is_sum)
-            if not sums.is_failed.any() and (sums.is_whole or is_telling):
+            if not sums.is_failed.any() and (sums.is_whole or (is_telling and not (matched | suspect).any())):
                 return sums
         return self._checked(labelled | matched | suspect) if suspect.any() else tried[0]
 

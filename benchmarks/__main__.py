@@ -22,6 +22,7 @@ _ARGUMENTS: dict[str, list[Path]] = {
     "generated_ledgers": [],
     "generated_prints": [],
     "generated_ifrs": [],
+    "slovak_prints": [],
     "sabotage": [_FILINGS],
     "calibration": [_FILINGS.with_name("failures")],
     "rating": [_FILINGS.with_name("failures")],

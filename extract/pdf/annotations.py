@@ -84,6 +84,8 @@ def _words(lines: list[str], box: Box, page: pypdfium2.PdfPage) -> Iterator[Word
             top = page_top - box_top + (number + 0.5) * pitch - height / 2
             width = min(_LETTER_WIDTH * height * len(text), box_right - box_left - 2)
             left = (box_left + 1 if any(map(str.isalpha, text)) else box_right - 1 - width) - page_left
+            if len(text) == 1 and box_right - box_left < 2 * height:  # one of a row of boxes
+                left = (box_left + box_right - width) / 2 - page_left
             yield Word(text, left, top, left + width, top + height)
 
 

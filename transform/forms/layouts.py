@@ -51,6 +51,7 @@ class Form:
     required: list[str]
     checks: dict[str, list[Term]]
     harmonise: dict[str, list[list[Term]]]
+    rows_before: int = 0  # a printed row's number, less its code
 
     @cached_property
     def position(self) -> dict[str, int]:
@@ -153,6 +154,7 @@ def _load(folder: Path) -> dict[str, Form]:
             facts.get("required", []),
             {total: _formula(text) for total, text in facts.get("checks", {}).items()},
             {item: [*map(_formula, [t] if isinstance(t, str) else t)] for item, t in harmonise.items()},
+            facts.get("rows_before", 0),
         )
     return loaded
 

@@ -39,6 +39,12 @@ def choose_form(statement: Statement) -> None:
     statement.lines = [line._replace(code=item if is_listed else None) for line, item in zip(lines, items, strict=True)]
 
 
+def choose_slovak_form(statement: Statement) -> None:
+    """Gives a printed statement the Slovak form that its labels follow, if any, and its lines that form's codes."""
+    if matched := _slovak_match(statement, is_marked=True):
+        statement.form, statement.lines = matched.form.name, _coded(statement.lines, matched.items, matched.form)
+
+
 def _slovak_match(statement: Statement, is_marked: bool) -> Match | None:
     """The Slovak form of a table that is marked as one, or has half its rows. Their wording alone tells them apart."""
     if statement.heading.country != "SK":

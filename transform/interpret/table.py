@@ -12,7 +12,7 @@ from extract.grid import Cell, Grid
 from extract.reading import Box, Caption, Heading, Line, Statement
 from extract.text import BLANKS, fold
 from transform.interpret.codes import StatementCode
-from transform.interpret.lists import choose_form
+from transform.interpret.lists import choose_form, choose_slovak_form
 from transform.mapping.identities import or_zero
 from transform.mapping.matching import Match
 from transform.prove.statement_check import check_columns, match_of
@@ -157,6 +157,8 @@ class Table:
             trial = Statement(part.kind, self.method, self.title, lines)
             if self.is_typed:
                 choose_form(trial)
+            else:
+                choose_slovak_form(trial)
             self._matches[part] = match_of(trial)
         return self._matches[part]
 

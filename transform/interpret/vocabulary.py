@@ -4,16 +4,16 @@ from functools import cache, lru_cache
 
 from rapidfuzz import fuzz, process
 
-from transform.forms.layouts import czech_forms
+from transform.forms.layouts import czech_forms, forms_of
 from transform.mapping.similarity import words_of
 
 _STEM = 5  # letters
 
 
 @cache
-def _vocabulary() -> dict[str, frozenset[str]]:
+def _vocabulary(country: str) -> dict[str, frozenset[str]]:
     kinds: dict[str, set[str]] = {}
-    for form in czech_forms().values():
+    for form in forms_of(country):
         for row in form.rows:
             for label in (*row.labels, row.item.replace("_", " ")):
                 kinds.setdefault("".join(words_of(label)), set()).add(form.statement)
@@ -21,9 +21,11 @@ def _vocabulary() -> dict[str, frozenset[str]]:
 
 
 @lru_cache(maxsize=20_000)
-def kinds_of(label: str) -> frozenset[str]:
+def kinds_of(label: str, country: str | None = None) -> frozenset[str]:
     """The statements that have a row of about this wording."""
-    known, letters = _vocabulary(), "".join(words_of(label))
+    if country == "SK":
+        label = label.partition("(")[0]  # the accounts that make up the row
+    known, letters = _vocabulary(country or "CZ"), "".join(words_of(label))
     if letters in known:
         return known[letters]
     close = process.extractOne(letters, known.keys(), scorer=fuzz.ratio, score_cutoff=80)

@@ -37,7 +37,7 @@ def clear_page_numbers(statement: Statement, reading: Reading) -> None:
 
 
 def _is_footer(line: Line, above: Line) -> bool:
-    if not line.page or line.page != above.page or line.mark or line.doubtful or not line.label:
+    if not line.page or line.page != above.page or line.mark or line.code or line.doubtful or not line.label:
         return False
     amounts = [amount for column in AMOUNT_COLUMNS if (amount := getattr(line, column)) is not None]
     is_page_number = len(amounts) == 1 and amounts[0] > 0 and abs(amounts[0] - line.page) in range(_MOST_UNNUMBERED + 1)

@@ -10,12 +10,16 @@ from transform.interpret.assembly import BALANCE_SHEET, share_headings
 from transform.interpret.codes import StatementCode
 from transform.interpret.columns import assign_roles
 from transform.interpret.interim import leave_out_parts_of_years
+from transform.interpret.lists import choose_slovak_form
 from transform.interpret.pages import sections
 from transform.interpret.pages.document import Divider, read_document
 from transform.interpret.pages.stitching import PrintedTable, stitch
 from transform.interpret.pages.tables import PageTable
 from transform.interpret.periods import series_of
+from transform.interpret.slovak.statements import read_boxed_forms
 from transform.interpret.statements import explain_emptiness, statements_of
+from transform.lexicon import lexicon
+from transform.lexicon.names import is_slovak
 from transform.mapping.identities import PERIODS
 from transform.prove.proving import pages_of
 from transform.prove.withholding import withhold
@@ -28,6 +32,16 @@ _STATUTORY_MARK = re.compile(r"([A-Z]|[IVX]+)[.*]|\*")
 
 def read_statements(pages: dict[int, list[TextLine]], scanned: Collection[int], file_format: str) -> Reading:
     """`scanned` are the pages whose words come from OCR."""
+    if not (boxed := read_boxed_forms(pages, scanned)):
+        return _read_tables(pages, scanned, file_format)
+    # The other Slovak pages are the form's cover and its notes.
+    others = {page: lines for page, lines in pages.items() if not is_slovak(line.box.text for line in lines)}
+    reading = _read_tables({page: others[page] for page in others.keys() - pages_of(*boxed)}, scanned, file_format)
+    reading.statements += boxed
+    return reading
+
+
+def _read_tables(pages: dict[int, list[TextLine]], scanned: Collection[int], file_format: str) -> Reading:
     reading, parts = Reading(file_format), read_document(pages)
     tables = stitch(parts, scanned)
     of_forms = list(filter(_follows_a_form, tables))
@@ -40,6 +54,9 @@ def read_statements(pages: dict[int, list[TextLine]], scanned: Collection[int], 
     sections.settle_headings({series: table for table in read for series in everything if series.table is table}, parts)
     undated = [series.heading for series in everything if sections.has_two_dates(series)]
     reading.statements = statements_of(read, everything, reading)
+    for statement in (statement for statement in reading.statements if statement.heading.country == "SK"):
+        choose_slovak_form(statement)
+        statement.heading.currency = statement.heading.currency or "EUR"
 
     unread = [table for table in tables if table not in read and _amounts(table)]
     for table in (table for table in unread if table.kind):
@@ -54,11 +71,22 @@ def read_statements(pages: dict[int, list[TextLine]], scanned: Collection[int], 
     for table in (table for table in unread if not table.kind):
         reading.report(_why_unknown(table, reading.statements, parts), table.grid.place)
     share_headings(reading.statements)
+    _assume_whole_euros(reading.statements, read)
     for heading in undated:
         heading.period_end = heading.fiscal_year = heading.period_start = None
     if everything:
         explain_emptiness(reading)
     return reading
+
+
+def _assume_whole_euros(statements: list[Statement], tables: list[PrintedTable]) -> None:
+    """A print that names a Slovak form and no unit has the one that the form prescribes."""
+    slovak = [statement.heading for statement in statements if statement.form]
+    titles = (text for table in tables for text in table.grid.above)
+    is_unstated = bool(slovak) and not any(heading.unit for heading in slovak)
+    if is_unstated and any(lexicon().has(text, "slovak_form_name") for text in titles):
+        for heading in slovak:
+            heading.unit = 1
 
 
 def _follows_a_form(table: PrintedTable) -> bool:

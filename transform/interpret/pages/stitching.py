@@ -43,7 +43,7 @@ class PrintedTable(Table):
 
     @property
     def known_rows(self) -> int:
-        return sum(self.kind in kinds_of(line.label or "") for line in self.filled)
+        return sum(self.kind in kinds_of(line.label or "", self.title.country) for line in self.filled)
 
     def add(self, piece: PageTable, is_scanned: bool) -> None:
         self.pieces.append(piece)
@@ -99,7 +99,8 @@ def _within(cover: Divider, section: Divider) -> Divider:
 
 def _kind_of(table: PageTable, last: PrintedTable | None) -> str | None:
     labels = [line.label for row, line in enumerate(table.lines) if line.label and (row in table.filled or line.mark)]
-    counts = Counter(kind for label in labels for kind in kinds_of(label))
+    country = table.heading.country or (last.title.country if last and not table.announced else None)
+    counts = Counter(kind for label in labels for kind in kinds_of(label, country))
     if table.announced == "other" and not table.is_marked:
         return None
     proposed = [kind for kind in (table.side, table.announced, last and last.kind) if kind and kind != "other"]

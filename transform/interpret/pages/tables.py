@@ -16,10 +16,12 @@ from extract.page.panels import panels_of
 from extract.page.rows import read_grid, starts_with_mark
 from extract.page.words import TextLine, is_wordy
 from extract.reading import Heading, Line
+from extract.text import fold
 from transform.interpret.pages.bands import Band, caption_columns, heading_bands, scope_columns
 from transform.interpret.pages.title_block import read_title_block, read_unit_in
 from transform.interpret.pages.titles import titles_in
 from transform.interpret.pages.tracks import columns_of
+from transform.interpret.vocabulary import kinds_of
 from transform.lexicon import mentions, phrases
 from transform.lexicon.heading import compiled_on
 from transform.lexicon.readers import row_wording
@@ -117,11 +119,22 @@ def panel_tables(lines: list[TextLine], page: int) -> list[PageTable]:
         shared = read_unit_in([*lines[: min(titles, default=0)], *lines[since:][-_FOOT_LINES:]])
         for table in tables:
             table.heading.fill_from(shared, "unit", "currency")
-    compiled = compiled_on(" ".join(text for line in lines for text in line.folded))
+    whole = " ".join(text for line in lines for text in line.folded)
+    compiled, may_be_slovak = compiled_on(whole), any(word in whole for word in phrases("slovak_print"))
     for table in tables:
+        if may_be_slovak and _is_slovak(table):
+            table.heading.country = "SK"
         table.is_only_title = len(set(titles.values())) == 1
         table.heading.compiled_on = table.heading.compiled_on or compiled
     return tables
+
+
+def _is_slovak(table: PageTable) -> bool:
+    """A Czech company's statements may be translated, but they are then in crowns."""
+    labels = [line.label for line in table.lines if line.label]
+    slovak, czech = (sum(bool(kinds_of(label, country)) for label in labels) for country in ("SK", "CZ"))
+    has_words = any(mentions(fold(text), "slovak_print") for text in (*table.grid.above, *labels))
+    return has_words and slovak >= max(czech, 1) and table.heading.currency != "CZK"
 
 
 def _read_head(table: PageTable, lines: list[TextLine], block: _Block, since: int, titles: dict[int, str]) -> None:

@@ -14,6 +14,7 @@ from pathlib import Path
 import polars as pl
 
 from examples.inventing import Filing, Row, as_tax_xml, balanced, filing_of, form_names, invented_id
+from examples.ledger import MONTH_ENDS, Customer, documents, export
 from examples.printing import Style, print_filing
 from examples.registry import panel_and_events
 from scoring.risk.register_signals import KNOWN_EVENTS
@@ -22,6 +23,7 @@ INBOX = Path(__file__).parent / "inbox"
 _REGISTRY_COMPANIES = 300
 _REGISTRY_NACE = ("10710", "25620", "28410", "41200", "43210", "46900", "47110", "49410", "56100", "62010")
 BAK = (invented_id(100), "BAK (Vízková 2015)")
+OVERRIDDEN = "DEMO0215"
 _SOURCES = {"ulrychova2020": "Ulrychová 2020", "vanaskova2024": "Vaňásková 2024"}
 
 
@@ -152,26 +154,29 @@ def write_case_studies(published: Path) -> pl.DataFrame:
     return companies.select(company_id=pl.col("company").replace_strict(ids), name=name)
 
 
-def write_portfolio() -> None:
-    """As a Czech accountant would save it. One customer has filed nothing, and one has two positions."""
+def write_ledgers() -> None:
+    """Six monthly exports, a group among the customers, and an analyst's override."""
     chance = random.Random(1)
     events = pl.read_csv(INBOX / "invented_registry/events.csv")
     long_gone = set(events.filter(pl.col("date") < "2026")["company_id"])
-    customers = [*map(invented_id, (1, 1, 2, 3, 4, 100)), *(f"DEMO{n:04}" for n in range(5, 330, 5))]
-    customers = [own for own in customers if own not in long_gone]
-    rows = [
-        (
-            company_id,
-            chance.choice(["Úvěry", "Úvěry", "Leasing"]),
-            f"{round(chance.lognormvariate(14, 1), -3):,.0f}".replace(",", " "),
-            "CZK",
-            f"S-{2400 + number}",
-        )
-        for number, company_id in enumerate(customers)
+    customers = [
+        Customer(invented_id(2), "Smyšlená pekárna a.s.", 380_000, 6),
+        Customer(invented_id(1), "Vymyšlené strojírny s.r.o.", 290_000, 25, stops_paying_on=date(2026, 8, 20)),
+        Customer(invented_id(3), "Neexistující dílna s.r.o.", 30_000, 12),
+        Customer(invented_id(4), "Nová firma bez výkazů s.r.o.", 90_000, 10),
+        Customer("", "Erfundene Werke GmbH", 9_000, 15, "EUR"),
     ]
-    rows += [(own, "Leasing", f"{40 + number} 000", "EUR", f"E-{number}") for number, own in enumerate(customers[9:12])]
-    table = pl.DataFrame(rows, ["IČO", "Portfolio", "Expozice", "Měna", "Smlouva"], orient="row")
-    _put("portfolio.csv", table.write_csv(separator=";").encode())
+    for number in (number for number in range(5, 330, 5) if f"DEMO{number:04}" not in long_gone):
+        size, delay = chance.lognormvariate(10.8, 0.9), chance.choice([5, 8, 8, 15, 25, 50])
+        in_currency = (size / 25, delay, "EUR") if number % 100 == 25 else (size, delay, "CZK")
+        customers.append(Customer(f"DEMO{number:04}", f"Ukázková {number} s.r.o.", *in_currency))
+    issued = documents(customers)
+    for day in MONTH_ENDS:
+        _put(f"receivables/saldo_{day:%Y-%m}.csv", export(issued, day))
+    stakes = "".join(f"DEMO0005,{child},ownership,100,2024-01-01\n" for child in ("DEMO0015", "DEMO0020"))
+    _put("invented_registry/links.csv", f"parent_id,child_id,relation,share_pct,valid_from\n{stakes}".encode())
+    override = f"{OVERRIDDEN},5,its bank guarantees our invoices,risk desk,2028-12-31"
+    _put("overrides.csv", f"company_id,rating,note,author,valid_to\n{override}\n".encode())
 
 
 def _put(name: str, content: bytes) -> None:
@@ -183,7 +188,7 @@ def main(published: str) -> None:
     shutil.rmtree(INBOX, ignore_errors=True)
     write_bak(Path(published))
     write_registry()
-    write_portfolio()
+    write_ledgers()
     companies = pl.concat([write_invented(), write_case_studies(Path(published))], how="diagonal")
     _put("companies.csv", companies.write_csv().encode())
 

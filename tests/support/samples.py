@@ -44,7 +44,7 @@ def _tables():
         if name != "statement":
             yield as_parquet(rows)
     yield (ROOT / "examples/inbox/bak/vykazy_2008_2011.csv").read_bytes()
-    yield (ROOT / "examples/inbox/portfolio.csv").read_bytes()
+    yield (ROOT / "examples/inbox/receivables/saldo_2026-11.csv").read_bytes()
     yield b"ico;rok;total_assets;colour\n19;2020;1.234;red\n"
 
 

@@ -67,7 +67,10 @@ def create_views(
     """
     for name, mart in ((name, mart) for name, mart in MARTS.items() if name in only):
         is_published = (marts / name).is_dir()
-        if rows := current_rows(connection, f"FROM {source(name)}", mart) if is_published else absent_rows(marts, mart):
+        rows = (
+            current_rows(connection, f"FROM {source(name)}", mart) if is_published else absent_rows(marts, name, mart)
+        )
+        if rows:
             connection.execute(f"CREATE VIEW {name} AS {rows}")
     for name, view in ((name, view) for name, view in views_of(connection).items() if set(view.marts) <= set(only)):
         with suppress(duckdb.CatalogException):

@@ -15,6 +15,7 @@ import polars as pl
 from warehouse.marts.definition import Mart
 from warehouse.release.tables import File, Partition, scan_files
 
+_NEW_IN_FORMAT_3 = ("customer_risk", "exposure_history", "overrides", "provision_matrix")
 _UNRECORDED = '{"unrecorded": true}'  # a provenance that is never current
 
 
@@ -45,10 +46,11 @@ def _described(version: Path, path: str, _changed_at: int) -> File:
     return File.written(version, version / path, Partition())
 
 
-def absent_rows(marts: Path, mart: Mart) -> str | None:
-    """A query of no rows for a mart that has no folder, if format 1 had no such mart. None if it was lost."""
+def absent_rows(marts: Path, name: str, mart: Mart) -> str | None:
+    """A query of no rows for a mart that has no folder, if its format had no such mart. None if it was lost."""
     is_format_1 = not (marts / ".name").exists()
-    return _no_rows(mart) if is_format_1 else None
+    is_format_2 = not any((marts / added).exists() for added in _NEW_IN_FORMAT_3)
+    return _no_rows(mart) if is_format_1 or (is_format_2 and name in _NEW_IN_FORMAT_3) else None
 
 
 def current_rows(connection: duckdb.DuckDBPyConnection, rows: str, mart: Mart) -> str:

@@ -1,4 +1,4 @@
-"""Who changed zone or grade between two runs."""
+"""Who changed rating, grade or zone between two runs."""
 
 import polars as pl
 
@@ -6,15 +6,17 @@ from scoring.model import ZONES
 from scoring.panel.periods import COMPANY, KEY
 from scoring.risk.grades import GRADE_ORDER
 
+_BASES = {"rating": "rating_basis", "risk_grade": "grade_basis"}
+
 
 def changed_verdicts(before: pl.LazyFrame, now: pl.LazyFrame) -> pl.DataFrame:
-    """One row for each grade or zone that differs between two runs, with its direction.
+    """One row for each rating, grade or zone that differs between two runs, with its direction.
 
     Both frames have a row per company, with `risk_grade` and a column of zone codes named `<model>:zone` per model.
+    `rating`, with its `rating_basis`, is compared if both have it.
     """
-    zones = [name for name in now.collect_schema() if name.endswith(":zone") and name in before.collect_schema()]
-    subjects = ["risk_grade", *zones]
-    columns = [*KEY, "grade_basis", *subjects]
+    columns = [name for name in now.collect_schema() if name in before.collect_schema()]
+    subjects = [name for name in columns if name in _BASES or name.endswith(":zone")]
     both = now.select(columns).join(before.select(columns), on=COMPANY, suffix=" before")
     pairs = both.filter(pl.any_horizontal(pl.col(s).ne_missing(pl.col(f"{s} before")) for s in subjects)).collect()
 
@@ -23,6 +25,8 @@ def changed_verdicts(before: pl.LazyFrame, now: pl.LazyFrame) -> pl.DataFrame:
         if subject == "risk_grade":
             risks = [side.replace_strict(GRADE_ORDER, return_dtype=pl.Int8).replace(0, None) for side in (new, old)]
             labels = [new, old]
+        elif subject == "rating":
+            risks, labels = [new, old], [side.cast(pl.String) for side in (new, old)]
         else:
             risks = [-side.cast(pl.Int8) for side in (new, old)]
             labels = [pl.lit(pl.Series(ZONES)).gather(side) for side in (new, old)]
@@ -38,12 +42,22 @@ def changed_verdicts(before: pl.LazyFrame, now: pl.LazyFrame) -> pl.DataFrame:
                 .then(pl.lit("worse"))
                 .when(risks[0] < risks[1])
                 .then(pl.lit("better")),
-                is_register=pl.any_horizontal(pl.col("^grade_basis.*$") == "register") & (subject == "risk_grade"),
+                set_by=_set_by(subject),
                 previous_period_end="period_end before",
             )
         )
 
     return pl.concat(map(changes, subjects)).collect()
+
+
+def _set_by(subject: str) -> pl.Expr:
+    """register or override, where one of them set the rating or grade in either run."""
+    if subject not in _BASES:
+        return pl.lit(None, pl.String)
+    bases = pl.col(_BASES[subject], f"{_BASES[subject]} before")
+    return pl.coalesce(
+        pl.when(pl.any_horizontal(bases == each)).then(pl.lit(each)) for each in ("register", "override")
+    )
 
 
 def with_causes(changes: pl.DataFrame, sources_before: pl.LazyFrame, sources_now: pl.LazyFrame) -> pl.DataFrame:
@@ -56,12 +70,11 @@ def with_causes(changes: pl.DataFrame, sources_before: pl.LazyFrame, sources_now
     lost = before.join(now, on=[*KEY, "sha256"], how="anti").with_columns(cause=pl.lit("withdrawn_filing"))
     filings = pl.concat([gained, lost]).sort("period_end", "cause", "file", descending=[True, False, False])
     causes = filings.unique(COMPANY, keep="first").select(*COMPANY, "cause", "file").collect()
-    is_register = pl.col("is_register")
     return (
         changes.join(causes, on=COMPANY, how="left")
         .with_columns(
-            cause=pl.when(is_register).then(pl.lit("register")).otherwise(pl.col("cause").fill_null("recalculation")),
-            file=pl.when(is_register).then(None).otherwise("file"),
+            cause=pl.coalesce("set_by", "cause", pl.lit("recalculation")),
+            file=pl.when(pl.col("set_by").is_null()).then("file"),
         )
         .sort(*COMPANY, "subject")
     )

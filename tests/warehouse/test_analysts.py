@@ -16,6 +16,7 @@ from warehouse.query.ready_views import ready_views
 from warehouse.query.views import open_marts
 
 SINKING = "99000011"
+LEDGERS_OWN = ["Doklad", "Typ dokladu", "Vystaveno", "Splatnost", "Celkem", "Uhrazeno"]
 DIMENSIONS = {
     "company_key": "companies",
     "model": "models",
@@ -41,7 +42,7 @@ def dimension_keys(demo):
 @pytest.mark.parametrize("name", MARTS)
 def test_a_mart_is_plain_keyed_and_refers_only_to_what_exists(demo, dimension_keys, name):
     table = pyarrow.dataset.dataset(demo.data / "marts" / name).to_table()
-    assert table.column_names == [*MARTS[name].columns, *(["Smlouva"] if name == "portfolio_risk" else [])]
+    assert table.column_names == [*MARTS[name].columns, *(LEDGERS_OWN if name == "portfolio_risk" else [])]
     assert set(table.schema.types) <= {
         pa.string(),
         pa.float64(),
@@ -56,6 +57,8 @@ def test_a_mart_is_plain_keyed_and_refers_only_to_what_exists(demo, dimension_ke
     for column, known in dimension_keys.items():
         if name.startswith("backtest"):  # the consensus grade is tested like a model, with grades as its zones
             known |= {"risk_grade", "rating", *"ABCDE", *map(str, range(1, 11))}
+        if (name, column) == ("exposure_history", "company_key"):  # a former customer that has filed nothing
+            known |= {"CZ:99000046"}
         assert column not in rows or set(rows[column].drop_nulls()) <= known, column
 
 
@@ -96,11 +99,12 @@ def test_the_ready_views(demo, query):
     assert latest.filter(company_id=SINKING)["in05"].item() == expected
 
     watched = set(query("FROM watch_list")["company_id"])
-    assert {SINKING, "99002006"} <= watched  # graded E; insolvent
-    assert not watched & {"99000029", "99002022"}  # graded A; dissolved
+    assert {SINKING, "99002006"} <= watched  # rated 10; insolvent
+    assert not watched & {"99000029", "99002022"}  # sound; dissolved
 
     [news] = query("FROM downgrades WHERE since = 'previous_run'").to_dicts()
-    assert (news["to_grade"], news["file"]) == ("E", str(demo.inbox / "2022.xml"))
+    assert (news["to_grade"], news["file"]) == ("E", str(demo.inbox / "2025.xml"))
+    assert (news["from_rating"], news["to_rating"], news["notches"], news["from_grade"]) == (2, 10, 8, "A")
     yearly = query("FROM downgrades WHERE since = 'previous_period'")
     assert len(yearly) == len(risk.filter(trend="worsening")) and yearly["notches"].min() == 1
 
@@ -109,7 +113,7 @@ def test_the_ready_views(demo, query):
 
     builders = grades.filter(fiscal_year=2025).join(demo.mart("companies", nace_section="F"), on="company_key")
     league = query("FROM sector_league WHERE fiscal_year = 2025")
-    high_risk = 100 * builders["risk_grade"].is_in(["D", "E"]).mean()
+    high_risk = 100 * (builders["rating"] >= 8).mean()
     assert league.filter(nace_section="F")["high_risk_pct"].item() == pytest.approx(high_risk)
     assert league.sort("place")["high_risk_pct"].is_sorted(descending=True)
 

@@ -138,7 +138,7 @@ def test_an_insolvency_reaches_its_company_and_its_group_and_no_other(series):
     after = series["insolvency"].after
     assert built(after, "risk") == (2, 7)
     assert after.row("company_risk", company_id=OWNER)["members_insolvent"] == 1
-    assert after.row("score_changes")["company_id"] == OWNED
+    assert set(after.mart("score_changes")["company_id"]) == {OWNED}
     causes = dict(after.mart("risk_history", run_id=4)["company_id", "cause"].rows())
     assert causes == {OWNER: "group", OWNED: "register"}
 

@@ -10,20 +10,20 @@ from warehouse.release.inputs import LastRun
 from warehouse.release.parts import part
 from warehouse.release.tables import Table
 
-_COMPARED = pl.col("^(country|company_id|period_end|risk_grade|.*:zone)$")
+_COMPARED = pl.col("^(country|company_id|period_end|rating|risk_grade|.*:zone)$")
 
 MARTS = {
     "score_changes": Mart(
-        "Companies whose grade, or zone in some model, differs from the previous run's, at their latest period.",
+        "Companies whose rating, grade or zone in some model differs from the previous run's, at their latest period.",
         (*COMPANY_KEY, "subject"),
         {
             **PERIOD,
-            "subject": text("risk_grade, or the id of the model whose zone changed."),
-            "previous_value": text("The grade or zone in the previous run."),
-            "new_value": text("The grade or zone now."),
+            "subject": text("rating, risk_grade, or the id of the model whose zone changed."),
+            "previous_value": text("The rating, grade or zone in the previous run."),
+            "new_value": text("The rating, grade or zone now."),
             "direction": text("worse or better; null where one of the two is missing."),
             "previous_period_end": d.day("The company's latest balance date in the previous run."),
-            "cause": text("new_filing, withdrawn_filing, register or recalculation (settings, models, peers)."),
+            "cause": text("new_filing, withdrawn_filing, register, override or recalculation (settings, peers, time)."),
             "file": text("The filing that caused it. Of several, the first."),
         },
     ),
@@ -34,7 +34,7 @@ MARTS = {
 def score_changes(
     published_grades: Table, latest: Table, peer_verdicts: Table, sources: Table, last_run: LastRun
 ) -> dict[str, pl.DataFrame]:
-    """The grades and zones that differ from the previous run's, each with its cause."""
+    """The ratings, grades and zones that differ from the previous run's, each with its cause."""
     mart = MARTS["score_changes"]
     frames = [last_run.changes_to_keep.scan().collect()] if last_run.changes_to_keep else []
     if last_run.grades and not published_grades.is_empty:
@@ -65,7 +65,7 @@ def _changed(before: Table | None, now: Table | None) -> pl.DataFrame | None:
 def _verdicts(
     grades: Table, latest: Table | None, peer_verdicts: Table | None, companies: pl.DataFrame | None
 ) -> pl.LazyFrame:
-    rows = grades.narrowed_to(companies).scan().select(*PERIOD_KEY, "risk_grade", "grade_basis")
+    rows = grades.narrowed_to(companies).scan().select(*PERIOD_KEY, "^(rating|rating_basis|risk_grade|grade_basis)$")
     for zones in (latest, peer_verdicts):
         if zones:
             rows = rows.join(zones.narrowed_to(companies).scan().select(*PERIOD_KEY, "^.*:zone$"), on=PERIOD_KEY)

@@ -1,7 +1,8 @@
-"""The small tables that describe codes."""
+"""The small tables that describe codes and rules."""
 
 import polars as pl
 
+from scoring.credit.settings import CreditSettings
 from scoring.panel.engine import Scorer
 from warehouse.marts import definition as d
 from warehouse.marts.definition import Mart, count, flag, number, text
@@ -11,7 +12,7 @@ from warehouse.release.parts import part
 
 _LABELS = {"label_en": d.LABEL_EN, "label_cs": d.LABEL_CS}
 
-MARTS = {
+_OF_CODES = {
     "models": Mart(
         "The catalogue of models.",
         ("model",),
@@ -69,8 +70,21 @@ MARTS = {
     ),
     "sectors": Mart("NACE sections.", ("nace_section",), {"nace_section": text("Section letter."), **_LABELS}),
 }
+MARTS = _OF_CODES | {
+    "provision_matrix": Mart(
+        "The provisions by days overdue with which the expected losses were computed.",
+        ("days_overdue",),
+        {"days_overdue": count("From this many days on."), "provision": number("The share that is taken as lost.")},
+    ),
+}
 
 
-@part(writes=list(MARTS), reads=["scorer"])
+@part(writes=list(_OF_CODES), reads=["scorer"])
 def lookups(scorer: Scorer) -> dict[str, pl.DataFrame]:
     return lookup_tables(scorer.models)
+
+
+@part(writes=["provision_matrix"], settings="credit")
+def provision_matrix(settings: CreditSettings) -> dict[str, pl.DataFrame]:
+    steps = sorted(({0: 0.0} | settings.provision_matrix).items())
+    return {"provision_matrix": pl.DataFrame(steps, MARTS["provision_matrix"].schema, orient="row")}

@@ -160,4 +160,5 @@ def risk(
     fitted = within_a_year(pl.col(FITTED), fitted_years) if fitted_years else None
     rows = with_files_waiting(company.with_decisions(verdicts, settings, fitted), waiting_files).collect()
     # With this copy, the next run can tell what changed even if the mart is lost.
-    return {"company_risk": rows, "published_grades": rows.select(*PERIOD_KEY, "risk_grade", "grade_basis")}
+    published = rows.select(*PERIOD_KEY, "risk_grade", "grade_basis", "rating", "rating_basis")
+    return {"company_risk": rows, "published_grades": published}

@@ -1,15 +1,15 @@
 """Exposure cut in five ways. Each view holds every position once, so each adds up to the portfolios' total."""
 
-from warehouse.query.view import View
+from warehouse.query.view import AT_RISK, View
 
 _MEASURES = {
     "positions": "How many.",
     "companies": "Different companies among them.",
     "exposure": "Their sum, in the row's currency.",
     "exposure_pct": "Its share of the portfolio's exposure in that currency.",
-    "high_risk_exposure": "The part of it that is graded D to F.",
-    "expected_loss": "The sum for the positions that have a fitted probability.",
-    "exposure_with_probability": "The exposure of those positions.",
+    "high_risk_exposure": "The part of it that is rated 8 or worse.",
+    "expected_loss": "The sum for the positions that have a pd or a due date.",
+    "exposure_with_probability": "The exposure of the positions that have a pd.",
 }
 
 
@@ -20,9 +20,9 @@ def _view(description: str, by: str, order: str, tables: str = "", **columns: st
         FROM (
             SELECT
                 portfolio, currency, {by}, count(*)::INT AS positions, count(DISTINCT company_key)::INT AS companies,
-                sum(exposure) AS exposure, coalesce(sum(exposure) FILTER (grade_order >= 4), 0) AS high_risk_exposure,
+                sum(exposure) AS exposure, coalesce(sum(exposure) FILTER ({AT_RISK}), 0) AS high_risk_exposure,
                 sum(expected_loss) AS expected_loss,
-                sum(exposure) FILTER (probability IS NOT NULL) AS exposure_with_probability
+                sum(exposure) FILTER (pd IS NOT NULL) AS exposure_with_probability
             FROM portfolio_risk {tables} GROUP BY ALL
         )
         ORDER BY portfolio, currency, {order}
@@ -31,8 +31,12 @@ def _view(description: str, by: str, order: str, tables: str = "", **columns: st
 
 
 EXPOSURE_VIEWS = {
-    "exposure_by_rating": _view("Exposure by rating, null where there is none", "rating", "rating"),
-    "exposure_by_grade": _view("Exposure by grade", "risk_grade, grade_order", "grade_order = 0, grade_order"),
+    "exposure_by_rating": _view("Exposure by rating, null where there is none", "rating", "rating DESC NULLS LAST"),
+    "exposure_by_grade": _view(
+        "Exposure by the published models' grade, which is not the verdict",
+        "risk_grade, grade_order",
+        "grade_order = 0, grade_order",
+    ),
     "exposure_by_sector": _view(
         "Exposure by NACE section, null where it is unknown",
         "nace_section, sectors.label_en, sectors.label_cs",
@@ -41,15 +45,15 @@ EXPOSURE_VIEWS = {
     ),
     "exposure_by_group": _view(
         "Exposure by group of related companies, in which a lone company is its own group",
-        "coalesce(group_id, company_key) AS group_key, "
+        "coalesce(group_id, company_key, portfolio_risk.name) AS group_key, "
         "first(name ORDER BY exposure DESC NULLS LAST, company_id) AS name, "
-        "max(grade_order) AS worst_grade_order, max(rating) AS worst_rating, "
+        "max(rating) AS worst_rating, max(grade_order) AS worst_grade_order, "
         "bool_or(is_insolvent OR members_insolvent > 0) IS TRUE AS has_insolvent_member",
         "exposure DESC, group_key",
-        group_key="The group_id, or a lone company's company_key.",
+        group_key="The group_id, a lone company's company_key, or the name of a customer with no id.",
         name="The name of the member with the largest position.",
-        worst_grade_order="The worst grade_order among the members that are in the portfolio.",
-        worst_rating="The worst rating among them.",
+        worst_rating="The worst rating among the members that are in the portfolio.",
+        worst_grade_order="The worst grade_order among them.",
         has_insolvent_member="Some member is insolvent, in the portfolio or not.",
     ),
     "exposure_by_coverage": _view(

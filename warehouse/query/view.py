@@ -3,7 +3,10 @@
 import re
 from typing import NamedTuple
 
+from scoring.rating.scorecard import WARNING_RATING
 from warehouse.marts.catalogue import MARTS
+
+AT_RISK = f"rating >= {WARNING_RATING}"
 
 
 class View(NamedTuple):

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import zipfile
+from datetime import date
 
 import pytest
 import yaml
@@ -24,7 +25,8 @@ from warehouse.query.views import open_marts
 
 @pytest.fixture(scope="module")
 def loaded(module_site):
-    module_site.put("a.csv", "ico,name,rok,total_assets,equity\n25596641,Strojírny Vzor a.s.,2022,10,-5\n")
+    last_year = date.today().year - 1  # older statements would give no rating
+    module_site.put("a.csv", f"ico,name,rok,total_assets,equity\n25596641,Strojírny Vzor a.s.,{last_year},10,-5\n")
     module_site.put("book.csv", "ico,exposure\n25596641,7\n")
     module_site.run_here()
     return module_site

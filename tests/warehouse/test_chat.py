@@ -64,7 +64,7 @@ def test_500_companies_arrive_worst_first_with_the_count_of_the_rest(chat):
     [shown] = chat.shown
     ids = re.findall(r"CZ:(\d+)", shown)
     assert len(ids) >= 30 and ids == [f"99{number:06}" for number in range(len(ids))]
-    assert shown.startswith(f"Bonita: headline\nF · Rating 10 z 10 · {LONG_NAME} 0 (CZ:99000000)")
+    assert shown.startswith(f"Bonita: headline\nRating 10 z 10 · {LONG_NAME} 0 (CZ:99000000)")
     assert shown.count("v úpadku od 5. 10. 2026 · Expozice 1\xa0250\xa0000\xa0CZK") == len(ids)
     assert shown.endswith(f"A dalších {507 - len(ids)}. Všechny vypíše bonita alerts.\nUpozornění a1b2c3")
     assert b"github" not in chat.bodies[0]
@@ -86,7 +86,7 @@ def test_unknown_values_and_endless_or_broken_text_hide_no_company(chat):
     ]
     send_to_chat(news(companies), chat.url, 5)
     [shown] = chat.shown
-    assert "(CZ:99000001)" in shown and "NR · No rating · CZ:99000002" in shown and "None" not in shown
+    assert "(CZ:99000001)" in shown and "No rating · CZ:99000002" in shown and "None" not in shown
     assert "A B (CZ:99000003)" in shown and "Exposure 5\xa0CZK + 7\xa0EUR" in shown
 
 

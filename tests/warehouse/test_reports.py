@@ -2,6 +2,8 @@
 
 import re
 import shutil
+from datetime import date
+from itertools import pairwise
 
 import polars as pl
 import pytest
@@ -13,6 +15,7 @@ from warehouse.reports.pages import portfolio_page, report_page
 from warehouse.reports.wording import Wording
 
 SINKING = "99000011"
+LAST_SNAPSHOT = date(2026, 11, 30)
 
 
 def test_every_quality_issue_has_words_for_a_report():
@@ -57,6 +60,25 @@ def cells(page, selector):
     return [text.strip().replace("−", "-") for text in page.locator(selector).all_inner_texts()]
 
 
+def amounts(page, selector):
+    return [int(re.sub(r"[^-\d]", "", text)) for text in cells(page, selector)]
+
+
+def open_invoices(currency="CZK"):
+    """The demo's last ledger, read without Bonita."""
+    path = ROOT / "examples/inbox/receivables/saldo_2026-11.csv"
+    rows = pl.read_csv(path, separator=";", skip_lines=2, infer_schema=False).drop_nulls("Splatnost")
+    return rows.filter(pl.col("Měna") == currency).with_columns(
+        open=pl.col("Zbývá uhradit").str.replace_all(" |,00", "").cast(int),
+        days=(LAST_SNAPSHOT - pl.col("Splatnost").str.to_date("%d.%m.%Y")).dt.total_days(),
+    )
+
+
+def by_bucket(invoices):
+    spans = pairwise([-999, 0, 30, 60, 90, 999])
+    return [invoices.filter(pl.col("days").is_between(*span, closed="right"))["open"].sum() for span in spans]
+
+
 # By the id of a model's row: the text of its cells, and how many are marked as distress.
 MODEL_ROWS = """rows => Object.fromEntries(rows.map(row => [row.id, [
     [...row.querySelectorAll("td")].map(cell => cell.innerText.trim().replace("−", "-")),
@@ -66,7 +88,7 @@ MODEL_ROWS = """rows => Object.fromEntries(rows.map(row => [row.id, [
 
 def test_the_company_report_shows_the_marts_figures(demo, opened):
     page = opened(SINKING)
-    assert cells(page, "#verdict .letter") == [demo.row("company_risk", company_id=SINKING)["risk_grade"]]
+    assert cells(page, "#verdict .badge") == [str(demo.row("company_risk", company_id=SINKING)["rating"])]
     assert "Negative equity" in page.inner_text("#reasons")
     scores = demo.mart("scores", company_id=SINKING).sort("period_end", descending=True)
     shown = page.eval_on_selector_all("[id^=model-]", MODEL_ROWS)
@@ -81,6 +103,12 @@ def test_the_company_report_shows_the_marts_figures(demo, opened):
     assert cells(page, '.printed tr:has(th[title="Vlastní kapitál"]) td') == expected
     assert "zaverka_2025.pdf" in page.inner_text("body")
     assert page.inner_text("#registers").count("not checked") == 3
+
+    assert cells(page, "#pd b") == [f"{demo.row('company_risk', company_id=SINKING)['pd']:.1%}"]
+    assert "0\xa0CZK" in page.inner_text("#limit") and "The rating allows none" in page.inner_text("#limit")
+    owed = open_invoices().filter(company_id=SINKING)
+    assert amounts(page, "#exposure td")[:6] == [owed["open"].sum(), *by_bucket(owed)]
+    assert "over the suggested limit" in page.inner_text("#exposure")
 
 
 def test_the_czech_report(demo, opened):
@@ -97,6 +125,7 @@ def test_the_czech_report(demo, opened):
         ("99000037", "#reasons", "Rated on the balance sheet alone"),
         ("BAK", "body", "a sum does not add up (found 599,589,000, expected 689,589,000)"),
         ("99002006", "#group", "ELBOD ELEKTRO"),
+        ("DEMO0215", "#override", "Analyst 5, model 8\nits bank guarantees our invoices"),
         ("35", "#verdict", "Insolvent since 2024-01-05\nNo statements are loaded"),
     ],
 )
@@ -106,7 +135,8 @@ def test_reports_of_other_kinds_of_company(opened, company, part, text):
 
 def test_the_registry_report_shows_the_marts_figures(demo, opened):
     page, risk = opened(), demo.mart("company_risk")
-    counts = [len(risk), risk["risk_grade"].is_in(["D", "E"]).sum(), len(risk.filter(risk_grade="F"))]
+    is_insolvent = risk["risk_grade"] == "F"
+    counts = [len(risk), ((risk["rating"] >= 8) & ~is_insolvent).sum(), is_insolvent.sum()]
     assert cells(page, "#totals b")[:3] == [str(count) for count in counts]
     assert f"2025 ({len(demo.mart('grades', fiscal_year=2025))})" in page.locator("svg text").all_text_contents()
     assert "Vzor s.r.o." in page.inner_text("#since_run")
@@ -115,22 +145,26 @@ def test_the_registry_report_shows_the_marts_figures(demo, opened):
 
 
 @pytest.mark.parametrize("language", ["en", "cs"])
-def test_every_table_of_the_portfolio_report_adds_up_to_the_input(opened, language):
-    page, table = (
-        opened(None, language, portfolio_page),
-        pl.read_csv(ROOT / "examples/inbox/portfolio.csv", separator=";", infer_schema=False),
-    )
-    total = table["Expozice"].str.replace_all(" ", "").cast(int).sum()
-    for cut in ("by_rating", "by_grade", "by_sector_name", "by_group"):
-        assert sum(int(re.sub(r"\D", "", text)) for text in cells(page, f".{cut} .amount")) == total, cut
-    assert "Vymyšlené strojírny" in page.inner_text("#at_risk")
+def test_every_table_of_the_portfolio_report_adds_up_to_the_input(demo, opened, language):
+    page, crowns, euros = opened(None, language, portfolio_page), open_invoices(), open_invoices("EUR")
+    for cut in ("by_rating", "by_grade", "by_sector_name", "by_customer", "by_group"):
+        assert sum(amounts(page, f".{cut} >> nth=0 >> .amount")) == crowns["open"].sum(), cut
+    for index, invoices in enumerate((crowns, euros)):
+        totals = amounts(page, f".ageing >> nth={index} >> .total td")
+        assert totals[:6] == [*by_bucket(invoices), invoices["open"].sum()]
+    assert all("Vymyšlené strojírny" in page.inner_text(part) for part in ("#at_risk", "#late", "#over_limit"))
+    assert "Erfundene Werke" in page.inner_text(".by_customer >> nth=1")  # it has no id
+    _, age, file = cells(page, "#snapshots td")
+    assert file == "saldo_2026-11.csv" and age.endswith(f": {(demo.mart('runs')['day'].max() - LAST_SNAPSHOT).days}")
+    assert page.locator(".over-time >> nth=0 >> circle").count() == 2 * 6
+    assert amounts(page, ".rolls >> nth=0 >> td:last-child") == [3, 16, 36, 66, 106907]  # 0.3%, ... 10.6%–90.7%
 
 
 def test_a_company_report_starts_with_the_verdict_and_ends_with_the_models(opened):
     page = opened("Vzor s.r.o.")
     headings = cells(page, "h2")
-    assert headings[:3] == ["What changed", "Reasons", "Register signals"] and headings[-1].startswith("Every model")
-    assert "a new filing 2022.xml" in page.inner_text("#changes")
+    assert headings[:2] == ["What changed", "Register signals"] and headings[-1].startswith("Every model")
+    assert "a new filing 2025.xml" in page.inner_text("#changes")
 
 
 def test_names_show_as_they_are(demo, opened):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from warehouse.dashboard.charts import Json, parameters
 from warehouse.query.views import open_empty_marts
-from warehouse.reports.colours import GRADE_COLOURS
+from warehouse.reports.colours import BAND_OF
 
 _WIDTH, _HEIGHT = 12, 44
 _VERSION = {"version": "1.0.0"}
@@ -58,7 +58,7 @@ def _files(dashboard: Json, database: str) -> Iterator[tuple[str, Json]]:
         "native_filter_configuration": filters,
         "filter_bar_orientation": "HORIZONTAL",
         "cross_filters_enabled": False,
-        "label_colors": {grade: colour for grade, (colour, _) in GRADE_COLOURS.items()},
+        "label_colors": {f"{rating:02}" if rating else "none": band.background for rating, band in BAND_OF.items()},
     }
     facts = {"dashboard_title": dashboard["title"], "slug": "bonita", "published": True, "uuid": _uuid("dashboard")}
     yield "dashboards/bonita", facts | {"position": _layout(dashboard), "metadata": metadata}

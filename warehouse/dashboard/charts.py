@@ -5,7 +5,14 @@ from typing import Any
 
 Json = dict[str, Any]
 _MOST_ROWS = 1000
-_PLAIN_NUMBERS = {"fiscal_year": "d", "run_id": "d", "equity_ratio": ".1%", "current_ratio": ".2f"}
+_PLAIN_NUMBERS = {
+    "fiscal_year": "d",
+    "run_id": "d",
+    "equity_ratio": ".1%",
+    "current_ratio": ".2f",
+    "pd": ".2%",
+    "share": ".1%",
+}
 
 
 def parameters(chart: Json) -> Json:
@@ -38,6 +45,12 @@ def _bars(chart: Json) -> Json:
         "showTooltipTotal": chart.get("is_stacked", True),  # currencies are never added up
         "y_axis_format": "SMART_NUMBER",
     }
+
+
+def _lines(chart: Json) -> Json:
+    """One line for each value of `by`, over a column of days."""
+    over_time = {"viz_type": "echarts_timeseries_line", "xAxisForceCategorical": False, "x_axis_sort": None}
+    return _bars(chart | {"is_stacked": False}) | over_time | {"markerEnabled": True, "row_limit": 10 * _MOST_ROWS}
 
 
 def _table(chart: Json) -> Json:
@@ -76,4 +89,4 @@ def _matrix(chart: Json) -> Json:
     }
 
 
-_KINDS = {"bars": _bars, "table": _table, "matrix": _matrix}
+_KINDS = {"bars": _bars, "lines": _lines, "table": _table, "matrix": _matrix}

@@ -1,106 +1,142 @@
 """Charts as inline SVG, so that a report needs no script."""
 
-import io
-import re
-from collections.abc import Sequence
+import math
+import textwrap
+from collections.abc import Iterator, Sequence
 from datetime import date
+from itertools import pairwise
+from typing import Any
 
-import matplotlib as mpl
-import numpy as np
 import polars as pl
 from markupsafe import Markup
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from scoring.model import Zones
-from warehouse.reports.colours import GRADE_COLOURS, ZONE_COLOURS
+from warehouse.reports.colours import BANDS, ZONE_COLOURS
+from warehouse.reports.svg import FAINT, INK, Plot, element, label, picture
 from warehouse.reports.wording import Wording
 
-_INK, _FAINT = "#14202b", "#66717c"
-_LINES = ("#14202b", "#1d5a96", "#d9730d", "#56a3d9", "#a05fa8")
-_DASHES = ("-", "--", "-.", ":", (0, (5, 1)))
-_STYLE: dict = {
-    "svg.fonttype": "none",
-    "svg.hashsalt": "bonita",
-    "text.parse_math": False,
-    "font.size": 9,
-    "axes.edgecolor": _FAINT,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    **dict.fromkeys(("xtick.color", "ytick.color", "axes.labelcolor"), _FAINT),
-}
+Row = dict[str, Any]
+_LINES = (INK, "#1d5a96", "#d9730d", "#56a3d9", "#a05fa8")
+_DASHES = ("none", "6 3", "7 2 2 2", "2 2", "10 2")
+_MOST_DOTS, _MOST_DAYS_LABELLED, _MOST_YEARS_LABELLED = 40, 4, 6
 
 
-@mpl.rc_context(_STYLE)
-def trend(points: pl.DataFrame, zones: Zones, words: Wording, is_share: bool = False) -> Markup:
+def trend(title: str, points: pl.DataFrame, zones: Zones, words: Wording, is_share: bool = False) -> Markup:
     """A chart of a figure over the years, against its zones and its peers.
 
     `points` has period_end, value and the peers' three quartiles. A missing year breaks the line.
     """
-    axes = _axes(3.5, 2.1)
-    years = np.array([_as_year(end) for end in points["period_end"]])
-    gaps = np.flatnonzero(np.diff(years) > 1.9) + 1
-    x = np.insert(years, gaps, np.nan)
-    values, lower, median, upper = (
-        np.insert(points[name].cast(pl.Float64).to_numpy(), gaps, np.nan)
-        for name in ("value", "lower_quartile", "median", "upper_quartile")
-    )
+
+    def tick(value: float) -> str:
+        return (
+            words.percent(100 * value, _decimals(100 * value, 1)) if is_share else words.number(value, _decimals(value))
+        )
+
+    rows = [row | {"year": _as_year(row["period_end"])} for row in points.to_dicts()]
     edges = [edge for edge in (zones.distress_edge, zones.safe_edge) if edge is not None]
-    shown = np.concatenate([values, lower, upper, edges])
-    margin = 0.14 * (np.nanmax(shown) - np.nanmin(shown)) or 0.1
-    low, high = np.nanmin(shown) - margin, np.nanmax(shown) + margin
+    shown = [
+        *edges,
+        *(y for row in points["value", "lower_quartile", "upper_quartile"].rows() for y in row if y is not None),
+    ]
+    margin = 0.14 * (max(shown) - min(shown)) or 0.1 * max(1, abs(shown[0]))
+    low, high, first, last = min(shown) - margin, max(shown) + margin, rows[0]["year"] - 0.6, rows[-1]["year"] + 0.6
+    plot, shapes = Plot(48, 6, 298, 170, (first, last), (low, high)), []
     if edges:
         worst, best = (low, high) if zones.distress_above is None else (high, low)
-        for zone, span in {"distress": (worst, edges[0]), "grey": edges, "safe": (edges[-1], best)}.items():
-            axes.axhspan(span[0], span[-1], color=ZONE_COLOURS[zone], linewidth=0)
-        sides = axes.secondary_yaxis("right")
-        sides.set_yticks(edges, [_tick(edge, words, is_share) for edge in edges])
-        sides.spines["right"].set_visible(False)
-    axes.vlines(x, lower, upper, color=_FAINT, alpha=0.35, linewidth=5)
-    axes.plot(x, median, "_--", color=_FAINT, linewidth=1, markersize=8)
-    axes.plot(x, values, "o-", color=_INK, linewidth=1.8, markersize=4)
-    axes.set(xlim=(years[0] - 0.6, years[-1] + 0.6), ylim=(low, high))
-    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
-    axes.xaxis.set_major_formatter("{x:.0f}")
-    axes.yaxis.set_major_locator(MaxNLocator(5))
-    axes.yaxis.set_major_formatter(lambda value, _: _tick(value, words, is_share))
-    return _svg(axes)
+        spans = {"distress": (worst, edges[0]), "grey": (edges[0], edges[-1]), "safe": (edges[-1], best)}
+        shapes += [plot.band(*span, ZONE_COLOURS[zone]) for zone, span in spans.items()]
+        heights = sorted((plot.y(edge), tick(edge)) for edge in edges)
+        shapes += [label(text, 302, max(y, heights[0][0] + 11 * n), "start") for n, (y, text) in enumerate(heights)]
+    years = range(math.ceil(first), math.floor(last) + 1)
+    shapes += plot.axes({year: str(year) for year in _thinned(years, _MOST_YEARS_LABELLED)}, tick)
+    for row in (row for row in rows if row["median"] is not None):
+        middle_half = [(row["year"], row["lower_quartile"]), (row["year"], row["upper_quartile"])]
+        shapes.append(plot.line(middle_half, FAINT, stroke_width=6, opacity=0.3))
+        shapes.append(plot.line([(row["year"] + side, row["median"]) for side in (-0.08, 0.08)], FAINT))
+    shapes += _year_to_year(plot, rows, "median", FAINT, stroke_dasharray="4 3")
+    shapes += _year_to_year(plot, rows, "value", INK, stroke_width=2)
+    shapes += [
+        plot.dot(row["year"], row["value"], INK, f"{words.day(row['period_end'])}: {tick(row['value'])}")
+        for row in rows
+        if row["value"] is not None
+    ]
+    return picture(title, 340, 192, shapes)
 
 
-@mpl.rc_context(_STYLE)
-def grade_shares(counts: pl.DataFrame, words: Wording) -> Markup:
-    """One bar for each `label`, split by `risk_grade` according to `count`."""
-    labels = counts["label"].unique(maintain_order=True).to_list()
-    shares = counts.with_columns(share=100 * pl.col("count") / pl.col("count").sum().over("label"))
-    axes = _axes(4.6, 0.5 + 0.34 * len(labels))
-    left = np.zeros(len(labels))
-    for grade, (colour, ink) in GRADE_COLOURS.items():
-        known = dict(shares.filter(risk_grade=grade)["label", "share"].rows())
-        widths = np.array([known.get(label, 0) for label in labels])
-        bars = axes.barh(range(len(labels)), widths, 0.8, left, color=colour, edgecolor="white", linewidth=0.5)
-        texts = [f"{width:.0f}" if width >= 7 else "" for width in widths]
-        axes.bar_label(bars, texts, label_type="center", color=ink, fontsize=8)
-        left += widths
-    axes.set_yticks(range(len(labels)), labels, color=_INK, linespacing=1)
-    axes.set(xlim=(0, 100), ylim=(len(labels) - 0.5, -0.5))
-    axes.xaxis.set_major_formatter(lambda value, _: words.percent(value))
-    axes.spines["left"].set_visible(False)
-    axes.tick_params("y", length=0)
-    return _svg(axes)
+def exposure_over_time(title: str, snapshots: pl.DataFrame, words: Wording) -> Markup:
+    """A chart of `exposure`, and of its `overdue` part, by `as_of`."""
+    days = snapshots["as_of"].to_list()
+    amounts = [0, *snapshots["exposure"].drop_nulls(), *snapshots["overdue"].drop_nulls()]
+    first, last = days[0].toordinal(), days[-1].toordinal()
+    margin = 0.1 * (last - first) or 1
+    plot = Plot(88, 22, 470, 180, (first - margin, last + margin), (min(amounts), 1.1 * max(amounts) or 1))
+    evenly = (first + (last - first) * n / (_MOST_DAYS_LABELLED - 1) for n in range(_MOST_DAYS_LABELLED))
+    labelled: list[date] = []
+    for day in (min(days, key=lambda day: abs(day.toordinal() - wanted)) for wanted in evenly):
+        if not labelled or plot.x(day.toordinal()) - plot.x(labelled[-1].toordinal()) > 70:
+            labelled.append(day)
+    shapes = plot.axes({day.toordinal(): words.day(day) for day in labelled}, words.number)
+    for index, (column, phrase) in enumerate({"exposure": "exposure", "overdue": "past_due"}.items()):
+        if points := snapshots["as_of", column].drop_nulls().rows():
+            colour, style = _LINES[index + 1], {"stroke_width": 2, "stroke_dasharray": _DASHES[index]}
+            shapes.append(plot.line([(day.toordinal(), y) for day, y in points], colour, **style))
+            shapes += _key(words(phrase), 96 + 120 * index, 8, colour, _DASHES[index])
+            dotted = points if len(points) <= _MOST_DOTS else points[-1:]
+            shapes += [
+                plot.dot(day.toordinal(), y, colour, f"{words.day(day)}: {words.number(y)}") for day, y in dotted
+            ]
+    return picture(title, 480, 202, shapes)
 
 
-@mpl.rc_context(_STYLE)
-def roc_curves(curves: Sequence[tuple[str, pl.DataFrame]], words: Wording) -> Markup:
-    axes = _axes(3.5, 3.2)
-    axes.plot([0, 100], [0, 100], color=_FAINT, linewidth=0.5)
-    for (name, points), colour, dashes in zip(curves, _LINES, _DASHES, strict=False):
-        axes.plot([0, *points["false_alarm_pct"]], [0, *points["hit_pct"]], label=name, color=colour, linestyle=dashes)
-    axes.set(xlim=(0, 100), ylim=(0, 102), xlabel=words("false_alarms"), ylabel=words("hits"))
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(lambda value, _: words.percent(value))
-    axes.legend(loc="lower right", fontsize=7, edgecolor="none")
-    return _svg(axes)
+def rating_shares(title: str, counts: pl.DataFrame, words: Wording) -> Markup:
+    """One bar for each `label`, split by `rating` according to `count`."""
+    bars, shapes = counts.rows_by_key("label", named=True), []
+    for index, (name, rows) in enumerate(bars.items()):
+        total, x, y = sum(row["count"] for row in rows), 215.0, 24 * index
+        short = f"{textwrap.shorten(name, 28, placeholder='…')} ({words.number(total)})"
+        shapes.append(label(short, x - 6, y + 10, "end", INK))
+        for band in BANDS:
+            if share := 100 * sum(row["count"] for row in rows if row["rating"] in band.ratings) / total:
+                tip = element("title", f"{name}, {words('rating').lower()} {band.label}: {words.percent(share)}")
+                width = 2.6 * share
+                shapes.append(
+                    element("rect", tip, x=x, y=y, width=width, height=20, fill=band.background, stroke="#fff")
+                )
+                shapes += [label(f"{share:.0f}", x + width / 2, y + 10, colour=band.ink)] if share >= 7 else []
+                x += width
+    return picture(title, 480, 24 * len(bars), shapes)
+
+
+def roc_curves(title: str, curves: Sequence[tuple[str, pl.DataFrame]], words: Wording) -> Markup:
+    """The ROC curve of each named model, from its `false_alarm_pct` and `hit_pct`."""
+    plot = Plot(44, 24, 320, 260, (0, 100), (0, 100))
+    shapes = [
+        *plot.axes({x: words.percent(x) for x in range(0, 101, 20)}, words.percent),
+        plot.line([(0, 0), (100, 100)], FAINT, stroke_width=0.5),
+        label(words("hits"), 4, 8, "start"),
+        label(words("false_alarms"), 182, 288),
+    ]
+    for index, ((name, points), colour, dashes) in enumerate(zip(curves, _LINES, _DASHES, strict=False)):
+        corners = [(0, 0), *points["false_alarm_pct", "hit_pct"].rows()]
+        shapes.append(plot.line(corners, colour, stroke_width=1.6, stroke_dasharray=dashes))
+        shapes += _key(name, 44, 308 + 15 * index, colour, dashes)
+    return picture(title, 340, 304 + 15 * len(curves), shapes)
+
+
+def _key(name: str, x: float, y: float, colour: str, dashes: str) -> list[Markup]:
+    """An entry of a legend."""
+    sample = element("path", d=f"M{x} {y}h24", stroke=colour, stroke_width=2, stroke_dasharray=dashes)
+    return [sample, label(name, x + 30, y, "start", INK)]
+
+
+def _year_to_year(plot: Plot, rows: list[Row], column: str, colour: str, **style: object) -> Iterator[Markup]:
+    for pair in pairwise(rows):
+        if pair[1]["year"] - pair[0]["year"] <= 1.9 and all(row[column] is not None for row in pair):
+            yield plot.line([(row["year"], row[column]) for row in pair], colour, **style)
+
+
+def _thinned(years: range, most: int) -> range:
+    return years[:: -math.ceil(len(years) / most)]
 
 
 def _as_year(end: date) -> float:
@@ -108,20 +144,6 @@ def _as_year(end: date) -> float:
     return end.year + (end.month - 12) / 12
 
 
-def _tick(value: float, words: Wording, is_share: bool) -> str:
-    if is_share:
-        return words.percent(100 * value, int(round(1000 * value) % 10 != 0))
-    return words.number(value, len(f"{value:.3f}".rstrip("0").partition(".")[2]))
-
-
-def _axes(width: float, height: float) -> Axes:
-    return Figure((width, height), layout="constrained").subplots()
-
-
-def _svg(axes: Axes) -> Markup:
-    text, figure = io.StringIO(), axes.get_figure(root=True)
-    assert figure
-    figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-    # In HTML it needs no namespaces, takes the page's font, and may not repeat another chart's ids.
-    svg = text.getvalue()[text.getvalue().index("<svg") :]
-    return Markup(re.sub(r' xmlns(:\w+)?="[^"]*"|(?<=<g) id="[^"]*"|font-family: [^;"]*;?', "", svg))
+def _decimals(value: float, most: int = 3) -> int:
+    """How many decimals the value needs."""
+    return len(f"{value:.{most}f}".rstrip("0").partition(".")[2])

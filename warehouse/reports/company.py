@@ -11,16 +11,19 @@ import polars as pl
 from scoring.model import Zones
 from scoring.panel.peers import FEWEST_PEERS
 from scoring.panel.ratios import KEY_RATIOS
+from scoring.risk.company import MOST_MONTHS_FOR_A_RATING
 from scoring.risk.grades import EQUITY_FLOORS
+from scoring.risk.lateness import BUCKETS
 from scoring.risk.register_signals import SPELLS
 from warehouse.marts.dimensions import item_labels
 from warehouse.marts.filings import SET_ASIDE
-from warehouse.query.changes import CHANGES
+from warehouse.query.changes import changes_where
 from warehouse.query.lineage import OF_COMPANY, printed_lines
 from warehouse.query.partners import register_facts
 from warehouse.query.queries import frame
 from warehouse.query.ready_views import HEADLINE_AMOUNTS
 from warehouse.reports import charts
+from warehouse.reports.verdict import RATINGS, verdict_of
 from warehouse.reports.wording import Wording
 
 Row = dict[str, Any]
@@ -39,11 +42,7 @@ _SPELL_REGISTERS = {
     "petition_since": "isir",
     "vat_unreliable_since": "vat",
 }
-_EXPOSURES = f"""
-    SELECT portfolio, currency, sum(exposure) AS exposure FROM portfolio_risk WHERE {OF_COMPANY}
-    GROUP BY ALL ORDER BY ALL
-"""
-_HISTORY = f"FROM ({CHANGES}) WHERE {OF_COMPANY} ORDER BY valid_from DESC LIMIT {_MOST_PERIODS}"
+_HISTORY = f"FROM ({changes_where(OF_COMPANY)}) ORDER BY valid_from DESC LIMIT {_MOST_PERIODS}"
 
 
 def company_content(connection: duckdb.DuckDBPyConnection, company: Row, words: Wording) -> Row:
@@ -52,19 +51,23 @@ def company_content(connection: duckdb.DuckDBPyConnection, company: Row, words: 
     def rows_of(mart: str) -> pl.DataFrame:
         return frame(connection, f"FROM {mart} WHERE {OF_COMPANY}", **company)
 
-    facts = register_facts(connection, company)
+    verdict, facts = verdict_of(connection, company), register_facts(connection, company)
+    exposures = rows_of("customer_risk").sort("portfolio", "currency")
     sector = frame(connection, "FROM sectors WHERE nace_section = $nace_section", **company)
     content = {
         "company": company,
+        "verdict": verdict,
         "sector": next(sector.iter_rows(named=True), None),
         "facts": facts,
         "registers": list(_registers(facts, words)),
         "members": _members(connection, company, facts),
         "signals": rows_of("register_signals").sort("since", "signal", descending=True).to_dicts(),
-        "exposures": frame(connection, _EXPOSURES, **company).to_dicts(),
+        "exposures": exposures.to_dicts(),
+        "buckets": list(BUCKETS),
+        "limit_used_pct": _limit_used_pct(exposures),
         "history": frame(connection, _HISTORY, **company).to_dicts(),
         "set_aside": rows_of("filings").filter(pl.col("status").is_in(SET_ASIDE)).sort("file").to_dicts(),
-        "risk": next(rows_of("company_risk").iter_rows(named=True), None),
+        "risk": verdict if verdict["period_end"] else None,
     }
     if not content["risk"]:
         return content
@@ -82,6 +85,7 @@ def company_content(connection: duckdb.DuckDBPyConnection, company: Row, words: 
     medians = ratio_peers.filter(fiscal_year=latest["fiscal_year"], currency=pl.lit(latest["currency"], pl.String))
     return content | {
         "periods": periods.to_dicts(),
+        "why_today_differs": _why_today_differs(verdict, periods),
         "is_yearly": periods["fiscal_year"].is_unique().all(),
         "heat_map": _heat_map(scores, models),
         "unscored": _unscored(scores.filter(period_end=latest["period_end"]).join(models, on="model"), words),
@@ -97,6 +101,23 @@ def company_content(connection: duckdb.DuckDBPyConnection, company: Row, words: 
         "sources": _by_file(sources),
         "issues": rows_of("quality_issues").filter(is_shown).sort("period_end", descending=True).to_dicts(),
     }
+
+
+def _limit_used_pct(exposures: pl.DataFrame) -> float | None:
+    """How much of the suggested limit a customer uses. Each row has the whole limit in its own currency."""
+    if exposures.is_empty() or not (exposures["credit_limit"].fill_null(0) > 0).all():
+        return None
+    return 100 * float((exposures["exposure"] / exposures["credit_limit"]).sum())
+
+
+def _why_today_differs(verdict: Row, periods: pl.DataFrame) -> str | None:
+    """Why the verdict is not the rating of the latest statements, as a code of wording.toml. None if it is."""
+    latest = periods.row(0, named=True)
+    if verdict["rating"] == latest["rating"]:
+        return None
+    if verdict["rating_basis"] in ("register", "override"):
+        return verdict["rating_basis"]
+    return "too_old" if verdict["statement_age_months"] > MOST_MONTHS_FOR_A_RATING else "earlier_period"
 
 
 def _heat_map(scores: pl.DataFrame, models: pl.DataFrame) -> list[tuple[Row, dict[date, Row]]]:
@@ -146,7 +167,8 @@ def _model_charts(
             zones = Zones(distress_above=model["distress_edge"], safe_below=model["safe_edge"])
         else:
             zones = Zones(distress_below=model["distress_edge"], safe_above=model["safe_edge"])
-        yield words.field(model, "name"), charts.trend(_points(scored_periods, peers.filter(model=name)), zones, words)
+        title = words.field(model, "name")
+        yield title, charts.trend(title, _points(scored_periods, peers.filter(model=name)), zones, words)
 
 
 def _equity_chart(periods: pl.DataFrame, peers: pl.DataFrame, words: Wording) -> Iterator[tuple[str, str]]:
@@ -154,7 +176,8 @@ def _equity_chart(periods: pl.DataFrame, peers: pl.DataFrame, words: Wording) ->
     if periods["equity_ratio"].count():
         points = _points(periods.with_columns(value="equity_ratio"), peers.filter(ratio="equity_ratio"))
         zones = Zones(distress_below=EQUITY_FLOORS[1], safe_above=EQUITY_FLOORS[0])
-        yield words.ratio("equity_ratio"), charts.trend(points, zones, words, is_share=True)
+        title = words.ratio("equity_ratio")
+        yield title, charts.trend(title, points, zones, words, is_share=True)
 
 
 def _statements(sources: pl.DataFrame, lines: pl.DataFrame, latest: Row, words: Wording) -> Iterator[Row]:
@@ -207,13 +230,10 @@ def _registers(facts: Row, words: Wording) -> Iterator[Row]:
 def _members(connection: duckdb.DuckDBPyConnection, company: Row, facts: Row) -> list[Row]:
     """The other members of the company's group, the worst first."""
     query = f"""
-        SELECT
-            g.company_id, c.name, r.fiscal_year, r.total_assets, r.currency,
-            coalesce(r.risk_grade, CASE WHEN s.is_insolvent OR s.failed_on IS NOT NULL THEN 'F' ELSE 'NR' END)
-                AS risk_grade
-        FROM related_groups g JOIN companies c USING (company_key)
-        LEFT JOIN company_risk r USING (company_key) LEFT JOIN register_status s USING (company_key)
-        WHERE g.group_id = $group_id AND company_key <> $company_key
-        ORDER BY s.is_insolvent DESC NULLS LAST, r.grade_order DESC, g.company_id LIMIT {_MOST_MEMBERS}
+        SELECT company_id, c.name, r.fiscal_year, r.total_assets, r.currency, r.model_rating, v.rating, v.risk_grade
+        FROM related_groups g JOIN companies c USING (country, company_id)
+        LEFT JOIN company_risk r USING (country, company_id) LEFT JOIN ({RATINGS}) v USING (country, company_id)
+        WHERE g.group_id = $group_id AND g.company_key <> $company_key
+        ORDER BY v.rating DESC NULLS LAST, v.risk_grade = 'F' DESC, company_id LIMIT {_MOST_MEMBERS}
     """
     return frame(connection, query, **company, group_id=facts["group_id"]).to_dicts() if facts["group_id"] else []

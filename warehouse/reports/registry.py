@@ -7,23 +7,25 @@ from typing import Any
 import duckdb
 import polars as pl
 
+from scoring.rating.scorecard import WARNING_RATING
 from warehouse.query.queries import frame
+from warehouse.query.view import AT_RISK
 from warehouse.reports import charts
 from warehouse.reports.wording import Wording
 
 _MOST_YEARS, _MOST_MOVERS, _MOST_WATCHED, _CURVES, _RANKED_MODELS = 12, 10, 30, 5, 12
-_TOTALS = """
+_TOTALS = f"""
     SELECT
-        count(*) AS companies, count(*) FILTER (risk_grade IN ('D', 'E')) AS high_risk,
+        count(*) AS companies, count(*) FILTER ({AT_RISK} AND risk_grade <> 'F') AS high_risk,
         count(*) FILTER (risk_grade = 'F') AS insolvent, count(*) FILTER (trend = 'worsening') AS worsening,
         count(*) FILTER (is_statement_overdue) AS overdue
     FROM company_risk
 """
 _UPGRADES = """
-    SELECT r.*, previous_risk_grade AS from_grade, g.risk_grade AS to_grade
-    FROM company_risk r JOIN grades g USING (company_key, period_end)
-    WHERE trend = 'improving' AND r.risk_grade = g.risk_grade
-    ORDER BY r.fiscal_year DESC, ascii(to_grade) - ascii(from_grade), to_grade, company_key
+    SELECT *, previous_rating AS from_rating, rating AS to_rating, risk_grade AS to_grade,
+        previous_risk_grade AS from_grade
+    FROM company_risk WHERE trend = 'improving' AND rating_basis NOT IN ('register', 'override')
+    ORDER BY fiscal_year DESC, rating - previous_rating, rating, company_key
 """
 
 
@@ -51,7 +53,7 @@ def registry_content(connection: duckdb.DuckDBPyConnection, words: Wording) -> d
             _MOST_MOVERS, "FROM watch_list WHERE risk_grade = 'F' ORDER BY insolvent_since DESC, company_key"
         ),
         "statuses": counts("filings", "status"),
-        "bases": counts("company_risk", "grade_basis"),
+        "bases": counts("company_risk", "rating_basis"),
         "issues": counts("quality_issues", "code"),
         "coverage": rows("FROM register_coverage ORDER BY register"),
         "backtest_as_of": rows("SELECT max(as_of) AS as_of FROM backtest")[0]["as_of"],
@@ -65,28 +67,24 @@ def registry_content(connection: duckdb.DuckDBPyConnection, words: Wording) -> d
 
 def _share_charts(connection: duckdb.DuckDBPyConnection, country: str, words: Wording) -> dict[str, str]:
     by_year = """
-        SELECT fiscal_year::VARCHAR AS label, risk_grade, count(*) AS count
+        SELECT fiscal_year::VARCHAR AS label, rating, count(*) AS count
         FROM grades WHERE country = $country GROUP BY 1, 2
         QUALIFY dense_rank() OVER (ORDER BY label DESC) <= $most ORDER BY label DESC
     """
     by_sector = f"""
-        SELECT label_{words.language} AS label, risk_grade, any_value(grade_order) AS grade_order, count(*) AS count
+        SELECT label_{words.language} AS label, rating, count(*) AS count
         FROM company_risk LEFT JOIN sectors USING (nace_section) WHERE country = $country GROUP BY ALL
     """
     years = frame(connection, by_year, country=country, most=_MOST_YEARS)
     count = pl.col("count")
-    at_risk = (count.filter(pl.col("grade_order") >= 4).sum() / count.sum()).over("label")
+    at_risk = (count.filter(pl.col("rating") >= WARNING_RATING).sum() / count.sum()).over("label")
     sectors = frame(connection, by_sector, country=country).sort(pl.col("label").is_null(), -at_risk, "label")
 
-    def chart(counts: pl.DataFrame) -> str:
-        counts = counts.with_columns(pl.col("label").fill_null(words("unknown_sector")))
-        labels = {
-            label: textwrap.fill(f"{textwrap.shorten(label, 36, placeholder='…')} ({words.number(total)})", 26)
-            for label, total in counts.group_by("label").agg(count.sum()).rows()
-        }
-        return charts.grade_shares(counts.with_columns(pl.col("label").replace(labels)), words)
-
-    return {"over_time": chart(years), "by_sector": chart(sectors)}
+    unknown = pl.col("label").fill_null(words("unknown_sector"))
+    return {
+        title: charts.rating_shares(words(title), counts.with_columns(unknown), words)
+        for title, counts in {"over_time": years, "by_sector": sectors}.items()
+    }
 
 
 def _curves(connection: duckdb.DuckDBPyConnection, words: Wording) -> Iterator[tuple[int, str]]:
@@ -97,10 +95,10 @@ def _curves(connection: duckdb.DuckDBPyConnection, words: Wording) -> Iterator[t
     for horizon in league["horizon_years"].unique().sort():
         curves = [
             (
-                f"{textwrap.shorten(words.field(row, 'name'), 26, placeholder='…')}, {words.number(row['auc'], 2)}"
+                f"{textwrap.shorten(words.field(row, 'name'), 40, placeholder='…')}, {words.number(row['auc'], 2)}"
                 + ("*" if row["warning"] else ""),
                 points.filter(model=pl.lit(row["model"]), horizon_years=horizon),
             )
             for row in league.filter(horizon_years=horizon).head(_CURVES).to_dicts()
         ]
-        yield horizon, charts.roc_curves(curves, words)
+        yield horizon, charts.roc_curves(words("horizon", horizon), curves, words)

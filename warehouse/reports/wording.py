@@ -3,17 +3,22 @@
 import re
 import tomllib
 from datetime import date
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from scoring.panel.ratios import ratios
 from scoring.rating.terms import TIERS
-from scoring.risk.grades import GRADES
 from scoring.risk.register_signals import PAST_INSOLVENCY, SIGNAL_OF, SPELLS
 from warehouse.marts.dimensions import item_labels
 
 _LANGUAGES = ("en", "cs")
 _NOTHING = "–"
+
+
+@cache
+def _phrases() -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 
 
 class Wording:
@@ -24,7 +29,7 @@ class Wording:
 
     def __init__(self, language: str) -> None:
         self.language, self._index = language, _LANGUAGES.index(language)
-        self._phrases = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
+        self._phrases = _phrases()
 
     def __call__(self, key: str, *values: object) -> str:
         return self._phrases[key][self._index].format(*values)
@@ -37,18 +42,19 @@ class Wording:
         """The one of a row's pair of columns, such as name and name_cs, that is in this language."""
         return row.get(f"{name}_{self.language}") or row.get(name) or ""
 
-    def brief(self, row: dict[str, Any]) -> str:
-        """A company's reasons without the names of the model families."""
-        return re.sub(r" \([^)]*\)", "", self.field(row, "main_reasons"))
-
     def item(self, item: str) -> str:
         return item_labels()[item][self._index] if item in item_labels() else item
 
-    def grade(self, grade: str) -> str:
-        return GRADES[grade][self._index]
-
     def rating_basis(self, basis: str | None) -> str:
         return self("rated_from", TIERS[basis].label[self._index]) if basis in TIERS else ""
+
+    def rests_on(self, basis: str | None) -> str:
+        """A rating's basis, as an entry of a list."""
+        return (
+            self("from_figures", TIERS[basis].label[self._index])
+            if basis in TIERS
+            else self.code("basis", basis or "none")
+        )
 
     def ratio(self, name: str) -> str:
         return getattr(ratios()[name], f"label_{self.language}")
@@ -87,6 +93,13 @@ class Wording:
 
     def percent(self, value: float | None, decimals: int = 0) -> str:
         return _NOTHING if value is None else self("percent", self.number(value, decimals))
+
+    def share(self, fraction: float | None) -> str:
+        return self.percent(None if fraction is None else 100 * fraction, 1)
+
+    def probability(self, fraction: float) -> str:
+        """A probability in per cent, to two digits."""
+        return self.percent(100 * fraction, sum(fraction < edge for edge in (0.1, 0.01, 0.001, 0.0001)))
 
     def day(self, value: date | None) -> str:
         return _NOTHING if value is None else self("day", value)

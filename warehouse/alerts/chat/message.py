@@ -69,7 +69,7 @@ def _company(item: dict[str, Any], words: Wording) -> Entry:
         words.money(row["exposure"], _one_line(row["currency"])) for row in positions if row["exposure"] is not None
     ]
     exposure = f" · {words('exposure')} {' + '.join(amounts)}" if amounts else ""
-    return Entry(f"{item['risk_grade'] or 'NR'} · {rating} · {company}", _one_line(item["text"]) + exposure)
+    return Entry(f"{rating} · {company}", _one_line(item["text"]) + exposure)
 
 
 def _troubles(digest: Digest, words: Wording) -> list[Entry]:

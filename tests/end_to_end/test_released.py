@@ -130,6 +130,8 @@ def test_commands_that_only_read_need_no_run_no_lock_and_no_write(release, tmp_p
         assert json.loads(output("check", partners, "--format", "json"))[0]["grade"] == grade
         output("report", company, "--out", tmp_path / "report.html")
         assert company in (tmp_path / "report.html").read_text("utf-8")
+        if release != "7bb08d8":  # which had no portfolios
+            output("report", "--portfolio", "--out", tmp_path / "portfolio.html")
         for sent in site.data.glob("alerts/past/*.json"):  # format 1 had no alerts
             assert json.loads(sent.read_text())["news"][0]["company_id"] in output("alerts")
         assert stamps() == before

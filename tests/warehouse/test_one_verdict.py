@@ -1,5 +1,7 @@
 """No view or page calls a company safe in one place and at risk in another without saying why."""
 
+from datetime import date
+
 import lxml.html
 import polars as pl
 import pytest
@@ -9,7 +11,7 @@ from warehouse.query.ready_views import ready_views
 from warehouse.query.views import open_marts
 from warehouse.reports.alert import alert_page
 from warehouse.reports.company import company_content
-from warehouse.reports.pages import filled_page
+from warehouse.reports.pages import filled_page, portfolio_page, report_page
 from warehouse.reports.wording import Wording
 
 IS_AT_RISK = pl.col("rating").fill_null(0) >= 8
@@ -81,6 +83,22 @@ def test_a_company_report_says_why(demo, marts, kind, why):
     assert why in page.get_element_by_id("apart").text_content()
     assert ("10: at risk" in page.get_element_by_id("verdict").text_content()) == ((rating or 0) >= 8)
     assert not {chip.text for chip in page.find_class("chip")} & set("ABCDEF")  # only a rating has a colour
+
+
+def test_reports_on_a_thin_newer_row_and_on_an_override_without_statements(site):
+    site.put("panel.csv", "company_id,fiscal_year,total_assets,equity,liabilities\n19,2024,100,60,40\n")
+    site.put("sales.csv", "company_id,fiscal_year,sales\n19,2025,70\n")
+    site.put("overrides.csv", "company_id,rating,note,author\n27,9,<b>rumours,desk\n")
+    site.put("book.csv", "company_id,exposure,name\n19,3,A\n27,5,B\n35,7,C\n")
+    site.run_here(date(2026, 3, 1))
+    thin, overridden = (lxml.html.fromstring(report_page(site.data, company, "en")) for company in ("19", "27"))
+    assert "rests on the last full statements" in thin.get_element_by_id("apart").text_content()
+    used = 3 / site.row("company_risk")["credit_limit"]
+    assert f"It uses {used:.0%} of" in thin.get_element_by_id("exposure").text_content()
+    assert overridden.find_class("badge")[0].text == "9"
+    assert "<b>rumours" in overridden.get_element_by_id("override").text_content()
+    portfolio = portfolio_page(site.data, None, "en")  # with no due dates, nobody is said to pay on time
+    assert "leaves out 7\xa0CZK" in portfolio and "Who is late" not in portfolio
 
 
 @pytest.mark.parametrize("kind", ["html", "txt"])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from scoring.models import catalogue
 from scoring.panel.ratios import KEY_RATIOS
 from warehouse.query.exposure_views import EXPOSURE_VIEWS
-from warehouse.query.view import AT_RISK, View
+from warehouse.query.view import AT_RISK, WATCHED, View
 
 HEADLINE_AMOUNTS = ("total_assets", "equity", "liabilities", "liquid_assets", "sales", "ebit", "net_income")
 
@@ -43,7 +43,7 @@ def ready_views(house_models: Sequence[str] = ()) -> dict[str, View]:
                 total_assets, currency, nace_section, statement_age_months, insolvent_since, members_insolvent,
                 rating_reasons, rating_reasons_cs, risk_grade, grade_order, grade_basis, risk_points
             FROM company_risk
-            WHERE (coalesce({AT_RISK}, grade_order >= 4) OR members_insolvent > 0) AND dissolved_on IS NULL
+            WHERE ({WATCHED} OR members_insolvent > 0) AND dissolved_on IS NULL
             ORDER BY rating DESC NULLS LAST, pd DESC, risk_score DESC, company_key
             """,
             {},

@@ -7,6 +7,7 @@ from scoring.rating.scorecard import WARNING_RATING
 from warehouse.marts.catalogue import MARTS
 
 AT_RISK = f"rating >= {WARNING_RATING}"
+WATCHED = f"coalesce({AT_RISK}, grade_order >= 4)"  # with no rating, the grade is the only warning
 
 
 class View(NamedTuple):

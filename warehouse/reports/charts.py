@@ -32,7 +32,7 @@ def trend(title: str, points: pl.DataFrame, zones: Zones, words: Wording, is_sha
             words.percent(100 * value, _decimals(100 * value, 1)) if is_share else words.number(value, _decimals(value))
         )
 
-    rows = [row | {"year": _as_year(row["period_end"])} for row in points.to_dicts()]
+    rows: list[Row] = [row | {"year": _as_year(row["period_end"])} for row in points.to_dicts()]
     edges = [edge for edge in (zones.distress_edge, zones.safe_edge) if edge is not None]
     shown = [
         *edges,

@@ -11,7 +11,6 @@ import polars as pl
 from scoring.model import Zones
 from scoring.panel.peers import FEWEST_PEERS
 from scoring.panel.ratios import KEY_RATIOS
-from scoring.risk.company import MOST_MONTHS_FOR_A_RATING
 from scoring.risk.grades import EQUITY_FLOORS
 from scoring.risk.lateness import BUCKETS
 from scoring.risk.register_signals import SPELLS
@@ -76,16 +75,18 @@ def company_content(connection: duckdb.DuckDBPyConnection, company: Row, words: 
         .join(rows_of("financials"), on="period_end")
         .join(rows_of("ratios"), on="period_end", suffix="_")
     )
+    # A newer row of a table may be too thin to rate.
+    latest = periods.filter(period_end=verdict["period_end"]).row(0, named=True)
     periods = periods.sort("period_end", descending=True).head(_MOST_PERIODS)
     is_shown = pl.col("period_end").is_in(periods["period_end"].implode())
     scores, models = rows_of("scores").filter(is_shown), frame(connection, "FROM models")
     ratio_peers = _peers(connection, company, "sector_ratios", "ratio")
     sources = rows_of("sources").filter(is_shown).with_columns(name=pl.col("file").str.split("/").list.last())
-    latest = periods.row(0, named=True)
     medians = ratio_peers.filter(fiscal_year=latest["fiscal_year"], currency=pl.lit(latest["currency"], pl.String))
     return content | {
         "periods": periods.to_dicts(),
-        "why_today_differs": _why_today_differs(verdict, periods),
+        "why_today_differs": _why_today_differs(verdict, latest, periods["period_end"][0]),
+        "latest": latest,
         "is_yearly": periods["fiscal_year"].is_unique().all(),
         "heat_map": _heat_map(scores, models),
         "unscored": _unscored(scores.filter(period_end=latest["period_end"]).join(models, on="model"), words),
@@ -110,14 +111,11 @@ def _limit_used_pct(exposures: pl.DataFrame) -> float | None:
     return 100 * float((exposures["exposure"] / exposures["credit_limit"]).sum())
 
 
-def _why_today_differs(verdict: Row, periods: pl.DataFrame) -> str | None:
-    """Why the verdict is not the rating of the latest statements, as a code of wording.toml. None if it is."""
-    latest = periods.row(0, named=True)
-    if verdict["rating"] == latest["rating"]:
-        return None
-    if verdict["rating_basis"] in ("register", "override"):
-        return verdict["rating_basis"]
-    return "too_old" if verdict["statement_age_months"] > MOST_MONTHS_FOR_A_RATING else "earlier_period"
+def _why_today_differs(verdict: Row, rated: Row, newest_end: date) -> str | None:
+    """Why the verdict is not the rating of the newest period, as a code of wording.toml. None if it is."""
+    if verdict["rating"] != rated["rating"]:
+        return verdict["rating_basis"] if verdict["rating"] else "too_old"
+    return "earlier_period" if rated["period_end"] < newest_end else None
 
 
 def _heat_map(scores: pl.DataFrame, models: pl.DataFrame) -> list[tuple[Row, dict[date, Row]]]:

@@ -11,7 +11,7 @@ from scoring.risk.register_signals import SPELLS
 from warehouse import WarehouseError
 from warehouse.query.changes import changes_where
 from warehouse.query.queries import frame
-from warehouse.query.view import AT_RISK
+from warehouse.query.view import AT_RISK, WATCHED
 from warehouse.reports import charts
 from warehouse.reports.roll_table import roll_tables
 from warehouse.reports.wording import Wording
@@ -36,7 +36,7 @@ _SNAPSHOTS = f"""
 """
 _HELD = f"""(
     SELECT
-        country, company_id, name, currency, rating, risk_grade, main_reasons, main_reasons_cs,
+        country, company_id, name, currency, rating, risk_grade, grade_order, main_reasons, main_reasons_cs,
         coalesce({", ".join(SPELLS)}) IS NOT NULL AS has_signal, sum(exposure) AS exposure
     FROM portfolio_risk WHERE {_CHOSEN} GROUP BY ALL
 )"""
@@ -53,7 +53,7 @@ _CUSTOMERS = f"FROM customer_risk WHERE {_CHOSEN}"
 _LISTS = {
     "changes": _CHANGES,
     "signalled": f"FROM {_HELD} WHERE has_signal ORDER BY {_WORST_FIRST}",
-    "at_risk": f"FROM {_HELD} WHERE {AT_RISK} AND NOT has_signal ORDER BY {_WORST_FIRST}",
+    "at_risk": f"FROM {_HELD} WHERE {WATCHED} AND NOT has_signal ORDER BY {_WORST_FIRST}",
     "late": f"{_CUSTOMERS} AND overdue > 0 ORDER BY max_days_overdue DESC, {_WORST_FIRST}",
     "over_limit": f"{_CUSTOMERS} AND (is_over_limit OR is_over_own_limit) ORDER BY {_WORST_FIRST}",
 }
@@ -132,7 +132,7 @@ def _cuts(rows_of: Callable[[str], pl.DataFrame], total: float, words: Wording) 
         """)
 
     def bars(rows: pl.DataFrame, label: Callable[[Row], str]) -> list[Row]:
-        shown = [row | {"label": label(row)} for row in rows.head(_MOST_BARS).to_dicts()]
+        shown: list[Row] = [row | {"label": label(row)} for row in rows.head(_MOST_BARS).to_dicts()]
         if len(rest := rows[_MOST_BARS:]):
             shown.append(rest.select("positions", "exposure").sum().row(0, named=True) | {"label": words("the_others")})
         return [row | {"share": 100 * row["exposure"] / total if total else 0} for row in shown]

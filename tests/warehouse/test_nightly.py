@@ -103,10 +103,10 @@ def test_a_new_mapping_is_applied_to_stored_lines(published, tmp_path):
 
 @pytest.mark.slow
 def test_changes_name_their_filing_and_a_withdrawal_undoes_them(site, quick):
-    site.put("2021.xml", as_tax_xml(filing(1, 2021)))
+    site.put("2024.xml", as_tax_xml(filing(1, 2024)))
     site.run_here()
     assert site.mart("score_changes").is_empty()
-    path = site.put("2022.xml", as_tax_xml(filing(1, current=RUINED)))
+    path = site.put("2025.xml", as_tax_xml(filing(1, 2025, current=RUINED)))
     site.run_here()
     change = site.row("score_changes", subject="risk_grade")
     assert (change["new_value"], change["direction"], change["cause"], change["file"]) == (
@@ -115,15 +115,17 @@ def test_changes_name_their_filing_and_a_withdrawal_undoes_them(site, quick):
         "new_filing",
         str(path),
     )
+    fall = site.row("score_changes", subject="rating")
+    assert (fall["new_value"], fall["direction"], fall["file"]) == ("10", "worse", str(path))
     assert site.row("score_changes", subject="altman_z_private")["new_value"] == "distress"
 
-    site.cli("withdraw", "2022.xml", "--note", "filed in error")
+    site.cli("withdraw", "2025.xml", "--note", "filed in error")
     assert site.row("score_changes", subject="risk_grade")["cause"] == "withdrawn_filing"
     site.run_here()
     assert site.mart("score_changes").is_empty()
-    assert (site.row("company_risk")["fiscal_year"], site.filing("2022.xml")["reason"]) == (2021, "filed in error")
+    assert (site.row("company_risk")["fiscal_year"], site.filing("2025.xml")["reason"]) == (2024, "filed in error")
     site.cli("withdraw", path, "--undo")
-    assert site.row("company_risk")["fiscal_year"] == 2022
+    assert site.row("company_risk")["fiscal_year"] == 2025
 
 
 @pytest.mark.slow

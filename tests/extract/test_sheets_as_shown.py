@@ -135,6 +135,12 @@ def test_names_arrive_as_written(names, encoding, setting):
     assert [row.texts for row in grid.rows] == rows
 
 
+def test_a_letter_that_latin_2_lacks_shows_the_windows_code_page():
+    text = "DIČ odběratele\tZákazník\tDlužná částka\r\n" + "CZ63513978\tPlast, a.s.\t248\u00a0918,00\r\n" * 200
+    [grid] = files.csv_sheets(text.encode("cp1250"), Option("encoding", "cp1250"))
+    assert grid.rows[0].texts[2] == "Dlužná částka"
+
+
 def test_a_no_break_space_is_a_space():
     [grid] = files.csv_sheets("Aktiva\xa0celkem;5".encode(), Option("encoding", "cp1250"))
     assert grid.rows[0].texts == ["Aktiva celkem", "5"]

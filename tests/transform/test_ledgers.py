@@ -70,6 +70,8 @@ def proved(reading, *columns):
         (f"IČO;Document No.;Open;Amount / {A};1;Yes;900 / {A};2;No;100", [900, 0]),
         (f"IČO;Doklad;Částka;Datum úhrady / {A};F1;900; / {A};F2;80;{DUE}", [900, 0]),
         (f"IČO;Doklad;Částka;Datum úhrady / {A};F1;900; / {A};B2;-80;{DUE}", [900, -80]),
+        (f"IČO;Odběratel;Ke dni;Pohledávky z obchodních vztahů;Tržby / {A};Alfa;{DUE};900;5000", [900]),
+        (f"DIČ;Název;Účet;Saldo;Poznámka / CZ{A};Alfa;311100;900;", [900]),
         (f"company_id,Trade debtors / {A},900", [900]),
         (f"IČO;Doklad;Částka;Uhrazeno / {A};1;900;Ne / {A};2;100;Ano", [900, 0]),
         (
@@ -99,6 +101,7 @@ def test_exposure_is_what_is_still_open(read, table, exposures):
         (f"IČO;Doklad;Měna;Celkem;Celkem v Kč;Zbývá / {A};1;EUR;10;243;10", [(10, "EUR")]),
         (f"IČO;Document;Currency Code;Remaining Amount / {A};1;;900 / {B};2;EUR;10", [(900, "CZK"), (10, "EUR")]),
         (f"IČO;Document;Amount in local currency;Local Currency;Document currency / {A};1;9;EUR;USD", [(9, "EUR")]),
+        (f"Částky v Kč / IČO;Doklad;Měna faktury;Saldo / {A};1;EUR;243", [(243, "CZK")]),
         (f"IČO;Odberateľ;Zostatok / {A};Alfa;900", [(900, "EUR")]),
         (f"IČO;Doklad;Saldo / Měna: CZK / {A};1;900 / Měna: EUR / {B};2;10", [(900, "CZK"), (10, "EUR")]),
         (
@@ -139,6 +142,7 @@ def test_an_amount_has_its_own_currency(read, table, rows):
         f"Customer;18 / Name;Beta a.s. / VAT No.;CZ{B} / Type;Document;Amount / RV;3;50 / *;;50 / **;;950",
         f"Moje firma s.r.o.;IČ: {C};Strana 1 / IČO;Doklad;Saldo / {A};F1;700 / Moje firma s.r.o.;IČ: {C};Strana 2 / "
         f"IČO;Doklad;Saldo / {A};F2;200 / {B};Účet 17;50",
+        f"IČO;Firma;Saldo / {A};Alfa;700 / {A};Alfa;200 / {B};Saldo Plast a.s.;50 / ;;950",
         f"IČO;Událost;Datum / {A};konkurz;{DUE} /  / IČO;Firma;Saldo / {A};Alfa;700 / {A};Alfa;200 / {B};Beta;50",
         {
             "Přehled": f"IČO;Saldo / {A};900 / {B};50",
@@ -160,6 +164,7 @@ def test_sums_and_headings_are_no_positions(read, table):
         (f"IČO;Saldo / {A};100 / {A};200 / {A};300 / {B};50", [100, 200, 300, 50]),
         (f"IČO;Splatnost;Saldo / {A};{DUE};100 / {A};;100 / {B};{DUE};50", [100, 100, 50]),
         (f"IČO;Doklad;Saldo / {A};F1;100 / {A};;-30 / {A};;70 / {B};F2;50 / {B};;50", [100, -30, 50]),
+        (f"IČO;Doklad;Saldo / {A};F1;100 / {A};;-30 / {B};F2;50 / {B};;-20", [100, -30, 50, -20]),
         (f"IČO;Firma;Stav;Saldo / {A};Alfa;;100 / ;Kurz Jan;Po splatnosti;100", [100, 100]),
     ],
 )
@@ -236,6 +241,10 @@ def test_subtotals_of_consumers_and_of_companies_are_found_together(read):
     assert proved(read(f"IČO;Firma;Doklad;Saldo / {rows}"), "exposure") == [1, 20, 300, 5, 70]
 
 
+def test_an_unknown_type_among_unsigned_amounts_is_named(read):
+    assert "'XY'" in read(f"IČO;Typ;Doklad;Saldo / {A};Faktura;1;900 / {A};XY;2;100").warnings[0]
+
+
 def test_a_limit_is_in_its_own_currency(read):
     table = f"IČO;Doklad;Měna;Saldo;Kreditní limit / {A};1;CZK;1;500 / {A};2;CZK;20; / {A};3;EUR;300;500"
     assert proved(read(table), "own_limit") == [500, 500, None]
@@ -290,6 +299,7 @@ def test_the_step_in_the_message_settles_the_column(read):
         (f"IČO;Dodavatel;Ke dni;Závazky / {A};Alfa;{DUE};900", set()),
         (f"Kniha závazků / IČO;Firma;Saldo / {A};Alfa;900", set()),
         ("Účet;Název;MD;Dal;Zůstatek / 311;Odběratelé;900;200;700", set()),
+        (f"IČO;Účet;Zůstatek / {A};221;900 / {A};311;50", set()),
         (f"IČO;Ke dni;Aktiva celkem;Pohledávky / {A};31.12.2025;900;200", {"panel"}),
         (f"company_id,period_end,receivables / {A},2025-12-31,900", {"panel"}),
         (f"IČO;Odběratel;Splatnost;Limit / {A};Alfa;30;900", {"companies"}),

@@ -8,7 +8,8 @@ import polars as pl
 
 from extract.grid import ROW, Grid, rows_of
 from extract.sheets.sizes import FIRST_ROWS, LAST_ROWS
-from transform.interpret.ledgers.layout import Layout, is_wordy, layout_at, may_be_headings
+from transform.interpret.ledgers.layout import Layout, is_wordy, may_be_headings
+from transform.interpret.ledgers.recognition import layout_at
 from transform.interpret.ledgers.words import any_phrase
 from transform.interpret.records.segments import TextRow, find_header, notes_in, top_rows
 

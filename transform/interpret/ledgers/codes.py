@@ -9,6 +9,7 @@ class LedgerCode(Code):
     RESTATED = Severity.REMARK
     PAYABLE_ROW = Severity.WARNING
     PAYABLES = Severity.NO_STATEMENTS
+    UNKNOWN_TYPE = Severity.WARNING
     USUAL_CURRENCY = Severity.WARNING
     TOO_MANY_COLUMNS = Severity.REVIEW
     # Failed proofs

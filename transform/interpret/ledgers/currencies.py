@@ -32,9 +32,12 @@ def read_money(amounts: Amounts, bases: list[Basis], titled: pl.Series, usual: s
     home = _home(amounts, of_books, of_documents) or usual
     is_foreign = (of_documents != home).fill_null(False) & amounts.is_entry
 
+    # "Měna faktury" says nothing of the amounts, so the title does.
+    is_told_by_title = bool(titled.count()) and not _twins(amounts) and amounts.layout.says("foreign", "currency")
+
     def currencies_of(basis: Basis) -> pl.Series:
         money = basis.column.money or _money_of_plain(amounts, basis, is_foreign)
-        if money == "local":
+        if money == "local" or (not money and is_told_by_title):
             return of_books.fill_null(home)
         if money not in ("foreign", ""):
             return cells.nulls().fill_null(money)
@@ -65,7 +68,9 @@ def read_money(amounts: Amounts, bases: list[Basis], titled: pl.Series, usual: s
     is_plain = not any(column.money for column in amounts.layout.having(*MONEY))
     is_assumed = is_plain and 0 < of_documents.filter(amounts.is_entry).count() < amounts.is_entry.sum()
     is_disputed = is_plain and first.column.role != "exposure" and ((of_documents != titled) & amounts.is_entry).any()
-    return Money(values, currencies, of_documents, home, is_assumed and not titled.count(), is_disputed)
+    return Money(
+        values, currencies, of_documents, home, is_assumed and not titled.count(), is_disputed and not is_told_by_title
+    )
 
 
 def _currency_column(amounts: Amounts, role: str, beside: Meaning) -> pl.Series:

@@ -23,10 +23,11 @@ def read_customers(cells: Cells, rows: pl.DataFrame, title: list[TextRow], usual
     is_furniture = ~rows["has_money"] & ~rows["is_document"] & rows["line"].is_null()
     is_nobody = is_furniture | rows["label"].is_in(["total", "part"]).fill_null(False)
     written = pl.DataFrame(without(column, is_nobody) for column in _written(cells, rows["has_money"] & has_own_ids))
+    is_named = pl.any_horizontal(pl.col("id", "vat_id", "name", "number").is_not_null())
+    has_id = pl.any_horizontal(pl.col("id", "vat_id").is_not_null())
+    is_listed = pl.col("has_money") & (has_id | (pl.col("label").is_null() & pl.col("line").is_not_null()))
     written = written.hstack(rows["is_document", "has_money", "line", "label"]).with_columns(
-        is_named=pl.any_horizontal(pl.col("id", "vat_id", "name", "number").is_not_null()),
-        is_entry=pl.col("is_document") if layout.is_by_document else pl.col("has_money") & pl.col("label").is_null(),
-        is_heading=False,
+        is_named=is_named, is_entry=pl.col("is_document") if layout.is_by_document else is_listed, is_heading=False
     )
     written = _filled_down(_with_headings(written, title), has_names=bool(layout.having("name", "customer_number")))
     distinct = written.select(NAMING).unique(maintain_order=True)
@@ -96,6 +97,7 @@ def _filled_down(rows: pl.DataFrame, has_names: bool) -> pl.DataFrame:
     source = pl.when(is_source).then(pl.int_range(pl.len())).forward_fill()
     has_words = pl.col("is_document") | pl.col("line").is_not_null()
     takes = ~pl.col("is_named") & has_words & pl.col("label").is_null()
+    takes &= (pl.col("country") == pl.col("country").gather(source)).fill_null(True)
     return rows.with_columns(pl.when(takes).then(pl.col(name).gather(source)).otherwise(name) for name in NAMING)
 
 

@@ -62,6 +62,9 @@ def with_signs(cells: Cells, amounts: pl.Series, types: pl.Series, is_entry: pl.
         return amounts if (is_credit & is_negative).any() else (-amounts).zip_with(is_credit, amounts)
     if not types.count():
         return amounts
+    if not is_negative.any() and (column := cells.layout.first("type")):
+        is_unknown = types.is_null() & cells.written(column).is_not_null() & is_entry
+        cells.report(is_unknown, LedgerCode.UNKNOWN_TYPE, column.position, text=cells.written(column))
     is_payment = (types == "payment").fill_null(False)
     is_turned = (types == "credit_note") | (is_payment & (not (is_payment & is_negative).any()))
     is_turned |= (types == "mostly_credit") & (not is_negative.any())

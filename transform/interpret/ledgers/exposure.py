@@ -13,6 +13,7 @@ from transform.interpret.ledgers.headings import MONEY, Meaning
 from transform.interpret.records.headers import listed
 
 _TOTALS = ("total", "invoiced", "owed")
+_SHARES_OF_TAX = [share for rate in (0.12, 0.2, 0.21, 0.23) for share in (rate, rate / (1 + rate))]  # Czech and Slovak
 # How directly columns give what is open.
 STATED, DERIVED, INVOICED = range(3)
 
@@ -190,7 +191,8 @@ def _unreduced(amounts: Amounts, columns: list[Meaning]) -> Basis:
     for other in amounts.unknown if basis.rank == INVOICED else ():
         part = amounts.of(other).fill_null(0).abs()
         is_within = not ((part > size + amounts.tolerance) & amounts.is_entry).any()
-        is_sizeable = ((part > size / 4) & amounts.is_entry).any()
+        is_tax = pl.select(pl.any_horizontal((part / size - rate).abs() < 0.002 for rate in _SHARES_OF_TAX)).to_series()
+        is_sizeable = ((part > size / 20) & ~is_tax & amounts.is_entry).any()
         if is_within and is_sizeable and not amounts.agree(part, size):
             rivals.append(other)
     if rivals or columns[0].role == "bucket" or (not basis.column.is_exact and basis.rank == INVOICED):

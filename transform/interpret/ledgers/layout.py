@@ -1,4 +1,4 @@
-"""Whether some rows are the header of a ledger, and what its columns then hold."""
+"""What the columns under one or more rows of headings hold, if those are a ledger's."""
 
 import re
 from collections.abc import Mapping
@@ -6,22 +6,16 @@ from dataclasses import dataclass
 from datetime import timedelta
 from itertools import zip_longest
 
-from extract.reading import UnreadableError
 from extract.text import fold
-from transform.interpret.ledgers.headings import BUCKET_ENDS, OWING, Meaning, Span, is_like_an_amount, read_meaning
+from transform.interpret.ledgers.headings import BUCKET_ENDS, Meaning, Span, is_like_an_amount, read_meaning
 from transform.interpret.ledgers.words import LIKE_A_DATE
 from transform.interpret.records import headers
 from transform.interpret.records.segments import TextRow
 from transform.lexicon import lexicon
-from transform.lexicon.captions import split_period
 from transform.lexicon.dates import times_in
-from transform.lexicon.names import FIELD_NAMES, FIELDS, IGNORE, is_slovak, meaning_of, name_key, values_in
+from transform.lexicon.names import FIELDS, IGNORE, is_slovak, name_key, values_in
 
 CUSTOMER = ("company_id", "vat_id", "name", "customer_number")
-_SAMPLE = 60  # rows, whose cells show what a column holds
-_PROPOSING = {*OWING, "due", "overdue", "not_due", "days", "current", "document", "reference", "payables"}
-_OF_A_PLAIN_TABLE = ("exposure", "amount", "receivables", "short_term_trade_receivables")
-_LINES_OF_STATEMENTS = {"item", "file", "event", "relation", "parent_id", "child_id"}
 
 
 @dataclass
@@ -48,6 +42,11 @@ class Layout:
     @property
     def is_by_document(self) -> bool:
         return bool(self.having("document", "due_date"))
+
+    @property
+    def is_trade(self) -> bool:
+        """Whether a heading calls the companies customers or suppliers."""
+        return self.says("customer", *CUSTOMER) or self.says("supplier", *CUSTOMER)
 
     @property
     def is_slovak(self) -> bool:
@@ -99,29 +98,7 @@ def _is_days(text: str) -> bool:
     )
 
 
-def layout_at(rows: list[TextRow], index: int, title: list[str], names: Mapping[str, str]) -> Layout | None:
-    """The layout of a ledger whose header starts at this row, or else at the next."""
-    if not may_be_headings(rows[index][1]):
-        return None
-    options = [[rows[index]]]
-    for lower in rows[index + 1 : index + 3]:
-        is_adjacent = lower[0] == options[-1][-1][0] + 1
-        if not is_adjacent or not is_wordy(lower[1]) or not may_be_headings(lower[1]) or ":" in lower[1][0]:
-            break
-        options.append([*options[-1], lower])
-    options[1:1] = [option[1:] for option in options[1:]]  # at equal merit, the fewer rows
-    texts = [text for _, row in options[-1] for text in row if text]
-    is_proposed = any(values_in(text, "ledger_word") & _PROPOSING or "_" in text for text in texts)
-    if not is_proposed and not any(meaning_of(text, names) in _OF_A_PLAIN_TABLE for text in texts):
-        return None
-    below = [texts for _, texts in rows[index + 1 : index + 1 + 2 * _SAMPLE] if not is_wordy(texts)]
-    fullest = max((sum(map(bool, texts)) for texts in below), default=0)
-    sample = [texts for texts in below if 2 * sum(map(bool, texts)) > fullest][:_SAMPLE]
-    layout = max((_layout(option, sample, names) for option in options), key=lambda option: option.merit)
-    return layout if _is_ledger(layout, title, sample, names) else None
-
-
-def _layout(rows: list[TextRow], sample: list[list[str]], names: Mapping[str, str]) -> Layout:
+def read_layout(rows: list[TextRow], sample: list[list[str]], names: Mapping[str, str]) -> Layout:
     texts = lowest = rows[-1][1]
     for _, upper in reversed(rows[:-1]):
         is_title = texts[0] and (len(upper[0]) > 20 or lexicon().has(upper[0], "ledger_day"))
@@ -158,43 +135,3 @@ def _with_dated_buckets(columns: list[Meaning]) -> list[Meaning]:
         return columns
     spans = {column: Span((max(ends.values()) - end).days + 1, None) for column, end in ends.items()}
     return [c._replace(role="bucket", span=spans[c], day=None, is_exact=True) if c in spans else c for c in columns]
-
-
-def _is_ledger(layout: Layout, title: list[str], sample: list[list[str]], names: Mapping[str, str]) -> bool:
-    amounts, has_id = layout.having(*OWING, "payables"), bool(layout.having("company_id", "vat_id"))
-    has_party = bool(layout.having(*CUSTOMER))
-    if any(column.text.endswith(":") for column in layout.having(*CUSTOMER, *OWING)) and not layout.is_by_document:
-        return False  # the labels of a form
-    meanings = {meaning_of(split_period(c.text)[0], names) for c in layout.columns if c.text and c.role != IGNORE}
-    items = {meaning for meaning in meanings - FIELD_NAMES if meaning and "receivables" not in meaning}
-    if layout.having("due_date") and "total_assets" not in items and not meanings & {"event", "relation"}:
-        return bool(amounts or layout.having("amount")) and (has_party or bool(layout.having("document")))
-    try:
-        header = headers.read_header(layout.texts, names, None, sample[:12])
-    except UnreadableError:
-        header = None
-    kind = header.kind if header else None
-    if header and kind == headers.PORTFOLIO and not amounts:  # its first cells are no numbers
-        position = header.fields["exposure"]
-        layout.columns[position] = layout.columns[position]._replace(role="owed")
-    if kind in (headers.PORTFOLIO, headers.EVENT_LIST, headers.LINKS, headers.FACTS, headers.MANIFEST):
-        return kind == headers.PORTFOLIO
-    is_trade = layout.says("customer", *CUSTOMER) or layout.says("supplier", *CUSTOMER)
-    is_netted = bool(layout.having("owed") and layout.having("balance"))
-    items -= {meaning_of(column.text, names) for column in layout.having("payables") if is_trade or is_netted}
-    has_periods = bool(meanings & {"fiscal_year", "period_end"} or layout.having("period")) or kind == headers.PANEL
-    if meanings & _LINES_OF_STATEMENTS or (items and (has_periods or items - {"sales", "revenues"})):
-        return False
-    if len(layout.having("bucket")) > 1:
-        return has_party or bool(layout.having("document"))
-    is_titled = any(values_in(text, "ledger_title") & {"open", "receivables"} for text in title)
-    is_owing = any(column.is_exact and column.role not in ("total", "invoiced") for column in amounts)
-    if layout.having("document"):
-        is_paid = bool(layout.having("paid", "status", "type"))
-        return (bool(amounts) and (has_id or is_trade)) or ((is_owing or is_paid) and bool(amounts) and is_titled)
-    if is_trade:
-        return is_owing or (any(c.is_exact for c in amounts) and (is_titled or bool(layout.having("paid"))))
-    if layout.having("account", "text") and not is_titled:
-        return False  # a trial balance
-    is_of_years = kind == headers.PANEL and not layout.having("as_of", "date")
-    return is_owing and not is_of_years and (has_id or (has_party and is_titled and not layout.having("account")))

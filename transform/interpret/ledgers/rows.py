@@ -22,6 +22,7 @@ def sort_rows(cells: Cells, title: list[TextRow]) -> pl.DataFrame:
     has_money       it has a number in a column of money
     has_bad_amount  it has an error or a spoilt number there
     is_document     it has a document's number or date
+    is_numbered     it has a document's number
     line            its words, unless it is plainly a position or repeats a page's headings
     label           "total", "may_be_total", "part" or null
     is_plain_sum    its label says "total" and no more
@@ -56,6 +57,7 @@ def sort_rows(cells: Cells, title: list[TextRow]) -> pl.DataFrame:
     line, is_no_money = _lines(cells, words, cells.is_filled & ~is_document & ~is_listed, title)
     return rows.select(
         "has_bad_amount",
+        "is_numbered",
         has_money=rows["has_money"] & ~is_no_money,
         is_document=is_document,
         line=line,

@@ -136,6 +136,7 @@ class Prover:
             return none, none  # two equal amounts are no row and its subtotal
         suspect = self.is_doubtful & ~best & is_at_edge & ~has_sum & (sizes[self.keys + 1] > 1)
         suspect &= best.sum() >= suspect.sum() or ends_every_run
+        suspect &= (self.amounts > 0) | best.any()  # each customer may have a payment with no number
         is_after_all = np.arange(len(best)) > np.flatnonzero(is_position & ~self.is_doubtful).max(initial=len(best))
         is_after_total = np.cumsum(self.is_total & is_after_all) > 0
         return best, suspect | (self.is_doubtful & ~best & is_after_total & ~has_id)

@@ -73,12 +73,11 @@ def _looks(body: Body) -> pl.DataFrame:
     has_more_than_a_label = words.str.contains(r"[\w*].*\|.*\w").fill_null(False)
     is_nobodys = is_counted & ~is_total & ~body.is_entry & ~customers["is_named"] & ~has_words
     return customers.select("key", "company_id").with_columns(
-        rows["is_document", "label", "line"],
+        rows["is_document", "is_numbered", "label", "line"],
         has_money=is_counted,
         is_total=is_total,
         is_plain=(rows["is_plain_sum"] & ~has_more_than_a_label) | is_nobodys,
         is_nobodys=is_nobodys,
         is_doubtful=is_counted & ~is_total & ~is_nobodys & (~body.is_entry | rows["label"].is_not_null()),
-        is_numbered=rows["is_document"] & body.cells.text("document").is_not_null(),
         is_edge=body.cells.is_filled & ~is_counted,
     )

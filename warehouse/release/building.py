@@ -96,6 +96,7 @@ def build_and_publish(
             "companies": companies,
             "fitted": published_fit,
             "house_models": house_models,
+            "credit": json.dumps(settings["credit"].model_dump()),
             "published_at": datetime.now().astimezone().isoformat(timespec="seconds"),
             "files": filed.files_digest,
             "filed": filed.digests,

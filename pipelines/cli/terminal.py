@@ -4,13 +4,15 @@ import csv
 import json
 import math
 import re
+import shutil
 import sys
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from functools import cache
 from itertools import chain, islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, TextIO
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -18,6 +20,8 @@ if TYPE_CHECKING:
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _MOST_TABLE_ROWS = 1000
+_KEY = re.compile(r"\S{0,30}")  # in the first column it stays whole, to be copied
+_FIGURE = re.compile(r"-?[\d,.]+%|-?\d{1,3}(,\d{3})+|-?\d+\.\d+")  # already in words, and no id
 
 
 def console(stderr: bool = False) -> "Console":
@@ -37,9 +41,22 @@ def printable(value: object) -> str:
     return _CONTROLS.sub("\ufffd", str(value))
 
 
+def _fitted(text: str, stream: TextIO) -> str:
+    """On a terminal, the text with its long lines broken between words. A path stays whole."""
+    if not stream.isatty():
+        return text
+    width = shutil.get_terminal_size().columns
+
+    def broken(line: str) -> str:
+        indent = " " * (len(line) - len(line.lstrip()) + 2)
+        return textwrap.fill(line, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
+
+    return "\n".join(broken(line) if len(line) > width else line for line in text.split("\n"))
+
+
 def say(message: str) -> None:
     """Prints a message to standard error."""
-    print(printable(message), file=sys.stderr, flush=True)
+    print(_fitted(printable(message), sys.stderr), file=sys.stderr, flush=True)
 
 
 def say_in_a_pipe(message: str) -> None:
@@ -50,7 +67,7 @@ def say_in_a_pipe(message: str) -> None:
 
 def show(text: str = "") -> None:
     """Prints a result to standard output."""
-    print(printable(text))
+    print(_fitted(printable(text), sys.stdout))
 
 
 @contextmanager
@@ -80,7 +97,10 @@ def show_table(columns: Sequence[str], rows: Iterable[Sequence[object]], stderr:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for index, name in enumerate(columns):
         is_number = any(type(row[index]) in (int, float, Decimal) for row in shown)
-        table.add_column(Text(printable(name)), justify="right" if is_number else "left", overflow="fold")
+        is_number = is_number or any(_FIGURE.fullmatch(str(row[index])) for row in shown)
+        is_key = index == 0 and all(_KEY.fullmatch(cell(row[0])) for row in shown)
+        justify: Literal["left", "right"] = "right" if is_number else "left"
+        table.add_column(Text(printable(name)), justify=justify, overflow="fold", no_wrap=is_key)
     for row in shown[:_MOST_TABLE_ROWS]:
         table.add_row(*(Text(cell(value)) for value in row))
     output = console(stderr)

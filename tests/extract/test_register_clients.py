@@ -191,7 +191,7 @@ def test_the_vat_list_a_block_and_the_partner_check(site, register, recorded):
 
     def check():
         rows = json.loads(site.cli("check", partners, "--format", "json").stdout)
-        return [(row["grade"], row["vat"], row["insolvency"]) for row in rows]
+        return [(row["grade"], row["vat"], row["insolvency"]) for row in sorted(rows, key=lambda r: r["position"])]
 
     site.run_here(today=MONDAY, sync={"vat": register.manners("vat")})
     assert not register.calls  # it is opt-in

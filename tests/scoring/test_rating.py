@@ -110,14 +110,14 @@ def test_signals_raise_the_rating_and_every_command_says_so(site):
         "company_id,event,date\n27,insolvency_declared,2023-05-01\n35,enforcement_started,2023-05-01\n"
         "43,insolvency_declared,2023-05-01\n",
     )
-    assert [row[4] for row in site.run_here(today=date(2023, 6, 1)).riskiest][:2] == [10, 8]
+    assert [row[2] for row in site.run_here(today=date(2023, 6, 1)).riskiest][:2] == [10, 8]
     own = rated([SOUND])["rating"].item()
     risk = site.mart("company_risk")
     assert set(site.mart("grades")["rating"]) == {own} and risk["rating"].to_list() == [own, 10, 8]
     assert risk["risk_score"].rank().to_list() == [1, 3, 2]
     assert risk["rating_reasons"][1].startswith(f"set by a register signal; the statements alone give {own}: ")
     partners = json.loads(site.cli("check", site.put("../list.txt", "ico\n19\n43\n51\n"), "--format", "json").stdout)
-    assert [row["rating"] for row in partners] == [own, 10, None]
+    assert [(row["position"], row["rating"]) for row in partners] == [(2, 10), (1, own), (3, None)]
     assert "Rating 10 of 10: set by a register signal" in site.cli("explain", 27).stdout
     table = site.cli("explain", 19, "--model", "rating").stdout.split("\n\n")[1].splitlines()[2:]
     *points, score = (float(line.split()[-1]) for line in table)

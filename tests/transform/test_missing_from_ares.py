@@ -58,7 +58,7 @@ def test_the_signal_keeps_its_first_day_and_is_worded_everywhere(site, register)
     assert Wording("cs").signals(history[0]) == ["nenalezena v ARES od 6. 10. 2026"]
     with closing(open_marts(site.data)) as connection:
         partners = check_partners(connection, pl.DataFrame({"country": "CZ", "company_id": [GOES, MISTYPED]}))
-    assert partners["commercial_register"].to_list() == ["not found since 2026-10-06", "not found"]
+    assert partners.sort("position")["commercial_register"].to_list() == ["not found since 2026-10-06", "not found"]
 
 
 def test_the_later_answer_of_a_day_counts_in_both_directions(site, register):

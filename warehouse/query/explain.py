@@ -1,4 +1,4 @@
-"""A grade or a score in words and tables, read from the marts alone."""
+"""A rating or a score in words and tables, read from the marts alone."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -8,15 +8,16 @@ import polars as pl
 
 from scoring.house import HouseModel
 from scoring.models import catalogue
-from scoring.risk.grades import GRADES
 from scoring.values import Input
 from warehouse import WarehouseError, did_you_mean
+from warehouse.query.explain_decisions import decisions
 from warehouse.query.explain_fitted import fitted_reasons
 from warehouse.query.explain_rating import rating_in_words, rating_terms
 from warehouse.query.lineage import OF_COMPANY, Lineage, place
+from warehouse.query.phrases import RATING_DECIDES, Block, grade_in_words, verdict_in_words
 from warehouse.query.queries import find_company, frame
+from warehouse.query.verdicts import Row, key_of, todays_verdicts
 
-Block = str | pl.DataFrame
 FLAGS = {
     "annualised": "the period is under 11 or over 13 months, so flows were scaled to a year",
     "assumed_term": "a term is unknown, and has the value that the model sets for that case",
@@ -48,31 +49,67 @@ def explain_company(
     `state` is that of the published marts, with the fitted and house models that scored them.
     """
     company = find_company(connection, wanted)
+    verdict = todays_verdicts(connection, key_of(company), state).row(0, named=True)
+    named = f"{company['name'] or ''} ({company['company_key']})".strip()
+    if verdict["period_end"] is None and model is None and year is None:
+        return [named, *_today(connection, verdict, state)]
     periods = frame(connection, f"FROM grades WHERE {OF_COMPANY} ORDER BY period_end", **company)
-    chosen = periods if year is None else periods.filter(fiscal_year=year)
+    chosen = periods.filter(
+        pl.col("period_end") == verdict["period_end"] if year is None else pl.col("fiscal_year") == year
+    )
     if chosen.is_empty():
         known = f"; it has {', '.join(map(str, periods['fiscal_year']))}" if len(periods) else ""
         raise WarehouseError(f"{company['company_key']} has no figures{f' for {year}' if year else ''}{known}")
     period = chosen.row(-1, named=True)
     lineage = Lineage(connection, company, period["period_end"])
     scope = ", consolidated" if lineage.amounts["is_consolidated"] else ""
-    title = f"{company['name'] or ''} ({company['company_key']}), period ending {period['period_end']}{scope}".strip()
+    title = f"{named}, period ending {period['period_end']}{scope}"
     if model is None:
-        return [title, *_overview(connection, period, lineage)]
+        is_latest = period["period_end"] == verdict["period_end"]
+        lead = _today(connection, verdict, state, period) if is_latest else _beside_today(period, verdict)
+        return [title, *lead, "", *_overview(connection, period, verdict, lineage)]
     if model == "rating":
-        return [title, *_rating(connection, period, lineage, company)]
+        return [title, *_beside_today(period, verdict), *_rating(connection, period, lineage, company)]
     earlier = periods.filter(pl.col("period_end") <= period["period_end"])["period_end"].reverse().to_list()
-    return [title, *_one_score(connection, period, model, lineage, company, earlier, state)]
+    score = _one_score(connection, period, model, lineage, company, earlier, state)
+    remark = "The score below is one model's view of these statements, and the rating is the verdict."
+    return [title, _todays_rating(period, verdict), remark, *score]
 
 
-def _overview(connection: duckdb.DuckDBPyConnection, period: dict[str, Any], lineage: Lineage) -> Iterator[Block]:
-    risk = frame(connection, f"FROM company_risk WHERE {_THE_PERIOD}", **period).to_dicts()
-    grade = (risk or [period])[0]["risk_grade"]
-    yield f"Grade {grade}, {GRADES[grade].label_en}" + (f": {risk[0]['main_reasons']}" if risk else "")
-    yield rating_in_words((risk or [period])[0])
-    if risk and risk[0]["signal_sources"]:
-        yield f"Signals: {risk[0]['signal_sources']}"
+def _today(
+    connection: duckdb.DuckDBPyConnection, verdict: Row, state: dict[str, Any], period: Row | None = None
+) -> Iterator[Block]:
+    yield verdict_in_words(verdict)
+    if period and period["rating"] not in (None, verdict["rating"]):
+        yield f"The statements alone, whatever their age, give rating {period['rating']}."
+    if verdict["signal_sources"]:
+        yield f"Signals: {verdict['signal_sources']}"
+    if verdict["override_valid_to"]:
+        yield f"The override ends on {verdict['override_valid_to']}."
     yield ""
+    yield from decisions(connection, verdict, state)
+
+
+def _todays_rating(period: Row, verdict: Row) -> str:
+    is_other = period["period_end"] != verdict["period_end"]
+    statements = f", with the statements to {verdict['period_end']}" if is_other else ""
+    return f"Today's verdict{statements}. {verdict_in_words(verdict)}"
+
+
+def _beside_today(period: Row, verdict: Row) -> Iterator[str]:
+    """The rating of a period's statements, and if today's verdict is another, that with its reasons."""
+    if all(period[name] == verdict[name] for name in ("period_end", "rating", "risk_score")):
+        yield verdict_in_words(verdict)
+    else:
+        yield _todays_rating(period, verdict)
+        yield f"This period's statements alone. {rating_in_words(period)}"
+
+
+def _overview(connection: duckdb.DuckDBPyConnection, period: Row, verdict: Row, lineage: Lineage) -> Iterator[Block]:
+    yield f"The published models give these statements {grade_in_words(period['risk_grade'])}. {RATING_DECIDES}"
+    if period["period_end"] == verdict["period_end"] and period["risk_grade"] != verdict["risk_grade"]:
+        cause = "the statements' age" if verdict["risk_grade"] == "NR" else "a register signal"
+        yield f"Because of {cause}, today it has {grade_in_words(verdict['risk_grade'])}."
     columns = "model, round(score, 3) AS score, zone, band, coalesce(reason, flags) AS remark"
     yield frame(connection, f"SELECT {columns} FROM scores WHERE {_THE_PERIOD} ORDER BY score IS NULL, model", **period)
     yield ""
@@ -85,8 +122,6 @@ def _overview(connection: duckdb.DuckDBPyConnection, period: dict[str, Any], lin
 def _rating(
     connection: duckdb.DuckDBPyConnection, period: dict[str, Any], lineage: Lineage, company: dict[str, Any]
 ) -> Iterator[Block]:
-    yield rating_in_words(period)
-    yield "This is from the statements. A live insolvency makes it 10, and any other open signal at least 8."
     if period["rating"] is not None:
         terms, inputs = rating_terms(connection, company, period["period_end"])
         yield ""

@@ -17,7 +17,7 @@ from warehouse.query.queries import frame
 
 
 def rating_in_words(row: dict[str, Any]) -> str:
-    """A sentence on the rating in a row of `grades` or `company_risk`."""
+    """A sentence on the rating in a row of `grades`."""
     if row["rating"] is None:
         return "No rating: it needs equity and total assets, and no income statement that awaits review"
     basis = f", from {TIERS[row['rating_basis']].label[0]}" if row["rating_basis"] in TIERS else ""

@@ -1,14 +1,21 @@
 """One line for each business partner. What was not checked is never called clean."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import duckdb
 import polars as pl
 
-from scoring.risk.register_signals import SPELLS
+from warehouse.marts.definition import COMPANY_KEY
+from warehouse.query.phrases import PD_CAVEAT, grade_in_words, money, percentage, rating_of
 from warehouse.query.queries import frame
+from warehouse.query.verdicts import Row, key_of, todays_verdicts
 
-_FACTS = f"""
+_OF_THE_VERDICT = (
+    *("period_end", "risk_grade", "rating", "risk_score", "rating_reasons", "main_reasons"),
+    *("pd", "pd_basis", "credit_limit", "limit_basis", "currency"),
+)
+_FACTS = """
     WITH everyone AS (
         SELECT max(covers_all_on) FILTER (register = 'isir') AS isir,
             max(covers_all_on) FILTER (register = 'vat') AS vat
@@ -16,24 +23,16 @@ _FACTS = f"""
     ),
     joined AS (
         SELECT
-            p.*, c.name, r.period_end, r.main_reasons,
-            coalesce(r.risk_grade, CASE
-                WHEN s.is_insolvent OR s.failed_on IS NOT NULL THEN 'F'
-                WHEN coalesce({", ".join(f"s.{name}" for name in SPELLS)}) IS NOT NULL THEN 'D'
-            END, 'NR') AS grade,
-            coalesce(r.rating, CASE WHEN r.risk_grade IS NULL THEN CASE grade WHEN 'F' THEN 10 WHEN 'D' THEN 8 END END)
-                AS partner_rating,
-            coalesce(r.rating_reasons, CASE WHEN partner_rating IS NOT NULL THEN 'set by a register signal' END)
-                AS partner_rating_reasons,
+            p.*, c.name, p.risk_grade AS grade, p.rating AS partner_rating,
+            p.rating_reasons AS partner_rating_reasons,
             s.* EXCLUDE (country, company_id, company_key, isir_checked_on, vat_checked_on),
             g.* EXCLUDE (country, company_id, company_key),
-            country = 'CZ' AND regexp_full_match(company_id, '\\d{{8}}') AS is_ico,
+            country = 'CZ' AND regexp_full_match(company_id, '[0-9]{8}') AS is_ico,
             CASE WHEN is_ico THEN greatest(s.isir_checked_on, e.isir) END AS isir_on,
             CASE WHEN is_ico THEN e.vat END AS vat_on,
             company_id IN (SELECT child_id FROM links l WHERE l.country = p.country) AS has_links
         FROM partners p CROSS JOIN everyone e
         LEFT JOIN companies c USING (country, company_id)
-        LEFT JOIN company_risk r USING (country, company_id)
         LEFT JOIN register_status s USING (country, company_id)
         LEFT JOIN related_groups g USING (country, company_id)
     )
@@ -42,6 +41,10 @@ _IN_WORDS = """
     SELECT
         company_id,
         name,
+        rating,
+        pd,
+        credit_limit,
+        currency,
         grade,
         period_end AS statements_of,
         coalesce(
@@ -68,32 +71,80 @@ _IN_WORDS = """
             WHEN group_id IS NOT NULL THEN concat_ws(', ',
                 group_size || ' companies', nullif(members_insolvent, 0) || ' insolvent',
                 nullif(members_in_distress, 0) || ' in distress',
-                coalesce('worst ' || worst_member_id || ' (' || worst_member_grade || ')', 'the others not rated')
+                coalesce(
+                    'worst ' || worst_member_id || ' ('
+                        || coalesce('rating ' || worst_member_rating, 'grade ' || worst_member_grade) || ')',
+                    'the others not rated'
+                )
             )
             WHEN has_links THEN 'none known'
             ELSE 'not checked'
         END AS "group",
-        coalesce(
-            main_reasons, CASE WHEN country = 'CZ' AND NOT is_ico THEN 'not an IČO' ELSE 'no statements are loaded' END
-        ) AS reasons,
+        CASE WHEN country = 'CZ' AND NOT is_ico AND period_end IS NULL AND rating IS NULL THEN 'not an IČO'
+            ELSE main_reasons END AS reasons,
         signal_sources,
-        partner_rating AS rating,
-        partner_rating_reasons AS rating_reasons
-    FROM joined ORDER BY position
+        rating_reasons,
+        pd_basis,
+        limit_basis,
+        country,
+        position
+    FROM joined ORDER BY rating DESC NULLS LAST, pd DESC, risk_score DESC, position
 """
+_REGISTERS = (
+    ("Insolvency", "insolvency", "isir_checked_on"),
+    ("VAT", "vat", "vat_checked_on"),
+    ("Commercial register", "commercial_register", "ares_checked_on"),
+)
 
 
-def check_partners(connection: duckdb.DuckDBPyConnection, partners: pl.DataFrame) -> pl.DataFrame:
-    """The lines of `bonita check`, one for each partner in the given order."""
-    return _query(connection, partners, _IN_WORDS)
+def check_partners(
+    connection: duckdb.DuckDBPyConnection, partners: pl.DataFrame, state: dict[str, Any] | None = None
+) -> pl.DataFrame:
+    """The rows of `bonita check`, the worst rating first. `state` is that of the published marts."""
+    return _query(connection, partners, state or {}, _IN_WORDS)
 
 
-def register_facts(connection: duckdb.DuckDBPyConnection, company: dict[str, Any]) -> dict[str, Any]:
+def partners_in_words(rows: pl.DataFrame) -> Iterator[str]:
+    """The same rows as a paragraph each, since their columns fit no terminal."""
+    for partner in rows.iter_rows(named=True):
+        country = "" if partner["country"] == "CZ" else f"{partner['country']}:"
+        yield f"{country}{partner['company_id']} {partner['name'] or ''}".strip()
+        yield from (f"  {line}" for line in _lines(partner))
+        yield ""
+    if rows["pd"].count():
+        yield PD_CAVEAT
+
+
+def _lines(partner: Row) -> Iterator[str]:
+    pd, limit = partner["pd"], partner["credit_limit"]
+    figures = [
+        rating_of(partner["rating"]),
+        None if pd is None else f"pd {percentage(pd)}",
+        None if limit is None else f"credit limit {money(limit, partner['currency'])}",
+    ]
+    yield ", ".join(filter(None, figures))
+    yield f"Reasons: {partner['reasons']}"
+    if partner["statements_of"]:
+        judges = "With the signals, the published models" if partner["signal_sources"] else "The published models"
+        yield f"Statements to {partner['statements_of']}. {judges} give {grade_in_words(partner['grade'])}."
+    findings = (
+        f"{label}: {partner[finding]}" + (f" (checked {partner[day]})" if partner[day] else "")
+        for label, finding, day in _REGISTERS
+    )
+    yield ". ".join([*findings, f"Group: {partner['group']}."])
+    if partner["signal_sources"]:
+        yield f"Signals: {partner['signal_sources']}"
+
+
+def register_facts(connection: duckdb.DuckDBPyConnection, company: Row) -> Row:
     """One company's grade, register signals, group and days of checks, before they are put in words."""
-    partner = pl.DataFrame([{name: company[name] for name in ("country", "company_id")}])
-    return _query(connection, partner, "FROM joined").row(0, named=True)
+    return _query(connection, key_of(company), {}, "SELECT * EXCLUDE (pd, pd_basis) FROM joined").row(0, named=True)
 
 
-def _query(connection: duckdb.DuckDBPyConnection, partners: pl.DataFrame, selection: str) -> pl.DataFrame:
-    connection.register("partners", partners.with_row_index("position").to_arrow())
+def _query(
+    connection: duckdb.DuckDBPyConnection, partners: pl.DataFrame, state: dict[str, Any], selection: str
+) -> pl.DataFrame:
+    verdicts = todays_verdicts(connection, partners, state).select(*COMPANY_KEY, *_OF_THE_VERDICT)
+    rated = partners.with_row_index("position", 1).join(verdicts, on=COMPANY_KEY, how="left")
+    connection.register("partners", rated.to_arrow())
     return frame(connection, _FACTS + selection)

@@ -19,6 +19,10 @@ _ALIKE = """
 """
 
 
+class QuestionError(WarehouseError):
+    """The question names something that there is not, or could mean two things."""
+
+
 class Rows(NamedTuple):
     columns: list[str]
     rows: Iterator[tuple]
@@ -59,10 +63,10 @@ def find_company(connection: duckdb.DuckDBPyConnection, wanted: str) -> dict[str
             return matches.row(0, named=True)
         if len(matches) > 1:
             listed = ", ".join(f"{key} {name or ''}".strip() for key, name in matches["company_key", "name"].rows())
-            raise WarehouseError(f"{wanted!r} fits several companies: {listed}")
+            raise QuestionError(f"{wanted!r} fits several companies: {listed}")
     close = frame(connection, _ALIKE, text=text[:100], padded=text[:100].replace(" ", "").zfill(8))["company"]
     hint = f"; did you mean {' or '.join(close)}?" if len(close) else ""
-    raise WarehouseError(f"no company {wanted!r} in the marts{hint}")
+    raise QuestionError(f"no company {wanted!r} in the marts{hint}")
 
 
 def _only_reads(statement: duckdb.Statement) -> bool:

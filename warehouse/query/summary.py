@@ -8,17 +8,20 @@ from pathlib import Path
 
 import polars as pl
 
-from scoring.risk.grades import GRADE_ORDER
+from scoring.rating.scorecard import WARNING_RATING
 from transform.mapping.evidence import EVIDENCE
+from warehouse.marts.definition import COMPANY_KEY
 from warehouse.marts.filings import SET_ASIDE
+from warehouse.query.phrases import money, percentage
 from warehouse.query.queries import Rows, select
+from warehouse.query.verdicts import FIRST_REASON
 from warehouse.query.views import open_marts
 from warehouse.release.published import Published, read_state, scan_mart
 from warehouse.store.database import Store
 from warehouse.store.files import files_outside
 
 _SHOWN, _MOST_KEPT = 5, 500
-_RISKIEST_FIRST = ("grade_order", "fiscal_year", "risk_score")
+_RISKIEST_FIRST = ("rating", "fiscal_year", "pd", "risk_score")  # by year, or failures of long ago would lead
 
 
 @dataclass
@@ -33,8 +36,8 @@ class Summary:
     companies: int
     periods: int
     issues: int
-    changes: int
-    riskiest: list[tuple]
+    changes: list[str]
+    riskiest: list[tuple]  # id, name, rating, pd and first reason
     remarks: list[str]
     evidence: list[str] = field(default_factory=list)
     missed: list[str] = field(default_factory=list)  # input that may be newer than its figures, and why
@@ -71,8 +74,8 @@ class Summary:
             *(f"  warning: {message}" for message in self.missed[:_SHOWN]),
             *([f"  and {len(self.missed) - _SHOWN:,} more: see the log"] if len(self.missed) > _SHOWN else []),
             *(f"  warning: {file}: {message}" for file, message in self.warnings),
-            f"Scored: {self.companies:,} companies, {self.periods:,} periods; {self.changes:,} changed grade; "
-            f"{self.issues:,} quality issues",
+            f"Scored: {self.companies:,} companies, {self.periods:,} periods; {self.issues:,} quality issues",
+            *self.changes,
             *self.evidence,
             *self.remarks,
         ]
@@ -91,11 +94,11 @@ def summarise(data: Path, store: Store, files: pl.Series | None, read: int, toda
         filings, warnings = (rows.join(others.lazy(), on="file", how="anti") for rows in (filings, warnings))
     set_aside = filings.filter(pl.col("status").is_in(SET_ASIDE)).select("file", "status", "reason")
     risk = scan_mart(data, "company_risk")
-    first_reason = pl.col("main_reasons").str.split("; ").list.first()
     riskiest = (
-        risk.filter(pl.col("grade_order") > 0)
-        .sort(*_RISKIEST_FIRST, "company_key", descending=[True, True, True, False], nulls_last=True)
-        .select("company_id", "name", "fiscal_year", "risk_grade", "rating", first_reason)
+        risk.drop_nulls("rating")
+        .sort(*_RISKIEST_FIRST, "company_key", descending=[True, True, True, True, False], nulls_last=True)
+        .select("company_id", "name", "rating", "pd", FIRST_REASON)
+        .head(_SHOWN)
     )
     return Summary(
         data / "marts",
@@ -106,11 +109,34 @@ def summarise(data: Path, store: Store, files: pl.Series | None, read: int, toda
         _count(risk),
         _count(scan_mart(data, "grades")),
         _count(issues),
-        _count(scan_mart(data, "score_changes").filter(pl.col("subject") == "risk_grade")),
-        riskiest.head(_SHOWN).collect().rows(),
+        _change_lines(data),
+        [(*company, percentage(pd), reason) for *company, pd, reason in riskiest.collect().rows()],
         [*_waiting_lines(data), *_portfolio_lines(data), *_snapshot_lines(data, today), *_register_lines(data, today)],
         _evidence_lines(data),
     )
+
+
+def _change_lines(data: Path) -> list[str]:
+    """How the ratings of the companies that were already known moved in the last run."""
+    moments = scan_mart(data, "runs").select("published_at").collect().to_series()
+    if len(moments) < 2:
+        return []
+    history = pl.concat(scan_mart(data, name) for name in ("risk_history", "signal_history"))
+    closed, opened = (
+        history.filter(pl.col(edge) == moments.max()).select(*COMPANY_KEY, "rating")
+        for edge in ("valid_to", "valid_from")
+    )
+    before, now = pl.col("rating"), pl.col("rating_right")
+    moves = {
+        "worse": now > before,
+        "better": now < before,
+        "no longer rated": before.is_not_null() & now.is_null(),
+        "newly rated": before.is_null() & now.is_not_null(),
+    }
+    counts = closed.join(opened, on=COMPANY_KEY, how="left").select(**moves).sum().collect().row(0, named=True)
+    ratings = ", ".join(f"{count:,} {move}" for move, count in counts.items() if count) or "none"
+    grades = _count(scan_mart(data, "score_changes").filter(pl.col("subject") == "risk_grade"))
+    return [f"Changed ratings: {ratings}" + (f"; {grades:,} changed the published models' grade" if grades else "")]
 
 
 def _evidence_lines(data: Path) -> list[str]:
@@ -133,22 +159,29 @@ def _waiting_lines(data: Path) -> list[str]:
 
 
 def _portfolio_lines(data: Path) -> list[str]:
-    exposure, is_unrated = pl.col("exposure"), pl.col("grade_order") == 0
-    totals = (
-        scan_mart(data, "portfolio_risk")
-        .group_by("currency")
-        .agg(
-            positions=pl.len(),
-            total=exposure.sum(),
-            at_risk=exposure.filter(pl.col("grade_order") >= GRADE_ORDER["D"]).sum(),
-            unrated=exposure.filter(is_unrated).sum(),
-        )
-    )
-    return [
-        f"Portfolio: {total:,.0f} {currency or 'of no known currency'} in {positions:,} positions; "
-        f"{at_risk:,.0f} graded D to F, {unrated:,.0f} not rated"
-        for currency, positions, total, at_risk, unrated in totals.sort("currency").collect().rows()
-    ]
+    """For each currency: what is owed, the expected loss, and the parts that need attention."""
+    exposure, rating = pl.col("exposure"), pl.col("rating")
+
+    def if_known(column: str, total: pl.Expr) -> pl.Expr:
+        return pl.when(pl.col(column).count() > 0).then(total.sum())
+
+    parts = {
+        f"rated {WARNING_RATING} or worse": exposure.filter(rating >= WARNING_RATING).sum(),
+        "not rated": exposure.filter(rating.is_null()).sum(),
+        "overdue": if_known("overdue", pl.col("overdue")),
+        "with customers over the suggested limit": if_known("is_over_limit", exposure.filter("is_over_limit")),
+        "with customers over your own limit": if_known("is_over_own_limit", exposure.filter("is_over_own_limit")),
+    }
+    loss = if_known("expected_loss", pl.col("expected_loss"))
+    sums = scan_mart(data, "customer_risk").group_by("currency").agg(pl.sum("exposure", "positions"), loss, **parts)
+    lines = []
+    for total in sums.sort("currency").collect().iter_rows(named=True):
+        lines += [
+            f"Portfolio: {money(total['exposure'], total['currency'] or 'of no known currency')} "
+            f"in {total['positions']:,} positions; expected loss {money(total['expected_loss'])}",
+            "  " + "; ".join(f"{money(total[part])} {part}" for part in parts if total[part] is not None),
+        ]
+    return lines
 
 
 def _snapshot_lines(data: Path, today: date) -> list[str]:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from pipelines import UsageError
-from pipelines.cli.terminal import say, show_rows, show_table
+from pipelines.cli.terminal import say, show, show_rows, show_table
 
 if TYPE_CHECKING:
     from warehouse.query.summary import Summary
@@ -23,10 +23,19 @@ def deliver(columns: Sequence[str], rows: Iterable[Sequence[object]], output_for
     say(f"Wrote {write_workbook(out, columns, rows):,} rows to {out}")
 
 
+def show_blocks(blocks: Iterable[Any]) -> None:
+    """Prints paragraphs and tables."""
+    for block in blocks:
+        if isinstance(block, str):
+            show(block)
+        else:
+            show_table(block.columns, block.iter_rows())
+
+
 def show_summary(summary: "Summary") -> None:
     for line in summary.lines:
         say(line)
     if summary.riskiest:
         say("Riskiest:")
-        show_table(("company", "name", "year", "grade", "rating", "first reason"), summary.riskiest, stderr=True)
+        show_table(("company", "name", "rating", "pd", "first reason"), summary.riskiest, stderr=True)
     say(f"Marts: {summary.marts}")

@@ -2,17 +2,17 @@
 
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from pipelines.cli.commands import DEFAULT_DATA, Data, Format, Out, OutputFormat
-from pipelines.cli.commands.output import deliver
-from pipelines.cli.terminal import say, show, show_rows, show_table
+from pipelines.cli.commands.output import deliver, show_blocks
+from pipelines.cli.terminal import say, show_rows
 
 app = typer.Typer()
 
@@ -84,12 +84,12 @@ def explain(
     year: Annotated[int | None, typer.Option(help="Fiscal year; by default the latest.")] = None,
     data: Data = DEFAULT_DATA,
 ) -> None:
-    """Explain a grade or a score, down to the file and page of each amount."""
+    """Explain a rating, pd and limit, or a score, down to the file and page of each amount."""
     from warehouse.query.explain import explain_company
     from warehouse.query.views import open_marts
     from warehouse.release.published import read_state
 
-    _show_blocks(explain_company(open_marts(data), company, model, year, read_state(data)))
+    show_blocks(explain_company(open_marts(data), company, model, year, read_state(data)))
 
 
 @app.command()
@@ -101,15 +101,7 @@ def inspect(
     from pipelines.inspecting import inspect_file
     from pipelines.settings import load_settings
 
-    _show_blocks(inspect_file(file, load_settings(data), data))
-
-
-def _show_blocks(blocks: Iterable[Any]) -> None:
-    for block in blocks:
-        if isinstance(block, str):
-            show(block)
-        else:
-            show_table(block.columns, block.iter_rows())
+    show_blocks(inspect_file(file, load_settings(data), data))
 
 
 class Language(StrEnum):

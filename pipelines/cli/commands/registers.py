@@ -8,7 +8,8 @@ import typer
 
 from pipelines import UsageError
 from pipelines.cli.commands import DEFAULT_DATA, Data, Format, Out, OutputFormat, Verbose, load_settings
-from pipelines.cli.commands.output import deliver, show_summary
+from pipelines.cli.commands.output import deliver, show_blocks, show_summary
+from pipelines.cli.terminal import say
 
 if TYPE_CHECKING:
     from transform.interpret.records.partners import Partners
@@ -63,17 +64,36 @@ def sync(
 
 @app.command()
 def check(
-    partners: Annotated[Path, typer.Argument(exists=True, dir_okay=False, help="A table or a list of IČOs.")],
+    partner: Annotated[
+        str,
+        typer.Argument(metavar="ID|FILE", help="An IČO, country:id or DIČ, or a file with a table or list of IČOs."),
+    ],
     data: Data = DEFAULT_DATA,
     output_format: OutputFormat = Format.table,
     out: Out = None,
 ) -> None:
-    """One line for each partner: grade, register signals, group warnings and the date of each source."""
-    from warehouse.query.partners import check_partners
+    """Check one partner or a list: rating, pd, limit, register signals and group, the worst first."""
+    from warehouse.query.partner_ids import could_be_an_ico, partners_with_id
+    from warehouse.query.partners import check_partners, partners_in_words
+    from warehouse.query.queries import QuestionError
     from warehouse.query.views import open_marts
+    from warehouse.release.published import read_state
 
-    rows = check_partners(open_marts(data), _partners(partners, data))
-    deliver(rows.columns, rows.iter_rows(), output_format, out)
+    connection, path = open_marts(data), Path(partner)
+    if path.exists() and not path.is_dir():
+        partners = _partners(path, data)
+        if could_be_an_ico(partner):
+            say(f"{partner} is a file here, and was read as a list. For the company, write its country:id.")
+    else:
+        try:
+            partners = partners_with_id(connection, partner)
+        except QuestionError as error:
+            raise UsageError(f"there is no file {partner!r}, and {error}") from error
+    rows = check_partners(connection, partners, read_state(data))
+    if output_format == Format.table and out is None:
+        show_blocks(partners_in_words(rows))
+    else:
+        deliver(rows.columns, rows.iter_rows(), output_format, out)
 
 
 @app.command()
@@ -83,10 +103,12 @@ def groups(
     output_format: OutputFormat = Format.table,
     out: Out = None,
 ) -> None:
-    """List the groups of related companies as they were on a day."""
+    """List the groups of related companies as they were on a day, with today's ratings, the worst first."""
     from warehouse.query.groups import group_members
 
     rows = group_members(data, as_of.date() if as_of else date.today(), load_settings(data).groups)
+    if as_of:
+        say(f"The groups are those of {as_of.date()}, and the ratings are today's.")
     deliver(rows.columns, rows.iter_rows(), output_format, out)
 
 

@@ -1,0 +1,95 @@
+"""A company's probability of failure, its credit limit and what it owes, in words."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from scoring.credit import limit
+from scoring.credit.probability import BASES
+from scoring.credit.settings import CreditSettings
+from scoring.panel.engine import prepare, with_values
+from scoring.panel.periods import KEY
+from scoring.settings import Settings
+from warehouse.query.lineage import OF_COMPANY
+from warehouse.query.phrases import PD_CAVEAT, Block, money, percentage, text_table
+from warehouse.query.queries import frame
+from warehouse.query.verdicts import Row, key_of, published_credit, rows_about
+
+TERM_NAMES = {"equity": "equity", "working_capital": "working capital", "turnover": "a year's sales"}
+_ZERO_BECAUSE = {"signal": "a register signal is live", "rating": "the factor for its rating is 0"}
+
+
+def decisions(connection: duckdb.DuckDBPyConnection, verdict: Row, state: dict[str, Any]) -> Iterator[Block]:
+    """The paragraphs on pd, the limit and the exposure, by the settings with which they were published."""
+    if (settings := published_credit(state)) is None:
+        yield "An earlier release published these marts. The next run adds pd and the credit limit."
+        return
+    yield pd_in_words(verdict) + _national_rate(verdict, settings)
+    if verdict["pd"] is not None:
+        yield PD_CAVEAT
+    yield ""
+    yield limit_in_words(verdict)
+    if verdict["period_end"] and verdict["credit_limit"] is not None:
+        yield from _limit_terms(connection, verdict, settings)
+    if owed := rows_about(connection, "customer_risk", key_of(verdict), state).to_dicts():
+        yield ""
+        yield from map(_exposure, owed)
+
+
+def pd_in_words(verdict: Row) -> str:
+    if verdict["pd"] is None:
+        return "No pd, since there is no rating."
+    return f"pd {percentage(verdict['pd'])}, on the basis {verdict['pd_basis']}: {BASES[verdict['pd_basis']]}."
+
+
+def limit_in_words(verdict: Row) -> str:
+    """The limit with what binds it, or why there is none."""
+    basis = verdict["limit_basis"]
+    if verdict["credit_limit"] is None:
+        lacking = "a rating" if verdict["rating"] is None else "current figures for equity, working capital or sales"
+        return f"No credit limit, since it needs {lacking}."
+    why = _ZERO_BECAUSE.get(basis) or f"the term that binds is {TERM_NAMES[basis]}"
+    return f"Credit limit {money(verdict['credit_limit'], verdict['currency'])}: {why}."
+
+
+def _national_rate(verdict: Row, settings: CreditSettings) -> str:
+    if verdict["pd_basis"] not in ("rating", "override"):
+        return ""
+    country = verdict["country"] if verdict["country"] in settings.rates else "CZ"
+    return f" The rate for {country} is {percentage(settings.rates[country])} a year."
+
+
+def _limit_terms(connection: duckdb.DuckDBPyConnection, verdict: Row, settings: CreditSettings) -> Iterator[Block]:
+    financials = frame(connection, f"FROM financials WHERE {OF_COMPANY}", **verdict).sort(KEY)
+    prepared = prepare(financials.lazy(), limit.VALUES, Settings()).filter(period_end=verdict["period_end"])
+    figures, terms = with_values(prepared.lazy(), limit.VALUES, Settings()).collect(), limit.terms(settings)
+    rows = [
+        (
+            TERM_NAMES[name],
+            money(figures[f"limit_{name}"].item()),
+            percentage(getattr(settings, f"{name}_share")),
+            money(figures.select(term).item()),
+            "binds" if name == verdict["limit_basis"] else None,
+        )
+        for name, term in terms.items()
+    ]
+    yield text_table(("term", "figure", "share", "allows", ""), rows)
+    factor = f"The factor for rating {verdict['rating']} is {settings.rating_factors[verdict['rating'] - 1]:g}"
+    if verdict["limit_basis"] in terms:
+        least = figures.select(pl.min_horizontal(terms.values())).item()
+        yield f"{factor}, and the limit is that times {money(least)}{', but not below 0' if least < 0 else ''}."
+    else:
+        yield f"{factor}."
+
+
+def _exposure(customer: Row) -> str:
+    remarks = [
+        f"{money(customer['overdue'])} overdue" if customer["overdue"] else None,
+        None if customer["expected_loss"] is None else f"expected loss {money(customer['expected_loss'])}",
+        "all that it owes is over the limit" if customer["is_over_limit"] else None,
+        f"over your own limit of {money(customer['own_limit'])}" if customer["is_over_own_limit"] else None,
+    ]
+    owed = f"Owes {money(customer['exposure'], customer['currency'])} in {customer['portfolio']}"
+    return "; ".join(filter(None, (f"{owed}, as of {customer['as_of']}", *remarks))) + "."

@@ -1,0 +1,53 @@
+"""Today's verdict on any company, whether or not it has statements."""
+
+import json
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from scoring.credit.settings import CreditSettings
+from scoring.risk.portfolio import verdicts_of_others
+from warehouse.marts.catalogue import MARTS
+from warehouse.marts.definition import COMPANY_KEY
+from warehouse.query.queries import frame
+
+Row = dict[str, Any]
+FIRST_REASON = pl.col("main_reasons").str.split("; ").list.first()
+
+
+def published_credit(state: dict[str, Any]) -> CreditSettings | None:
+    """The settings behind the published pd and limits, or None if an earlier release published the marts."""
+    return CreditSettings(**json.loads(state["credit"])) if "credit" in state else None
+
+
+def rows_about(
+    connection: duckdb.DuckDBPyConnection, mart: str, companies: pl.DataFrame, state: dict[str, Any]
+) -> pl.DataFrame:
+    """These companies' rows of a mart, and none if the release that published had no such mart."""
+    connection.register("asked_about", companies.select(COMPANY_KEY).to_arrow())
+    try:
+        return frame(connection, f"FROM {mart} SEMI JOIN asked_about USING (country, company_id)")
+    except duckdb.CatalogException:
+        if "credit" in state:
+            raise
+        return MARTS[mart].no_rows
+
+
+def key_of(company: Row) -> pl.DataFrame:
+    return pl.DataFrame([{name: company[name] for name in COMPANY_KEY}])
+
+
+def todays_verdicts(
+    connection: duckdb.DuckDBPyConnection, companies: pl.DataFrame, state: dict[str, Any]
+) -> pl.DataFrame:
+    """A row like those of `company_risk` for each company. Signals and overrides rate those with no statements."""
+    companies = companies.select(COMPANY_KEY).unique()
+    filers = rows_about(connection, "company_risk", companies, state)
+    others = companies.join(filers, on=COMPANY_KEY, how="anti")
+    if others.is_empty():
+        return filers
+    facts = (rows_about(connection, mart, others, state) for mart in ("register_status", "related_groups", "overrides"))
+    settings = published_credit(state) or CreditSettings()
+    verdicts = verdicts_of_others(others.lazy(), *(rows.lazy() for rows in facts), settings).collect()
+    return pl.concat([filers, MARTS["company_risk"].conform(verdicts)], how="diagonal_relaxed")

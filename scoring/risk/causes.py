@@ -5,7 +5,7 @@ from typing import NamedTuple
 import polars as pl
 
 from scoring.panel.periods import COMPANY, KEY
-from scoring.risk.risk_state import has_changed
+from scoring.risk.risk_state import has_changed, have_decisions_moved
 
 CAUSES = {
     "start": "history begins",
@@ -41,11 +41,12 @@ def with_causes(moves: pl.DataFrame, before: Evidence, now: Evidence, otherwise:
     cause = pl.coalesce(
         pl.when(has_changed("signals")).then(pl.lit("register")),
         pl.when(has_changed("override")).then(pl.lit("override")),
-        pl.when(is_verdict_changed | has_changed("period_end")).then("filing_cause"),
+        pl.when(is_verdict_changed | has_changed("period_end") | have_decisions_moved()).then("filing_cause"),
         pl.when((end > previous_end) | (end.is_not_null() & previous_end.is_null())).then(pl.lit("new_filing")),
         pl.when(has_changed("period_end")).then(pl.lit("withdrawn_filing")),
         pl.when(is_verdict_changed & ~has_aged).then(pl.lit(otherwise)),
         pl.when(has_changed("members_insolvent", "members_in_distress")).then(pl.lit("group")),
+        pl.when(have_decisions_moved() & ~has_changed("rating", "is_statement_overdue")).then(pl.lit(otherwise)),
         pl.lit("time"),
     )
     # A signal from the user's own table names no file, and one that has ended has no source left.

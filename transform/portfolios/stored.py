@@ -36,12 +36,12 @@ _DELIVERIES = """
 _SECTION: dict[str, Any] = {
     **{"reading_id": pl.UInt64, "sheet": pl.String, "stated_day": pl.Date, "stated_portfolio": pl.String},
     **{"portfolio": pl.String, "file": pl.String, "as_of": pl.Date, "day": pl.Date, "day_before": pl.Date},
-    **{"rows": pl.Int64, "reading_key": pl.UInt64, "is_in_force": pl.Boolean},
+    **{"rows": pl.Int64, "reading_key": pl.UInt64, "is_in_force": pl.Boolean, "arrived_on": pl.Date},
 }
 # The list of ids lets DuckDB skip the other readings' rows unread.
 _ROWS = """
     SELECT
-        s.portfolio, s.as_of, s.day, s.day_before, s.file,
+        s.portfolio, s.as_of, s.day, s.day_before, s.file, s.arrived_on,
         p.* EXCLUDE (reading_id, portfolio, as_of, days_overdue),
         if(due_date IS NULL, days_overdue, greatest(s.as_of - due_date, 0))::INT AS days_overdue
     FROM raw_portfolio p JOIN wanted_sections s ON p.reading_id = s.reading_id
@@ -117,7 +117,7 @@ class Portfolios:
         """The rows of the snapshots with these values of `portfolio` and `as_of`, which is here the snapshot's day."""
         wanted = self.sections.join(days, left_on=["portfolio", "day"], right_on=["portfolio", "as_of"], how="semi")
         columns = "portfolio, day AS as_of, day_before, country, company_id, name, currency, exposure, days_overdue"
-        return self._rows(wanted, f"SELECT {columns} FROM rows")
+        return self._rows(wanted, f"SELECT {columns}, arrived_on FROM rows")
 
     def contents_of(self, name: str) -> list[str]:
         """The SHA-256 of every delivery of the portfolio with this name."""
@@ -154,16 +154,20 @@ def _hashes(rows: pl.DataFrame) -> frozenset[int]:
 
 def _section_rows(series: Series) -> Iterator[tuple]:
     days_before = [None, *(parts[0].day for parts in series.days)]
+    arrivals = {delivery.sha256: delivery.arrived_on for delivery in sorted(series.deliveries, key=lambda d: -d.turn)}
     for parts, day_before in zip(series.days, days_before, strict=False):
         for snapshot in parts:
-            yield from _rows_of(snapshot, series.name, day_before, parts is series.days[-1])
+            first_arrival = arrivals[snapshot.delivery.sha256]  # a file that was only moved is no newer
+            yield from _rows_of(snapshot, series.name, day_before, parts is series.days[-1], first_arrival)
 
 
-def _rows_of(snapshot: Snapshot, name: str, day_before: object = None, is_in_force: bool = False) -> Iterable[tuple]:
+def _rows_of(
+    snapshot: Snapshot, name: str, day_before: object = None, is_in_force: bool = False, arrived_on: object = None
+) -> Iterable[tuple]:
     """Rows of `_SECTION`."""
     delivery = snapshot.delivery
     for section, as_of in snapshot.sections:
         stored = section.reading_id, section.sheet, section.as_of, section.portfolio
         portfolio = delivery.named_portfolio or section.portfolio or name
         days = as_of, snapshot.day, day_before
-        yield *stored, portfolio, delivery.file, *days, section.rows, delivery.reading_key, is_in_force
+        yield *stored, portfolio, delivery.file, *days, section.rows, delivery.reading_key, is_in_force, arrived_on

@@ -5,7 +5,7 @@ import polars as pl
 from scoring.risk.lateness import BUCKETS, CUSTOMER, by_customer, owed_beyond
 from scoring.risk.portfolio import with_use_of_limits
 from scoring.settings import Settings
-from warehouse.marts.definition import COMPANY, COMPANY_KEY, Mart, count, flag, number
+from warehouse.marts.definition import COMPANY, COMPANY_KEY, Mart, count, day, flag, number
 from warehouse.marts.portfolio import AS_OF, CURRENCY, CUSTOMER_NAME, PORTFOLIO
 from warehouse.marts.portfolio import MARTS as PORTFOLIO_MARTS
 from warehouse.marts.risk import MARTS as RISK_MARTS
@@ -54,7 +54,11 @@ MARTS = {
     "exposure_history": Mart(
         "One row per portfolio, snapshot, customer and currency, for every snapshot.",
         (),
-        {**_OWED, "name": CUSTOMER_NAME._replace(description="The customer's name in that ledger.")},
+        {
+            **_OWED,
+            "name": CUSTOMER_NAME._replace(description="The customer's name in that ledger."),
+            "arrived_on": day("When a run first read the file that this row comes from."),
+        },
     ),
 }
 
@@ -91,7 +95,7 @@ def customer_risk(
 )
 def exposure_history(writer: PartWriter, snapshot_rows: pl.DataFrame, late_after_days: int) -> None:
     """Writes what each customer owed in the due snapshots."""
-    more = pl.col("day_before").max(), owed_beyond(late_after_days)
+    more = pl.col("day_before", "arrived_on").max(), owed_beyond(late_after_days)
     customers = by_customer(snapshot_rows.lazy(), *more, also_by=["as_of"]).collect()
     writer.write("exposure_history", customers)
     writer.write("late_ever", customers.filter(pl.col("late") > 0).select(*_LATE, "day_before"))

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from scoring.credit.settings import CreditSettings
 from scoring.risk import risk_state as rules
 from scoring.risk.causes import CAUSES
 from scoring.risk.lateness import late_customers, lateness_news
@@ -29,6 +30,7 @@ _HISTORY = {
     "run_id": count("The run that first published it. It joins to runs."),
     "cause": text("; ".join(f"{cause}: {meaning}" for cause, meaning in CAUSES.items()) + "."),
     "source": text("The file, the register's entry or the group's member behind the cause."),
+    **{name: _RISK[name]._replace(description="That of company_risk at valid_from.") for name in rules.DECISIONS},
 }
 
 MARTS = {
@@ -50,7 +52,8 @@ MARTS = {
         },
     ),
     "risk_history": Mart(
-        "What company_risk has shown: one row per company and stretch of time in which these columns stayed the same.",
+        "What company_risk has shown: one row per company and stretch of time in which its verdict stayed the same, "
+        f"and its pd and limit within {rules.LEAST_MOVE:.0%}.",
         (*COMPANY_KEY, "valid_from"),
         _HISTORY,
     ),
@@ -62,13 +65,17 @@ MARTS = {
 }
 
 
-@part(writes=["standing"], division=ByCompany(("company_risk", "register_status", "related_groups", "overrides")))
+@part(
+    writes=["standing"],
+    settings="credit",
+    division=ByCompany(("company_risk", "register_status", "related_groups", "overrides")),
+)
 def standing(
-    company_risk: Table, register_status: Table, related_groups: Table, overrides: Table
+    company_risk: Table, register_status: Table, related_groups: Table, overrides: Table, settings: CreditSettings
 ) -> dict[str, pl.DataFrame]:
     """Each company's risk state. Published versions know this part and its table by the name `standing`."""
-    tables = company_risk, register_status, related_groups, overrides
-    return {"standing": rules.risk_states(*(table.scan() for table in tables)).collect()}
+    risk, status, groups = (table.scan() for table in (company_risk, register_status, related_groups))
+    return {"standing": rules.risk_states(risk, status, groups, overrides.scan(), settings).collect()}
 
 
 @part(writes=["runs"], reads=["stored_runs"])

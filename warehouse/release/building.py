@@ -102,7 +102,8 @@ def build_and_publish(
             "filed": filed.digests,
             "bases": filed.provenance_counts,
         }
-        choices = fingerprint(scoring, [settings[name] for name in _BEARING_ON_FIGURES])
+        credit = settings["credit"].model_dump(exclude_defaults=True)  # a new default comes with a new release
+        choices = fingerprint(scoring, [*(settings[name] for name in _BEARING_ON_FIGURES), *map(str, credit.items())])
         with store.transaction():
             run_facts = RunFacts(options.today, options.files_read, code, choices)
             run = record_moves(store, staging, run_facts)

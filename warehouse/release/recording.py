@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from scoring.credit.settings import CreditSettings
 from scoring.risk import risk_state
 from scoring.risk.causes import Evidence, with_causes
 from warehouse.marts.catalogue import MARTS
@@ -91,7 +92,8 @@ def _shared_cause(last: dict[str, Any], now: RunFacts) -> str:
 def _risk_states(staging: Staging, companies: pl.DataFrame | None = None) -> pl.LazyFrame:
     table = staging.table("standing")
     if table.is_empty:
-        return risk_state.risk_states(*(staging.table(name).scan() for name in standing.followed))
+        company_risk, status, groups, overrides = (staging.table(name).scan() for name in standing.followed)
+        return risk_state.risk_states(company_risk, status, groups, overrides, CreditSettings())
     return table.of_companies(companies).scan()
 
 

@@ -158,6 +158,12 @@ MIGRATIONS = [
     );
     ALTER TABLE history ADD COLUMN override VARCHAR;
     ALTER TABLE history ADD COLUMN model_rating INTEGER;
+    ALTER TABLE history ADD COLUMN risk_score DOUBLE;
+    ALTER TABLE history ADD COLUMN pd DOUBLE;
+    ALTER TABLE history ADD COLUMN pd_basis VARCHAR;
+    ALTER TABLE history ADD COLUMN credit_limit DOUBLE;
+    ALTER TABLE history ADD COLUMN limit_basis VARCHAR;
+    ALTER TABLE history ADD COLUMN currency VARCHAR;
     INSERT INTO facts SELECT 'last_run_of_format_2', max(run_id) FROM runs HAVING count(*) > 0;
     -- Format 2 left the syncs of format 1 as they were until each ran again.
     -- ARES: no entry's code was kept, so every company is due again.

@@ -17,7 +17,7 @@ from pipelines.cli.terminal import say
 
 _PURPOSES = {
     "Load and score": ("run", "schedule", "sync", "health"),
-    "Watch and look up": ("alerts", "report", "explain", "check", "groups", "sql"),
+    "Watch and look up": ("alerts", "report", "explain", "what-if", "check", "groups", "sql"),
     "Hand on": ("export", "dashboard"),
     "Mend the inputs": ("status", "inspect", "review", "retry", "withdraw"),
     "Judge the models": ("models", "backtest", "fit"),

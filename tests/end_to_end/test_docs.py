@@ -130,7 +130,7 @@ def test_the_generated_pages_are_current():
 
 
 def test_every_command_and_option_is_listed():
-    rows = re.findall(r"^\| `([a-z]+)[^|]*\|([^|]*)\|", doc("commands.md"), re.M)
+    rows = re.findall(r"^\| `([a-z-]+)[^|]*\|([^|]*)\|", doc("commands.md"), re.M)
     assert {name: set(re.findall(r"--[\w-]+", options)) for name, options in rows} == {
         name: {own.opts[0] for own in command.params if own.opts[0].startswith("--")} - {"--data"}
         for name, command in get_command(app).commands.items()

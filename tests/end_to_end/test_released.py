@@ -127,6 +127,9 @@ def test_commands_that_only_read_need_no_run_no_lock_and_no_write(release, tmp_p
         assert "with 377 companies" in (status := output("status"))
         assert release != "7bb08d8" or "out of date: 19" in status
         assert company in output("explain", company)
+        assert "An earlier release" in output("what-if", company, "--set", "equity=1")
+        assert "no statements" in output("check", "19") + output("groups")
+        assert release == "7bb08d8" or "published no pd" in output("explain", company, "--as-of", "2099-01-01")
         assert json.loads(output("check", partners, "--format", "json"))[0]["grade"] == grade
         output("report", company, "--out", tmp_path / "report.html")
         assert company in (tmp_path / "report.html").read_text("utf-8")

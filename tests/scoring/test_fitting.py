@@ -14,6 +14,7 @@ from scoring.fitted.stored import Predictor
 from scoring.fitted.training import fit, out_of_time_split, with_folds
 from warehouse import WarehouseError
 from warehouse.query.evaluation import fit_model
+from warehouse.query.what_if import what_if
 from warehouse.store.fitted import MODEL_FILE, load_fitted
 
 END = date(2014, 12, 31)
@@ -66,6 +67,12 @@ def test_its_reasons_add_up_to_the_score(fitted, company):
     assert sum(float(line.split()[-1]) for line in table) == pytest.approx(
         site.row("scores", model="fitted_pd", company_id=company)["score"], abs=1e-4
     )
+
+
+@pytest.mark.slow
+def test_what_if_takes_the_fitted_probability(fitted):
+    result = what_if(fitted[0].data, "00000002", ["equity=1,000,000", "liabilities=8,000,000"])
+    assert result.starts_as_published and result.after.pd_basis == "fitted" and result.after.pd > result.before.pd
 
 
 @pytest.mark.slow

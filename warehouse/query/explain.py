@@ -14,7 +14,7 @@ from warehouse.query.explain_decisions import decisions
 from warehouse.query.explain_fitted import fitted_reasons
 from warehouse.query.explain_rating import rating_in_words, rating_terms
 from warehouse.query.lineage import OF_COMPANY, Lineage, place
-from warehouse.query.phrases import RATING_DECIDES, Block, grade_in_words, verdict_in_words
+from warehouse.query.phrases import RATING_DECIDES, Block, company_in_words, grade_in_words, verdict_in_words
 from warehouse.query.queries import find_company, frame
 from warehouse.query.verdicts import Row, key_of, todays_verdicts
 
@@ -50,7 +50,7 @@ def explain_company(
     """
     company = find_company(connection, wanted)
     verdict = todays_verdicts(connection, key_of(company), state).row(0, named=True)
-    named = f"{company['name'] or ''} ({company['company_key']})".strip()
+    named = company_in_words(company)
     if verdict["period_end"] is None and model is None and year is None:
         return [named, *_today(connection, verdict, state)]
     periods = frame(connection, f"FROM grades WHERE {OF_COMPANY} ORDER BY period_end", **company)

@@ -9,8 +9,9 @@ import polars as pl
 from warehouse.marts.definition import COMPANY_KEY
 from warehouse.query.phrases import PD_CAVEAT, grade_in_words, money, percentage, rating_of
 from warehouse.query.queries import frame
-from warehouse.query.verdicts import Row, key_of, todays_verdicts
+from warehouse.query.verdicts import VERDICT_MARTS, Row, key_of, todays_verdicts
 
+PARTNER_MARTS = (*VERDICT_MARTS, "companies", "register_coverage", "links")
 _OF_THE_VERDICT = (
     *("period_end", "risk_grade", "rating", "risk_score", "rating_reasons", "main_reasons"),
     *("pd", "pd_basis", "credit_limit", "limit_basis", "currency"),

@@ -13,6 +13,7 @@ from warehouse.marts.definition import COMPANY_KEY
 from warehouse.query.queries import frame
 
 Row = dict[str, Any]
+VERDICT_MARTS = ("company_risk", "register_status", "related_groups", "overrides")
 FIRST_REASON = pl.col("main_reasons").str.split("; ").list.first()
 
 
@@ -47,7 +48,7 @@ def todays_verdicts(
     others = companies.join(filers, on=COMPANY_KEY, how="anti")
     if others.is_empty():
         return filers
-    facts = (rows_about(connection, mart, others, state) for mart in ("register_status", "related_groups", "overrides"))
+    status, groups, overrides = (rows_about(connection, mart, others, state).lazy() for mart in VERDICT_MARTS[1:])
     settings = published_credit(state) or CreditSettings()
-    verdicts = verdicts_of_others(others.lazy(), *(rows.lazy() for rows in facts), settings).collect()
+    verdicts = verdicts_of_others(others.lazy(), status, groups, overrides, settings).collect()
     return pl.concat([filers, MARTS["company_risk"].conform(verdicts)], how="diagonal_relaxed")

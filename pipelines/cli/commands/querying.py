@@ -4,17 +4,25 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from pipelines import UsageError
 from pipelines.cli.commands import DEFAULT_DATA, Data, Format, Out, OutputFormat
 from pipelines.cli.commands.output import deliver, show_blocks
 from pipelines.cli.terminal import say, show_rows
 
 app = typer.Typer()
+
+Company = Annotated[str, typer.Argument(help="Its id, country:id, or a part of its name.")]
+AsOf = Annotated[
+    datetime | None,
+    typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="Show what was known at the end of that day."),
+]
 
 _ABOUT_THE_CATALOGUE = re.compile("duckdb_|_schema|pg_|comment", re.IGNORECASE)
 _QUIT = (".quit", ".exit", "quit", "exit")
@@ -77,19 +85,53 @@ def models(data: Data = DEFAULT_DATA, output_format: OutputFormat = Format.table
 
 @app.command()
 def explain(
-    company: Annotated[str, typer.Argument(help="Its id, country:id, or a part of its name.")],
+    company: Company,
     model: Annotated[
         str | None, typer.Option(help="Show the terms and amounts of this model, or of the rating.")
     ] = None,
     year: Annotated[int | None, typer.Option(help="Fiscal year; by default the latest.")] = None,
+    as_of: AsOf = None,
     data: Data = DEFAULT_DATA,
 ) -> None:
     """Explain a rating, pd and limit, or a score, down to the file and page of each amount."""
+    from warehouse.query.as_of import known_on
     from warehouse.query.explain import explain_company
+    from warehouse.query.explain_as_of import known_in_words
     from warehouse.query.views import open_marts
     from warehouse.release.published import read_state
 
-    show_blocks(explain_company(open_marts(data), company, model, year, read_state(data)))
+    if as_of is None:
+        show_blocks(explain_company(open_marts(data), company, model, year, read_state(data)))
+    elif model is None and year is None:
+        show_blocks(known_in_words(known_on(data, company, as_of.date())))
+    else:
+        raise UsageError("--as-of goes with neither --model nor --year: the history keeps verdicts, and no scores")
+
+
+@app.command()
+def what_if(
+    company: Company,
+    changes: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="ITEM=VALUE", help="An item of financials, in whole units. Repeatable."),
+    ] = None,
+    data: Data = DEFAULT_DATA,
+) -> None:
+    """Rate a company on changed figures, and store nothing.
+
+    \b
+    equity=1200000, equity=-500000   a new amount; '1 200 000' and 1,200,000 work too
+    equity+=500000, equity-=500000   more or less by an amount
+    sales=+10%, sales=-10%           more or less by a share
+    cash=+500000, cash=-500000       more or less, for an item that cannot be negative"""
+    from warehouse.query import what_if as scenario
+    from warehouse.query.explain_what_if import what_if_in_words
+    from warehouse.query.queries import QuestionError
+
+    try:
+        show_blocks(what_if_in_words(scenario.what_if(data, company, changes or [])))
+    except QuestionError as error:
+        raise UsageError(str(error)) from error
 
 
 @app.command()

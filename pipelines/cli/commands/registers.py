@@ -74,12 +74,12 @@ def check(
 ) -> None:
     """Check one partner or a list: rating, pd, limit, register signals and group, the worst first."""
     from warehouse.query.partner_ids import could_be_an_ico, partners_with_id
-    from warehouse.query.partners import check_partners, partners_in_words
+    from warehouse.query.partners import PARTNER_MARTS, check_partners, partners_in_words
     from warehouse.query.queries import QuestionError
     from warehouse.query.views import open_marts
     from warehouse.release.published import read_state
 
-    connection, path = open_marts(data), Path(partner)
+    connection, path = open_marts(data, only=PARTNER_MARTS), Path(partner)
     if path.exists() and not path.is_dir():
         partners = _partners(path, data)
         if could_be_an_ico(partner):

@@ -3,13 +3,14 @@
 import json
 from datetime import date, datetime, timedelta
 
+import lxml.html
 import pytest
 
 from pipelines.locking import run_lock
 from tests.support.site import Site
 from tests.support.worked_examples import BANKRUPT, FIGURES, HEADINGS, OLD, RUINED, SOUND, THIN, UNKNOWN, by_hand
 from warehouse.query.as_of import day_published
-from warehouse.query.changes import CHANGES
+from warehouse.query.changes import changes_where
 from warehouse.query.views import open_marts
 from warehouse.query.what_if import what_if
 
@@ -143,6 +144,17 @@ def test_an_earlier_day_shows_nothing_that_came_later(site):
     site.cli("explain", THIN, "--as-of", "2026-06-19", "--model", "rating", status=2)
 
 
+def test_the_report_on_an_earlier_day_is_for_one_company(site, tmp_path):
+    out = tmp_path / "then.html"
+    for others in ([], ["--portfolio", "saldo"]):
+        assert "one company" in site.cli("report", *others, "--as-of", "2026-06-19", "--out", out, status=2).stderr
+    assert not out.exists()
+    site.cli("report", THIN, "--as-of", "2026-06-19", "--out", out)
+    text = lxml.html.parse(out).find("body").text_content()
+    assert all(then in text for then in ("Rating 6 of 10", "0.14%", "160,000", "411,000", "published on 2026-06-10"))
+    assert [later for later in ("2025-12-31", "777,000", "later.csv", "2026-06-20") if later in text] == []
+
+
 def test_history_records_a_new_limit_but_no_tiny_move(site):
     assert site.mart("risk_history", company_id=SOUND)["credit_limit", "cause"].rows() == [
         (3_000_000, "start"),
@@ -150,7 +162,12 @@ def test_history_records_a_new_limit_but_no_tiny_move(site):
     ]
     [nudged] = site.mart("risk_history", company_id=NUDGED)["pd"]
     assert nudged < site.row("company_risk", company_id=NUDGED)["pd"]
-    changed = open_marts(site.data).sql(f"SELECT company_id FROM ({CHANGES}) WHERE run_id = 2").pl()["company_id"]
+    changed = (
+        open_marts(site.data, only=["risk_history", "signal_history"])
+        .sql(changes_where("true"))
+        .pl()
+        .filter(run_id=2)["company_id"]
+    )
     assert set(changed) == {THIN, RUINED, BANKRUPT, CORRECTED, UNKNOWN}
 
 

@@ -13,7 +13,6 @@ from warehouse.query.lineage import OF_COMPANY
 from warehouse.query.queries import QuestionError, find_company, frame
 from warehouse.query.verdicts import Row
 from warehouse.query.views import open_marts
-from warehouse.release.published import read_state
 
 _MARTS = ("runs", "risk_history", "signal_history", "exposure_history", "companies", "grades")
 _STRETCHES = f"""
@@ -45,10 +44,14 @@ class KnownThen:
     has_score_changed: bool  # today's figures for that period are gone, or give another
     exposures: list[Row]
 
+    @property
+    def is_unfinished(self) -> bool:
+        return self.day >= date.today()
+
 
 def known_on(data: Path, wanted: str, day: date) -> KnownThen:
     """What was known of a company at the end of a day. Raises a WarehouseError for one before the first run."""
-    connection, state = open_marts(data, only=_MARTS), read_state(data)
+    connection = open_marts(data, only=_MARTS)
     runs = frame(connection, "FROM runs ORDER BY run_id").to_dicts()
     if not runs:
         raise WarehouseError("these marts have no history yet. It begins with the next run")
@@ -62,7 +65,7 @@ def known_on(data: Path, wanted: str, day: date) -> KnownThen:
     rows = rows.with_columns(is_current=is_current).drop("valid_to").reverse()
     stretches = [row | {"published_on": days.get(row["run_id"], row["valid_from"].date())} for row in rows.to_dicts()]
     verdict = stretches[0] if stretches and stretches[0]["is_current"] else None
-    exposures = frame(connection, _EXPOSURES, **company, day=run["day"]).to_dicts() if "credit" in state else []
+    exposures = frame(connection, _EXPOSURES, **company, day=run["day"]).to_dicts()
     return KnownThen(day, company, run, verdict, stretches, *_reasons(connection, verdict), exposures)
 
 

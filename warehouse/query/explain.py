@@ -67,7 +67,9 @@ def explain_company(
     if model is None:
         is_latest = period["period_end"] == verdict["period_end"]
         lead = _today(connection, verdict, state, period) if is_latest else _beside_today(period, verdict)
-        return [title, *lead, "", *_overview(connection, period, verdict, lineage)]
+        later = periods.filter(pl.col("period_end") > verdict["period_end"])["period_end"]
+        thin = [f"The later period to {end} has too few figures to replace this one." for end in later if is_latest]
+        return [title, *thin, *lead, "", *_overview(connection, period, verdict, lineage)]
     if model == "rating":
         return [title, *_beside_today(period, verdict), *_rating(connection, period, lineage, company)]
     earlier = periods.filter(pl.col("period_end") <= period["period_end"])["period_end"].reverse().to_list()

@@ -33,7 +33,7 @@ def decisions(connection: duckdb.DuckDBPyConnection, verdict: Row, state: dict[s
     yield limit_in_words(verdict)
     if verdict["period_end"] and verdict["credit_limit"] is not None:
         yield from _limit_terms(connection, verdict, settings)
-    if owed := rows_about(connection, "customer_risk", key_of(verdict), state).to_dicts():
+    if owed := rows_about(connection, "customer_risk", key_of(verdict)).to_dicts():
         yield ""
         yield from map(_exposure, owed)
 

@@ -1,4 +1,4 @@
-"""One line for each business partner. What was not checked is never called clean."""
+"""The verdict on each business partner, and what the registers say. What was not checked is never called clean."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -24,8 +24,7 @@ _FACTS = """
     ),
     joined AS (
         SELECT
-            p.*, c.name, p.risk_grade AS grade, p.rating AS partner_rating,
-            p.rating_reasons AS partner_rating_reasons,
+            p.*, c.name,
             s.* EXCLUDE (country, company_id, company_key, isir_checked_on, vat_checked_on),
             g.* EXCLUDE (country, company_id, company_key),
             country = 'CZ' AND regexp_full_match(company_id, '[0-9]{8}') AS is_ico,
@@ -46,7 +45,7 @@ _IN_WORDS = """
         pd,
         credit_limit,
         currency,
-        grade,
+        risk_grade AS grade,
         period_end AS statements_of,
         coalesce(
             'insolvent since ' || insolvent_since, 'ended in failure on ' || failed_on,
@@ -102,7 +101,9 @@ def check_partners(
     connection: duckdb.DuckDBPyConnection, partners: pl.DataFrame, state: dict[str, Any] | None = None
 ) -> pl.DataFrame:
     """The rows of `bonita check`, the worst rating first. `state` is that of the published marts."""
-    return _query(connection, partners, state or {}, _IN_WORDS)
+    verdicts = todays_verdicts(connection, partners, state or {}).select(*COMPANY_KEY, *_OF_THE_VERDICT)
+    rated = partners.with_row_index("position", 1).join(verdicts, on=COMPANY_KEY, how="left")
+    return _query(connection, rated, _IN_WORDS)
 
 
 def partners_in_words(rows: pl.DataFrame) -> Iterator[str]:
@@ -138,14 +139,10 @@ def _lines(partner: Row) -> Iterator[str]:
 
 
 def register_facts(connection: duckdb.DuckDBPyConnection, company: Row) -> Row:
-    """One company's grade, register signals, group and days of checks, before they are put in words."""
-    return _query(connection, key_of(company), {}, "SELECT * EXCLUDE (pd, pd_basis) FROM joined").row(0, named=True)
+    """One company's register signals, group and days of checks, before they are put in words."""
+    return _query(connection, key_of(company), "FROM joined").row(0, named=True)
 
 
-def _query(
-    connection: duckdb.DuckDBPyConnection, partners: pl.DataFrame, state: dict[str, Any], selection: str
-) -> pl.DataFrame:
-    verdicts = todays_verdicts(connection, partners, state).select(*COMPANY_KEY, *_OF_THE_VERDICT)
-    rated = partners.with_row_index("position", 1).join(verdicts, on=COMPANY_KEY, how="left")
-    connection.register("partners", rated.to_arrow())
+def _query(connection: duckdb.DuckDBPyConnection, partners: pl.DataFrame, selection: str) -> pl.DataFrame:
+    connection.register("partners", partners.to_arrow())
     return frame(connection, _FACTS + selection)

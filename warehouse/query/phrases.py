@@ -1,6 +1,5 @@
 """The figures of a verdict as the commands word them."""
 
-import re
 from typing import Any
 
 import polars as pl
@@ -20,11 +19,6 @@ def money(amount: float | None, currency: str | None = None) -> str:
 def percentage(probability: float | None) -> str:
     """A probability to three significant digits."""
     return "none" if probability is None else f"{100 * probability:.3g}%"
-
-
-def file_names(source: str | None) -> str:
-    """A source of the history, with each file's name in place of its path."""
-    return re.sub(r"(^|; )(/|\w+://)[^;]*/", r"\1", source or "")
 
 
 def company_in_words(company: dict[str, Any]) -> str:

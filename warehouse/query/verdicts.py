@@ -22,17 +22,10 @@ def published_credit(state: dict[str, Any]) -> CreditSettings | None:
     return CreditSettings(**json.loads(state["credit"])) if "credit" in state else None
 
 
-def rows_about(
-    connection: duckdb.DuckDBPyConnection, mart: str, companies: pl.DataFrame, state: dict[str, Any]
-) -> pl.DataFrame:
-    """These companies' rows of a mart, and none if the release that published had no such mart."""
+def rows_about(connection: duckdb.DuckDBPyConnection, mart: str, companies: pl.DataFrame) -> pl.DataFrame:
+    """These companies' rows of a mart."""
     connection.register("asked_about", companies.select(COMPANY_KEY).to_arrow())
-    try:
-        return frame(connection, f"FROM {mart} SEMI JOIN asked_about USING (country, company_id)")
-    except duckdb.CatalogException:
-        if "credit" in state:
-            raise
-        return MARTS[mart].no_rows
+    return frame(connection, f"FROM {mart} SEMI JOIN asked_about USING (country, company_id)")
 
 
 def key_of(company: Row) -> pl.DataFrame:
@@ -44,11 +37,11 @@ def todays_verdicts(
 ) -> pl.DataFrame:
     """A row like those of `company_risk` for each company. Signals and overrides rate those with no statements."""
     companies = companies.select(COMPANY_KEY).unique()
-    filers = rows_about(connection, "company_risk", companies, state)
+    filers = rows_about(connection, "company_risk", companies)
     others = companies.join(filers, on=COMPANY_KEY, how="anti")
     if others.is_empty():
         return filers
-    status, groups, overrides = (rows_about(connection, mart, others, state).lazy() for mart in VERDICT_MARTS[1:])
+    status, groups, overrides = (rows_about(connection, mart, others).lazy() for mart in VERDICT_MARTS[1:])
     settings = published_credit(state) or CreditSettings()
     verdicts = verdicts_of_others(others.lazy(), status, groups, overrides, settings).collect()
     return pl.concat([filers, MARTS["company_risk"].conform(verdicts)], how="diagonal_relaxed")

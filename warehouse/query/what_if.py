@@ -88,7 +88,7 @@ def what_if(data: Path, company: str, changes: Sequence[str]) -> WhatIf:
     """
     connection, version = open_marts(data, only=("companies", *_MARTS)), Published(data)
     key = key_of(match := find_company(connection, company))
-    risk, financials, overrides = (rows_about(connection, mart, key, version.state) for mart in _MARTS)
+    risk, financials, overrides = (rows_about(connection, mart, key) for mart in _MARTS)
     if risk.is_empty():
         raise QuestionError(f"{match['company_key']} has no statements, so there are no figures to change")
     is_latest = pl.col("period_end") == risk["period_end"].item()

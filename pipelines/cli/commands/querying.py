@@ -161,12 +161,22 @@ def report(
         bool, typer.Option("--portfolio", help="On your portfolios, or the one that is named.")
     ] = False,
     language: Annotated[Language, typer.Option("--language", "--lang", help="English or Czech.")] = Language.en,
+    as_of: AsOf = None,
     data: Data = DEFAULT_DATA,
 ) -> None:
     """Write a self-contained HTML report on a company, your portfolios or the registry."""
-    from warehouse.reports.pages import portfolio_page, report_page
+    from warehouse.reports.pages import as_of_page, portfolio_page, report_page
 
-    out.write_text((portfolio_page if portfolio else report_page)(data, company, language.value), "utf-8")
+    if as_of is None:
+        page = (portfolio_page if portfolio else report_page)(data, company, language.value)
+    elif company is not None and not portfolio:
+        page = as_of_page(data, company, as_of.date(), language.value)
+    else:
+        raise UsageError(
+            "--as-of is for the report on one company, since past positions and totals are not kept. "
+            "The marts risk_history and exposure_history have every company's past, for bonita sql"
+        )
+    out.write_text(page, "utf-8")
     say(f"Wrote {out}")
 
 

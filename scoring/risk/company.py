@@ -69,10 +69,14 @@ def statement_age(today: date) -> pl.Expr:
 def with_todays_verdict(companies: pl.LazyFrame, overrides: pl.LazyFrame) -> pl.LazyFrame:
     """Turns the verdict of the latest statements into today's, by their age, the register signals and an override.
 
-    What the statements alone give stays as `filed_rating`, with `filed_rating_basis` and `filed_reasons`.
+    What the statements alone give stays as `filed_rating`, with `filed_rating_basis` and `filed_reasons`. The
+    grade that they and the signals would give at any age is `ageless_grade`.
     """
     is_too_old = (pl.col("statement_age_months") > MOST_MONTHS_FOR_A_RATING).fill_null(False)
-    current = companies.with_columns(
+    ageless = with_register_grade(companies.with_columns(filed_grade_order="grade_order")).with_columns(
+        ageless_grade="risk_grade", ageless_grade_basis=_grade_basis(), grade_order="filed_grade_order"
+    )
+    current = ageless.with_columns(
         pl.when(~is_too_old).then(pl.col(_OF_THE_RATING)),
         grade_order=pl.when(is_too_old).then(0).otherwise("grade_order"),
         grade_basis=pl.when(is_too_old).then(pl.lit("none")).otherwise("grade_basis"),
@@ -104,8 +108,11 @@ def company_risk(verdicts: pl.LazyFrame) -> pl.LazyFrame:
         is_statement_overdue=age >= _MONTHS_UNTIL_OVERDUE,
         has_stopped_filing=age >= _MONTHS_UNTIL_GIVEN_UP,
     )
-    basis = pl.when("is_graded_by_register").then(pl.lit("register")).otherwise("grade_basis")
-    return with_reasons(risk).with_columns(grade_basis=basis)
+    return with_reasons(risk).with_columns(grade_basis=_grade_basis())
+
+
+def _grade_basis() -> pl.Expr:
+    return pl.when("is_graded_by_register").then(pl.lit("register")).otherwise("grade_basis")
 
 
 def with_decisions(verdicts: pl.LazyFrame, settings: CreditSettings, fitted: pl.Expr | None = None) -> pl.LazyFrame:

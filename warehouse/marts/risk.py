@@ -159,6 +159,8 @@ def risk(
     verdicts = company.company_risk(company.with_todays_verdict(with_coverage(filed, covering), overrides.scan()))
     fitted = within_a_year(pl.col(FITTED), fitted_years) if fitted_years else None
     rows = with_files_waiting(company.with_decisions(verdicts, settings, fitted), waiting_files).collect()
-    # With this copy, the next run can tell what changed even if the mart is lost.
-    published = rows.select(*PERIOD_KEY, "risk_grade", "grade_basis", "rating", "rating_basis")
-    return {"company_risk": rows, "published_grades": published}
+    # With this copy, the next run can tell what changed even if the mart is lost. Like a zone, its grade does not age.
+    grades = rows.select(
+        *PERIOD_KEY, "rating", "rating_basis", risk_grade="ageless_grade", grade_basis="ageless_grade_basis"
+    )
+    return {"company_risk": rows, "published_grades": grades}

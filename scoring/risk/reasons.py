@@ -65,11 +65,13 @@ def _of_today(language: int) -> list[pl.Expr]:
 def _of_statements(language: int) -> list[pl.Expr]:
     say, is_current = partial(_say, language), ~pl.col("is_too_old")
     is_rated, age = pl.col("filed_rating").is_not_null(), pl.col("statement_age_months")
+    told = {name: pl.col(name) for name in SIGNALS}
+    told["is_over_indebted"] &= ~pl.col("has_negative_equity").fill_null(False)  # which says the same
     return [
         say(
             "is_too_old", "statements {} months old give no rating", "ze závěrky staré {} měsíců rating nevychází", age
         ),
-        *(say(pl.col(name) & is_current, signal.label_en, signal.label_cs) for name, signal in SIGNALS.items()),
+        *(say(is_told & is_current, SIGNALS[name].label_en, SIGNALS[name].label_cs) for name, is_told in told.items()),
         pl.col(("filed_reasons", "filed_reasons_cs")[language]),
         say(
             is_current & (pl.col("grade_basis") != "models") & pl.col("is_income_unread"),

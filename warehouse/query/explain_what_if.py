@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from scoring.rating.terms import TERMS
 from scoring.risk.register_signals import SPELLS
 from transform.forms.listed import statement_of_amounts
 from warehouse.query.consequences import parts_of
@@ -76,8 +77,9 @@ def _changes(result: WhatIf) -> Iterator[Block]:
     if result.ratios:
         ratios = [(move.name, _decimal(move.before), _decimal(move.after)) for move in result.ratios]
         yield text_table(("ratio", "before", "after"), ratios)
-    else:
-        yield "None of the rating's ratios moved."
+    if result.after.figures_score == result.before.figures_score:
+        read = dict.fromkeys(source.name for term in TERMS.values() for source in term.value.inputs)
+        yield f"The score of the figures did not move. The rating reads only {', '.join(read)}."
     yield ""
     yield from _held_fixed(result)
     yield _balance(result)

@@ -113,6 +113,8 @@ def partners_in_words(rows: pl.DataFrame) -> Iterator[str]:
         yield f"{country}{partner['company_id']} {partner['name'] or ''}".strip()
         yield from (f"  {line}" for line in _lines(partner))
         yield ""
+    if rows.is_empty():
+        yield "The list has no partners."
     if rows["pd"].count():
         yield PD_CAVEAT
 

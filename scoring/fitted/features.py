@@ -5,7 +5,7 @@ from typing import NamedTuple
 from scoring import measures as m
 from scoring.measures import current_liabilities, equity, liabilities, net_income, sales, total_assets
 from scoring.rating.scorecard import shipped
-from scoring.values import Value, logarithm, ratio
+from scoring.values import Value, logarithm, quotient, ratio
 
 SAFER, EITHER, RISKIER = -1, 0, 1  # what a higher value may make a company
 
@@ -29,22 +29,22 @@ _SHORT_BALANCE_SHEET = {
     "asset_growth": Feature(ratio(total_assets, total_assets.last_year)),
 }
 _BALANCE_SHEET = _SHORT_BALANCE_SHEET | {
-    "working_capital_ratio": Feature(ratio(m.working_capital, total_assets), SAFER, True),
-    "current_ratio": Feature(ratio(m.current_assets, current_liabilities), SAFER),
-    "quick_ratio": Feature(ratio(m.current_assets - m.inventory, current_liabilities), SAFER),
-    "cash_ratio": Feature(ratio(m.cash, current_liabilities)),
+    "working_capital_ratio": Feature(quotient(m.working_capital, total_assets), SAFER, True),
+    "current_ratio": Feature(quotient(m.current_assets, current_liabilities), SAFER),
+    "quick_ratio": Feature(quotient(m.current_assets - m.inventory, current_liabilities), SAFER),
+    "cash_ratio": Feature(quotient(m.cash, current_liabilities)),
     "cash_share": Feature(ratio(m.cash, total_assets)),
     "receivables_share": Feature(ratio(m.receivables, total_assets)),
-    "short_term_debt_ratio": Feature(ratio(current_liabilities, total_assets)),
+    "short_term_debt_ratio": Feature(quotient(current_liabilities, total_assets)),
     "long_term_debt_ratio": Feature(ratio(m.long_term_liabilities, total_assets)),
-    "short_term_share_of_debt": Feature(ratio(current_liabilities, liabilities)),
+    "short_term_share_of_debt": Feature(quotient(current_liabilities, liabilities)),
     "retained_earnings_ratio": Feature(ratio(m.retained_earnings, total_assets), EITHER, True),
     "share_capital_ratio": Feature(ratio(m.share_capital, total_assets)),
     "reserves_ratio": Feature(ratio(equity - m.share_capital, total_assets)),
     "retained_share_of_equity": Feature(ratio(m.retained_earnings, equity)),
     "inventory_share": Feature(ratio(m.inventory, total_assets)),
-    "receivables_to_short_term_debt": Feature(ratio(m.receivables, current_liabilities)),
-    "near_cash_ratio": Feature(ratio(m.current_assets - m.inventory - m.receivables, current_liabilities)),
+    "receivables_to_short_term_debt": Feature(quotient(m.receivables, current_liabilities)),
+    "near_cash_ratio": Feature(quotient(m.current_assets - m.inventory - m.receivables, current_liabilities)),
     "long_term_cover": Feature(ratio(equity + m.long_term_liabilities, m.fixed_assets)),
     "net_return_on_assets": Feature(ratio(net_income, total_assets), SAFER),
     "return_on_equity": Feature(ratio(net_income, equity)),
@@ -53,7 +53,7 @@ _BOTH_STATEMENTS = _BALANCE_SHEET | {
     "return_on_assets": Feature(ratio(m.ebit, total_assets), SAFER, True),
     "ebitda_to_assets": Feature(ratio(m.ebit + m.depreciation, total_assets), SAFER),
     "cash_flow_to_debt": Feature(ratio(m.cash_flow, liabilities), SAFER, True),
-    "profit_to_short_term_debt": Feature(ratio(m.ebt, current_liabilities), SAFER),
+    "profit_to_short_term_debt": Feature(quotient(m.ebt, current_liabilities), SAFER),
     "net_margin": Feature(ratio(net_income, sales), SAFER),
     "cash_flow_margin": Feature(ratio(m.cash_flow, sales), SAFER),
     "interest_cover": Feature(ratio(m.ebit, m.interest_expense), SAFER),
@@ -64,12 +64,12 @@ _BOTH_STATEMENTS = _BALANCE_SHEET | {
     "sales_growth": Feature(ratio(sales, sales.last_year)),
     "receivables_to_sales": Feature(ratio(m.receivables, sales)),
     "inventory_to_sales": Feature(ratio(m.inventory, sales)),
-    "short_term_debt_to_sales": Feature(ratio(current_liabilities, sales)),
+    "short_term_debt_to_sales": Feature(quotient(current_liabilities, sales)),
     "depreciation_to_assets": Feature(ratio(m.depreciation, total_assets)),
     "depreciation_to_sales": Feature(ratio(m.depreciation, sales)),
     "depreciation_rate": Feature(ratio(m.depreciation, m.fixed_assets)),
     "cash_to_sales": Feature(ratio(m.cash, sales)),
-    "working_capital_to_sales": Feature(ratio(m.working_capital, sales)),
+    "working_capital_to_sales": Feature(quotient(m.working_capital, sales)),
     "equity_to_sales": Feature(ratio(equity, sales)),
     "ebit_margin": Feature(ratio(m.ebit, sales)),
     "ebitda_to_debt": Feature(ratio(m.ebit + m.depreciation, liabilities)),

@@ -10,9 +10,9 @@ from scoring.measures import (
     revenues,
     sales,
     total_assets,
-    working_capital,
 )
 from scoring.model import Model, Zones, bands
+from scoring.models.undivided import working_capital
 from scoring.values import first_known, ratio
 
 _equity_value = first_known(market_equity, equity, flag="book_equity").named("market_or_book_equity")

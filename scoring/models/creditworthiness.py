@@ -2,7 +2,6 @@
 
 from scoring import measures as m
 from scoring.measures import (
-    current_liabilities,
     ebt,
     equity,
     inventory,
@@ -15,6 +14,7 @@ from scoring.measures import (
     value_added,
 )
 from scoring.model import Model, Zones, bands
+from scoring.models.undivided import current_liabilities, working_capital
 from scoring.values import ratio
 
 index_bonity = Model(
@@ -69,7 +69,7 @@ _liquidity_group = (
     5 * (2 * ratio(liquid_assets, current_liabilities))
     + 8 * _liquidity
     + 2 * ratio(m.current_assets, current_liabilities) / 2.5
-    + 3.33 * ratio(m.working_capital, total_assets)
+    + 3.33 * ratio(working_capital, total_assets)
 ) / 16
 _activity_group = (ratio(sales, total_assets) / 2 + ratio(sales, equity) / 4 + 4 * ratio(value_added, sales)) / 3
 _profitability_group = (

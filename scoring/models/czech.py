@@ -3,7 +3,6 @@
 from scoring import measures as m
 from scoring.measures import (
     cash_flow,
-    current_liabilities,
     depreciation,
     equity,
     inventory,
@@ -14,6 +13,7 @@ from scoring.measures import (
     total_assets,
 )
 from scoring.model import Model, Zones, logistic
+from scoring.models.undivided import current_liabilities, working_capital
 from scoring.values import Value, ratio
 
 _all_debt = (liabilities + m.accrued_liabilities).named("liabilities_and_accruals")
@@ -47,7 +47,7 @@ majer = Model(
     name_cs="Majerův model",
     source="Majer 2010, as printed by Koc 2021",
     terms=[
-        1.21 * ratio(m.working_capital, total_assets),
+        1.21 * ratio(working_capital, total_assets),
         3.03 * ratio(m.prior_years_result, total_assets),
         3.82 * ratio(equity, total_assets),
         8.62 * ratio(cash_flow, liabilities),

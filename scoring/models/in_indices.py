@@ -4,7 +4,6 @@ import polars as pl
 
 from scoring.measures import (
     current_assets,
-    current_liabilities,
     ebit,
     interest_cover,
     liabilities,
@@ -13,6 +12,7 @@ from scoring.measures import (
     total_assets,
 )
 from scoring.model import Model, Zones, bands
+from scoring.models.undivided import current_liabilities
 from scoring.settings import reference
 from scoring.values import Value, parameter, ratio
 

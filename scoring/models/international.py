@@ -5,7 +5,6 @@ from scoring.measures import (
     cash_flow,
     converted,
     current_assets,
-    current_liabilities,
     depreciation,
     ebit,
     ebt,
@@ -17,9 +16,9 @@ from scoring.measures import (
     sales,
     tangible_assets,
     total_assets,
-    working_capital,
 )
 from scoring.model import Model, Zones, bands, logistic, logit, normal_cdf
+from scoring.models.undivided import current_liabilities, working_capital
 from scoring.values import apply, logarithm, magnitude, one_if, parameter, ratio
 
 springate = Model(

@@ -7,7 +7,6 @@ from scoring import measures as m
 from scoring.measures import (
     average,
     cash_flow,
-    current_liabilities,
     ebit,
     equity,
     interest_expense,
@@ -17,9 +16,9 @@ from scoring.measures import (
     production_consumption,
     sales,
     total_assets,
-    working_capital,
 )
 from scoring.model import Band, Model, Zones, bands
+from scoring.models.undivided import current_liabilities, working_capital
 from scoring.panel.peers import peer_quantile
 from scoring.values import ATOM, Value, apply, choose, clamp, first_known, graded, is_zero, one_if, parameter, ratio
 

@@ -3,7 +3,6 @@
 from scoring.measures import (
     cash_operating_costs,
     current_assets,
-    current_liabilities,
     depreciation,
     ebt,
     inventory,
@@ -11,9 +10,9 @@ from scoring.measures import (
     liquid_assets,
     sales,
     total_assets,
-    working_capital,
 )
 from scoring.model import Model, Zones
+from scoring.models.undivided import current_liabilities, working_capital
 from scoring.values import ratio
 
 _shared_terms = [

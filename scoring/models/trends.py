@@ -5,7 +5,6 @@ from scoring.measures import (
     average,
     cash_flow,
     current_assets,
-    current_liabilities,
     depreciation,
     liabilities,
     net_income,
@@ -14,6 +13,7 @@ from scoring.measures import (
     total_assets,
 )
 from scoring.model import Model, Zones, bands
+from scoring.models.undivided import current_liabilities, working_capital
 from scoring.values import Value, first_known, magnitude, one_if, ratio
 
 _FLAT = 0.05
@@ -41,7 +41,7 @@ beaver = Model(
         _falls(ratio(m.equity, total_assets)),
         _falls(ratio(m.value_added, total_assets)),
         _falls(ratio(cash_flow, liabilities)),
-        _falls(ratio(m.working_capital, total_assets)),
+        _falls(ratio(working_capital, total_assets)),
         _rises(ratio(m.bank_loans, liabilities)),
     ],
     higher_is_worse=True,

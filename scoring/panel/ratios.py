@@ -6,7 +6,7 @@ from typing import NamedTuple
 from scoring import measures as m
 from scoring.measures import current_liabilities, equity, liabilities, net_income, sales, total_assets
 from scoring.panel.peers import peer_percentile
-from scoring.values import Value, magnitude, ratio
+from scoring.values import Value, magnitude, quotient, ratio
 
 
 class Ratio(NamedTuple):
@@ -16,9 +16,10 @@ class Ratio(NamedTuple):
 
 
 def _days(amount: Value) -> Value:
-    return 360 * ratio(amount, sales)
+    return 360 * quotient(amount, sales)
 
 
+_current_ratio = quotient(m.current_assets, current_liabilities)  # peers compare it by a name of its own
 _RATIOS = {
     "return_on_assets": Ratio(ratio(m.ebit, total_assets), "Return on assets", "Rentabilita aktiv"),
     "net_return_on_assets": Ratio(ratio(net_income, total_assets), "Net return on assets", "Čistá rentabilita aktiv"),
@@ -39,16 +40,18 @@ _RATIOS = {
         "Úrokové krytí z EBITDA",
     ),
     "cash_flow_to_debt": Ratio(ratio(m.cash_flow, liabilities), "Cash flow to debt", "Krytí dluhu cash flow"),
-    "current_ratio": Ratio(ratio(m.current_assets, current_liabilities), "Current ratio", "Běžná likvidita"),
-    "quick_ratio": Ratio(
-        ratio(m.current_assets - m.inventory, current_liabilities), "Quick ratio", "Pohotová likvidita"
+    "current_ratio": Ratio(
+        _current_ratio.named("filed_current_ratio").described(_current_ratio.text), "Current ratio", "Běžná likvidita"
     ),
-    "cash_ratio": Ratio(ratio(m.liquid_assets, current_liabilities), "Cash ratio", "Okamžitá likvidita"),
+    "quick_ratio": Ratio(
+        quotient(m.current_assets - m.inventory, current_liabilities), "Quick ratio", "Pohotová likvidita"
+    ),
+    "cash_ratio": Ratio(quotient(m.liquid_assets, current_liabilities), "Cash ratio", "Okamžitá likvidita"),
     "working_capital_ratio": Ratio(
-        ratio(m.working_capital, total_assets), "Working capital to assets", "Podíl pracovního kapitálu"
+        quotient(m.working_capital, total_assets), "Working capital to assets", "Podíl pracovního kapitálu"
     ),
     "no_credit_interval": Ratio(
-        ratio(m.short_term_receivables + m.liquid_assets - current_liabilities, m.cash_operating_costs),
+        quotient(m.short_term_receivables + m.liquid_assets - current_liabilities, m.cash_operating_costs),
         "Beaver's no-credit interval, in years",
         "Bezúvěrový interval",
     ),
@@ -101,7 +104,9 @@ def ratios() -> dict[str, Ratio]:
         )
     for base, name, amounts in ((total_assets, "assets", _SHARES_OF_ASSETS), (sales, "sales", _SHARES_OF_SALES)):
         for amount in amounts:
-            by_name[f"{amount.name}_of_{name}_pct"] = Ratio(100 * ratio(amount, base), "Common-size share", "Podíl v %")
+            by_name[f"{amount.name}_of_{name}_pct"] = Ratio(
+                100 * quotient(amount, base), "Common-size share", "Podíl v %"
+            )
     for name in KEY_RATIOS:
         key_ratio = _RATIOS[name]
         by_name[f"{name}_percentile"] = Ratio(

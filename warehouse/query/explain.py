@@ -19,6 +19,7 @@ from warehouse.query.queries import find_company, frame
 from warehouse.query.verdicts import Row, key_of, todays_verdicts
 
 FLAGS = {
+    "all_payables_short": "the balance sheet does not divide its payables by term, so all count as short-term",
     "annualised": "the period is under 11 or over 13 months, so flows were scaled to a year",
     "assumed_term": "a term is unknown, and has the value that the model sets for that case",
     "book_equity": "book equity stands in for its market value",

@@ -141,6 +141,9 @@ def _convert(form: Form, statements: pl.DataFrame, lines: pl.DataFrame, result: 
     for period in PERIODS:
         amounts, states = _matrices(form, statements, lines, period)
         checked = identities.check(form, amounts, states, ~statements["method"].is_in(["table", "xbrl"]).to_numpy())
+        if form.statement == "cash_flow":
+            added = lines.filter(pl.col("position").is_null(), pl.col(period) != 0).sort("line")
+            identities.count_added_rows(checked, dict(added.group_by("index").agg(period).iter_rows()))
         is_refused = statements["withheld"].cast(pl.String).str.contains(period).fill_null(False).to_numpy()
         is_withheld = is_refused | identities.is_unreliable(checked)
         by_sums = evidence.by_sums(form, checked, states)[lines["index"], lines["position"].fill_null(0)]

@@ -3,6 +3,7 @@
 NaN stands for "unknown" throughout.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import groupby
@@ -137,6 +138,20 @@ def _check(form: Form, amounts: np.ndarray, states: np.ndarray, is_whole: np.nda
         gaps.append(np.where(is_checked, gap, np.nan))
         fails.append(is_checked & is_off)
     return Checked(values.T, np.concatenate(gaps).T, np.concatenate(fails).T, np.zeros(len(amounts), bool))
+
+
+def gap_left_by(gap: float, amounts: list[float]) -> float | None:
+    """The rounding that is left of a gap which some adjacent amounts fill. None if none do."""
+    runs = (amounts[start:end] for start in range(len(amounts)) for end in range(start + 1, len(amounts) + 1))
+    rests = ((abs(abs(sum(run)) - abs(gap)), len(run)) for run in runs)
+    return min((rest for rest, count in rests if rest <= tolerance(count + 2)), default=None)
+
+
+def count_added_rows(checked: Checked, added: Mapping[int, list[float]]) -> None:
+    """A sum holds if the rows that a company added to the form make it up. `added` has each column's amounts."""
+    for column, identity in np.argwhere(checked.fails).tolist():
+        if (rest := gap_left_by(checked.gaps[column, identity], added.get(column, []))) is not None:
+            checked.gaps[column, identity], checked.fails[column, identity] = rest, False
 
 
 def is_unreliable(checked: Checked) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 
 from extract.reading import Reading
 from transform.forms.layouts import Identity
-from transform.mapping.identities import PERIODS, is_unreliable, tolerance
+from transform.mapping.identities import PERIODS, gap_left_by, is_unreliable, tolerance
 from transform.prove.across import check_across, settle_rivals
 from transform.prove.codes import ProofCode
 from transform.prove.losses import look_for_losses, lost_cells, report_bare_totals
@@ -91,22 +91,16 @@ def _unsupported_nets(check: StatementCheck) -> list[int]:
 
 
 def _unexplained_failures(check: StatementCheck, column: int) -> list[tuple[Identity, float]]:
-    """The failing sums with their gaps, less those filled by the rows that a group or a cash flow statement adds."""
+    """The failing sums with their gaps, less those filled by the rows that a group adds."""
     statement, checked = check.statement, check.checked
     unmatched = [statement.lines[line] for line in check.unknown_lines]
-    is_extended = statement.kind == "cash_flow" or any(map(is_groups_row, unmatched))
+    is_extended = any(map(is_groups_row, unmatched))
     amounts = [amount for line in unmatched if is_extended and (amount := getattr(line, PERIODS[column]))]
     return [
         (check.match.form.identities[index], checked.gaps[column, index])
         for index in np.flatnonzero(checked.fails[column])
-        if not _is_filled_by(checked.gaps[column, index], amounts)
+        if gap_left_by(checked.gaps[column, index], amounts) is None
     ]
-
-
-def _is_filled_by(gap: float, amounts: list[float]) -> bool:
-    """Whether some adjacent amounts add up to the gap."""
-    runs = (amounts[start:end] for start in range(len(amounts)) for end in range(start + 1, len(amounts) + 1))
-    return any(abs(abs(sum(run)) - abs(gap)) <= tolerance(len(run) + 2) for run in runs)
 
 
 def _is_one_misprint(failing: list[tuple[Identity, float]]) -> bool:

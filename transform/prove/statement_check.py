@@ -159,4 +159,8 @@ def check_columns(matched: Match, given: np.ndarray, is_whole: bool, is_doubtful
     states = np.full(amounts.shape, ABSENT, np.int8)
     amounts[:, rows] = np.where(is_doubtful, np.nan, given)
     states[:, rows] = np.where(is_doubtful, DOUBTFUL, np.where(np.isnan(given), BLANK, PRINTED))
-    return identities.check(matched.form, amounts[:, :-1], states[:, :-1], np.full(len(given), is_whole))
+    checked = identities.check(matched.form, amounts[:, :-1], states[:, :-1], np.full(len(given), is_whole))
+    if matched.form.statement == "cash_flow":
+        added = identities.or_zero(given[:, rows == UNMATCHED])
+        identities.count_added_rows(checked, {column: row[row != 0].tolist() for column, row in enumerate(added)})
+    return checked

@@ -5,6 +5,9 @@ from extract.reading import Heading
 from transform.lexicon.heading import is_auditors, is_id_label, padded_id, read_heading, stated_id, stated_period
 from transform.lexicon.units import stated_unit
 
+_ID_DIGITS = 8
+_WIDEST_BOX = 2.5  # in heights of its digit
+
 
 def read_title_block(above: list[TextLine], band: list[TextLine], columns_from: float) -> Heading:
     """Of the column headings, only the unit and what stands left of the columns is about the whole table."""
@@ -44,10 +47,24 @@ def _id_under_label(lines: list[TextLine]) -> str | None:
             continue
         for line in lines:
             under = [word for word in line.words if word.text.isdecimal() and _is_under(word, label)]
-            digits = "".join(word.text for word in under if len(word.text) != 4)
+            boxes = next((run for run in _rows_of_boxes(line) if set(run) & set(under)), [])
+            digits = "".join(
+                word.text for word in (boxes if len(boxes) == _ID_DIGITS else under) if len(word.text) != 4
+            )
             if 6 <= len(digits) <= 8 and (company_id := padded_id(digits)):
                 return company_id
     return None
+
+
+def _rows_of_boxes(line: TextLine) -> list[list[Word]]:
+    """The runs of digits that stand one to a box."""
+    runs: list[list[Word]] = []
+    for word in (word for word in line.words if len(word.text) == 1 and word.text.isdecimal()):
+        if runs and word.left - runs[-1][-1].right < _WIDEST_BOX * word.height:
+            runs[-1].append(word)
+        else:
+            runs.append([word])
+    return runs
 
 
 def _is_under(word: Word, label: Word) -> bool:

@@ -95,9 +95,9 @@ class PdfDocument:
     def pages_for_ocr(self, read_pages: set[int]) -> list[int]:
         """With no statement in the text at all, its encoding may be at fault on any page."""
         unread = [number for number in range(1, self._page_count + 1) if number not in read_pages]
-        return [number for number in unread if not (read_pages and self._has_legible_text(number))]
+        return [number for number in unread if not (read_pages and self.has_legible_text(number))]
 
-    def _has_legible_text(self, number: int) -> bool:
+    def has_legible_text(self, number: int) -> bool:
         """Whether a statement on this page would be in the text layer."""
         squeezed = self._squeezed_texts.get(number, "")
         return len(squeezed) >= 50 and not _is_garbled(squeezed)

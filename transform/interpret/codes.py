@@ -15,6 +15,7 @@ class StatementCode(Code):
     NO_HEADING = Severity.REVIEW
     NO_PERIOD_IN_HEADING = Severity.REVIEW
     NOT_A_NUMBER = Severity.REVIEW
+    UNKNOWN_UNIT = Severity.REVIEW
     NO_ROW_OF_A_STATEMENT = Severity.REMARK
     SIDE_NOTE = Severity.REMARK
     SPECK = Severity.REMARK
@@ -41,6 +42,8 @@ class StatementCode(Code):
     TABLE_NOT_READ = Severity.WARNING
     NO_AMOUNTS = Severity.REMARK
     HOW_TO_MAP = Severity.REMEDY
+    SET_DECIMAL_MARK = Severity.REMEDY
+    ACCOUNT_LISTING = Severity.NO_STATEMENTS
     NOTHING_READ = Severity.NO_STATEMENTS
     # Why a statement is withheld.
     MANY_COLUMNS = Severity.REVIEW

@@ -102,6 +102,8 @@ def _explain_the_rest(table: Table, account: Account, reading: Reading) -> None:
             whole_column = table.place_of(0, column)._replace(**{"column" if column.source_row else "row": None})
             place = table.grid.place if cause is StatementCode.RIVAL_COLUMNS else whole_column
             reading.report(cause, place, heading=f" ({column.heading})" if column.heading else "", text=column.heading)
+        for row, unit in table.unknown_units.items():
+            account.report([(column, row)], StatementCode.UNKNOWN_UNIT, table.place_of(row), unit=unit[:40])
         account.report(((column, row) for row in column.cells if row not in lines), StatementCode.NO_ROW_OF_A_STATEMENT)
         if table.method == "ocr":
             account.report(
@@ -130,6 +132,8 @@ def _statements(series: Series, reading: Reading) -> list[Statement]:
     if doubt := series.doubt or _doubt_about_digits(series):
         for doubted in statements:
             withhold(reading, doubted, PERIODS, doubt.code, **doubt.parameters)
+        if table.is_typed and table.is_scale_unknown:
+            reading.report(StatementCode.SET_DECIMAL_MARK)
     elif current is None or (series.kind == "assets" and current.is_gross_only and not series.partners):
         withhold(reading, statement, ["current"], StatementCode.NO_NET_COLUMN)
     if series.is_overruled and not series.doubt:

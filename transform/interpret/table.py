@@ -119,6 +119,7 @@ class Table:
     parts: list[Part]
     has_blank_prior: bool = False  # last year's heading stands over no figures
     is_scale_unknown: bool = False  # 12.345 may be twelve, or twelve thousand
+    unknown_units: dict[int, str] = field(default_factory=dict)  # of rows that are left out for it
     periods: list[PeriodColumn] = field(default_factory=list)
     left_out: dict[Column, StatementCode] = field(default_factory=dict)
     cause: StatementCode | None = None  # why the whole table is left out

@@ -29,6 +29,8 @@ class ProofCode(Code):
 
     BETTER_SCAN = Severity.REMEDY
     CHECK_PRINT = Severity.REMEDY
+    AS_TABLE = Severity.REMEDY
+    KEEP_ONE = Severity.REMEDY
 
     # Words that stand inside other findings.
     ASSETS = Severity.REMARK

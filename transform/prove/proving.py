@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from extract.findings import Severity
+from extract.findings import Finding, Severity
 from extract.reading import Reading, Statement
 from transform.mapping.identities import PERIODS
 from transform.prove.codes import ProofCode
@@ -12,6 +12,13 @@ from transform.prove.signs import settle_signs
 from transform.prove.statement_check import checks_of, judge
 from transform.prove.withholding import doubt
 
+_OF_THE_LAYOUT = (
+    ProofCode.UNUSED_AMOUNT,
+    ProofCode.UNMATCHED_ROW,
+    ProofCode.UNLABELLED_ROW,
+    ProofCode.RUNS_INTO_PERCENTAGES,
+)
+
 
 def proved(reading: Reading, second_looks: Callable[[Statement], SecondLooks] | None = None) -> Reading:
     """Settles what the sums can settle, and passes the statements through the gate."""
@@ -19,10 +26,25 @@ def proved(reading: Reading, second_looks: Callable[[Statement], SecondLooks] | 
         if len(statement.withheld) < len(PERIODS):
             mend(statement, second_looks(statement) if second_looks and statement.method == "ocr" else None)
     admit(reading)
-    if any(isinstance(code, ProofCode) and code.severity == Severity.REVIEW for code, *_ in reading.findings):
-        is_scan = any(statement.method == "ocr" for statement in reading.statements)
-        reading.report(ProofCode.BETTER_SCAN if is_scan else ProofCode.CHECK_PRINT)
+    scanned = pages_of(*(statement for statement in reading.statements if statement.method == "ocr"))
+    doubts = [f for f in reading.findings if isinstance(f.code, ProofCode) and f.code.severity == Severity.REVIEW]
+    remedies = {_remedy(finding, finding.place.page in scanned) for finding in doubts}
+    if remedies & {ProofCode.BETTER_SCAN, ProofCode.CHECK_PRINT}:  # which offer a table too
+        remedies.discard(ProofCode.AS_TABLE)
+    for remedy in (code for code in ProofCode if code in remedies):
+        reading.report(remedy)
     return reading
+
+
+def _remedy(finding: Finding, is_scanned: bool) -> ProofCode:
+    """Another copy helps where a page is misread or misprinted, and not where its layout is not understood."""
+    cause = finding.parameters.get("cause", finding)
+    code = cause.code if isinstance(cause, Finding) else finding.code
+    if code is ProofCode.RIVAL_DIFFERS:
+        return ProofCode.KEEP_ONE
+    if is_scanned:
+        return ProofCode.BETTER_SCAN
+    return ProofCode.CHECK_PRINT if isinstance(code, ProofCode) and code not in _OF_THE_LAYOUT else ProofCode.AS_TABLE
 
 
 def mend(statement: Statement, second_looks: SecondLooks | None = None) -> None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 
+from extract.findings import Place
 from extract.page.words import TextLine
 from extract.reading import Line, Reading, Statement
 from transform.interpret.amounts import read_amounts
@@ -10,13 +11,14 @@ from transform.interpret.assembly import BALANCE_SHEET, share_headings
 from transform.interpret.codes import StatementCode
 from transform.interpret.columns import assign_roles
 from transform.interpret.interim import leave_out_parts_of_years
+from transform.interpret.listings import listing_pages
 from transform.interpret.lists import choose_slovak_form
 from transform.interpret.pages import sections
 from transform.interpret.pages.document import Divider, read_document
 from transform.interpret.pages.stitching import PrintedTable, stitch
 from transform.interpret.pages.tables import PageTable
 from transform.interpret.periods import series_of
-from transform.interpret.slovak.statements import read_boxed_forms
+from transform.interpret.slovak.statements import read_boxed_forms, refuse_scanned_forms
 from transform.interpret.statements import explain_emptiness, statements_of
 from transform.lexicon import lexicon
 from transform.lexicon.names import is_slovak
@@ -32,12 +34,22 @@ _STATUTORY_MARK = re.compile(r"([A-Z]|[IVX]+)[.*]|\*")
 
 def read_statements(pages: dict[int, list[TextLine]], scanned: Collection[int], file_format: str) -> Reading:
     """`scanned` are the pages whose words come from OCR."""
-    if not (boxed := read_boxed_forms(pages, scanned)):
-        return _read_tables(pages, scanned, file_format)
-    # The other Slovak pages are the form's cover and its notes.
-    others = {page: lines for page, lines in pages.items() if not is_slovak(line.box.text for line in lines)}
-    reading = _read_tables({page: others[page] for page in others.keys() - pages_of(*boxed)}, scanned, file_format)
-    reading.statements += boxed
+
+    def read_without(left_out: Collection[int]) -> Reading:
+        return _read_tables({page: pages[page] for page in pages if page not in left_out}, scanned, file_format)
+
+    if boxed := read_boxed_forms({page: pages[page] for page in pages if page not in scanned}):
+        # The other Slovak pages are the form's cover and its notes.
+        slovak = {page for page, lines in pages.items() if is_slovak(line.box.text for line in lines)}
+        reading = read_without(slovak | pages_of(*boxed))
+        reading.statements += boxed
+        return reading
+    reading = read_without(())
+    if not any(statement.method == "text" for statement in reading.statements):
+        refuse_scanned_forms({page: pages[page] for page in scanned})
+    if (reading.status or not reading.statements) and (listed := listing_pages(pages)):
+        reading = read_without(listed)
+        reading.report(StatementCode.ACCOUNT_LISTING, Place(listed[0]))
     return reading
 
 

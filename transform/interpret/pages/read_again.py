@@ -9,6 +9,7 @@ from extract.filing_codes import FilingCode
 from extract.options import Options, ScanLeftError
 from extract.pdf.document import PdfDocument
 from extract.reading import Reading, UnreadableError
+from transform.interpret.codes import StatementCode
 from transform.interpret.pages.printed import read_statements
 from transform.lexicon.readers import pdf_wording
 from transform.prove.proving import faults_of, pages_of, proved
@@ -25,15 +26,24 @@ def read_pages(data: bytes, file_format: str, options: Options) -> Reading:
     document = PdfDocument(data, options.limits, pdf_wording())
     reading = read_text_layer(document)
     read = pages_of(*filter(judge, reading.statements))
+    read |= {place.page or 0 for code, place, *_ in reading.findings if code is StatementCode.ACCOUNT_LISTING}
     pages = document.pages_for_ocr(read)
     if options.leaves_scans and len(pages) > (_FEW_PICTURES if read else 0):
         raise ScanLeftError
-    reading = _read_pictures(data, document, pages, options) if pages else proved(reading)
+    pictured = _read_pictures(data, document, pages, options) if pages else None
+    reading = pictured if pictured and not _adds_nothing(pictured, reading, document) else proved(reading)
     if document.is_ifrs and not any(map(judge, reading.statements)):
         raise UnreadableError(FilingCode.IFRS_IN_PRINT)
     if document.has_attachments and not reading.statements and not reading.status:
         raise UnreadableError(FileCode.ONLY_COVER)
     return reading
+
+
+def _adds_nothing(pictured: Reading, text: Reading, document: PdfDocument) -> bool:
+    """Whether OCR only failed on the same legible pages. They are no scan, so a better one would not help."""
+    pages = pages_of(*text.statements)
+    is_legible = bool(pages) and all(map(document.has_legible_text, pages))
+    return is_legible and pages_of(*pictured.statements) <= pages and not any(map(judge, pictured.statements))
 
 
 def read_text_layer(document: PdfDocument) -> Reading:

@@ -64,6 +64,10 @@ def is_number(cell: Cell) -> bool:
     return isinstance(cell.value, float | int) or any(parse_amount(text, mark) is not None for mark in ",.")
 
 
+def is_mark(text: str) -> bool:
+    return bool(_MARK.fullmatch(text))
+
+
 def is_item(text: str, names: Mapping[str, str]) -> bool:
     return meaning_of(text, names) not in (None, *FIELD_NAMES)
 
@@ -80,7 +84,9 @@ def _first_field(row: Row) -> str | None:
 
 def side_by_side(rows: list[Row], names: Mapping[str, str]) -> list[list[Row]]:
     """The sheet once for each table across it, with the other columns blank."""
-    neighbours = {pair for row in rows for pair in pairwise(sorted(_captions(row, names, is_inside_table=False)))}
+    headers = (_captions(row, names, is_inside_table=False) for row in rows)
+    headed = ([p for p, caption in sorted(header.items()) if caption.aside != "reference"] for header in headers)
+    neighbours = {pair for positions in headed for pair in pairwise(positions)}
     cuts = {_cut_between(rows, left, right) for left, right in neighbours if _has_labels_between(rows, left, right)}
     if not cuts:
         return [rows]

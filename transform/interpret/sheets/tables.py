@@ -12,6 +12,7 @@ from transform.interpret.periods import same_day_in
 from transform.interpret.records import values
 from transform.interpret.records.segments import read_title
 from transform.interpret.sheets.blocks import Block, blocks_of, is_number, kind_named, side_by_side, turned
+from transform.interpret.sheets.stubs import settle_stubs
 from transform.interpret.table import Column, Part, Table
 from transform.lexicon import lexicon
 from transform.lexicon.dates import parse_date
@@ -33,6 +34,7 @@ class _Stub:
     is_blank: bool
     item: str | None = None  # by the names that tables use
     kind: str | None = None
+    has_unknown_unit: bool = False
 
 
 def tables_of(sheet: Grid, cover: Heading, names: Mapping[str, str], statement_of: Mapping[str, str]) -> list[Table]:
@@ -46,6 +48,7 @@ def tables_of(sheet: Grid, cover: Heading, names: Mapping[str, str], statement_o
     for blocks in across:
         title = first
         for block in blocks:
+            settle_stubs(block)
             block.rows = [row for row in block.rows if any(block.stub(row)) or any(map(is_number, row.cells))]
             stubs = _stubs(block)
             title = _title(block, stubs, title, cover)
@@ -55,6 +58,7 @@ def tables_of(sheet: Grid, cover: Heading, names: Mapping[str, str], statement_o
             if columns := _columns(block, stubs, source_rows):
                 has_years = any(column.caption.year for column in columns)
                 tables.append(Table(block, title, "table", columns, _parts(stubs, block.rows, has_years)))
+                tables[-1].unknown_units = {row: s.facts["unit"] for row, s in enumerate(stubs) if s.has_unknown_unit}
     return tables
 
 
@@ -113,8 +117,17 @@ def _name_items(stubs: list[_Stub], names: Mapping[str, str]) -> None:
         unit = stub.facts.get("unit", "")
         is_unstated = stub.item and (unit.startswith("#") or lexicon().meaning(unit, "missing") is not None)
         is_no_money = (any(map(str.isalpha, unit)) or "%" in unit) and not is_unstated and not parse_amount(unit)
-        if stub.item in FIELD_NAMES or (is_no_money and (without_unit(fold(unit)) or not read_unit(unit).unit)):
+        is_unread = is_no_money and bool(without_unit(fold(unit)) or not read_unit(unit).unit)
+        is_unread |= any(map(str.isdecimal, unit)) and not is_unstated and not parse_unit(unit)
+        is_of_a_statement = bool(stub.mark) or stub.item not in (None, IGNORE, *FIELD_NAMES)
+        stub.has_unknown_unit = is_unread and is_of_a_statement and not _is_other_measure(unit)
+        if stub.item in FIELD_NAMES or is_unread:
             stub.item = IGNORE
+
+
+def _is_other_measure(unit: str) -> bool:
+    """As pieces, tonnes or crowns for each are."""
+    return "/" in unit or lexicon().has(unit, "no_money_unit")
 
 
 def _name_kinds(stubs: list[_Stub], titles: list[str], statement_of: Mapping[str, str]) -> None:

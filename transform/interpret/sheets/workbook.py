@@ -14,6 +14,7 @@ from transform.interpret.analyses import title_words
 from transform.interpret.codes import StatementCode
 from transform.interpret.ledgers.blocks import first_layout
 from transform.interpret.ledgers.reader import LedgerReader
+from transform.interpret.listings import TOP_ROWS, is_listing
 from transform.interpret.records.headers import EVENT_LIST, LINKS, why_no_header
 from transform.interpret.records.reader import read_records
 from transform.interpret.records.segments import find_header, read_title, top_rows
@@ -23,12 +24,14 @@ from transform.interpret.sheets.tables import tables_of
 from transform.interpret.statements import explain_emptiness
 from transform.interpret.table import Table
 from transform.interpret.typed import how_to_map
+from transform.lexicon.captions import column_caption
 from transform.lexicon.names import is_no_amount, meaning_of
 from transform.lexicon.wording import other_form
 
 _MOST_STATEMENT_ROWS = 100_000
 _MOST_COVER_ROWS = 40
 _HEADER_ROWS = 60
+_OF_A_STATEMENT = (StatementCode.NO_PERIOD_OVER_AMOUNTS, StatementCode.MARKS_ALONE, StatementCode.UNKNOWN_UNIT)
 
 
 def read_tables(file_format: str, grids: Iterable[Grid], options: Options) -> Reading:
@@ -40,6 +43,9 @@ def read_tables(file_format: str, grids: Iterable[Grid], options: Options) -> Re
     tables: list[Table] = []
     unread: list[Finding] = []
     ledgers = LedgerReader(cover, notes, options, reading)
+    listings = [sheet for sheet in sheets if is_listing([row.texts for row in sheet.rows[:TOP_ROWS]], sheet.name)]
+    unread += [Finding(StatementCode.ACCOUNT_LISTING, sheet.place) for sheet in listings]
+    sheets = [sheet for sheet in sheets if not any(sheet is listing for listing in listings)]
     for sheet in chain.from_iterable(map(ledgers.read, sheets)):
         if read_records(sheet, cover, options, reading, notes) or not _load_all_rows(sheet, names, reading):
             continue
@@ -55,7 +61,7 @@ def read_tables(file_format: str, grids: Iterable[Grid], options: Options) -> Re
     reading.statements = read_statements(tables, options, reading)
     for finding in unread:
         # A workbook has working sheets too. Beside figures that load, only what may change a verdict needs review.
-        is_statement = finding.code in (StatementCode.NO_PERIOD_OVER_AMOUNTS, StatementCode.MARKS_ALONE)
+        is_statement = finding.code in _OF_A_STATEMENT
         is_needed = is_statement or _is_of_events_or_links(finding)
         if (reading.statements or reading.tables) and finding.code.severity >= Severity.REVIEW and not is_needed:
             reading.report(StatementCode.TABLE_NOT_READ, cause=finding)
@@ -99,15 +105,22 @@ def _load_all_rows(sheet: Grid, names: Mapping[str, str], reading: Reading) -> b
 
 def _why_no_row_is_known(table: Table, names: Mapping[str, str]) -> Finding:
     """A loss if the table has amounts that a statement might, and else a remark."""
+    for row, unit in table.unknown_units.items():
+        return Finding(StatementCode.UNKNOWN_UNIT, table.place_of(row), {"unit": unit[:40]})
     numbers = {row for column in table.columns for row, cell in column.cells.items() if is_number(cell)}
     lines = [line for part in table.parts for row, line in part.lines.items() if row in numbers]
     lines = [line for line in lines if not (line.label and is_no_amount(line.label))]
     if not lines or any(title_words(table)):
         return Finding(StatementCode.NO_KNOWN_KIND if numbers else StatementCode.NO_AMOUNTS, table.place_of(0))
-    if labels := [line.label for line in lines if line.label]:
+    if labels := [line.label for line in lines if line.label and _is_worded(line.label)]:
         return Finding(StatementCode.NO_KNOWN_ROW, table.place_of(0), {"remedy": how_to_map(labels, names)})
     has_marks = any(line.mark for line in lines)
     return Finding(StatementCode.MARKS_ALONE if has_marks else StatementCode.NO_LABELS, table.grid.place)
+
+
+def _is_worded(label: str) -> bool:
+    """As opposed to a number, a dash or a spreadsheet's error."""
+    return any(map(str.isalpha, label)) and not label.startswith("#")
 
 
 def _why_no_table(sheet: Grid, names: Mapping[str, str]) -> Finding:
@@ -117,6 +130,9 @@ def _why_no_table(sheet: Grid, names: Mapping[str, str]) -> Finding:
     labelled = [row.number for row in figures if _is_labelled_amount(row, names)]
     if len(labelled) > 1:
         return Finding(StatementCode.NO_PERIOD_OVER_AMOUNTS, sheet.place_of(labelled[0]))
+    has_years = any(sum(bool(column_caption(text)) for text in row.texts if text) > 1 for row in top)
+    if has_years and len(figures) > 2 and not any(_is_worded(text) for row in figures for text in row.texts):
+        return Finding(StatementCode.NO_LABELS, sheet.place)
     wordy = ([text for text in row.texts if text] for row in top if not any(map(is_number, row.cells)))
     header = next((texts for texts in wordy if len(texts) > 2), [])
     unknown = [text for text in header if not meaning_of(text, names) and not is_no_amount(text)]

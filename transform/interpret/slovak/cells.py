@@ -27,6 +27,7 @@ class Band:
     """The rows under one header."""
 
     page: int
+    top: float
     rows: list[BoxedRow]
     has_two_lines: bool  # gross over correction
     is_forms_own: bool  # it has the form's columns, as opposed to those of a plain table
@@ -57,7 +58,7 @@ def _band(head: Word, lines: list[TextLine], page: int) -> Band | None:
     headings = _headings([phrase for line in header for phrase in _numbered(line) if phrase[-1].left > head.right])
     gross, correction = headings.get("gross"), headings.get("correction")
     has_two_lines = bool(gross and correction and correction.left < gross.right and correction.top > gross.middle)
-    band = Band(page, list(map(BoxedRow, numbers)), has_two_lines, is_forms_own=False)
+    band = Band(page, lines[0].box.top, list(map(BoxedRow, numbers)), has_two_lines, is_forms_own=False)
     band.is_forms_own = headings.keys() >= {"current", "prior"} and (has_two_lines or not (gross or correction))
     steps = [lower.middle - upper.middle for upper, lower in pairwise(numbers)]
     pitch = median(steps or [_FEWEST_HEIGHTS_TO_A_ROW * head.height * (1 + has_two_lines)])

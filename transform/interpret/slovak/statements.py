@@ -1,6 +1,5 @@
 """The pages of the form to statements, with the codes that the register's reports have."""
 
-from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
@@ -15,6 +14,7 @@ from transform.interpret.slovak.cells import Band, BoxedRow, bands_of
 from transform.interpret.slovak.codes import SlovakCode
 from transform.interpret.slovak.fields import read_cover, running_id
 from transform.lexicon import phrases
+from transform.lexicon.heading import read_heading
 from transform.lexicon.wording import letters
 
 Pages = dict[int, list[TextLine]]
@@ -26,23 +26,28 @@ _MARGIN_LINES = 4
 
 @dataclass
 class _Filing:
-    cover: Heading = field(default_factory=Heading)
+    heading: Heading = field(default_factory=Heading)
+    has_cover: bool = False
     ids: set[str | None] = field(default_factory=set)  # at the heads of its pages
     lines: dict[Form, dict[str, Line]] = field(default_factory=dict)  # by code
 
 
-def read_boxed_forms(pages: Pages, scanned: Collection[int]) -> list[Statement]:
+def read_boxed_forms(pages: Pages) -> list[Statement]:
     """The statements on the official form, if any page is one. Raises UnreadableError if it gives none."""
-    bands = [band for page, lines in sorted(pages.items()) if page not in scanned for band in bands_of(lines, page)]
+    bands = [band for page, lines in sorted(pages.items()) for band in bands_of(lines, page)]
     of_forms = [(band, form) for band in bands if (form := _form_of(band))]
     if not _is_official([band for band, _ in of_forms], pages):
-        if page := next((page for page in sorted(scanned) if _has_page_code(pages[page])), None):
-            raise UnreadableError(SlovakCode.SCANNED_FORM, Place(page))
         return []
     statements = [statement for filing in _filings(of_forms, pages) for statement in _statements(filing)]
     if not statements:
         raise UnreadableError(SlovakCode.BLANK_FORM)
     return statements
+
+
+def refuse_scanned_forms(scanned: Pages) -> None:
+    """Raises UnreadableError if any of these pages is of the official form."""
+    if page := next((page for page, lines in sorted(scanned.items()) if _has_page_code(lines)), None):
+        raise UnreadableError(SlovakCode.SCANNED_FORM, Place(page))
 
 
 def _is_official(bands: list[Band], pages: Pages) -> bool:
@@ -85,19 +90,26 @@ def _filings(bands: list[tuple[Band, Form]], pages: Pages) -> list[_Filing]:
     for page, lines in sorted(pages.items()):
         of_page = [(band, form) for band, form in bands if band.page == page]
         if not of_page and (cover := read_cover(lines)):
-            filings.append(_Filing(cover))
+            filings.append(_Filing(cover, has_cover=True))
         for band, form in of_page:
             if _code(band.rows[0], form) in filings[-1].lines.get(form, ()):
                 filings.append(_Filing())
             filings[-1].ids.add(running_id(lines))
+            if not filings[-1].has_cover:  # a program's own print of the form has a title instead
+                filings[-1].heading.fill_from(read_heading(_texts_above(of_page[0][0], lines)))
             filings[-1].lines.setdefault(form, {}).update({_code(r, form): _line(r, form, page) for r in band.rows})
     return filings
 
 
+def _texts_above(band: Band, lines: list[TextLine]) -> list[str]:
+    return [text for line in lines if line.box.middle < band.top for text in line.texts]
+
+
 def _statements(filing: _Filing) -> list[Statement]:
-    ids = {*filing.ids, filing.cover.company_id} - {None}
+    ids = {*filing.ids, filing.heading.company_id} - {None}
     company_id = ids.pop() if len(ids) == 1 else None
-    heading = replace(filing.cover, country="SK", company_id=company_id, unit=1, currency="EUR", is_consolidated=False)
+    heading = replace(filing.heading, country="SK", company_id=company_id)
+    heading.fill_from(Heading(unit=1, currency="EUR", is_consolidated=False))
     statements = []
     for form, by_code in filing.lines.items():
         lines = sorted(by_code.values(), key=lambda line: line.row or 0)

@@ -29,6 +29,7 @@ from warehouse.query.views import open_marts
 
 NAME = 'Žák\'); DROP TABLE scores; --\n\\.\n"x",\\N'
 COLUMN = "a\"); DROP TABLE runs; -- %s $1 'ř'"
+EXPOSURE = 12_345_678_901.123451  # within the six places that the reader keeps, and a double needs all 17 digits
 FEW = ["company_risk", "portfolio_risk", "grades"]
 OLD_DUCKDB = ROOT / ".venv/duckdb-1.1"
 
@@ -45,7 +46,7 @@ def nights(tmp_path_factory):
     first = shutil.copytree(site.data, site.data.with_name("first"), symlinks=True)
     site.put("3.xml", as_tax_xml(filing(3, current=RUINED)))
     site.put(
-        "book.csv", pl.DataFrame({"company_id": [invented_id(2)], "exposure": [0.1 + 0.2], COLUMN: ["=1"]}).write_csv()
+        "book.csv", pl.DataFrame({"company_id": [invented_id(2)], "exposure": [EXPOSURE], COLUMN: ["=1"]}).write_csv()
     )
     site.run_here(date(2024, 1, 1))
     return first, site.data
@@ -132,7 +133,7 @@ def test_it_equals_the_marts_and_stands_alone(nights, target, tmp_path):
     assert (position["name"], position[COLUMN], position["exposure"], "gone" in position) == (
         NAME,
         "=1",
-        0.1 + 0.2,
+        EXPOSURE,
         False,
     )
 

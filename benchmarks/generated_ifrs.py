@@ -4,11 +4,9 @@ python -m benchmarks.generated_ifrs [COUNT [FIRST_SEED]]
 python -m benchmarks.generated_ifrs save FOLDER SEED...
 """
 
-import sys
-import tempfile
-from collections import Counter
 from pathlib import Path
 
+from benchmarks.playing import main
 from tests.support.generators.ifrs_reports import invent_report, printed
 from tests.support.generators.ifrs_verdicts import play
 
@@ -25,18 +23,5 @@ def save(folder: str, *seeds: str) -> None:
                 print("group" if is_group else "company", report.balance_date(back), report.figures(is_group, back))
 
 
-def main(count: str = "1000", first: str = "1") -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        verdicts = play(range(int(first), int(first) + int(count)), Path(folder))
-    for seed, (outcome, cause) in verdicts.items():
-        if outcome != "right":
-            print(f"{seed}: {outcome}: {cause:.240}")
-    outcomes = Counter(verdict.outcome for verdict in verdicts.values())
-    print(", ".join(f"{number} {outcome}" for outcome, number in outcomes.most_common()))
-
-
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["save"]:
-        save(*sys.argv[2:])
-    else:
-        main(*sys.argv[1:])
+    main(play, save)

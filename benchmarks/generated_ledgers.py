@@ -4,11 +4,9 @@ python -m benchmarks.generated_ledgers [COUNT [FIRST_SEED]]
 python -m benchmarks.generated_ledgers save FOLDER SEED...
 """
 
-import sys
-import tempfile
-from collections import Counter
 from pathlib import Path
 
+from benchmarks.playing import main
 from tests.support.generators.ledgers import ledger, play
 
 
@@ -25,18 +23,5 @@ def save(folder: str, *seeds: str) -> None:
                 print("|".join("" if cell is None else str(cell) for cell in row))
 
 
-def main(count: str = "1000", first: str = "1") -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        verdicts = play(range(int(first), int(first) + int(count)), Path(folder))
-    for name, (outcome, cause) in verdicts.items():
-        if outcome != "right":
-            print(f"{name}: {outcome}: {cause:.240}")
-    outcomes = Counter(verdict.outcome for verdict in verdicts.values())
-    print(", ".join(f"{number} {outcome}" for outcome, number in outcomes.most_common()))
-
-
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["save"]:
-        save(*sys.argv[2:])
-    else:
-        main(*sys.argv[1:])
+    main(play, save)

@@ -8,7 +8,6 @@ import pytest
 from tests.support.generators.ledgers import judge, ledger, play, true_records
 
 
-@pytest.mark.xfail(reason="Ledgers are not read yet", strict=False)
 def test_generated_ledgers_are_read(tmp_path):
     verdicts = play(range(1, 16), tmp_path)
     assert {name: verdict for name, verdict in verdicts.items() if verdict.outcome != "right"} == {}

@@ -9,7 +9,7 @@ from extract.grid import ROW
 from extract.provenance import note
 from extract.registers.records import pseudonym
 from transform.interpret.records.codes import Expected, RecordCode
-from transform.interpret.records.dates import date_orders
+from transform.interpret.records.dates import date_orders, order_of_spans
 from transform.interpret.records.fields import FIELDS
 from transform.interpret.records.headers import COMPANIES, MANIFEST, Header
 from transform.interpret.records.values import Column, Table, by_value, company_ids, country_in_id, spellings, without
@@ -23,10 +23,13 @@ def read_fields(rows: pl.DataFrame, header: Header, table: Table, country: str) 
     """The records, with all their fields but a panel's amounts. `country` is that of a company that states none."""
     columns = {name: Column(table, rows, position, name) for name, position in header.fields.items()}
     table.date_orders.update(*(date_orders(c) for name, c in columns.items() if FIELDS[name].expects == Expected.DATE))
+    starts = {name: "date" if name == "valid_to" and "date" in columns else FIELDS[name].not_before for name in columns}
+    spans = [(columns[start], columns[name]) for name, start in starts.items() if start in columns]
+    table.date_orders = table.date_orders or order_of_spans(spans)
     values = {name: FIELDS[name].read(column) for name, column in columns.items()}
     is_bad = pl.repeat(False, len(rows), eager=True)
     for name, column in columns.items():
-        if (start := "date" if name == "valid_to" and "date" in values else FIELDS[name].not_before) in values:
+        if (start := starts[name]) in values:
             column.report(is_early := values[name] < values[start], RecordCode.END_BEFORE_START, start=start)
             values[name] = without(values[name], is_early)
         column.report(is_unread := column.unread(values[name]), RecordCode.UNREAD_CELL, expected=FIELDS[name].expects)

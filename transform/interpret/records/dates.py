@@ -19,18 +19,34 @@ _ZERO_DATES = [_EXCEL_EPOCH, date(1899, 12, 31), *(date(year, 1, 1) for year in 
 _NEVER = date(2099, 1, 1)
 _ZEROS = r"^[0\s./:-]+$|^(0?0\. ?0?1\. ?1900|1900-01-00|0?1/0?0/1900)"
 _SLASHED = r"^(\d\d?) ?[/-] ?(\d\d?) ?[/-] ?(\d\d)"
+SLASHED_IN_WORDS = r"\b\d\d?(?:/\d\d?/|-\d\d?-)(?:20)?\d\d\b"
+ORDERS = ("day", "month")  # which comes first
 _SHORT_YEAR = r"^(\D*\d\d?\D+)+\d\d$"
 _NUMERIC = ("%d.%m.%Y", "%d.%m.%y", "%Y/%m/%d", "%Y.%m.%d", "%Y-%m-%d")  # the lexicon knows no 1869 or 9999
 _YEARS_AHEAD_OF_AN_END = 43
 
 
 def date_orders(column: Column) -> set[str]:
+    return orders_shown(column.text.unique()) if column.cells.dtype == pl.String else set()
+
+
+def orders_shown(texts: pl.Series) -> set[str]:
     """Which of the day and the month some date puts first. Dots always put the day first, and show nothing."""
-    if column.cells.dtype != pl.String:
-        return set()
-    texts = column.text.unique()
     numbers = {"day": texts.str.extract(_SLASHED, 1), "month": texts.str.extract(_SLASHED, 2)}
     return {order for order, number in numbers.items() if (number.cast(pl.Int8, strict=False) > 12).any()}
+
+
+def order_by_sense(day_first: list[pl.Series], month_first: list[pl.Series]) -> set[str]:
+    """The order that makes sense, if just one does. Each series has the rows in which one rule holds in that order."""
+    verdicts = [(day.all(), month.all()) for day, month in zip(day_first, month_first, strict=True)]
+    orders = {"day" if day else "month" for day, month in verdicts if day != month}
+    return orders if len(orders) == 1 else set()
+
+
+def dates_in_order(texts: pl.Series, order: str) -> pl.Series:
+    """The days that these texts are, if those with slashes put this first. Nothing is reported."""
+    dotted = r"\2.\1.\3" if order == "month" else r"\1.\2.\3"
+    return by_value(texts, lambda text: _date(re.sub(_SLASHED, dotted, fold(text))), pl.Date)
 
 
 def read_dates(column: Column, years_ahead: int = 1) -> pl.Series:
@@ -40,8 +56,7 @@ def read_dates(column: Column, years_ahead: int = 1) -> pl.Series:
     else:
         column.leave_blank(column.text.str.contains(_ZEROS))
         orders = column.table.date_orders if len(column.table.date_orders) == 1 else date_orders(column)
-        dotted = r"\2.\1.\3" if orders == {"month"} else r"\1.\2.\3"
-        dates = by_value(column.text, lambda text: _date(re.sub(_SLASHED, dotted, fold(text))), pl.Date)
+        dates = dates_in_order(column.text, "month" if orders == {"month"} else "day")
         dates = _in_their_centuries(column, dates, years_ahead)
         is_slashed = column.text.str.contains(_SLASHED)
         is_doubted, code = is_slashed, RecordCode.OPEN_DATE_ORDER
@@ -52,6 +67,19 @@ def read_dates(column: Column, years_ahead: int = 1) -> pl.Series:
             column.report(is_doubted, code)
             dates = without(dates, is_doubted)
     return _without_placeholders(column, dates, dates.is_in(_ZERO_DATES))
+
+
+def order_of_spans(spans: list[tuple[Column, Column]]) -> set[str]:
+    """The one order in which nothing ends before it starts. Each span is a column of starts and one of ends."""
+    spans = [
+        span for span in spans if any(c.cells.dtype == pl.String and c.text.str.contains(_SLASHED).any() for c in span)
+    ]
+    return order_by_sense(
+        *(
+            [dates_in_order(start.text, order) <= dates_in_order(end.text, order) for start, end in spans]
+            for order in ORDERS
+        )
+    )
 
 
 def read_starts(column: Column, years_ahead: int = 1) -> pl.Series:

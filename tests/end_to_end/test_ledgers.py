@@ -51,3 +51,14 @@ def test_a_ledger_that_is_overwritten_every_month(site, night):
 
     site.cli("withdraw", "saldo", "--portfolio")
     assert site.mart("customer_risk").is_empty() and site.mart("exposure_history").is_empty()
+
+
+def test_payables_by_name_are_left_out_and_a_nil_ledger_comes_into_force(site, night):
+    site.put("zavazky.csv", f"IČO;Firma;Doklad;Saldo\n{ALFA};Alfa;7;999\n")
+    with quick_runs():
+        assert "shows a ledger of payables" in "\n".join(site.run_here(date(2026, 11, 1)).lines)
+    site.put("dodavatele/bonusy.csv", f"IČO;Firma;Pohledávky\n{BETA};Beta;7\n")
+    night(date(2026, 11, 2), ledger(date(2026, 10, 31), OLD_INVOICES))
+    assert site.mart("portfolio_risk")["exposure"].sum() == 150_107
+    lines, _ = night(date(2026, 12, 1), ledger(date(2026, 11, 30), "Celkem;;;;0\n"))
+    assert "saldo.csv, as of 2026-11-30" in lines and site.mart("portfolio_risk")["exposure"].sum() == 7

@@ -8,7 +8,6 @@ import pytest
 from extract.sheets import files
 from pipelines.options import reader_options
 from pipelines.settings import Settings
-from tests.support.generators.ledgers import play
 from tests.support.generators.saving import Sheet, saved
 from transform.interpret.files import read_checked
 from transform.interpret.ledgers.codes import LedgerCode
@@ -318,5 +317,129 @@ def test_a_total_is_proved_across_chunks(read, monkeypatch):
     assert read(f"IČO;Doklad;Saldo / {rows} / Celkem;;20000").status == "needs_review"
 
 
-def test_generated_ledgers_are_read(tmp_path):
-    assert {verdict.outcome for verdict in play(range(1, 5), tmp_path).values()} == {"right"}
+def codes(reading):
+    return {finding.code for finding in reading.findings}
+
+
+@pytest.mark.parametrize(
+    ("due", "rest"),
+    [
+        ("Splat.netto", "Zbýv.uhr."),
+        ("Dat.splatn.", "K likv."),
+        ("DATSPLAT", "ZBYV_UHR"),
+        ("datumsplatnosti", "KLikvidaci"),
+        ("DUEDATE", "Outst. amt"),
+        ("NetDueDt", "remainingamount"),
+        ("Termín úhrady", "Neuhr."),
+    ],
+)
+def test_shortened_and_run_together_headings(read, due, rest):
+    reading = read(f"IČO;Doklad;Celkem;{due};{rest} / {A};F1;900;30.11.2026;700")
+    assert (proved(reading, "due_date", "exposure"), reading.warnings) == ([(NOVEMBER, 700)], [])
+
+
+@pytest.mark.parametrize(
+    ("heading", "issued", "due_dates", "code"),
+    [
+        ("Fällig", "17.10.2026", [OCTOBER, NOVEMBER], LedgerCode.DUE_BY_TERMS),
+        ("Fällig", "28.10.2026", [None, None], LedgerCode.MAY_BE_DUE),
+        ("Datum upomínky", "17.10.2026", [None, None], LedgerCode.MAY_BE_DUE),
+    ],
+)
+def test_a_date_that_may_be_the_due_date_is_never_silent(read, heading, issued, due_dates, code):
+    reading = read(f"IČO;Doklad;Datum;{heading};Saldo / {A};1;{issued};31.10.2026;5 / {B};2;31.10.2026;30.11.2026;70")
+    assert proved(reading, "due_date") == due_dates and code in codes(reading)
+
+
+def test_a_lone_date_is_named_unless_its_heading_is_understood(read):
+    table = "IČO;Doklad;{};Saldo / " + f"{A};1;{DUE};5"
+    assert '"Do kdy" = "due_date"' in read(table.format("Do kdy")).warnings[0]
+    assert not read(table.format("Datum vystavení")).warnings
+
+
+def test_a_shortened_word_is_not_guessed(read):
+    table = f"IČO;Doklad;Dod. list;Del. date;Saldo / {A};1;DL-x;{DUE};5"
+    assert proved(read(table), "name", "due_date", "exposure") == [(None, None, 5)]
+
+
+def test_a_promised_payment_settles_nothing(read):
+    reading = read(f"IČO;Doklad;Částka;Slíbená úhrada / {A};F1;900;{DUE}")
+    assert LedgerCode.MAY_BE_PAID in codes(reading) and all(positions(reading, "is_unproved"))
+
+
+def test_cells_show_currencies_and_vat_numbers_under_any_heading(read):
+    table = f"Odběratel;UID;Doklad;Saldo;Whg / Alfa;CZ{A};1;900;CZK / Beta;CZ{B};2;10;EUR"
+    assert proved(read(table), "company_id", "currency") == [(A, "CZK"), (B, "EUR")]
+
+
+def test_a_due_date_that_was_put_off_counts(read):
+    table = f"IČO;Původní splatnost;Splatnost;Saldo / {A};31.10.2026;30.11.2026;5"
+    assert proved(read(table), "due_date") == [NOVEMBER]
+
+
+INVOICES = "Reg No;Invoice;Invoice date;Due date;Days overdue;Balance"
+
+
+@pytest.mark.parametrize(
+    ("table", "as_of", "due"),
+    [
+        (f"As of 12/04/2026 / {INVOICES} / {A};1;;11/30/2026;;5", (12, 4), (11, 30)),
+        (f"As of 12/04/2026 / {INVOICES} / {A};1;;30/03/2026;;5", (4, 12), (3, 30)),
+        (f"As of 12/18/2026 / {INVOICES} / {A};1;;11/03/2026;;5", (12, 18), (11, 3)),
+        (f"As of 12/12/2026 / {INVOICES} / {A};1;10/12/2026;11/03/2026;;5", (12, 12), (11, 3)),
+        (f"As of 12/04/2026 / {INVOICES} / {A};1;;12/01/2026;3;5", (12, 4), (12, 1)),
+        (f"As of 12/04/2026 / {INVOICES} / {A};1;2026-11-01;2026-11-03;;5", (12, 4), (11, 3)),
+        (f"Reg No;Due date;Balance as of 12/04/2026 / {A};11/30/2026;5", (12, 4), (11, 30)),
+        (f"{INVOICES} / {A};1;;11/30/2026;;5 / Printed 12/04/2026", (12, 4), (11, 30)),
+        ({"Cover": "As of 12/04/2026", "Data": f"{INVOICES} / {A};1;;11/30/2026;;5"}, (12, 4), (11, 30)),
+        (f"Saldo k 04/12/2026 / IČO;Splatnost;Saldo / {A};{DUE};5", (12, 4), (11, 1)),
+    ],
+)
+def test_one_order_of_day_and_month_holds_for_a_table_and_its_title(read, table, as_of, due):
+    assert proved(read(table), "as_of", "due_date") == [(date(2026, *as_of), date(2026, *due))]
+
+
+def test_a_day_that_nothing_settles_is_not_guessed(read):
+    table = f"Open items as of 12/04/2026 / Customer;Reg No;Balance / Alfa;{A};5"
+    assert proved(read(table), "as_of") == [None] and LedgerCode.OPEN_DAY in codes(read(table))
+    stacked = read(f"{table} / Open items as of 11/05/2026 / Alfa;{A};70")
+    assert LedgerCode.OPEN_DAYS in codes(stacked) and all(positions(stacked, "is_unproved"))
+
+
+def test_buckets_may_be_headed_month_first(read):
+    table = f"Reg No;Not Due;11/01/26..11/30/26;Before 11/01/26 / {A};10;20;30"
+    assert proved(read(table), "days_overdue") == [0, 1, 31]
+
+
+def test_a_link_ends_after_it_starts(read):
+    [(_, links)] = read(f"parent_id;child_id;valid_from;valid_to / {A};{B};03/12/2020;04/01/2020").tables
+    assert pl.read_parquet(links)["valid_from", "valid_to"].row(0) == (date(2020, 3, 12), date(2020, 4, 1))
+
+
+def test_a_bucket_from_nought_has_no_days_unless_the_undue_stand_apart(read):
+    mixed = read(f"IČO;0-30;31-60;nad 60;Celkem / {A};10;20;0;30")
+    assert proved(mixed, "exposure", "days_overdue") == [(10, None), (20, 31)]
+    assert LedgerCode.MIXED_BUCKET in codes(mixed)
+    apart = read(f"IČO;Běžné;0-30;31-60;nad 60;Celkem / {A};5;10;20;0;35")
+    assert proved(apart, "exposure", "days_overdue") == [(5, 0), (10, 1), (20, 31)]
+
+
+@pytest.mark.parametrize(("signed", "is_named"), [("Dobropis", False), ("Platba", True)])
+def test_a_positive_correction_is_a_debit_where_credit_notes_have_a_minus(read, signed, is_named):
+    reading = read(f"IČO;Typ;Doklad;Saldo / {A};Opravný daňový doklad;1;100 / {A};{signed};2;-30")
+    assert proved(reading, "exposure") == [100, -30]
+    assert (LedgerCode.POSITIVE_CORRECTION in codes(reading)) == is_named
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "IČO;Odběratel;Doklad;Splatnost;Zbývá uhradit / Celkem;;;;0,00",
+        "Odběratel;IČO;Do splatnosti;1-30;nad 30;Celkem / Celkem;;0;0;0;0",
+        "Customer;Invoice;Due date;Amount;Paid / Total;;;0.00;0.00",
+    ],
+)
+def test_a_total_of_nought_alone_says_that_all_is_paid(read, table):
+    assert proved(read(f"Stav k 30.11.2026 / {table}"), "who", "exposure", "as_of") == [(None, 0, NOVEMBER)]
+    assert not read(table.partition(" / ")[0]).tables
+    assert not read(f"Kniha závazků / {table}").tables

@@ -6,6 +6,7 @@ import pytest
 
 from transform.portfolios.codes import SnapshotCode
 from transform.portfolios.names import read_name
+from transform.portfolios.payables import name_of_payables
 from transform.portfolios.series import Holdings, all_series
 from transform.portfolios.snapshots import Delivery, Section
 
@@ -172,3 +173,32 @@ def test_withdrawing_a_file_brings_back_none_that_it_overwrote():
     assert Inbox().put("saldo.csv", is_current=False).put(
         "saldo.csv", 2, is_withdrawn=True, unproved=True
     ).in_force == [0]
+
+
+@pytest.mark.parametrize(
+    ("name", "stated", "day"),
+    [
+        ("open_20261204_180412.csv", date(2026, 4, 12), date(2026, 12, 4)),
+        ("open_12-04-2026.csv", date(2026, 12, 4), date(2026, 12, 4)),
+        ("open_20261205.csv", date(2026, 4, 12), date(2026, 4, 12)),
+    ],
+)
+def test_a_name_with_the_year_first_settles_a_swapped_day(name, stated, day):
+    [series] = Inbox().put(name, sheets=[(None, stated)]).series
+    assert series.latest.day == day
+
+
+@pytest.mark.parametrize(
+    ("path", "facts", "name"),
+    [
+        ("zavazky.csv", {}, "zavazky"),
+        ("dodavatele/2026-11.xlsx", {}, "dodavatele"),
+        ("dodavatele/pohledavky.csv", {}, None),
+        ("pohledavky_a_zavazky.csv", {}, None),
+        ("saldo.csv", {"source": "/suppliers/inbox"}, None),
+        ("zavazky.csv", {"portfolio": "trade"}, None),
+        ("zavazky.csv", {"named_portfolio": "trade"}, None),
+    ],
+)
+def test_a_name_may_show_payables(path, facts, name):
+    assert name_of_payables(Inbox().put(path, **facts).deliveries[0]) == name

@@ -5,5 +5,6 @@ from extract.findings import Code, Severity
 
 class SnapshotCode(Code):
     CUT_SHORT = Severity.REVIEW
+    NAMED_PAYABLES = Severity.WARNING
     SAME_MONEY = Severity.WARNING
     SHARED_CUSTOMERS = Severity.WARNING

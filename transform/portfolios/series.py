@@ -24,6 +24,7 @@ class Holdings(NamedTuple):
     customers: frozenset[int]
     invoices: frozenset[int]  # customer, due date and amount
     balances: frozenset[int]  # customer and total
+    is_nil: bool = False  # it has only a total of 0
 
     def repeats(self, other: "Holdings") -> bool:
         """Whether the two hold the same money: many of the same invoices, or mostly the same balances."""
@@ -119,6 +120,10 @@ def _share_a_customer(one: Snapshot, other: Snapshot, holdings: HoldingsOf) -> b
     return is_copy or not holdings(one).customers.isdisjoint(holdings(other).customers)
 
 
+def _may_follow(earlier: Snapshot, later: Snapshot, holdings: HoldingsOf) -> bool:
+    return holdings(later).is_nil or _share_a_customer(earlier, later, holdings)
+
+
 def _before_a_move(series: Series, portfolios: list[Series], holdings: HoldingsOf) -> Series | None:
     """The portfolio that this series goes on with in a folder that was moved, if just one fits best."""
     first = series.deliveries[0]
@@ -128,7 +133,7 @@ def _before_a_move(series: Series, portfolios: list[Series], holdings: HoldingsO
         if (likeness := likeness_after_a_move(earlier.deliveries[-1], first))
         and earlier.deliveries[-1].turn < first.turn
         and not _are_named_apart(earlier, series)
-        and _share_a_customer(earlier.latest, series.days[0][0], holdings)
+        and _may_follow(earlier.latest, series.days[0][0], holdings)
     ]
     best = [earlier for likeness, earlier in fitting if likeness == max(likeness for likeness, _ in fitting)]
     return best[0] if len(best) == 1 else None
@@ -149,7 +154,7 @@ def _is_continued(earlier: Series, later: Series, holdings: HoldingsOf) -> bool:
         return True
     has_one_name = bool(last.delivery.portfolios & later.latest.delivery.portfolios)
     are_parts = not _moments(earlier).isdisjoint(_moments(later))
-    return has_one_name and not are_parts and _share_a_customer(last, following, holdings)
+    return has_one_name and not are_parts and _may_follow(last, following, holdings)
 
 
 def _moments(series: Series) -> set[object]:

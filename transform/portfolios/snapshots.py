@@ -1,6 +1,7 @@
 """From the ledgers that were delivered to snapshots, each with its day."""
 
 import posixpath
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -20,6 +21,7 @@ class Section(NamedTuple):
     portfolio: str | None
     rows: int
     is_unproved: bool = False
+    says_receivables: bool = False
 
 
 @dataclass(frozen=True)
@@ -111,7 +113,7 @@ def _by_day(delivery: Delivery) -> list[Snapshot]:
     """A snapshot for each day of a file's sheets. Sheets that differ by more than a date all count in the last."""
     sheets = {section: read_name(section.sheet or "", delivery.arrived_on) for section in delivery.sections}
     stated = {
-        section: delivery.named_day or section.as_of or sheet.day or delivery.name.day
+        section: delivery.named_day or _stated_day(section, delivery) or sheet.day or delivery.name.day
         for section, sheet in sheets.items()
     }
     last_of_branch: dict[tuple[str, ...], date] = {}
@@ -127,6 +129,18 @@ def _by_day(delivery: Delivery) -> list[Snapshot]:
         is_last = (stated[section] or date.max) == last_of_branch[sheet.key]
         days[last if is_last else stated[section]].append((section, not_ahead(stated[section])))
     return [Snapshot(delivery, not_ahead(day), day, tuple(sections)) for day, sections in days.items()]
+
+
+def _stated_day(section: Section, delivery: Delivery) -> date | None:
+    """The section's own day, or the file name's if that is the same with the day and the month swapped.
+
+    The name must put the year first, since else it may itself be the one that is misread.
+    """
+    stated, named = section.as_of, delivery.name.day
+    if not stated or not named or (named.year, named.day, named.month) != (stated.year, stated.month, stated.day):
+        return stated
+    is_year_first = f"{named:%Y%m%d}" in re.sub(r"\D", "", delivery.file)
+    return named if is_year_first and all(each.as_of != named for each in delivery.sections) else stated
 
 
 def _not_after_writing(snapshot: Snapshot, last_dated: date) -> Snapshot:

@@ -8,6 +8,8 @@ import duckdb
 import polars as pl
 
 from extract.findings import Severity
+from transform.portfolios.codes import SnapshotCode
+from transform.portfolios.payables import name_of_payables
 from transform.portfolios.series import Holdings, Series, all_series
 from transform.portfolios.snapshots import Delivery, Section, Snapshot
 
@@ -15,7 +17,7 @@ _DELIVERIES = """
     WITH sections AS (
         SELECT reading_id, list(s ORDER BY s) AS sections FROM (
             SELECT reading_id, sheet, as_of, portfolio, sum(rows)::BIGINT AS rows,
-                bool_or(is_unproved) IS true AS is_unproved
+                bool_or(is_unproved) IS true AS is_unproved, bool_or(says_receivables) IS true AS says_receivables
             FROM ledger_sections GROUP BY ALL
         ) s GROUP BY 1
     )
@@ -42,7 +44,7 @@ _SECTION: dict[str, Any] = {
 _ROWS = """
     SELECT
         s.portfolio, s.as_of, s.day, s.day_before, s.file, s.arrived_on,
-        p.* EXCLUDE (reading_id, portfolio, as_of, days_overdue),
+        p.* EXCLUDE (reading_id, portfolio, as_of, days_overdue, says_receivables),
         if(due_date IS NULL, days_overdue, greatest(s.as_of - due_date, 0))::INT AS days_overdue
     FROM raw_portfolio p JOIN wanted_sections s ON p.reading_id = s.reading_id
         AND p.sheet IS NOT DISTINCT FROM s.sheet AND p.as_of IS NOT DISTINCT FROM s.stated_day
@@ -63,7 +65,14 @@ class Portfolios:
         deliveries = [
             Delivery(**row | changes | {"sections": tuple(Section(**each) for each in row["sections"])}) for row in rows
         ]
-        self.series = all_series(deliveries, self._holdings_of)
+        named = [(delivery, name_of_payables(delivery)) for delivery in deliveries]
+        self.series = all_series([delivery for delivery, name in named if not name], self._holdings_of)
+        self.findings = {
+            delivery.file: SnapshotCode.NAMED_PAYABLES.finding(name=name)
+            for delivery, name in named
+            if name and delivery.is_current and not delivery.is_withdrawn
+        }
+        self.findings |= {file: finding for series in self.series for file, finding in series.findings.items()}
         self._holdings.clear()
 
     @cached_property
@@ -77,7 +86,7 @@ class Portfolios:
 
     def digest(self) -> object:
         """Of the positions in force and of the findings."""
-        return self._in_force.drop("reading_id").rows(), [series.findings for series in self.series]
+        return self._in_force.drop("reading_id").rows(), self.findings
 
     def positions(self) -> pl.DataFrame:
         """The rows of the snapshots in force."""
@@ -103,8 +112,7 @@ class Portfolios:
         """The findings about whole ledgers, as quality issues."""
         rows = [
             (file, "snapshot_refused" if finding.code.severity == Severity.REVIEW else "file_warning", finding.text())
-            for series in self.series
-            for file, finding in series.findings.items()
+            for file, finding in self.findings.items()
         ]
         return pl.DataFrame(rows, dict.fromkeys(("file", "code", "detail"), pl.String), orient="row")
 
@@ -144,7 +152,10 @@ class Portfolios:
             rows = self._rows(wanted, query)
             invoices = rows.filter(pl.col("owed") != 0).drop_nulls()
             balances = rows.group_by("customer").agg(pl.col("owed").sum()).filter(pl.col("owed") != 0)
-            self._holdings[sections] = Holdings(*map(_hashes, (rows.select("customer"), invoices, balances)))
+            is_nil = rows["owed"].to_list() == [0]
+            self._holdings[sections] = Holdings(
+                _hashes(rows.select("customer")), _hashes(invoices), _hashes(balances), is_nil
+            )
         return self._holdings[sections]
 
 

@@ -68,9 +68,10 @@ MARTS = {
 @part(writes=["positions", "quality_issues"], reads=["portfolios"])
 def positions(portfolios: Portfolios) -> dict[str, pl.DataFrame]:
     """The positions of the snapshots in force, with what there is to say of whole ledgers."""
-    if not portfolios.series:
+    if not portfolios.series and not portfolios.findings:
         return {}
-    return {"positions": portfolios.positions(), "quality_issues": quality.with_messages([portfolios.issues()])}
+    issues = {"quality_issues": quality.with_messages([portfolios.issues()])}
+    return {"positions": portfolios.positions(), **issues} if portfolios.series else issues
 
 
 @part(

@@ -56,6 +56,26 @@ def first_days(buckets: list[Meaning]) -> dict[Meaning, int]:
     return days
 
 
+def _bucket_from_nought(amounts: Amounts, basis: Basis) -> Meaning | None:
+    """One such as "0-30" that does not say "overdue", where there is none for what is not yet due."""
+    days = first_days(amounts.beside(basis.column, "bucket"))
+    return next((bucket for bucket, day in days.items() if day == 0 and bucket.span != (0, 0)), None)
+
+
+def _leaves_a_rest(amounts: Amounts, basis: Basis) -> bool:
+    """Whether the totals are more than their buckets by what a column with no known heading has: the undue."""
+    rest = basis.amounts.fill_null(0) - amounts.sum_of(amounts.beside(basis.column, "bucket")).fill_null(0)
+    has_rest = amounts.differ(rest, rest * 0).any()
+    return has_rest and any(amounts.agree(rest, amounts.of(column)) for column in amounts.unknown)
+
+
+def mixed_bucket(amounts: Amounts, basis: Basis) -> Meaning | None:
+    """The bucket that may hold both what is overdue and what is not, so that its days are not known."""
+    bucket = _bucket_from_nought(amounts, basis)
+    is_dated = amounts.layout.having("due_date", "days_overdue")
+    return bucket if bucket and not is_dated and not _leaves_a_rest(amounts, basis) else None
+
+
 def parts_by_age(amounts: Amounts, basis: Basis, owed: pl.Series, is_checked: pl.Series) -> dict[int, pl.Series]:
     """Each row's amount by the first day of its buckets. Rows whose buckets are not their total are reported."""
     buckets, overdue = amounts.beside(basis.column, "bucket"), amounts.beside(basis.column, "overdue")[:1]
@@ -64,6 +84,8 @@ def parts_by_age(amounts: Amounts, basis: Basis, owed: pl.Series, is_checked: pl
     if amounts.layout.having("due_date") and len(buckets) < 2:
         return {}  # a lone "to due date" counts days
     days = first_days(buckets)
+    if (bucket := _bucket_from_nought(amounts, basis)) in days and _leaves_a_rest(amounts, basis):
+        days[bucket] = 1
     parts = {day: amounts.sum_of([b for b in days if days[b] == day]).fill_null(0) for day in sorted({*days.values()})}
     whole = basis.amounts.fill_null(0)
     if (

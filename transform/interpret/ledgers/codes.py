@@ -11,11 +11,18 @@ class LedgerCode(Code):
     PAYABLES = Severity.NO_STATEMENTS
     UNKNOWN_TYPE = Severity.WARNING
     USUAL_CURRENCY = Severity.WARNING
+    DUE_BY_TERMS = Severity.WARNING
+    MAY_BE_DUE = Severity.WARNING
+    OPEN_DAY = Severity.WARNING
+    MIXED_BUCKET = Severity.WARNING
+    POSITIVE_CORRECTION = Severity.WARNING
     TOO_MANY_COLUMNS = Severity.REVIEW
     # Failed proofs
     NO_OPEN_AMOUNT = Severity.REVIEW
     SEVERAL_EXPOSURES = Severity.REVIEW
     PARTLY_PAID = Severity.REVIEW
+    MAY_BE_PAID = Severity.REVIEW
+    OPEN_DAYS = Severity.REVIEW
     OPEN_CURRENCY = Severity.REVIEW
     ROW_DIFFERS = Severity.REVIEW
     TOTAL_DIFFERS = Severity.REVIEW

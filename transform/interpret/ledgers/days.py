@@ -10,18 +10,9 @@ from transform.interpret.ledgers.headings import Meaning
 from transform.interpret.ledgers.titles import Title
 from transform.interpret.ledgers.words import any_phrase
 from transform.interpret.records.codes import Expected, RecordCode
-from transform.interpret.records.dates import date_orders, read_dates
+from transform.interpret.records.dates import SLASHED_IN_WORDS, dates_in_order, read_dates
 from transform.interpret.records.values import by_value, without
 from transform.lexicon.dates import times_in
-
-_DATES = ("due_date", "date", "as_of", "paid_on", "cleared_on")
-
-
-def learn_date_order(cells: Cells) -> None:
-    """Lets any date of the ledger show whether the day comes first."""
-    for column in cells.layout.having(*_DATES):
-        if (is_slashed := cells.written(column).str.contains(r"^[0-9]{1,2} ?[/-]")).any():
-            cells.table.date_orders |= date_orders(cells.column(column, is_slashed.fill_null(False)))
 
 
 def dates_in(cells: Cells, meaning: Meaning | None, is_meant: pl.Series) -> pl.Series:
@@ -64,7 +55,10 @@ def _days_in_column(cells: Cells, is_entry: pl.Series, customers: pl.Series) -> 
     if column := layout.first("as_of"):
         days = dates_in(cells, column, is_entry)
     elif (column := layout.first("period", "date")) and not layout.is_by_document:
-        days = by_value(without(cells.written(column), ~is_entry), _last_day, pl.Date)
+        text = without(cells.written(column), ~is_entry)
+        days = by_value(text, _last_day, pl.Date)
+        if cells.table.date_orders == {"month"}:
+            days = dates_in_order(text.str.extract(f"({SLASHED_IN_WORDS})"), "month").fill_null(days)
     else:
         return cells.nulls(pl.Date)
     rows = pl.DataFrame({"day": days, "customer": customers, "portfolio": cells.text("portfolio")})

@@ -68,6 +68,9 @@ def with_signs(cells: Cells, amounts: pl.Series, types: pl.Series, is_entry: pl.
     is_payment = (types == "payment").fill_null(False)
     is_turned = (types == "credit_note") | (is_payment & (not (is_payment & is_negative).any()))
     is_turned |= (types == "mostly_credit") & (not is_negative.any())
+    is_corrective = types.is_in(["credit_note", "mostly_credit"]).fill_null(False)
+    if is_negative.any() and not (is_corrective & is_negative).any():  # nothing shows that credit notes get a minus
+        cells.report((types == "mostly_credit") & (amounts > 0) & is_entry, LedgerCode.POSITIVE_CORRECTION)
     is_overdrawn = is_turned & is_negative & (not cells.layout.is_by_document)
     return (-amounts.abs()).zip_with((is_turned & ~is_overdrawn).fill_null(False), amounts)
 
@@ -97,6 +100,9 @@ def are_settled(cells: Cells, basis: Basis, types: pl.Series, is_entry: pl.Serie
             paid_on = read_dates(cells.column(column, is_entry & cells.is_dated(column)))
             has_state = column.role == "paid_on" and layout.having("status", "is_open", "is_settled")
             is_of_invoices = (paid_on.is_not_null() & (basis.amounts > 0) & (types != "payment").fill_null(True)).any()
+            if is_of_invoices and not has_state and not column.is_exact:  # it may be a promise, or a deadline
+                words = {"heading": column.text, "line": column.setting("due_date")}
+                cells.refute(paid_on.is_not_null(), LedgerCode.MAY_BE_PAID, column.position, **words)
             is_paid |= paid_on.is_not_null() & (is_of_invoices and not has_state)
             is_paid = without(is_paid, paid_on > day) if day else is_paid
     return (is_paid.fill_null(False) | is_void.fill_null(False)) & is_entry
@@ -112,3 +118,13 @@ def are_payable(body: Body, types: pl.Series) -> pl.Series:
         return cells.everywhere(True)
     is_booked_so = cells.text("account").str.starts_with("321") & cells.has_accounts_of_the_chart
     return (body.sections["is_payable"] | (types == "payable") | is_booked_so).fill_null(False)
+
+
+def says_receivables(body: Body) -> bool:
+    """Whether the title, a heading, the documents' type or their account shows what others owe to the user."""
+    cells, layout = body.cells, body.layout
+    if "receivables" in body.title.words or layout.having("exposure") or layout.says("customer", *CUSTOMER):
+        return True
+    texts = [*layout.texts, *cells.text("type").drop_nulls().unique(maintain_order=True).head(_MOST_KINDS)]
+    is_booked_so = cells.text("account").str.starts_with("311").any() and cells.has_accounts_of_the_chart
+    return is_booked_so or any("receivables" in values_in(text, "ledger_title") for text in texts)

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Literal, NamedTuple
 
 from extract.text import fold
+from transform.interpret.ledgers.abbreviations import written_out
 from transform.interpret.ledgers.words import LIKE_A_DATE, LIKE_A_DAY_NUMBER
 from transform.interpret.records.headers import PROFILE
 from transform.interpret.records.roles import field_by_words
@@ -25,7 +26,7 @@ OWING = ("exposure", "open", "balance", "owed", "bucket", "debit", *_TOTALS)  # 
 MONEY = (*OWING, "opening", "running", "overdue", "credit", "paid", "payables")
 _NAMED_OUTRIGHT = ("exposure", "country", "unit", "portfolio", "due_date", "days_overdue", "own_limit", IGNORE)
 LIKE_AN_AMOUNT = re.compile(r"(?:[A-Z]{3} |[€$£] ?)?[-−–+(]? ?[€$£]?\d[\d\s.,'’]*(?:[eE]\+?\d+)?[-)]* ?(?:\S{1,3})?")
-_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
+_CAMEL_HUMP = re.compile(r"(?<=[a-záéěíýůčřšťž]{2})(?=[A-ZČÚŠŽ][^\W\d_])")
 _DAYS = re.compile(r"(?<![\d.,])\d{1,4}(?![\d]|[.,]\d)")
 BUCKET_ENDS = frozenset(map(str, (30, 60, 90, 120, 150, 180, 360, 365)))
 _LONGEST_BUCKET = 1900  # days. A greater number is a year
@@ -55,6 +56,16 @@ class Meaning(NamedTuple):
         is_foreign = self.senses & {"foreign", "currency"}
         return self.currency or ("local" if "local" in self.senses else "foreign" if is_foreign else "")
 
+    def setting(self, field: str) -> str:
+        """The line under [headings] that makes this column that field."""
+        heading = " ".join(self.text.split()).replace("\\", "\\\\").replace('"', '\\"')
+        return f'"{heading}" = "{field}"'
+
+
+def spelt_out(heading: str) -> str:
+    """A heading folded, with its words apart and whole."""
+    return written_out(fold(_CAMEL_HUMP.sub("_", heading)))
+
 
 def is_like_an_amount(text: str) -> bool:
     return bool(LIKE_AN_AMOUNT.fullmatch(text)) and not re.match(LIKE_A_DATE, text)
@@ -62,9 +73,9 @@ def is_like_an_amount(text: str) -> bool:
 
 def read_meaning(position: int, text: str, cells: list[str], names: Mapping[str, str]) -> Meaning:
     """`cells` are the column's first ones that are not blank."""
-    spaced = _CAMEL_HUMP.sub(" ", text).replace("_", " ")
-    dated = [time for time in times_in(fold(spaced)) if time.end and time.grain in ("day", "month")]
-    undated = cut(fold(spaced), (time.span for time in dated))
+    spaced = spelt_out(text)
+    dated = [time for time in times_in(spaced) if time.end and time.grain in ("day", "month")]
+    undated = cut(spaced, (time.span for time in dated))
     unit, words = read_unit(text), without_unit(undated)
     currency = unit.currency or next(iter(values_in(undated, "currency_code")), None)
     words = cut(words, ((code.start, code.end) for code in lexicon().find(words, "currency_code")))
@@ -80,7 +91,7 @@ def read_meaning(position: int, text: str, cells: list[str], names: Mapping[str,
     else:
         role = _role(senses, field, content, cells)
         role = "total" if role == "amount" and currency and not words else role
-    is_exact = role in (field, "bucket") or not has_other_words(words, "ledger_word")
+    is_exact = (role is not None and role in (field, "bucket")) or not has_other_words(words, "ledger_word")
     return Meaning(position, text, role, senses, is_exact, unit.unit, currency, dated[-1].end if dated else None, span)
 
 
@@ -98,7 +109,7 @@ def _span(folded: str, senses: frozenset[str]) -> Span | None:
     """The days of a heading such as "31-60", "do 30 dnů", "90+" or "not yet due"."""
     words = values_in(folded, "bucket_word")
     numbers = [int(number) for number in _DAYS.findall(folded)]
-    if senses & {"limit", "number", "ico", "vat_id", "name", "tax", "account"} or "%" in folded:
+    if senses & {"limit", "number", "ico", "vat_id", "name", "tax", "account"} or re.search(r"%|\d/\d+/", folded):
         return None
     if "not_due" in senses or (senses - {"total"} == {"current"} and not numbers):
         return Span(0, 0) if numbers or "days" not in senses else None

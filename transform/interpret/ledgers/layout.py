@@ -125,11 +125,26 @@ def read_layout(rows: list[TextRow], sample: list[list[str]], names: Mapping[str
     return layout
 
 
+def with_roles_by_cells(layout: Layout, sample: list[list[str]]) -> Layout:
+    """A ledger's layout, where currencies or VAT numbers that it would otherwise lack stand under any heading."""
+    for column in [column for column in layout.columns if column.role in (None, "text", "number")]:
+        cells = {cell for row in sample for cell in row[column.position :][:1] if cell and cell != column.text}
+        are_currencies = cells and all(lexicon().meaning(cell, "currency_code") for cell in cells)
+        vat_ids = [cell for cell in cells if re.fullmatch(r"(?:CZ|SK) ?\d{8,10}", cell)]
+        if are_currencies and not layout.having("currency", "local_currency"):
+            layout.columns[column.position] = column._replace(role="currency")
+        elif 2 * len(vat_ids) > max(len(cells), 2) and not layout.having("vat_id", "company_id"):
+            layout.columns[column.position] = column._replace(role="vat_id")
+    return layout
+
+
 def _with_dated_buckets(columns: list[Meaning]) -> list[Meaning]:
     """The columns, where buckets beside one of what is not due are headed by their due dates: 1.10.26..31.10.26."""
     ends = {}
+    is_month_first = any(re.search(r"\b\d\d?/(?:1[3-9]|[23]\d)/\d\d", column.text) for column in columns)
     for column in (column for column in columns if column.role == "amount"):
-        if days := [day for part in column.text.split("..") for time in times_in(fold(part)) if (day := time.end)]:
+        text = re.sub(r"\b(\d\d?)/(\d\d?)/", r"\2/\1/", column.text) if is_month_first else column.text
+        if days := [day for part in text.split("..") for time in times_in(fold(part)) if (day := time.end)]:
             ends[column] = days[-1] - timedelta("before" in values_in(column.text, "bucket_word"))
     if len(ends) < 2 or not any(column.span == (0, 0) for column in columns):
         return columns

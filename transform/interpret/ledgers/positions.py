@@ -1,6 +1,7 @@
 """One ledger's rows to its positions. No row with money in it is dropped, unless it is a sum of others."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import polars as pl
 
@@ -12,7 +13,9 @@ from transform.interpret.ledgers.body import Body
 from transform.interpret.ledgers.carried import other_columns, own_limits, profiles
 from transform.interpret.ledgers.codes import LedgerCode
 from transform.interpret.ledgers.currencies import Money, read_money
-from transform.interpret.ledgers.days import dates_in, days_of_snapshots, latest, learn_date_order
+from transform.interpret.ledgers.date_order import settle_date_order
+from transform.interpret.ledgers.days import dates_in, days_of_snapshots, latest
+from transform.interpret.ledgers.due_dates import due_column
 from transform.interpret.ledgers.exposure import DERIVED, INVOICED, STATED, Basis, find_bases, prove_rows
 from transform.interpret.ledgers.headings import MONEY
 from transform.interpret.ledgers.sums import Sums
@@ -21,6 +24,8 @@ from transform.interpret.ledgers.totals import prove_totals
 from transform.interpret.records.codes import Expected, RecordCode
 from transform.interpret.records.headers import listed
 from transform.interpret.records.values import without
+
+_OF_A_CUSTOMER = ("country", "company_id", "name", "other_columns")
 
 
 @dataclass
@@ -34,6 +39,9 @@ class Ledger:
     is_by_document: bool
     unit: float
     is_proved: bool
+    says_receivables: bool
+    doubted_days: set[date]  # which may have their day and month swapped
+    is_nil: bool  # its one position is its total of 0
 
 
 class PositionReader:
@@ -43,8 +51,8 @@ class PositionReader:
         self.body, self.cells, self.layout = body, body.cells, body.layout
         self.reading, self.sheet = reading, sheet
 
-    def read(self, is_delimited: bool) -> Ledger | None:
-        """None for a ledger of payables."""
+    def read(self, is_delimited: bool, around: list[str]) -> Ledger | None:
+        """None for a ledger of payables. `around` has the texts of its titles."""
         body, cells, layout = self.body, self.cells, self.layout
         types = documents.document_types(cells)
         is_payable = documents.are_payable(body, types)
@@ -54,12 +62,12 @@ class PositionReader:
         cells.table.account.enter(cells.rows.filter(cells.is_filled))
         if is_delimited:
             body.leave_out_shifted_rows()
+        doubted_days = settle_date_order(body, around)
         amounts = Amounts(cells, body.units(), body.is_entry, body.customers["key"])
         basis = (bases := find_bases(amounts))[0]
         money = read_money(amounts, bases, body.sections["currency"], body.usual_currency)
 
-        learn_date_order(cells)
-        due_dates = dates_in(cells, layout.first("due_date"), body.is_entry)
+        due_dates = dates_in(cells, due_column(body, self.reading, self.sheet), body.is_entry)
         days_overdue = ageing.stated_days(amounts, basis)
         by_due_dates = ageing.day_by_due_dates(without(due_dates, basis.amounts == 0), days_overdue)
         days = days_of_snapshots(body, basis.column.day, by_due_dates)
@@ -77,6 +85,11 @@ class PositionReader:
         self._report_columns(basis, money, sums)
         self._report_customers(is_position, owed)
         self._account_for_rows(is_position, is_payable, pl.Series(sums.is_sum))
+        is_total = body.is_counted & ~is_payable & (body.rows["label"] == "total").fill_null(False)
+        totals = owed.filter(is_total)
+        if is_nil := not is_position.any() and totals.count() > 0 and (totals == 0).all():
+            is_total &= owed.is_not_null()
+            is_position, parts = is_total & (is_total.cum_sum() == 1), {}
 
         is_blank_nil = (layout.is_by_document or parts) and not basis.doubt and not layout.having("exposure")
         # Under a title that names one currency, a total across currencies shows that all are in that one.
@@ -97,14 +110,23 @@ class PositionReader:
             as_of=days,
             document=cells.text("document"),
         )
+        positions = ageing.split_by_age(positions, parts, is_position)
+        if parts and (bucket := ageing.mixed_bucket(amounts, basis)):
+            self.reading.report(LedgerCode.MIXED_BUCKET, self.sheet, heading=bucket.text)
+            positions = positions.with_columns(pl.col("days_overdue").replace(0, None))
+        if is_nil:
+            positions = positions.with_columns(pl.lit(None, pl.String).alias(name) for name in _OF_A_CUSTOMER)
         return Ledger(
             place=self.sheet._replace(row=layout.rows[0][0] or None),
             title=body.title,
-            positions=ageing.split_by_age(positions, parts, is_position),
+            positions=positions,
             profiles=profiles(cells, body.customers, is_position),
             is_by_document=layout.is_by_document,
             unit=amounts.unit,
             is_proved=cells.is_proved,
+            says_receivables=documents.says_receivables(body),
+            doubted_days=doubted_days,
+            is_nil=is_nil,
         )
 
     def _report_unread(self, basis: Basis, is_position: pl.Series, sums: Sums) -> pl.Series:
@@ -131,8 +153,7 @@ class PositionReader:
         if doubt:
             code, columns = doubt
             self._refute(code, headings=listed([column.text for column in columns]))
-            heading = " ".join(columns[0].text.split()).replace("\\", "\\\\").replace('"', '\\"')
-            self.reading.report(LedgerCode.NAME_THE_COLUMN, line=f'"{heading}" = "exposure"')
+            self.reading.report(LedgerCode.NAME_THE_COLUMN, line=columns[0].setting("exposure"))
         elif not cells.is_proved:
             self.reading.report(LedgerCode.EXPORT_AGAIN)
         if len(ids := layout.having("company_id")) > 1:

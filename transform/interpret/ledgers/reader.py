@@ -10,6 +10,7 @@ from extract.options import Options
 from extract.reading import Heading, Reading
 from transform.interpret.ledgers.blocks import Block, blocks, first_layout
 from transform.interpret.ledgers.body import Body
+from transform.interpret.ledgers.codes import LedgerCode
 from transform.interpret.ledgers.positions import Ledger, PositionReader
 from transform.interpret.ledgers.summaries import without_restatements
 from transform.interpret.ledgers.titles import Title, read_ledger_title
@@ -39,14 +40,17 @@ class LedgerReader:
         legend = codes_in_legend([*(cells for _, cells in top_rows(sheet)), *bottom, *self._notes])
         table = Table(self._options, RowAccount(self._reading, sheet.name), legend)
         footer = read_ledger_title([[text] for text in notes_in(_below_figures(bottom))])
-        above = Title()
+        above, around = Title(), notes_in(_below_figures(bottom))
         for block in blocks(sheet, layout, names):
             if not isinstance(block, Block):
                 yield block
             elif len(block.rows):
                 above = title = self._title(block, sheet.name, above, footer)
+                around += [text for _, cells in block.title for text in cells]
+                is_dated_by_cover = title.day and title.day == self._cover.day
+                on_cover = [text for cells in self._notes for text in cells if is_dated_by_cover]
                 reader = PositionReader(Body(block, title, table), self._reading, Place(sheet=sheet.name or None))
-                self._ledgers += filter(None, [reader.read(sheet.is_delimited)])
+                self._ledgers += filter(None, [reader.read(sheet.is_delimited, around + on_cover)])
         table.account.close()
 
     def _title(self, block: Block, sheet_name: str, above: Title, footer: Title) -> Title:
@@ -63,11 +67,27 @@ class LedgerReader:
 
     def store(self) -> None:
         """Adds the positions and the customers' profiles to the reading."""
-        for ledger in without_restatements(self._ledgers, self._reading):
-            positions = ledger.positions.drop("key", "document").with_columns(is_unproved=pl.lit(not ledger.is_proved))
+        ledgers = without_restatements(self._ledgers, self._reading)
+        self._withhold_doubted_days(ledgers)
+        for ledger in ledgers:
+            positions = ledger.positions.drop("key", "document").with_columns(
+                is_unproved=pl.lit(not ledger.is_proved), says_receivables=pl.lit(ledger.says_receivables)
+            )
             for some in positions.iter_slices(_STORED_ROWS):
                 self._reading.add_records("portfolio", some)
             self._reading.add_records("companies", ledger.profiles)
+
+    def _withhold_doubted_days(self, ledgers: list[Ledger]) -> None:
+        """A file of one snapshot is then dated by its name. Several snapshots cannot be put in order."""
+        days = [set(ledger.positions["as_of"].unique()) for ledger in ledgers]
+        for ledger, stated in zip(ledgers, days, strict=True):
+            if doubted := stated & ledger.doubted_days:
+                is_alone = len(set().union(*days)) == 1
+                code = LedgerCode.OPEN_DAY if is_alone else LedgerCode.OPEN_DAYS
+                self._reading.report(code, ledger.place, text=f"{min(doubted):%d/%m/%Y}")
+                ledger.positions = ledger.positions.with_columns(as_of=pl.lit(None, pl.Date))
+                for each in () if is_alone else ledgers:
+                    each.is_proved = False
 
 
 def _below_figures(rows: list[list[str]]) -> list[list[str]]:

@@ -3,8 +3,15 @@
 from collections.abc import Mapping
 
 from extract.reading import UnreadableError
-from transform.interpret.ledgers.headings import OWING
-from transform.interpret.ledgers.layout import CUSTOMER, Layout, is_wordy, may_be_headings, read_layout
+from transform.interpret.ledgers.headings import OWING, spelt_out
+from transform.interpret.ledgers.layout import (
+    CUSTOMER,
+    Layout,
+    is_wordy,
+    may_be_headings,
+    read_layout,
+    with_roles_by_cells,
+)
 from transform.interpret.records import headers
 from transform.interpret.records.segments import TextRow
 from transform.lexicon.captions import split_period
@@ -29,14 +36,14 @@ def layout_at(rows: list[TextRow], index: int, title: list[str], names: Mapping[
         options.append([*options[-1], lower])
     options[1:1] = [option[1:] for option in options[1:]]  # at equal merit, the fewer rows
     texts = [text for _, row in options[-1] for text in row if text]
-    is_proposed = any(values_in(text, "ledger_word") & _PROPOSING or "_" in text for text in texts)
+    is_proposed = any(values_in(spelt_out(text), "ledger_word") & _PROPOSING or "_" in text for text in texts)
     if not is_proposed and not any(meaning_of(text, names) in _OF_A_PLAIN_TABLE for text in texts):
         return None
     below = [texts for _, texts in rows[index + 1 : index + 1 + 2 * _SAMPLE] if not is_wordy(texts)]
     fullest = max((sum(map(bool, texts)) for texts in below), default=0)
     sample = [texts for texts in below if 2 * sum(map(bool, texts)) > fullest][:_SAMPLE]
     layout = max((read_layout(option, sample, names) for option in options), key=lambda option: option.merit)
-    return layout if _is_ledger(layout, title, sample, names) else None
+    return with_roles_by_cells(layout, sample) if _is_ledger(layout, title, sample, names) else None
 
 
 def _is_ledger(layout: Layout, title: list[str], sample: list[list[str]], names: Mapping[str, str]) -> bool:

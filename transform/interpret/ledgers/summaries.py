@@ -15,6 +15,8 @@ _ANY_LATE_DAY = date(2099, 12, 31)  # for a sheet's name with no year, which is 
 def without_restatements(ledgers: list[Ledger], reading: Reading) -> list[Ledger]:
     """The ledgers that count. One that disagrees with its summary is no longer proved."""
     kept = [ledger for ledger in ledgers if len(ledger.positions)]
+    filled = [ledger for ledger in kept if not ledger.is_nil]
+    kept = [each for each in kept if not each.is_nil or not any(_are_of_one_day(each, other) for other in filled)]
     for ledger in sorted(kept, key=lambda each: (not each.is_by_document, _detail(each))) if kept[1:] else ():
         others = [other for other in kept if other is not ledger and _are_of_one_day(ledger, other)]
         fuller = [other for other in others if _detail(other) >= _detail(ledger) or not ledger.is_by_document]

@@ -6,7 +6,6 @@ from extract.findings import Code, Severity
 class FilingCode(Code):
     NO_NUMBER = Severity.REJECTED
     NOT_A_BUSINESS = Severity.UNSUPPORTED
-    IFRS_IN_PRINT = Severity.UNSUPPORTED
 
     SEVERAL_RETURNS = Severity.REJECTED
     PERSONAL_RETURN = Severity.UNSUPPORTED

@@ -28,6 +28,7 @@ class PdfDocument:
     def __init__(self, data: bytes, limits: Limits, wording: PdfWording) -> None:
         self.data, self._wording = data, wording
         self.pages: dict[int, list[TextLine]] = {}  # those whose text may be a statement
+        self.texts: dict[int, str] = {}  # the bare text of every page that is no scan
         self.scanned_pages: set[int] = set()  # their text, if any, is some other program's OCR
         self.is_ifrs = False
         self._triage = Triage(wording)
@@ -63,6 +64,8 @@ class PdfDocument:
             if not is_plain:
                 self._altered_pages.add(number)
                 squeezed = "".join(word.text for word in words).lower()
+        if not is_text_hidden:
+            self.texts[number] = text
         if image_share <= 0.1 and not is_text_hidden:
             self._squeezed_texts[number] = squeezed
         text_page.close()
@@ -70,6 +73,16 @@ class PdfDocument:
 
     def _lines(self, words: list[Word]) -> list[TextLine]:
         return text_lines(words, self._wording.currencies)
+
+    def lines_of(self, page_numbers: set[int]) -> dict[int, list[TextLine]]:
+        """Of any pages with text, even those that did not seem worth reading."""
+        pages = {number: self.pages[number] for number in page_numbers & self.pages.keys()}
+        with closing(open_pdf(self.data)) as document:
+            for number in sorted(page_numbers - pages.keys()):
+                with closing(document[number - 1]) as page, closing(page.get_textpage()) as text_page:
+                    seen = seen_words(page, number - 1, text_page, self.texts[number], self._has_layers)
+                    pages[number] = self._lines(seen.words)
+        return pages
 
     def read_again(self, page_numbers: Collection[int]) -> dict[int, list[TextLine]]:
         """These pages by pdfplumber. It cannot tell what is in sight, so a page where that matters stays as it is."""

@@ -137,16 +137,21 @@ def _convert(form: Form, statements: pl.DataFrame, lines: pl.DataFrame, result: 
     lines = _with_net_gaps(lines.with_columns(*map(_doubt, PERIODS)))
     pages = lines.group_by("index").agg(pl.col("page").min()).sort("index")["page"]
     is_cost = pl.col("position").is_in(form.costs).fill_null(False)
+    # Printed IFRS statements were proved by their own sums, of which the form knows only a few.
+    is_proved = statements["method"].is_in(["text", "ocr"]).to_numpy() & form.name.startswith("ifrs_")
+    is_whole = ~statements["method"].is_in(["table", "xbrl"]).to_numpy() & ~is_proved
     published = {}
     for period in PERIODS:
         amounts, states = _matrices(form, statements, lines, period)
-        checked = identities.check(form, amounts, states, ~statements["method"].is_in(["table", "xbrl"]).to_numpy())
+        checked = identities.check(form, amounts, states, is_whole)
+        checked.fails[is_proved] = False
         if form.statement == "cash_flow":
             added = lines.filter(pl.col("position").is_null(), pl.col(period) != 0).sort("line")
             identities.count_added_rows(checked, dict(added.group_by("index").agg(period).iter_rows()))
         is_refused = statements["withheld"].cast(pl.String).str.contains(period).fill_null(False).to_numpy()
         is_withheld = is_refused | identities.is_unreliable(checked)
-        by_sums = evidence.by_sums(form, checked, states)[lines["index"], lines["position"].fill_null(0)]
+        by_sums = np.where(is_proved[:, None], evidence.PROVED, evidence.by_sums(form, checked, states))
+        by_sums = by_sums[lines["index"], lines["position"].fill_null(0)]
         published[f"{period}_evidence"] = _evidence(pl.Series(by_sums), period)
         checked.values[is_withheld] = np.nan
         is_filed = (np.nan_to_num(amounts) != 0).any(axis=1) | (states == DOUBTFUL).any(axis=1) | is_refused

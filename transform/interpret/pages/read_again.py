@@ -5,11 +5,12 @@ from itertools import compress
 
 from extract.codes import FileCode
 from extract.faults import is_machine_fault
-from extract.filing_codes import FilingCode
 from extract.options import Options, ScanLeftError
 from extract.pdf.document import PdfDocument
 from extract.reading import Reading, UnreadableError
 from transform.interpret.codes import StatementCode
+from transform.interpret.ifrs.codes import IfrsCode
+from transform.interpret.ifrs.documents import merged, read_ifrs_scan, read_ifrs_text, statutory_pages
 from transform.interpret.pages.printed import read_statements
 from transform.lexicon.readers import pdf_wording
 from transform.prove.proving import faults_of, pages_of, proved
@@ -24,16 +25,21 @@ def read_pages(data: bytes, file_format: str, options: Options) -> Reading:
             raise ScanLeftError
         return _read_pictures(data, None, [], options)
     document = PdfDocument(data, options.limits, pdf_wording())
+    if ifrs := read_ifrs_text(document):
+        return _with_statutory(ifrs, document, options)
     reading = read_text_layer(document)
     read = pages_of(*filter(judge, reading.statements))
     read |= {place.page or 0 for code, place, *_ in reading.findings if code is StatementCode.ACCOUNT_LISTING}
-    pages = document.pages_for_ocr(read)
+    pages = [
+        page for page in document.pages_for_ocr(read) if not (document.is_ifrs and document.has_legible_text(page))
+    ]
     if options.leaves_scans and len(pages) > (_FEW_PICTURES if read else 0):
         raise ScanLeftError
     pictured = _read_pictures(data, document, pages, options) if pages else None
     reading = pictured if pictured and not _adds_nothing(pictured, reading, document) else proved(reading)
     if document.is_ifrs and not any(map(judge, reading.statements)):
-        raise UnreadableError(FilingCode.IFRS_IN_PRINT)
+        is_scan = any(not document.texts.get(page) for page in pages)
+        raise UnreadableError(IfrsCode.NOT_FOUND_IN_SCAN if is_scan else IfrsCode.NOT_FOUND)
     if document.has_attachments and not reading.statements and not reading.status:
         raise UnreadableError(FileCode.ONLY_COVER)
     return reading
@@ -44,6 +50,20 @@ def _adds_nothing(pictured: Reading, text: Reading, document: PdfDocument) -> bo
     pages = pages_of(*text.statements)
     is_legible = bool(pages) and all(map(document.has_legible_text, pages))
     return is_legible and pages_of(*pictured.statements) <= pages and not any(map(judge, pictured.statements))
+
+
+def _with_statutory(ifrs: Reading, document: PdfDocument, options: Options) -> Reading:
+    """A group's report may hold its parent's statements on the statutory forms too."""
+    printed, pictures = statutory_pages(document, ifrs)
+    if not (printed or pictures):
+        return ifrs
+    if options.leaves_scans and len(pictures) > _FEW_PICTURES:
+        raise ScanLeftError
+    document.pages = {page: lines for page, lines in document.pages.items() if page in printed}
+    forms = (
+        _read_pictures(document.data, document, pictures, options) if pictures else proved(read_text_layer(document))
+    )
+    return merged(ifrs, forms)
 
 
 def read_text_layer(document: PdfDocument) -> Reading:
@@ -78,4 +98,6 @@ def _read_pictures(data: bytes, document: PdfDocument | None, pdf_pages: list[in
             if reading := read_with_hidden_text(scan, document, pdf_pages):
                 return reading
     with closing(open_scan(data, document is not None, options, JUDGE)) as scan:
-        return read_scan(scan, document, pdf_pages)
+        reading = read_scan(scan, document, pdf_pages)
+        is_of_forms = reading.statements and not reading.status
+        return reading if is_of_forms else read_ifrs_scan(scan.lines, document) or reading

@@ -1,0 +1,113 @@
+"""Names the rows of an income statement that its sums prove, with profits and costs as XBRL signs them."""
+
+from transform.interpret.ifrs.entries import Entry, Figure, Named
+from transform.interpret.ifrs.items import items_among
+from transform.interpret.ifrs.results import OTHER, RESULT, chain_of, is_before_tax, is_net, is_result, is_tax, roles_of
+from transform.interpret.ifrs.revenue import revenue_rows
+from transform.interpret.ifrs.wording import Meaning
+from transform.prove.trees.tree import Tree
+
+_COSTS = "cost cost_of_sales selling administration materials staff depreciation"
+
+
+def name_income(entries: list[Entry], tree: Tree, positions: list[int]) -> Named | None:
+    """None unless a profit before or after tax is named and proved."""
+    chain = chain_of(entries, tree)
+    if not (ends := [*chain.before_tax, *chain.net]):
+        return None
+    amounts = [sum(entry.amounts[at] or 0 for at in positions) for entry in entries]
+    last = max(row for end in ends for row, _ in tree.under(end))
+    signs = _signs(entries[: last + 1], tree, amounts)
+    gains = {row: sign * amounts[row] for row, sign in signs.items()}
+    roles, revenue = roles_of(entries, tree), revenue_rows(entries, tree, gains)
+    continuing = dict.fromkeys(row for row in signs if roles[row] == OTHER and row <= max(chain.before_tax or [last]))
+    added = {
+        "Revenue" if len(revenue or ()) == 1 else "RevenueByKind": revenue or [],
+        "GrossProfit": [row for row in continuing if entries[row].meaning.says("gross", RESULT) and tree.parts(row)][
+            -1:
+        ],
+        "ProfitLossFromOperatingActivities": _operating_result(list(continuing), entries, tree, gains),
+        "ProfitLossBeforeTax": chain.before_tax,
+        "ProfitLossFromContinuingOperations": chain.continuing,
+        "ProfitLoss": chain.net,
+    } | {concept: [row] for concept, row in items_among(continuing, "income", entries, tree).items() if gains[row] > 0}
+    costs = {
+        concept: [row] for concept, row in items_among(continuing, "costs", entries, tree).items() if gains[row] < 0
+    }
+    costs["IncomeTaxExpenseContinuingOperations"] = chain.tax
+    figures = [
+        Figure(concept, tuple((row, sense * signs[row]) for row in rows))
+        for sense, concepts in ((1, added), (-1, costs))
+        for concept, rows in concepts.items()
+        if rows and all(row in signs for row in rows)
+    ]
+    nil_taxes = [row for row in range(min(ends), last) if is_tax(entries[row].meaning) and row not in tree]
+    if not chain.tax and len(nil_taxes) == 1 and all(entries[nil_taxes[0]].amounts[at] == 0 for at in positions):
+        figures.append(Figure("IncomeTaxExpenseContinuingOperations", ((nil_taxes[0], 1),)))
+    has_tax = any(entry.meaning.has("tax") for entry in entries[:last])
+    lacks = {"sales": revenue is None, "ebt": has_tax and not chain.before_tax, "net_income": not chain.net}
+    return Named(
+        figures,
+        _unproved(entries[: last + 1], tree, amounts),
+        [item for item, is_lacking in lacks.items() if is_lacking],
+    )
+
+
+def _nature(meaning: Meaning) -> int:
+    return (
+        -1
+        if meaning.has(_COSTS) and not meaning.has("income credit profit net")
+        else int(meaning.says("revenue", "net"))
+    )
+
+
+def _signs(entries: list[Entry], tree: Tree, amounts: list[float]) -> dict[int, int]:
+    """The sign by which each proved row adds to the profit. A loss may be printed as costs less income."""
+    roots = {row: tree.root_of(row) for row in range(len(entries)) if row in tree}
+    signs = {}
+    for root in dict.fromkeys(root for root, _ in roots.values()):
+        rows = {row: sign for row, (its_root, sign) in roots.items() if its_root == root}
+        vote = sum(
+            sign * amounts[row] * _nature(entries[row].meaning) for row, sign in rows.items() if not tree.parts(row)
+        )
+        results = [row for row in rows if is_result(entries[row].meaning)]
+        if vote or results:
+            direction = (1 if vote > 0 else -1) if vote else rows[results[0]]
+            signs |= {row: sign * direction for row, sign in rows.items()}
+    return dict(sorted(signs.items()))
+
+
+def _operating_result(rows: list[int], entries: list[Entry], tree: Tree, gains: dict[int, float]) -> list[int]:
+    """ "Operating income" is one only if costs were taken from it."""
+    plain = (row for row in rows if entries[row].meaning.says("operating", f"{RESULT} activities continuing ebit"))
+    before_finance = f"{RESULT} operating before finance interest cost tax ebit"
+    wider = (
+        row
+        for row in rows
+        if entries[row].meaning.has("operating ebit") and entries[row].meaning.says("", before_finance)
+    )
+    for candidates in (plain, wider):
+        results = [row for row in candidates if is_result(entries[row].meaning) or entries[row].meaning.has("ebit")]
+        if results := [
+            row for row in results if tree.parts(row) and any(gains.get(leaf, 0) < 0 for leaf in tree.leaves(row))
+        ]:
+            return results[-1:]
+    return []
+
+
+def _unproved(entries: list[Entry], tree: Tree, amounts: list[float]) -> list[int]:
+    """The results that no sum leads to, and the revenue if it is in none."""
+    rows = [row for row, entry in enumerate(entries) if amounts[row] and not entry.is_aside]
+    proved = {amounts[row] for row in rows if tree.parts(row)}
+
+    def needs_parts(meaning: Meaning) -> bool:
+        is_step = meaning.says("profit", f"{RESULT} gross operating") and meaning.has("gross operating")
+        return is_step or is_before_tax(meaning) or is_net(meaning)
+
+    bare = [row for row in rows[1:] if needs_parts(entries[row].meaning) and amounts[row] not in proved]
+    lost = [
+        row
+        for row in rows[:1]
+        if row not in tree and (entries[row].meaning.says("revenue", "net") or needs_parts(entries[row].meaning))
+    ]
+    return bare or lost

@@ -1,0 +1,139 @@
+"""The pages of a report to its IFRS statements."""
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+
+from extract.filing_codes import FilingCode
+from extract.findings import Place, Severity
+from extract.page.words import TextLine
+from extract.reading import Heading, Reading, UnreadableError
+from transform.interpret.ifrs.blocks import blocks_of
+from transform.interpret.ifrs.codes import IfrsCode
+from transform.interpret.ifrs.columns import Pair
+from transform.interpret.ifrs.headings import Report, is_vague, period_of, stated_money
+from transform.interpret.ifrs.industries import financial_kind_of
+from transform.interpret.ifrs.money import DOLLAR, Money, agreed, prevailing
+from transform.interpret.ifrs.pages import has_figures, is_statutory, titled_pages
+from transform.interpret.ifrs.primary import Candidate, Chosen, candidates_among, choose
+from transform.interpret.ifrs.statements import KINDS, add_statements, add_withheld
+from transform.interpret.ifrs.tables import table_of
+from transform.prove.withholding import name_of
+
+Pages = dict[int, list[TextLine]]
+_SAME_DAY = 10  # days: a year of 52 weeks ends near the same date
+
+
+def read_report(
+    texts: dict[int, str], lines_of: Callable[[set[int]], Pages], scanned: Collection[int] = ()
+) -> Reading | None:
+    """None if it has no IFRS statement. Raises UnreadableError if they are a bank's or an insurer's.
+
+    `texts` is the bare text of every page, and `lines_of` gives the words of the few that are wanted.
+    """
+    titles = titled_pages(texts)
+    wanted = {page for page in titles if any(title.kind != "equity" for title in titles[page])}
+    following = {page + 1 for page in wanted if has_figures(text := texts.get(page + 1, "")) and not is_statutory(text)}
+    pages = lines_of(wanted | following) if wanted else {}
+    tables = [table for page in sorted(pages) for block in blocks_of(pages[page], page) if (table := table_of(block))]
+    candidates = candidates_among(tables)
+    if not (chosen := choose(candidates, titles, texts)):
+        return None
+    _refuse_financial(chosen)
+    reading, report = Reading("pdf"), Report(texts)
+    for scope in dict.fromkeys(scope for _, scope in chosen):
+        _add_accounts(
+            {kind: chosen[kind, scope] for kind in KINDS if (kind, scope) in chosen},
+            scope,
+            chosen,
+            report,
+            scanned,
+            reading,
+        )
+    used = [candidate for candidate, _ in chosen.values()]
+    for candidate in (candidate for candidate in candidates if candidate not in used):
+        reading.report(IfrsCode.OTHER_TABLE, Place(page=candidate.page))
+    main_scope = any(scope for _, scope in chosen)
+    for kind in ("balance", "income") if len(texts) > 1 + len(used) else ():
+        if (kind, main_scope) not in chosen:
+            reading.report(IfrsCode.STATEMENT_MISSING, Place(page=used[0].page), kind=name_of(KINDS[kind][0]))
+    if any(finding.code.severity == Severity.REVIEW for finding in reading.findings):
+        reading.report(IfrsCode.REMEDY)
+    return reading
+
+
+def _refuse_financial(chosen: Chosen) -> None:
+    scope = ("balance", True) in chosen
+    balance, income = (
+        chosen[kind, scope][0].entries if (kind, scope) in chosen else [] for kind in ("balance", "income")
+    )
+    if balance and (kind := financial_kind_of(balance, income)):
+        raise UnreadableError(FilingCode.NOT_A_BUSINESS, kind=FilingCode[kind.upper()])
+
+
+def _add_accounts(
+    accounts: dict[str, tuple[Candidate, Pair]],
+    scope: bool,
+    chosen: Chosen,
+    report: Report,
+    scanned: Collection[int],
+    reading: Reading,
+) -> None:
+    """The statements of one scope."""
+    stated = {
+        each: stated_money(each, pair, report.texts[each.page]) for each, pair in chosen.values() if pair.positions
+    }
+    periods = {
+        kind: period_of(pair.captions, kind != "balance", report)
+        for kind, (_, pair) in accounts.items()
+        if pair.positions
+    }
+    is_interim = any(each.title.is_interim for each, _ in accounts.values()) or any(
+        p.is_interim for p in periods.values()
+    )
+    for kind, (candidate, pair) in accounts.items():
+        method = "ocr" if candidate.page in scanned else "text"
+        money = _settled(stated[candidate], list(stated.values()), report, reading) if pair.positions else Money()
+        heading = _shared_period(periods[kind], list(periods.values())) if pair.positions else Heading()
+        heading.fill_from(report.company(candidate, money.currency))
+        heading = replace(
+            heading, unit=money.scale, currency=money.currency, is_consolidated=scope, is_interim=is_interim or None
+        )
+        if not pair.positions or not money.currency:
+            add_withheld(
+                candidate, heading, method, IfrsCode.NO_CURRENCY if pair.positions else IfrsCode.NO_YEARS, reading
+            )
+        elif money.scale == 1 and any((each.scale or 1) > 1 for each in stated.values()):
+            add_withheld(candidate, heading, method, IfrsCode.UNITS_DIFFER, reading)
+        elif lines := add_statements(candidate, pair, heading, method, reading):
+            for income in (each for each in reading.statements if each.kind == "income" and each.heading == heading):
+                income.lines += lines if not income.withheld else []
+    for statement in reading.statements:
+        statement.heading.fill_from(
+            next((s.heading for s in reading.statements if s.heading.company_id), Heading()), "company_id", "country"
+        )
+        if len(statement.heading.company_id or "") > 8 and statement.heading.currency != "CZK":
+            reading.report(FilingCode.LEI_WITHOUT_COUNTRY)
+
+
+def _settled(money: Money, beside: list[Money], report: Report, reading: Reading) -> Money:
+    """What a statement does not say is taken from those beside it, and then from the report's words."""
+    money = money.completed_by(agreed(beside))
+    money = money.completed_by(report.money) if is_vague(money) else money
+    if money.currency != DOLLAR:
+        return money
+    if report.dollars:
+        return money._replace(currency=prevailing(report.dollars))
+    reading.report(IfrsCode.PLAIN_DOLLARS)
+    return money._replace(currency="USD")
+
+
+def _shared_period(period: Heading, beside: list[Heading]) -> Heading:
+    """The balance sheet's dates, which come first, stand for those of the same year, so that the statements merge."""
+    shared = replace(period)
+    for other in beside[::-1]:
+        ends = period.period_end, other.period_end
+        if ends[1] and (abs((ends[0] - ends[1]).days) < _SAME_DAY if ends[0] else period.year == other.year):
+            shared.period_end, shared.fiscal_year = other.period_end, None
+            shared.period_start = other.period_start or shared.period_start
+            shared.prior_period_end = other.prior_period_end or shared.prior_period_end
+    return shared

@@ -1,0 +1,66 @@
+"""What a label means: a set of notions, such as current and assets, whatever their order or language."""
+
+import re
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from extract.text import fold
+from transform.lexicon import Lexicon, Tag, entries
+
+_LIGHT = frozenset(("total", "group"))
+_UNKNOWN_WORD = re.compile(r"\b(?![ivx]+\b)[^\W\d_]{2,}")
+
+
+class Meaning(NamedTuple):
+    notions: frozenset[str]
+    is_known: bool  # every word of it
+
+    def has(self, notions: str) -> bool:
+        """Whether it has any of these, which are parted by spaces."""
+        return not self.notions.isdisjoint(notions.split())
+
+    def says(self, needed: str, allowed: str = "") -> bool:
+        """Whether it is just this: all the needed notions, perhaps some allowed ones, and no other word."""
+        required = set(needed.split())
+        return self.is_known and required <= self.notions <= {*required, *allowed.split(), *_LIGHT}
+
+    @property
+    def is_blank(self) -> bool:
+        """It has no label, or only a word for a total."""
+        return self.says("")
+
+
+@cache
+def _lexicon_of(tag: str) -> Lexicon:
+    return Lexicon(entries(tag))
+
+
+def phrases_in(text: str, tag: str) -> list[Tag]:
+    """From the left. Of two that overlap, the longer counts."""
+    kept: list[Tag] = []
+    for phrase in sorted(_lexicon_of(tag).tags(text), key=lambda phrase: phrase.start - phrase.end):
+        if all(phrase.end <= other.start or other.end <= phrase.start for other in kept):
+            kept.append(phrase)
+    return sorted(kept, key=lambda phrase: phrase.start)
+
+
+def notions_in(text: str, tag: str) -> set[str]:
+    return {notion for phrase in phrases_in(text, tag) for notion in phrase.value.split()}
+
+
+def unknown_words(text: str, phrases: list[Tag]) -> list[re.Match[str]]:
+    words = _UNKNOWN_WORD.finditer(fold(text))
+    return [word for word in words if not any(phrase.start <= word.start() < phrase.end for phrase in phrases)]
+
+
+@lru_cache(maxsize=10_000)
+def meaning_of(label: str) -> Meaning:
+    phrases = phrases_in(label, "ifrs_word")
+    notions = frozenset(notion for phrase in phrases for notion in phrase.value.split())
+    return Meaning(notions, not unknown_words(label, phrases))
+
+
+def ends_open(text: str) -> bool:
+    """Whether a line's last word calls for another."""
+    phrases = phrases_in(text, "ifrs_open_end")
+    return text.endswith((",", "-", "/", "&")) or bool(phrases and phrases[-1].end == len(fold(text)))

@@ -41,8 +41,10 @@ MOVED_BY_THE_CORRECTION = {
     **dict.fromkeys(("financials", "sources", "restatements", "quality_issues"), IS_CORRECTED),
     **dict.fromkeys(("ratios", "scores", "term_values"), IS_CORRECTED),
     "filings": pl.col("file").str.ends_with("corrections.csv"),
-    "sector_summary": pl.col("fiscal_year") == 2025,
 }
+# Micro balance sheets now have scores, which also moves their sectors' figures.
+OF_THE_MODELS = {"scores", "term_values", "grades", "company_risk"}
+OF_SECTORS = ["country", "currency", "fiscal_year", "sector_level", "sector", "companies"]
 
 
 def unpacked(release, folder):
@@ -57,6 +59,11 @@ def published(site):
     return {folder.name: pl.read_parquet(folder / "*.parquet") for folder in folders}
 
 
+def without_micro_forms(rows, site):
+    micro = site.mart("financials").filter(pl.col("payables").is_not_null(), pl.col("current_liabilities").is_null())
+    return rows.join(micro, on="company_id", how="anti")
+
+
 def assert_all_is_kept(site, before):
     for name, rows in before.items():
         figures = [column for column in rows.columns if (name, column) not in WORDING]
@@ -68,16 +75,24 @@ def assert_all_is_kept(site, before):
             now = now.filter(pl.col("valid_from") != tonight).with_columns(pl.col("valid_to").replace(tonight, None))
         if name in MOVED_BY_THE_CORRECTION:
             now, rows = (frame.remove(MOVED_BY_THE_CORRECTION[name]) for frame in (now, rows))
+        if name in OF_THE_MODELS:
+            now, rows = (without_micro_forms(frame, site) for frame in (now, rows))
+        if name == "sector_summary":
+            now, rows, figures = now.unique(OF_SECTORS), rows.unique(OF_SECTORS), OF_SECTORS
+            now = now.join(rows, on=OF_SECTORS, how="semi")
         assert_frame_equal(now.select(figures), rows.select(figures), check_row_order=False)
     assert_verdicts_are_kept(site, before["company_risk"])
 
 
 def assert_verdicts_are_kept(site, before):
-    columns = [name for name in ("company_id", "risk_grade", "rating", "risk_score") if name in before]
+    columns = [name for name in ("company_id", "rating", "risk_score") if name in before]
     is_recent = pl.col("statement_age_months") <= 36
     now, earlier = (rows.filter(is_recent).select(columns) for rows in (site.mart("company_risk"), before))
     assert len(now) > 300
     assert_frame_equal(now, earlier, check_row_order=False)
+    now, earlier = (without_micro_forms(rows.filter(is_recent), site) for rows in (site.mart("company_risk"), before))
+    assert len(now) > 100
+    assert_frame_equal(now["company_id", "risk_grade"], earlier["company_id", "risk_grade"], check_row_order=False)
 
 
 @pytest.fixture(scope="module")

@@ -113,6 +113,6 @@ def test_a_refiling_after_the_failure_does_not_replace_what_was_known(site):
     site.put("events.csv", events)
     site.put("manifest.csv", manifest)
     back_tested(site, "risk_grade", "rating", "in05")
-    assert site.mart("grades")["has_negative_equity"].to_list() == [True] * 3
+    assert site.mart("grades")["has_negative_equity"].to_list() == [True, True, False]  # no row beats a proved return
     rows = site.mart("backtest").filter(pl.col("model") != "in05")
     assert rows["observations", "failures", "hits"].rows() == [(3, 3, 0)] * 2

@@ -18,7 +18,9 @@ SELECT
     ) AS digest
 FROM files f
 LEFT JOIN (
-    SELECT sha256, reading_id, has_records, reading_key(sha256, basis, status, reason) AS key FROM readings
+    SELECT sha256, reading_id, has_records AND is_ledger_only IS NULL AS has_records,
+        reading_key(sha256, basis, status, reason) AS key
+    FROM readings
 ) r USING (sha256)
 LEFT JOIN awaited USING (reading_id)
 LEFT JOIN withdrawals x USING (sha256)

@@ -58,8 +58,14 @@ def add(store: Store, batch: Batch) -> None:
     for table, frame in batch.frames.items():
         shifted = (pl.col(name).cast(pl.UInt64) + start for name, start in first.items() if name in frame)
         store.insert(table, frame.with_columns(shifted))
+    is_ledger_only: dict[int, bool] = {}
     for index, kind, parquet in batch.records:
-        _add_records(store, kind, pl.read_parquet(io.BytesIO(parquet)), first["reading_id"] + index)
+        reading_id, records = first["reading_id"] + index, pl.read_parquet(io.BytesIO(parquet))
+        _add_records(store, kind, records, reading_id)
+        is_of_a_ledger = kind == "portfolio" or ("source" in records and records["source"][0] == "portfolio")
+        is_ledger_only[reading_id] = is_of_a_ledger and is_ledger_only.get(reading_id, True)
+    if ledgers := [reading_id for reading_id, is_only in is_ledger_only.items() if is_only]:
+        store.query("UPDATE readings SET is_ledger_only = true WHERE list_contains(?, reading_id)", ledgers)
     for name, table in (("reading_id", "readings"), ("statement_id", "raw_statements")):
         if len(ids := batch.frames[table][name]):
             store.set_fact(f"next_{name}", first[name] + ids[-1] + 1)

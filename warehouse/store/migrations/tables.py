@@ -124,6 +124,7 @@ MIGRATIONS = [
         receiver VARCHAR, alert_id VARCHAR, issued_at TIMESTAMP, tries INTEGER, is_delivered BOOLEAN,
         listed VARCHAR[], counted VARCHAR[], digest VARCHAR, kind VARCHAR, troubles VARCHAR
     );
+    ALTER TABLE readings ADD COLUMN is_ledger_only BOOLEAN;  -- so it bears on no event, link or other record
     ALTER TABLE raw_manifest ADD COLUMN portfolio VARCHAR;
     ALTER TABLE raw_portfolio ADD COLUMN name VARCHAR;
     ALTER TABLE raw_portfolio ADD COLUMN as_of DATE;  -- where the table itself states it

@@ -42,7 +42,7 @@ def latest_grades(newest_first: Iterable[pl.LazyFrame]) -> pl.DataFrame | None:
     for year in newest_first:
         periods = year.with_columns(is_thin=is_thin, is_thin_warning=is_thin_warning).drop("source")
         unseen = periods if latest is None else periods.join(latest.lazy(), on=kind, how="anti", maintain_order="left")
-        last = unseen.filter(pl.struct(kind).is_last_distinct()).collect()
+        last = unseen.filter(pl.col("period_end") == pl.col("period_end").max().over(kind)).collect()
         latest = last if latest is None else pl.concat([latest, last])
         earlier = year.select(*COMPANY, pl.col("period_end", *_COMPARED).name.prefix("previous_"))
         before.append(earlier.join(latest.lazy(), on=_PREVIOUS, how="semi").collect())

@@ -215,4 +215,6 @@ def test_a_form_with_no_identities_is_mapped(site):
 def test_verbose_shows_the_log(three):
     shown = three.cli("run", three.inbox, "--direct", "--verbose").stderr.splitlines()
     assert set(three.log().splitlines()) <= set(shown)
-    assert all(words in three.log() for words in ("3 files under", "Reading: 3 took", "part scores: 1 built"))
+    assert all(
+        words in three.log() for words in ("3 files under", "Reading: 3 took", "part scores: 1 partitions built")
+    )

@@ -22,9 +22,10 @@ from tests.support.site import RECORDS, TIMELESS, Site, kept, saved, snapshot
 from transform import quality
 from transform.placing.placement import Placement
 from warehouse.release import building, partitioning
-from warehouse.release.differences import changed_companies
+from warehouse.release.differences import changed_keys
 from warehouse.release.filers import czech_companies
 from warehouse.release.tables import File, Partition, Table
+from warehouse.release.updating import updated
 from warehouse.store.database import Store
 
 
@@ -54,7 +55,10 @@ def eight(first_night):
 
 
 def built(site, part):
-    return tuple(map(int, re.search(rf"part {part}: (\d+) built, (\d+) kept", site.log()).groups()))
+    """How many keys the last run built, or "all"; or how many partitions it built and kept."""
+    done = re.search(rf"part {part}: (.*), in ", site.log())[1]
+    counts = tuple(map(int, re.findall(r"\d+", done)))
+    return counts if len(counts) == 2 else counts[0] if counts else "all"
 
 
 def inodes(site, mart, pattern="*"):
@@ -118,8 +122,8 @@ def test_the_nights_end_with_the_marts_of_a_fresh_run(series, news):
 
 def test_a_new_company_leaves_the_others_files_alone_but_moves_their_percentiles(series):
     before, after, _ = series["new company"]
-    assert (built(after, "filings"), built(after, "figures"), built(after, "scores")) == ((1, 8), (2, 16), (2, 4))
-    assert [built(after, part) for part in ("companies", "latest", "risk", "standing")] == [(1, 8)] * 4
+    assert (built(after, "filings"), built(after, "figures"), built(after, "scores")) == (1, 2, (2, 4))
+    assert [built(after, part) for part in ("companies", "latest", "risk", "standing")] == [1] * 4
     assert [built(after, part) for part in ("profiles", "context")] == [(2, 4)] * 2
     for mart in ("financials", "statement_lines", "grades", "filings", "companies", "company_risk"):
         assert inodes(before, mart) < inodes(after, mart), mart
@@ -128,15 +132,15 @@ def test_a_new_company_leaves_the_others_files_alone_but_moves_their_percentiles
     assert after.row("ratios", **first)["current_ratio_percentile"] == pytest.approx(100 * 1.5 / 9)
 
 
-def test_a_lost_partition_is_all_that_is_built_again(series):
+def test_a_lost_file_costs_only_its_year(series):
     before, after, _ = series["lost partition"]
-    assert built(after, "figures") == (4, 2 * 9 - 4)
+    assert built(after, "figures") == 9
     assert_frame_equal(after.mart("statement_lines"), before.mart("statement_lines"), check_row_order=False)
 
 
 def test_an_insolvency_reaches_its_company_and_its_group_and_no_other(series):
     after = series["insolvency"].after
-    assert built(after, "risk") == (2, 7)
+    assert built(after, "risk") == 2
     assert after.row("company_risk", company_id=OWNER)["members_insolvent"] == 1
     assert set(after.mart("score_changes")["company_id"]) == {OWNED}
     causes = dict(after.mart("risk_history", run_id=4)["company_id", "cause"].rows())
@@ -150,10 +154,12 @@ def test_a_new_sector_and_an_earlier_year_reach_the_partitions_that_hold_their_c
     assert (built(year, "profiles"), built(year, "context")) == ((1, 6), (3, 4))
 
 
-def test_next_years_filing_touches_its_own_two_years_of_one_company(series):
+def test_next_years_filing_leaves_the_earlier_years_files_alone(series):
     before, after, _ = series["next year"]
-    assert built(after, "figures") == (2, 18)
-    assert inodes(after, "financials", "2021*") == inodes(before, "financials", "2021*")
+    assert built(after, "figures") == 2
+    for mart in ("financials", "sources", "scores", "grades", "ratios", "term_values", "sector_summary"):
+        assert inodes(after, mart, "202[12]*") == inodes(before, mart, "202[12]*"), mart
+    assert inodes(before, "statement_lines") <= inodes(after, "statement_lines")
     assert after.row("restatements", item="cash")["difference"] == -27_000
 
 
@@ -179,14 +185,14 @@ def days(first_night, tmp_path_factory):
 
 def test_a_new_day_reaches_just_the_companies_whose_statements_turn_a_month_older(days):
     for day, rebuilt, age in ((27, 9, 23), (28, 0, 23), (29, 1, 24)):
-        assert built(days[day], "risk") == (rebuilt, 9 - rebuilt)
+        assert built(days[day], "risk") == rebuilt
         assert days[day].row("company_risk", company_id=invented_id(9))["statement_age_months"] == age
     assert days[29].row("risk_history", company_id=invented_id(9), is_statement_overdue=True)["cause"] == "time"
 
 
 def test_a_panel_row_joins_its_companys_filing_when_its_day_comes(days):
     assert [days[day].row("company_risk", company_id=invented_id(2))["fiscal_year"] for day in (29, 30)] == [2022, 2040]
-    assert built(days[30], "figures") == (1, 17)
+    assert built(days[30], "figures") == 1
 
 
 @pytest.mark.parametrize("name", ["dated.xml", "listed.xml", "zipped.xml"])
@@ -196,8 +202,8 @@ def test_a_balance_date_from_a_document_or_a_manifest_holds_its_file_back_until_
 
 def test_a_balance_date_that_has_not_come_concerns_its_own_file_alone(days):
     for day, night in days.items():
-        placed, left_alone = built(night, "filings")
-        assert bool(placed) == (day not in (28, 29)) and left_alone >= 8, day
+        placed = built(night, "filings")
+        assert bool(placed) == (day not in (28, 29)) and placed <= len(night.mart("filings")) + 1 - 8, day
 
 
 def test_a_zone_that_only_new_peers_have_moved_is_a_change(eight):
@@ -218,7 +224,30 @@ def test_a_renamed_column_is_a_change_though_its_values_are_the_same(tmp_path):
         pl.DataFrame({"country": "CZ", "company_id": "1", column: 2}).write_parquet(path)
         return Table(tmp_path, [File.written(tmp_path, path, Partition())], None)
 
-    assert changed_companies(table("old"), table("new")) is None
+    assert changed_keys(table("old"), table("new")) is None
+
+
+@pytest.mark.parametrize(
+    ("fresh", "is_rewritten", "changed"),
+    [
+        ([("1", 5), ("1", 5)], False, []),
+        ([("1", 5), ("1", 5), ("1", 5)], False, ["1"]),
+        ([("1", 5)], True, ["1"]),
+        ([("1", 6), ("9", 1)], True, ["1", "9"]),
+        ([], True, ["1"]),
+    ],
+)
+def test_a_file_is_written_only_if_it_loses_a_row(tmp_path, fresh, is_rewritten, changed):
+    def file(number, rows):
+        pl.DataFrame(rows, ["company_id", "amount"], orient="row").write_parquet(tmp_path / str(number))
+        return File.written(tmp_path, tmp_path / str(number), Partition(None, number))
+
+    others = [(str(company), 7) for company in range(2, 8)]
+    earlier, keys = file(1, [("1", 5), *others, ("1", 5)]), pl.DataFrame({"company_id": ["1", "9"]})
+    files, changes = updated(tmp_path, [earlier], [file(2, fresh)] if fresh else [], keys)
+    assert sorted(Table(tmp_path, files, None).scan().collect().rows()) == sorted([*others, *fresh])
+    assert (earlier not in files, sorted(set(changes["company_id"]))) == (is_rewritten, changed)
+    assert sorted(path.name for path in tmp_path.iterdir()) == sorted(file.path for file in files)
 
 
 def test_what_is_remembered_of_a_file_holds_for_those_companies_and_that_content_alone(tmp_path):
@@ -271,7 +300,7 @@ def test_a_changed_files_earlier_reading_is_forgotten(refiled):
 @pytest.mark.parametrize("number", [1, 11])
 def test_each_company_that_a_content_is_filed_under_keeps_its_statements(refiled, number):
     row = refiled[number].row("financials", company_id=invented_id(number), fiscal_year=2022)
-    assert (row["market_equity"], row["cash"], built(refiled[number], "figures")) == (5, 91_000, (1, 17))
+    assert (row["market_equity"], row["cash"], built(refiled[number], "figures")) == (5, 91_000, 1)
 
 
 def test_the_search_for_a_file_that_breaks_a_build_leaves_the_older_files_alone(eight, monkeypatch):
@@ -316,9 +345,8 @@ def test_a_sync_knows_tonights_companies_without_placing_the_published_files(eig
 def test_a_thousand_nights_leave_few_partitions_and_copy_each_row_seldom():
     weights, copied = {}, 0
     for night in range(1000):
-        plan = partitioning.PartitionPlan(weights, {}, {Partition(2022, night): pl.DataFrame({"weight": [1]})})
         weights = weights | {Partition(2022, night): 1}
-        for group in plan.regrouped():
+        if group := partitioning.worth_merging(weights, Partition(2022, night)):
             weights[group[0]] = sum(weights.pop(partition) for partition in group)
             copied += weights[group[0]]
         assert len(weights) <= 12 and max(weights.values()) <= 300

@@ -5,7 +5,7 @@ import polars as pl
 from scoring.risk.changes import changed_verdicts, with_causes
 from warehouse.marts import definition as d
 from warehouse.marts.definition import COMPANY_KEY, PERIOD, PERIOD_KEY, Mart, text
-from warehouse.release.differences import NO_COMPANIES, changed_companies, union_of_companies
+from warehouse.release.differences import NO_COMPANIES, changed_keys, union_of_keys
 from warehouse.release.inputs import LastRun
 from warehouse.release.parts import part
 from warehouse.release.tables import Table
@@ -40,7 +40,7 @@ def score_changes(
     if last_run.grades and not published_grades.is_empty:
         before = (last_run.grades, last_run.latest, last_run.peer_verdicts)
         now = (published_grades, latest, None if peer_verdicts.is_empty else peer_verdicts)
-        suspects = union_of_companies(map(_changed, before, now))
+        suspects = union_of_keys(map(_changed, before, now))
         is_quiet = suspects is not None and suspects.is_empty()
         changes = (
             NO_COMPANIES if is_quiet else changed_verdicts(*(_verdicts(*side, suspects) for side in (before, now)))
@@ -58,7 +58,7 @@ def score_changes(
 def _changed(before: Table | None, now: Table | None) -> pl.DataFrame | None:
     """The companies whose verdicts differ between two versions of a table. None stands for any company."""
     if before and now:
-        return changed_companies(before, now, _COMPARED)
+        return changed_keys(before, now, columns=_COMPARED)
     return None if before or now else NO_COMPANIES
 
 

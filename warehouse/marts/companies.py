@@ -17,11 +17,10 @@ from transform.registers.companies import FIELDS, merge_profiles, without_person
 from warehouse.marts import definition as d
 from warehouse.marts.definition import COMPANY, COMPANY_KEY, Mart, day, flag, number, text
 from warehouse.release.differences import companies_in
-from warehouse.release.parts import ByCompany, part
+from warehouse.release.parts import by_company, part
 from warehouse.release.tables import Table
 
 _SOURCE = text("table, ares, dataor, isir, vat or tax_return.")
-_IS_PARENT_AN_ICO = pl.col("parent_id").str.contains(r"^\d{8}$")
 
 MARTS = {
     "companies": Mart(
@@ -124,40 +123,31 @@ def customer_profiles(portfolios: Portfolios) -> dict[str, pl.DataFrame]:
 
 
 @part(
-    writes=["links", "linked_companies"],
-    reads=[
-        *("filed_records", "with_figures", "filed_profiles", "recorded_companies", "customer_profiles"),
-        "pseudonym_key",
-    ],
+    writes=["without_ico"],
+    division=by_company("with_figures", "filed_profiles", "recorded_companies", "customer_profiles"),
 )
-def links(
-    filed_records: Placement,
-    with_figures: Table,
-    filed_profiles: Table,
-    recorded_companies: Table,
-    customer_profiles: Table,
-    pseudonym_key: str,
-) -> dict[str, pl.DataFrame]:
+def without_ico(**naming: Table) -> dict[str, pl.DataFrame]:
+    """The known companies whose ids could be persons' names. They are few, so a filing seldom rebuilds the links."""
+    return {"without_ico": companies_in(*naming.values()).filter(~_is_an_ico("company_id")).sort(COMPANY_KEY)}
+
+
+@part(writes=["links", "linked_companies"], reads=["filed_records", "without_ico", "pseudonym_key"])
+def links(filed_records: Placement, without_ico: Table, pseudonym_key: str) -> dict[str, pl.DataFrame]:
     """The links of ownership and direction, with persons under pseudonyms, and the companies that they name."""
     if not filed_records.has_rows("raw_links"):
         return {}
     rows = records.links(filed_records)
     children = rows.select("country", company_id="child_id")
-    unclear = rows.filter(~_IS_PARENT_AN_ICO).select("country", company_id="parent_id").unique()
-    naming = with_figures, filed_profiles, recorded_companies, customer_profiles
-    known = companies_in(*(table.of_companies(unclear) for table in naming))
-    rows = _with_pseudonyms(rows, pl.concat([children, known]).unique(), pseudonym_key)
+    rows = _with_pseudonyms(rows, pl.concat([children, companies_in(without_ico)]).unique(), pseudonym_key)
     parents = rows.filter("is_parent_a_company").select("country", company_id="parent_id")
     return {"links": rows.sort(pl.all()), "linked_companies": pl.concat([children, parents]).unique().sort(COMPANY_KEY)}
 
 
 @part(
     writes=["companies", "quality_issues"],
-    division=ByCompany(
-        (
-            *("with_figures", "filed_profiles", "recorded_profiles", "customer_profiles"),
-            *("recorded_companies", "linked_companies"),
-        )
+    division=by_company(
+        *("with_figures", "filed_profiles", "recorded_profiles", "customer_profiles"),
+        *("recorded_companies", "linked_companies"),
     ),
 )
 def companies(
@@ -187,6 +177,10 @@ def companies(
     }
 
 
+def _is_an_ico(column: str) -> pl.Expr:
+    return pl.col(column).str.contains(r"^\d{8}$")
+
+
 def _with_pseudonyms(links: pl.DataFrame, companies: pl.DataFrame, key: str) -> pl.DataFrame:
     """The links with each person's name replaced by a pseudonym.
 
@@ -195,7 +189,7 @@ def _with_pseudonyms(links: pl.DataFrame, companies: pl.DataFrame, key: str) -> 
     marked = companies.select("country", parent_id="company_id", is_known=True)
     parent = pl.col("parent_id")
     links = links.join(marked, on=["country", "parent_id"], how="left")
-    links = links.with_columns(is_parent_a_company=pl.col("is_known").is_not_null() | _IS_PARENT_AN_ICO)
+    links = links.with_columns(is_parent_a_company=pl.col("is_known").is_not_null() | _is_an_ico("parent_id"))
     is_named_person = ~pl.col("is_parent_a_company") & (pl.col("source") == "table")
     names = {name: pseudonym(key, name) for name in links.filter(is_named_person)["parent_id"].unique()}
     return links.with_columns(parent.replace(names) if names else parent).drop("is_known")

@@ -36,7 +36,7 @@ def profiles(writer: PartWriter, financials: Table, companies: Table) -> None:
 @part(
     writes=["context"],
     reads=["financials", "profiles", "unread_incomes", "scorer"],
-    division=ByPartition("financials", HISTORY_YEARS),
+    division=ByPartition("financials", history=HISTORY_YEARS, by_company=("unread_incomes",)),
 )
 def context(writer: PartWriter, financials: Table, profiles: Table, unread_incomes: Table, scorer: Scorer) -> None:
     """The earlier years' amounts, the profile and `is_income_unread` beside each row of financials."""

@@ -9,7 +9,7 @@ from warehouse.marts.definition import COMPANY, COMPANY_KEY, Mart, count, day, f
 from warehouse.marts.portfolio import AS_OF, CURRENCY, CUSTOMER_NAME, PORTFOLIO
 from warehouse.marts.portfolio import MARTS as PORTFOLIO_MARTS
 from warehouse.marts.risk import MARTS as RISK_MARTS
-from warehouse.release.parts import ByKey, part
+from warehouse.release.parts import by_ledger, part
 from warehouse.release.tables import Table
 from warehouse.release.writing import PartWriter
 
@@ -88,10 +88,15 @@ def customer_risk(
     return {"customer_risk": customers, "late_now": customers.filter(pl.col("late") > 0).select(*_LATE, "source")}
 
 
+@part(writes=["snapshot_ledger"], reads=["stored_snapshots"])
+def snapshot_ledger(stored_snapshots: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    return {"snapshot_ledger": stored_snapshots}
+
+
 @part(
     writes=["exposure_history", "late_ever"],
     reads=["snapshot_rows", "late_after_days"],
-    division=ByKey("snapshot_ledger", ("portfolio", "as_of")),
+    division=by_ledger("snapshot_ledger", "portfolio", "as_of"),
 )
 def exposure_history(writer: PartWriter, snapshot_rows: pl.DataFrame, late_after_days: int) -> None:
     """Writes what each customer owed in the due snapshots."""

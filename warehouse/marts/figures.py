@@ -17,7 +17,7 @@ from warehouse.marts import definition as d
 from warehouse.marts.definition import COMPANY_KEY, PERIOD, PERIOD_KEY, Mart, count, day, flag, number, text
 from warehouse.marts.dimensions import item_labels
 from warehouse.release.parquet import ROW_GROUP, decoded_rows
-from warehouse.release.parts import ByKey, part
+from warehouse.release.parts import YEAR, by_ledger, part
 from warehouse.release.writing import PartWriter
 
 _ROLES = "own (the period's own filing), comparative (a later filing's column), table or correction"
@@ -120,7 +120,7 @@ MARTS = {
 @part(
     writes=["financials", "sources", "restatements", "quality_issues", "statement_lines", *_WORKING_TABLES],
     reads=["filed_figures"],
-    division=ByKey("period_ledger", COMPANY_KEY),
+    division=by_ledger("period_ledger", *COMPANY_KEY, YEAR),
 )
 def figures(writer: PartWriter, filed_figures: FiledPeriods) -> None:
     """Chooses a source for each figure of the due company-years, and writes the figures, sources and issues."""

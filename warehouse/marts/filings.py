@@ -1,12 +1,14 @@
 """What became of each input file."""
 
+import polars as pl
+
 from transform import quality
 from transform.placing import outcomes
 from transform.placing.periods import period_ledger
 from transform.placing.placement import Placement
 from warehouse.marts import definition as d
 from warehouse.marts.definition import PERIOD, Mart, day, text
-from warehouse.release.parts import ByKey, part
+from warehouse.release.parts import by_ledger, part
 from warehouse.release.writing import PartWriter
 
 SET_ASIDE = ("needs_review", "no_statements", "unsupported", "rejected")
@@ -35,10 +37,15 @@ MARTS = {
 }
 
 
+@part(writes=["file_ledger"], reads=["stored_files"])
+def file_ledger(stored_files: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    return {"file_ledger": stored_files}
+
+
 @part(
     writes=["filings", "doubts", "quality_issues", "filed_profiles", "period_ledger"],
     reads=["filed_files"],
-    division=ByKey("file_ledger", ("file",), has_row_per_key=True),
+    division=by_ledger("file_ledger", "file", has_row_per_key=True),
 )
 def filings(writer: PartWriter, filed_files: Placement) -> None:
     """Writes what became of each due file, and the ledger of company-years by which `figures` is built."""

@@ -11,7 +11,7 @@ from scoring.risk.register_signals import SIGNAL_OF
 from warehouse.marts.definition import COMPANY, COMPANY_KEY, Mart, count, day, flag, moment, text
 from warehouse.marts.risk import GROUP
 from warehouse.marts.risk import MARTS as RISK_MARTS
-from warehouse.release.parts import ByCompany, part
+from warehouse.release.parts import by_company, part
 from warehouse.release.tables import Table
 
 _RISK = RISK_MARTS["company_risk"].columns
@@ -68,7 +68,7 @@ MARTS = {
 @part(
     writes=["standing"],
     settings="credit",
-    division=ByCompany(("company_risk", "register_status", "related_groups", "overrides")),
+    division=by_company("company_risk", "register_status", "related_groups", "overrides"),
 )
 def standing(
     company_risk: Table, register_status: Table, related_groups: Table, overrides: Table, settings: CreditSettings

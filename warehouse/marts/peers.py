@@ -10,7 +10,7 @@ from warehouse.marts import definition as d
 from warehouse.marts.context import prepared
 from warehouse.marts.definition import PERIOD, PERIOD_KEY, Mart, count, number, text
 from warehouse.release.parquet import Writer
-from warehouse.release.parts import ByYear, part
+from warehouse.release.parts import ByPartition, part
 from warehouse.release.tables import Table
 from warehouse.release.writing import PartWriter
 
@@ -61,7 +61,7 @@ MARTS = {
 @part(
     writes=["ratios", "scores", "sector_ratios", "peer_verdicts", "peer_terms", "peer_votes"],
     reads=["financials", "context", "scorer"],
-    division=ByYear("financials"),
+    division=ByPartition("financials", is_by_year=True),
 )
 def peers(writer: PartWriter, financials: Table, context: Table, scorer: Scorer) -> None:
     """The ratios with their percentiles, and the models that compare a company with its peers."""
@@ -99,7 +99,7 @@ def peers(writer: PartWriter, financials: Table, context: Table, scorer: Scorer)
 @part(
     writes=["sector_summary"],
     reads=["financials", "profiles", "own_scores", "verdicts", "peer_verdicts", "scorer"],
-    division=ByYear("financials"),
+    division=ByPartition("financials", is_by_year=True),
 )
 def sector_summary(
     writer: PartWriter,

@@ -13,7 +13,7 @@ from warehouse.marts.definition import COMPANY, COMPANY_KEY, PERIOD, PERIOD_KEY,
 from warehouse.marts.registers import REGISTER, with_coverage
 from warehouse.marts.scores import GRADE
 from warehouse.marts.waiting import FILES_WAITING, with_files_waiting
-from warehouse.release.parts import ByCompany, part
+from warehouse.release.parts import by_company, part
 from warehouse.release.tables import Table
 
 FITTED = "fitted_pd:probability"
@@ -72,14 +72,14 @@ MARTS = {
 }
 
 
-@part(writes=["latest"], division=ByCompany(("verdicts",)))
+@part(writes=["latest"], division=by_company("verdicts"))
 def latest(verdicts: Table) -> dict[str, pl.DataFrame]:
     """Each company's verdicts for its last period, with those for the period before."""
     rows = company.latest_grades(verdicts.of_years([year]).scan() for year in reversed(verdicts.years))
     return {} if rows is None else {"latest": rows}
 
 
-@part(writes=["ages"], depends_on_day=True, division=ByCompany(("latest",)))
+@part(writes=["ages"], depends_on_day=True, division=by_company("latest"))
 def ages(latest: Table, today: date) -> dict[str, pl.DataFrame]:
     """The age of each company's latest statements.
 
@@ -132,8 +132,8 @@ def related_groups(
     writes=["company_risk", "published_grades"],
     reads=["covering", "fitted_years"],
     settings="credit",
-    division=ByCompany(
-        ("latest", "ages", "register_status", "overrides", "related_groups", "companies", "waiting_files")
+    division=by_company(
+        "latest", "ages", "register_status", "overrides", "related_groups", "companies", "waiting_files"
     ),
 )
 def risk(

@@ -1,6 +1,6 @@
-"""Whose rows differ between two versions of a table. Files that both versions have are not read."""
+"""Which keys' rows differ between two versions of a table. Files that both versions have are not read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import polars as pl
 
@@ -17,38 +17,34 @@ def companies_in(*tables: Table) -> pl.DataFrame:
     return pl.concat(keys).unique().collect() if keys else NO_COMPANIES
 
 
-def touched_companies(before: Table, now: Table) -> pl.DataFrame:
-    """The companies in the files that differ between two versions of a table, changed or not."""
-    return companies_in(before.without_files_of(now), now.without_files_of(before))
+def changed_keys(
+    before: Table, now: Table, key: Sequence[str] = COMPANY_KEY, columns: pl.Expr = _ALL
+) -> pl.DataFrame | None:
+    """The keys with a row that only one version has, or None if the versions' types differ.
 
-
-def changed_companies(before: Table, now: Table, columns: pl.Expr = _ALL) -> pl.DataFrame | None:
-    """The companies with a row that only one version has, or None if the versions' types differ.
-
-    `columns` are those compared, and must include the company's key.
+    `before` is the published version. `columns` are those compared, though others may be too.
     """
-    sides = _unshared(before, now)
-    if len(sides) < 2:
-        return touched_companies(before, now)
+    gone, come = before.without_files_of(now), now.without_files_of(before)
+    sides = {sign: side.scan() for sign, side in ((-1, gone), (1, come)) if side.files}
+    if not sides:
+        return pl.DataFrame(schema=dict.fromkeys(key, pl.String))
+    if now.changes is not None:
+        return now.changes.select(key).unique()
+    if len(sides) == 1:
+        return sides.popitem()[1].select(key).unique().collect()
     if sides[-1].select(columns).collect_schema() != sides[1].select(columns).collect_schema():
         return None
-    hashed = [side.select(*COMPANY_KEY, row=pl.struct(columns).hash(), sign=sign) for sign, side in sides.items()]
+    hashed = [side.select(*key, row=pl.struct(columns).hash(), sign=sign) for sign, side in sides.items()]
     rows = pl.concat(hashed).collect(engine="streaming")
     unmatched = rows.group_by("row").agg(pl.col("sign").sum()).filter(pl.col("sign") != 0)
-    return rows.join(unmatched, on="row", how="semi").select(COMPANY_KEY).unique()
+    return rows.join(unmatched, on="row", how="semi").select(key).unique()
 
 
-def union_of_companies(companies: Iterable[pl.DataFrame | None]) -> pl.DataFrame | None:
-    """The companies in any of these frames. None, given or returned, stands for every company."""
-    frames = [NO_COMPANIES]
-    for frame in companies:
+def union_of_keys(keys: Iterable[pl.DataFrame | None]) -> pl.DataFrame | None:
+    """The keys in any of these frames. None, given or returned, stands for every key."""
+    frames = []
+    for frame in keys:
         if frame is None:
             return None
-        frames.append(frame)
-    return pl.concat(frames).unique()
-
-
-def _unshared(before: Table, now: Table) -> dict[int, pl.LazyFrame]:
-    """The rows that went, under -1, and those that came, under 1."""
-    sides = {-1: before.without_files_of(now), 1: now.without_files_of(before)}
-    return {sign: side.scan() for sign, side in sides.items() if side.files}
+        frames += [frame] if len(frame) else []
+    return pl.concat(frames).unique() if frames else NO_COMPANIES

@@ -9,7 +9,6 @@ from transform.placing.placement import Placement
 from transform.portfolios.stored import Portfolios
 from transform.registers.records import named_companies
 from warehouse.marts.definition import COMPANY_KEY
-from warehouse.marts.filings import filings
 from warehouse.release.differences import NO_COMPANIES
 from warehouse.release.published import Published
 from warehouse.store.database import Store
@@ -26,7 +25,7 @@ def czech_companies(store: Store, today: date) -> tuple[list[str], list[str]]:
 
 
 def _changed_files_and_other_filers(ledger: pl.DataFrame, published: Published) -> tuple[pl.DataFrame, pl.DataFrame]:
-    files, periods = published.table(filings.listing), published.table("period_ledger")
+    files, periods = published.table("file_ledger"), published.table("period_ledger")
     if not files or not periods:
         return ledger, NO_COMPANIES
     changed = ledger.lazy().join(files.scan(), on="digest", how="anti")

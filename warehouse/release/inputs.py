@@ -6,8 +6,6 @@ from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import polars as pl
-
 from scoring.panel.engine import Scorer
 from scoring.risk.news import Thresholds
 from transform.placing.periods import FiledPeriods
@@ -53,9 +51,6 @@ class ExternalInput:
     def release(self) -> None:
         self.free()
 
-    def ledger(self) -> pl.LazyFrame:
-        return self.get(None).lazy()
-
 
 class StoredFilings:
     """The store's filings. Placing them takes time, so most of it waits until a digest is unknown or a builder asks."""
@@ -99,12 +94,12 @@ def external_inputs(
 
     snapshots = filed.portfolios.ledger()
     return {
-        "file_ledger": ExternalInput(lambda _: filed.placement.file_ledger(), filed.digests["key"]),
+        "stored_files": ExternalInput(lambda _: filed.placement.file_ledger(), filed.digests["key"]),
         "filed_files": ExternalInput(lambda due: filed.placement.of_files(due), filed.mapping),
         "filed_figures": ExternalInput(lambda due: FiledPeriods(filed.placement, due), filed.mapping),
         "filed_records": ExternalInput(lambda _: filed.placement.of_records(), filed.digests["records"], filed.close),
         "portfolios": ExternalInput(lambda _: filed.portfolios, fingerprint(filed.portfolios.digest())),
-        "snapshot_ledger": ExternalInput(lambda _: snapshots, snapshots["digest"].to_list()),
+        "stored_snapshots": ExternalInput(lambda _: snapshots, snapshots["digest"].to_list()),
         "snapshot_rows": ExternalInput(filed.portfolios.rows_on, None),
         "pseudonym_key": given(store.pseudonym_key),
         "syncs": given(syncs.outcomes(store)),

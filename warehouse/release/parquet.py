@@ -2,7 +2,8 @@
 
 import base64
 import io
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 
 import polars as pl
@@ -46,6 +47,17 @@ class Writer:
             )
         self._file.write_table(rows)
 
+    def write_all(self, tables: Iterable[pa.Table]) -> None:
+        """Writes the whole file. Small tables share a row group."""
+        waiting: list[pa.Table] = []
+        with closing(self):
+            for table in tables:
+                if waiting and sum(map(len, waiting)) + len(table) > ROW_GROUP:
+                    self.write(pa.concat_tables(waiting))
+                    waiting = []
+                waiting.append(table)
+            self.write(pa.concat_tables(waiting))
+
     def close(self) -> None:
         if self._file:
             self._file.close()
@@ -84,12 +96,6 @@ def read_in_groups(path: Path) -> Iterator[pa.Table]:
     with pq.ParquetFile(path, read_dictionary=[field.name for field in schema if field.type == _CODED_TEXT]) as file:
         for group in range(file.num_row_groups):
             yield file.read_row_group(group).cast(schema)
-
-
-def without_keys(rows: pa.Table, keys: pl.DataFrame) -> pa.Table:
-    """The rows that have none of these keys."""
-    row_keys = pl.DataFrame(rows.select(keys.columns)).cast(pl.String).with_row_index()
-    return rows.take(row_keys.join(keys, on=keys.columns, how="anti", maintain_order="left")["index"].to_arrow())
 
 
 def decoded_rows(mart: Mart, keys: pl.DataFrame, coded: pl.DataFrame, labels: Mapping[str, Sequence[str]]) -> pa.Table:

@@ -27,11 +27,7 @@ class Published:
     def __init__(self, data: Path) -> None:
         self.folder, self.state = _current_version(data.resolve())
         self.parts: dict[str, BuiltPart] = {
-            name: BuiltPart(
-                built["fingerprint"],
-                [current_file(self.folder, listed) for listed in built["files"]],
-                built.get("basis", ""),
-            )
+            name: BuiltPart(built["fingerprint"], [current_file(self.folder, listed) for listed in built["files"]])
             for name, built in self.state.get("parts", {}).items()
         }
         self._is_intact: dict[str, bool] = {}

@@ -18,7 +18,7 @@ from warehouse.marts.catalogue import MARTS
 from warehouse.marts.definition import COMPANY_KEY
 from warehouse.marts.filings import SET_ASIDE
 from warehouse.marts.history import standing
-from warehouse.release.differences import changed_companies
+from warehouse.release.differences import changed_keys
 from warehouse.release.fingerprints import fingerprint
 from warehouse.release.published import Published
 from warehouse.release.staging import Staging
@@ -104,7 +104,7 @@ def _moves(store: Store, staging: Staging, shared_cause: str | None) -> pl.DataF
         return pl.DataFrame()
     store.set_fact("standing", digest)
     before = staging.published.counterpart("standing", now)
-    suspects = changed_companies(before, now) if before and recorded == fingerprint(before.digest()) else None
+    suspects = changed_keys(before, now) if before and recorded == fingerprint(before.digest()) else None
     moves = risk_state.moves(history.current_rows(store, suspects).lazy(), _risk_states(staging, suspects))
     if shared_cause is None:
         return moves.with_columns(cause=pl.lit("start"), source=pl.lit(None, pl.String))

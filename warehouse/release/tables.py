@@ -28,7 +28,6 @@ class Scope(NamedTuple):
     years: Collection[int] | None = None
     partitions: Collection[Partition] | None = None
     keys: pl.DataFrame | None = None
-    companies: pl.DataFrame | None = None
 
 
 EVERYTHING = Scope()
@@ -63,7 +62,6 @@ class BuiltPart(NamedTuple):
 
     fingerprint: str
     files: list[File]
-    basis: str = ""  # of a part that is built by key: the fingerprint of all its inputs but the ledger
 
 
 @dataclass(frozen=True)
@@ -74,6 +72,7 @@ class Table:
     files: Sequence[File]
     mart: Mart | None
     companies: pl.DataFrame | None = None  # a scan gives their rows alone, though `rows` counts all
+    changes: pl.DataFrame | None = None  # the keys of the rows that differ from the published ones, if they are known
 
     @property
     def rows(self) -> int:
@@ -117,10 +116,6 @@ class Table:
         known |= {file.digest: file in holders for file in unknown}
         return [file for file in self.files if file in holders or known.get(file.digest)]
 
-    def of_table(self, name: str) -> "Table":
-        """One table, out of the files of a whole part."""
-        return replace(self, files=[file for file in self.files if file.table == name])
-
     def of_companies(self, companies: pl.DataFrame | None) -> "Table":
         """The table with just these companies' rows, or with None all."""
         return replace(self, companies=companies)
@@ -141,8 +136,8 @@ class Table:
         return replace(self, files=[file for file in self.files if file.partition in partitions])
 
     def value(self, scope: Scope) -> "Table":
-        if scope.companies is not None:
-            return self.of_companies(scope.companies)
+        if scope.keys is not None:
+            return self.of_companies(scope.keys)
         if scope.partitions is not None:
             return self.of_partitions(scope.partitions)
         return self if scope.years is None else self.of_years(scope.years)
@@ -152,9 +147,6 @@ class Table:
 
     def release(self) -> None:
         pass
-
-    def ledger(self) -> pl.LazyFrame | None:
-        return None if self.is_empty else self.scan()
 
 
 @lru_cache(maxsize=16)

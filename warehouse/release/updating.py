@@ -1,0 +1,71 @@
+"""Puts the new rows of some keys in the place of their published ones. A file whose rows all stay is not written."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+import pyarrow as pa
+
+from warehouse.release.parquet import Writer, read_in_groups
+from warehouse.release.partitioning import worth_merging
+from warehouse.release.tables import File, scan_files
+
+_KEYS = pl.col("^(country|company_id|fiscal_year|file)$")  # by which some part may follow a table
+
+
+class Update(NamedTuple):
+    files: list[File]
+    changes: pl.DataFrame  # the keys of the rows that went or came
+
+
+def updated(folder: Path, earlier: Sequence[File], fresh: Sequence[File], keys: pl.DataFrame) -> Update:
+    """One table's files for one year. `fresh` have all the rows that these keys now have."""
+    files = [*earlier, *fresh]
+    located = [_located(folder, file, keys if file in earlier else None) for file in files]
+    rows = pl.concat(frame.with_columns(source=number) for number, frame in enumerate(pl.collect_all(located)))
+    is_fresh = pl.col("source") >= len(earlier)
+    rows = rows.with_columns(repeat=pl.int_range(pl.len()).over("hash", is_fresh))
+    rows = rows.with_columns(is_in_both=pl.len().over("hash", "repeat") > 1)
+    needless = rows.filter(is_fresh == pl.col("is_in_both"))
+    dropped = {file: needless.filter(source=number)["position"].to_numpy() for number, file in enumerate(files)}
+
+    left = {file: file.rows - len(dropped[file]) for file in files if file.rows > len(dropped[file])}
+    merged = worth_merging(left, fresh[-1]) if fresh and fresh[-1] in left else []
+    groups = [merged, *([file] for file in left if len(dropped[file]) and file not in merged)]
+    copies = [_copied(folder, group, dropped) for group in groups if group]
+    for file in set(files) - set(left):
+        (folder / file.path).unlink()
+    untouched = [file for file in left if not any(file in group for group in groups)]
+    return Update([*untouched, *copies], rows.filter(~pl.col("is_in_both")).select(_KEYS))
+
+
+def _located(folder: Path, file: File, keys: pl.DataFrame | None) -> pl.LazyFrame:
+    """The position, hash and key of each row that has one of these keys, or with None of all."""
+    rows = scan_files([folder / file.path])
+    columns = rows.collect_schema().names()
+    rows = rows.with_row_index("position")
+    if keys is not None:
+        by = [name for name in keys.columns if name in columns]
+        rows = rows.filter(pl.col(name).is_in(keys[name].unique().implode()) for name in by)  # so few are decoded
+        rows = rows.join(keys.lazy(), on=by, how="semi")
+    return rows.select("position", _KEYS, hash=pl.struct(columns).hash())
+
+
+def _copied(folder: Path, files: Sequence[File], dropped: dict[File, np.ndarray]) -> File:
+    """Moves the rows of these files into the first, but for those at the `dropped` positions."""
+    # A linked file is the published one too, so it must not be written to.
+    sources = {file: (folder / file.path).rename(folder / f"{file.path}.old") for file in files}
+    writer = Writer(folder / files[0].path, None)
+    writer.write_all(rows for file, path in sources.items() for rows in _without(path, dropped[file]))
+    for path in sources.values():
+        path.unlink()
+    return File.written(folder, writer.path, files[0].partition)
+
+
+def _without(path: Path, positions: np.ndarray) -> Iterator[pa.Table]:
+    start = 0
+    for rows in read_in_groups(path):
+        is_kept = ~np.isin(np.arange(start, start := start + len(rows)), positions)
+        yield rows if is_kept.all() else rows.filter(is_kept)

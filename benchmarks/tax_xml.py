@@ -12,7 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from dataclasses import replace
 from datetime import date
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -20,22 +20,28 @@ from lxml import etree
 
 from benchmarks.measuring import best_seconds, call_cost, report
 from examples import registry
-from examples.inventing import as_tax_xml, filing_of, form_names, random_amounts
+from examples.inventing import Filing, as_tax_xml, filing_of, form_names, random_amounts
 
 _DIFFERENT_ACCOUNTS = 1000
 
 
-def write_returns(inbox: Path, company_ids: Iterable[str], year: int = registry.LAST_YEAR) -> None:
-    """One in five is in the full form, the rest small or micro."""
-    chance, names = random.Random(0), form_names(year)
-    accounts = []
-    for extent in chance.choices(("full", "small", "micro"), (1, 2, 2), k=_DIFFERENT_ACCOUNTS):
-        current, prior = (random_amounts(chance, year, names) for _ in range(2))
-        accounts.append(filing_of("", "", date(year, 12, 31), current, prior, names, extent))
+def write_returns(inbox: Path, company_ids: Iterable[str], year: int = registry.LAST_YEAR, story: int = 0) -> None:
+    """One in five is in the full form, the rest small or micro.
+
+    Within one `story` a company keeps its form, and each return's comparatives are the figures of the one before.
+    """
+    names = form_names(year)
+
+    @cache
+    def accounts(kind: int) -> Filing:
+        extent = random.Random(f"{story} {kind}").choices(("full", "small", "micro"), (1, 2, 2))[0]
+        current, prior = (random_amounts(random.Random(f"{story} {kind} {y}"), year, names) for y in (year, year - 1))
+        return filing_of("", "", date(year, 12, 31), current, prior, names, extent)
+
     for number, ico in enumerate(company_ids):
         folder = inbox / f"returns_{number // 1000}"
         folder.mkdir(parents=True, exist_ok=True)
-        filing = replace(chance.choice(accounts), company_id=ico, name=f"Vymyšlená {number} s.r.o.")
+        filing = replace(accounts(int(ico) // 10 % _DIFFERENT_ACCOUNTS), company_id=ico, name=f"Vymyšlená {ico} s.r.o.")
         (folder / f"{ico}_{year}.xml").write_bytes(as_tax_xml(filing))
 
 

@@ -94,6 +94,7 @@ def test_exposure_is_what_is_still_open(read, table, exposures):
     ("table", "rows"),
     [
         (f"IČO;Měna;Saldo v cizí měně;Saldo v Kč / {A};CZK;;900 / {B};EUR;10;243", [(900, "CZK"), (243, "CZK")]),
+        (f"IČO;Saldo;Saldo EUR / {A};900; / {B};243;10", [(900, "CZK"), (243, "CZK")]),
         (f"IČO;Saldo CZK;Saldo EUR / {A};900; / {B};;10", [(900, "CZK"), (10, "EUR")]),
         (f"IČO;Saldo / {A};900 Kč / {B};10,50 €", [(900, "CZK"), (10.5, "EUR")]),
         (f"IČO;Doklad;Měna;Celkem v měně;Celkem;Zbývá / {A};1;EUR;10;243;120", [(120, "CZK")]),
@@ -209,6 +210,7 @@ def test_only_an_ico_is_a_company(read, table, customers):
         (f"IČO;Do splatnosti;Po splatnosti / {A};70;30", [(70, 0), (30, 1)]),
         (f"IČO;Do splatnosti;Po splatnosti;;Celkem / ;;1-30;31 a více; / {A};5;20;30;55", [(5, 0), (20, 1), (30, 31)]),
         (f"IČO;Doklad;Dní po splatnosti;Saldo / {A};F1;45;100 / {A};F2;-3;70", [(100, 45), (70, 0)]),
+        (f"IČO;Doklad;Po termínu splatnosti;Saldo / {A};F1;45;900", [(900, 45)]),
         (f"IČO;Splatnost;Po splatnosti;Saldo / {A};{DUE};29;1000", [(1000, None)]),
     ],
 )
@@ -267,6 +269,7 @@ def test_a_limit_is_in_its_own_currency(read):
         (f"IČO;Doklad;Stav;Celkem / {A};F1;Částečně uhrazeno;900", LedgerCode.PARTLY_PAID),
         (f"Částky v Kč / IČO;Měna;Saldo / {A};EUR;900", LedgerCode.OPEN_CURRENCY),
         (f"IČO;Firma;Saldo / {A};Alfa;700 / {B};Beta;a.s.;200", RecordCode.SHIFTED_ROW),
+        (f"IČO;Doklad;Saldo / {A};1;700 / {B};2;n/a", RecordCode.UNREAD_CELL),
         (f"IČO;Saldo / {A};700 / {B};#REF!", RecordCode.UNREAD_CELL),
         ({"Souhrn": f"IČO;Saldo / {A};800", "Data": f"IČO;Doklad;Saldo / {A};F1;700"}, LedgerCode.SUMMARY_DIFFERS),
     ],
@@ -372,9 +375,39 @@ def test_cells_show_currencies_and_vat_numbers_under_any_heading(read):
     assert proved(read(table), "company_id", "currency") == [(A, "CZK"), (B, "EUR")]
 
 
+@pytest.mark.parametrize(("last", "is_id"), [("00000035", True), ("00000036", False)])
+def test_check_digits_show_icos_under_any_heading(read, last, is_id):
+    ids = ["00000019", "00000027", last]
+    rows = " / ".join(f"Firma {each[-1]};{each};{DUE};{each[-2:]}" for each in ids)
+    assert proved(read(f"Odběratel;Klíč;Splatnost;Saldo / {rows}"), "company_id") == (ids if is_id else [None] * 3)
+
+
+def test_a_sign_that_contradicts_the_column_of_currencies_is_named(read):
+    assert LedgerCode.STRAY_CURRENCY in codes(read(f"IČO;Měna;Saldo / {A};CZK;$900"))
+    assert not read(f"IČO;Měna;Saldo / {A};EUR;900 Kč").warnings
+
+
 def test_a_due_date_that_was_put_off_counts(read):
-    table = f"IČO;Původní splatnost;Splatnost;Saldo / {A};31.10.2026;30.11.2026;5"
-    assert proved(read(table), "due_date") == [NOVEMBER]
+    rows = f"{A};31.10.2026;30.11.2026;5 / {B};31.10.2026;;70"
+    for headings in ("Původní splatnost;Splatnost", "Splatnost;Nová splatnost"):
+        assert proved(read(f"IČO;{headings};Saldo / {rows}"), "due_date") == [NOVEMBER, OCTOBER]
+
+
+def test_a_term_in_days_gives_the_due_date(read):
+    table = f"IČO;Doklad;Vystaveno;Splatnost;Saldo / {A};1;17.10.2026;14;5 / {B};2;31.10.2026;30;70"
+    assert proved(read(table), "due_date") == [OCTOBER, NOVEMBER]
+
+
+@pytest.mark.parametrize(("paid", "unpaid"), [("Ano", "Ne"), (DUE, "")])
+def test_a_column_that_may_mark_what_is_paid_is_named(read, paid, unpaid):
+    rows = f"{A};1;{DUE};{paid};900 / {A};2;{DUE};{unpaid};100"
+    assert LedgerCode.MAY_MARK_PAID in codes(read(f"IČO;Doklad;Splatnost;Hotovo;Částka / {rows}"))
+    assert not read(f"IČO;Doklad;Splatnost;Hotovo;Saldo / {rows}").warnings
+
+
+def test_a_ledger_is_not_printed_before_its_documents(read):
+    table = f"Vytvořeno 24.5.2015 / IČO;Doklad;Vystaveno;Saldo / {A};1;{DUE};5"
+    assert proved(read(table), "as_of") == [None]
 
 
 INVOICES = "Reg No;Invoice;Invoice date;Due date;Days overdue;Balance"

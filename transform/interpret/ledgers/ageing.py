@@ -19,7 +19,13 @@ def stated_days(amounts: Amounts, basis: Basis) -> pl.Series:
     if column := amounts.layout.first("days_overdue"):
         return amounts.cells.numbers(column)
     column = amounts.layout.first("overdue")
-    if not column or column.money or column.unit or column.senses != {"overdue"} or not amounts.layout.is_by_document:
+    if (
+        not column
+        or column.money
+        or column.unit
+        or column.senses - {"due"} != {"overdue"}
+        or not amounts.layout.is_by_document
+    ):
         return amounts.cells.nulls(pl.Float64)
     numbers = amounts.cells.numbers(column)
     entered = numbers.filter(amounts.is_entry & (numbers != 0))

@@ -13,6 +13,8 @@ class LedgerCode(Code):
     USUAL_CURRENCY = Severity.WARNING
     DUE_BY_TERMS = Severity.WARNING
     MAY_BE_DUE = Severity.WARNING
+    MAY_MARK_PAID = Severity.WARNING
+    STRAY_CURRENCY = Severity.WARNING
     OPEN_DAY = Severity.WARNING
     MIXED_BUCKET = Severity.WARNING
     POSITIVE_CORRECTION = Severity.WARNING

@@ -29,7 +29,7 @@ def read_money(amounts: Amounts, bases: list[Basis], titled: pl.Series, usual: s
     cells, first = amounts.cells, bases[0]
     of_documents = _currency_column(amounts, "currency", first.column)
     of_books = _currency_column(amounts, "local_currency", first.column).fill_null(titled)
-    home = _home(amounts, of_books, of_documents) or usual
+    home = _home(amounts, of_books, of_documents, usual) or usual
     is_foreign = (of_documents != home).fill_null(False) & amounts.is_entry
 
     # "Měna faktury" says nothing of the amounts, so the title does.
@@ -65,6 +65,10 @@ def read_money(amounts: Amounts, bases: list[Basis], titled: pl.Series, usual: s
         )
     is_unnamed = currencies.is_null() & (values != 0) & amounts.is_entry
     cells.refute(is_unnamed, LedgerCode.OPEN_CURRENCY, first.column.position, heading=first.column.text)
+    if not _twins(amounts) and first.column.money != "local":
+        is_stray = ~currencies.is_in([usual, *of_documents.drop_nulls().unique()]) & of_documents.is_not_null()
+        words = {"currency": currencies, "other": of_documents}
+        cells.report(is_stray & amounts.is_entry, LedgerCode.STRAY_CURRENCY, first.column.position, **words)
     is_plain = not any(column.money for column in amounts.layout.having(*MONEY))
     is_assumed = is_plain and 0 < of_documents.filter(amounts.is_entry).count() < amounts.is_entry.sum()
     is_disputed = is_plain and first.column.role != "exposure" and ((of_documents != titled) & amounts.is_entry).any()
@@ -94,12 +98,15 @@ def _twins(amounts: Amounts) -> list[tuple[Meaning, Meaning]]:
     return [(local, foreign) for local, foreign in pairs if rank.get(local.money, 2) > rank.get(foreign.money, 2)]
 
 
-def _home(amounts: Amounts, of_books: pl.Series, of_documents: pl.Series) -> str | None:
+def _home(amounts: Amounts, of_books: pl.Series, of_documents: pl.Series, usual: str) -> str | None:
     """The currency of the books: as stated, or that of the documents whose two amounts are the same."""
     if len(stated := of_books.filter(amounts.is_entry).drop_nulls()):
         return stated[0]
     for local, foreign in _twins(amounts):
         own = amounts.of(foreign).fill_null(0)
+        is_aside = local.currency not in (None, usual) and not foreign.money and not of_documents.count()
+        if is_aside and not amounts.agree(own, amounts.of(local)):  # as "Saldo EUR" is beside "Saldo" in crowns
+            continue
         is_same = (amounts.of(local) != 0) & ((own == amounts.of(local)) | ((own == 0) & (local.role != "paid")))
         same = of_documents.filter(is_same & amounts.is_entry).drop_nulls()
         if local.currency or same.n_unique() == 1:

@@ -1,5 +1,6 @@
 """The day on which a ledger's rows were open."""
 
+from dataclasses import replace
 from datetime import date
 
 import polars as pl
@@ -13,6 +14,8 @@ from transform.interpret.records.codes import Expected, RecordCode
 from transform.interpret.records.dates import SLASHED_IN_WORDS, dates_in_order, read_dates
 from transform.interpret.records.values import by_value, without
 from transform.lexicon.dates import times_in
+
+_SAMPLE = 100
 
 
 def dates_in(cells: Cells, meaning: Meaning | None, is_meant: pl.Series) -> pl.Series:
@@ -30,12 +33,22 @@ def dates_in(cells: Cells, meaning: Meaning | None, is_meant: pl.Series) -> pl.S
 def days_of_snapshots(body: Body, in_heading: date | None, by_due_dates: date | None) -> pl.Series:
     """The day of each row's snapshot, where the ledger shows it."""
     cells, title = body.cells, body.title
+    if title.printed_on and _is_before_documents(body, title.printed_on):  # such as the date of a template
+        title = replace(title, printed_on=None)
     day = in_heading or _day_by_title(title, by_due_dates)
     day = day or latest(dates_in(cells, body.layout.first("printed_on"), body.is_entry))
     in_column = _days_in_column(cells, body.is_entry, body.customers["key"])
     if title.day and in_column.drop_nulls().n_unique() == 1:
         in_column = cells.nulls(pl.Date)
     return in_column.fill_null(_days_of_sections(body)).fill_null(pl.lit(day, pl.Date))
+
+
+def _is_before_documents(body: Body, day: date) -> bool:
+    """Whether most of the first documents were issued after this day."""
+    columns = [column for column in body.layout.having("date") if column.is_exact][:1]
+    texts = body.cells.text_of(columns).filter(body.is_entry).head(_SAMPLE)
+    issued = dates_in_order(texts, "month" if body.cells.table.date_orders == {"month"} else "day")
+    return 2 * (issued > day).sum() > issued.count()
 
 
 def _days_of_sections(body: Body) -> pl.Series:

@@ -8,8 +8,9 @@ from transform.interpret.ledgers.body import Body
 from transform.interpret.ledgers.cells import Cells
 from transform.interpret.ledgers.codes import LedgerCode
 from transform.interpret.ledgers.exposure import INVOICED, Basis
+from transform.interpret.ledgers.headings import Meaning
 from transform.interpret.ledgers.layout import CUSTOMER
-from transform.interpret.ledgers.words import any_phrase
+from transform.interpret.ledgers.words import LIKE_A_DATE, any_phrase
 from transform.interpret.records.dates import read_dates
 from transform.interpret.records.values import by_value, without
 from transform.lexicon import lexicon
@@ -106,6 +107,21 @@ def are_settled(cells: Cells, basis: Basis, types: pl.Series, is_entry: pl.Serie
             is_paid |= paid_on.is_not_null() & (is_of_invoices and not has_state)
             is_paid = without(is_paid, paid_on > day) if day else is_paid
     return (is_paid.fill_null(False) | is_void.fill_null(False)) & is_entry
+
+
+def unexplained_mark(body: Body) -> Meaning | None:
+    """A column that is not understood and sets some documents apart, by a date or by yes and no."""
+    indexes = body.is_entry.arg_true().head(_MOST_KINDS)
+    for column in body.layout.columns:
+        if column.role is None or (column.role == "date" and not column.is_exact):
+            texts = body.cells.written(column).gather(indexes)
+            has_some_dates = texts.has_nulls() and texts.str.contains(LIKE_A_DATE).any()
+            if has_some_dates or {lexicon().meaning(text, "flag") for text in texts.drop_nulls().unique()[:3]} == {
+                "true",
+                "false",
+            }:
+                return column
+    return None
 
 
 def are_payable(body: Body, types: pl.Series) -> pl.Series:

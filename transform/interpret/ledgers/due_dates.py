@@ -1,5 +1,6 @@
 """Which column has the due dates. Where no heading says so, the cells may: they follow the issue by a usual term."""
 
+from functools import reduce
 from itertools import permutations
 
 import polars as pl
@@ -8,21 +9,33 @@ from extract.findings import Place
 from extract.reading import Reading
 from transform.interpret.ledgers.body import Body
 from transform.interpret.ledgers.codes import LedgerCode
+from transform.interpret.ledgers.days import dates_in
 from transform.interpret.ledgers.headings import Meaning
 from transform.interpret.ledgers.words import LIKE_A_DATE
 from transform.interpret.records.dates import dates_in_order
+from transform.interpret.records.values import without
 
 USUAL_TERMS = (7, 10, 14, 15, 20, 21, 28, 30, 45, 60, 75, 90, 120)  # days
 _SAMPLE = 500
 
 
-def due_column(body: Body, reading: Reading, sheet: Place) -> Meaning | None:
-    """That of the due dates. A column that is taken by its cells alone is reported, and so is one that may be it."""
-    layout = body.layout
-    if headed := layout.having("due_date"):
-        return min(headed, key=lambda column: "invoiced" in column.senses)  # an original one has been put off
-    if layout.having("days_overdue") or len(layout.having("bucket")) > 1:
-        return None
+def read_due_dates(body: Body, reading: Reading, sheet: Place) -> pl.Series:
+    """Each row's due date. One that was put off comes before the usual one, and that before an original one."""
+    cells, layout = body.cells, body.layout
+    headed = sorted(layout.having("due_date"), key=lambda c: ("revised" not in c.senses, "invoiced" in c.senses))
+    if headed or layout.having("days_overdue") or len(layout.having("bucket")) > 1:
+        return reduce(pl.Series.fill_null, (dates_in(cells, c, body.is_entry) for c in headed), cells.nulls(pl.Date))
+    for column in (column for column in layout.columns if column.senses - {"days"} == {"due"}):
+        terms = without(cells.written(column), ~body.is_entry).cast(pl.Int16, strict=False)
+        if _are_usual(terms.drop_nulls()) and len(issued := layout.having("date")) == 1:
+            return pl.select(
+                pl.lit(dates_in(cells, issued[0], body.is_entry)) + pl.duration(days=pl.lit(terms))
+            ).to_series()
+    return dates_in(cells, _column_by_cells(body, reading, sheet), body.is_entry)
+
+
+def _column_by_cells(body: Body, reading: Reading, sheet: Place) -> Meaning | None:
+    """The column that its cells show to have the due dates. It is reported, and so is one that only may have them."""
     dates = _unexplained_dates(body)
     terms = [
         (later, (dates[later] - dates[first]).dt.total_days().drop_nulls()) for first, later in permutations(dates, 2)

@@ -41,7 +41,7 @@ def find_bases(amounts: Amounts) -> list[Basis]:
     if not bases:
         columns = amounts.unknown or layout.having(*MONEY)
         return [Basis(amounts.cells.nulls(pl.Float64), columns[0], doubt=(LedgerCode.NO_OPEN_AMOUNT, columns))]
-    order = {"local": 0, "CZK": 0 if not layout.is_slovak else 2, "EUR": 1 if layout.is_slovak else 2, "": 1}
+    order = {"local": 0, "CZK": 0 if not layout.is_slovak else 2, "EUR": 0 if layout.is_slovak else 2, "": 1}
     return sorted(bases, key=lambda basis: (basis.rank, order.get(basis.column.money, 3)))
 
 

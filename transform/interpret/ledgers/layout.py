@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from itertools import zip_longest
 
-from extract.text import fold
+from extract.text import fold, has_valid_check_digit
 from transform.interpret.ledgers.headings import BUCKET_ENDS, Meaning, Span, is_like_an_amount, read_meaning
 from transform.interpret.ledgers.words import LIKE_A_DATE
 from transform.interpret.records import headers
@@ -126,8 +126,8 @@ def read_layout(rows: list[TextRow], sample: list[list[str]], names: Mapping[str
 
 
 def with_roles_by_cells(layout: Layout, sample: list[list[str]]) -> Layout:
-    """A ledger's layout, where currencies or VAT numbers that it would otherwise lack stand under any heading."""
-    for column in [column for column in layout.columns if column.role in (None, "text", "number")]:
+    """A ledger's layout, where currencies or ids that it would otherwise lack stand under any heading."""
+    for column in [column for column in layout.columns if column.role in (None, "text", "number", "amount")]:
         cells = {cell for row in sample for cell in row[column.position :][:1] if cell and cell != column.text}
         are_currencies = cells and all(lexicon().meaning(cell, "currency_code") for cell in cells)
         vat_ids = [cell for cell in cells if re.fullmatch(r"(?:CZ|SK) ?\d{8,10}", cell)]
@@ -135,7 +135,14 @@ def with_roles_by_cells(layout: Layout, sample: list[list[str]]) -> Layout:
             layout.columns[column.position] = column._replace(role="currency")
         elif 2 * len(vat_ids) > max(len(cells), 2) and not layout.having("vat_id", "company_id"):
             layout.columns[column.position] = column._replace(role="vat_id")
+        elif column.role != "number" and _are_icos(cells) and not layout.having("vat_id", "company_id"):
+            layout.columns[column.position] = column._replace(role="company_id")
     return layout
+
+
+def _are_icos(cells: set[str]) -> bool:
+    """Three other numbers would all have the check digit once in a thousand times."""
+    return len(cells) > 2 and all(re.fullmatch("[0-9]{8}", cell) and has_valid_check_digit(cell) for cell in cells)
 
 
 def _with_dated_buckets(columns: list[Meaning]) -> list[Meaning]:

@@ -14,13 +14,14 @@ from transform.interpret.ledgers.carried import other_columns, own_limits, profi
 from transform.interpret.ledgers.codes import LedgerCode
 from transform.interpret.ledgers.currencies import Money, read_money
 from transform.interpret.ledgers.date_order import settle_date_order
-from transform.interpret.ledgers.days import dates_in, days_of_snapshots, latest
-from transform.interpret.ledgers.due_dates import due_column
+from transform.interpret.ledgers.days import days_of_snapshots, latest
+from transform.interpret.ledgers.due_dates import read_due_dates
 from transform.interpret.ledgers.exposure import DERIVED, INVOICED, STATED, Basis, find_bases, prove_rows
 from transform.interpret.ledgers.headings import MONEY
 from transform.interpret.ledgers.sums import Sums
 from transform.interpret.ledgers.titles import Title
 from transform.interpret.ledgers.totals import prove_totals
+from transform.interpret.ledgers.words import NOT_KNOWN
 from transform.interpret.records.codes import Expected, RecordCode
 from transform.interpret.records.headers import listed
 from transform.interpret.records.values import without
@@ -67,7 +68,7 @@ class PositionReader:
         basis = (bases := find_bases(amounts))[0]
         money = read_money(amounts, bases, body.sections["currency"], body.usual_currency)
 
-        due_dates = dates_in(cells, due_column(body, self.reading, self.sheet), body.is_entry)
+        due_dates = read_due_dates(body, self.reading, self.sheet)
         days_overdue = ageing.stated_days(amounts, basis)
         by_due_dates = ageing.day_by_due_dates(without(due_dates, basis.amounts == 0), days_overdue)
         days = days_of_snapshots(body, basis.column.day, by_due_dates)
@@ -137,6 +138,8 @@ class PositionReader:
             column = cells.column(meaning, is_position & cells.numbers(meaning).is_null())
             is_code = column.text.str.contains(r"^-?[0-9]+$").fill_null(False)  # which a note explains
             is_unread = column.text.is_not_null() & ~is_code
+            if meaning == basis.column and meaning.role != "exposure":
+                is_unread |= column.written.str.contains(NOT_KNOWN).fill_null(False)
             words = {"field": "exposure", "text": column.written, "expected": Expected.NUMBER}
             cells.report(is_unread, RecordCode.UNREAD_CELL, meaning.position, **words)
             is_lost |= is_unread
@@ -150,6 +153,8 @@ class PositionReader:
         is_said_open = has_states or "open" in self.body.title.words
         if basis.rank == INVOICED and basis.column.role == "invoiced" and not is_said_open:
             doubt = doubt or (LedgerCode.NO_OPEN_AMOUNT, [basis.column])
+        if basis.rank == INVOICED and not is_said_open and (column := documents.unexplained_mark(self.body)):
+            self.reading.report(LedgerCode.MAY_MARK_PAID, self.sheet, heading=column.text)
         if doubt:
             code, columns = doubt
             self._refute(code, headings=listed([column.text for column in columns]))

@@ -387,6 +387,16 @@ def test_a_sign_that_contradicts_the_column_of_currencies_is_named(read):
     assert not read(f"IČO;Měna;Saldo / {A};EUR;900 Kč").warnings
 
 
+def test_a_customers_number_may_have_one_digit(read):
+    table = f"Customer;Name 1;Due date;Balance / 7;Muster GmbH;{DUE};5 / 33;Beispiel AG;{DUE};70"
+    assert proved(read(table), "name") == ["Muster GmbH", "Beispiel AG"]
+
+
+def test_a_name_that_opens_with_a_digit_is_no_account(read):
+    rows = f"3K s.r.o. (IČO: {A}) / 311100;F1;{DUE};5 / 311200;F2;{DUE};70 / Beta a.s. (IČO: {B}) / 311100;F3;{DUE};900"
+    assert proved(read(f"Účet;Doklad;Splatnost;Saldo / {rows}"), "company_id") == [A, A, B]
+
+
 def test_a_due_date_that_was_put_off_counts(read):
     rows = f"{A};31.10.2026;30.11.2026;5 / {B};31.10.2026;;70"
     for headings in ("Původní splatnost;Splatnost", "Splatnost;Nová splatnost"):

@@ -92,7 +92,8 @@ class Cells:
     def has_accounts_of_the_chart(self) -> bool:
         """Whether accounts are such as 311100, and not the customers' own numbers."""
         accounts = self.text("account")
-        return accounts.filter(accounts.str.contains("^[0-9]")).str.contains("^3(?:1[1-5]|2[1-5]|7[89])").all()
+        is_number = accounts.str.contains("^[0-9]{3}|^[0-9]+$")  # a heading such as "3K Stavby" may stand among them
+        return accounts.filter(is_number).str.contains("^3(?:1[1-5]|2[1-5]|7[89])").all()
 
     def report(self, is_meant: pl.Series, code: Code, position: int | None = None, **parameters: object) -> None:
         if is_meant.any():

@@ -196,7 +196,7 @@ def _role_of_texts(senses: frozenset[str], field: str | None, content: Content, 
         return "document"
     is_party = senses & {"customer", "party", "supplier"} or field == "name"
     if "name" in senses or (is_party and not senses & {"number", "account"}):
-        is_numbered = cells and all(re.fullmatch(r"\S{0,4}\d{2}\S*", cell) for cell in cells)
+        is_numbered = cells and all(re.fullmatch(r"\d|\S{0,4}\d{2}\S*", cell) for cell in cells)
         return "customer_number" if is_numbered else "name"
     if is_party:
         return "customer_number"

@@ -30,6 +30,8 @@ def name_balance(entries: list[Entry], tree: Tree, positions: list[int]) -> Name
     needed = {"Assets": "total_assets", "Equity": "equity", "Liabilities": "liabilities"}
     if any(section.term == CURRENT for _, section in equation.headings.values()):
         needed["CurrentAssets"] = "current_assets"
+    if any(entries[leaf].meaning.says("cash") for leaf in equation.leaves_of(ASSETS)):
+        needed["CashAndCashEquivalents"] = "cash"
     figures = [Figure(concept, terms) for concept, terms in sheet.terms.items()]
     return Named(figures, unnamed=[item for concept, item in needed.items() if concept not in sheet.terms])
 
@@ -104,4 +106,6 @@ class _Sheet:
         if side == LIABILITIES and "CurrentLiabilities" in self.terms:
             terms = {row: term or NONCURRENT for row, term in terms.items()}
         for concept, row in items_among(terms, side, self.entries, tree).items():
-            self.add(concept, side, [row])
+            equivalents = [row for row in terms if self.entries[row].meaning.says("equivalents")]
+            apart = equivalents if concept == "CashAndCashEquivalents" and not tree.parts(row) else []
+            self.add(concept, side, [row, *apart])

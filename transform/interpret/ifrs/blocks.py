@@ -59,7 +59,10 @@ def _cut(rows: list[Parts], page: int) -> list[Block]:
     blocks, last_figures = [Block(page)], 0
     for index, row in enumerate(rows):
         block, is_dated = blocks[-1], _is_dated(row)
-        if block.body and (is_dated or _opens_a_statement(rows[index : index + 2])):
+        if is_dated and 0 < last_figures < 2 and block.body and not any(map(_is_dated, block.head)):
+            block.head += [*block.body, row]  # that figure was a registration number
+            block.body = []
+        elif block.body and (is_dated or _opens_a_statement(rows[index : index + 2])):
             blocks.append(Block(page, [*block.body[last_figures:], row]))
             del block.body[last_figures:]
         elif not is_dated and _has_amounts(row, is_first=not block.body):

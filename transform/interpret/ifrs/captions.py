@@ -10,7 +10,7 @@ from extract.page.words import Word
 from extract.reading import Caption
 from transform.interpret.ifrs import periods
 from transform.interpret.ifrs.money import Money, money_in
-from transform.interpret.ifrs.wording import notions_in
+from transform.interpret.ifrs.wording import notions_in, phrases_in, unknown_words
 
 _REACH = 60  # points: how far left of its figures a heading may begin
 
@@ -47,7 +47,11 @@ def columns_under(head: list[list[Word]], spans: list[Span], every_span: list[Sp
         shared = money_in(" ".join(texts[index] for texts in priced if texts), is_heading=True)
         columns.append(Column(span, caption, shared if any(shared) else money_in(direct, is_heading=True)))
     for row in rows:
-        _add_scopes([part for part in row if _scope_in(part.text)], columns)
+        parts = [part for part in row if _scope_in(part.text)]
+        if len(parts) > 1 or (
+            parts and len(unknown_words(parts[0].text, phrases_in(parts[0].text, "ifrs_column"))) < 2
+        ):
+            _add_scopes(parts, columns)  # and not "Company registration number"
     return columns
 
 

@@ -11,13 +11,24 @@ from extract.reading import Caption, Heading
 from extract.text import fold, has_valid_check_digit, month_end, period_start
 from transform.interpret.ifrs import periods
 from transform.interpret.ifrs.columns import Pair
-from transform.interpret.ifrs.money import DOLLAR, Money, agreed, dollars_named, money_in, presented_in, signed_currency
+from transform.interpret.ifrs.money import (
+    DOLLAR,
+    Money,
+    agreed,
+    dollar_codes,
+    dollars_named,
+    money_in,
+    presented_in,
+    prevailing,
+    signed_currency,
+)
 from transform.interpret.ifrs.primary import Candidate
 from transform.lexicon import lexicon
 from transform.lexicon.heading import read_heading, stated_id
 
 _LEI = re.compile(r"\b[0-9A-Z]{18}\d\d\b")
 _COVER_PAGES, _COVER_LINES = 3, 40
+_LONGEST = 130  # letters of a line that may state the unit
 _PARTS_OF_A_YEAR = (3, 6, 9)
 
 
@@ -30,11 +41,21 @@ class Report:
 
     @cached_property
     def money(self) -> Money:
+        scales = Counter(each.scale for each in self._presented if each.scale and each.scale > 1)
+        return Money(prevailing(scales), prevailing(self._currencies))
+
+    @cached_property
+    def _presented(self) -> list[Money]:
         return presented_in(self.texts.values())
 
     @cached_property
+    def _currencies(self) -> Counter[str]:
+        return Counter(each.currency for each in self._presented if each.currency and each.currency != DOLLAR)
+
+    @cached_property
     def dollars(self) -> Counter[str]:
-        return dollars_named(self.texts.values())
+        stated = Counter({code: count for code, count in self._currencies.items() if code in dollar_codes()})
+        return stated or dollars_named(self.texts.values())
 
     def day_in(self, year: int) -> date | None:
         """The end of the year, if the cover gives it."""
@@ -64,16 +85,11 @@ class Report:
 def stated_money(candidate: Candidate, pair: Pair, page_text: str) -> Money:
     """By its columns' headings, its title, and then what else stands above and below it."""
     table = candidate.tables[0]
-    nearest = [*(table.columns[at].money for at in pair.positions), *map(money_in, table.grid.above)]
-    around = [
-        *(part.text for row in table.block.head for part in row),
-        *(t for each in candidate.tables for t in each.grid.below),
-    ]
-    money = agreed(nearest).completed_by(agreed(table.columns[at].money for at in pair.positions[:1]))
-    wider = agreed(money_in(text) for text in around if len(text) < 130)
-    if money.scale == 1 and wider.scale:
-        money = money._replace(scale=wider.scale)
-    money = money.completed_by(wider)
+    titled = agreed([*(table.columns[at].money for at in pair.positions), *map(money_in, table.grid.above)])
+    above = agreed(money_in(part.text) for row in table.block.head for part in row if len(part.text) < _LONGEST)
+    below = agreed(money_in(text) for each in candidate.tables for text in each.grid.below if len(text) < _LONGEST)
+    money = titled._replace(scale=above.scale) if titled.scale == 1 and above.scale else titled
+    money = money.completed_by(above).completed_by(below)
     return money if money.currency else money._replace(currency=signed_currency([page_text]))
 
 

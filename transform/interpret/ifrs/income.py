@@ -7,6 +7,7 @@ from transform.interpret.ifrs.revenue import revenue_rows
 from transform.interpret.ifrs.wording import Meaning
 from transform.prove.trees.tree import Tree
 
+_BEFORE_TAX, _TAX = "ProfitLossBeforeTax", "IncomeTaxExpenseContinuingOperations"
 _COSTS = "cost cost_of_sales selling administration materials staff depreciation"
 
 
@@ -17,7 +18,7 @@ def name_income(entries: list[Entry], tree: Tree, positions: list[int]) -> Named
         return None
     amounts = [sum(entry.amounts[at] or 0 for at in positions) for entry in entries]
     last = max(row for end in ends for row, _ in tree.under(end))
-    signs = _signs(entries[: last + 1], tree, amounts)
+    signs = _signs(entries[: last + 1], tree, positions)
     gains = {row: sign * amounts[row] for row, sign in signs.items()}
     roles, revenue = roles_of(entries, tree), revenue_rows(entries, tree, gains)
     continuing = dict.fromkeys(row for row in signs if roles[row] == OTHER and row <= max(chain.before_tax or [last]))
@@ -27,25 +28,23 @@ def name_income(entries: list[Entry], tree: Tree, positions: list[int]) -> Named
             -1:
         ],
         "ProfitLossFromOperatingActivities": _operating_result(list(continuing), entries, tree, gains),
-        "ProfitLossBeforeTax": chain.before_tax,
+        _BEFORE_TAX: chain.before_tax,
         "ProfitLossFromContinuingOperations": chain.continuing,
         "ProfitLoss": chain.net,
     } | {concept: [row] for concept, row in items_among(continuing, "income", entries, tree).items() if gains[row] > 0}
     costs = {
         concept: [row] for concept, row in items_among(continuing, "costs", entries, tree).items() if gains[row] < 0
     }
-    costs["IncomeTaxExpenseContinuingOperations"] = chain.tax
+    costs[_TAX] = chain.tax
     figures = [
         Figure(concept, tuple((row, sense * signs[row]) for row in rows))
         for sense, concepts in ((1, added), (-1, costs))
         for concept, rows in concepts.items()
         if rows and all(row in signs for row in rows)
     ]
-    nil_taxes = [row for row in range(min(ends), last) if is_tax(entries[row].meaning) and row not in tree]
-    if not chain.tax and len(nil_taxes) == 1 and all(entries[nil_taxes[0]].amounts[at] == 0 for at in positions):
-        figures.append(Figure("IncomeTaxExpenseContinuingOperations", ((nil_taxes[0], 1),)))
+    figures += _nil_figures(entries[:last], tree, positions, {figure.concept: figure for figure in figures})
     has_tax = any(entry.meaning.has("tax") for entry in entries[:last])
-    lacks = {"sales": revenue is None, "ebt": has_tax and not chain.before_tax, "net_income": not chain.net}
+    lacks = {"sales": revenue is None, "ebt": has_tax and _BEFORE_TAX not in dict(figures), "net_income": not chain.net}
     return Named(
         figures,
         _unproved(entries[: last + 1], tree, amounts),
@@ -53,28 +52,51 @@ def name_income(entries: list[Entry], tree: Tree, positions: list[int]) -> Named
     )
 
 
-def _nature(meaning: Meaning) -> int:
-    return (
-        -1
-        if meaning.has(_COSTS) and not meaning.has("income credit profit net")
-        else int(meaning.says("revenue", "net"))
-    )
+def _nil_figures(entries: list[Entry], tree: Tree, positions: list[int], named: dict[str, Figure]) -> list[Figure]:
+    """Revenue or tax that is printed as nothing is in no sum. With no tax, the net profit is that before tax too."""
+    nil = [
+        row for row, entry in enumerate(entries) if row not in tree and all(entry.amounts[at] == 0 for at in positions)
+    ]
+    rows = {
+        "Revenue": [row for row in nil if entries[row].meaning.says("revenue") and "RevenueByKind" not in named],
+        _TAX: [row for row in nil if is_tax(entries[row].meaning)],
+    }
+    figures = [
+        Figure(concept, ((its[0], 1),)) for concept, its in rows.items() if len(its) == 1 and concept not in named
+    ]
+    is_untaxed = _TAX in dict(figures) and not any(entry.meaning.has("discontinued") for entry in entries)
+    if is_untaxed and _BEFORE_TAX not in named and "ProfitLoss" in named:
+        figures.append(Figure(_BEFORE_TAX, named["ProfitLoss"].terms))
+    return figures
 
 
-def _signs(entries: list[Entry], tree: Tree, amounts: list[float]) -> dict[int, int]:
-    """The sign by which each proved row adds to the profit. A loss may be printed as costs less income."""
+def _signs(entries: list[Entry], tree: Tree, positions: list[int]) -> dict[int, int]:
+    """The sign by which each proved row adds to the profit."""
     roots = {row: tree.root_of(row) for row in range(len(entries)) if row in tree}
-    signs = {}
+    signs: dict[int, int] = {}
     for root in dict.fromkeys(root for root, _ in roots.values()):
         rows = {row: sign for row, (its_root, sign) in roots.items() if its_root == root}
-        vote = sum(
-            sign * amounts[row] * _nature(entries[row].meaning) for row, sign in rows.items() if not tree.parts(row)
-        )
-        results = [row for row in rows if is_result(entries[row].meaning)]
-        if vote or results:
-            direction = (1 if vote > 0 else -1) if vote else rows[results[0]]
+        if direction := _direction(rows, entries, positions):
             signs |= {row: sign * direction for row, sign in rows.items()}
     return dict(sorted(signs.items()))
+
+
+def _direction(signs: dict[int, int], entries: list[Entry], positions: list[int]) -> int:
+    """-1 where a loss is printed as costs less income. Revenue tells, else a row called a loss, else the costs."""
+    amounts = {row: [sign * (entries[row].amounts[at] or 0) for at in positions] for row, sign in signs.items()}
+    meanings = {row: entries[row].meaning for row in signs}
+    results = [row for row, meaning in meanings.items() if is_before_tax(meaning) or is_net(meaning)]
+    losses = [row for row in results if meanings[row].has("loss") and not meanings[row].has("surplus income")]
+    costs = [
+        row for row, meaning in meanings.items() if meaning.has(_COSTS) and not meaning.has("income credit profit")
+    ]
+    votes = (
+        sum(sum(amounts[row]) for row, meaning in meanings.items() if meaning.says("revenue", "net")),
+        -sum(sum(amounts[row]) for row in losses if min(amounts[row]) * max(amounts[row]) >= 0),
+        -sum(sum(amounts[row]) for row in costs),
+        *(signs[row] for row, meaning in meanings.items() if is_result(meaning)),
+    )
+    return next((1 if vote > 0 else -1 for vote in votes if vote), 0)
 
 
 def _operating_result(rows: list[int], entries: list[Entry], tree: Tree, gains: dict[int, float]) -> list[int]:

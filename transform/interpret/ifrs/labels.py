@@ -1,9 +1,11 @@
 """Joins the lines of a wrapped label, whose figures may stand by its first line, its last, or between them."""
 
+from itertools import pairwise
+from statistics import median
 from typing import NamedTuple
 
 from extract.page.words import Word, join
-from transform.interpret.ifrs.wording import ends_open, meaning_of
+from transform.interpret.ifrs.wording import ends_open, meaning_of, phrases_in
 
 _SECTIONS = "assets liabilities equity claims current noncurrent"
 _CLEARLY_NEARER = 0.87
@@ -18,7 +20,7 @@ class LabelledLine(NamedTuple):
 def unwrapped(lines: list[LabelledLine]) -> list[LabelledLine]:
     """The rows, and the headings between them."""
     lines = [line for line in lines if line.label or any(line.cells)]
-    edge = max((line.label.right for line in lines if line.label and any(line.cells)), default=0)
+    pitch = median([_gap(*pair) for pair in pairwise(lines) if all(any(line.cells) for line in pair)] or [0])
     rows: list[LabelledLine] = []
     is_open = False
     for index, line in enumerate(lines):
@@ -28,7 +30,7 @@ def unwrapped(lines: list[LabelledLine]) -> list[LabelledLine]:
             rows[-1] = _joined(rows[-1], line)
         else:
             rows.append(line)
-        is_open = not any(rows[-1].cells) and following is not None and _begins(line, previous, following, edge)
+        is_open = not any(rows[-1].cells) and following is not None and _begins(line, previous, following, pitch)
     return rows
 
 
@@ -49,11 +51,11 @@ def _ends(row: LabelledLine, previous: LabelledLine, line: LabelledLine, followi
         return False
     if gap < 0.8 or ends_open(row.label.text) or line.label.text.lstrip("(")[:1].islower():
         return True
-    is_nearer = following is None or gap < _CLEARLY_NEARER * _gap(line, following)
+    is_nearer = following is not None and gap < _CLEARLY_NEARER * _gap(line, following)
     return is_nearer and not _is_heading(line.label.text)
 
 
-def _begins(line: LabelledLine, previous: LabelledLine | None, following: LabelledLine, edge: float) -> bool:
+def _begins(line: LabelledLine, previous: LabelledLine | None, following: LabelledLine, pitch: float) -> bool:
     """Whether a line of text is the start of the label below."""
     if not line.label or (gap := _gap(line, following)) > 1.8:
         return False
@@ -63,10 +65,10 @@ def _begins(line: LabelledLine, previous: LabelledLine | None, following: Labell
         return False
     if ends_open(line.label.text) or following.label.text.lstrip("(")[:1].islower():
         return True
-    is_full = line.label.right > edge - 3 * line.label.height and len(line.label.text) > 25
-    is_nearer = previous is not None and gap < _CLEARLY_NEARER * _gap(previous, line) and gap < 1.25
-    is_known = meaning_of(line.label.text).is_known and meaning_of(following.label.text).is_known
-    return is_full and is_nearer and not _is_heading(line.label.text) and not is_known
+    is_german = any(phrase.language == "de" for phrase in phrases_in(following.label.text, "ifrs_word"))
+    is_adjective = is_german and line.label.text.split()[-1].islower()  # whose noun has a capital
+    is_nearer = gap < _CLEARLY_NEARER * pitch and previous is not None and gap < _gap(previous, line)
+    return (is_adjective or is_nearer) and not _is_heading(line.label.text)
 
 
 def _joined(row: LabelledLine, line: LabelledLine) -> LabelledLine:

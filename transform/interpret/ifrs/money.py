@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple, TypeVar
 
 from extract.text import fold
-from transform.interpret.ifrs.wording import phrases_in
+from transform.interpret.ifrs.wording import phrases_in, unknown_words
 from transform.lexicon import LONGEST_ENDING, entries, mentions, phrases
 
 Value = TypeVar("Value")
@@ -24,12 +24,12 @@ class Money(NamedTuple):
     currency: str | None = None
 
     def completed_by(self, other: "Money") -> "Money":
-        is_vague = self.currency is None or (self.currency == DOLLAR and other.currency in _dollars())
+        is_vague = self.currency is None or (self.currency == DOLLAR and other.currency in dollar_codes())
         return Money(self.scale or other.scale, other.currency if is_vague else self.currency)
 
 
 @cache
-def _dollars() -> set[str]:
+def dollar_codes() -> set[str]:
     return {entry.value for entry in entries("ifrs_currency") if "$" in entry.phrase}
 
 
@@ -64,8 +64,9 @@ def money_in(text: str, is_heading: bool = False) -> Money:
     folded, (pattern, codes) = fold(text), _currencies()
     if _AN_AMOUNT.search(folded):
         return Money()
-    words = (phrase for tag in ("scale", "ifrs_scale") for phrase in phrases_in(text, tag))
-    scales = {float(word.value) for word in words if not folded[: word.start][-1:].isdigit()}
+    words = [phrase for tag in ("scale", "ifrs_scale") for phrase in phrases_in(text, tag)]
+    is_of_amounts = is_heading or phrases_in(text, "in_unit") or pattern.search(text) or not unknown_words(text, words)
+    scales = {float(word.value) for word in words if is_of_amounts and not folded[: word.start][-1:].isdigit()}
     currencies, is_whole = set(), False
     for match in pattern.finditer(text):
         before, *names, after = match.groups()
@@ -97,17 +98,15 @@ def signed_currency(texts: Iterable[str]) -> str | None:
     return agreed(money_in(sign) for sign in signs).currency
 
 
-def presented_in(texts: Iterable[str]) -> Money:
-    """What the report's sentences say that its statements are presented in."""
+def presented_in(texts: Iterable[str]) -> list[Money]:
+    """What each of the report's sentences says that its statements are presented in."""
     stated = []
     for text in texts:
         spaced = " ".join(text.split())
         for end in (end for _, ends in mentions(spaced.lower(), "ifrs_presented") for end in ends):
             clause = re.split(r"(?<=\w{3})\. ", spaced[end : end + _SENTENCE])[0]
             stated.append(money_in(clause, is_heading=True))
-    scales = Counter(each.scale for each in stated if each.scale and each.scale > 1)
-    currencies = Counter(each.currency for each in stated if each.currency not in (None, DOLLAR))
-    return Money(prevailing(scales), prevailing(currencies))
+    return stated
 
 
 def dollars_named(texts: Iterable[str]) -> Counter[str]:
@@ -116,7 +115,7 @@ def dollars_named(texts: Iterable[str]) -> Counter[str]:
     lands: Counter[str] = Counter()
     for code, ends in mentions(whole.lower(), "ifrs_dollar_land"):
         lands[code] += len(ends)
-    names = (entry for entry in entries("ifrs_currency") if entry.value in _dollars() - {DOLLAR})
+    names = (entry for entry in entries("ifrs_currency") if entry.value in dollar_codes() - {DOLLAR})
     return lands or Counter(entry.value for entry in names for _ in range(whole.count(entry.phrase.rstrip("*"))))
 
 

@@ -74,7 +74,7 @@ def _title_lines(text: str) -> list[str]:
         if any(stem in line for stem in stems):
             words = lines[index].split()
             pairs = (" ".join(lines[start : start + 2]).strip() for start in (index, max(index - 1, 0)))
-            readings = (lines[index].strip(), *pairs, *([" ".join(words[:6])] if len(line) > 100 else ()))
+            readings = (lines[index].strip(), *pairs, *(" ".join(words[:count]) for count in (5, 3) if len(line) > 60))
             titles += [title for title in readings if _may_be_a_title(title)][:1]
     return titles
 

@@ -13,6 +13,7 @@ from transform.interpret.ifrs.wording import notions_in
 from transform.lexicon import mentions
 
 _NEAR, _FARTHEST = 5, 12  # pages
+_FEW = 5  # tables. Among more, one without years is no statement
 _MOST_TABLES, _FEWEST_ROWS, _YEARS_OF_A_SUMMARY = 4, 3, 4
 
 
@@ -40,6 +41,10 @@ class Candidate:
     def pairs(self) -> list[Pair]:
         columns = zip(*(entry.amounts for entry in self.entries), strict=True)
         return pairs_of(self.tables[0], [[amount or 0 for amount in column] for column in columns])
+
+    @property
+    def is_in_notes(self) -> bool:
+        return self.tables[0].block.is_in_notes
 
     @property
     def has_notes(self) -> bool:
@@ -75,6 +80,7 @@ def _years(table: Table) -> list[int]:
 def _continues(candidate: Candidate, table: Table) -> bool:
     first, title = candidate.tables[0], table.block.title
     is_next = table.block.page - candidate.tables[-1].block.page <= 1 and len(candidate.tables) < _MOST_TABLES
+    is_next &= first.block.is_in_notes or not table.block.is_in_notes
     scopes = [[column.caption.scope for column in each.columns] for each in (first, table)]
     is_alike = len(table.columns) == len(first.columns) and _years(table) in ([], _years(first))
     is_titled_alike = not title or (
@@ -121,7 +127,7 @@ def choose(candidates: list[Candidate], titles: dict[int, list[Title]], texts: d
     proper = [
         each
         for each in candidates
-        if not each.tables[0].block.is_in_notes and (_years(each.tables[0]) or each.has_notes or len(candidates) < 5)
+        if each.has_notes or (not each.is_in_notes and (_years(each.tables[0]) or len(candidates) < _FEW))
     ]
     ranked = sorted(proper, key=lambda each: (each.kind != "balance", -each.rank))
     stated = {(each, id(pair)): _stated_scope(each, pair, texts[each.page]) for each in ranked for pair in each.pairs}
@@ -159,6 +165,7 @@ def _rank(candidate: Candidate, titles: dict[int, list[Title]]) -> float:
         - candidate.title.has_name
         - 1.5 * _is_in_a_summary(candidate)
     )
+    merits -= 2 * candidate.is_in_notes
     return 10 * merits + min(len(candidate.entries), 40) / 2 + 8 * (candidate.title.kind == "income")
 
 
@@ -170,7 +177,8 @@ def _is_in_a_summary(candidate: Candidate) -> bool:
 
 def _stated_scope(candidate: Candidate, pair: Pair, text: str) -> bool | None:
     """By its columns, its title, its rows of minorities, or the accounts that its page says it is of."""
-    for scope in (pair.is_consolidated, candidate.title.is_consolidated):
+    stated = pair.is_consolidated, candidate.title.is_consolidated
+    for scope in stated if len(candidate.pairs) > 1 else stated[::-1]:
         if scope is not None:
             return scope
     if any(entry.meaning.has("minorities") for entry in candidate.entries):
@@ -191,6 +199,8 @@ def _implied_scope(candidate: Candidate, stated: set[bool | None], chosen: Chose
 
 def _is_another_scopes(candidate: Candidate, main: Candidate, is_stated: bool) -> bool:
     """Whether a second statement of a kind is the company's beside the group's, and no summary or subsidiary's."""
+    if candidate.is_in_notes and not main.is_in_notes:
+        return False
     if not candidate.has_notes and main.has_notes and (candidate.title.has_name or _is_in_a_summary(candidate)):
         return False
     given = {abs(amount) for entry in main.entries for amount in entry.amounts if amount}

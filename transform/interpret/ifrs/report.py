@@ -44,7 +44,6 @@ def read_report(
         _add_accounts(
             {kind: chosen[kind, scope] for kind in KINDS if (kind, scope) in chosen},
             scope,
-            chosen,
             report,
             scanned,
             reading,
@@ -73,14 +72,13 @@ def _refuse_financial(chosen: Chosen) -> None:
 def _add_accounts(
     accounts: dict[str, tuple[Candidate, Pair]],
     scope: bool,
-    chosen: Chosen,
     report: Report,
     scanned: Collection[int],
     reading: Reading,
 ) -> None:
     """The statements of one scope."""
     stated = {
-        each: stated_money(each, pair, report.texts[each.page]) for each, pair in chosen.values() if pair.positions
+        each: stated_money(each, pair, report.texts[each.page]) for each, pair in accounts.values() if pair.positions
     }
     periods = {
         kind: period_of(pair.captions, kind != "balance", report)

@@ -8,6 +8,7 @@ from transform.prove.trees.tree import Tree
 
 RESULT = "profit loss income net period"  # the notions that any result's label may have
 _TAX = "cost credit income provisions current deferred net period continuing profit loss"
+_BEYOND = "comprehensive adjusted retained"  # what the net profit is a part of
 TAX, DISCONTINUED, APART, OTHER = "tax", "discontinued", "apart", "other"
 
 
@@ -36,20 +37,27 @@ def is_net(meaning: Meaning) -> bool:
     return is_result(meaning) and (is_after_tax or is_both or is_plain)
 
 
+def _is_final(meaning: Meaning) -> bool:
+    return is_net(meaning) and (meaning.has("period") or not meaning.has("after"))
+
+
 def is_tax(meaning: Meaning) -> bool:
     return meaning.says("tax", _TAX) and (not meaning.has("profit") or meaning.has("cost credit"))
 
 
 def roles_of(entries: list[Entry], tree: Tree) -> list[str]:
     """What each row is to the profit for the year. Minorities and other comprehensive income stand apart from it."""
-    roles, heading = [], OTHER
+    roles, heading, is_after_ebt = [], OTHER, False
     for entry in entries:
         for meaning in entry.headings:
-            heading = _role(meaning) if _role(meaning) != TAX or heading == OTHER else heading
-            heading = OTHER if meaning.has("continuing") and not meaning.has("discontinued") else heading
+            heading = _role(meaning)
         role = _role(entry.meaning)
+        is_of_tax = entry.meaning.has("tax") or (heading == TAX and entry.meaning.has("current deferred"))
+        if role == OTHER and is_after_ebt and is_of_tax and not entry.meaning.has("before after surplus gain"):
+            role = TAX
         roles.append(heading if heading in (DISCONTINUED, APART) and role != APART else role)
         heading = OTHER if is_net(entry.meaning) and heading == DISCONTINUED else heading
+        is_after_ebt |= is_before_tax(entry.meaning)
     for total in sorted(tree.sums_of, key=lambda row: len(tree.leaves(row))):
         parts = {roles[row] for row, _ in tree.parts(total)}
         roles[total] = parts.pop() if len(parts) == 1 and roles[total] == OTHER else roles[total]
@@ -98,8 +106,11 @@ def _onwards(chain: Chain, row: int, entries: list[Entry], tree: Tree, roles: li
     for total in tree.totals_over(row):
         added, meaning = [term for term in tree.sum_with[row].rows if term not in reached], entries[total].meaning
         kinds = {roles[term] for term in added}
-        if total < row or (OTHER in kinds and (APART in kinds or not (is_net(meaning) or meaning.has("continuing")))):
+        is_final = bool(chain.net) and _is_final(entries[chain.net[0]].meaning) and not is_net(meaning)
+        if total < row or (OTHER in kinds and (is_final or APART in kinds or meaning.has(_BEYOND))):
             break
+        if OTHER in kinds and not (is_net(meaning) or meaning.has("continuing")):
+            return chain._replace(net=[])
         taxes, ended = ([term for term in added if roles[term] == kind] for kind in (TAX, DISCONTINUED))
         chain = chain._replace(tax=[*chain.tax, *taxes])
         if APART in kinds:
@@ -122,5 +133,4 @@ def _goes_on(net: list[int], last: int, entries: list[Entry], tree: Tree, roles:
     ):
         return False
     is_part = entries[following].is_aside or (following in tree.sum_with and tree.sum_with[following].is_above)
-    is_final = is_net(entries[net[0]].meaning) and not entries[net[0]].meaning.has("after")
-    return roles[following] in (TAX, DISCONTINUED) and not is_part and not is_final
+    return roles[following] in (TAX, DISCONTINUED) and not is_part and not _is_final(entries[net[0]].meaning)

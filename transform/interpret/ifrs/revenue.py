@@ -18,7 +18,8 @@ def revenue_rows(entries: list[Entry], tree: Tree, gains: dict[int, float]) -> l
 
     `gains` is what each proved row adds to the profit.
     """
-    end = next((row for row in gains if entries[row].meaning.has(_COSTS) and row not in tree.sums_of), len(entries))
+    costs = (row for row, gain in gains.items() if gain < 0 or entries[row].meaning.has(_COSTS))
+    end = next((row for row in costs if row not in tree.sums_of), len(entries))
     opening = [row for row in gains if row < end]
     is_headed = any(
         heading.says("revenue", _PLAIN) for entry in entries[: min(gains, default=0) + 1] for heading in entry.headings
@@ -31,7 +32,7 @@ def revenue_rows(entries: list[Entry], tree: Tree, gains: dict[int, float]) -> l
         leaves = [entries[leaf].meaning for leaf in tree.leaves(row)]
         return entries[row].meaning.is_blank and (is_headed or all(map(_is_a_kind, leaves)))
 
-    named = [row for row in gains if entries[row].meaning.says("revenue", _PLAIN) and gains[row] > 0]
+    named = [row for row in gains if entries[row].meaning.says("revenue", _PLAIN) and gains[row] >= 0]
     totals = [
         row for row in (*named, *(row for row in opening if tree.parts(row) and is_of_kinds(row))) if is_pure(row)
     ]
@@ -54,5 +55,7 @@ def revenue_rows(entries: list[Entry], tree: Tree, gains: dict[int, float]) -> l
         if not tree.parts(row) and gains[row] > 0 and set(kinds).isdisjoint([row, *tree.totals_over(row)])
     ]
     if not all(entries[row].meaning.has(f"{_OTHER_INCOME} other") for row in rest):
+        return None
+    if any(entries[row].meaning.says("gross revenue") for row in kinds):
         return None
     return [] if all(entries[row].meaning.has("other") for row in kinds) else kinds

@@ -69,7 +69,7 @@ def equation_of(entries: list[Entry], tree: Tree) -> Equation | None:
     equations = [_parted(tree, row) for row, sums in tree.sums_of.items() if len(sums) == 2]
     if not equations:
         return None
-    equation = max(equations, key=lambda each: len(each.signs))
+    equation = min(equations, key=lambda each: (min(each.signs.keys() - {-1}), -len(each.signs)))
     _read_headings(equation, entries)
     _find_sides(equation, entries)
     return equation
@@ -110,13 +110,16 @@ def _read_headings(equation: Equation, entries: list[Entry]) -> None:
                 start, section, has_subtotal = row, Section(side, named.term), False
             elif has_subtotal:
                 section = Section(None if section.side == EQUITY else section.side)
+        named = section_of(entry.meaning)
+        if entry.meaning.says("net", f"{ASSETS} {LIABILITIES} {_TERMS}") or _is_of_another_side(named, section):
+            section = Section(None)
         if row in equation.signs and not tree.parts(row):
             equation.headings[row] = (start, Section(None) if has_subtotal and section.side == EQUITY else section)
         elif row in equation.signs and not tree.sums_of[row][0].is_above:
             has_subtotal |= min(tree.leaves(row)) <= min(
                 (leaf for leaf in equation.headings if leaf >= start), default=row
             )
-            if named := section_of(entry.meaning):
+            if named:
                 section = Section(section.side if named.term and named.side in (section.side, None) else None)
 
 
@@ -128,20 +131,43 @@ def _own_side(meaning: Meaning) -> str | None:
     return ASSETS if meaning.has(f"assets {_OF_ASSETS}") and not meaning.has("reserves equity") else None
 
 
+def _is_of_another_side(named: Section | None, heading: Section) -> bool:
+    return bool(
+        named and {named.side, heading.side} in ({ASSETS, LIABILITIES}, {ASSETS, EQUITY}, {EQUITY, LIABILITIES})
+    )
+
+
+def _labelled_sides(equation: Equation, entries: list[Entry]) -> dict[int, str]:
+    """The rows that are labelled as one side's, and hold no heading or total of another, as "Total liabilities" may."""
+    sections = {row: section for row in equation.signs if row >= 0 and (section := section_of(entries[row].meaning))}
+    labelled = {}
+    for row, section in sections.items():
+        leaves = equation.tree.leaves(row)
+        inner = [sections[part] for part, _ in equation.tree.under(row) if part in sections]
+        inner += [heading for start, heading in map(equation.headings.__getitem__, leaves) if start > min(leaves)]
+        if section.side and section.side != CLAIMS and not any(_is_of_another_side(each, section) for each in inner):
+            labelled[row] = section.side
+    return labelled
+
+
+def _side_of(meaning: Meaning, labelled: str | None, headed: str | None) -> str | None:
+    stated = _own_side(meaning)
+    if is_minority(meaning):
+        return EQUITY
+    if labelled or headed in (None, CLAIMS) or not stated:
+        return labelled or (stated if headed in (None, CLAIMS) else headed)
+    return None if headed == EQUITY != stated else stated
+
+
 def _find_sides(equation: Equation, entries: list[Entry]) -> None:
-    """By the nearest labelled total, else the heading, else the row's own label, else the rows summed with it."""
-    tree, sides = equation.tree, equation.sides
-    for leaf, (_, heading) in equation.headings.items():
-        meaning = entries[leaf].meaning
-        sections = (section_of(entries[row].meaning) for row in (leaf, *tree.totals_over(leaf)) if row >= 0)
-        labelled = next((section.side for section in sections if section and section.side), None)
-        side, stated = next((s for s in (labelled, heading.side) if s not in (None, CLAIMS)), None), _own_side(meaning)
-        if is_minority(meaning) or (side != labelled and stated and stated != side and EQUITY not in (stated,)):
-            side = stated if is_minority(meaning) or side != EQUITY else None
-        elif side != labelled and stated == EQUITY:
-            side = EQUITY
-        if side := side or (None if heading.side == EQUITY else stated):
+    """By the nearest labelled total, else the row's label or its heading, else the rows summed with it."""
+    tree, sides, labelled = equation.tree, equation.sides, _labelled_sides(equation, entries)
+    for leaf, (start, heading) in equation.headings.items():
+        nearest = next((labelled[row] for row in (leaf, *tree.totals_over(leaf)) if row in labelled), None)
+        if side := _side_of(entries[leaf].meaning, nearest, heading.side):
             sides[leaf] = side
+        if _is_of_another_side(Section(side), heading):
+            equation.headings[leaf] = (start, Section(None))
     for total in sorted(equation.signs.keys() - equation.roots, key=lambda row: len(tree.leaves(row))):
         _fill(equation, total)
     known = [{sides[leaf] for leaf in tree.leaves(root) if leaf in sides} for root in equation.roots]

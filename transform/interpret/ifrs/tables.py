@@ -81,7 +81,7 @@ def _without_foot(body: list[Parts]) -> list[Parts]:
             break
         filled.pop()
     end = filled[-1] + 1
-    is_wrapped = end < len(body) and body[end][0].top - body[end - 1][0].bottom < 0.4 * body[end][0].height
+    is_wrapped = end < len(body) and body[end][0].top - body[end - 1][0].bottom < 0.7 * body[end][0].height
     return body[: end + is_wrapped]
 
 
@@ -106,10 +106,11 @@ def _last_heading(head: list[Parts], spans: list[Span]) -> int:
 
 def _role(span: Span, figures: list[Word], heading: str, fullest: int) -> str:
     notions, is_dated = notions_in(heading, "ifrs_column"), bool(years_in(heading))
-    are_references = all(_REFERENCE.fullmatch(figure.text) for figure in figures)
+    references = sum(bool(_REFERENCE.fullmatch(figure.text)) for figure in figures)
+    is_sparse = references == len(figures) < 0.9 * fullest
     if "change" in notions or "+/-" in heading:
         return "change"
-    if not is_dated and ("note" in notions or (are_references and not heading and len(figures) < 0.9 * fullest)):
+    if not is_dated and (("note" in notions and 2 * references >= len(figures)) or (is_sparse and not heading)):
         return "note"
     return "amounts" if is_dated or len(figures) > max(1, fullest / 8) else "stray"
 

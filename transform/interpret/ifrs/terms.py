@@ -49,7 +49,8 @@ def _headed_rows(equation: Equation, entries: list[Entry], headed: list[int], ha
     if not headed:
         return []
     tree, side, term = equation.tree, equation.sides[headed[0]], equation.headings[headed[0]][1].term
-    if term == CURRENT and not has_opposite and any(_term_of(entries[leaf].meaning) == NONCURRENT for leaf in headed):
+    lasting = [entries[leaf].meaning for leaf in headed if _term_of(entries[leaf].meaning) == NONCURRENT]
+    if term == CURRENT and any(meaning.has(NONCURRENT) or not has_opposite for meaning in lasting):
         return []
     if len(headed) > 1 and headed == equation.leaves_of(side):
         is_indented_alike = len({entries[leaf].indent // 3 for leaf in headed}) == 1

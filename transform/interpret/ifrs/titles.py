@@ -33,6 +33,7 @@ def title_of(text: str) -> Title | None:
     kind = main.value.split()[0]
     names = [word for word in unknown_words(text, phrases) if word.start() < (main.end if kind == "equity" else end)]
     capitalised = {fold(word) for word in re.findall(r"[^\W\d_]+", text) if not word.islower()}
+    capitalised |= {folded[form.start : form.end] for form in phrases_in(text, "foreign_form")}
     is_sentence = folded.endswith(".") and len(folded.split()[-1]) > 5 and folded[-2].isalpha()
     is_led = any(phrase.value == "tail" and phrase.start < main.start for phrase in phrases) and not re.search(
         r"\d", text

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from extract.text import fold
 from transform.lexicon import Lexicon, Tag, entries
 
-_LIGHT = frozenset(("total", "group"))
+_LIGHT = frozenset(("total", "group", "surplus"))
 _UNKNOWN_WORD = re.compile(r"\b(?![ivx]+\b)[^\W\d_]{2,}")
 
 

@@ -13,7 +13,7 @@ from transform.prove.trees.tree import Sum, Tree
 
 _WAYS_FOLLOWED, _MOST_BEHIND = 10, 32
 _MOST_TERMS, _FEW_SIGNS = 40, 4
-_WORTH_OF_A_HINT = 2
+_WORTH_OF_A_HINT, _COST_OF_AN_OPEN_ROW = 2, 0.5
 
 
 class _Way(NamedTuple):
@@ -44,7 +44,7 @@ def discover(
 
 
 def _rank(way: _Way) -> float:
-    return 0.01 * sum(row >= 0 for row in way.open_rows) - way.worth
+    return _COST_OF_AN_OPEN_ROW * sum(row >= 0 for row in way.open_rows) - way.worth
 
 
 class _Search:
@@ -60,7 +60,7 @@ class _Search:
             fits = [(start, fit) for start, run in runs[-_MOST_TERMS:] if (fit := self._fit(row, run, is_lenient))]
             for start, fit in fits:
                 yield self._with_sum(way, row, fit, (*way.open_rows[:start], row))
-            if fits:
+            if fits and (fits[0][0] == runs[0][0] or not self._subtracts):
                 return
 
     def closed(self, way: _Way) -> Iterator[_Way]:
@@ -70,7 +70,13 @@ class _Search:
         for position, marked in list(enumerate(way.open_rows[:-1]))[-_MOST_TERMS:]:
             total, run = max(marked, ~marked), _terms(way.open_rows[position + 1 :])
             is_repeat = len(run) == 1 and marked >= 0 and not is_last_a_total  # `with_row` has that
-            if total not in itemised and not is_repeat and (fit := self._fit(total, run, self._hints[total] > 0)):
+            is_result = self._subtracts and is_last_a_total and len(run) > 1 and self._hints[last] > 0
+            if (
+                total not in itemised
+                and not is_repeat
+                and not is_result
+                and (fit := self._fit(total, run, self._hints[total] > 0))
+            ):
                 yield self._with_sum(way, total, fit, (*way.open_rows[: position + 1], ~last))
 
     def _with_sum(self, way: _Way, total: int, fit: Fit, open_rows: tuple[int, ...]) -> _Way:

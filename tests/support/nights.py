@@ -126,7 +126,7 @@ class Nights:
         self.chance = random.Random(seed)
         self.today, self.settings = date(2024, 1, 15), {}
         self.present, self.in_force, self.withdrawn = {}, {}, set()
-        self.refused, self.batches = set(), {}
+        self.refused, self.batches, self.ever_put = set(), {}, {}
         self.backups, self.story, self.names = [], [], iter(range(1000))
         for name, content in FIXTURES.items():
             self.put(name, {None: content})
@@ -201,7 +201,10 @@ class Nights:
         assert set(refused["file"]) == set(map(self.name_of, self.refused)), self.story
 
     def load_afresh(self, fresh):
-        """The earlier batches are read as files of their own, and then given the names that they should have."""
+        """The earlier batches are read as files of their own, and then given the names that they should have.
+
+        When each ledger arrived is a record, so the fresh folder is given that, with the ledgers that it names.
+        """
         in_force = {place: content for place, content in self.in_force.items() if place not in self.refused}
         in_force |= {place: self.in_force[place] for place in self.refused if is_good(self.in_force[place])}
         for path in {path for path, _ in in_force}:
@@ -209,11 +212,18 @@ class Nights:
         batches = list(self.earlier_batches())
         for index, (*_, content) in enumerate(batches):
             self.write(f"batch{index}", {None: content})
+        with closing(Store(self.data)) as store:
+            deliveries = store.query("FROM deliveries")
+        for digest in set(deliveries["sha256"]):
+            self.write(f"delivered/{digest}", {None: self.ever_put[digest]})
         with closing(Store(fresh)) as store:
             files.set_withdrawn(store, sorted(self.withdrawn), True, None)
             steps = Steps(store, self.request(fresh, self.inbox), HERE)
             steps.find()
             steps.read()
+            store.query("DELETE FROM files WHERE starts_with(file, ?)", f"{self.inbox}/delivered/")
+            store.query("DELETE FROM deliveries")
+            store.insert("deliveries", deliveries)
             for index, (name, place, number, _) in enumerate(batches):
                 named = (name, self.name_of(place), number, f"{self.inbox}/batch{index}")
                 store.query("UPDATE files SET file = ?, batch_of = ?, batch = ?, stamp = NULL WHERE file = ?", *named)
@@ -240,7 +250,7 @@ class Nights:
 
     def compare_with_a_fresh_run(self):
         fresh = self.fresh_run()
-        for name in sorted(MARTS.keys() - RECORDS):
+        for name in sorted(MARTS.keys() - RECORDS | {"exposure_history"}):
             self.compare_mart(fresh, name)
         assert not scan_mart(fresh, "filings").collect()["reason"].str.contains("its figures failed").any()
         shutil.rmtree(fresh)
@@ -258,6 +268,7 @@ class Nights:
 
     def put(self, path, held):
         self.present[path] = held
+        self.ever_put |= {digest_of(content): content for content in held.values()}
         self.write(path, held)
 
     def new_path(self):

@@ -1,13 +1,12 @@
 """Tables that stand side by side, and pages printed two to a sheet, are taken apart before they are read."""
 
-import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from itertools import pairwise
 from statistics import median
 
 from extract.page.cells import has_amounts, is_figures
-from extract.page.words import TextLine, Word, is_wordy, join
+from extract.page.words import TextLine, Word, extent_of, is_wordy, join
 
 _FEWEST_ROWS = 3
 _MOST_LEVEL_LINES = 3  # above or below a line, that may still hold its label
@@ -33,7 +32,7 @@ def panels_of(lines: list[TextLine], titles_in: Callable[[list[TextLine]], Itera
 def _has_text_on_the_right(lines: list[TextLine]) -> bool:
     if not lines:
         return False
-    left, right = min(line.box.left for line in lines), max(line.box.right for line in lines)
+    left, right = extent_of(lines)
     start = left + 0.3 * (right - left)
     count = sum(line.last_text_from > start for line in lines)
     return count > _FEWEST_ROWS or (count > 0 and right > _WIDEST_UPRIGHT_PAGE)
@@ -41,8 +40,7 @@ def _has_text_on_the_right(lines: list[TextLine]) -> bool:
 
 def _halves(lines: list[TextLine]) -> list[list[TextLine]]:
     candidates = []
-    is_upright = max(line.box.right for line in lines) <= _WIDEST_UPRIGHT_PAGE
-    for gutter in _gutters(lines, _last_gutter(lines) if is_upright else math.inf):
+    for gutter in _gutters(lines):
         left, right = _cut(lines, gutter)
         if left and right and (orphans := _orphans(right)) < 2 and _stand_alone(left, right):
             candidates.append((orphans, gutter))
@@ -74,10 +72,12 @@ def _last_gutter(lines: list[TextLine]) -> float:
     return 0
 
 
-def _gutters(lines: list[TextLine], last: float) -> list[int]:
+def _gutters(lines: list[TextLine]) -> list[int]:
     """Upright strips that hardly a row crosses, by their right edge, with text on both sides."""
-    left, right = min(line.box.left for line in lines), max(line.box.right for line in lines)
-    start, end = left + 0.25 * (right - left), min(last, max(line.last_text_from for line in lines))
+    left, right = extent_of(lines)
+    start, end = left + 0.25 * (right - left), max([line.last_text_from for line in lines])
+    if right <= _WIDEST_UPRIGHT_PAGE and end > start:
+        end = min(end, _last_gutter(lines))
     if end <= start:
         return []
     rows = [line for line in lines if has_amounts(line)]

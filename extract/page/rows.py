@@ -28,7 +28,7 @@ class RowWording(NamedTuple):
     awaiting_parts: tuple[str, ...]  # unless the label above ends in one of these
 
 
-@dataclass
+@dataclass(slots=True)
 class _Row:
     """A row, or the part of one that stands on one line."""
 
@@ -46,7 +46,7 @@ class _Row:
 
     def can_take(self, other: "_Row") -> bool:
         clashes = (self.mark and other.mark) or (self.has_number and other.has_number)
-        return not clashes and not self.cells.keys() & other.cells.keys()
+        return not clashes and self.cells.keys().isdisjoint(other.cells)
 
     def take(self, other: "_Row") -> None:
         self.mark = self.mark or other.mark
@@ -74,20 +74,20 @@ def read_grid(lines: list[TextLine], page: int, wording: RowWording) -> Grid:
 
 
 def _rows(lines: list[TextLine], columns: list[Span], split: list[SplitLine], wording: RowWording) -> list[_Row]:
-    height = median(line.box.height for line in lines)
+    height = median([line.box.height for line in lines])
     amounts_from = columns[0].left if columns else float("inf")
     numbers = _leading_row_numbers(split)
     label_left = median([word.left for line in split if (word := first_wordy(line.stub))] or [lines[0].box.left])
+    is_numbered = bool(columns) and columns[0].is_numbering
 
     parts: list[_Row] = []
     for stub, cells in split:
         unnumbered = [word for word in stub if word not in numbers] if numbers else stub
         text = _label_words(unnumbered, amounts_from, label_left + 8 * height, wording)
         box = join(text or [*cells.values()] or stub)
-        number = cells.pop(0, None) if columns and columns[0].is_numbering else None
-        left = next((word.left for word in text if not _is_mark(word.text)), label_left)
-        part = _Row(box.top, box.bottom, left, cells=cells, has_number=bool(number or numbers.intersection(stub[:1])))
-        part.mark, part.label = _split_mark(text, label_left + 1.5 * height)
+        has_number = bool((is_numbered and cells.pop(0, None)) or (numbers and stub and stub[0] in numbers))
+        mark, label = _split_mark(text, label_left + 1.5 * height)
+        part = _Row(box.top, box.bottom, _start_of_label(text, label_left), mark, label, cells, has_number)
         if not part.mark and _is_unreadable_mark(text, label_left):
             part.mark, part.label = "?", " ".join(word.text for word in text[1:])
         if part.mark and text[0].left > label_left - height and any(_is_unfinished(p.label) for p in parts[-2:]):
@@ -97,23 +97,30 @@ def _rows(lines: list[TextLine], columns: list[Span], split: list[SplitLine], wo
     return _gather(parts, height, wording)
 
 
+def _start_of_label(words: list[Word], usual_start: float) -> float:
+    for word in words:
+        if not _is_mark(word.text):
+            return word.left
+    return usual_start
+
+
 def _table_lines(lines: list[TextLine], wording: RowWording) -> list[TextLine]:
     kept: list[TextLine] = []
     has_begun = False
     for index, line in enumerate(lines):
-        is_numbering = _is_column_numbering(line, has_begun, lines[max(index - 1, 0) : index + 2])
-        if not is_numbering and not any(map(wording.margin.match, line.folded)):
+        if not _is_column_numbering(lines, index, has_begun) and not any(map(wording.margin.match, line.folded)):
             kept.append(line)
             has_begun = has_begun or has_amounts(line)
     return kept
 
 
-def _is_column_numbering(line: TextLine, has_begun: bool, neighbours: list[TextLine]) -> bool:
+def _is_column_numbering(lines: list[TextLine], index: int, has_begun: bool) -> bool:
     """The form's "a b c 1 2 3 4" under the headings. Further down, or beside a label, bare digits are amounts."""
+    line = lines[index]
     for word in line.words:
         if len(word.text) > 1 and (not word.text.isalpha() or word.text[0].isupper()):
             return False
-    texts = [word.text for word in line.words]
+    texts, neighbours = [word.text for word in line.words], lines[max(index - 1, 0) : index + 2]
     labels = [other.box for other in neighbours if any(is_wordy(w) and w.text[0].isupper() for w in other.words)]
     is_beside_label = any(abs(box.middle - line.box.middle) < 0.75 * line.box.height for box in labels)
     digits = [text for text in texts if text.isdecimal()]
@@ -146,7 +153,7 @@ def _label_words(words: list[Word], amounts_from: float, formulas_from: float, w
     for phrase in phrases_of(words):
         first = phrase[0]
         if first.left < amounts_from and (first.left < formulas_from or _is_text(phrase, wording)):
-            if first.text[0].isupper() and any(map(is_wordy, kept)) and _is_text(phrase, wording):
+            if first.text[0].isupper() and first_wordy(kept) and _is_text(phrase, wording):
                 kept.append(first._replace(text="/", right=first.left))  # perhaps a translation
             kept += phrase
     return kept
@@ -158,13 +165,13 @@ def _is_text(phrase: list[Word], wording: RowWording) -> bool:
 
 def _split_mark(words: list[Word], marks_until: float) -> tuple[str, str]:
     texts = [word.text for word in words]
-    if len(texts) > 5 and all(len(text) == 1 and text.isalpha() for text in texts[:6]):
+    if len(texts) > 5 and len(start := "".join(texts[:6])) == 6 and start.isalpha():
         return "", "".join(texts)  # s p a c e d capitals
     count = 0
     while count < len(words) and words[count].left < marks_until and _is_mark(texts[count]):
         count += 1
     mark, label = texts[:count], texts[count:]
-    if label and (glued := _GLUED_MARK.fullmatch(label[0])):
+    if label and not label[0].isalpha() and (glued := _GLUED_MARK.fullmatch(label[0])):
         mark, label = [*mark, glued[1]], [glued[2], *label[1:]]
     return " ".join(mark), " ".join(label)
 
@@ -197,13 +204,14 @@ def _gather(parts: list[_Row], height: float, wording: RowWording) -> list[_Row]
         else:
             rows.append(part)
     loose: list[_Row] = []
+    reach = 0.6 * height
     for part in parts:
         if part.label:
             continue
         middle = (part.top + part.bottom) / 2
-        nearest = min(rows + loose, key=lambda row: max(row.top - middle, middle - row.bottom), default=None)
-        reach = max(nearest.top - middle, middle - nearest.bottom) if nearest else height
-        if nearest and reach < 0.6 * height and nearest.can_take(part):
+        near = [row for row in rows + loose if row.top - middle < reach and middle - row.bottom < reach]
+        nearest = min(near, key=lambda row: max(row.top - middle, middle - row.bottom), default=None)
+        if nearest and nearest.can_take(part):
             nearest.take(part)
         elif _stands_alone(part):
             loose.append(part)
@@ -228,12 +236,13 @@ def _is_between(row: _Row, amounts: _Row, part: _Row) -> bool:
 
 
 def _may_wrap(row: _Row, part: _Row, wording: RowWording) -> bool:
+    if not row.can_take(part):
+        return False
     dash, rest = fold(part.label[0]), part.label[1:]
     if dash == "-" and fold(rest) in wording.dashed_parts and not fold(row.label).endswith(wording.awaiting_parts):
         return False  # rows of their own in the old income statement
     # Amounts half way between two lines of a label may be dealt to both.
-    are_level = all(abs(a.middle - b.middle) < a.height / 3 for a in row.cells.values() for b in part.cells.values())
-    return row.can_take(part) and are_level
+    return all(abs(a.middle - b.middle) < a.height / 3 for a in row.cells.values() for b in part.cells.values())
 
 
 def _stands_alone(part: _Row) -> bool:

@@ -64,7 +64,10 @@ def is_wordy(word: Word) -> bool:
 
 
 def first_wordy(words: Iterable[Word]) -> Word | None:
-    return next(filter(is_wordy, words), None)
+    for word in words:
+        if word.text.isalpha() and is_wordy(word):  # the first test spares most figures a call
+            return word
+    return None
 
 
 def turn_upright(words: list[Word], quarter_turns: int, width: float, height: float) -> list[Word]:
@@ -98,16 +101,21 @@ class TextLine:
     def __init__(self, words: list[Word], currencies: frozenset[str]) -> None:
         self.words, self.currencies = words, currencies
         self.box = join(words)
-        self.phrases = phrases_of(words)
-        self.texts = [" ".join(map(_TEXT, phrase)) for phrase in self.phrases]
+        self.phrases = phrases = phrases_of(words)
+        self.texts = [" ".join(map(_TEXT, phrase)) if len(phrase) > 1 else phrase[0].text for phrase in phrases]
         self.folded = list(map(fold, self.texts))
+        self.folded_text = " ".join(self.folded)
         self.has_amounts: bool | None = None  # until it is asked
-        self.first_wordy = first_wordy(words)
+        self.first_wordy: Word | None = None
         self.last_text_from = 0.0  # where its last phrase of words begins
-        for phrase in reversed(self.phrases) if self.first_wordy else ():
-            if any(map(is_wordy, phrase)):
-                self.last_text_from = phrase[0].left
-                break
+        for phrase in phrases:
+            if wordy := first_wordy(phrase):
+                self.first_wordy, self.last_text_from = self.first_wordy or wordy, phrase[0].left
+
+
+def extent_of(lines: list[TextLine]) -> tuple[float, float]:
+    """Their left and right edge."""
+    return min([line.box.left for line in lines]), max([line.box.right for line in lines])
 
 
 def phrases_of(words: list[Word]) -> list[list[Word]]:
@@ -140,10 +148,11 @@ def text_lines(words: list[Word], currencies: frozenset[str]) -> list[TextLine]:
     level = -1e9
     for middle, word in sorted([((word.top + word.bottom) / 2, word) for word in words], key=itemgetter(0)):
         if middle - level > reach and not (word.bottom - word.top > 1.1 * height and _is_on_baseline(word, groups)):
-            groups.append([])
+            groups.append([word])
             level = middle
-        groups[-1].append(word)
-        level += (middle - level) / len(groups[-1])
+        else:
+            groups[-1].append(word)
+            level += (middle - level) / len(groups[-1])
     return [TextLine(_mend(sorted(group, key=_LEFT)), currencies) for group in groups]
 
 

@@ -34,7 +34,9 @@ _FORMULA_WORDS = Vocabulary("sum_of", "sum_source")
 _FORMULA = _FORMULA_WORDS.rule(
     r" ?\(? ?(?:<sum_of>|\b<sum_source>(?:\. ?| )\d|=|\b[a-z]{1,4}\.[\w.]* ?[+] ?[a-z]{1,4}\b).*"
 )
-_PART_OF_A_FORMULA = re.compile(r"[\d=+]")
+_PART_OF_A_FORMULA = re.compile(r"[\d=]|\+ ?[a-z]")  # and not the (+/-) of many labels
+_MARK_OR_AMOUNTS = re.compile(r"^(\S{1,4}\.\S* )+|[\d ]+$")
+_LONGEST_MARK = 4  # letters
 
 
 def letters(folded: str) -> str:
@@ -70,6 +72,15 @@ def without_formula(folded_label: str) -> str:
     tagged = _FORMULA_WORDS.read(folded_label)
     formula = _FORMULA.search(tagged.shape)
     return tagged.text[: formula.start()] if formula else folded_label
+
+
+@lru_cache(maxsize=20_000)
+def kind_of_first_phrase(folded: str) -> str | None:
+    """As `kind_of_row`, for a label that may have its mark, its translation or its amounts with it."""
+    label = folded.partition(" / ")[0]
+    if "." in label or not label[-1:].isalpha():
+        label = _MARK_OR_AMOUNTS.sub("", label)
+    return kind_of_row(label) if len(letters(label)) > _LONGEST_MARK else None
 
 
 @lru_cache(maxsize=20_000)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 
-from extract.page.words import TextLine, Word, join, phrases_of
+from extract.page.words import TextLine, Word, extent_of, join, phrases_of
 from transform.interpret.table import Column
 from transform.lexicon import mentions
 from transform.lexicon.captions import WORDS, caption_parts, read_caption
@@ -32,7 +32,7 @@ class Band:
 
 
 def heading_bands(lines: list[TextLine]) -> list[Band]:
-    left, right = min(line.box.left for line in lines), max(line.box.right for line in lines)
+    left, right = extent_of(lines)
     bands: list[Band] = []
     for index, line in enumerate(lines):
         meanings = _meanings(line, left + 0.25 * (right - left))
@@ -60,14 +60,14 @@ def _meanings(line: TextLine, amounts_from: float) -> list[tuple[str, str]]:
     """What the column headings on a line say; nothing if it is a row of the table or running text."""
     meanings: list[tuple[str, str]] = []
     others = []
-    for phrase, folded in zip(line.phrases, line.folded, strict=True):
-        if phrase[0].left <= amounts_from or (of_phrase := _phrase_meanings(folded)) is None:
+    for index, folded in enumerate(line.folded):
+        if line.phrases[index][0].left <= amounts_from or (of_phrase := _phrase_meanings(folded)) is None:
             others.append(folded)
         else:
             meanings += of_phrase
     if not meanings or any(tag in _ROLES for tag, _ in meanings):
         return meanings
-    text, beside = " ".join(line.folded), caption_parts(" ".join(others))[1]
+    text, beside = line.folded_text, caption_parts(" ".join(others))[1]
     dates = [value for tag, value in meanings if tag == "when"]
     if re.search(r"\d\d", beside.shape) or (len(dates) == 1 and mentions(text, "title_date")):
         return []
@@ -98,7 +98,7 @@ def _phrase_meanings(folded: str) -> list[tuple[str, str]] | None:
 
 def _is_rest_of_heading(line: TextLine) -> bool:
     """A line such as "Označení, řád., účetním období", which alone says nothing about the columns."""
-    words = WORDS.read(" ".join(line.folded))
+    words = WORDS.read(line.folded_text)
     is_known = not re.search(r"\d", words.text) and not _STUB_WORDS.read(" ".join(words.unknown_words)).unknown_words
     return is_known and sum(map(str.isalpha, words.text)) > 3
 
@@ -135,11 +135,12 @@ def _named(text: str, tag: str) -> set[str]:
 
 
 def _owner(word: Word, columns: list[Column]) -> int:
-    overlaps = [min(word.right, column.right) - max(word.left, column.left) for column in columns]
-    if max(overlaps, default=0) > 0.3 * min(word.right - word.left, 2 * word.height):
+    left, right, height, centre = word.left, word.right, word.height, word.centre
+    overlaps = [min(right, column.right) - max(left, column.left) for column in columns]
+    if overlaps and max(overlaps) > 0.3 * min(right - left, 2 * height):
         return overlaps.index(max(overlaps))
-    reach, slack = _WIDEST_COLUMN * word.height, (1 if word.text == "%" else 0.3) * word.height
-    return next((i for i, column in enumerate(columns) if -slack < column.right - word.centre < reach), -1)
+    reach, slack = _WIDEST_COLUMN * height, (1 if word.text == "%" else 0.3) * height
+    return next((i for i, column in enumerate(columns) if -slack < column.right - centre < reach), -1)
 
 
 def scope_columns(columns: list[Column], lines: list[TextLine]) -> TextLine | None:

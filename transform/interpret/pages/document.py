@@ -50,7 +50,7 @@ def read_document(pages: dict[int, list[TextLine]]) -> list[PageTable | Divider]
 
 
 def _refuse_other_forms(lines: list[TextLine], tables: list[PageTable]) -> None:
-    text = " ".join(phrase for line in lines for phrase in line.folded)
+    text = " ".join([line.folded_text for line in lines])
     has_title = any(table.side or table.announced in ("assets", "income") for table in tables)
     kind = other_form(text) if has_title or mentions(text, "balance_total") else None
     if kind and sum(line.words[-1].text[-1].isdigit() for line in lines) >= 5:
@@ -62,9 +62,9 @@ def _divider(lines: list[TextLine], page: int, tables: list[PageTable]) -> Divid
     has_table = any(len(table.filled) > 2 for table in tables)
     is_sparse = not has_table and sum(len(line.words) for line in lines) < _MOST_WORDS_ON_A_COVER
     if not is_sparse:
-        height = median(line.box.height for line in lines)
+        height = median([line.box.height for line in lines])
         lines = [line for line in lines if line.words[0].height > 1.15 * height]
-    scopes = _scopes([" ".join(line.folded) for line in lines], has_table)
+    scopes = _scopes([line.folded_text for line in lines], has_table)
     titles = (_COVER.match(_WORDS.read(text).shape) for line in lines for text in line.folded)
     is_cover = is_sparse and (page == 1 or any(titles))
     if not scopes and not is_cover:

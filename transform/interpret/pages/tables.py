@@ -5,8 +5,7 @@ Where a table stands and which columns it has comes from its figures alone. Titl
 
 import re
 from dataclasses import dataclass
-from itertools import zip_longest
-from operator import methodcaller
+from itertools import repeat, zip_longest
 from statistics import median
 
 from extract.findings import Place
@@ -25,12 +24,10 @@ from transform.interpret.vocabulary import kinds_of
 from transform.lexicon import mentions, phrases
 from transform.lexicon.heading import compiled_on
 from transform.lexicon.readers import row_wording
-from transform.lexicon.wording import kind_of_row, letters
+from transform.lexicon.wording import kind_of_first_phrase, letters
 
-_MARK_OR_AMOUNTS = re.compile(r"^(\S{1,4}\.\S* )+|[\d ]+$")
 _PART_OF_A_MARK = re.compile(r"[A-Z*+.]")
 _FOOT_LINES = 8
-_LONGEST_MARK = 4  # letters
 _WIDEST_GAP = 3.5  # between two lines of one table, in line heights
 
 
@@ -119,7 +116,7 @@ def panel_tables(lines: list[TextLine], page: int) -> list[PageTable]:
         shared = read_unit_in([*lines[: min(titles, default=0)], *lines[since:][-_FOOT_LINES:]])
         for table in tables:
             table.heading.fill_from(shared, "unit", "currency")
-    whole = " ".join(text for line in lines for text in line.folded)
+    whole = " ".join([line.folded_text for line in lines])
     compiled, may_be_slovak = compiled_on(whole), any(word in whole for word in phrases("slovak_print"))
     for table in tables:
         if may_be_slovak and _is_slovak(table):
@@ -152,9 +149,9 @@ def _read_head(table: PageTable, lines: list[TextLine], block: _Block, since: in
 
 def _blocks(lines: list[TextLine], bands: list[Band], titles: dict[int, str]) -> list[_Block]:
     """Runs of lines that may be a table's body. Too many cuts do no harm: the pieces are joined by their labels."""
-    height = median(line.box.height for line in lines)
+    height = median([line.box.height for line in lines])
     in_bands = {index: band for band in bands for index in range(band.first, band.last + 1)}
-    closes_a_table = methodcaller("startswith", tuple(phrases("after_a_table")))
+    after_a_table = repeat(tuple(phrases("after_a_table")))
     blocks: list[_Block] = []
     is_open, free_from = False, 0
     for index, line in enumerate(lines):
@@ -163,7 +160,7 @@ def _blocks(lines: list[TextLine], bands: list[Band], titles: dict[int, str]) ->
             if is_open:
                 blocks.append(_Block(index + 1, index + 1, band, _side(lines[band.first : index + 1])))
             continue
-        if index in titles or any(map(closes_a_table, line.folded)):
+        if index in titles or any(map(str.startswith, line.folded, after_a_table)):
             is_open, free_from = False, index + 1
             continue
         kind = _opened_kind(line)
@@ -186,16 +183,16 @@ def _blocks(lines: list[TextLine], bands: list[Band], titles: dict[int, str]) ->
 
 
 def _opened_kind(line: TextLine) -> str | None:
-    label = next((text for text in line.folded if len(text) > 5), "").partition(" / ")[0]
-    if "." in label or not label[-1:].isalpha():
-        label = _MARK_OR_AMOUNTS.sub("", label)
-    return kind_of_row(label) if len(letters(label)) > _LONGEST_MARK else None
+    for text in line.folded:
+        if len(text) > 5:
+            return kind_of_first_phrase(text)
+    return None
 
 
 def _is_row(line: TextLine) -> bool:
     if starts_with_mark(line):
         return has_amounts(line) or (len(line.phrases) > 1 and any(map(is_wordy, line.phrases[1])))
-    return has_amounts(line) and bool(line.first_wordy) and not mentions(" ".join(line.folded), "title_fact")
+    return has_amounts(line) and bool(line.first_wordy) and not mentions(line.folded_text, "title_fact")
 
 
 def _is_set_lower(lines: list[TextLine], index: int) -> bool:

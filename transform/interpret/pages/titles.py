@@ -1,5 +1,8 @@
 """The titles on a page, which designers may set on several lines."""
 
+from collections.abc import Sequence
+from functools import lru_cache
+
 from extract.page.words import TextLine, Word, join
 from extract.text import fold
 from transform.lexicon import mentions
@@ -10,12 +13,17 @@ _MOST_LINES = 4
 
 def titles_in(lines: list[TextLine]) -> dict[int, str]:
     """The kind of statement that each title announces, by its first line."""
+    return _titles_in(tuple(lines))
+
+
+@lru_cache(maxsize=1)  # a page is asked when it is taken apart, and again when it is read
+def _titles_in(lines: tuple[TextLine, ...]) -> dict[int, str]:
     return {index: kind for index in range(len(lines)) if (kind := _title_at(lines, index))}
 
 
-def _title_at(lines: list[TextLine], index: int) -> str | None:
+def _title_at(lines: Sequence[TextLine], index: int) -> str | None:
     line = lines[index]
-    whole = " ".join(line.folded)
+    whole = line.folded_text
     if not may_start_a_title(whole) and not any(map(may_start_a_title, filter(str.islower, line.folded))):
         return None  # as most lines are
     starts = [pair for pair in zip(line.phrases, line.folded, strict=True) if may_start_a_title(pair[1])]
@@ -32,7 +40,7 @@ def _title_at(lines: list[TextLine], index: int) -> str | None:
     return None
 
 
-def _continued(title: Word, below: list[TextLine]) -> str | None:
+def _continued(title: Word, below: Sequence[TextLine]) -> str | None:
     size = title.height
     near = (phrase for line in below if line.box.top - title.bottom < size for phrase in line.phrases)
     for box in (join(phrase) for phrase in near if phrase[0].left < title.right):

@@ -45,7 +45,7 @@ def bands_of(lines: list[TextLine], page: int) -> list[Band]:
 
 def _with_tag(lines: list[TextLine], tag: str) -> Iterator[Word]:
     for phrase in phrases(tag):
-        likely = (line for line in lines if any(phrase in text for text in line.folded))
+        likely = (line for line in lines if phrase in line.folded_text)
         yield from (word for line in likely for word in line.words if fold(word.text) == phrase)
 
 

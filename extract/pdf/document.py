@@ -27,7 +27,6 @@ _VOWELS = "aeiouyáéěíóúůý"
 class PdfDocument:
     def __init__(self, data: bytes, limits: Limits, wording: PdfWording) -> None:
         self.data, self._wording = data, wording
-        self.pages: dict[int, list[TextLine]] = {}  # those whose text may be a statement
         self.texts: dict[int, str] = {}  # the bare text of every page that is no scan
         self.scanned_pages: set[int] = set()  # their text, if any, is some other program's OCR
         self.is_ifrs = False
@@ -42,15 +41,17 @@ class PdfDocument:
             self._page_count = len(document)
             limits.check("pages", self._page_count)
             self.has_attachments = document.count_attachments() > 0
-            for number, page in enumerate(document, start=1):
-                self._read_page(number, page)
+            words = {number: self._read_page(number, page) for number, page in enumerate(document, start=1)}
         except pypdfium2.PdfiumError as error:
             raise UnreadableError(PdfCode.DAMAGED_PDF_PAGE, error=str(error)) from error
         finally:
             document.close()
+        # Those whose text may be a statement. Lines are made quicker all together than between pdfium's pages.
+        self.pages = {number: self._lines(on_page) for number, on_page in words.items() if on_page is not None}
 
-    def _read_page(self, number: int, page: pypdfium2.PdfPage) -> None:
-        text_page = page.get_textpage()
+    def _read_page(self, number: int, page: pypdfium2.PdfPage) -> list[Word] | None:
+        """Notes what kind of page it is, and returns its words if it is worth reading."""
+        text_page, words = page.get_textpage(), None
         text = page_text(text_page)
         squeezed = squeeze(text)
         self.is_ifrs |= bool(self._wording.ifrs.search(squeezed))
@@ -60,7 +61,6 @@ class PdfDocument:
             self._triage.pass_over()
         elif self._triage.is_worth_reading(text, squeezed, _is_typed_on(page, text_page)):
             words, is_plain = seen_words(page, number - 1, text_page, text, self._has_layers)
-            self.pages[number] = self._lines(words)
             if not is_plain:
                 self._altered_pages.add(number)
                 squeezed = "".join(word.text for word in words).lower()
@@ -70,6 +70,7 @@ class PdfDocument:
             self._squeezed_texts[number] = squeezed
         text_page.close()
         page.close()
+        return words
 
     def _lines(self, words: list[Word]) -> list[TextLine]:
         return text_lines(words, self._wording.currencies)

@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache, lru_cache
 from itertools import accumulate, chain
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from extract.text import fold
 
 WORD = re.compile(r"[^\W\d_]+\*?|\d+|[%€$£&#∆]")
 _AT_WORDS = re.compile(rf"([a-z]++(?![^\W\d_])|{WORD.pattern})")  # plain letters, as most are, are quicker to match
+_TAG = attrgetter("tag")
 LONGEST_ENDING = 4
 FILES = sorted(Path(__file__).parent.glob("*.csv"))
 
@@ -83,7 +85,7 @@ class Lexicon:
         return kept
 
     def has(self, text: str, tag: str) -> bool:
-        return any(candidate.tag == tag for candidate in self.tags(text))
+        return tag in map(_TAG, self.tags(text))
 
     def meaning(self, text: str, tag: str) -> str | None:
         """The value of a phrase that is the whole text."""

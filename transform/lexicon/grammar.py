@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterable
 from functools import cache, lru_cache
+from operator import attrgetter
 from string import ascii_uppercase
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from transform.lexicon.misprints import ForgivingLexicon
 Span = tuple[int, int]
 
 _EMPTY_BRACKETS = re.compile(r"[(\[][ .,]*[)\]]")
+_START = attrgetter("start")
 
 
 class Tagged(NamedTuple):
@@ -53,14 +55,15 @@ class Vocabulary:
 @lru_cache(maxsize=10_000)
 def _tagged(vocabulary: Vocabulary, text: str) -> Tagged:
     folded, lexicon = fold(text).replace("_", " "), _lexicon_of(vocabulary)
-    if not (tokens := lexicon.tokens(folded)):
+    if not (candidates := lexicon.tags_among(lexicon.tokens(folded))):
         return Tagged(folded, folded, ())
-    shape, tags = folded, list[Tag]()
-    for tag in sorted(lexicon.tags_among(tokens), key=lambda tag: tag.start - tag.end):
-        if shape[tag.start : tag.end] == folded[tag.start : tag.end]:
-            shape = shape[: tag.start] + vocabulary.letters[tag.tag].ljust(tag.end - tag.start, "_") + shape[tag.end :]
+    shape, tags = folded, []
+    for tag in sorted(candidates, key=lambda tag: tag.start - tag.end):
+        start, end = tag.start, tag.end
+        if shape[start:end] == folded[start:end]:
+            shape = shape[:start] + vocabulary.letters[tag.tag].ljust(end - start, "_") + shape[end:]
             tags.append(tag)
-    return Tagged(folded, shape, tuple(sorted(tags, key=lambda tag: tag.start)))
+    return Tagged(folded, shape, tuple(sorted(tags, key=_START)))
 
 
 @cache

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from functools import lru_cache
-from itertools import accumulate, compress, count
+from itertools import accumulate
 
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
@@ -34,15 +34,16 @@ class ForgivingLexicon(Lexicon):
     def tokens(self, folded: str) -> list[Token]:
         """The known words of a text, mended. One empty word stands for each run of the others."""
         words, bounds = split_words(folded)
-        meanings, done = list(map(self._mended, words)), 0
         tokens: list[Token] = []
-        for index, (parts, may_go_on) in zip(compress(count(), meanings), filter(None, meanings), strict=True):
-            if index < done:
+        done = 0
+        for index, meaning in enumerate(map(self._mended, words)):
+            if meaning is None or index < done:
                 continue
+            parts, may_go_on = meaning
             if index > done:
                 tokens.append(_UNKNOWN_WORDS)
             start, done = bounds[2 * index], index + 1
-            if may_go_on:
+            if may_go_on and done < len(words):
                 parts, done = self._closed_up(words, bounds, index) or (parts, done)
             for part in parts[:-1]:
                 tokens.append((part, start, start := start + len(part)))
@@ -73,15 +74,18 @@ class ForgivingLexicon(Lexicon):
 
     def _known_parts(self, word: str) -> Words:
         """The known words that it is made of, or none."""
-        look, ends = _look_of(word), set[int]()
-        for end, stem in enumerate(accumulate(word), 1):
-            if stem in self._longest_ending:
-                ends.update(range(end, end + self._longest_ending[stem] + 1))
+        look = _look_of(word)
+        ends: list[int] = []
+        for end in range(1, len(word) + 1):
+            if word[:end] in self._longest_ending:
+                ends += range(end, end + self._longest_ending[word[:end]] + 1)
             if look[:end] not in self._beginnings:
                 break
+        if not ends:
+            return ()
         if len(word) in ends:
             return (word,)
-        for end in sorted(ends, reverse=True):
+        for end in sorted(set(ends), reverse=True):
             # A last vowel is an ending, and two single letters in a row would spell too many words.
             if word[end:] not in _VOWELS and (rest := self._split(word[end:])) and end + len(rest[0]) > 2:
                 return word[:end], *rest

@@ -71,8 +71,9 @@ def explain_emptiness(reading: Reading) -> None:
 def _enter(table: Table, account: Account) -> None:
     """Enters a table's amounts. On a page, a cell that cannot be read may be one."""
     for column in table.columns:
+        amounts, is_typed = column.amounts.tolist(), table.is_typed
         for row, cell in column.cells.items():
-            if column.amounts[row] != 0 and not (table.is_typed and math.isnan(column.amounts[row])):
+            if amounts[row] != 0 and not (is_typed and math.isnan(amounts[row])):
                 account.enter((column, row), table.place_of(row, column), cell.text)
 
 

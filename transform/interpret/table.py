@@ -136,9 +136,9 @@ class Table:
         return any(part.kind for part in self.parts)
 
     def place_of(self, row: int, column: Column | None = None) -> Place:
-        number, page = self.grid.rows[row].number, self.grid.rows[row].page
-        if page:
-            return Place(page=page)
+        if page := self.grid.rows[row].page:
+            return Place(page)
+        number = self.grid.rows[row].number
         if column and column.source_row:
             return self.grid.place_of(column.source_row, number)
         return self.grid.place_of(self.columns[0].source_row or number, column.position if column else None)

@@ -83,7 +83,7 @@ def _pair_scores(form: Form, stubs: tuple[Stub, ...]) -> tuple[np.ndarray, np.nd
     compare = comparer(form)
     labels = np.array([compare.label(line.label) for line in stubs])
     marks = np.array([compare.mark(line.mark) for line in stubs])
-    has_no_label = np.array([[not words_of(line.label)] for line in stubs])
+    has_no_label = np.array([not words_of(line.label) for line in stubs])[:, None]
     is_possible = (
         (labels >= 0.88)
         | ((labels >= 0.8) & (marks >= 0))
@@ -91,7 +91,7 @@ def _pair_scores(form: Form, stubs: tuple[Stub, ...]) -> tuple[np.ndarray, np.nd
         | ((labels >= 0.5) & (marks == EXACT_MARK))
         | (has_no_label & (marks >= RELATIVE_MARK))
     )
-    weight = np.array([[0.5 if line.is_heading else 1.0] for line in stubs])
+    weight = np.array([0.5 if line.is_heading else 1.0 for line in stubs])[:, None]
     scores = np.where(is_possible, np.where(has_no_label, 0.3, labels**2) + _MARK_WEIGHT * marks, 0)
     runner_up = np.sort(scores, axis=1)[:, -2:-1]
     is_sure = (labels >= 0.9) | ((marks == EXACT_MARK) & ((labels >= 0.75) | has_no_label))
@@ -134,7 +134,7 @@ def _in_order(scores: np.ndarray) -> list[int]:
     rows = [UNMATCHED] * len(points)
     end = points.shape[1]
     for line in reversed(range(len(points))):
-        end = int(np.searchsorted(best[line + 1], best[line + 1, end]))
+        end = int(best[line + 1].searchsorted(best[line + 1, end]))
         if end and best[line + 1, end] > best[line, end]:
             end -= 1
             rows[line] = end

@@ -107,7 +107,7 @@ class Comparer:
     def _likeness(self, label: str) -> np.ndarray:
         words = words_of(label)
         scores = process.cdist(["".join(words)], self._letters, scorer=fuzz.ratio)[0] / 100
-        if scores.max() < 0.97:
+        if scores[scores.argmax()] < 0.97:  # several times as fast as max
             likest, stems = np.argsort(-scores)[:20], [word[: max(5, len(word) - 3)] for word in words]
             shared = [0.95 * _shared_words(stems, self._words[index]) for index in likest.tolist()]
             scores[likest] = np.maximum(scores[likest], shared)

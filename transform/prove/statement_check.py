@@ -73,18 +73,30 @@ def checks_of(statements: Iterable[Statement]) -> list[StatementCheck]:
 
 def judge(statement: Statement) -> StatementCheck | None:
     """A statement matched to its form, with its sums checked. None if the lines follow no statutory form."""
-    if not (matched := match_of(statement)):
+    lines, year = tuple(statement.lines), statement.heading.year
+    verdict = _verdict(statement.kind, statement.method, statement.form, year, lines)
+    return StatementCheck(statement, *verdict) if verdict else None
+
+
+@lru_cache(maxsize=8)  # each step of the gate judges a file's statements again
+def _verdict(
+    kind: str, method: str, form: str | None, year: int | None, lines: tuple[Line, ...]
+) -> tuple[Match, Checked, list[int]] | None:
+    if not (matched := _match(kind, method, form, year, lines)):
         return None
-    checked = _check(matched.form, matched.rows, tuple(statement.lines), is_whole=statement.method != "table")
-    return StatementCheck(statement, matched, checked, _wrong_net_lines(statement.lines))
+    return matched, _check(matched.form, matched.rows, lines, is_whole=method != "table"), _wrong_net_lines(lines)
 
 
 def match_of(statement: Statement) -> Match | None:
     """The rows of a form that a statement's lines are: by their codes if it names its form, and else by their words."""
-    if not statement.form:
-        return match_lines(statement.kind, statement.lines, statement.heading.year, statement.method == "table")
-    form = every_form()[statement.form]
-    return Match(form, tuple(form.coded.get(line.code, UNMATCHED) for line in statement.lines))
+    return _match(statement.kind, statement.method, statement.form, statement.heading.year, statement.lines)
+
+
+def _match(kind: str, method: str, form_name: str | None, year: int | None, lines: Sequence[Line]) -> Match | None:
+    if not form_name:
+        return match_lines(kind, lines, year, method == "table")
+    form = every_form()[form_name]
+    return Match(form, tuple(form.coded.get(line.code, UNMATCHED) for line in lines))
 
 
 def _wrong_net_lines(lines: Sequence[Line]) -> list[int]:
@@ -143,7 +155,7 @@ def _exact_sums(form: Form, rows: Sequence[int], lines: Sequence[Line]) -> int:
     return int((_check(form, tuple(rows), tuple(lines)).gaps == 0).sum())
 
 
-@lru_cache(maxsize=8)  # each step of the gate judges a file's statements again
+@lru_cache(maxsize=8)  # rival placements are weighed more than once
 def _check(form: Form, rows: tuple[int, ...], lines: tuple[Line, ...], is_whole: bool = True) -> Checked:
     amounts = np.array([(line.current, line.prior) for line in lines], float).reshape(-1, len(PERIODS)).T
     is_doubtful = np.zeros(amounts.shape, bool)

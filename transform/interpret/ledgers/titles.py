@@ -39,7 +39,9 @@ def read_ledger_title(rows: list[list[str]]) -> Title:
         days = _days(fold(" | ".join(filter(None, cells)))) | days
     words = frozenset(word for text in texts for word in _title_words(text))
     printed_on = days.get("printed") or days.get("bare")
-    return Title(days.get("as_of"), days.get("period"), printed_on, facts.unit, facts.currency, words)
+    # A date that merely follows a title may be that of the print, so one that says what it is comes first.
+    day = days.get("as_of") or (None if "period" in days else days.get("titled"))
+    return Title(day, days.get("period"), printed_on or days.get("titled"), facts.unit, facts.currency, words)
 
 
 def _title_words(text: str) -> set[str]:
@@ -63,7 +65,7 @@ def _days(line: str) -> dict[str, date]:
             continue
         is_as_of = senses[-1:] == ["as_of"] and len(lead) - words[-1].end < 3
         if is_as_of or ("printed" not in senses and values_in(lead, "ledger_title") and not time.start):
-            kind = "as_of" if time.grain == "day" else "period"
+            kind = "period" if time.grain != "day" else "as_of" if is_as_of else "titled"
         else:
             kind = "printed" if "printed" in senses else "period" if time.start or time.grain == "month" else "bare"
         days.setdefault(kind, time.end)

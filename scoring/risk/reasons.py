@@ -90,7 +90,12 @@ def _of_statements(language: int) -> list[pl.Expr]:
             PAST_INSOLVENCY.label_cs,
             _day(language, "past_insolvency_on"),
         ),
-        say(pl.col("trend") == "worsening", "down from rating {}", "zhoršení z ratingu {}", "previous_rating"),
+        say(
+            (pl.col("trend") == "worsening") & ~_is_overridden(),
+            "down from rating {}",
+            "zhoršení z ratingu {}",
+            "previous_rating",
+        ),
         *_of_group(language),
         *_of_published_models(language),
         say(
@@ -107,6 +112,10 @@ def _of_statements(language: int) -> list[pl.Expr]:
     ]
 
 
+def _is_overridden() -> pl.Expr:
+    return pl.col("rating").ne_missing(pl.col("model_rating"))
+
+
 def _of_group(language: int) -> list[pl.Expr]:
     insolvent, distressed = pl.col("members_insolvent"), pl.col("members_in_distress")
     return [
@@ -119,7 +128,7 @@ def _of_group(language: int) -> list[pl.Expr]:
 
 def _of_published_models(language: int) -> list[pl.Expr]:
     """Why the rating stands where the grade says otherwise. An override has already said why."""
-    rating, grade = pl.col("model_rating"), pl.col("grade_order")
+    rating, grade = pl.col("rating"), pl.when(~_is_overridden()).then("grade_order")
     is_warned_of = rating >= WARNING_RATING
     is_near_a_warning = (rating == WARNING_RATING - 1) & (grade <= GRADE_ORDER["B"])
     return [

@@ -73,6 +73,7 @@ def test_an_override_sets_the_rating_and_what_follows_from_it(nights):
     assert verdict(during, SOUND, "rating", "model_rating", "pd_basis", "credit_limit") == (9, model, "override", 0)
     assert verdict(during, SOUND, "pd") > verdict(before, THIN, "pd")
     assert verdict(during, SOUND, "main_reasons")[0].startswith("rated 9 by risk desk: lost its main customer; without")
+    assert "published models" not in verdict(during, RUINED, "main_reasons")[0]
     assert verdict(during, UNKNOWN, "rating", "pd_basis", "credit_limit", mart="customer_risk") == (6, "override", None)
 
 

@@ -11,6 +11,7 @@ _FILINGS = Path(__file__).parents[2] / "shared" / "filings"
 _ARGUMENTS: dict[str, list[Path]] = {
     "small_run": [],
     "whole_registry": [],
+    "many_nights": [],
     "scoring_speed": [],
     "tax_xml": [],
     "many_files": [],

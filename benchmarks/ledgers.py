@@ -14,6 +14,7 @@ import polars as pl
 
 from benchmarks.measuring import best_seconds, report
 from benchmarks.released import TODAY, run_cost
+from examples import registry
 from pipelines.request import Request
 from pipelines.run import local_runner, session
 from pipelines.settings import Settings
@@ -24,11 +25,7 @@ _DAYS_OPEN = 50  # so a fiftieth of a day's invoices are new
 _ROUNDS = 3
 
 
-def _ids(numbers: np.ndarray) -> pl.Series:
-    return pl.Series(10_000_000 + numbers).cast(pl.String)
-
-
-def _ledger(invoices: int, day: date) -> pl.DataFrame:
+def open_invoices(invoices: int, day: date) -> pl.DataFrame:
     """The invoices that are open on a day, in eight columns."""
     first = day.toordinal() * invoices // _DAYS_OPEN
     number = np.arange(first, first + invoices)
@@ -38,8 +35,8 @@ def _ledger(invoices: int, day: date) -> pl.DataFrame:
     issued = pl.Series(number * _DAYS_OPEN // invoices - _DAYS_OPEN - date(1970, 1, 1).toordinal()).cast(pl.Date)
     return pl.DataFrame(
         {
-            "IČO": _ids(customer),
-            "Odběratel": "Vzor " + _ids(customer) + " s.r.o.",
+            "IČO": registry.icos(customer),
+            "Odběratel": "Vzor " + registry.icos(customer) + " s.r.o.",
             "Doklad": "FV" + pl.Series(number).cast(pl.String),
             "Vystaveno": issued,
             "Splatnost": issued.dt.offset_by("14d"),
@@ -55,12 +52,12 @@ def _panel(rows: int) -> pl.DataFrame:
     number = np.arange(rows)
     assets = 1000 + number * 104_729 % 900_000 / 100
     shares = {"equity": 0.4, "liabilities": 0.6, "sales": 1.5, "net_income": 0.05}
-    company = _ids(number // _INVOICES_OF_A_CUSTOMER)
+    company = registry.icos(number // _INVOICES_OF_A_CUSTOMER)
     key = {"company_id": company, "name": "Vzor " + company + " s.r.o.", "fiscal_year": 2016 + number % 10}
     return pl.DataFrame(key | {"total_assets": assets} | {name: assets * share for name, share in shares.items()})
 
 
-def _save(table: pl.DataFrame, path: Path) -> Path:
+def save_as_exported(table: pl.DataFrame, path: Path) -> Path:
     path.parent.mkdir(exist_ok=True)
     table.write_csv(path, separator=";", decimal_comma=True, float_precision=2, date_format="%d.%m.%Y")
     return path
@@ -76,7 +73,10 @@ def _seconds_to_store(path: Path) -> float:
 
 
 def large(folder: Path, invoices: int = 1_000_000) -> None:
-    tables = _save(_ledger(invoices, date.today()), folder / "saldo.csv"), _save(_panel(invoices), folder / "panel.csv")
+    tables = (
+        save_as_exported(open_invoices(invoices, date.today()), folder / "saldo.csv"),
+        save_as_exported(_panel(invoices), folder / "panel.csv"),
+    )
     ledger, panel = map(_seconds_to_store, tables)
     report(f"Reading and storing {invoices:,} invoices", ledger, "a panel", panel, "at most 3")
     ledger, panel = (run_cost(TODAY, path.with_suffix(".data"), path).seconds for path in tables)
@@ -88,7 +88,7 @@ def daily(folder: Path, invoices: int = 20_000, snapshots: int = 365) -> None:
     days = [date.today() - timedelta(back) for back in range(snapshots + _ROUNDS, 0, -1)]
 
     def deliver(day: date, inbox: Path) -> Path:
-        return _save(_ledger(invoices, day), inbox / f"saldo_{day}.csv").parent
+        return save_as_exported(open_invoices(invoices, day), inbox / f"saldo_{day}.csv").parent
 
     for day in days[:snapshots]:
         inbox = deliver(day, folder / "year")

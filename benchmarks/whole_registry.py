@@ -3,22 +3,23 @@
 python -m benchmarks.whole_registry [COMPANIES]
 """
 
-import re
 import shutil
 import sys
 import tempfile
 import time
+from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
 
 import duckdb
 import numpy as np
 
+from benchmarks.ledgers import open_invoices, save_as_exported
 from benchmarks.measuring import Cost, best_seconds, cost_of, report
 from benchmarks.tax_xml import write_returns
 from examples import registry
 
 _NEW_FILINGS = 1000
-_WATCHING = ("part standing", "part positions", "part portfolio_risk", "part runs", "part history", "recorded run")
 
 
 def bonita(folder: Path, *arguments: object) -> Cost:
@@ -39,39 +40,24 @@ def rewrite_seconds(folder: Path) -> float:
     return time.perf_counter() - start
 
 
-def report_queries(folder: Path, company_id: str) -> None:
+def query_seconds(folder: Path, company_id: str, *more: str) -> list[float]:
+    """Of one company's history, of the latest year's worst hundred, and of these further queries."""
+    queries = (
+        f"FROM scores WHERE company_id = '{company_id}'",
+        f"FROM scores WHERE fiscal_year = {registry.LAST_YEAR} AND model = 'in05' ORDER BY score LIMIT 100",
+    )
     with duckdb.connect(folder / "data" / "bonita.duckdb", read_only=True) as connection:
         connection.execute("SET enable_progress_bar = false")
-
-        def seconds(query: str) -> float:
-            return best_seconds(lambda: connection.sql(query).to_arrow_table())
-
-        scan = seconds("SELECT max(COLUMNS(*)) FROM scores")
-        history = seconds(f"FROM scores WHERE company_id = '{company_id}'")
-        worst = seconds(
-            f"FROM scores WHERE fiscal_year = {registry.LAST_YEAR} AND model = 'in05' ORDER BY score LIMIT 100"
-        )
-    report("One company's history", history, "a full scan of scores", scan, "under 0.1")
-    report("The latest year's worst hundred", worst, "a full scan of scores", scan, "under 0.1")
+        return [best_seconds(partial(_fetch, connection, query)) for query in (*queries, *more)]
 
 
-def write_portfolio(inbox: Path, companies: int) -> None:
-    """A position in every tenth company."""
-    rows = (f"{ico},{1000 * (1 + n % 997)},S-{n}\n" for n, ico in enumerate(registry.icos(np.arange(0, companies, 10))))
-    (inbox / "portfolio.csv").write_text("company_id,exposure,contract\n" + "".join(rows))
+def _fetch(connection: duckdb.DuckDBPyConnection, query: str) -> None:
+    connection.sql(query).to_arrow_table()
 
 
-def watched_night(folder: Path, title: str, first: Cost | None = None) -> Cost:
-    """The log gives the time of each step, so the two are measured in the very same run."""
-    cost = night(folder)
-    steps = re.findall(
-        rf"(?:{'|'.join(_WATCHING)}).* ([\d.]+) s$", max((folder / "data/logs").iterdir()).read_text(), re.M
-    )
-    watching = sum(map(float, steps))
-    if first:
-        report(title, cost.seconds, "the first run", first.seconds, "less is better")
-    report(f"{title}, history and portfolio", watching, "the rest of it", cost.seconds - watching, "at most 0.1")
-    return cost
+def deliver_snapshot(inbox: Path, invoices: int, night_number: int) -> None:
+    day = date(registry.LAST_YEAR + 1, 6, 1) + timedelta(night_number)
+    save_as_exported(open_invoices(invoices, day), inbox / f"saldo_{day}.csv")
 
 
 def measure(folder: Path, companies: int) -> None:
@@ -80,18 +66,23 @@ def measure(folder: Path, companies: int) -> None:
     for made in folder.iterdir():
         shutil.rmtree(made)
     registry.write_registry(folder / "inbox", companies)
-    write_portfolio(folder / "inbox", companies)
-    first = watched_night(folder, "The first run")
+    invoices = 2 * companies // 5
+    deliver_snapshot(folder / "inbox", invoices, 0)
+    first = night(folder)
     what = f"{10 * companies:,} company-years to all marts"
-    report(what, first.seconds, "DuckDB rewriting them", rewrite_seconds(folder), "at most 1.65")
+    report(what, first.seconds, "DuckDB rewriting them", rewrite_seconds(folder), "at most 1.3")
     report("The same", first.seconds, "a tenth of the rows", tenth.seconds, "at most 12")
-    report("Its peak memory", first.gigabytes, "a tenth of the rows", tenth.gigabytes, "under 6 GB", "GB")
-    watched_night(folder, "A night with nothing new", first)
+    report("Its peak memory", first.gigabytes, "a tenth of the rows", tenth.gigabytes, "under 5 GB", "GB")
+    report("A night with nothing new", night(folder).seconds, "the first run", first.seconds, "less is better")
+    # Their comparatives outrank the panel's rows, so the panel's last year changes too.
     filers = registry.icos(np.arange(_NEW_FILINGS) * (companies // _NEW_FILINGS))
-    write_returns(folder / "inbox", filers)
-    write_portfolio(folder / "inbox", companies - 10)
-    watched_night(folder, "A night with 1,000 new filings and a new portfolio", first)
-    report_queries(folder, filers[len(filers) // 2])
+    write_returns(folder / "inbox", filers, registry.LAST_YEAR + 1)
+    deliver_snapshot(folder / "inbox", invoices, 1)
+    news = f"A night with {_NEW_FILINGS:,} filings and {invoices:,} invoices"
+    report(news, night(folder).seconds, "the first run", first.seconds, "at most 0.1")
+    history, worst, scan = query_seconds(folder, filers[len(filers) // 2], "SELECT max(COLUMNS(*)) FROM scores")
+    report("One company's history", history, "a full scan of scores", scan, "under 0.1")
+    report("The latest year's worst hundred", worst, "a full scan of scores", scan, "under 0.1")
     cost = bonita(folder, "report", "--out", folder / "report.html")
     megabytes = (folder / "report.html").stat().st_size / 1e6
     print(f"The registry report: {megabytes:.2f} MB, in {cost.seconds:.0f} s (target: under 5 MB)")

@@ -3,7 +3,8 @@
     python -m benchmarks.sabotage CORPUS [TRIALS [OCR_CACHE]]
 
 The truth is what the undamaged filing gives, which `benchmarks.accuracy` checks against labels. A second look at a
-damaged cell sees the same damage. Each trial goes through the product as a company of its own.
+damaged cell sees the same damage. Each trial goes through the product as a company of its own. CORPUS may also
+be that of `benchmarks.ifrs_accuracy`, whose trials are judged by their readings.
 """
 
 import pickle
@@ -22,6 +23,7 @@ from unittest.mock import patch
 
 import polars as pl
 
+from benchmarks import sabotage_ifrs
 from extract.limits import Limits
 from extract.ocr.document import open_scan
 from extract.options import Options
@@ -197,12 +199,20 @@ def outcomes(originals: list[Original], trials: list[Trial], folder: Path) -> li
     return found
 
 
-def main(corpus: str, count: str = "2000", ocr_cache: str = "") -> None:
-    paths = sorted(path for kind in ("text", "scans") for path in Path(corpus, kind).rglob("*.pdf"))
-    originals = [load(path, Path(ocr_cache) if ocr_cache else None) for path in paths]
+def _count_outcomes(corpus: Path, count: int, ocr_cache: Path | None) -> Counter[tuple[str | None, str]]:
+    paths = sorted(path for kind in ("text", "scans") for path in (corpus / kind).rglob("*.pdf"))
+    originals = [load(path, ocr_cache) for path in paths]
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool, tempfile.TemporaryDirectory() as folder:
-        trials = list(pool.map(partial(trial, originals), range(int(count)), chunksize=100))
-        counts = Counter(zip((own.damage for own in trials), outcomes(originals, trials, Path(folder)), strict=True))
+        trials = list(pool.map(partial(trial, originals), range(count), chunksize=100))
+        return Counter(zip((own.damage for own in trials), outcomes(originals, trials, Path(folder)), strict=True))
+
+
+def main(corpus: str, count: str = "2000", ocr_cache: str = "") -> None:
+    counts = (
+        sabotage_ifrs.count_outcomes(Path(corpus), DAMAGES, int(count))
+        if any(Path(corpus).glob("*.pdf"))
+        else _count_outcomes(Path(corpus), int(count), Path(ocr_cache) if ocr_cache else None)
+    )
     rows = [(damage, *(counts[damage, outcome] for outcome in OUTCOMES)) for damage in DAMAGES]
     show_table(["damage", *OUTCOMES], rows)
 

@@ -4,6 +4,7 @@ import ctypes
 import re
 from collections.abc import Collection
 from contextlib import closing
+from functools import cached_property
 
 import pypdfium2
 import pypdfium2.raw as pdfium
@@ -19,6 +20,8 @@ from extract.pdf.triage import PdfWording, Triage, is_of_statements, may_continu
 from extract.reading import UnreadableError
 
 _DIGITS_AND_STOPS = re.compile(r"[\d.,+()/*_-]+")
+_CZECH_LETTER = re.compile("[áíýčřžÁÍÝČŘŽ]")
+_SHORT_FILING = 20  # pages
 _PROSE_LETTERS = 1000
 _MAY_BE_IMAGES = (pdfium.FPDF_PAGEOBJ_IMAGE, pdfium.FPDF_PAGEOBJ_FORM)
 _VOWELS = "aeiouyáéěíóúůý"
@@ -33,6 +36,7 @@ class PdfDocument:
         self._triage = Triage(wording)
         self._squeezed_texts: dict[int, str] = {}  # of the pages that are not mainly pictures
         self._altered_pages: set[int] = set()  # a person sees other words there than the text layer has
+        self._pages_chosen: set[int] = set()
         self._has_layers = b"/OCProperties" in data
         document = open_pdf(data)
         try:
@@ -46,11 +50,16 @@ class PdfDocument:
             raise UnreadableError(PdfCode.DAMAGED_PDF_PAGE, error=str(error)) from error
         finally:
             document.close()
-        # Those whose text may be a statement. Lines are made quicker all together than between pdfium's pages.
-        self.pages = {number: self._lines(on_page) for number, on_page in words.items() if on_page is not None}
+        # Lines are made quicker all together than between pdfium's pages.
+        self._pages_read = {number: self._lines(on_page) for number, on_page in words.items() if on_page is not None}
+
+    @cached_property
+    def pages(self) -> dict[int, list[TextLine]]:
+        """Those whose text may be a statutory statement."""
+        return self.lines_of(self._pages_chosen)
 
     def _read_page(self, number: int, page: pypdfium2.PdfPage) -> list[Word] | None:
-        """Notes what kind of page it is, and returns its words if it is worth reading."""
+        """Notes what kind of page it is, and returns its words if it is worth reading at once."""
         text_page, words = page.get_textpage(), None
         text = page_text(text_page)
         squeezed = squeeze(text)
@@ -59,11 +68,12 @@ class PdfDocument:
         if is_text_hidden:
             self.scanned_pages.add(number)
             self._triage.pass_over()
-        elif self._triage.is_worth_reading(text, squeezed, _is_typed_on(page, text_page)):
-            words, is_plain = seen_words(page, number - 1, text_page, text, self._has_layers)
-            if not is_plain:
-                self._altered_pages.add(number)
-                squeezed = "".join(word.text for word in words).lower()
+        elif self._triage.is_worth_reading(text, squeezed, is_typed_on := _is_typed_on(page, text_page)):
+            self._pages_chosen.add(number)
+            # A long report in another language is likely under IFRS, and then few of these pages are ever wanted.
+            if self._page_count <= _SHORT_FILING or is_typed_on or _CZECH_LETTER.search(text):
+                words = self._words(number, page, text_page, text)
+                squeezed = "".join(word.text for word in words).lower() if number in self._altered_pages else squeezed
         if not is_text_hidden:
             self.texts[number] = text
         if image_share <= 0.1 and not is_text_hidden:
@@ -72,18 +82,23 @@ class PdfDocument:
         page.close()
         return words
 
+    def _words(self, number: int, page: pypdfium2.PdfPage, text_page: pypdfium2.PdfTextPage, text: str) -> list[Word]:
+        words, is_plain = seen_words(page, number - 1, text_page, text, self._has_layers)
+        if not is_plain:
+            self._altered_pages.add(number)
+        return words
+
     def _lines(self, words: list[Word]) -> list[TextLine]:
         return text_lines(words, self._wording.currencies)
 
     def lines_of(self, page_numbers: set[int]) -> dict[int, list[TextLine]]:
         """Of any pages with text, even those that did not seem worth reading."""
-        pages = {number: self.pages[number] for number in page_numbers & self.pages.keys()}
-        with closing(open_pdf(self.data)) as document:
-            for number in sorted(page_numbers - pages.keys()):
-                with closing(document[number - 1]) as page, closing(page.get_textpage()) as text_page:
-                    seen = seen_words(page, number - 1, text_page, self.texts[number], self._has_layers)
-                    pages[number] = self._lines(seen.words)
-        return pages
+        if unread := sorted(page_numbers - self._pages_read.keys()):
+            with closing(open_pdf(self.data)) as document:
+                for number in unread:
+                    with closing(document[number - 1]) as page, closing(page.get_textpage()) as text_page:
+                        self._pages_read[number] = self._lines(self._words(number, page, text_page, self.texts[number]))
+        return {number: self._pages_read[number] for number in sorted(page_numbers)}
 
     def read_again(self, page_numbers: Collection[int]) -> dict[int, list[TextLine]]:
         """These pages by pdfplumber. It cannot tell what is in sight, so a page where that matters stays as it is."""

@@ -6,6 +6,8 @@ from transform.interpret.ifrs.sides import ASSETS, EQUITY, LIABILITIES, Equation
 from transform.interpret.ifrs.terms import CURRENT, NONCURRENT, rows_of_term
 from transform.prove.trees.tree import Term, Tree
 
+_ASSETS_WITH_CASH = 8  # rows. A holding company with fewer may have none
+
 
 def name_balance(entries: list[Entry], tree: Tree, positions: list[int]) -> Named | None:
     """None unless it balances."""
@@ -27,13 +29,27 @@ def name_balance(entries: list[Entry], tree: Tree, positions: list[int]) -> Name
         sheet.add_liabilities()
     for side in (ASSETS, LIABILITIES, EQUITY):
         sheet.add_parts(side)
-    needed = {"Assets": "total_assets", "Equity": "equity", "Liabilities": "liabilities"}
-    if any(section.term == CURRENT for _, section in equation.headings.values()):
-        needed["CurrentAssets"] = "current_assets"
-    if any(entries[leaf].meaning.says("cash") for leaf in equation.leaves_of(ASSETS)):
-        needed["CashAndCashEquivalents"] = "cash"
     figures = [Figure(concept, terms) for concept, terms in sheet.terms.items()]
-    return Named(figures, unnamed=[item for concept, item in needed.items() if concept not in sheet.terms])
+    return Named(
+        figures, unnamed=[item for concept, item in _needed(equation, entries).items() if concept not in sheet.terms]
+    )
+
+
+def _needed(equation: Equation, entries: list[Entry]) -> dict[str, str]:
+    """The concepts that such a sheet must have, with their items."""
+    needed = {"Assets": "total_assets", "Equity": "equity", "Liabilities": "liabilities"}
+    assets = equation.leaves_of(ASSETS)
+    totals = {row for leaf in assets for row in equation.tree.totals_over(leaf)} - {*equation.roots}
+    subtotals = [
+        row for row in totals if entries[row].meaning.is_blank and len(equation.tree.leaves(row)) < len(assets)
+    ]
+    if subtotals or any(equation.headings[leaf][1].term == CURRENT for leaf in assets):
+        needed["CurrentAssets"] = "current_assets"
+    if any(equation.headings[leaf][1].term == CURRENT for leaf in equation.leaves_of(LIABILITIES)):
+        needed["CurrentLiabilities"] = "current_liabilities"
+    if len(assets) >= _ASSETS_WITH_CASH or any(entries[leaf].meaning.has("cash equivalents") for leaf in assets):
+        needed["CashAndCashEquivalents"] = "cash"
+    return needed
 
 
 class _Sheet:

@@ -13,35 +13,27 @@ _OF_A_FLOW = "cash flow net activities change"
 
 
 def name_cash_flow(entries: list[Entry], tree: Tree, positions: list[int]) -> Named | None:
-    """None unless the flow from operations is named and proved."""
+    """None unless the flow from operations is named, and adds up with the others as their signs are printed."""
     changes = [row for row in tree.sums_of if entries[row].meaning.says("cash", "change flow net period")]
     changes = [row for row in changes if entries[row].meaning.has("change flow") and len(tree.parts(row)) > 1]
-    activities = {activity: _total_of(activity, entries, tree, changes) for activity in _ACTIVITIES}
-    rows = {_ACTIVITIES[activity]: row for activity, row in activities.items() if row is not None}
-    if (operating := activities["operating"]) is None:
+    totals = {activity: _total_of(activity, entries, tree, changes) for activity in _ACTIVITIES}
+    flows = {activity: row for activity, row in totals.items() if row is not None}
+    if "operating" not in flows:
         return None
-    totals = [row for row in tree.totals_over(operating) if row in changes]
-    signs = dict(tree.under(totals[-1])) if totals else {}
-    rows |= {"IncreaseDecreaseInCashAndCashEquivalents": totals[-1]} if totals else {}
-    adjustments = dict.fromkeys(row for row in range(operating) if row in tree)
-    added_back = items_among(adjustments, "cash_flow", entries, tree).items()
-    rows |= {
-        concept: row for concept, row in added_back if all((entries[row].amounts[at] or 0) >= 0 for at in positions)
-    }
-    figures = [
-        Figure(concept, ((row, signs.get(row, 1) if row in activities.values() else 1),))
-        for concept, row in rows.items()
-    ]
-    unproved = [
-        row
-        for activity, total in activities.items()
-        for row, entry in enumerate(entries)
-        if total is None
-        and row not in tree
-        and entry.meaning.says(activity, _OF_A_FLOW)
-        and any(entry.amounts[at] for at in positions)
-    ]
-    return Named(figures, unproved)
+    over = tree.totals_over(flows["operating"])
+    sums = [total for total in over if {(row, 1) for row in flows.values()} <= set(tree.under(total))]
+    if (len(flows) > 1 and not sums) or tree.root_of(flows["operating"])[1] < 0:
+        return None
+    rows = {_ACTIVITIES[activity]: row for activity, row in flows.items()}
+    if net_changes := [total for total in sums if total in changes]:
+        rows["IncreaseDecreaseInCashAndCashEquivalents"] = net_changes[-1]
+    adjustments = dict.fromkeys(row for row in range(flows["operating"]) if row in tree)
+    for concept, row in items_among(adjustments, "cash_flow", entries, tree).items():
+        rows |= {concept: row} if all((entries[row].amounts[at] or 0) >= 0 for at in positions) else {}
+    lacking = [activity for activity in _ACTIVITIES if activity not in flows]
+    loose = [row for row, entry in enumerate(entries) if row not in tree and any(entry.amounts[at] for at in positions)]
+    unproved = [row for row in loose if any(entries[row].meaning.says(activity, _OF_A_FLOW) for activity in lacking)]
+    return Named([Figure(concept, ((row, 1),)) for concept, row in rows.items()], unproved, signed_by=over)
 
 
 def _total_of(activity: str, entries: list[Entry], tree: Tree, changes: list[int]) -> int | None:

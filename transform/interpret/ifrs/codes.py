@@ -9,6 +9,7 @@ class IfrsCode(Code):
     STATEMENT_MISSING = Severity.REVIEW
     SUM_FAILS = Severity.REVIEW
     NOT_PROVED = Severity.REVIEW
+    CELL_LOST = Severity.REVIEW
     NOT_NAMED = Severity.REVIEW
     REMEDY = Severity.REMEDY
     PLAIN_DOLLARS = Severity.WARNING

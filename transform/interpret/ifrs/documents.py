@@ -33,8 +33,8 @@ def statutory_pages(document: PdfDocument, ifrs: Reading) -> tuple[set[int], lis
     Statements take several pages, so a lone picture is a photograph.
     """
     used, texts = pages_of(*ifrs.statements), document.texts
-    forms = {page for page in document.pages.keys() - used if has_figures(texts[page]) and is_statutory(texts[page])}
-    printed = {near for page in forms for near in (1, page - 1, page, page + 1)} - used
+    forms = {page for page in texts.keys() - used if is_statutory(texts[page]) and has_figures(texts[page])}
+    printed = {near for page in forms for near in (1, page - 1, page, page + 1) if near in texts} - used
     is_local = is_czech_or_slovak(texts[min(used)]) or ifrs.statements[0].heading.currency == "CZK"
     own_kinds = {statement.kind for statement in ifrs.statements if not statement.heading.is_consolidated}
     if forms or not is_local or (own_kinds >= {"assets", "income", "cash_flow"} and not ifrs.status):

@@ -28,6 +28,9 @@ class Entry(NamedTuple):
     def label(self) -> str:
         return self.row.cells[1].text
 
+    def is_blank(self, position: int) -> bool:
+        return not self.row.cells[FIRST_FIGURE + position].text
+
     @property
     def indent(self) -> int:
         return self.row.cells[1].indent
@@ -43,6 +46,7 @@ class Figure(NamedTuple):
 class Named(NamedTuple):
     figures: list[Figure]
     unproved: Sequence[int] = ()  # totals that no sum leads to
+    signed_by: Sequence[int] = ()  # totals whose sums alone prove the signs of all the figures
     unnamed: Sequence[str] = ()  # items that every such statement has
 
 

@@ -43,12 +43,18 @@ def name_income(entries: list[Entry], tree: Tree, positions: list[int]) -> Named
         if rows and all(row in signs for row in rows)
     ]
     figures += _nil_figures(entries[:last], tree, positions, {figure.concept: figure for figure in figures})
+    if not figures:
+        return None
     has_tax = any(entry.meaning.has("tax") for entry in entries[:last])
-    lacks = {"sales": revenue is None, "ebt": has_tax and _BEFORE_TAX not in dict(figures), "net_income": not chain.net}
+    lacks = {
+        "sales": revenue is None,
+        "ebt": has_tax and _BEFORE_TAX not in dict(figures),
+        "net_income": "ProfitLoss" not in dict(figures),
+    }
     return Named(
         figures,
         _unproved(entries[: last + 1], tree, amounts),
-        [item for item, is_lacking in lacks.items() if is_lacking],
+        unnamed=[item for item, is_lacking in lacks.items() if is_lacking],
     )
 
 
@@ -96,7 +102,9 @@ def _direction(signs: dict[int, int], entries: list[Entry], positions: list[int]
         -sum(sum(amounts[row]) for row in costs),
         *(signs[row] for row, meaning in meanings.items() if is_result(meaning)),
     )
-    return next((1 if vote > 0 else -1 for vote in votes if vote), 0)
+    direction = next((1 if vote > 0 else -1 for vote in votes if vote), 0)
+    is_turned = any(signs[row] * direction < 0 for row in results if not meanings[row].has("loss"))
+    return 0 if is_turned and not votes[0] else direction
 
 
 def _operating_result(rows: list[int], entries: list[Entry], tree: Tree, gains: dict[int, float]) -> list[int]:

@@ -51,9 +51,9 @@ def read_report(
     used = [candidate for candidate, _ in chosen.values()]
     for candidate in (candidate for candidate in candidates if candidate not in used):
         reading.report(IfrsCode.OTHER_TABLE, Place(page=candidate.page))
-    main_scope = any(scope for _, scope in chosen)
-    for kind in ("balance", "income") if len(texts) > 1 + len(used) else ():
-        if (kind, main_scope) not in chosen:
+    needed = [*(("balance", scope) for _, scope in chosen), ("income", any(scope for _, scope in chosen))]
+    for kind, scope in needed if len(texts) > 1 + len(used) else ():  # a parent may leave its income statement out
+        if (kind, scope) not in chosen:
             reading.report(IfrsCode.STATEMENT_MISSING, Place(page=used[0].page), kind=name_of(KINDS[kind][0]))
     if any(finding.code.severity == Severity.REVIEW for finding in reading.findings):
         reading.report(IfrsCode.REMEDY)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from extract.findings import Place
@@ -14,6 +15,7 @@ from transform.interpret.ifrs.columns import Pair
 from transform.interpret.ifrs.entries import Entry, Figure, Named, tree_of
 from transform.interpret.ifrs.income import name_income
 from transform.interpret.ifrs.primary import Candidate
+from transform.interpret.ifrs.sides import section_of
 from transform.mapping.identities import PERIODS
 from transform.prove.trees.tree import Tree
 from transform.prove.withholding import name_of, withhold
@@ -50,6 +52,9 @@ def add_statements(candidate: Candidate, pair: Pair, heading: Heading, method: s
         reading.statements.append(Statement(kind, method, heading, its_lines, f"ifrs_{kind}"))
         taken += its_lines
     _report(candidate, pair, proof, reading)
+    is_explained = any(finding.code is IfrsCode.SUM_FAILS for finding in reading.findings)
+    if not is_explained and (lost := next((line for line in lines if line.doubtful), None)):
+        reading.report(IfrsCode.CELL_LOST, Place(page=lost.page), label=lost.label or "")
     return [line for line in lines if line not in taken]
 
 
@@ -77,13 +82,31 @@ def _tree(candidate: Candidate, positions: tuple[int, ...], is_rounded: bool) ->
     return tree_of(candidate.entries, list(positions), candidate.kind, is_rounded)
 
 
+def _is_in_doubt(row: int, at: int, proof: Proof) -> bool:
+    """A blank cell is 0 only under a printed total, as the whole column may be lost."""
+    entries, tree = proof.entries, proof.tree
+    broken = tree.broken_rows(proof.positions.index(at))
+    if entries[row].amounts[at] is None or not broken.isdisjoint([row, *proof.named.signed_by]):
+        return True
+    if tree.parts(row) and any(not entry.is_blank(at) and entry.amounts[at] == 0 for entry in entries):
+        return entries[row].is_blank(at)  # a total of nothing would have its dash too
+    return entries[row].is_blank(at) and all(entries[total].is_blank(at) for total in tree.totals_over(row)[:1])
+
+
+def _bare_totals(proof: Proof, last: int) -> list[int]:
+    """Totals that are proved as parts of others, while the rows above them are in no sum."""
+    rows = [row for row, entry in enumerate(proof.entries[: last + 1]) if any(entry.amounts) and not entry.is_aside]
+    totals = (row for before, row in pairwise(rows) if before not in proof.tree and not proof.tree.parts(row))
+    meanings = {row: proof.entries[row].meaning for row in totals if row in proof.tree}
+    return [row for row, meaning in meanings.items() if meaning.is_blank or meaning.has("total") or section_of(meaning)]
+
+
 def _line(figure: Figure, proof: Proof, pair: Pair) -> Line:
     """A derived figure has its formula for a label, and the place of its last row."""
     entries = [(proof.entries[row], sign) for row, sign in figure.terms]
     amounts, doubts = {}, []
     for period, at in zip(PERIODS, pair.positions, strict=False):
-        broken = proof.tree.broken_rows(proof.positions.index(at))
-        if any(row in broken or proof.entries[row].amounts[at] is None for row, _ in figure.terms):
+        if any(_is_in_doubt(row, at, proof) for row, _ in figure.terms):
             doubts.append(period)
         else:
             amounts[period] = round(sum(sign * (entry.amounts[at] or 0) for entry, sign in entries), 6) + 0.0
@@ -98,7 +121,7 @@ def _line(figure: Figure, proof: Proof, pair: Pair) -> Line:
 def _report(candidate: Candidate, pair: Pair, proof: Proof, reading: Reading) -> None:
     """Every amount is in a sum that holds, or is named here."""
     entries, tree, place = proof.entries, proof.tree, Place(page=candidate.page)
-    used = {row for figure in proof.named.figures for row, _ in figure.terms}
+    used = {row for figure in proof.named.figures for row, _ in figure.terms} | {*proof.named.signed_by}
     for at, caption in zip(pair.positions, pair.captions, strict=True):
         for failing in (each for each in tree.sums if each.fails_in == proof.positions.index(at)):
             if not used.isdisjoint([failing.total, *failing.rows]):
@@ -106,7 +129,7 @@ def _report(candidate: Candidate, pair: Pair, proof: Proof, reading: Reading) ->
                 reading.report(
                     IfrsCode.SUM_FAILS, Place(page=entry.row.page), label=entry.label, year=str(caption.year)
                 )
-    for entry in (entries[row] for row in proof.named.unproved):
+    for entry in (entries[row] for row in (*proof.named.unproved, *_bare_totals(proof, max(used)))):
         reading.report(IfrsCode.NOT_PROVED, Place(page=entry.row.page), label=entry.label)
     if proof.named.unnamed:
         items = ", ".join(proof.named.unnamed)

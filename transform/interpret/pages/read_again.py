@@ -59,7 +59,7 @@ def _with_statutory(ifrs: Reading, document: PdfDocument, options: Options) -> R
         return ifrs
     if options.leaves_scans and len(pictures) > _FEW_PICTURES:
         raise ScanLeftError
-    document.pages = {page: lines for page, lines in document.pages.items() if page in printed}
+    document.pages = document.lines_of(printed)
     forms = (
         _read_pictures(document.data, document, pictures, options) if pictures else proved(read_text_layer(document))
     )

@@ -25,6 +25,8 @@ _ARGUMENTS: dict[str, list[Path]] = {
     "generated_ifrs": [],
     "slovak_prints": [],
     "sabotage": [_FILINGS],
+    "ifrs_accuracy": [_FILINGS.with_name("ifrs")],
+    "ifrs_speed": [_FILINGS.with_name("ifrs")],
     "calibration": [_FILINGS.with_name("failures")],
     "rating": [_FILINGS.with_name("failures")],
     "few_failures": [_FILINGS.with_name("failures")],

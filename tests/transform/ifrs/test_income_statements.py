@@ -68,6 +68,10 @@ LAYOUTS = {
     + BEFORE_TAX
     + END,
     "a margin between": TOP.replace("Administrative", "Gross margin|39.0%|38.0%\nAdministrative") + BEFORE_TAX + END,
+    "joint ventures first": "Revenue with joint ventures|20,000|18,005\nShare of their revenue|(1,580)|(1,100)\n"
+    + TOP
+    + BEFORE_TAX
+    + END,
     "billings first": "Gross billings|44,100|40,020\n" + TOP + BEFORE_TAX + END,
     "net finance costs": SALES
     + COSTS

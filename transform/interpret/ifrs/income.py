@@ -2,7 +2,17 @@
 
 from transform.interpret.ifrs.entries import Entry, Figure, Named
 from transform.interpret.ifrs.items import items_among
-from transform.interpret.ifrs.results import OTHER, RESULT, chain_of, is_before_tax, is_net, is_result, is_tax, roles_of
+from transform.interpret.ifrs.results import (
+    DISCONTINUED,
+    OTHER,
+    RESULT,
+    chain_of,
+    is_before_tax,
+    is_net,
+    is_result,
+    is_tax,
+    roles_of,
+)
 from transform.interpret.ifrs.revenue import revenue_rows
 from transform.interpret.ifrs.wording import Meaning
 from transform.prove.trees.tree import Tree
@@ -127,7 +137,9 @@ def _operating_result(rows: list[int], entries: list[Entry], tree: Tree, gains: 
 
 def _unproved(entries: list[Entry], tree: Tree, amounts: list[float]) -> list[int]:
     """The results that no sum leads to, and the revenue if it is in none."""
+    roles = roles_of(entries, Tree([]))
     rows = [row for row, entry in enumerate(entries) if amounts[row] and not entry.is_aside]
+    rows = [row for row in rows if roles[row] != DISCONTINUED or is_net(entries[row].meaning)]
     proved = {amounts[row] for row in rows if tree.parts(row)}
 
     def needs_parts(meaning: Meaning) -> bool:

@@ -13,6 +13,10 @@ def _is_a_kind(meaning: Meaning) -> bool:
     return meaning.has("revenue") and not meaning.has(f"{_COSTS} {_OTHER_INCOME} adjusted deferred tax")
 
 
+def _is_other_income(meaning: Meaning) -> bool:
+    return meaning.has("income interest finance") or (meaning.has("gain") and not meaning.has("revenue"))
+
+
 def revenue_rows(entries: list[Entry], tree: Tree, gains: dict[int, float]) -> list[int] | None:
     """One row, or the kinds to add up. Empty if it has no revenue, and None if the labels leave that open.
 
@@ -26,7 +30,7 @@ def revenue_rows(entries: list[Entry], tree: Tree, gains: dict[int, float]) -> l
     )
 
     def is_pure(row: int) -> bool:
-        return not any(entries[leaf].meaning.has(_OTHER_INCOME) for leaf in tree.leaves(row) if leaf != row)
+        return not any(_is_other_income(entries[leaf].meaning) for leaf in tree.leaves(row) if leaf != row)
 
     def is_of_kinds(row: int) -> bool:
         leaves = [entries[leaf].meaning for leaf in tree.leaves(row)]
@@ -58,4 +62,6 @@ def revenue_rows(entries: list[Entry], tree: Tree, gains: dict[int, float]) -> l
         return None
     if any(entries[row].meaning.says("gross revenue") for row in kinds):
         return None
-    return [] if all(entries[row].meaning.has("other") for row in kinds) else kinds
+    if all(entries[row].meaning.has("other") for row in kinds):
+        return None if any(map(is_pure, named)) else []
+    return kinds

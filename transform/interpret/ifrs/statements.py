@@ -18,7 +18,7 @@ from transform.interpret.ifrs.primary import Candidate
 from transform.interpret.ifrs.sides import section_of
 from transform.mapping.identities import PERIODS
 from transform.prove.trees.tree import Tree
-from transform.prove.withholding import name_of, withhold
+from transform.prove.withholding import withhold
 
 KINDS = {"balance": ("assets", "liabilities"), "income": ("income",), "cash_flow": ("cash_flow",)}
 _NAMERS: dict[str, Callable[[list[Entry], Tree, list[int]], Named | None]] = {
@@ -133,7 +133,7 @@ def _report(candidate: Candidate, pair: Pair, proof: Proof, reading: Reading) ->
         reading.report(IfrsCode.NOT_PROVED, Place(page=entry.row.page), label=entry.label)
     if proof.named.unnamed:
         items = ", ".join(proof.named.unnamed)
-        reading.report(IfrsCode.NOT_NAMED, place, kind=name_of(KINDS[candidate.kind][-1]), items=items)
+        reading.report(IfrsCode.NOT_NAMED, place, items=items)
     if labels := [entry.label for row, entry in enumerate(entries) if row not in tree and any(entry.amounts)]:
         reading.report(IfrsCode.ROWS_IN_NO_SUM, place, labels="; ".join(labels[:_MOST_LABELS]))
     if sum(len(each.positions) for each in candidate.pairs) < len(candidate.tables[0].columns):

@@ -152,6 +152,12 @@ def free_port():
         return listener.getsockname()[1]
 
 
+def postgres_programs():
+    """The folder of PostgreSQL's programs, or None."""
+    initdb = max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None) or shutil.which("initdb")
+    return initdb and Path(initdb).parent
+
+
 @contextmanager
 def postgres(programs):
     """A new server's address, with the password s3cret. It refuses to run as root."""

@@ -17,7 +17,7 @@ from psycopg.rows import dict_row
 
 from examples.inventing import as_tax_xml, invented_id
 from tests.support.filings import RUINED, filing
-from tests.support.servers import free_port, limited_s3, postgres
+from tests.support.servers import free_port, limited_s3
 from tests.support.site import ROOT, Site
 from warehouse import WarehouseError
 from warehouse.export.contents import ExportChunk, ExportContents
@@ -50,15 +50,6 @@ def nights(tmp_path_factory):
     )
     site.run_here(date(2024, 1, 1))
     return first, site.data
-
-
-@pytest.fixture(scope="module")
-def server():
-    found = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb")) or [shutil.which("initdb")]
-    if not found[-1]:
-        pytest.skip("needs PostgreSQL")
-    with postgres(Path(found[-1]).parent) as url:
-        yield url
 
 
 def in_postgres(url, *queries):

@@ -21,14 +21,33 @@ from warehouse.release.tables import File
 from warehouse.store.migrations.published import current_rows
 
 BY_YEAR = ("company_history", "score_terms", "sector_league")  # views whose years do not depend on each other
+_ROW_BY_ROW = {"score_terms": "term_values"}  # views in which each row comes from a single row of this mart
+
+
+class SourceFile(NamedTuple):
+    digest: str
+    path: Path
+
+
+class Expansion(NamedTuple):
+    """A view that makes its rows of each row of one mart, so that it can be taken of any part of that mart."""
+
+    digest: str  # of the query, and of the other marts that it reads
+    mart: str
+    query: str
+
+    def of(self, rows: str) -> str:
+        """The view's query on just these rows of the mart."""
+        return f"WITH {self.mart} AS ({rows}) FROM ({self.query})"
 
 
 class ExportChunk(NamedTuple):
-    """What an export sends or skips as one: a fiscal year of a table, or a whole table that has no years."""
+    """What an export compares with its target: a fiscal year of a table, or a whole table that has no years."""
 
     digest: str
     query: str
-    files: Sequence[Path] = ()  # published files that hold exactly its rows, if there are such
+    files: Sequence[SourceFile] = ()  # that hold exactly its rows, or those that it expands, if there are such
+    expansion: Expansion | None = None
 
 
 @dataclass
@@ -91,7 +110,7 @@ class ExportContents:
 
     def __init__(self, data: Path, names: Sequence[str], years: Sequence[int]) -> None:
         require_marts(data)
-        self.published, self.years = Published(data), years
+        self.data, self.published, self.years = data, Published(data), years
         self.is_partial = bool(names or years)
         if not self.published.state.get("run_id"):
             raise WarehouseError(f"the marts in {data} are damaged, or record no run. Do bonita run first")
@@ -114,8 +133,8 @@ class ExportContents:
             table.view = views[name] if name in views and set(views[name].marts) <= set(marts) else None
             self.tables.append(table)
 
-    def batches(self, chunk: ExportChunk) -> pa.RecordBatchReader:
-        return self.connection.sql(chunk.query).to_arrow_reader(ROW_GROUP)
+    def batches(self, query: str) -> pa.RecordBatchReader:
+        return self.connection.sql(query).to_arrow_reader(ROW_GROUP)
 
     def _files(self, mart: str) -> list[File]:
         files = self.published.files_of(mart)
@@ -126,8 +145,8 @@ class ExportContents:
     def _source(self, mart: str) -> str:
         """The SQL that reads a mart's files."""
         if files := self._files(mart):
-            return _reading(self.published.folder / file.path for file in files)
-        return f"{_reading(list((self.published.folder / 'marts' / mart).glob('*.parquet'))[:1])} WHERE false"
+            return _parquet(self.published.folder / file.path for file in files)
+        return f"{_parquet(list((self.published.folder / 'marts' / mart).glob('*.parquet'))[:1])} WHERE false"
 
     def _of_mart(self, name: str) -> dict[str, ExportChunk]:
         files = [file for file in self._files(name) if file.rows]
@@ -135,16 +154,23 @@ class ExportContents:
         chunks = {}
         for key in dict.fromkeys(str(file.year) if is_by_year else "" for file in files):
             year_files = [file for file in files if key in ("", str(file.year))]
-            paths = [self.published.folder / file.path for file in year_files]
-            digest, stored = fingerprint([file.digest for file in year_files]), f"FROM {_reading(paths)}"
+            sources = [SourceFile(file.digest, self.published.folder / file.path) for file in year_files]
+            digest, stored = fingerprint([file.digest for file in sources]), reading(file.path for file in sources)
             if (rows := current_rows(self.connection, stored, MARTS[name])) == stored:
-                chunks[key] = ExportChunk(digest, rows, paths)
+                chunks[key] = ExportChunk(digest, rows, sources)
             else:
                 chunks[key] = ExportChunk(fingerprint(digest, rows), rows)
         return chunks
 
     def _of_view(self, name: str, view: View) -> dict[str, ExportChunk]:
         files = [file for mart in view.marts for file in self._files(mart)]
+        if mart := _ROW_BY_ROW.get(name):
+            others = fingerprint(view.query, [file.digest for file in files if file.table != mart])
+            expansion = Expansion(others, mart, view.query)
+            return {
+                key: ExportChunk(fingerprint(others, chunk.digest), expansion.of(chunk.query), chunk.files, expansion)
+                for key, chunk in self._of_mart(mart).items()
+            }
         if name not in BY_YEAR:
             return {"": ExportChunk(fingerprint(view.query, [file.digest for file in files]), f"FROM {name}")}
         return {
@@ -162,13 +188,18 @@ def _marts_behind(names: Sequence[str]) -> set[str]:
     return marts | {"term_values"} if "scores" in marts else marts  # its columns name the house models of latest_scores
 
 
-def _reading(paths: Iterable[Path]) -> str:
-    """The SQL that reads these Parquet files."""
+def reading(paths: Iterable[Path]) -> str:
+    """A query of these Parquet files' rows."""
+    return f"FROM {_parquet(paths)}"
+
+
+def _parquet(paths: Iterable[Path]) -> str:
     return f"read_parquet([{', '.join(quoted(glob.escape(str(path))) for path in paths)}], hive_partitioning = false)"
 
 
 class ChunkCounts(NamedTuple):
-    """How many chunks an export wrote, and how many the target already had."""
+    """How many chunks or files an export wrote, and how many the target already had."""
 
     written: int
     kept: int
+    rows: int | None = None  # sent to a database, to be deleted or inserted

@@ -10,6 +10,7 @@ from extract.files.walk import EXPORT_LIST
 from warehouse import WarehouseError
 from warehouse.export import parquet_files
 from warehouse.export.contents import ChunkCounts, ExportContents
+from warehouse.export.sent_files import link_or_copy
 from warehouse.progress import Advance, tracked
 from warehouse.release.publish import flush
 
@@ -63,7 +64,7 @@ def _carry_over(target: Path, draft: Path, kept: Container[str]) -> None:
     """Links into the draft the files that have not changed, and all that the user has put there."""
     present = _sizes(target)
     for name in (name for name in present if name in kept or not parquet_files.is_ours(name)):
-        _link(target / name, _made(draft / name))
+        link_or_copy(target / name, _made(draft / name))
     tables = {target / name.partition("/")[0] for name in present if parquet_files.is_ours(name)}
     for folder in (
         path for path in target.rglob("*") if path.is_dir() and not path.is_symlink() and path not in tables
@@ -93,13 +94,6 @@ def _exchange(draft: Path, target: Path, aside: Path) -> None:
         target.rename(aside)
         draft.rename(target)
     flush(target.parent)
-
-
-def _link(source: Path, copy: Path) -> None:
-    try:
-        os.link(source, copy, follow_symlinks=False)
-    except OSError:
-        shutil.copy2(source, copy, follow_symlinks=False)
 
 
 def _made(path: Path) -> Path:

@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
@@ -12,7 +13,7 @@ import pyarrow.parquet as pq
 
 from extract.files.walk import EXPORT_LIST
 from warehouse import WarehouseError
-from warehouse.export.contents import ExportChunk, ExportContents, ExportedTable
+from warehouse.export.contents import ExportChunk, ExportContents, ExportedTable, reading
 from warehouse.release.fingerprints import fingerprint
 
 # A name holds the content's digest. So a reader that listed the old export can fail, but never read the new with it.
@@ -80,14 +81,20 @@ def _key_and_digest(name: str) -> tuple[str, str]:
 
 def _files(contents: ExportContents, chunk: ExportChunk) -> Iterator[tuple[str, Callable[[Path], object]]]:
     """The digest of each file of a chunk, with a function that writes it to a path."""
-    for index, path in enumerate(chunk.files):
-        yield fingerprint(chunk.digest, index), partial(shutil.copyfile, path)
     if not chunk.files:
-        yield chunk.digest, partial(_write_rows, contents, chunk)
+        yield chunk.digest, partial(_write_rows, contents, chunk.query)
+    seen: Counter[str] = Counter()  # a table with no key may have two equal files
+    for digest, path in chunk.files:
+        seen[digest] += 1
+        if expansion := chunk.expansion:
+            rows = expansion.of(reading([path]))
+            yield fingerprint(digest, seen[digest], expansion.digest), partial(_write_rows, contents, rows)
+        else:
+            yield fingerprint(digest, seen[digest]), partial(shutil.copyfile, path)
 
 
-def _write_rows(contents: ExportContents, chunk: ExportChunk, path: Path) -> None:
-    batches = contents.batches(chunk)
+def _write_rows(contents: ExportContents, query: str, path: Path) -> None:
+    batches = contents.batches(query)
     with pq.ParquetWriter(path, batches.schema, store_schema=False) as writer:
         for batch in batches:
             writer.write_batch(batch)

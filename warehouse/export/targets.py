@@ -6,6 +6,7 @@ import duckdb
 from filelock import FileLock, Timeout
 
 from warehouse import WarehouseError
+from warehouse.export import sent_files
 from warehouse.export.contents import ChunkCounts, ExportContents
 from warehouse.export.duckdb_file import export_duckdb
 from warehouse.export.folder import export_folder
@@ -34,7 +35,8 @@ def export(data: Path, wanted: Export, advance: Advance = unwatched) -> str:
         raise _Fault(error.errno, f"{failed}: {error}") from error
     except (WarehouseError, duckdb.Error) as error:
         raise WarehouseError(f"{failed}: {error}") from error
-    counts = f"{sent.written:,} pieces sent, {sent.kept:,} unchanged"
+    counts = f"{sent.rows:,} rows in " if sent.rows else ""
+    counts += f"{sent.written:,} pieces sent, {sent.kept:,} unchanged"
     return f"Exported {len(contents.tables)} tables to {wanted.label}: {counts}"
 
 
@@ -63,6 +65,7 @@ def _send(contents: ExportContents, data: Path, wanted: Export, advance: Advance
             ) from error
     target = Path(wanted.place).expanduser().resolve()
     ours = [data / name for name in ("versions", "marts", "staging", "trash", "bonita.duckdb", "warehouse.duckdb")]
+    ours.append(data / sent_files.FOLDER)
     if data.is_relative_to(target) or any(map(target.is_relative_to, ours)):
         raise WarehouseError("that would overwrite the data folder's own files")
     return (export_duckdb if wanted.kind == "duckdb" else export_folder)(contents, target, advance)

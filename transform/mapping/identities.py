@@ -66,6 +66,8 @@ class _Level:
 
     def __init__(self, form: Form, identities: list[Identity]) -> None:
         sizes = [len(identity.terms) for identity in identities]
+        first = form.identities.index(identities[0])
+        self.positions = slice(first, first + len(identities))  # among the form's identities
         self.totals = np.array([identity.total for identity in identities])
         self.terms = np.concatenate([identity.terms for identity in identities])
         self.signs = np.concatenate([identity.signs for identity in identities])[:, None]
@@ -82,9 +84,11 @@ class _Level:
 
 
 @cache
-def _levels(form: Form) -> tuple[list[_Level], list[_Level]]:
-    """Those of the tree from the top down, and that of the other checks."""
+def _levels(form: Form, extent: int) -> tuple[list[_Level], list[_Level]]:
+    """Those of the tree from the top down, as deep as a statement of this extent goes; and that of the other checks."""
     tree = [_Level(form, list(own)) for _, own in groupby(form.tree, lambda identity: form.depths[identity.total])]
+    while tree and all(form.rows[term].extent > extent for term in tree[-1].terms):
+        tree.pop()
     others = form.identities[len(form.tree) :]
     return tree, [_Level(form, others)] if others else []
 
@@ -102,8 +106,9 @@ def _check(form: Form, amounts: np.ndarray, states: np.ndarray, is_whole: np.nda
     values = np.where(states == PRINTED, amounts.T, np.nan)
     is_open = states < PRINTED
     extents, roots = _extents_and_roots(form)
-    is_in_extent = extents <= np.where(states != ABSENT, extents, 0).max(axis=0)
-    tree, others = _levels(form)
+    extent = np.where(states != ABSENT, extents, 0).max(axis=0)
+    is_in_extent = extents <= extent
+    tree, others = _levels(form, int(extent.max(initial=0)))
 
     # What each blank or absent row would be, were the rows under it all there is.
     implied = np.where(is_open, 0.0, values)
@@ -115,10 +120,13 @@ def _check(form: Form, amounts: np.ndarray, states: np.ndarray, is_whole: np.nda
         implied[totals] = np.where(is_open.take(totals, 0), sums[level], values.take(totals, 0))
         has_figures[totals] |= level.count(has_figures.take(terms, 0)) > 0
     sums |= {level: level.sums(implied[level.terms]) for level in others}
-    are_all_whole, may_be_filled, is_only_implied = is_whole.all(), is_open & is_in_extent, is_open & has_figures
+    are_all_whole, may_be_filled = is_whole.all(), is_open & is_in_extent
+    is_stated = ~(is_open & has_figures)  # and not only implied by the rows under it
+    is_blank = (states == BLANK) & (implied == 0)
 
-    values[roots] = np.where((states[roots] == BLANK) & (implied[roots] == 0), 0, values[roots])
-    gaps, fails = [np.empty((0, len(amounts)))], [np.empty((0, len(amounts)), bool)]  # a form may have no identities
+    values[roots] = np.where(is_blank[roots], 0, values[roots])
+    gaps = np.full((len(form.identities), len(amounts)), np.nan)
+    fails = np.zeros(gaps.shape, bool)
     for level in (*tree, *others):
         totals, terms, parts = level.totals, level.terms, implied.take(level.terms, 0)
         stated = values.take(totals, 0)
@@ -126,18 +134,16 @@ def _check(form: Form, amounts: np.ndarray, states: np.ndarray, is_whole: np.nda
         filled = level.count(parts != 0)
         is_off = np.abs(gap) > tolerance(filled.astype(int))
         is_itemised = filled > 0  # a sum with nothing under it is not broken down, which is no error
-        is_listed = is_whole
+        is_checked = is_itemised & is_stated.take(totals, 0)
         if not are_all_whole:
-            is_listed = is_whole | (level.count((states[terms] == ABSENT) & level.is_in_every_year) == 0)
+            is_checked &= is_whole | ~is_off | (level.count((states[terms] == ABSENT) & level.is_in_every_year) == 0)
         if level not in others:
             is_proven = ~is_off & ~np.isnan(gap) & (is_itemised | (stated == 0))
-            is_blank = (states.take(terms, 0) == BLANK) & (parts == 0) & is_itemised.take(level.identity_of_term, 0)
-            fill = may_be_filled.take(terms, 0) & (is_proven.take(level.identity_of_term, 0) | is_blank)
+            is_zero = is_blank.take(terms, 0) & is_itemised.take(level.identity_of_term, 0)
+            fill = may_be_filled.take(terms, 0) & (is_proven.take(level.identity_of_term, 0) | is_zero)
             values[terms] = np.where(fill, parts, values.take(terms, 0))
-        is_checked = is_itemised & (is_listed | ~is_off) & ~is_only_implied.take(totals, 0)
-        gaps.append(np.where(is_checked, gap, np.nan))
-        fails.append(is_checked & is_off)
-    return Checked(values.T, np.concatenate(gaps).T, np.concatenate(fails).T, np.zeros(len(amounts), bool))
+        gaps[level.positions], fails[level.positions] = np.where(is_checked, gap, np.nan), is_checked & is_off
+    return Checked(values.T, gaps.T, fails.T, np.zeros(len(amounts), bool))
 
 
 def gap_left_by(gap: float, amounts: list[float]) -> float | None:

@@ -1,5 +1,6 @@
 """Signs that a print has lost a row or a cell on its way to being read."""
 
+import math
 from itertools import pairwise
 from statistics import median
 
@@ -41,7 +42,8 @@ def bare_totals(check: StatementCheck, period: str) -> dict[int, bool]:
     """The totals under which there is no figure, each with whether any of its parts is printed."""
     lines, bare = check.statement.lines, {}
     for identity in check.match.form.tree:
-        if total := check.printed(identity.total, period):
+        total = check.printed(identity.total, period)
+        if total and not any(check.printed(term, period) for term in identity.terms):
             parts = [lines[check.line_of[row]] for row in check.terms_of(identity, period) if row in check.line_of]
             if not any(part.has_figure(period) for part in parts) and abs(total) > tolerance(len(parts)):
                 bare[identity.total] = bool(parts)
@@ -84,7 +86,7 @@ def lost_cells(check: StatementCheck, column: int) -> list[int]:
             continue
         if period == "current" and line.gross and abs(net_gap(*np.array([line.gross, line.correction, 0], float))) > 1:
             lost.append(index)
-        elif np.isnan(check.checked.values[column, row]):
+        elif math.isnan(check.checked.values[column, row]):
             has_parts = row in sums and any(check.printed(part, period) for part in check.terms_of(sums[row], period))
             if has_parts or (line.page not in filled_pages and getattr(line, other) and row in in_sums):
                 lost.append(index)

@@ -81,7 +81,7 @@ def lookalikes(form: Form, mark: str | None, label: str | None) -> list[int]:
 def _pair_scores(form: Form, stubs: tuple[Stub, ...]) -> tuple[np.ndarray, np.ndarray]:
     """A score for each line and row, 0 where they cannot be the same; and which pairs hold in any order."""
     compare = comparer(form)
-    labels = np.array([compare.label(line.label) for line in stubs])
+    labels = compare.labels([line.label for line in stubs])
     marks = np.array([compare.mark(line.mark) for line in stubs])
     has_no_label = np.array([not words_of(line.label) for line in stubs])[:, None]
     is_possible = (
@@ -104,14 +104,17 @@ def _assign(form: Form, scores: np.ndarray, is_clear: np.ndarray) -> Match:
     scores = scores.copy()
     pairs = np.argwhere(is_clear)[np.argsort(-scores[is_clear], kind="stable")].tolist()
     for line, row in pairs:
-        if score := scores[line, row]:
-            rows[line] = row
-            scores[line, :] = scores[:, row] = 0
-            scores[line, row] = score
+        if row in rows:
+            scores[line] *= scores[line] > 0.9  # a second claim on a row does not settle for a lookalike
         else:
-            scores[line, :] *= scores[line, :] > 0.9  # a second claim on a row does not settle for a lookalike
-    if not any(row == UNMATCHED and scores[line].any() for line, row in enumerate(rows)):
+            rows[line] = row
+    settled = [line for line, row in enumerate(rows) if row != UNMATCHED]
+    taken = [rows[line] for line in settled]
+    clear_scores = scores[settled, taken]
+    scores[settled, :] = scores[:, taken] = 0
+    if not scores.any():
         return Match(form, tuple(rows))
+    scores[settled, taken] = clear_scores
     early = _in_order(scores)
     late = [len(form.rows) - 1 - row if row != UNMATCHED else row for row in _in_order(scores[::-1, ::-1])][::-1]
     for line, (first, last) in enumerate(zip(early, late, strict=True)):
@@ -129,8 +132,8 @@ def _in_order(scores: np.ndarray) -> list[int]:
     """The best assignment that keeps the form's order, taking the earliest of equally good rows."""
     points = np.rint(scores * 1000).astype(np.int64)
     best = np.zeros((len(points) + 1, points.shape[1] + 1), np.int64)
-    for line, own in enumerate(points):
-        best[line + 1, 1:] = np.maximum.accumulate(np.maximum(best[line, 1:], best[line, :-1] + own))
+    for of_line, above, below in zip(points, best, best[1:, 1:], strict=False):
+        np.maximum.accumulate(np.maximum(above[1:], above[:-1] + of_line), out=below)
     rows = [UNMATCHED] * len(points)
     end = points.shape[1]
     for line in reversed(range(len(points))):

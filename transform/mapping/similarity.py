@@ -33,6 +33,7 @@ _OPPOSITES = (
 )
 _WORD = re.compile("[a-z]+")
 _MARK_PARTS = re.compile(r"[IVX]+|[A-Z]|\d+|\*+")
+_MOST_LABELS = 20_000
 EXACT_MARK, RELATIVE_MARK, OTHER_MARK = 1.0, 0.6, -0.3
 
 
@@ -91,32 +92,44 @@ class Comparer:
                     rows = self._marks.setdefault(parts[start:], {})
                     rows[index] = max(rows.get(index, 0), RELATIVE_MARK if start else EXACT_MARK)
         self._weights = cache(self._weights_beside)
-        self.label = lru_cache(maxsize=20_000)(self._label)
+        self._known: dict[str, np.ndarray] = {}  # the scores of each label
         self.mark = lru_cache(maxsize=5_000)(self._mark)
 
-    def _label(self, label: str) -> np.ndarray:
-        """From 0 to 1, for each row. A label in two languages is as like as the liker of them."""
-        name, _, remark = label.partition("(")
-        if remark and name.strip() and lexicon().has(remark, "formula_word"):
-            label = name  # the formula names other rows
-        scores = self._likeness(label)
-        if " / " in label and scores.max() < 0.97:
-            return np.maximum.reduce([scores, *(0.96 * self._likeness(part) for part in label.split(" / ", 2))])
-        return scores
+    def labels(self, labels: list[str]) -> np.ndarray:
+        """From 0 to 1, for each label and row. Those that are new are compared all at once, which is quicker."""
+        if len(self._known) > _MOST_LABELS:
+            self._known.clear()
+        if new := [label for label in dict.fromkeys(labels) if label not in self._known]:
+            names = list(map(_without_named_rows, new))
+            for label, name, scores in zip(new, names, self._likeness(names), strict=True):
+                if " / " in name and scores.max() < 0.97:  # in two languages, it is as like as the liker of them
+                    scores = np.maximum(scores, 0.96 * self._likeness(name.split(" / ", 2)).max(axis=0))
+                self._known[label] = scores
+        return np.array([self._known[label] for label in labels])
 
-    def _likeness(self, label: str) -> np.ndarray:
+    def label(self, label: str) -> np.ndarray:
+        return self.labels([label])[0]
+
+    def _likeness(self, labels: list[str]) -> np.ndarray:
+        words = list(map(words_of, labels))
+        scores = process.cdist(list(map("".join, words)), self._letters, scorer=fuzz.ratio) / 100
+        for index in np.flatnonzero(scores.max(axis=1) < 0.97).tolist():
+            words[index] = self._compare_words(labels[index], scores[index])
+        scores *= np.array([self._weights(*_poles(of_label)) for of_label in words])
+        return np.maximum.reduceat(scores, self._starts, axis=1)
+
+    def _compare_words(self, label: str, scores: np.ndarray) -> tuple[str, ...]:
+        """Raises the scores of a label that is spelt as no row is. Returns its words, less any formula."""
         words = words_of(label)
-        scores = process.cdist(["".join(words)], self._letters, scorer=fuzz.ratio)[0] / 100
-        if scores[scores.argmax()] < 0.97:  # several times as fast as max
-            likest, stems = np.argsort(-scores)[:20], [word[: max(5, len(word) - 3)] for word in words]
-            shared = [0.95 * _shared_words(stems, self._words[index]) for index in likest.tolist()]
-            scores[likest] = np.maximum(scores[likest], shared)
-            if " +" in fold(label) or mentions(fold(label), "difference_of"):  # a formula follows the label itself
-                starts = ["".join(words).startswith(letters) and len(letters) > 15 for letters in self._letters]
-                scores = np.maximum(scores, 0.9 * np.array(starts))
-                words = max(compress(self._words, starts), default=words)
-        scores *= self._weights(*_poles(words))
-        return np.maximum.reduceat(scores, self._starts)
+        likest, stems = np.argsort(-scores)[:20], [word[: max(5, len(word) - 3)] for word in words]
+        shared = [0.95 * _shared_words(stems, self._words[index]) for index in likest.tolist()]
+        scores[likest] = np.maximum(scores[likest], shared)
+        if " +" in fold(label) or mentions(fold(label), "difference_of"):  # a formula follows the label itself
+            spelt = "".join(words)
+            starts = [len(letters) > 15 and spelt.startswith(letters) for letters in self._letters]
+            scores[:] = np.maximum(scores, 0.9 * np.array(starts))
+            return max(compress(self._words, starts), default=words)
+        return words
 
     def _weights_beside(self, first: int, second: int) -> np.ndarray:
         """Low for the wordings that say the opposite of these poles."""
@@ -131,6 +144,12 @@ class Comparer:
         for row, likeness in self._marks.get(parts, {}).items():
             scores[row] = likeness
         return scores
+
+
+def _without_named_rows(label: str) -> str:
+    """The label less a formula in brackets, which names other rows."""
+    name, _, remark = label.partition("(")
+    return name if remark and name.strip() and lexicon().has(remark, "formula_word") else label
 
 
 def _shared_words(stems: list[str], statutory: tuple[str, ...]) -> float:

@@ -13,6 +13,7 @@ _WORDS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 CURRENCIES, BLANKS = frozenset[str](_WORDS["currencies"]), frozenset[str](_WORDS["blanks"])
 _DASHES = str.maketrans(dict.fromkeys("−–—‐‑‒", "-"))
 _ACCENTS = re.compile("[\u0300-\u036f\u200b\ufeff]")
+_OTHER_SIGNS = re.compile("[^\0-\x7f\u0300-\u036f]")  # than ASCII and accents
 
 
 @lru_cache(maxsize=50_000)
@@ -20,8 +21,11 @@ def fold(text: str) -> str:
     """Lower case, without accents, with plain dashes and single spaces."""
     if text.isascii():
         return " ".join(text.lower().split())
-    plain = _ACCENTS.sub("", unicodedata.normalize("NFKD", text))
-    plain = plain if plain.isascii() else plain.translate(_DASHES)
+    plain = unicodedata.normalize("NFKD", text)
+    if _OTHER_SIGNS.search(plain):
+        plain = _ACCENTS.sub("", plain).translate(_DASHES)
+    else:
+        plain = plain.encode("ascii", "ignore").decode()  # the same, and quicker
     return " ".join(plain.lower().split())
 
 

@@ -31,9 +31,10 @@ def _month_names() -> list[Entry]:
 
     months = []
     for language in sorted({entry.language for entry in entries("title")}):
+        lone_names = get_month_names("wide", "stand-alone", language)
+        short_names = get_month_names("abbreviated", "format", language)
         for month, in_date in get_month_names("wide", "format", language).items():
-            alone = get_month_names("wide", "stand-alone", language)[month]
-            short = get_month_names("abbreviated", "format", language)[month]
+            alone, short = lone_names[month], short_names[month]
             names = in_date, alone, short, f"{in_date[:-1]}*" if len(in_date) > 4 else alone
             months += [Entry("month", str(month), language, name) for name in names]
     return months

@@ -49,12 +49,12 @@ class Vocabulary:
         return re.compile(re.sub(r"(?<!\?P)<(\w+)>", lambda tag: f"(?:{self.letters[tag[1]]}_*+)", pattern))
 
     def read(self, text: str) -> Tagged:
-        return _tagged(self, text)
+        return _tagged(self, fold(text).replace("_", " "))
 
 
 @lru_cache(maxsize=10_000)
-def _tagged(vocabulary: Vocabulary, text: str) -> Tagged:
-    folded, lexicon = fold(text).replace("_", " "), _lexicon_of(vocabulary)
+def _tagged(vocabulary: Vocabulary, folded: str) -> Tagged:
+    lexicon = _lexicon_of(vocabulary)
     if not (candidates := lexicon.tags_among(lexicon.tokens(folded))):
         return Tagged(folded, folded, ())
     shape, tags = folded, []

@@ -81,7 +81,12 @@ def is_unrelated(text: str) -> bool:
 
 def _unboxed(texts: list[str]) -> list[str]:
     """Folded, and with the digits closed up that were printed one to a box."""
-    return _BOXED.sub(lambda boxes: boxes[0].replace(" ", ""), "\n".join(map(fold, texts))).split("\n")
+    return list(map(_closed_up, texts))
+
+
+@lru_cache(maxsize=10_000)
+def _closed_up(text: str) -> str:
+    return _BOXED.sub(lambda boxes: boxes[0].replace(" ", ""), fold(text))
 
 
 def _about_the_period(folded: list[str]) -> str:

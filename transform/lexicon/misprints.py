@@ -4,7 +4,6 @@ from collections.abc import Collection
 from functools import lru_cache
 from itertools import accumulate
 
-from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
 from transform.lexicon import LONGEST_ENDING, Entry, Lexicon, Token, Words, split_words, words_of_phrase
@@ -27,7 +26,10 @@ class ForgivingLexicon(Lexicon):
         self._beginnings = set().union(*(accumulate(look[:-1]) for look in self._by_look))
         words = (word for entry in entries if entry.tag in misread_tags for word in words_of_phrase(entry.phrase))
         self._misreadable = [word for word in dict.fromkeys(words) if word.isalpha() and len(word) >= _SHORTEST_MISREAD]
-        self._heads, self._tails = {word[:2] for word in self._misreadable}, {word[-3:] for word in self._misreadable}
+        self._by_end: dict[str, list[int]] = {}  # their positions, by their first two and their last three letters
+        for position, word in enumerate(self._misreadable):
+            for end in (word[:2], word[-3:]):
+                self._by_end.setdefault(end, []).append(position)
         self._split = lru_cache(maxsize=50_000)(self._known_parts)
         self._mended = lru_cache(maxsize=50_000)(self._meant)
 
@@ -94,11 +96,13 @@ class ForgivingLexicon(Lexicon):
     def _misread(self, word: str) -> Words:
         """The known word that differs by one letter, unless that makes another ending or another short word."""
         # One wrong letter cannot spoil both the head and the tail.
-        if len(word) < _SHORTEST_MISREAD or (word[:2] not in self._heads and word[-3:] not in self._tails):
+        if len(word) < _SHORTEST_MISREAD or (word[:2] not in self._by_end and word[-3:] not in self._by_end):
             return ()
-        if not (nearest := process.extractOne(word, self._misreadable, scorer=Levenshtein.distance, score_cutoff=1)):
+        for position in sorted(self._by_end.get(word[:2], []) + self._by_end.get(word[-3:], [])):
+            if Levenshtein.distance(word, known := self._misreadable[position]) <= 1:
+                break
+        else:
             return ()
-        known = nearest[0]
         is_inflected = word[-1] in _VOWELS and known.startswith(word[:-1])
         return () if is_inflected or (word[0] != known[0] and len(known) < _KNOWN_WITHOUT_ITS_INITIAL) else (known,)
 

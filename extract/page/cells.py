@@ -72,10 +72,12 @@ def split_lines(lines: list[TextLine]) -> tuple[list[Span], list[SplitLine]]:
 def _without_footnotes(line: TextLine) -> list[Word]:
     kept = [line.words[0]]
     for word in line.words[1:]:
-        may_be_marked = word.text[-1] in _FOOTNOTE_ENDS
-        is_mark = word.text in line.currencies or (may_be_marked and _DETACHED_FOOTNOTE.fullmatch(word.text))
+        text = word.text
+        may_be_marked = text[-1] in _FOOTNOTE_ENDS
+        is_mark = text in line.currencies or (may_be_marked and _DETACHED_FOOTNOTE.fullmatch(text))
         if not (is_mark and NUMBER.fullmatch(kept[-1].text) and word.left - kept[-1].right < 0.6 * word.height):
-            kept.append(word._replace(text=_FOOTNOTE.sub("", word.text)) if may_be_marked else word)
+            is_marked = may_be_marked and _FOOTNOTE.search(text)
+            kept.append(word._replace(text=_FOOTNOTE.sub("", text)) if is_marked else word)
     return kept
 
 
@@ -91,12 +93,14 @@ def _widest_space(lines: list[TextLine]) -> float:
 
 
 def _group_digits(words: list[Word], space: float) -> list[list[Word]]:
-    """The groups of thousands that may make one amount, with a closing sign."""
+    """The groups of thousands that may make one amount, with a closing sign. A run of plain words is one group too."""
     groups = [[words[0]]]
     for index in range(1, len(words)):
         word = words[index]
         text, belongs = word.text, False
-        if (len(text) == 3 and text.isdecimal()) or (text[0].isdigit() and _NEXT_GROUP.fullmatch(text)):
+        if text.isalpha():
+            belongs = words[index - 1].text.isalpha()
+        elif (len(text) == 3 and text.isdecimal()) or (text[0].isdigit() and _NEXT_GROUP.fullmatch(text)):
             last, digit_width = words[index - 1], (word.right - word.left) / (len(text) - 0.5 * (not text.isdigit()))
             belongs = word.left - last.right < space * digit_width
             belongs = belongs and (last.text.isdecimal() or bool(_LEADING_GROUPS.fullmatch(last.text)))
@@ -146,7 +150,7 @@ def _tokens(groups: list[list[Word]], edges: set[tuple[int, int]]) -> list[Word]
     tokens = []
     for group in groups:
         text = group[0].text
-        is_plain = len(group) == 1 and (len(text) < _SHORTEST_FUSED or text.isalpha())
+        is_plain = text.isalpha() or (len(text) < _SHORTEST_FUSED and len(group) == 1)
         tokens += group if is_plain else _unfused(group, edges)
     return tokens
 

@@ -153,7 +153,7 @@ def _label_words(words: list[Word], amounts_from: float, formulas_from: float, w
     for phrase in phrases_of(words):
         first = phrase[0]
         if first.left < amounts_from and (first.left < formulas_from or _is_text(phrase, wording)):
-            if first.text[0].isupper() and first_wordy(kept) and _is_text(phrase, wording):
+            if kept and first.text[0].isupper() and first_wordy(kept) and _is_text(phrase, wording):
                 kept.append(first._replace(text="/", right=first.left))  # perhaps a translation
             kept += phrase
     return kept

@@ -46,9 +46,9 @@ word_of: Callable[[tuple[str, float, float, float, float, bool]], Word] = partia
 def join(words: list[Word], separator: str = " ") -> Word:
     if len(words) == 1:
         return words[0]
-    _, left, top, right, bottom, is_sure = words[0]
-    texts = []
-    for text, its_left, its_top, its_right, its_bottom, is_it_sure in words:  # twice as fast as min and max
+    text, left, top, right, bottom, is_sure = words[0]
+    texts = [text]
+    for text, its_left, its_top, its_right, its_bottom, is_it_sure in words[1:]:  # twice as fast as min and max
         texts.append(text)
         left = its_left if its_left < left else left
         top = its_top if its_top < top else top
@@ -109,8 +109,10 @@ class TextLine:
         self.first_wordy: Word | None = None
         self.last_text_from = 0.0  # where its last phrase of words begins
         for phrase in phrases:
-            if wordy := first_wordy(phrase):
-                self.first_wordy, self.last_text_from = self.first_wordy or wordy, phrase[0].left
+            for word in phrase:
+                if word.text.isalpha() and is_wordy(word):
+                    self.first_wordy, self.last_text_from = self.first_wordy or word, phrase[0].left
+                    break
 
 
 def extent_of(lines: list[TextLine]) -> tuple[float, float]:
@@ -137,9 +139,10 @@ def text_lines(words: list[Word], currencies: frozenset[str]) -> list[TextLine]:
         words = [part for word in words for part in (_without_rules(word) if _RULE.search(word.text) else (word,))]
     if not words:
         return []
-    height = median([word.bottom - word.top for word in words])
+    heights = [word.bottom - word.top for word in words]
+    height = median(heights)
     lower = height - 0.001  # words of one size differ by a rounding
-    small = [word for word in words if word.bottom - word.top < lower and _FOOTNOTE_MARK.fullmatch(word.text)]
+    small = [w for w, its in zip(words, heights, strict=True) if its < lower and _FOOTNOTE_MARK.fullmatch(w.text)]
     by_end = sorted(words, key=_RIGHT) if small else []
     if marks := {word for word in small if _is_raised(word, by_end)}:
         words = [word for word in words if word not in marks]

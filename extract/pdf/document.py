@@ -143,6 +143,8 @@ def _images(page: pypdfium2.PdfPage, text_page: pypdfium2.PdfTextPage) -> tuple[
     # A page of thousands of objects is drawn text, and any scan in it comes first or last.
     positions = range(count) if count < 200 else (*range(20), *range(count - 20, count))
     kinds = dict(zip(positions, kinds_at(page, positions), strict=True))
+    if set(kinds.values()).isdisjoint(_MAY_BE_IMAGES):
+        return 0, False
     last_text = max((position for position, kind in kinds.items() if kind == pdfium.FPDF_PAGEOBJ_TEXT), default=-1)
     shares = {}
     for position in [position for position, kind in kinds.items() if kind in _MAY_BE_IMAGES]:

@@ -50,7 +50,9 @@ def fast_words(page: pypdfium2.PdfPage, text_page: pypdfium2.PdfTextPage, text: 
 
     is_space = np.char.isspace(np.array([f" {text} "]).view("U1"))
     starts, ends = (is_space[1:] != is_space[:-1]).nonzero()[0].reshape(-1, 2).T
-    turns = mode(directions(starts[:: 1 + len(starts) // _SAMPLED_WORDS]) or [0])
+    sample = starts[:: 1 + len(starts) // _SAMPLED_WORDS]
+    majority = directions(sample[: len(sample) // 2 + 1])  # if these agree, the others cannot outvote them
+    turns = majority[0] if len(set(majority)) == 1 else mode(directions(sample) or [0])
     first, last = boxes(np.concatenate([starts, ends - 1]).tolist()).reshape(2, -1, 4)
     (left, top, _, bottom), (_, _, right, last_bottom) = first.T, last.T
     count, width, size = ends - starts, right - left, bottom - top

@@ -63,7 +63,7 @@ class Triage:
 
 def squeeze(text: str) -> str:
     """In lower case and without spaces."""
-    return "".join(text.lower().split())
+    return "".join(text.split()).lower()
 
 
 def is_of_statements(squeezed: str, wording: PdfWording) -> bool:

@@ -182,18 +182,18 @@ def _statement(
             role: f"column {column_letters(column.position)} ({column.heading or 'no heading'})"
             for role, column in columns.items()
         }
-    net_unit = current.net.stated.unit if current else None
+    net_unit, is_typed = current.net.stated.unit if current else None, table.is_typed
     for index, (row, line) in enumerate(part.lines.items()):
         amounts, doubtful = {}, []
         for role, column in columns.items():
-            cell, amount = column.cells.get(row), float(column.amounts[row])
-            unit = part.units.get(row) or column.stated.unit or net_unit or table.title.unit
-            scale = unit / heading.unit if table.is_typed and unit and heading.unit else 1
+            cell, amount = column.cells.get(row), column.amounts.item(row)
+            unit = is_typed and (part.units.get(row) or column.stated.unit or net_unit or table.title.unit)
+            scale = unit / heading.unit if unit and heading.unit else 1
             amounts[role] = None if math.isnan(amount) else amount * scale
             is_unread = cell is not None and math.isnan(amount) and bool(line.code or line.mark or line.page)
             if cell and (is_unread or not cell.is_sure):
                 doubtful.append(role)
-            if cell and is_unread and table.is_typed:
+            if cell and is_unread and is_typed:
                 reading.report(StatementCode.NOT_A_NUMBER, table.place_of(row, column), text=cell.text[:40])
             if row in column.crops:
                 statement.cell_boxes[index, role] = column.crops[row]

@@ -114,9 +114,12 @@ def caption_columns(columns: list[Column], band: list[TextLine]) -> set[str]:
         return set()
     over: list[list[list[Word]]] = [[] for _ in columns]
     for line in band:
-        owners = [_owner(word, columns) for word in line.words]
-        for index in set(owners) - {-1}:
-            over[index] += phrases_of([word for word, owner in zip(line.words, owners, strict=True) if owner == index])
+        owned: dict[int, list[Word]] = {}
+        for word in line.words:
+            if (owner := _owner(word, columns)) >= 0:
+                owned.setdefault(owner, []).append(word)
+        for owner, of_column in owned.items():
+            over[owner] += phrases_of(of_column)
     for column, phrases in zip(columns, over, strict=True):
         # A heading further left is that of a blank column.
         boxes = [join(phrase) for phrase in phrases]

@@ -489,3 +489,8 @@ def test_a_total_of_nought_alone_says_that_all_is_paid(read, table):
     assert proved(read(f"Stav k 30.11.2026 / {table}"), "who", "exposure", "as_of") == [(None, 0, NOVEMBER)]
     assert not read(table.partition(" / ")[0]).tables
     assert not read(f"Kniha závazků / {table}").tables
+
+
+@pytest.mark.parametrize(("heading", "code"), [("Firma", "code:NOVAK"), ("Odběratel", "C-0042")])
+def test_a_customer_goes_by_its_name_and_not_by_its_code(read, heading, code):
+    assert proved(read(f"{heading};nazFirmy;ic;zbyvaUhradit / {code};Jan Vzor;;5"), "name") == ["Jan Vzor"]

@@ -9,6 +9,8 @@ from transform.interpret.records.segments import TextRow
 from transform.interpret.records.values import without
 from transform.lexicon.names import name_key
 
+_SAMPLE = 200
+
 
 def read_customers(cells: Cells, rows: pl.DataFrame, title: list[TextRow], usual_country: str) -> pl.DataFrame:
     """For each row its `country`, `company_id`, `name` and `key`, which tells customers apart, and:
@@ -43,7 +45,10 @@ def _written(cells: Cells, may_be_any_id: pl.Series) -> pl.DataFrame:
     ids = cells.text_of(layout.having("company_id")[:1])
     vat_ids = [cells.text_of([column]) for column in layout.having("vat_id")]
     with_country = [without(text, ~text.str.contains("^[A-Za-z]{2}")) for text in vat_ids[1:]]
-    columns = sorted(layout.having("name"), key=lambda name: ("customer" not in name.senses, name.senses == {"name"}))
+    columns = sorted(
+        layout.having("name"),
+        key=lambda name: (_are_codes(cells.text_of([name])), "customer" not in name.senses, name.senses == {"name"}),
+    )
     columns = [column for column in columns if "supplier" not in column.senses] or columns
     names = cells.text_of(columns)
     if columns and names.has_nulls():  # "Unknown" is a name that systems give, and "n/a" is none
@@ -59,6 +64,12 @@ def _written(cells: Cells, may_be_any_id: pl.Series) -> pl.DataFrame:
         number=numbers,
         country=cells.text("country"),
     )
+
+
+def _are_codes(texts: pl.Series) -> bool:
+    """Whether a column headed as the customer holds its key in the user's system, such as code:ODB135 or C-0042."""
+    first = texts.drop_nulls().head(_SAMPLE)
+    return 2 * first.str.contains(r"^\w+:\S|^\S*\d\S*$").sum() > len(first)
 
 
 def _with_headings(rows: pl.DataFrame, title: list[TextRow]) -> pl.DataFrame:

@@ -106,7 +106,7 @@ def test_a_chunk_is_sent_whole_if_the_difference_cannot_be_known(database):
     assert rows_sent(A) == 21
     database.sql("UPDATE facts SET amount = 5 WHERE company_key = 'CZ:a'")
     assert rows_sent(B) == 21
-    database.sql(f"UPDATE bonita_export SET pieces = '{json.dumps({'2024': 24 * 'f'})}'")  # as 0.2.0 lists a chunk
+    database.sql(f"UPDATE bonita_export SET pieces = '{json.dumps({'2024': 24 * 'f'})}'")  # as release 6be9afa did
     assert (rows_sent(A), rows_sent(B)) == (21, 2)
     assert (rows_sent(B, stored=2), rows_sent(B, stored=3)) == (42, 63)
     assert rows_sent(A, names=("company_key", "fiscal_year", "note", "rowid")) == 21

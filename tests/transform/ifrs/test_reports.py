@@ -4,11 +4,14 @@ from datetime import date
 
 import pytest
 
+from extract.page.words import text_lines
 from extract.reading import UnreadableError
+from extract.text import CURRENCIES
 from tests.support.ifrs_pages import figures_of, read_typed, words_of
 from tests.transform.ifrs import test_balance_sheets as balance
 from tests.transform.ifrs import test_income_statements as income
 from transform.interpret.ifrs.codes import IfrsCode
+from transform.interpret.ifrs.documents import read_ifrs_scan
 from transform.interpret.ifrs.money import money_in
 from transform.interpret.ifrs.titles import title_of
 
@@ -183,3 +186,15 @@ def test_a_business_with_a_few_deposits_is_read():
 def test_a_statutory_form_is_left_to_its_own_reader():
     rows = "\n".join(f"{mark} Zásoby|1 200|1 100" for mark in ("B.I.", "B.II.", "C.I.", "C.II.", "C.IV."))
     assert read_typed(f"Rozvaha\nv tis. Kč|2023|2022\nAktiva celkem|6 000|5 500\n{rows}") is None
+
+
+@pytest.mark.parametrize(
+    ("page", "status"),
+    [
+        (SHEET, None),
+        (SHEET.replace("2,115", "2,116"), "needs_review"),
+        (SHEET.replace("financial", "f1nanc"), "unsupported"),
+    ],
+)
+def test_a_scan_is_read_if_its_sums_are_exact_and_its_title_is_legible(page, status):
+    assert read_ifrs_scan({1: text_lines(words_of(page), CURRENCIES)}, None).status == status

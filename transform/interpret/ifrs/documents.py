@@ -3,10 +3,14 @@
 from extract.page.words import TextLine
 from extract.pdf.document import PdfDocument
 from extract.reading import Reading
+from transform.interpret.ifrs.codes import IfrsCode
 from transform.interpret.ifrs.pages import has_figures, is_czech_or_slovak, is_statutory
 from transform.interpret.ifrs.report import read_report
+from transform.interpret.ifrs.wording import meaning_of, phrases_in
 from transform.prove.proving import pages_of
 from transform.prove.statement_check import judge
+
+_ROWS_OF_A_STATEMENT = 6
 
 
 def read_ifrs_text(document: PdfDocument) -> Reading | None:
@@ -22,9 +26,20 @@ def read_ifrs_scan(scanned: dict[int, list[TextLine]], document: PdfDocument | N
         return printed | {page: scanned[page] for page in pages & scanned.keys()}
 
     reading = read_report((document.texts if document else {}) | texts, lines_of, scanned)
+    if not reading and any(map(_has_ifrs_rows, scanned.values())):
+        reading = Reading("pdf", findings=[IfrsCode.NOT_FOUND_IN_SCAN.finding()])
     if reading and not document:
         reading.format = "image"
     return reading
+
+
+def _has_ifrs_rows(lines: list[TextLine]) -> bool:
+    """By the labels, as the large type of a title is often misread. No statutory form has them in these languages."""
+    if is_statutory("\n".join(text for line in lines for text in line.texts)):
+        return False
+    labels = [line.texts[0] for line in lines if len(line.texts) > 2 and meaning_of(line.texts[0]).is_known]
+    languages = [{phrase.language for phrase in phrases_in(label, "ifrs_word")} for label in labels]
+    return sum(spoken in ({"en"}, {"de"}) for spoken in languages) >= _ROWS_OF_A_STATEMENT
 
 
 def statutory_pages(document: PdfDocument, ifrs: Reading) -> tuple[set[int], list[int]]:

@@ -198,5 +198,5 @@ def _statement(
             if row in column.crops:
                 statement.cell_boxes[index, role] = column.crops[row]
         number = (current and current.net.source_row) or line.row
-        statement.lines.append(line._replace(**amounts, row=number, doubtful=" ".join(doubtful) or None))  # type: ignore[arg-type]
+        statement.lines.append(line._replace(**amounts, row=number, doubtful=" ".join(doubtful) or None))
     return statement

@@ -124,6 +124,10 @@ def test_revenue_that_no_sum_proves_is_withheld():
     assert reading.status == "needs_review" and "sales" not in figures_of(reading)
 
 
+def test_one_lost_digit_does_not_turn_thousands_into_decimals():
+    assert figures_of(read_typed(HEAD + LAYOUTS["plain"].replace("6,672", "6,67")))["sales"] == (18420, 16905)
+
+
 def test_a_nil_revenue_is_zero():
     rows = "Revenue|-|-\nAdministrative expenses|(650)|(610)\nLoss before tax|(650)|(610)\nTaxation|-|-\n"
     figures = figures_of(read_typed(HEAD + rows + "Loss and total comprehensive loss for the year|(650)|(610)"))

@@ -39,6 +39,9 @@ def name_cash_flow(entries: list[Entry], tree: Tree, positions: list[int]) -> Na
 def _total_of(activity: str, entries: list[Entry], tree: Tree, changes: list[int]) -> int | None:
     """The last labelled one, or else the unlabelled total under its heading that is a term of the net change."""
     labelled = [row for row in range(len(entries)) if row in tree and entries[row].meaning.says(activity, _OF_A_FLOW)]
+    last = [row for row, entry in enumerate(entries) if entry.meaning.says(f"{activity} activities", _OF_A_FLOW)][-1:]
+    if last and last[0] not in tree:
+        return None  # a subtotal above it must not stand in
     terms = [row for change in changes for row, _ in tree.parts(change)]
     if outer := tree.outermost(row for row in labelled if entries[row].meaning.has("activities") or row in terms):
         return next((row for row in outer if row in terms), outer[-1] if len(outer) == 1 else None)

@@ -11,6 +11,7 @@ from transform.interpret.ifrs.wording import Meaning, meaning_of
 from transform.prove.trees.search import discover
 from transform.prove.trees.tree import Term, Tree
 
+_FEWEST_GROUPED = 3
 _OF_TOTALS = "assets liabilities equity claims current noncurrent net less owners attributable sheet_total"
 _OF_RESULTS = "profit loss income gross operating before after tax net period continuing comprehensive interest ebit"
 
@@ -72,6 +73,10 @@ def entries_of(rows: list[Row]) -> list[Entry]:
 
 
 def _decimal_mark(texts: list[str]) -> str:
+    """The one that does not part thousands. A single misprint must not make them decimals."""
+    grouping = Counter(mark for text in texts for mark in re.findall(r"[1-9]\d*([.,])\d{3}(?!\d)", text)[:1])
+    if len(grouping) == 1 and grouping.total() >= _FEWEST_GROUPED:
+        return "," if "." in grouping else "."
     votes = Counter(mark for text in texts for mark in decimal_marks_shown([text]))
     return votes.most_common(1)[0][0] if votes and len(set(votes.values())) == len(votes) else whole_number_mark(texts)
 

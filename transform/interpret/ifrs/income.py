@@ -114,7 +114,7 @@ def _direction(signs: dict[int, int], entries: list[Entry], positions: list[int]
     )
     direction = next((1 if vote > 0 else -1 for vote in votes if vote), 0)
     is_turned = any(signs[row] * direction < 0 for row in results if not meanings[row].has("loss"))
-    return 0 if is_turned and not votes[0] else direction
+    return 0 if is_turned else direction
 
 
 def _operating_result(rows: list[int], entries: list[Entry], tree: Tree, gains: dict[int, float]) -> list[int]:

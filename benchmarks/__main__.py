@@ -36,6 +36,7 @@ _ARGUMENTS: dict[str, list[Path]] = {
     "degraded_scans": [_FILINGS / "text"],
     "hidden_text": [_FILINGS / "text"],
     "real_scans": [_FILINGS / "scans", _FILINGS.parent / "cases" / "scans"],
+    "generated_reports": [],
     "on_dask": [_FILINGS / "scans"],
     "annual_reports": [_FILINGS / "scans"],
 }

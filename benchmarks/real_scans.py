@@ -1,4 +1,4 @@
-"""The CPU time of the real scans, from the inbox to the marts with nothing cached, against the first release.
+"""The CPU time of the real scans, from the inbox to the marts with nothing cached, against the last release.
 
 python -m benchmarks.real_scans FOLDER...
 """
@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.measuring import report
-from benchmarks.released import RELEASE, TODAY, run_cost, unpacked
+from benchmarks.released import LAST_RELEASE, TODAY, run_cost, unpacked
 
 
 def main(*folders: str) -> None:
@@ -19,8 +19,8 @@ def main(*folders: str) -> None:
             (company := work / "inbox" / path.parent.name).mkdir(parents=True, exist_ok=True)
             shutil.copy(path, company)
         ours = run_cost(TODAY, work / "today", work / "inbox")
-        theirs = run_cost(unpacked(work), work / "released", work / "inbox")
-    report("CPU time of the scans", ours.cpu_seconds, f"release {RELEASE}", theirs.cpu_seconds, "at most 0.25")
+        theirs = run_cost(unpacked(work, LAST_RELEASE), work / "released", work / "inbox")
+    report("CPU time of the scans", ours.cpu_seconds, f"release {LAST_RELEASE}", theirs.cpu_seconds, "at most 0.67")
 
 
 if __name__ == "__main__":

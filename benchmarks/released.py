@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from benchmarks.measuring import cost_of
 
-RELEASE = "7bb08d8"
+RELEASE, LAST_RELEASE = "7bb08d8", "6be9afa"
 TODAY = Path(__file__).parents[1]
 
 

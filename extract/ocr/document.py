@@ -1,12 +1,14 @@
 """A scanned document: only the pages that look like statements get full OCR."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 from extract.ocr.images import Pictures, image_pictures, pdf_pictures
-from extract.ocr.page import Care, ScannedPage
-from extract.ocr.triage import Glance
+from extract.ocr.page import Band, Care, GlancedPage, ScannedPage
+from extract.ocr.triage import Glance, is_speckled
+from extract.ocr.words import Proofreader
 from extract.options import BY_WAY_OF_COLOUR, OCR_PAGES, Options
 from extract.page.words import TextLine, text_lines
 from extract.reading import CellNote, Statement
@@ -34,6 +36,7 @@ class Scan:
         self.promising: set[int] = set()  # the pages read that end in what may be a statement
         self._passed_over: list[int] = []
         self._held: dict[int, ScannedPage] = {}  # the page in use comes last
+        self._proofreader = Proofreader(judge.needs_care)
 
     def page(self, number: int) -> ScannedPage:
         """A few of the pages read in full stay in memory for second looks, statements before covers. No other does."""
@@ -42,28 +45,42 @@ class Scan:
             self.close()
             kept = sorted((own for own in self._held if own in self.lines), key=lambda own: own in self.promising)
             self._held = {own: self._held[own] for own in kept[-_MOST_HELD:]}
-            self._held[number] = page or ScannedPage(self.pictures.render(number), self.cache, self.judge.needs_care)
+            self._held[number] = page or ScannedPage(self.pictures.render(number), self.cache, self._proofreader)
         return self._held[number]
 
     def close(self) -> None:
         for page in self._held.values():
             page.save()
 
+    @contextmanager
+    def _glanced(self, number: int) -> Iterator[GlancedPage]:
+        """Most pages are not read, so a rough picture will do, unless a statement may go on here."""
+        if number - 1 not in self.promising:
+            with self.pictures.preview(number) as preview:
+                if preview and not is_speckled(preview.rough):
+                    yield (page := GlancedPage(*preview, self.cache))
+                    page.save()
+                    return
+        yield self.page(number)
+
     def read_likely(self, page_numbers: Iterable[int], printed: Collection[int]) -> None:
         """Reads the pages that look like statements, and the covers before them. `printed` pages have their text."""
         sparse: list[int] = []
         for number in sorted(page_numbers):
-            page = self.page(number)
-            glance = page.glance(self.judge.is_title) if self.pictures.pages > _FEW_PAGES else None
-            if glance is None or self.judge.is_worth_reading(glance, number - 1 in self.promising):
+            if self.pictures.pages <= _FEW_PAGES:
                 self.read(number)
-            elif glance.is_table:
-                self._passed_over.append(number)
-            elif number not in printed and page.is_sparse():
-                sparse.append(number)
+                continue
+            with self._glanced(number) as page:
+                glance = page.glance(self.judge.is_title)
+                if self.judge.is_worth_reading(glance, number - 1 in self.promising):
+                    self.read(number)
+                elif glance.is_table:
+                    self._passed_over.append(number)
+                elif number not in printed and page.may_be_sparse():
+                    sparse.append(number)
         last_page = max([*self.lines, *printed], default=0)
         for number in sparse:
-            if number < last_page:
+            if number < last_page and self.page(number).is_sparse():
                 self.read(number)
 
     def read_more(self, statement_pages: Collection[int]) -> bool:
@@ -75,9 +92,11 @@ class Scan:
             self.read(number)
         return bool(more)
 
-    def read_again(self, page_numbers: Iterable[int], care: Care) -> dict[int, list[TextLine]]:
+    def read_again(self, bands: Mapping[int, Sequence[Band]], care: Care) -> dict[int, list[TextLine]]:
+        """Those bands of each page are read with more care. A page with none is read so all over."""
         return {
-            number: text_lines(self.page(number).words(care), self.judge.currencies) for number in sorted(page_numbers)
+            number: text_lines(self.page(number).words(care, bands[number]), self.judge.currencies)
+            for number in sorted(bands)
         }
 
     def read(self, number: int) -> None:

@@ -23,6 +23,7 @@ class Recognised(NamedTuple):
     confidence: float  # of the least certain character
     positions: list[float]  # of each character, as a share of the crop's width
     legibility: float  # how many letters were read with certainty
+    digit_confidence: float = 0.0  # of the least certain digit, and 1 if there is none
 
 
 @cache
@@ -91,4 +92,5 @@ def decoded(steps: np.ndarray, characters: list[str], width: float) -> Recognise
         min((peak for _, character, peak in kept if character != " "), default=0.0),
         [(start + 0.5) / width for start, _, _ in kept],
         sum(peak**8 for _, character, peak in kept if character.isalpha()),
+        min((peak for _, character, peak in kept if character.isdecimal()), default=1.0),
     )

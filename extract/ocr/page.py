@@ -1,29 +1,27 @@
 """One page image: a glance at it, its words, and second looks at its cells. Each is computed once, ever."""
 
-import hashlib
-import json
-import os
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from enum import Enum
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import cv2
 import numpy as np
 
 from extract.ocr import cleaning, triage
 from extract.ocr.cleaning import CleanPage
+from extract.ocr.images import Original
+from extract.ocr.kept import KeptResults
 from extract.ocr.networks import DIGITS, recognise
 from extract.ocr.quick import read_quickly
-from extract.ocr.segments import Segment, crop, find_segments
-from extract.ocr.words import tidy_figure, words_in
+from extract.ocr.segments import Segment, crop, find_segments, gap_near, segments_between
+from extract.ocr.words import Proofreader, tidy_figure, words_in
 from extract.page.words import Word
 from extract.reading import Box
 
-_METHOD = b"1"  # raise it when a change here should void the kept results
 _A4_POINTS = 842
+
+Band = tuple[float, float]  # the top and bottom of some rows, in points
 
 
 class Care(Enum):
@@ -34,76 +32,87 @@ class Care(Enum):
     FULL = "words"  # and the general recogniser reads them all
 
 
-class ScannedPage:
-    """Positions are in points on the upright, level page, taken to be A4."""
+class GlancedPage:
+    """A picture of a page, for telling whether it is worth reading."""
 
-    def __init__(self, gray: np.ndarray, cache: Path | None, needs_care: Callable[[str], bool]) -> None:
-        self._needs_care = needs_care
-        self._scanned, self._scale = gray, _A4_POINTS / max(gray.shape)
-        hashed = hashlib.sha256(_METHOD)
-        hashed.update(np.ascontiguousarray(gray).data)
-        digest = hashed.hexdigest()
-        self._file = cache and cache / digest[:2] / f"{digest}.json"
-        self._known: dict[str, Any] = {}
-        self._is_saved = True
-        self._words_of: dict[tuple[Segment, bool], list[Word]] = {}  # the detector finds most segments again
-        if self._file:
-            with suppress(OSError, ValueError):
-                self._known = json.loads(self._file.read_text())
-
-    def _once(self, key: str, compute: Callable[[], Any]) -> Any:
-        if key not in self._known:
-            self._known[key], self._is_saved = compute(), False
-        return self._known[key]
+    def __init__(self, gray: np.ndarray, original: Original, cache: Path | None) -> None:
+        self._scanned, self._original = gray, original
+        self._kept = KeptResults(gray, cache)
 
     def save(self) -> None:
-        if self._file and not self._is_saved:
-            self._is_saved = True
-            with suppress(OSError):  # a cache that cannot be written costs only time
-                self._file.parents[1].mkdir(0o700, parents=True, exist_ok=True)  # a worker may have no data folder
-                self._file.parent.mkdir(exist_ok=True)
-                draft = self._file.with_suffix(f".{os.getpid()}")
-                draft.write_text(json.dumps(self._known))
-                draft.replace(self._file)
+        self._kept.save()
 
     @cached_property
     def _small(self) -> np.ndarray:
         return triage.reduced(self._scanned)
 
     def glance(self, is_title: Callable[[str], bool]) -> triage.Glance:
-        found = triage.Glance(*self._once("glance", lambda: triage.glance(self._scanned, self._small, is_title)))
-        if found.quarter_turns is not None:
-            self._known["turns"] = found.quarter_turns
-        return found
+        glance = triage.Glance(*self._kept.once("glance", lambda: triage.glance(self._original, self._small, is_title)))
+        if glance.quarter_turns is not None:
+            self._kept.known["turns"] = glance.quarter_turns
+        return glance
 
     def is_sparse(self) -> bool:
-        return bool(self._once("is sparse", lambda: triage.is_sparse(self._small)))
+        return bool(self._kept.once("is sparse", lambda: triage.is_sparse(self._small)))
+
+    def may_be_sparse(self) -> bool:
+        """For a rough picture, in which letters fall to pieces."""
+        return bool(self._kept.once("may be sparse", lambda: triage.is_sparse(self._small, leeway=2)))
+
+
+class ScannedPage(GlancedPage):
+    """Positions are in points on the upright, level page, taken to be A4."""
+
+    def __init__(self, gray: np.ndarray, cache: Path | None, proofreader: Proofreader) -> None:
+        super().__init__(gray, Original.of(gray), cache)
+        self._proofreader, self._scale = proofreader, _A4_POINTS / max(gray.shape)
+        self._words_of: dict[tuple[Segment, bool], list[Word]] = {}  # the detector finds most segments again
+        self._detected: dict[tuple[int, int], list[Segment]] = {}
 
     @cached_property
     def _clean(self) -> CleanPage:
-        turns = self._once("turns", lambda: triage.quarter_turns(self._small))
+        turns = self._kept.once("turns", lambda: triage.quarter_turns(self._small))
         turned = np.ascontiguousarray(np.rot90(self._scanned, turns))
-        skew = self._once("skew", lambda: triage.skew_degrees(triage.reduced(turned) if turns else self._small))
+        skew = self._kept.once("skew", lambda: triage.skew_degrees(triage.reduced(turned) if turns else self._small))
         level = cleaning.levelled(turned, skew)
-        return cleaning.without_rules(cleaning.flattened(level), level)
+        return cleaning.without_rules(cleaning.flattened(level, is_levelled=level is not turned), level)
 
-    def words(self, care: Care) -> list[Word]:
+    def words(self, care: Care, bands: Sequence[Band] = ()) -> list[Word]:
+        """With `bands`, only they are read with that care, and the rest of the page quickly."""
+        if Care.FULL.value in self._kept.known and Care.QUICK.value not in self._kept.known:
+            care, bands = Care.FULL, ()  # the first release read every page so
+
         def read() -> list[Word]:
-            segments = find_segments(self._clean, uses_detector=care != Care.QUICK)
-            return [word for segment in segments for word in self._words_in(segment, care == Care.FULL)]
+            if care == Care.QUICK:
+                return self._words_in(find_segments(self._clean, uses_detector=False), care)
+            if not bands:
+                return self._words_between(0, len(self._clean.ink), care)
+            words = self.words(Care.QUICK)
+            for band in bands:
+                top, bottom = (gap_near(self._clean, side / self._scale) for side in band)
+                words = [word for word in words if not top <= word.middle / self._scale < bottom]
+                words += self._words_between(top, bottom, care) if top < bottom else []
+            return words
 
-        is_known_in_full = Care.FULL.value in self._known and Care.QUICK.value not in self._known
-        return [Word(*word) for word in self._once((Care.FULL if is_known_in_full else care).value, read)]
+        key = " ".join([care.value, *(f"{top:.0f}-{bottom:.0f}" for top, bottom in bands)])
+        return [Word(*word) for word in self._kept.once(key, read)]
 
-    def _words_in(self, segment: Segment, is_careful: bool) -> list[Word]:
-        if (segment, is_careful) not in self._words_of:
-            words = words_in(self._clean, segment, self._scale, is_careful, self._needs_care)
-            self._words_of[segment, is_careful] = words
-        return self._words_of[segment, is_careful]
+    def _words_between(self, top: int, bottom: int, care: Care) -> list[Word]:
+        if (top, bottom) not in self._detected:
+            self._detected[top, bottom] = segments_between(self._clean, top, bottom)
+        return self._words_in(self._detected[top, bottom], care)
+
+    def _words_in(self, segments: list[Segment], care: Care) -> list[Word]:
+        is_careful = care == Care.FULL
+        for segment in segments:
+            if (segment, is_careful) not in self._words_of:
+                words = words_in(self._clean, segment, self._scale, is_careful, self._proofreader)
+                self._words_of[segment, is_careful] = words
+        return [word for segment in segments for word in self._words_of[segment, is_careful]]
 
     def second_looks(self, box: Box) -> list[str]:
         """Three more readings of a cell, each from a differently prepared crop. A blank cell reads as empty."""
-        return self._once(f"cell {[round(side) for side in box]}", lambda: self._second_looks(box))
+        return self._kept.once(f"cell {[round(side) for side in box]}", lambda: self._second_looks(box))
 
     def _second_looks(self, box: Box) -> list[str]:
         page = self._clean
@@ -127,9 +136,13 @@ class ScannedPage:
             (cv2.normalize(as_scanned, as_scanned, 0, 255, cv2.NORM_MINMAX), 1.3),
             (darkened, 1.5),
         )
+        quick = {tidy_figure(read_quickly(picture).read.text) for picture, _ in pictures}
+        is_round = all(text.strip("'") in ("0", "o", "O") for text in quick)
+        if is_round and len(digits) == 1 and cleaning.is_a_ring(cleaning.ink_of(pictures[0][0])):
+            return ["0"] * len(pictures)  # most cells in no sum are zeros, and their shape is witness enough
         first = tidy_figure(recognise(pictures[0][0], DIGITS, pictures[0][1]).text)
         # Where the two recognisers agree on every crop, more of the slow one would add nothing.
-        if all(tidy_figure(read_quickly(picture).read.text) == first for picture, _ in pictures):
+        if quick == {first}:
             return [first] * len(pictures)
         return [first, *(tidy_figure(recognise(picture, DIGITS, stretch).text) for picture, stretch in pictures[1:])]
 

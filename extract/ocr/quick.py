@@ -39,7 +39,7 @@ def read_quickly(gray: np.ndarray) -> QuickReading:
     picture = as_input(gray)
     steps = session(WEIGHTS).run(None, {"x": picture[None, None]})[0][0]
     read = decoded(steps[:, :-1], CHARACTERS, len(steps))
-    if _DIGITS_ALONE.fullmatch(read.text):  # with no word around it, an O is no rival to a zero
+    if "0" in read.text and _DIGITS_ALONE.fullmatch(read.text):  # with no word around it, an O is no rival to a zero
         steps[:, CHARACTERS.index("0")] += steps[:, _LIKE_ZERO].sum(axis=1)
         steps[:, _LIKE_ZERO] = 0
         read = decoded(steps[:, :-1], CHARACTERS, len(steps))

@@ -5,12 +5,14 @@ and catches what the detector passes over: a lone 0, a star, a detached minus. O
 will do, in a fraction of the time.
 """
 
+from dataclasses import replace
+from operator import add
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from extract.ocr.cleaning import CleanPage, glyphs_of, labelled
+from extract.ocr.cleaning import CleanPage, glyphs_of
 from extract.ocr.networks import text_probability
 
 _DETECTOR_GLYPH = 9.5  # pixels; the detector does no better on larger text, and is far slower
@@ -28,6 +30,24 @@ class Segment(NamedTuple):
     size: float  # the height of its capitals
 
 
+def segments_between(page: CleanPage, top: int, bottom: int) -> list[Segment]:
+    """Those that the detector finds in some rows of pixels."""
+    rows = slice(top, bottom)
+    strip = replace(page, text=page.text[rows], ink=page.ink[rows], upright_rules=page.upright_rules[rows])
+    return [
+        segment._replace(top=segment.top + top, bottom=segment.bottom + top, baseline=segment.baseline + top)
+        for segment in find_segments(strip, uses_detector=True)
+    ]
+
+
+def gap_near(page: CleanPage, row: float) -> int:
+    """The middle of the clearest gap between lines, about that row of pixels."""
+    reach = round(1.5 * page.glyph)
+    top = min(max(0, round(row) - reach), len(page.ink) - 1)
+    ink = page.ink[top : top + 2 * reach].sum(axis=1, dtype=np.float32)
+    return top + int(cv2.GaussianBlur(ink[:, None], (0, 0), page.glyph / 5).argmin())
+
+
 def find_segments(page: CleanPage, uses_detector: bool) -> list[Segment]:
     blots, glyph = glyphs_of(page.ink), page.glyph
     blots = blots[(blots[:, 4] >= max(3, glyph**2 / 110)) & (blots[:, 3] < 4 * glyph)]
@@ -39,7 +59,7 @@ def find_segments(page: CleanPage, uses_detector: bool) -> list[Segment]:
 
 
 def _detected_lines(page: CleanPage) -> np.ndarray:
-    scale = min(_DETECTOR_GLYPH / page.glyph, (_MOST_DETECTOR_PIXELS / page.text.size) ** 0.5)
+    scale = min(_DETECTOR_GLYPH / page.glyph, (_MOST_DETECTOR_PIXELS / page.gray.size) ** 0.5)
     probability = text_probability(page.text, scale)
     cores = glyphs_of((probability > 0.3).astype(np.uint8)).astype(float)
     down, across = np.divide(page.text.shape, probability.shape)
@@ -75,7 +95,7 @@ def _with_strays(groups: list[np.ndarray], strays: np.ndarray, page: CleanPage, 
     for left, top, width, height, _ in strays[is_letter].tolist():
         start, end = max(0, left - int(glyph / 2)) // _COARSE, (left + width + int(glyph / 2)) // _COARSE
         canvas[top + height // 3 : top + 2 * height // 3 + 1, start:end] = 1
-    labels = labelled(canvas)[0][strays[:, 1] + strays[:, 3] // 2, strays[:, 0] // _COARSE]
+    labels = cv2.connectedComponents(canvas)[1][strays[:, 1] + strays[:, 3] // 2, strays[:, 0] // _COARSE]
     groups = groups + [strays[is_letter & (labels == label)] for label in np.unique(labels[is_letter])]
     groups = _joined(groups, space)
     if not groups:
@@ -108,8 +128,8 @@ def _joined(groups: list[np.ndarray], space: float) -> list[np.ndarray]:
 
 
 def _extent(blots: np.ndarray) -> tuple[int, int, int, int]:
-    ends = blots[:, :2] + blots[:, 2:4]
-    return int(blots[:, 0].min()), int(blots[:, 1].min()), int(ends[:, 0].max()), int(ends[:, 1].max())
+    lefts, tops, widths, heights, _ = blots.T.tolist()  # NumPy is slower on so few
+    return min(lefts), min(tops), max(map(add, lefts, widths)), max(map(add, tops, heights))
 
 
 def _split(blots: np.ndarray, page: CleanPage) -> list[Segment]:
@@ -118,11 +138,11 @@ def _split(blots: np.ndarray, page: CleanPage) -> list[Segment]:
     _, top, _, bottom = _extent(blots)
     size, middle = _size(blots, page.glyph), (top + bottom) // 2
     ends = np.maximum.accumulate(blots[:, 0] + blots[:, 2])[:-1]
-    rules = np.cumsum(page.upright_rules[middle], dtype=int)
+    rules = page.upright_rules[middle].cumsum(dtype=int)
     widest = np.where(_is_dash(blots, size)[:-1], 1.5, 1.15) * size
     cuts = (blots[1:, 0] - ends > widest) | (rules[blots[1:, 0]] > rules[ends - 1])
     segments = []
-    for part in np.split(blots, np.flatnonzero(cuts) + 1):
+    for part in np.split(blots, np.flatnonzero(cuts) + 1) if cuts.any() else [blots]:
         letters = part[part[:, 3] > 0.3 * min(size, page.glyph)]
         if len(letters) and letters[:, 4].sum() > page.glyph**2 / 25:
             baseline = _percentile(letters[:, 1] + letters[:, 3], 40)

@@ -3,7 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from itertools import pairwise
+
+import numpy as np
 
 from extract.ocr.cleaning import CleanPage
 from extract.ocr.networks import DIGITS, LATIN, Recognised, recognise
@@ -16,27 +19,48 @@ _FIGURE = re.compile(r"[-(]? ?\d[\d .,]*[-)]?")
 _ALMOST_A_FIGURE = re.compile(r"(?=.*\d)[-(\dOoIlBS .,:']+\)?|[Oo]")
 # Such as B.II.5., which is all letters that look like digits. The general recogniser does worse on these.
 _MARK_LIKE_A_FIGURE = re.compile(r"(B|I+)(\. ?(I+|\d\d?))+\.?")
+_ROUGH_MARK = re.compile(r"(B(?=[. I])|I)[I. ]*[\d. ]*")
+_ABBREVIATION = re.compile(r"(?<= )(?:[a-zCOSVZ]\. ?){2,}")
+_WORDS_WITH_DIGITS = re.compile(r"(?:(?<!\S)\S{1,3} )?\S*\d(?:.*\d)?\S*")  # a short word before may be a misread day
+_MOST_DIGIT_WORDS = 0.7  # of a line, beyond which all of it may as well be read
+_MARGIN = 0.2  # of the page's width; marks stand there, and no amount does
 _YEAR_OR_ID = re.compile(r"(?<!\d)(19|20)\d\d(?! ?\d)|\d{8}")  # no sum can prove these
 _LONGEST_HEADING = 70  # letters
 _SURE, _GUESSED = 0.9, 0.5
 _LIKELY = 0.75  # enough of the quick recogniser, since a figure that no sum proves is looked at again
 
 
-def words_in(
-    page: CleanPage, segment: Segment, scale: float, is_careful: bool, needs_care: Callable[[str], bool]
-) -> list[Word]:
-    """`scale` turns pixels into points. `needs_care` tells the folded texts whose every letter counts."""
+@dataclass
+class Proofreader:
+    """Which of a document's quick readings need the general recogniser, however legible they are."""
+
+    needs_care: Callable[[str], bool]  # whether every letter of such a folded text counts
+    agreed: dict[str, Recognised] = field(default_factory=dict)  # what both have read alike, such as a page's heading
+
+
+def words_in(page: CleanPage, segment: Segment, scale: float, is_careful: bool, proofreader: Proofreader) -> list[Word]:
+    """`scale` turns pixels into points."""
     picture = crop(page.text, segment)
-    read = None if is_careful else read_quickly(picture).read
-    if read and _is_debris(read, segment, page.glyph):
+    quick = None if is_careful else read_quickly(picture).read
+    if quick and _is_debris(quick, segment, page.glyph):
         return []
-    is_sure = read is not None and _is_enough(read, needs_care)
-    if read is None or not is_sure:
-        read = _read_carefully(page, segment)
+    if quick and (
+        _is_enough(quick, proofreader.needs_care)
+        or _is_mark(quick, segment, page)
+        or _has_seconded_digits(quick, picture, proofreader.needs_care)
+    ):
+        read, is_sure = quick, True
+    elif quick and quick.text in proofreader.agreed and quick.digit_confidence >= _SURE:
+        read, is_sure = quick, proofreader.agreed[quick.text].confidence >= _SURE
+    else:
+        read = _read_carefully(page, segment, quick)
         is_sure = read.confidence >= _SURE
+        if quick and quick.text == read.text and read.digit_confidence >= _SURE and len(read.text) > 3:
+            proofreader.agreed[read.text] = read
     text = read.text.strip()
     if "*" in text and re.fullmatch(r"[*a-zA-Z]{2,4}", text):
         read = read._replace(text=re.sub(r"\S", "*", read.text))  # small stars come out as letters
+    read = read._replace(text=_ABBREVIATION.sub(_in_one_case, read.text))
     if not text or (read.confidence < 0.35 and len(text) < 3):
         return []
     size = min(max(segment.size, 0.8 * page.glyph), 3 * page.glyph)
@@ -46,6 +70,11 @@ def words_in(
     else:
         spans = _word_spans(read, segment, picture.shape[1])
     return [Word(word, left * scale, top, right * scale, bottom, is_sure) for word, left, right in spans]
+
+
+def _in_one_case(abbreviation: re.Match[str]) -> str:
+    """Some capitals differ from their small letters only in size, so "S.r.O." is "s.r.o."."""
+    return abbreviation[0] if abbreviation[0].isupper() else abbreviation[0].lower()
 
 
 def _is_debris(read: Recognised, segment: Segment, glyph: float) -> bool:
@@ -73,16 +102,43 @@ def _is_enough(read: Recognised, needs_care: Callable[[str], bool]) -> bool:
     return read.confidence >= _GUESSED and not may_be_a_figure
 
 
-def _read_carefully(page: CleanPage, segment: Segment) -> Recognised:
+def _is_mark(read: Recognised, segment: Segment, page: CleanPage) -> bool:
+    is_in_margin = segment.right < _MARGIN * page.text.shape[1]
+    return is_in_margin and read.confidence >= _GUESSED and bool(_ROUGH_MARK.fullmatch(read.text.strip()))
+
+
+def _has_seconded_digits(read: Recognised, picture: np.ndarray, needs_care: Callable[[str], bool]) -> bool:
+    """Of a sure line that only has a date to be proved, the general recogniser reads just that part."""
+    span = _WORDS_WITH_DIGITS.search(read.text)
+    if not span or len(span[0]) > _MOST_DIGIT_WORDS * len(read.text) or read.confidence < _SURE:
+        return False
+    if needs_care(fold(read.text)):
+        return False
+    spaces = [0.0, *read.positions, 1.0]  # the characters on either side of the span are spaces, or the line's ends
+    left, right = (round(spaces[index] * picture.shape[1]) for index in (span.start(), span.end() + 1))
+    return right > left and _digits(recognise(picture[:, left:right])) == _digits(read)
+
+
+def _read_carefully(page: CleanPage, segment: Segment, quick: Recognised | None) -> Recognised:
     picture = crop(page.text, segment)
     read = recognise(picture)
     if _ALMOST_A_FIGURE.fullmatch(read.text.strip()) and not _FIGURE.fullmatch(read.text.strip()):
         as_digits = recognise(picture, DIGITS)
         read = as_digits if as_digits.confidence > 0.1 and "." not in read.text.strip()[-1] else read
-    if read.confidence < _SURE and len(re.findall(r"\d", read.text)) > 5:
-        others = (recognise(crop(page.text, segment, m), LATIN, stretch) for m, stretch in ((0.15, 1.2), (0.5, 1.4)))
-        read = _majority([read, *others])
-    return read
+    digits = _digits(read)
+    is_seconded = quick is not None and _digits(quick) == digits
+    if read.digit_confidence >= _SURE or len(digits) <= 5 or is_seconded:
+        return read
+    readings = [read]
+    for margin, stretch in ((0.15, 1.2), (0.5, 1.4)):
+        readings.append(recognise(crop(page.text, segment, margin), LATIN, stretch))
+        if _digits(readings[-1]) == digits:
+            break
+    return _majority(readings)
+
+
+def _digits(read: Recognised) -> str:
+    return re.sub(r"\D", "", read.text)
 
 
 def tidy_figure(text: str) -> str:
@@ -91,8 +147,8 @@ def tidy_figure(text: str) -> str:
 
 
 def _majority(readings: list[Recognised]) -> Recognised:
-    votes = Counter(re.sub(r"\D", "", read.text) for read in readings)
-    return max(readings, key=lambda read: (votes[re.sub(r"\D", "", read.text)], read.confidence))
+    votes = Counter(map(_digits, readings))
+    return max(readings, key=lambda read: (votes[_digits(read)], read.confidence))
 
 
 def _word_spans(read: Recognised, segment: Segment, picture_width: int) -> list[tuple[str, float, float]]:

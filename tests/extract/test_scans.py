@@ -164,9 +164,8 @@ def test_covers_do_not_push_a_statement_out_of_memory():
 
 def test_pages_that_the_first_release_read_are_not_read_again(tidy, tmp_path, monkeypatch):
     data = encoded([tidy[0]], "PDF", resolution=200)
-    page = ScannedPage(
-        pdf_pictures(data, Options().limits, by_way_of_colour=True).render(1), tmp_path / "ocr", JUDGE.needs_care
-    )
+    gray = pdf_pictures(data, Options().limits, by_way_of_colour=True).render(1)
+    page = ScannedPage(gray, tmp_path / "ocr", words.Proofreader(JUDGE.needs_care))
     page.words(Care.FULL)
     page.save()
     monkeypatch.setattr("extract.ocr.page.words_in", lambda *_: pytest.fail("it was read again"))

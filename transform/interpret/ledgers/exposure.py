@@ -1,7 +1,7 @@
 """Which columns give what is still open. The headings propose, and the sums within each row decide."""
 
 from collections.abc import Iterator
-from itertools import product
+from itertools import islice, product
 from typing import NamedTuple
 
 import polars as pl
@@ -9,6 +9,7 @@ import polars as pl
 from extract.findings import Code
 from transform.interpret.ledgers.amounts import Amounts
 from transform.interpret.ledgers.codes import LedgerCode
+from transform.interpret.ledgers.group_balances import is_of_groups
 from transform.interpret.ledgers.headings import MONEY, Meaning
 from transform.interpret.records.headers import listed
 
@@ -95,6 +96,10 @@ def _stated(amounts: Amounts, columns: list[Meaning]) -> Basis:
     if len(running) == len(columns):
         return Basis(running[columns[0]].fill_null(amounts.of(columns[0])), columns[0], is_signed=True)
     columns = [column for column in columns if column not in running]
+    of_groups = {column: basis for column in columns if (basis := _by_movements(amounts, column))}
+    if len(of_groups) == len(columns):
+        return of_groups[columns[0]]
+    columns = [column for column in columns if column not in of_groups]
     proved = [
         c for c in columns if columns[1:] and any(amounts.agree(amounts.of(c), r) for r, _ in _remainders(amounts, c))
     ]
@@ -110,6 +115,19 @@ def _stated(amounts: Amounts, columns: list[Meaning]) -> Basis:
             signed = movement.zip_with(amounts.is_entry, basis.amounts)
             return basis._replace(amounts=signed, is_signed=True, printed=basis.amounts)
     return basis
+
+
+def _by_movements(amounts: Amounts, column: Meaning) -> Basis | None:
+    """The basis where a balance is given only for groups of rows. The sums must then show that balance."""
+    ways = [(amounts.movement(debit), DERIVED, True) for debit in amounts.beside(column, "debit")[:1]]
+    ways += [(rest, DERIVED, False) for rest, _ in islice(_remainders(amounts, column), 1)]
+    if not ways and column.role == "balance" and amounts.layout.is_by_document:
+        ways = [(amounts.of(other), STATED, False) for other in amounts.beside(column, "open", *_TOTALS)]
+    for movement, rank, is_signed in ways if not amounts.beside(column, "opening") else ():
+        if movement is not None and is_of_groups(amounts, column, movement, is_net=rank == DERIVED):
+            owed = movement.zip_with(amounts.is_entry, amounts.of(column).fill_null(movement))
+            return Basis(owed, column, rank, is_signed)
+    return None
 
 
 def _steps(amounts: Amounts, column: Meaning) -> pl.Series | None:

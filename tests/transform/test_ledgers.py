@@ -448,6 +448,7 @@ def test_one_order_of_day_and_month_holds_for_a_table_and_its_title(read, table,
 def test_a_day_that_nothing_settles_is_not_guessed(read):
     table = f"Open items as of 12/04/2026 / Customer;Reg No;Balance / Alfa;{A};5"
     assert proved(read(table), "as_of") == [None] and LedgerCode.OPEN_DAY in codes(read(table))
+    assert positions(read(table), "doubted_day") == [date(2026, 4, 12)]
     stacked = read(f"{table} / Open items as of 11/05/2026 / Alfa;{A};70")
     assert LedgerCode.OPEN_DAYS in codes(stacked) and all(positions(stacked, "is_unproved"))
 
@@ -494,3 +495,32 @@ def test_a_total_of_nought_alone_says_that_all_is_paid(read, table):
 @pytest.mark.parametrize(("heading", "code"), [("Firma", "code:NOVAK"), ("Odběratel", "C-0042")])
 def test_a_customer_goes_by_its_name_and_not_by_its_code(read, heading, code):
     assert proved(read(f"{heading};nazFirmy;ic;zbyvaUhradit / {code};Jan Vzor;;5"), "name") == ["Jan Vzor"]
+
+
+@pytest.mark.parametrize(
+    ("table", "exposures"),
+    [
+        (f"MD;Dal;Saldo / {A};F1;900;; / {A};B1;;200; / Celkem;;900;200;700", [900, -200]),
+        (f"MD;Dal;Saldo / {A};F1;900;; / {A};B1;;200;700 / {A};F2;50;;50", [900, -200, 50]),
+        (f"MD;Dal;Saldo / {A};F1;900;;700 / {A};B1;;200; / {B};F2;50;;50", [900, -200, 50]),
+        (f"Částka;Uhrazeno;Saldo / {A};F1;900;100; / {A};F2;300;0; / Celkem;;;;1100", [800, 300]),
+        (f"Částka;Saldo zákazníka / {A};F1;900;1200 / {A};F2;300;1200 / {B};F3;50;50", [900, 300, 50]),
+        (f"Částka;Saldo / {A};F1;900; / {A};F2;300;300", [0, 300]),
+    ],
+)
+def test_a_balance_of_several_rows_is_not_one_rows_own(read, table, exposures):
+    assert proved(read(f"IČO;Doklad;{table}"), "exposure") == exposures
+
+
+@pytest.mark.parametrize("rest", ["; / Celkem;;900;200;650", ";650"])
+def test_a_balance_of_several_rows_must_agree_with_them(read, rest):
+    assert all(positions(read(f"IČO;Doklad;MD;Dal;Saldo / {A};F1;900;; / {A};B1;;200{rest}"), "is_unproved"))
+
+
+@pytest.mark.parametrize(
+    "day",
+    ["04/12/2026 (Friday, 4 December 2026)", "12/04/2026 (December 4, 2026)", "Fri 12/04/2026", "04/12/2026;Friday"],
+)
+def test_words_settle_a_titles_day(read, day):
+    reading = read(f"Ageing date: {day} / Customer;Reg No;Balance / Alfa;{A};5")
+    assert proved(reading, "as_of") == [date(2026, 12, 4)] and LedgerCode.OPEN_DAY not in codes(reading)

@@ -8,7 +8,7 @@ from transform.portfolios.codes import SnapshotCode
 from transform.portfolios.names import read_name
 from transform.portfolios.payables import name_of_payables
 from transform.portfolios.series import Holdings, all_series
-from transform.portfolios.snapshots import Delivery, Section
+from transform.portfolios.snapshots import Delivery, Section, snapshots_of
 
 TODAY = date(2026, 12, 15)
 OCTOBER, NOVEMBER = date(2026, 10, 31), date(2026, 11, 30)
@@ -202,3 +202,13 @@ def test_a_name_with_the_year_first_settles_a_swapped_day(name, stated, day):
 )
 def test_a_name_may_show_payables(path, facts, name):
     assert name_of_payables(Inbox().put(path, **facts).deliveries[0]) == name
+
+
+@pytest.mark.parametrize(
+    ("name", "day"),
+    [("ar_2026-W49", date(2026, 12, 4)), ("ar_2026-04", date(2026, 4, 12)), ("ar_2026-11", NOVEMBER), ("ar", TODAY)],
+)
+def test_a_names_week_or_month_chooses_between_two_readings_of_a_day(name, day):
+    section = Section(1, None, None, None, 1, doubted_day=date(2026, 4, 12))
+    [snapshot] = snapshots_of([Delivery(f"/inbox/{name}.csv", "a", (section,), TODAY, 1, "/inbox")])
+    assert snapshot.day == day

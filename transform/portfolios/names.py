@@ -63,6 +63,7 @@ class Name(NamedTuple):
     steps: tuple[str, ...]  # its folders and its own name, without dates and marks of versions. None is empty
     day: date | None  # a month or a longer period gives its last day
     version: int  # among names of one day, the later has the higher: "saldo_old", "saldo", "saldo (1)"
+    first_day: date | None = None  # of the period that `day` ends
 
     @property
     def key(self) -> tuple[str, ...]:
@@ -77,14 +78,15 @@ def read_name(path: str, arrived_on: date) -> Name:
     for spelling in _spellings():
         for match in list(spelling.finditer(rest)):
             numbers = _numbers(match)
-            if _last_day(numbers, arrived_on):
+            if _credible_period(numbers, arrived_on):
                 dates.append((match.end(), numbers))
                 rest = rest[: match.start()] + re.sub("[^/]", "\0", match[0]) + rest[match.end() :]
     steps = [_without_version(step) for step in rest.split("/")]
-    return Name(tuple(text for text, _ in steps if text), _day(dates, arrived_on), sum(rank for _, rank in steps))
+    first_day, day = _named_period(dates, arrived_on) or (None, None)
+    return Name(tuple(text for text, _ in steps if text), day, sum(rank for _, rank in steps), first_day)
 
 
-def _day(dates: list[tuple[int, dict[str, int]]], arrived_on: date) -> date | None:
+def _named_period(dates: list[tuple[int, dict[str, int]]], arrived_on: date) -> tuple[date, date] | None:
     """The most exact of a path's dates, and of equals the last. It may take its year from another."""
     if not dates:
         return None
@@ -95,7 +97,7 @@ def _day(dates: list[tuple[int, dict[str, int]]], arrived_on: date) -> date | No
         return *(part in numbers for part in ("day", "week", "month", "quarter")), end
 
     _, numbers = max(dates, key=exactness)
-    return _last_day({"year": years[-1]} | numbers if years else numbers, arrived_on)
+    return _credible_period({"year": years[-1]} | numbers if years else numbers, arrived_on)
 
 
 def _numbers(match: re.Match[str]) -> dict[str, int]:
@@ -115,15 +117,15 @@ def _numbers(match: re.Match[str]) -> dict[str, int]:
     return {"month": numbers["month"]} if is_numbered_month else numbers  # as in "11 listopad"
 
 
-def _last_day(numbers: dict[str, int], arrived_on: date) -> date | None:
-    """The last day of the period that these numbers make. None if they make no credible one."""
+def _credible_period(numbers: dict[str, int], arrived_on: date) -> tuple[date, date] | None:
+    """The first and the last day of the period that these numbers make. None if they make no credible one."""
     for year in [numbers["year"]] if "year" in numbers else [arrived_on.year, arrived_on.year - 1]:
         try:
             first, last = _period(year, numbers)
         except ValueError:
             continue
         if year >= _FIRST_YEAR and first <= (arrived_on + _FURTHEST_AHEAD if "year" in numbers else arrived_on):
-            return last
+            return first, last
     return None
 
 

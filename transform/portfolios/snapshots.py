@@ -22,6 +22,7 @@ class Section(NamedTuple):
     rows: int
     is_unproved: bool = False
     says_receivables: bool = False
+    doubted_day: date | None = None  # stated in place of `as_of`, and perhaps with its day and month swapped
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,7 @@ def _by_day(delivery: Delivery) -> list[Snapshot]:
     """A snapshot for each day of a file's sheets. Sheets that differ by more than a date all count in the last."""
     sheets = {section: read_name(section.sheet or "", delivery.arrived_on) for section in delivery.sections}
     stated = {
-        section: delivery.named_day or _stated_day(section, delivery) or sheet.day or delivery.name.day
+        section: delivery.named_day or _stated_day(section, delivery) or _named_day(section, sheet, delivery.name)
         for section, sheet in sheets.items()
     }
     last_of_branch: dict[tuple[str, ...], date] = {}
@@ -141,6 +142,16 @@ def _stated_day(section: Section, delivery: Delivery) -> date | None:
         return stated
     is_year_first = f"{named:%Y%m%d}" in re.sub(r"\D", "", delivery.file)
     return named if is_year_first and all(each.as_of != named for each in delivery.sections) else stated
+
+
+def _named_day(section: Section, sheet: Name, file: Name) -> date | None:
+    """The day that the names give, or the one reading of a doubted day that lies in their week or month."""
+    name, doubted = sheet if sheet.day else file, section.doubted_day
+    if not (doubted and name.day and name.first_day):
+        return name.day
+    readings = doubted, date(doubted.year, doubted.day, doubted.month)
+    allowed = [day for day in readings if name.first_day <= day <= name.day]
+    return allowed[0] if len(allowed) == 1 else name.day
 
 
 def _not_after_writing(snapshot: Snapshot, last_dated: date) -> Snapshot:

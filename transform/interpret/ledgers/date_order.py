@@ -1,16 +1,20 @@
 """Whether a ledger's dates put the day or the month first. It is settled once, for its columns and its titles."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, timedelta
 
 import polars as pl
 
+from extract.text import fold
 from transform.interpret.ledgers.body import Body
 from transform.interpret.ledgers.due_dates import USUAL_TERMS
 from transform.interpret.ledgers.words import LIKE_A_DATE
 from transform.interpret.records.dates import ORDERS, SLASHED_IN_WORDS, dates_in_order, order_by_sense, orders_shown
 from transform.lexicon import lexicon
+from transform.lexicon.dates import times_in
+from transform.lexicon.names import values_in
 
 _DATES = ("due_date", "date", "as_of", "paid_on", "cleared_on", "printed_on", "period")
 _SAMPLE = 500
@@ -41,12 +45,26 @@ def settle_date_order(body: Body, around: list[str]) -> set[date]:
         worded = pl.concat([worded, cells.written(column).drop_nulls().unique().str.extract(f"({SLASHED_IN_WORDS})")])
     day_first, month_first = (dates_in_order(worded, order) for order in ORDERS)
     swaps = {day: other for day, other in zip(day_first, month_first, strict=True) if day and other and day != other}
-    orders = set().union(*map(orders_shown, written)) or orders_shown(worded) or cells.table.date_orders
+    orders = set().union(*map(orders_shown, written)) or orders_shown(worded)
+    orders = orders or _orders_spelt_out(" | ".join(around), swaps) or cells.table.date_orders
     orders = orders or order_by_sense(*(list(_senses(body, order, swaps)) for order in ORDERS))
     cells.table.date_orders = orders
     if orders == {"month"}:
         _swap_days(body, swaps)
     return set(swaps) if len(orders) != 1 and (orders or _is_english(layout.texts)) else set()
+
+
+def _orders_spelt_out(title: str, swaps: dict[date, date]) -> set[str]:
+    """The order in which a date with slashes is a day that the title also gives in words, or by its weekday."""
+    days = {time.end for time in times_in(fold(re.sub(SLASHED_IN_WORDS, "|", title))) if time.grain == "day"}
+    weekdays = values_in(title, "weekday") if len(swaps) == 1 and not days else set()
+    orders = {
+        order
+        for readings in swaps.items()
+        for order, day in zip(ORDERS, readings, strict=True)
+        if day in days or str(day.isoweekday()) in weekdays
+    }
+    return orders if len(orders) == 1 else set()
 
 
 def _senses(body: Body, order: str, swaps: dict[date, date]) -> Iterator[pl.Series]:

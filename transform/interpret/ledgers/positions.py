@@ -109,6 +109,7 @@ class PositionReader:
             days_overdue=without(whole_days, due_dates.is_not_null()),
             own_limit=own_limits(body, amounts, currencies, money.home),
             as_of=days,
+            doubted_day=pl.lit(None, pl.Date),
             document=cells.text("document"),
         )
         positions = ageing.split_by_age(positions, parts, is_position)

@@ -85,7 +85,9 @@ class LedgerReader:
                 is_alone = len(set().union(*days)) == 1
                 code = LedgerCode.OPEN_DAY if is_alone else LedgerCode.OPEN_DAYS
                 self._reading.report(code, ledger.place, text=f"{min(doubted):%d/%m/%Y}")
-                ledger.positions = ledger.positions.with_columns(as_of=pl.lit(None, pl.Date))
+                ledger.positions = ledger.positions.with_columns(
+                    as_of=pl.lit(None, pl.Date), doubted_day=pl.lit(min(doubted) if is_alone else None, pl.Date)
+                )
                 for each in () if is_alone else ledgers:
                     each.is_proved = False
 

@@ -524,3 +524,85 @@ def test_a_balance_of_several_rows_must_agree_with_them(read, rest):
 def test_words_settle_a_titles_day(read, day):
     reading = read(f"Ageing date: {day} / Customer;Reg No;Balance / Alfa;{A};5")
     assert proved(reading, "as_of") == [date(2026, 12, 4)] and LedgerCode.OPEN_DAY not in codes(reading)
+
+
+@pytest.mark.parametrize(
+    ("table", "exposures"),
+    [
+        (f"Total;Amount due;LineAmount / {A};F1;1210;700;400 / {A};F1;1210;700;600 / {B};F2;500;500;500", [700, 500]),
+        (f"Celkem;Částka;Zbývá / {A};F1;1800;900;900 / {A};F1;1800;900;900", [900, 900]),
+        (f"Částka;Stav / {A};F1;9;Uhrazeno po splatnosti / {A};F2;5;Neuhrazeno po splatnosti", [0, 5]),
+        (f"Částka;Datum platby;Částka platby / {A};F1;900;{DUE};200 / {A};F1;900;9.11.2026;100", [700, -100]),
+        (f"Dluh;Přeplatek / {A};F1;900; / {A};F2;;100 / Celkem;;900;100", [900, -100]),
+        (f"Amount;NotPaidAmount / {A};F1;900;700", [700]),
+        (f"Předpis;Úhrada;Kurzový rozdíl;Saldo / {A};F1;900;200;-10;690", [690]),
+        (f"Total;paid_on;remaining_amount / {A};F1;900;;700", [700]),
+        (f"Částka;Zaplaceno / {A};F1;9;ne / {A};F2;5;{DUE} / {A};F3;7;hotově / {A};F4;3;", [9, 0, 0, 3]),
+        (f"Částka;Stav / {A};F1;9;Čeká na zaplacení / {A};F2;5;To be paid / {A};F3;7;Draft", [9, 5, 0]),
+        (f"Type;Amount due / {A};F1;ACCREC;900 / {A};D1;ACCRECCREDIT;100 / {B};B1;ACCPAY;50", [900, -100]),
+    ],
+)
+def test_what_other_exports_leave_open(read, table, exposures):
+    assert proved(read(f"IČO;Doklad;{table}"), "exposure") == exposures
+
+
+@pytest.mark.parametrize(
+    ("table", "code"),
+    [
+        (f"Zbývá / {A};F1;900 / {A};F1;900", LedgerCode.REPEATED_DOCUMENT),
+        (f"Částka;Poznámka / {A};F1;900; / {A};F2;900;zaplaceno 5.11.", LedgerCode.MAY_MARK_PAID),
+        (f"Částka;Uhrazeno / {A};F1;900; / {A};F2;900;slíbeno", LedgerCode.MAY_MARK_PAID),
+    ],
+)
+def test_a_row_that_may_not_be_owed_counts_with_a_warning(read, table, code):
+    reading = read(f"IČO;Doklad;{table}")
+    assert proved(reading, "exposure") == [900, 900] and code in codes(reading)
+
+
+@pytest.mark.parametrize(
+    ("table", "aged"),
+    [
+        ("Contact;Current;< 1 Month;1 Month;Older;Total / Alfa;10;20;30;40;100", {0: 10, 1: 20, 31: 30, 61: 40}),
+        (f"IČO;Nesplatné;do půl roku;do roka;nad rok / {A};10;20;30;40", {0: 10, 1: 20, 181: 30, 366: 40}),
+        (f"IČO;Ve splatnosti;1-30;nad 30;Zálohy;Celkem / {A};100;20;30;-50;100", {0: 50, 1: 20, 31: 30}),
+        (f"Name;Registration No.;Balance (LCY);Balance Due (LCY) / Alfa;{A};900;200", {0: 700, 1: 200}),
+    ],
+)
+def test_other_shapes_of_ageing(read, table, aged):
+    assert dict(proved(read(table), "days_overdue", "exposure")) == aged
+
+
+def test_an_opening_balance_may_have_two_sides(read):
+    table = f"IČO;Odběratel;PS MD;PS Dal;Obrat MD;Obrat Dal / {A};Alfa;100;0;900;300 / {B};Beta;0;50;10;60"
+    assert proved(read(table), "exposure") == [700, -100]
+
+
+def test_the_field_names_of_sap_tell_the_currency(read):
+    table = f"KUNNR;STCD2;BELNR;FAEDT;DMBTR;WAERS / 1001;{A};900001;{DUE};2500;EUR"
+    assert proved(read(table), "who", "exposure", "currency") == [(A, 2500, "CZK")]
+
+
+def test_a_ditto_mark_is_the_customer_above(read):
+    assert proved(read(f"Odběratel;IČO;Doklad;Zbývá / Alfa;{A};F1;9 / -//-;;F2;5 / dtto;;F3;7"), "who") == [A] * 3
+
+
+@pytest.mark.parametrize("label", ["Datum uzávěrky", "Úhrady do", "Cut-off date"])
+def test_a_closing_day_comes_before_that_of_the_print(read, label):
+    table = f"Datum tisku: 2.12.2026 / {label}: 30.11.2026 / IČO;Doklad;Zbývá / {A};F1;900"
+    assert proved(read(table), "as_of") == [NOVEMBER]
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        *(("Chybí uhradit", "700"), ("To be paid", "700"), ("Uhrazeno;z toho zápočtem", "200;50")),
+        *(("Úhrada;Zápočet;Úhrady celkem", "150;50;200"), ("Uhrazeno;Zápočet", "100;100")),
+    ],
+)
+def test_each_payment_is_taken_off_once(read, headings, cells):
+    assert proved(read(f"IČO;Doklad;Částka;{headings} / {A};F1;900;{cells}"), "exposure") == [700]
+
+
+@pytest.mark.parametrize("heading", ["Slíbená úhrada", "Promised payment", "Uhrazeno %"])
+def test_what_may_be_no_payment_is_not_guessed(read, heading):
+    assert all(positions(read(f"IČO;Doklad;Částka;{heading} / {A};F1;900;50"), "is_unproved"))

@@ -105,6 +105,7 @@ def parts_by_age(amounts: Amounts, basis: Basis, owed: pl.Series, is_checked: pl
         return {}
     rest = whole - sum(parts.values(), whole * 0)
     is_off = (rest.abs() > amounts.tolerance * max(1, len(parts) / 3)) & is_checked
+    is_off &= (rest + amounts.unapplied(basis.column)).abs() > amounts.tolerance
     if 0 not in parts:  # the rest is not yet due. An overpayment may make it negative
         is_off &= (rest < 0) & (len(buckets) > 1) & (whole > 0)
     elif len(buckets) == 1 and not overdue:

@@ -60,6 +60,19 @@ class Amounts:
         taken = (-taken.abs()).zip_with((total < 0).fill_null(False) & self.is_entry, -taken if is_negated else taken)
         return without(total.fill_null(0) - taken.fill_null(0), total.is_null() & taken.is_null())
 
+    def opening(self, column: Meaning) -> pl.Series:
+        """The opening balance beside a column. It may have a debit and a credit side."""
+        columns = self.beside(column, "opening")
+        debits, credits = ([c for c in columns if ("credit" in c.senses) == side][:1] for side in (False, True))
+        nought = self.cells.nulls(pl.Float64).fill_null(0)
+        owed, overpaid = (self.sum_of(side).fill_null(0) if side else nought for side in (debits, credits))
+        return owed - overpaid.abs()
+
+    def unapplied(self, bucket: Meaning) -> pl.Series:
+        """The payments and advances that an ageing report shows apart from its buckets."""
+        nought = self.cells.nulls(pl.Float64).fill_null(0)
+        return sum((self.of(column).fill_null(0).abs() for column in self.beside(bucket, "paid", "overpaid")), nought)
+
     def movement(self, debit: Meaning) -> pl.Series | None:
         """Debit less credit."""
         if not (credits := self.beside(debit, "credit")):

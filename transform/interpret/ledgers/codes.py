@@ -18,6 +18,7 @@ class LedgerCode(Code):
     OPEN_DAY = Severity.WARNING
     MIXED_BUCKET = Severity.WARNING
     POSITIVE_CORRECTION = Severity.WARNING
+    REPEATED_DOCUMENT = Severity.WARNING
     TOO_MANY_COLUMNS = Severity.REVIEW
     # Failed proofs
     NO_OPEN_AMOUNT = Severity.REVIEW

@@ -10,6 +10,7 @@ from transform.interpret.records.values import without
 from transform.lexicon.names import name_key
 
 _SAMPLE = 200
+_DITTO = r'^[-– ]*(?:["„“”〃]|//|[Dd]t?to\.?|[Dd]itto)[-– ]*$'
 
 
 def read_customers(cells: Cells, rows: pl.DataFrame, title: list[TextRow], usual_country: str) -> pl.DataFrame:
@@ -25,6 +26,7 @@ def read_customers(cells: Cells, rows: pl.DataFrame, title: list[TextRow], usual
     is_furniture = ~rows["has_money"] & ~rows["is_document"] & rows["line"].is_null()
     is_nobody = is_furniture | rows["label"].is_in(["total", "part"]).fill_null(False)
     written = pl.DataFrame(without(column, is_nobody) for column in _written(cells, rows["has_money"] & has_own_ids))
+    written = _with_dittos(written)
     is_named = pl.any_horizontal(pl.col("id", "vat_id", "name", "number").is_not_null())
     has_id = pl.any_horizontal(pl.col("id", "vat_id").is_not_null())
     is_listed = pl.col("has_money") & (has_id | (pl.col("label").is_null() & pl.col("line").is_not_null()))
@@ -64,6 +66,15 @@ def _written(cells: Cells, may_be_any_id: pl.Series) -> pl.DataFrame:
         number=numbers,
         country=cells.text("country"),
     )
+
+
+def _with_dittos(written: pl.DataFrame) -> pl.DataFrame:
+    """The rows, where one with a ditto mark for a name has the customer above it."""
+    is_ditto = written["name"].str.contains(_DITTO).fill_null(False)
+    if not is_ditto.any():
+        return written
+    source = pl.when(~is_ditto & written["name"].is_not_null()).then(pl.int_range(pl.len())).forward_fill()
+    return written.with_columns(pl.when(is_ditto).then(pl.col(name).gather(source)).otherwise(name) for name in NAMING)
 
 
 def _are_codes(texts: pl.Series) -> bool:

@@ -84,7 +84,7 @@ def are_settled(cells: Cells, basis: Basis, types: pl.Series, is_entry: pl.Serie
     is_paid, is_partly_paid = cells.everywhere(False), cells.everywhere(False)
     is_void = (types == "cancelled") & (basis.amounts > 0)
     for column in layout.having("status"):
-        states = _first_named(cells.written(column), "document_status", _STATES)
+        states = _states(cells, column)
         is_paid, is_void = is_paid | (states == "settled"), is_void | (states == "cancelled")
         is_partly_paid |= states == "partly"
     for column in layout.having("is_open", "is_settled"):
@@ -107,6 +107,30 @@ def are_settled(cells: Cells, basis: Basis, types: pl.Series, is_entry: pl.Serie
             is_paid |= paid_on.is_not_null() & (is_of_invoices and not has_state)
             is_paid = without(is_paid, paid_on > day) if day else is_paid
     return (is_paid.fill_null(False) | is_void.fill_null(False)) & is_entry
+
+
+def _states(cells: Cells, column: Meaning) -> pl.Series:
+    """Each row's state. Under the heading "Paid" a date, a yes or the way of payment also says that it is."""
+    texts = cells.written(column)
+    states = _first_named(texts, "document_status", _STATES)
+    if column.senses != {"paid"}:
+        return states
+    is_ticked = texts.str.contains(rf"{LIKE_A_DATE}|^(?:{any_phrase('paid_mark')}|[xX✓✔])$")
+    return states.set((states.is_null() & is_ticked).fill_null(False), "settled")
+
+
+def remark_of_payment(body: Body) -> Meaning | None:
+    """A column of notes in which one says "paid", or one headed "Paid" with words that are not understood."""
+    cells = body.cells
+    for column in body.layout.having("text", "status"):
+        texts = without(cells.written(column), ~body.is_entry)
+        if column.role == "text":
+            is_remark = texts.str.contains(f"^{any_phrase('document_status', 'settled')}")
+        else:
+            is_remark = texts.str.contains(r"\w") & _states(cells, column).is_null() & (column.senses == {"paid"})
+        if is_remark.any():
+            return column
+    return None
 
 
 def unexplained_mark(body: Body) -> Meaning | None:

@@ -11,7 +11,9 @@ from transform.interpret.ledgers.amounts import Amounts
 from transform.interpret.ledgers.codes import LedgerCode
 from transform.interpret.ledgers.group_balances import is_of_groups
 from transform.interpret.ledgers.headings import MONEY, Meaning
+from transform.interpret.ledgers.repeats import are_repeated
 from transform.interpret.records.headers import listed
+from transform.lexicon.names import values_in
 
 _TOTALS = ("total", "invoiced", "owed")
 _SHARES_OF_TAX = [share for rate in (0.12, 0.2, 0.21, 0.23) for share in (rate, rate / (1 + rate))]  # Czech and Slovak
@@ -53,18 +55,28 @@ def _basis(amounts: Amounts, columns: list[Meaning]) -> Basis:
     if amounts.layout.having("payables") and (owed := having("owed")):  # and a balance would net the two
         return _one_of(amounts, owed)
     if stated := having("exposure") or having("open balance"):
-        return _stated(amounts, stated)
+        return _with_overpayments(amounts, _stated(amounts, stated))
     totals, buckets = having("owed", "total", "invoiced"), having("bucket")
     if buckets and (len(buckets) > 1 or (not totals and amounts.beside(buckets[0], "overdue"))):
         return _aged(amounts, buckets, totals)
     if totals and (paid := amounts.beside(totals[0], "paid")):
-        return _less_paid(amounts, totals, paid)
+        return _less_paid(amounts, totals, _counted_once(amounts, paid))
     for debit in having("debit"):
         if (movement := amounts.movement(debit)) is not None:
-            for opening in amounts.beside(debit, "opening")[:1]:
-                movement = movement.fill_null(0) + amounts.of(opening).fill_null(0)
+            if amounts.beside(debit, "opening"):
+                movement = movement.fill_null(0) + amounts.opening(debit)
             return Basis(movement, debit, DERIVED, is_signed=True)
     return _unreduced(amounts, having("owed") or totals or columns)
+
+
+def _with_overpayments(amounts: Amounts, basis: Basis) -> Basis:
+    """The basis, where a row that owes nothing has what was overpaid in a column of its own."""
+    columns = amounts.beside(basis.column, "overpaid")
+    if not columns or basis.is_signed or basis.column.role == "exposure":
+        return basis
+    overpaid = amounts.sum_of(columns).abs()
+    is_overpaid = (amounts.is_entry & (basis.amounts.fill_null(0) == 0) & (overpaid > 0)).fill_null(False)
+    return basis._replace(amounts=(-overpaid).zip_with(is_overpaid, basis.amounts), printed=basis.amounts)
 
 
 def _one_of(amounts: Amounts, columns: list[Meaning], rank: int = STATED) -> Basis:
@@ -82,10 +94,13 @@ def _remainders(amounts: Amounts, column: Meaning) -> Iterator[tuple[pl.Series, 
     """Each way to work out what is open from a total and its payments, with the columns that it takes."""
     paid = amounts.beside(column, "paid")
     for total in amounts.beside(column, *_TOTALS, "debit") if paid else ():
-        extras = [[*paid, other] for other in (*amounts.unknown, *amounts.layout.having("aside", "credit"))]
+        extras = [[*paid, other] for other in (*amounts.unknown, *amounts.layout.having("aside", "credit", "overpaid"))]
         for taken in (paid, *([each] for each in paid if paid[1:]), *extras):
             if total != column and column not in taken:
                 yield amounts.less(amounts.of(total), amounts.sum_of(taken)), [total, *taken]
+        for other in amounts.layout.having("aside") if total != column else ():  # such as an exchange difference
+            rest = amounts.less(amounts.of(total), amounts.sum_of(paid))
+            yield rest + amounts.of(other).fill_null(0), [total, *paid, other]
 
 
 def _stated(amounts: Amounts, columns: list[Meaning]) -> Basis:
@@ -170,7 +185,8 @@ def _aged(amounts: Amounts, buckets: list[Meaning], totals: list[Meaning]) -> Ba
     overdue = amounts.beside(buckets[0], "overdue")[:1]
     not_due = [bucket for bucket in buckets if bucket.span == (0, 0)]
     whole = amounts.sum_of(buckets + overdue if len(not_due) == len(buckets) else buckets)
-    fitting = [total for total in totals if amounts.agree(amounts.of(total), whole)]
+    wholes = whole, whole - amounts.unapplied(buckets[0])
+    fitting = [total for each in wholes for total in totals if amounts.agree(amounts.of(total), each)]
     if fitting or (totals and not amounts.beside(totals[0], "paid") and totals[0].role != "invoiced"):
         total = (fitting or totals)[0]
         return Basis(amounts.of(total).fill_null(whole), total)
@@ -182,6 +198,15 @@ def _aged(amounts: Amounts, buckets: list[Meaning], totals: list[Meaning]) -> Ba
 
 def _is_among(column: Meaning, buckets: list[Meaning]) -> bool:
     return any(abs(column.position - bucket.position) == 1 for bucket in buckets)
+
+
+def _counted_once(amounts: Amounts, paid: list[Meaning]) -> list[Meaning]:
+    """The columns of payments, without those that are a part of another."""
+    paid = [column for column in paid if "part" not in values_in(column.text, "ledger_row")] or paid
+    for total in (column for column in paid if "total" in column.senses and paid[1:]):
+        if amounts.agree(amounts.of(total), amounts.sum_of([column for column in paid if column != total])):
+            return [total]
+    return paid
 
 
 def _less_paid(amounts: Amounts, totals: list[Meaning], paid: list[Meaning]) -> Basis:
@@ -198,6 +223,11 @@ def _less_paid(amounts: Amounts, totals: list[Meaning], paid: list[Meaning]) -> 
     is_overpaid = (taken.abs() > basis.amounts.fill_null(0).abs() + amounts.tolerance) & basis.amounts.is_not_null()
     if owed and amounts.has_any(taken) and (is_overpaid & amounts.is_entry).any():
         return basis._replace(doubt=(LedgerCode.NO_OPEN_AMOUNT, [*totals, *paid]))
+    if amounts.has_any(taken) and not all(column.is_exact for column in paid):  # it may be a promise of payment
+        basis = basis._replace(doubt=(LedgerCode.NO_OPEN_AMOUNT, [*totals, *paid]))
+    if amounts.layout.having("paid_on"):  # a row for each payment of an invoice
+        invoiced = basis.amounts.set(are_repeated(amounts, basis.amounts), 0.0)
+        return basis._replace(amounts=amounts.less(invoiced, taken))
     return basis._replace(amounts=amounts.less(basis.amounts, taken))
 
 
@@ -205,7 +235,9 @@ def _unreduced(amounts: Amounts, columns: list[Meaning]) -> Basis:
     """The basis where only totals are known. They count unless another column looks like their payments."""
     basis = _one_of(amounts, columns, STATED if columns[0].role == "owed" else INVOICED)
     size = basis.amounts.fill_null(0).abs()
-    rivals = amounts.layout.having("paid") if basis.rank == INVOICED else []
+    rivals = amounts.layout.having("paid", "overpaid") if basis.rank == INVOICED else []
+    shares = [column for column in amounts.layout.having("aside") if "paid" in column.senses and "%" in column.text]
+    rivals += shares if basis.rank == INVOICED else []
     for other in amounts.unknown if basis.rank == INVOICED else ():
         part = amounts.of(other).fill_null(0).abs()
         is_within = not ((part > size + amounts.tolerance) & amounts.is_entry).any()
@@ -227,7 +259,7 @@ def prove_rows(amounts: Amounts, basis: Basis, is_checked: pl.Series) -> None:
     for debit in amounts.beside(column, "debit")[:1] if column.role == "balance" else ():
         opening = amounts.beside(column, "opening")[:1]
         if (movement := amounts.movement(debit)) is not None and (opening or "aside" not in debit.senses):
-            moved = movement.fill_null(0) + (amounts.of(opening[0]).fill_null(0) if opening else 0)
+            moved = movement.fill_null(0) + amounts.opening(column)
             ways.append((moved, [*opening, debit, *amounts.beside(debit, "credit")]))
     failures = [amounts.differ(rest.abs(), basis.amounts.abs()) & is_checked & rest.is_not_null() for rest, _ in ways]
     if failures:

@@ -20,13 +20,25 @@ from transform.lexicon.units import read_unit, without_unit
 Content = Literal["date", "number", "text", "blank"]
 
 # The roles of amounts. Where a heading has the words of several, the first counts.
-_AMOUNTS = ("opening", "running", "overdue", "open", "debit", "credit", "paid", "balance", "payables", "owed")
+_AMOUNTS = (
+    "opening",
+    "running",
+    "overdue",
+    "open",
+    "debit",
+    "credit",
+    "paid",
+    "balance",
+    "payables",
+    "owed",
+    "overpaid",
+)
 _TOTALS = ("invoiced", "total")
 OWING = ("exposure", "open", "balance", "owed", "bucket", "debit", *_TOTALS)  # a ledger has one of these
-MONEY = (*OWING, "opening", "running", "overdue", "credit", "paid", "payables")
+MONEY = (*OWING, "opening", "running", "overdue", "credit", "paid", "overpaid", "payables")
 _NAMED_OUTRIGHT = ("exposure", "country", "unit", "portfolio", "due_date", "days_overdue", "own_limit", IGNORE)
 LIKE_AN_AMOUNT = re.compile(r"(?:[A-Z]{3} |[€$£] ?)?[-−–+(]? ?[€$£]?\d[\d\s.,'’]*(?:[eE]\+?\d+)?[-)]* ?(?:\S{1,3})?")
-_CAMEL_HUMP = re.compile(r"(?<=[a-záéěíýůčřšťž]{2})(?=[A-ZČÚŠŽ][^\W\d_])")
+_CAMEL_HUMP = re.compile(r"(?<=[a-záéěíýůčřšťž]{2})(?=[A-ZČÚŠŽ][^\W\d_])|(?<=[A-Z][a-z])(?=[A-Z][A-Za-z]{2})")
 _DAYS = re.compile(r"(?<![\d.,])\d{1,4}(?![\d]|[.,]\d)")
 BUCKET_ENDS = frozenset(map(str, (30, 60, 90, 120, 150, 180, 360, 365)))
 _LONGEST_BUCKET = 1900  # days. A greater number is a year
@@ -64,6 +76,7 @@ class Meaning(NamedTuple):
 
 def spelt_out(heading: str) -> str:
     """A heading folded, with its words apart and whole."""
+    heading = lexicon().meaning(heading, "ledger_field") or heading
     return written_out(fold(_CAMEL_HUMP.sub("_", heading)))
 
 
@@ -113,6 +126,8 @@ def _span(folded: str, senses: frozenset[str]) -> Span | None:
         return None
     if "not_due" in senses or (senses - {"total"} == {"current"} and not numbers):
         return Span(0, 0) if numbers or "days" not in senses else None
+    if not numbers and words & {"up_to", "over"} and any(map(str.isdecimal, words)):
+        numbers = [1]  # as in "over a year"
     if not 0 < len(numbers) < 3 or max(numbers) > _LONGEST_BUCKET:
         return None
     known = [(word.start, word.end) for tag in ("bucket_word", "ledger_word") for word in lexicon().find(folded, tag)]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import timedelta
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from extract.text import fold, has_valid_check_digit
 from transform.interpret.ledgers.headings import BUCKET_ENDS, Meaning, Span, is_like_an_amount, read_meaning
@@ -112,7 +112,8 @@ def read_layout(rows: list[TextRow], sample: list[list[str]], names: Mapping[str
             is_own = alone.role in ("exposure", "country", "currency", "unit", "portfolio", IGNORE, *headers.PROFILE)
             column = alone if alone.role and (is_own or column.role in (None, "amount")) else column
         columns.append(column)
-    layout = Layout(rows, columns := _with_dated_buckets(columns))
+    layout = Layout(rows, columns := _with_oldest_bucket(_with_months(_with_dated_buckets(columns))))
+    _settle_by_neighbours(layout)
     if layout.having("due_date") and not layout.having("document") and (number := layout.first("number")):
         columns[number.position] = number._replace(role="document")
     if len(ids := layout.having("company_id")) > 1:
@@ -123,6 +124,21 @@ def read_layout(rows: list[TextRow], sample: list[list[str]], names: Mapping[str
         if not layout.having("company_id"):
             columns[ids[0].position] = ids[0]
     return layout
+
+
+def _settle_by_neighbours(layout: Layout) -> None:
+    """Gives their roles to the headings that mean one thing alone, and another beside a certain column."""
+    has_customer = layout.having("name", "company_id", "vat_id")
+    balances = [column for column in layout.having("balance") if column.is_exact and not column.day]
+    # Beside payments "Balance due" may be what they leave, but not in Business Central's list of customers.
+    is_of_balances = not layout.is_by_document and any(
+        "due" not in column.senses and ("local" in column.senses or not layout.having("paid")) for column in balances
+    )
+    for column in list(layout.columns):
+        if column.role is None and not has_customer and lexicon().meaning(column.text, "ledger_row") == "contact":
+            layout.columns[column.position] = column._replace(role="name")
+        elif is_of_balances and column.role in ("open", "balance") and "due" in values_in(column.text, "bucket_word"):
+            layout.columns[column.position] = column._replace(role="overdue")
 
 
 def with_roles_by_cells(layout: Layout, sample: list[list[str]]) -> Layout:
@@ -143,6 +159,29 @@ def with_roles_by_cells(layout: Layout, sample: list[list[str]]) -> Layout:
 def _are_icos(cells: set[str]) -> bool:
     """Three other numbers would all have the check digit once in a thousand times."""
     return len(cells) > 2 and all(re.fullmatch("[0-9]{8}", cell) and has_valid_check_digit(cell) for cell in cells)
+
+
+def _with_months(columns: list[Meaning]) -> list[Meaning]:
+    """The columns, where "1 month" and "2 months" follow "< 1 month" and so count the months that are complete."""
+    if not any(column.span == (None, 30) and "30" in values_in(column.text, "bucket_word") for column in columns):
+        return columns
+    columns = list(columns)
+    for column in columns:
+        count, _, word = column.text.partition(" ")
+        if not column.span and count.isdecimal() and lexicon().meaning(word, "bucket_word") == "30":
+            span = Span(30 * int(count) + 1, 30 * int(count) + 30)
+            columns[column.position] = column._replace(role="bucket", span=span, is_exact=True)
+    return columns
+
+
+def _with_oldest_bucket(columns: list[Meaning]) -> list[Meaning]:
+    """The columns, where one headed only "older" has what the bucket before it leaves."""
+    columns = list(columns)
+    for before, column in pairwise(columns):
+        if before.span and column.role == "amount" and lexicon().meaning(column.text, "bucket_word") == "over":
+            first = before.span.last + 1 if before.span.last is not None else (before.span.first or 1) + 30
+            columns[column.position] = column._replace(role="bucket", span=Span(first, None), is_exact=True)
+    return columns
 
 
 def _with_dated_buckets(columns: list[Meaning]) -> list[Meaning]:

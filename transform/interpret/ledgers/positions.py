@@ -18,6 +18,7 @@ from transform.interpret.ledgers.days import days_of_snapshots, latest
 from transform.interpret.ledgers.due_dates import read_due_dates
 from transform.interpret.ledgers.exposure import DERIVED, INVOICED, STATED, Basis, find_bases, prove_rows
 from transform.interpret.ledgers.headings import MONEY
+from transform.interpret.ledgers.repeats import are_items, are_repeated
 from transform.interpret.ledgers.sums import Sums
 from transform.interpret.ledgers.titles import Title
 from transform.interpret.ledgers.totals import prove_totals
@@ -66,6 +67,11 @@ class PositionReader:
         doubted_days = settle_date_order(body, around)
         amounts = Amounts(cells, body.units(), body.is_entry, body.customers["key"])
         basis = (bases := find_bases(amounts))[0]
+        is_repeated = are_repeated(amounts, basis.amounts)
+        if are_items(amounts, basis.column, is_repeated):
+            body.is_counted, body.is_entry = body.is_counted & ~is_repeated, body.is_entry & ~is_repeated
+            amounts.is_entry = body.is_entry
+            cells.report(is_repeated, LedgerCode.RESTATED)
         money = read_money(amounts, bases, body.sections["currency"], body.usual_currency)
 
         due_dates = read_due_dates(body, self.reading, self.sheet)
@@ -83,6 +89,7 @@ class PositionReader:
         is_comparable = len({column.money for column in layout.having(*MONEY)}) == 1 or len(bases) > 1
         prove_rows(amounts, basis, is_checked & ((money.of_documents == money.home).fill_null(True) | is_comparable))
         parts = ageing.parts_by_age(amounts, basis, owed, is_checked & (money.amounts == basis.amounts))
+        cells.report(is_repeated & is_position & (not sums.is_whole), LedgerCode.REPEATED_DOCUMENT)
         self._report_columns(basis, money, sums)
         self._report_customers(is_position, owed)
         self._account_for_rows(is_position, is_payable, pl.Series(sums.is_sum))
@@ -154,8 +161,10 @@ class PositionReader:
         is_said_open = has_states or "open" in self.body.title.words
         if basis.rank == INVOICED and basis.column.role == "invoiced" and not is_said_open:
             doubt = doubt or (LedgerCode.NO_OPEN_AMOUNT, [basis.column])
-        if basis.rank == INVOICED and not is_said_open and (column := documents.unexplained_mark(self.body)):
-            self.reading.report(LedgerCode.MAY_MARK_PAID, self.sheet, heading=column.text)
+        if basis.rank == INVOICED:
+            mark = None if is_said_open else documents.unexplained_mark(self.body)
+            if column := mark or documents.remark_of_payment(self.body):
+                self.reading.report(LedgerCode.MAY_MARK_PAID, self.sheet, heading=column.text)
         if doubt:
             code, columns = doubt
             self._refute(code, headings=listed([column.text for column in columns]))

@@ -2,6 +2,7 @@
 
 import io
 
+import pypdfium2
 import pytest
 from reportlab.pdfgen.canvas import Canvas
 
@@ -92,3 +93,25 @@ def test_a_row_whose_unit_is_not_understood_is_named(unit, expected):
 @pytest.mark.parametrize("table", ["2023;2022\n100;90\n60;50\n40;40\n", "Položka;2023;2022\n#REF!;100;90\n-;60;50\n"])
 def test_amounts_without_labels_are_called_that(table):
     assert codes(read_text(f"Rozvaha\n{COMPANY}{table}")) == {StatementCode.NO_LABELS}
+
+
+def test_a_statutory_page_that_looks_like_ifrs_stays_with_its_filing():
+    rows = [
+        ("Peněžní prostředky a peněžní ekvivalenty na začátku období", 500, 400),
+        ("Zisk před zdaněním", 260, 210),
+        ("Odpisy stálých aktiv", 40, 30),
+        ("Čistý peněžní tok z provozní činnosti", 300, 240),
+        ("Výdaje spojené s nabytím stálých aktiv", -120, -90),
+        ("Čistý peněžní tok vztahující se k investiční činnosti", -120, -90),
+        ("Vyplacené podíly na zisku", -60, -50),
+        ("Čistý peněžní tok vztahující se k finanční činnosti", -60, -50),
+        ("Čisté zvýšení peněžních prostředků", 120, 100),
+        ("Peněžní prostředky a peněžní ekvivalenty na konci období", 620, 500),
+    ]
+    filed = filing(1)
+    head = f"Přehled o peněžních tocích\nk {filed.period_end:%d.%m.%Y} v tisících Kč\n;;2022;2021\n"
+    flows = in_print(head + "".join(f";{label};{now};{then}\n" for label, now, then in rows))
+    forms = print_filing(filed)
+    pages = len(pypdfium2.PdfDocument(forms))
+    reading = read_pdf(of_pages((forms, range(pages)), (flows, [0])))
+    assert pages + 1 in {line.page for statement in reading.statements for line in statement.lines}

@@ -25,8 +25,8 @@ def read_pages(data: bytes, file_format: str, options: Options) -> Reading:
             raise ScanLeftError
         return _read_pictures(data, None, [], options)
     document = PdfDocument(data, options.limits, pdf_wording())
-    if ifrs := read_ifrs_text(document):
-        return _with_statutory(ifrs, document, options)
+    if (ifrs := read_ifrs_text(document)) and (reading := _with_statutory(ifrs, document, options)):
+        return reading
     reading = read_text_layer(document)
     read = pages_of(*filter(judge, reading.statements))
     read |= {place.page or 0 for code, place, *_ in reading.findings if code is StatementCode.ACCOUNT_LISTING}
@@ -52,8 +52,11 @@ def _adds_nothing(pictured: Reading, text: Reading, document: PdfDocument) -> bo
     return is_legible and pages_of(*pictured.statements) <= pages and not any(map(judge, pictured.statements))
 
 
-def _with_statutory(ifrs: Reading, document: PdfDocument, options: Options) -> Reading:
-    """A group's report may hold its parent's statements on the statutory forms too."""
+def _with_statutory(ifrs: Reading, document: PdfDocument, options: Options) -> Reading | None:
+    """A group's report may hold its parent's statements on the statutory forms too.
+
+    None if the text has those forms and nothing else. The pages that were taken for IFRS may then belong to them.
+    """
     printed, pictures = statutory_pages(document, ifrs)
     if not (printed or pictures):
         return ifrs
@@ -63,7 +66,11 @@ def _with_statutory(ifrs: Reading, document: PdfDocument, options: Options) -> R
     forms = (
         _read_pictures(document.data, document, pictures, options) if pictures else proved(read_text_layer(document))
     )
-    return merged(ifrs, forms)
+    reading = merged(ifrs, forms)
+    if pictures or pages_of(*reading.statements) & pages_of(*ifrs.statements):
+        return reading
+    del document.pages
+    return None
 
 
 def read_text_layer(document: PdfDocument) -> Reading:

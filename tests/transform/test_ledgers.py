@@ -93,6 +93,8 @@ def test_exposure_is_what_is_still_open(read, table, exposures):
 @pytest.mark.parametrize(
     ("table", "rows"),
     [
+        (f"ic;mena;zbyvaUhradit;zbyvaUhraditMen / {A};CZK;900;0 / {B};EUR;243;10", [(900, "CZK"), (243, "CZK")]),
+        (f"IČO;Měna;Saldo;Hmotnost / {A};CZK;900;12 / {B};EUR;243;10", [(900, "CZK"), (243, "EUR")]),
         (f"IČO;Měna;Saldo v cizí měně;Saldo v Kč / {A};CZK;;900 / {B};EUR;10;243", [(900, "CZK"), (243, "CZK")]),
         (f"IČO;Saldo;Saldo EUR / {A};900; / {B};243;10", [(900, "CZK"), (243, "CZK")]),
         (f"IČO;Saldo CZK;Saldo EUR / {A};900; / {B};;10", [(900, "CZK"), (10, "EUR")]),
@@ -271,6 +273,8 @@ def test_a_limit_is_in_its_own_currency(read):
         (f"IČO;Do splatnosti;1-30;Prastaré / {A};10;20;500", LedgerCode.NO_OPEN_AMOUNT),
         (f"IČO;Doklad;Stav;Celkem / {A};F1;Částečně uhrazeno;900", LedgerCode.PARTLY_PAID),
         (f"Částky v Kč / IČO;Měna;Saldo / {A};EUR;900", LedgerCode.OPEN_CURRENCY),
+        (f"IČO;Měna;Saldo;Devizy / {A};CZK;900;0 / {B};EUR;2430;100 / {B};EUR;490;20", LedgerCode.OPEN_CURRENCY),
+        (f"IČO;Měna;Saldo;Jinak / {A};CZK;900;900 / {B};EUR;2430;100 / {C};USD;440;20", LedgerCode.OPEN_CURRENCY),
         (f"IČO;Firma;Saldo / {A};Alfa;700 / {B};Beta;a.s.;200", RecordCode.SHIFTED_ROW),
         (f"IČO;Doklad;Saldo / {A};1;700 / {B};2;n/a", RecordCode.UNREAD_CELL),
         (f"IČO;Saldo / {A};700 / {B};#REF!", RecordCode.UNREAD_CELL),

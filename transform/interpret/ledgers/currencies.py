@@ -64,6 +64,8 @@ def read_money(amounts: Amounts, bases: list[Basis], titled: pl.Series, usual: s
             currencies_of(other).zip_with(is_taken, currencies),
         )
     is_unnamed = currencies.is_null() & (values != 0) & amounts.is_entry
+    if not first.column.money and not _twins(amounts):
+        is_unnamed |= _converted_elsewhere(amounts, values, of_documents, is_foreign & (currencies != home))
     cells.refute(is_unnamed, LedgerCode.OPEN_CURRENCY, first.column.position, heading=first.column.text)
     if not _twins(amounts) and first.column.money != "local":
         is_stray = ~currencies.is_in([usual, *of_documents.drop_nulls().unique()]) & of_documents.is_not_null()
@@ -134,6 +136,25 @@ def _money_of_plain(amounts: Amounts, basis: Basis, is_foreign: pl.Series) -> st
         if is_same.any() or (len(others) == 1 and money != "foreign" and basis.rank != STATED):
             return money.replace("foreign", "")
     return "local" if "foreign" in others else ""
+
+
+def _converted_elsewhere(
+    amounts: Amounts, values: pl.Series, currencies: pl.Series, is_foreign: pl.Series
+) -> pl.Series:
+    """The foreign rows, if a column of unknown meaning has their amounts at an exchange rate.
+
+    One of the two columns is then in the currency of the books, and nothing says which.
+    """
+    is_owed = (is_foreign & (values != 0)).fill_null(False)
+    for column in amounts.unknown if is_owed.any() else ():
+        other = amounts.of(column).fill_null(0)
+        if ((other != 0) & amounts.differ(values, other) & ~is_foreign).any():
+            continue
+        rates = pl.DataFrame({"currency": currencies, "rate": (other / values).abs()}).filter(is_owed)
+        is_steady = pl.col("rate").max() < _SPREAD_OF_RATES * pl.col("rate").min()
+        if (is_owed & amounts.differ(values, other)).any() and rates.group_by("currency").agg(is_steady)["rate"].all():
+            return is_owed
+    return is_owed.clear(len(is_owed)).fill_null(False)
 
 
 def _check_rates(amounts: Amounts, first: Basis, other: Basis, is_taken: pl.Series) -> None:

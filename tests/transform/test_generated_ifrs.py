@@ -1,5 +1,3 @@
-import pytest
-
 from tests.support.generators.ifrs_reports import invent_report
 from tests.support.generators.ifrs_verdicts import judge, play, true_figures
 
@@ -8,7 +6,6 @@ def first_report(is_wanted):
     return next(filter(is_wanted, map(invent_report, range(1, 1000))))
 
 
-@pytest.mark.xfail(reason="IFRS statements in PDF are not read yet, and trying takes minutes of OCR", run=False)
 def test_generated_reports_are_read(tmp_path):
     bank = first_report(lambda report: report.trade == "bank")
     verdicts = play([*range(1, 10), bank.seed], tmp_path)

@@ -149,3 +149,14 @@ def test_cash_flows_give_their_totals():
         ("net_cash_change", (850, -438)),
         ("DepreciationInCashFlow", (620, 657)),
     }
+
+
+def test_flows_that_lost_their_minuses_are_withheld_though_one_year_adds_up():
+    flows = (
+        "Statement of cash flows\nin thousands of euros|2023|2022\nReceipts|9,285|8,020\nPayments|7,300|8,212\n"
+        "Net cash from operating activities|1,985|192\nMachines|900|410\nVehicles|15|30\n"
+        "Net cash from investing activities|915|440\nLoans repaid|250|270\nNet cash from financing activities|250|270\n"
+        "Net change in cash|820|902"
+    )
+    reading = read_typed(HEAD + LAYOUTS["plain"], flows)
+    assert reading.status == "needs_review" and "investing_cash_flow" not in figures_of(reading)

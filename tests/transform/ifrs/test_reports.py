@@ -198,3 +198,10 @@ def test_a_statutory_form_is_left_to_its_own_reader():
 )
 def test_a_scan_is_read_if_its_sums_are_exact_and_its_title_is_legible(page, status):
     assert read_ifrs_scan({1: text_lines(words_of(page), CURRENCIES)}, None).status == status
+
+
+def test_a_comparative_that_only_one_statement_lacks_is_named():
+    sheet = "\n".join(line.rsplit("|", 1)[0] for line in SHEET.splitlines())
+    reading = read_typed(income.HEAD + ROWS, sheet)
+    assert [each.place.page for each in reading.findings if each.code is IfrsCode.COMPARATIVE_MISSING] == [2]
+    assert (reading.status, figures_of(reading)["equity"]) == ("needs_review", (4470, None))

@@ -24,6 +24,8 @@ def name_cash_flow(entries: list[Entry], tree: Tree, positions: list[int]) -> Na
     sums = [total for total in over if {(row, 1) for row in flows.values()} <= set(tree.under(total))]
     if (len(flows) > 1 and not sums) or tree.root_of(flows["operating"])[1] < 0:
         return None
+    if not _are_signed(list(flows.values()), entries, tree, positions):
+        return None
     rows = {_ACTIVITIES[activity]: row for activity, row in flows.items()}
     if net_changes := [total for total in sums if total in changes]:
         rows["IncreaseDecreaseInCashAndCashEquivalents"] = net_changes[-1]
@@ -34,6 +36,15 @@ def name_cash_flow(entries: list[Entry], tree: Tree, positions: list[int]) -> Na
     loose = [row for row, entry in enumerate(entries) if row not in tree and any(entry.amounts[at] for at in positions)]
     unproved = [row for row in loose if any(entries[row].meaning.says(activity, _OF_A_FLOW) for activity in lacking)]
     return Named([Figure(concept, ((row, 1),)) for concept, row in rows.items()], unproved, signed_by=over)
+
+
+def _are_signed(flows: list[int], entries: list[Entry], tree: Tree, positions: list[int]) -> bool:
+    """Where no flow has a minus, a part that must be subtracted or a sum that fails shows that minuses are lost."""
+    if any((entries[row].amounts[at] or 0) < 0 for row in flows for at in positions):
+        return True
+    totals = {total for row in flows for total in tree.totals_over(row)}
+    is_broken = any(each.fails_in is not None for each in tree.sums if each.total in totals)
+    return not is_broken and all(sign > 0 for row in flows for _, sign in tree.under(row))
 
 
 def _total_of(activity: str, entries: list[Entry], tree: Tree, changes: list[int]) -> int | None:

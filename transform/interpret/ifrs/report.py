@@ -105,6 +105,8 @@ def _add_accounts(
         elif lines := add_statements(candidate, pair, heading, method, reading):
             for income in (each for each in reading.statements if each.kind == "income" and each.heading == heading):
                 income.lines += lines if not income.withheld else []
+        if len(pair.positions) == 1 and any(len(other.positions) > 1 for _, other in accounts.values()):
+            reading.report(IfrsCode.COMPARATIVE_MISSING, Place(page=candidate.page), kind=name_of(KINDS[kind][0]))
     for statement in reading.statements:
         statement.heading.fill_from(
             next((s.heading for s in reading.statements if s.heading.company_id), Heading()), "company_id", "country"

@@ -107,10 +107,24 @@ def test_money(text, scale, currency):
 
 @pytest.mark.parametrize(
     ("words", "currency"),
-    [("The accounts are presented in Singapore dollars.", "SGD"), ("ABN 11 222 333 444", "AUD"), ("Report", "USD")],
+    [
+        ("The accounts are presented in Singapore dollars.", "SGD"),
+        ("ABN 11 222 333 444", "AUD"),
+        ("Incorporated in Canada", "CAD"),
+        ("Sales rose to US$18m", "USD"),
+    ],
 )
 def test_the_report_tells_which_dollar_it_is(words, currency):
     assert read_typed(words, f"Income statement\n|2023|2022\n|$|$\n{ROWS}").statements[0].heading.currency == currency
+
+
+@pytest.mark.parametrize(
+    "words", ["Report", "We buy in US dollars.", "Sales were $18m, with an order of US$2m.", "Listed on ASX and TSX"]
+)
+def test_no_dollar_is_assumed(words):
+    reading = read_typed(words, f"Income statement\n|2023|2022\n|$|$\n{ROWS}")
+    assert (reading.status, figures_of(reading)) == ("needs_review", {})
+    assert "which dollar" in reading.reason
 
 
 def test_no_currency_is_assumed():

@@ -13,7 +13,6 @@ class IfrsCode(Code):
     CELL_LOST = Severity.REVIEW
     NOT_NAMED = Severity.REVIEW
     REMEDY = Severity.REMEDY
-    PLAIN_DOLLARS = Severity.WARNING
     OTHER_TABLE = Severity.REMARK
     OTHER_COLUMNS = Severity.REMARK
     ROWS_IN_NO_SUM = Severity.REMARK
@@ -23,4 +22,5 @@ class IfrsCode(Code):
     NO_SUMS = Severity.REMARK
     NO_YEARS = Severity.REMARK
     NO_CURRENCY = Severity.REMARK
+    WHICH_DOLLAR = Severity.REMARK
     UNITS_DIFFER = Severity.REMARK

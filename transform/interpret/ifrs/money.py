@@ -16,6 +16,7 @@ DOLLAR = "dollar"  # of no stated country
 _LETTER = r"[^\W\d_]"
 _ZEROS = r"(?<![\d.,])(?<!\d )(?:(?P<one>1)[ .,']?)?000(?P<million>[ .,']?000)?(?![.,]?\d)"
 _AN_AMOUNT = re.compile(r"[$€£] ?(?!1?[ .,]?000)\d|(?<!\d)(?!(?:19|20)\d\d|1?[ .,]?000)\d[\d.,]* ?(?:[$€£]|m\b|[mb]il)")
+_DOLLAR_SIGN = re.compile(r"\b[A-Z]{1,3}\$|\$(?= ?[1-9])")
 _SENTENCE = 90  # letters after the words that announce the currency
 
 
@@ -110,13 +111,16 @@ def presented_in(texts: Iterable[str]) -> list[Money]:
 
 
 def dollars_named(texts: Iterable[str]) -> Counter[str]:
-    """How often the report points to each dollar: by its country's laws and exchanges, or else by its name."""
+    """How often the report points to each dollar: by its country, or else by the signs of its amounts and headings.
+
+    Bare signs count against the marked ones, as a report that writes both $5 and US$3 means two dollars.
+    """
     whole = " ".join(texts)
     lands: Counter[str] = Counter()
     for code, ends in mentions(whole.lower(), "ifrs_dollar_land"):
         lands[code] += len(ends)
-    names = (entry for entry in entries("ifrs_currency") if entry.value in dollar_codes() - {DOLLAR})
-    return lands or Counter(entry.value for entry in names for _ in range(whole.count(entry.phrase.rstrip("*"))))
+    signs = (money_in(sign).currency for sign in _DOLLAR_SIGN.findall(whole))
+    return lands or Counter(filter(None, signs))
 
 
 def prevailing(counts: Counter[Value]) -> Value | None:

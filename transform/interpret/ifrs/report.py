@@ -1,6 +1,6 @@
 """The pages of a report to its IFRS statements."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 
 from extract.filing_codes import FilingCode
@@ -90,18 +90,15 @@ def _add_accounts(
     )
     for kind, (candidate, pair) in accounts.items():
         method = "ocr" if candidate.page in scanned else "text"
-        money = _settled(stated[candidate], list(stated.values()), report, reading) if pair.positions else Money()
+        money = _settled(stated[candidate], list(stated.values()), report) if pair.positions else Money()
         heading = _shared_period(periods[kind], list(periods.values())) if pair.positions else Heading()
         heading.fill_from(report.company(candidate, money.currency))
+        currency = None if money.currency == DOLLAR else money.currency
         heading = replace(
-            heading, unit=money.scale, currency=money.currency, is_consolidated=scope, is_interim=is_interim or None
+            heading, unit=money.scale, currency=currency, is_consolidated=scope, is_interim=is_interim or None
         )
-        if not pair.positions or not money.currency:
-            add_withheld(
-                candidate, heading, method, IfrsCode.NO_CURRENCY if pair.positions else IfrsCode.NO_YEARS, reading
-            )
-        elif money.scale == 1 and any((each.scale or 1) > 1 for each in stated.values()):
-            add_withheld(candidate, heading, method, IfrsCode.UNITS_DIFFER, reading)
+        if cause := _cause_to_withhold(pair, money, stated.values()):
+            add_withheld(candidate, heading, method, cause, reading)
         elif lines := add_statements(candidate, pair, heading, method, reading):
             for income in (each for each in reading.statements if each.kind == "income" and each.heading == heading):
                 income.lines += lines if not income.withheld else []
@@ -115,16 +112,19 @@ def _add_accounts(
             reading.report(FilingCode.LEI_WITHOUT_COUNTRY)
 
 
-def _settled(money: Money, beside: list[Money], report: Report, reading: Reading) -> Money:
+def _settled(money: Money, beside: list[Money], report: Report) -> Money:
     """What a statement does not say is taken from those beside it, and then from the report's words."""
     money = money.completed_by(agreed(beside))
     money = money.completed_by(report.money) if is_vague(money) else money
-    if money.currency != DOLLAR:
-        return money
-    if report.dollars:
-        return money._replace(currency=prevailing(report.dollars))
-    reading.report(IfrsCode.PLAIN_DOLLARS)
-    return money._replace(currency="USD")
+    return money.completed_by(Money(currency=prevailing(report.dollars))) if money.currency == DOLLAR else money
+
+
+def _cause_to_withhold(pair: Pair, money: Money, beside: Iterable[Money]) -> IfrsCode | None:
+    if not pair.positions:
+        return IfrsCode.NO_YEARS
+    if money.currency in (None, DOLLAR):
+        return IfrsCode.WHICH_DOLLAR if money.currency else IfrsCode.NO_CURRENCY
+    return IfrsCode.UNITS_DIFFER if money.scale == 1 and any((each.scale or 1) > 1 for each in beside) else None
 
 
 def _shared_period(period: Heading, beside: list[Heading]) -> Heading:

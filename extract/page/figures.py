@@ -13,6 +13,7 @@ _DATE = r"\d\d?\. ?\d\d?\. ?\d"
 _FIGURE = re.compile(rf"[{_DASH}]{{1,3}}|(?!{_DATE})\(?[{_DASH}+]? ?\(? ?(?!0\d)\d(?:[\d.,'’ ]*\d)? ?\)?[{_DASH}]?")
 _PIECE = re.compile(rf"[{_DASH}+(),.'’\d]+")
 _WELL_GROUPED = re.compile(rf"[{_DASH}(]?\d{{1,3}}(?:([.,])\d{{3}})(?:\1\d{{3}})*(?:[.,]\d\d?)?\)?")
+_A_UNIT = re.compile(r"(?:\bx|×|\b[A-Z]{3}|(?:\bx|×|\b[Ii]n) ?[$€£]) ?1[.,]000\)?$")
 _NEXT_GROUP = re.compile(r"\d{3}(?:[.,]\d+)?\)?-?")
 _OPEN_GROUPS = re.compile(rf"[{_DASH}+(]* ?\d{{1,3}}(?: \d{{3}})*")
 _SPACE = 0.62  # of the height: the widest one, which is a typewriter's
@@ -34,11 +35,15 @@ def phrases_and_figures(line: TextLine) -> list[Word]:
         figures = _joined([word for word in bare[start:] if word.text])
         if figures and not start and all(map(is_figure, figures)):
             parts += figures
-        elif figures and start and _WELL_GROUPED.fullmatch(figures[-1].text):  # a long label runs up to it
+        elif figures and start and _ends_a_long_label(figures[-1], phrase):
             parts += [join([word for word in phrase if word.left < figures[-1].left]), figures[-1]]
         else:
             parts.append(join(phrase))
     return parts
+
+
+def _ends_a_long_label(figure: Word, phrase: list[Word]) -> bool:
+    return bool(_WELL_GROUPED.fullmatch(figure.text)) and not _A_UNIT.search(join(phrase).text)
 
 
 def _joined(pieces: list[Word]) -> list[Word]:

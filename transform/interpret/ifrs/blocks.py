@@ -9,11 +9,11 @@ from extract.page.gutters import side_by_side
 from extract.page.words import TextLine, Word, join
 from transform.interpret.ifrs.periods import years_in
 from transform.interpret.ifrs.titles import Title, title_of
-from transform.interpret.ifrs.wording import meaning_of, notions_in, phrases_in, unknown_words
+from transform.interpret.ifrs.wording import meaning_of, mended, notions_in, phrases_in, unknown_words
 
 Parts = list[Word]  # a line's phrases and figures
 _YEAR = re.compile(r"\(?(?:19|20)\d\d(?:\d\)?|\))?")  # perhaps with a footnote's mark
-_KINDS_IN_A_MENU = 3
+_KINDS_IN_A_MENU, _LINES_OF_A_TITLE = 3, 3
 
 
 @dataclass(eq=False)
@@ -32,7 +32,7 @@ def blocks_of(lines: list[TextLine], page: int) -> list[Block]:
     margin: list[Parts] = []
     for panel in side_by_side(lines):
         rows = [_without_letters(phrases_and_figures(line)) for line in panel]
-        rows = [row for row in rows if row]
+        rows = [[part._replace(text=mended(part.text)) for part in row] for row in rows if row]
         if not (cut := _cut(rows, page)):
             margin = rows
             continue
@@ -112,12 +112,16 @@ def _titles(rows: list[Parts]) -> list[tuple[Title, float, int]]:
     titles = []
     for index, row in enumerate(rows):
         for part in row:
-            before, after = (_wrapped(part, rows[at]) if 0 <= at < len(rows) else None for at in (index - 1, index + 1))
-            title = title_of(part.text)
-            if before and _is_only_scope(before.text):
+            title, whole = title_of(part.text), part
+            before = _wrapped(part, rows[index - 1]) if index else None
+            if before and _is_only_scope(before.text, is_in_a_menu=len(rows[index - 1]) >= _KINDS_IN_A_MENU):
                 title = title_of(f"{before.text} {part.text}") or title
-            if not title and after and not title_of(after.text):
-                title = title_of(join([part, after]).text)
+            last = part
+            for below in rows[index + 1 : index + _LINES_OF_A_TITLE]:
+                if title or not (after := _wrapped(last, below)) or title_of(after.text):
+                    break
+                whole, last = join([whole, after]), after
+                title = title_of(whole.text)
             if title and not (title.kind == "notes" and _is_dated(row)):  # the heading of their column
                 titles.append((title, part.height, index))
     if len({title.kind for title, *_ in titles}) < _KINDS_IN_A_MENU:
@@ -133,7 +137,8 @@ def _wrapped(part: Word, row: Parts) -> Word | None:
     return next((other for other in near if other.left < part.right and part.left < other.right), None)
 
 
-def _is_only_scope(text: str) -> bool:
+def _is_only_scope(text: str, is_in_a_menu: bool) -> bool:
     notions = notions_in(text, "ifrs_title")
     is_known = not unknown_words(text, phrases_in(text, "ifrs_title"))
-    return is_known and len(text.split()) < 4 and bool(notions) and notions <= {"group", "own", "summary", "interim"}
+    scopes = {"group", "own"} if is_in_a_menu else {"group", "own", "summary", "interim"}
+    return is_known and len(text.split()) < 4 and bool(notions) and notions <= scopes

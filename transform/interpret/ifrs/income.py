@@ -6,6 +6,7 @@ from transform.interpret.ifrs.results import (
     DISCONTINUED,
     OTHER,
     RESULT,
+    Chain,
     chain_of,
     is_before_tax,
     is_net,
@@ -55,6 +56,8 @@ def name_income(entries: list[Entry], tree: Tree, positions: list[int]) -> Named
     figures += _nil_figures(entries[:last], tree, positions, {figure.concept: figure for figure in figures})
     if not figures:
         return None
+    if _is_an_untaxed_loss(entries[: last + 1], chain, gains):
+        figures += [Figure(_BEFORE_TAX, terms) for concept, terms in figures if concept == "ProfitLoss"]
     has_tax = any(entry.meaning.has("tax") for entry in entries[:last])
     lacks = {
         "sales": revenue is None,
@@ -66,6 +69,13 @@ def name_income(entries: list[Entry], tree: Tree, positions: list[int]) -> Named
         _unproved(entries[: last + 1], tree, amounts),
         unnamed=[item for item, is_lacking in lacks.items() if is_lacking],
     )
+
+
+def _is_an_untaxed_loss(entries: list[Entry], chain: Chain, gains: dict[int, float]) -> bool:
+    """A company that has never made a profit may print no row for tax, and so no result before it."""
+    meanings = (meaning for entry in entries for meaning in (entry.meaning, *entry.headings))
+    is_plain = not any(meaning.has("tax discontinued continuing credit deferred") for meaning in meanings)
+    return is_plain and not chain.before_tax and sum(gains.get(row, 0) for row in chain.net) < 0
 
 
 def _nil_figures(entries: list[Entry], tree: Tree, positions: list[int], named: dict[str, Figure]) -> list[Figure]:
@@ -102,7 +112,8 @@ def _direction(signs: dict[int, int], entries: list[Entry], positions: list[int]
     amounts = {row: [sign * (entries[row].amounts[at] or 0) for at in positions] for row, sign in signs.items()}
     meanings = {row: entries[row].meaning for row in signs}
     results = [row for row, meaning in meanings.items() if is_before_tax(meaning) or is_net(meaning)]
-    losses = [row for row in results if meanings[row].has("loss") and not meanings[row].has("surplus income")]
+    owned = [row for row, meaning in meanings.items() if meaning.has("attributable") and not meaning.has("minorities")]
+    losses = [row for row in results or owned if meanings[row].has("loss") and not meanings[row].has("surplus income")]
     costs = [
         row for row, meaning in meanings.items() if meaning.has(_COSTS) and not meaning.has("income credit profit")
     ]

@@ -14,7 +14,7 @@ Value = TypeVar("Value")
 
 DOLLAR = "dollar"  # of no stated country
 _LETTER = r"[^\W\d_]"
-_ZEROS = r"(?<![\d.,])(?<!\d )(?:(?P<one>1)[ .,']?)?000(?P<million>[ .,']?000)?(?![.,]?\d)"
+_ZEROS = r"(?<!\d)(?<!\d[., ])(?:(?P<one>1)[ .,']?)?000(?P<million>[ .,']?000)?(?![.,]?\d)"
 _AN_AMOUNT = re.compile(r"[$€£] ?(?!1?[ .,]?000)\d|(?<!\d)(?!(?:19|20)\d\d|1?[ .,]?000)\d[\d.,]* ?(?:[$€£]|m\b|[mb]il)")
 _DOLLAR_SIGN = re.compile(r"\b[A-Z]{1,3}\$|\$(?= ?[1-9])")
 _SENTENCE = 90  # letters after the words that announce the currency

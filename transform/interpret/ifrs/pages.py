@@ -7,7 +7,7 @@ from functools import cache
 from extract.pdf.triage import squeeze
 from extract.text import fold
 from transform.interpret.ifrs.titles import Title, title_of
-from transform.lexicon import entries
+from transform.lexicon import entries, mentions
 
 _NUMBER = re.compile(r"\d[\d.,]*\)?(?!\S)")
 _FORM_MARK = re.compile(r"(?<!\S)[A-Z]\. ?[IVX\d]+\.?(?!\w)")
@@ -34,7 +34,15 @@ def _title_stems() -> tuple[str, ...]:
 
 def is_statutory(text: str) -> bool:
     """Whether a page has the marks or the words of a Czech or Slovak form, more than those of IFRS."""
-    return len(_FORM_MARK.findall(text)) >= _FEWEST_MARKS or _signs(text, "statutory_sign") > _signs(text, "ifrs_sign")
+    return _has_marks(text) or _signs(text, "statutory_sign") > _signs(text, "ifrs_sign")
+
+
+def _has_marks(text: str) -> bool:
+    """Notes may be numbered B.1 too, but not B.I."""
+    marks = _FORM_MARK.findall(text)
+    if len(marks) < _FEWEST_MARKS:
+        return False
+    return any("I" in mark[1:] for mark in marks) or not mentions(text.lower(), "ifrs_only")
 
 
 def is_czech_or_slovak(text: str) -> bool:
@@ -66,15 +74,21 @@ def titled_pages(texts: dict[int, str]) -> dict[int, list[Title]]:
 
 
 def _title_lines(text: str) -> list[str]:
-    """Each title, be it a line, a line with the next, or a part of a line that a spread or a heading has lengthened."""
-    lines, lowered = text.splitlines(), (text if text.isascii() else text.translate(_LATIN)).lower()
+    """Each title, be it a line, a few lines together, or a part of a line that a spread or a heading has lengthened."""
+    text = (text if text.isascii() else text.translate(_LATIN)).replace("fi ", "fi").replace("fl ", "fl")  # ligatures
+    lines, lowered = text.splitlines(), text.lower()
     stems = [stem for stem in _title_stems() if stem in lowered]
     titles = []
     for index, line in enumerate(lowered.splitlines() if stems else ()):
         if any(stem in line for stem in stems):
             words = lines[index].split()
-            pairs = (" ".join(lines[start : start + 2]).strip() for start in (index, max(index - 1, 0)))
-            readings = (lines[index].strip(), *pairs, *(" ".join(words[:count]) for count in (5, 3) if len(line) > 60))
+            runs = (lines[max(index - back, 0) : index - back + size] for size in (2, 3) for back in range(size))
+            wrapped = (" ".join(run).strip() for run in runs)
+            readings = (
+                lines[index].strip(),
+                *wrapped,
+                *(" ".join(words[:count]) for count in (5, 3) if len(line) > 60),
+            )
             titles += [title for title in readings if _may_be_a_title(title)][:1]
     return titles
 

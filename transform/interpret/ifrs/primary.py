@@ -6,13 +6,13 @@ from functools import cached_property
 from extract.text import fold
 from transform.interpret.ifrs.columns import Pair, pairs_of
 from transform.interpret.ifrs.entries import Entry, entries_of
-from transform.interpret.ifrs.results import is_before_tax, is_tax
+from transform.interpret.ifrs.results import is_before_tax, is_net, is_result, is_tax
 from transform.interpret.ifrs.tables import Table
 from transform.interpret.ifrs.titles import Title
 from transform.interpret.ifrs.wording import notions_in
 from transform.lexicon import mentions
 
-_NEAR, _FARTHEST = 5, 12  # pages
+_BESIDE, _NEAR, _FARTHEST = 2, 5, 12  # pages
 _FEW = 5  # tables. Among more, one without years is no statement
 _MOST_TABLES, _FEWEST_ROWS, _YEARS_OF_A_SUMMARY = 4, 3, 4
 
@@ -113,8 +113,9 @@ def _looks_right(candidate: Candidate) -> bool:
                 : next((i for i, e in enumerate(entries) if any(h.has("comprehensive") for h in e.headings)), None)
             ]
         ]
+        leads_to_a_result = any(is_tax(m) or is_net(m) or is_before_tax(m) for m in opening[2:])
         return any(is_before_tax(m) or m.has("revenue cost administration") for m in opening[:3]) or (
-            len(opening) > 3 and any(map(is_tax, opening)) and not entries[0].meaning.has("profit")
+            leads_to_a_result and not is_result(entries[0].meaning)
         )
     needed = {"balance": "assets claims", "income": "profit income", "cash_flow": "operating"}.get(candidate.kind, "")
     return any(meaning.has(needed) for meaning in meanings)
@@ -142,7 +143,8 @@ def choose(candidates: list[Candidate], titles: dict[int, list[Title]], texts: d
             others = {
                 stated[key] for key in stated if key[0].kind == candidate.kind and key[0].rank > candidate.rank - 25
             }
-            scope = _implied_scope(candidate, others, chosen)
+            beside = {its for (each, _), its in stated.items() if abs(each.page - candidate.page) <= _BESIDE}
+            scope = _implied_scope(candidate, others, beside, chosen)
         balances = [each.page for (kind, _), (each, _) in chosen.items() if kind == "balance"]
         is_near = (
             candidate.kind == "balance"
@@ -187,14 +189,14 @@ def _stated_scope(candidate: Candidate, pair: Pair, text: str) -> bool | None:
     return scopes == {"group"} if len(scopes) == 1 else None
 
 
-def _implied_scope(candidate: Candidate, stated: set[bool | None], chosen: Chosen) -> bool:
-    """The one that no other statement of its kind claims, or else that of the nearest balance sheet."""
+def _implied_scope(candidate: Candidate, stated: set[bool | None], beside: set[bool | None], chosen: Chosen) -> bool:
+    """The one that no other of its kind claims, else the nearest balance sheet's, else that of those beside it."""
     balances = [
         (abs(each.page - candidate.page), not scope) for (kind, scope), (each, _) in chosen.items() if kind == "balance"
     ]
     if len(claimed := stated - {None}) == 1 and (candidate.kind == "balance" or len(balances) > 1):
         return not claimed.pop()
-    return not min(balances)[1] if balances else False
+    return not min(balances)[1] if balances else beside - {None} == {True}
 
 
 def _is_another_scopes(candidate: Candidate, main: Candidate, is_stated: bool) -> bool:

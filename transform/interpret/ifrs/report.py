@@ -16,7 +16,8 @@ from transform.interpret.ifrs.money import DOLLAR, Money, agreed, prevailing
 from transform.interpret.ifrs.pages import has_figures, is_statutory, titled_pages
 from transform.interpret.ifrs.primary import Candidate, Chosen, candidates_among, choose
 from transform.interpret.ifrs.statements import KINDS, add_statements, add_withheld
-from transform.interpret.ifrs.tables import table_of
+from transform.interpret.ifrs.tables import Table, table_of
+from transform.interpret.ifrs.untitled import pages_with_rows, speaks_of_a_group, title_by_rows
 from transform.prove.withholding import name_of
 
 Pages = dict[int, list[TextLine]]
@@ -32,11 +33,13 @@ def read_report(
     """
     titles = titled_pages(texts)
     wanted = {page for page in titles if any(title.kind != "equity" for title in titles[page])}
-    following = {page + 1 for page in wanted if has_figures(text := texts.get(page + 1, "")) and not is_statutory(text)}
-    pages = lines_of(wanted | following) if wanted else {}
-    tables = [table for page in sorted(pages) for block in blocks_of(pages[page], page) if (table := table_of(block))]
-    candidates = candidates_among(tables)
-    if not (chosen := choose(candidates, titles, texts)):
+    candidates = candidates_among(_tables_from(wanted, texts, lines_of))
+    chosen = choose(candidates, titles, texts)
+    if (not chosen or _missing(chosen)) and (with_rows := pages_with_rows(texts)):
+        more = candidates_among(_titled_by_rows(_tables_from(wanted | with_rows, texts, lines_of), texts))
+        if (completed := choose(more, titles, texts)) and not _missing(completed):
+            candidates, chosen = more, completed
+    if not chosen:
         return None
     _refuse_financial(chosen)
     reading, report = Reading("pdf"), Report(texts)
@@ -51,13 +54,31 @@ def read_report(
     used = [candidate for candidate, _ in chosen.values()]
     for candidate in (candidate for candidate in candidates if candidate not in used):
         reading.report(IfrsCode.OTHER_TABLE, Place(page=candidate.page))
-    needed = [*(("balance", scope) for _, scope in chosen), ("income", any(scope for _, scope in chosen))]
-    for kind, scope in needed if len(texts) > 1 + len(used) else ():  # a parent may leave its income statement out
-        if (kind, scope) not in chosen:
-            reading.report(IfrsCode.STATEMENT_MISSING, Place(page=used[0].page), kind=name_of(KINDS[kind][0]))
+    for kind in _missing(chosen) if len(texts) > 1 + len(used) else ():
+        reading.report(IfrsCode.STATEMENT_MISSING, Place(page=used[0].page), kind=name_of(KINDS[kind][0]))
     if any(finding.code.severity == Severity.REVIEW for finding in reading.findings):
         reading.report(IfrsCode.REMEDY)
     return reading
+
+
+def _tables_from(wanted: set[int], texts: dict[int, str], lines_of: Callable[[set[int]], Pages]) -> list[Table]:
+    """Those on these pages, and on the pages that may continue them."""
+    following = {page + 1 for page in wanted if has_figures(text := texts.get(page + 1, "")) and not is_statutory(text)}
+    pages = lines_of(wanted | following) if wanted else {}
+    return [table for page in sorted(pages) for block in blocks_of(pages[page], page) if (table := table_of(block))]
+
+
+def _titled_by_rows(tables: list[Table], texts: dict[int, str]) -> list[Table]:
+    is_of_a_group = speaks_of_a_group(texts)
+    for table in tables:
+        table.block.title = table.block.title or title_by_rows(table, texts[table.block.page], is_of_a_group)
+    return tables
+
+
+def _missing(chosen: Chosen) -> list[str]:
+    """The kinds that it needs and lacks. A parent may leave its income statement out."""
+    needed = [*(("balance", scope) for _, scope in chosen), ("income", any(scope for _, scope in chosen))]
+    return [kind for kind, scope in dict.fromkeys(needed) if (kind, scope) not in chosen]
 
 
 def _refuse_financial(chosen: Chosen) -> None:

@@ -32,7 +32,7 @@ def is_before_tax(meaning: Meaning) -> bool:
 
 def is_net(meaning: Meaning) -> bool:
     is_after_tax = meaning.says("after tax", f"{RESULT} cost credit attributable owners")
-    is_both = meaning.says("net loss comprehensive", RESULT)  # net loss and comprehensive loss
+    is_both = meaning.says("net comprehensive", RESULT)  # net loss and comprehensive loss
     is_plain = meaning.says("", RESULT) and meaning.has("profit net period")
     return is_result(meaning) and (is_after_tax or is_both or is_plain)
 
@@ -82,7 +82,11 @@ def chain_of(entries: list[Entry], tree: Tree) -> Chain:
         return _onwards(Chain(start, [], [], []), start[0], entries, tree, roles)
     if taxes and (chain := _around_tax(taxes[0], entries, tree, roles)):
         return chain
-    nets = [row for row in rows if tree.parts(row) and is_net(entries[row].meaning)]
+    whole = [row for row in rows if tree.parts(row) and all(roles[leaf] != APART for leaf in tree.leaves(row))]
+    nets = [row for row in whole if is_net(entries[row].meaning)]
+    if not nets and not any(entry.meaning.has("minorities") for entry in entries):
+        owned = (row for row in whole if entries[row].meaning.has("attributable") and roles[row] == OTHER)
+        nets = [row for row in owned if is_result(entries[row].meaning) and len(tree.leaves(row)) > 1]
     return _onwards(Chain([], [], [], nets[:1]), nets[0], entries, tree, roles) if nets else Chain([], [], [], [])
 
 

@@ -63,5 +63,7 @@ def revenue_rows(entries: list[Entry], tree: Tree, gains: dict[int, float]) -> l
     if any(entries[row].meaning.says("gross revenue") for row in kinds):
         return None
     if all(entries[row].meaning.has("other") for row in kinds):
-        return None if any(map(is_pure, named)) else []
+        is_mixed = any(entries[row].meaning.says("revenue other income") for row in rest)
+        has_margin = any(entries[row].meaning.says("gross profit", "loss") for row in gains)
+        return None if is_mixed or has_margin or any(map(is_pure, named)) else []
     return kinds

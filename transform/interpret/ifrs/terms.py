@@ -75,6 +75,9 @@ def _without_tail(
 
 
 def _may_last(entries: list[Entry], leaves: list[int], side: str) -> bool:
-    """Lasting assets may follow the current ones with no heading of their own."""
+    """Lasting assets, or the cost of closing a mine, may follow the current rows with no heading of their own."""
+    last = entries[leaves[-1]].meaning
+    if side != ASSETS:
+        return last.has("closure") and not last.has(CURRENT)
     current = "cash inventory receivables prepayments current"
-    return side == ASSETS and not all(entries[leaf].meaning.has(current) for leaf in leaves)
+    return not all(entries[leaf].meaning.has(current) for leaf in leaves)

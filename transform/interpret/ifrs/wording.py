@@ -5,9 +5,10 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from extract.text import fold
-from transform.lexicon import Lexicon, Tag, entries
+from transform.lexicon import Lexicon, Tag, entries, words_of_phrase
 
 _LIGHT = frozenset(("total", "group", "surplus"))
+_MOST_PIECES = 30
 _UNKNOWN_WORD = re.compile(r"\b(?![ivx]+\b)[^\W\d_]{2,}")
 
 
@@ -64,3 +65,25 @@ def ends_open(text: str) -> bool:
     """Whether a line's last word calls for another."""
     phrases = phrases_in(text, "ifrs_open_end")
     return text.endswith((",", "-", "/", "&")) or bool(phrases and phrases[-1].end == len(fold(text)))
+
+
+@cache
+def _vocabulary() -> set[str]:
+    words = {
+        word for tag in ("ifrs_word", "ifrs_title") for each in entries(tag) for word in words_of_phrase(each.phrase)
+    }
+    return {word.replace("*", ending) for word in words for ending in ("", "s")}
+
+
+def mended(text: str) -> str:
+    """With each known word made whole that spaced letters or a ligature have left in pieces."""
+    pieces, words, start = text.split(), [], 0
+    folded, known = [fold(piece) for piece in pieces], _vocabulary()
+    while start < len(pieces):
+        end, run, is_broken = start + 1, "", False
+        for stop, piece in enumerate(folded[start : start + _MOST_PIECES], start + 1):
+            run, is_broken = run + piece, is_broken or len(piece) == 1 or piece not in known
+            end = stop if is_broken and run in known else end
+        words.append("".join(pieces[start:end]))
+        start = end
+    return " ".join(words)

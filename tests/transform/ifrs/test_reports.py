@@ -14,6 +14,7 @@ from transform.interpret.ifrs.codes import IfrsCode
 from transform.interpret.ifrs.documents import read_ifrs_scan
 from transform.interpret.ifrs.money import money_in
 from transform.interpret.ifrs.titles import title_of
+from transform.interpret.ifrs.wording import mended
 
 ROWS = income.LAYOUTS["plain"]
 SHEET = balance.HEAD + balance.ASSETS + balance.CLAIMS
@@ -45,6 +46,8 @@ def with_columns(columns):
             lambda now, then: (2 * now, -now, now, 3 * then, -2 * then, then),
         ),
         ("|Underlying|Adjusting|Total|Total\n|2023|2023|2023|2022", lambda now, then: (2 * now, -now, now, then)),
+        ("|2022|\n|Restated|2023", lambda now, then: (then, now)),
+        ("||Restated\n|2023|\n||2022", lambda now, then: (now, then)),
         ("|FY23|FY22", lambda now, then: (now, then)),
         ("|31-Dec-23|31-Dec-22", lambda now, then: (now, then)),
         ("|1.1.–31.12.2023|1.1.–31.12.2022", lambda now, then: (now, then)),
@@ -219,3 +222,12 @@ def test_a_comparative_that_only_one_statement_lacks_is_named():
     reading = read_typed(income.HEAD + ROWS, sheet)
     assert [each.place.page for each in reading.findings if each.code is IfrsCode.COMPARATIVE_MISSING] == [2]
     assert (reading.status, figures_of(reading)["equity"]) == ("needs_review", (4470, None))
+
+
+def test_a_restated_column_without_its_year_is_not_this_years():
+    reading = read_typed(f"{TITLE}|2023|Restated\n{ROWS}")
+    assert (reading.status, figures_of(reading)) == ("needs_review", {})
+
+
+def test_whole_words_are_not_joined_as_the_pieces_of_another():
+    assert mended("ziskov a strát a profi t") == "ziskov a strát a profit"

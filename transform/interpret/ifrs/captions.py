@@ -37,11 +37,14 @@ def columns_under(head: list[list[Word]], spans: list[Span], every_span: list[Sp
     asides = [span for span in every_span if span not in spans]
     rows = [[part for part in row if is_over_columns(part, spans) and not _is_of(part, asides, spans)] for row in head]
     rows = [[piece for part in row for piece in _split(part, spans)] for row in rows if row]
-    timed = [_spread([part for part in row if _tells_time(part.text)], spans) for row in rows]
+    timed = _times_over(rows, spans)
     priced = [_spread([part for part in row if any(money_in(part.text, is_heading=True))], spans) for row in rows]
     columns = []
     for index, span in enumerate(spans):
-        caption, direct = _period([texts[index] for texts in timed if texts]), words_over(span, spans, rows)
+        caption, direct = (
+            _period([texts[index] for texts in timed if texts and texts[index]]),
+            words_over(span, spans, rows),
+        )
         notions = notions_in(direct, "ifrs_column")
         caption.version = "corrected" if "whole" in notions else "original" if "part" in notions else None
         shared = money_in(" ".join(texts[index] for texts in priced if texts), is_heading=True)
@@ -81,6 +84,20 @@ def _split(part: Word, spans: list[Span]) -> list[Word]:
     return [
         part._replace(text=text, left=span.left, right=span.right) for text, span in zip(texts, covered, strict=True)
     ]
+
+
+def _times_over(rows: list[list[Word]], spans: list[Span]) -> list[list[str]]:
+    """What each line says of each column's period. A year does not spread to a column with its own on another line."""
+    timed = [[part for part in row if _tells_time(part.text)] for row in rows]
+    years_over: list[list[str]] = [[] for _ in spans]
+    for part in (part for row in timed for part in row if periods.years_in(part.text)):
+        if len(covered := [at for at, span in enumerate(spans) if overlap(part, span) > 0]) == 1:
+            years_over[covered[0]].append(part.text)
+
+    def is_a_neighbours(text: str, at: int) -> bool:
+        return bool(years_over[at]) and text not in years_over[at] and any(text in years for years in years_over)
+
+    return [["" if is_a_neighbours(text, at) else text for at, text in enumerate(_spread(row, spans))] for row in timed]
 
 
 def _tells_time(text: str) -> bool:

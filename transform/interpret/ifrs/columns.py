@@ -89,6 +89,8 @@ def _whole(rivals: list[int], captions: list[Caption], amounts: list[list[float]
     """Of the columns of one period: the total or the restated one, by its heading or as the sum of the others."""
     totals = [at for at in rivals if captions[at].version == "corrected"]
     plain = totals or [at for at in rivals if not captions[at].version]
+    if len(rivals) == len(captions) == 2 and all(captions[at].version != "original" for at in rivals):
+        plain = []  # a restated comparative that has lost its year
     if len(rivals) == 1 or len(plain) == 1:
         return (plain or rivals)[0]
     rows = list(zip(*(amounts[at] for at in rivals), strict=True))

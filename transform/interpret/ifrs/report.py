@@ -54,7 +54,7 @@ def read_report(
     used = [candidate for candidate, _ in chosen.values()]
     for candidate in (candidate for candidate in candidates if candidate not in used):
         reading.report(IfrsCode.OTHER_TABLE, Place(page=candidate.page))
-    for kind in _missing(chosen) if len(texts) > 1 + len(used) else ():
+    for kind in _missing(chosen) if len(texts) > 1 + len(set(used)) else ():
         reading.report(IfrsCode.STATEMENT_MISSING, Place(page=used[0].page), kind=name_of(KINDS[kind][0]))
     if any(finding.code.severity == Severity.REVIEW for finding in reading.findings):
         reading.report(IfrsCode.REMEDY)

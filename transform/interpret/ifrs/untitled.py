@@ -4,14 +4,15 @@ from collections import Counter
 
 from transform.interpret.ifrs.entries import Entry, entries_of
 from transform.interpret.ifrs.pages import has_figures, is_statutory
-from transform.interpret.ifrs.results import is_before_tax, is_net
+from transform.interpret.ifrs.results import is_before_tax, is_net, is_tax
 from transform.interpret.ifrs.sides import section_of
 from transform.interpret.ifrs.tables import Table
 from transform.interpret.ifrs.titles import Title
 from transform.interpret.ifrs.wording import notions_in, phrases_in
 from transform.lexicon import mentions
 
-_FEWEST_SIGNS, _FEWEST_SECTIONS = 2, 3
+_FEWEST_SIGNS, _FEWEST_SECTIONS, _PARTS_OF_A_MENU = 2, 3, 3
+_OPENING = 6  # rows and headings
 _LONGEST_HEADING = 100  # letters
 
 
@@ -28,9 +29,11 @@ def speaks_of_a_group(texts: dict[int, str]) -> bool:
 
 def title_by_rows(table: Table, page_text: str, is_of_a_group: bool) -> Title | None:
     """None unless it refers to the notes, as no summary does, and it is plain whose it is."""
-    headings = [part.text for row in table.block.head for part in row if len(part.text) < _LONGEST_HEADING]
+    lines = (row for row in table.block.head if len(row) < _PARTS_OF_A_MENU)
+    headings = [part.text for row in lines for part in row if len(part.text) < _LONGEST_HEADING]
     notions = {notion for text in headings for notion in notions_in(text, "ifrs_title")}
-    if not table.has_notes or table.block.is_in_notes or "summary" in notions:
+    references = sum("note" in notions_in(row.cells[1].text, "ifrs_column") for row in table.grid.rows)
+    if not (table.has_notes or references > 1) or table.block.is_in_notes or "summary" in notions:
         return None
     openings = (phrase for text in headings for phrase in phrases_in(text, "ifrs_title") if not phrase.start)
     scopes = {notion for phrase in openings for notion in phrase.value.split()} & {"group", "own"}
@@ -49,5 +52,6 @@ def _kind_of(entries: list[Entry]) -> str | None:
         return "cash_flow"
     if len(set(filter(None, map(section_of, meanings)))) >= _FEWEST_SECTIONS:
         return "balance"
-    results = [row for row, entry in enumerate(entries) if is_before_tax(entry.meaning) or is_net(entry.meaning)]
-    return "income" if results and results[0] > 1 else None
+    ends = [is_before_tax(each.meaning) or is_net(each.meaning) or is_tax(each.meaning) for each in entries]
+    opens_with_trade = any(meaning.has("revenue cost administration") for meaning in meanings[:_OPENING])
+    return "income" if opens_with_trade and any(ends[1:]) and not ends[0] else None

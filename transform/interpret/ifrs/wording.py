@@ -82,8 +82,9 @@ def mended(text: str) -> str:
     while start < len(pieces):
         end, run, is_broken = start + 1, "", False
         for stop, piece in enumerate(folded[start : start + _MOST_PIECES], start + 1):
-            run, is_broken = run + piece, is_broken or len(piece) == 1 or piece not in known
-            end = stop if is_broken and run in known else end
+            run, is_broken = run + piece, is_broken or piece not in known
+            is_spaced = len(run) == stop - start > 2
+            end = stop if (is_broken or is_spaced) and run in known else end
         words.append("".join(pieces[start:end]))
         start = end
     return " ".join(words)

@@ -56,7 +56,9 @@ def prepared(financials: Table, context: Table, values: Sequence[Value]) -> pl.D
     figures = financials.scan().select(*ROW_KEY, "company_key", "currency", "source", *amounts)
     facts = pl.exclude("^.*_(last_year|years_ago)$")
     beside = context.scan().select(facts, *sorted(source.column for source in sources if source.years_back))
-    return annualised(pl.concat(pl.collect_all([figures, beside]), how="horizontal"))
+    # Polars may hold a column of equal amounts as one constant, and a quotient by that differs in its last bit.
+    columns = [column for frame in pl.collect_all([figures, beside]) for column in frame.get_columns()]
+    return annualised(pl.DataFrame(columns))
 
 
 def with_unread(panel: pl.LazyFrame, unread_incomes: Table | None) -> pl.LazyFrame:

@@ -346,7 +346,7 @@ def test_an_old_duckdb_opens_both_files(nights, tmp_path):
     site = Site(tmp_path)
     shutil.copytree(nights[1], site.data, symlinks=True)
     site.has_views = True
-    site.cli("run", "--direct")
+    site.run_here(date(2024, 1, 1))
     export(site.data, Export(target=str(tmp_path / "out.duckdb")))
     program = (
         "import duckdb, sys; assert duckdb.__version__.startswith('1.1.')\n"

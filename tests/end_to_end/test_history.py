@@ -38,7 +38,7 @@ def test_thirty_nights_come_back_as_they_were(site):
         today, number = DAY + timedelta(20 * night), chance.randint(1, 6)
         match chance.choice(["filing", "filing", "correction", "insolvency", "quiet"]) if night else "filing":
             case "filing":
-                year, amounts = chance.randint(2020, 2023), chance.choice([NEW, RUINED])
+                year, amounts = chance.randint(2020 + night // 8, 2023), chance.choice([NEW, RUINED])
                 site.put(f"{number}_{year}.xml", as_tax_xml(filing(number, year, amounts)))
             case "correction":
                 amounts = {"total_assets": 900, "equity": chance.randint(-500, 500)}

@@ -610,3 +610,10 @@ def test_each_payment_is_taken_off_once(read, headings, cells):
 @pytest.mark.parametrize("heading", ["Slíbená úhrada", "Promised payment", "Uhrazeno %"])
 def test_what_may_be_no_payment_is_not_guessed(read, heading):
     assert all(positions(read(f"IČO;Doklad;Částka;{heading} / {A};F1;900;50"), "is_unproved"))
+
+
+def test_a_heading_that_begins_with_a_number_does_not_make_accounts_the_customers(read):
+    alfa = f"10000301 Alfa s.r.o. (IČO: {A}) / 311100;F1;{DUE};5 / 311200;F2;{DUE};70"
+    beta = f"10000358 Beta a.s. (IČO: {B}) / 311200;F3;{DUE};900 / 311100;F4;{DUE};8"
+    reading = read(f"Účet;Doklad;Splatnost;Saldo / {alfa} / {beta}")
+    assert proved(reading, "company_id", "exposure") == [(A, 5), (A, 70), (B, 900), (B, 8)]

@@ -617,3 +617,11 @@ def test_a_heading_that_begins_with_a_number_does_not_make_accounts_the_customer
     beta = f"10000358 Beta a.s. (IČO: {B}) / 311200;F3;{DUE};900 / 311100;F4;{DUE};8"
     reading = read(f"Účet;Doklad;Splatnost;Saldo / {alfa} / {beta}")
     assert proved(reading, "company_id", "exposure") == [(A, 5), (A, 70), (B, 900), (B, 8)]
+
+
+def test_a_subtotal_whose_only_invoice_is_lost_is_no_position(read):
+    alfa = f"{A};F1;{DUE};5 / {A};F2;{DUE};70 / {A};;;75"
+    beta = f"{B};F3;{DUE};900 / {B};F4;{DUE};8 / {B};;;908"
+    reading = read(f"IČO;Doklad;Splatnost;Saldo / {alfa} / {C};;;400 / {beta} / Celkem;;;1383")
+    assert LedgerCode.TOTAL_DIFFERS in {finding.code for finding in reading.findings}
+    assert all(positions(reading, "is_unproved"))

@@ -66,6 +66,9 @@ class Prover:
             return self._with_recap(is_recap)
         labelled = self.is_total | self.is_nobodys
         matched, suspect = self._among_doubtful(labelled)
+        if (orphans := self._sums_of_no_rows(labelled, matched)).any():
+            sums = self._checked(labelled | matched | orphans)
+            return sums._replace(is_failed=sums.is_failed | orphans)
         tried = []
         for is_sum in self._readings(labelled, matched):
             tried.append(sums := self._checked(is_sum))
@@ -76,6 +79,16 @@ class Prover:
             if not sums.is_failed.any() and (sums.is_whole or (is_telling and not (matched | suspect).any())):
                 return sums
         return self._checked(labelled | matched | suspect) if suspect.any() else tried[0]
+
+    def _sums_of_no_rows(self, labelled: Mask, matched: Mask) -> Mask:
+        """The lone doubtful rows of customers, where every other customer has a subtotal. Their invoices are lost."""
+        is_left = self.has_money & ~labelled & ~matched
+        if matched.sum() < 2 or not (is_left & self.is_doubtful).any():
+            return np.zeros(len(labelled), bool)
+        has_no_sum = is_left & ~np.isin(self.keys, self.keys[matched])
+        is_alone = np.bincount(self.keys[is_left] + 1, minlength=self.keys.max() + 2)[self.keys + 1] == 1
+        orphans = has_no_sum & is_alone & self.is_doubtful & (self.amounts != 0)
+        return orphans & bool((orphans == has_no_sum).all())
 
     def _after_the_total(self) -> Mask:
         """The amounts below the last total, if none of them has an id or is a document."""

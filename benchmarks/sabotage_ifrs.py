@@ -11,7 +11,7 @@ from extract.limits import Limits
 from extract.page.figures import is_figure
 from extract.page.words import Word, text_lines
 from extract.pdf.document import PdfDocument
-from extract.reading import Line, Reading, UnreadableError
+from extract.reading import UNKNOWN_CURRENCY, Heading, Line, Reading, UnreadableError
 from extract.text import CURRENCIES
 from tests.support.generators.damage import Damaged, Place
 from transform.interpret.ifrs.documents import read_ifrs_text
@@ -61,12 +61,16 @@ class DamagedReport(Damaged):
         return [(page, word) for page, word in self._in_rows() if is_figure(word) and len(word.text) > 2]
 
 
+def _is_placed(heading: Heading) -> bool:
+    return bool(heading.unit and heading.year) and heading.currency != UNKNOWN_CURRENCY
+
+
 def _figures(reading: Reading | None) -> Figures:
     """Those that would be published."""
     figures = {}
     for statement in reading.statements if reading else ():
         heading = statement.heading
-        for line in statement.lines if heading.unit and heading.year and not statement.withheld else ():
+        for line in statement.lines if _is_placed(heading) and not statement.withheld else ():
             for back, amount in enumerate((line.current, line.prior)):
                 if amount is not None and heading.unit and heading.year:
                     key = heading.is_consolidated, heading.year - back, heading.currency, line.code
@@ -101,7 +105,7 @@ def outcome(original: Original, damaged: DamagedReport) -> str:
         is_of_no_accounts = all(key[:3] != other[:3] for other in original.figures)
         if is_of_no_accounts or abs(amount - original.figures.get(key, (amount,))[0]) > _ROUNDING * unit:
             return "wrongly proved"
-    if not reading or reading.status or not all(s.heading.unit and s.heading.year for s in reading.statements):
+    if not reading or reading.status or not all(_is_placed(s.heading) for s in reading.statements):
         return "set aside"
     return "silent" if any(key[3] in _HEADLINE for key in original.figures.keys() - figures.keys()) else "right"
 

@@ -10,6 +10,7 @@ import polars as pl
 from extract.findings import NOWHERE, Code, Finding, Place, Severity, reason_of, status_of, texts_of
 
 AMOUNT_COLUMNS = ("gross", "correction", "current", "prior")
+UNKNOWN_CURRENCY = "XXX"  # ISO 4217's code for none. A heading has it where the country's own may not be assumed
 
 Box = tuple[float, float, float, float]  # left, top, right, bottom: points on the upright page
 

@@ -75,6 +75,19 @@ def test_a_report_gives_the_same_rows_as_its_xbrl(site):
     assert set(lines["page", "evidence"].rows()) == {(1, "proved"), (2, "proved")}
 
 
+def test_a_manifest_gives_the_currency_that_a_report_or_a_panel_does_not(site):
+    for name, heading in (("named", "$'000"), ("unnamed", "$m")):
+        site.put(f"{name}.pdf", printed(balance.HEAD.replace("£'000", heading) + balance.ASSETS + balance.CLAIMS))
+    site.put("panel.csv", b"company_id,fiscal_year,total_assets\nPANEL,2025,70\n")
+    site.put("manifest.csv", b"file,company_id,currency\nnamed.pdf,NAMED,cad\nunnamed.pdf,UNNAMED,\npanel.csv,,EUR\n")
+    site.run_here()
+    latest = scan_mart(site.data, "financials").filter(fiscal_year=2025).collect()
+    published = set(latest["company_id", "currency", "total_assets"].rows())
+    assert published == {("NAMED", "CAD", 9_510_000), ("PANEL", "EUR", 70)}
+    assert (site.filing("named.pdf")["status"], site.filing("unnamed.pdf")["status"]) == ("loaded", "needs_review")
+    assert "which dollar that is. A manifest can settle this" in site.filing("unnamed.pdf")["reason"]
+
+
 @pytest.mark.slow
 def test_generated_reports_are_published_right(tmp_path):
     assert {verdict.outcome for verdict in play(range(1, 13), tmp_path).values()} == {"right"}

@@ -21,6 +21,7 @@ class PlacingCode(Code):
     EARLY_DATE = Severity.REVIEW
     FUTURE_DATE = Severity.REVIEW
     NO_UNIT = Severity.REVIEW
+    NO_CURRENCY = Severity.REVIEW
     MANIFEST_SETTLES = Severity.REMEDY
 
     DOUBTFUL_FIGURE = Severity.REVIEW

@@ -2,9 +2,10 @@
 CREATE OR REPLACE TEMP TABLE originals AS
 WITH copies AS (
     SELECT
-        f.file, f.sha256, f.reading_id, f.reading_key, f.unit, f.filed_on, f.batch,
+        f.file, f.sha256, f.reading_id, f.reading_key, f.unit, f.currency, f.filed_on, f.batch,
         coalesce(p.is_placed, true) AS is_placed, p.owner,
-        (f.company_id IS NOT NULL OR f.unit IS NOT NULL OR f.period_end IS NOT NULL) AS has_entry
+        (f.company_id IS NOT NULL OR f.unit IS NOT NULL OR f.currency IS NOT NULL OR f.period_end IS NOT NULL)
+            AS has_entry
     FROM described_files f
     LEFT JOIN (
         SELECT file, bool_or(problem IS NULL) AS is_placed, min(country || company_id) AS owner
@@ -19,7 +20,7 @@ ranked AS (
     FROM copies
 )
 SELECT
-    file, sha256, reading_id, reading_key, unit, filed_on,
+    file, sha256, reading_id, reading_key, unit, currency, filed_on,
     CASE
         WHEN is_placed THEN arg_min(file, place) OVER (PARTITION BY sha256, owner)
         ELSE arg_min(file, place) OVER (PARTITION BY sha256)

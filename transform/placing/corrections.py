@@ -68,7 +68,8 @@ def changed_by(corrections: pl.DataFrame, lines: pl.DataFrame, query: Query) -> 
 def row_columns(amounts: Iterable[str]) -> str:
     """The columns of a table's row as a source, out of `raw_panel p` and `used_files f`."""
     return f"""
-        country, company_id, period_end, period_start, currency, is_consolidated, is_correction, note, row,
+        country, company_id, period_end, period_start, is_consolidated, is_correction, note, row,
+        coalesce(p.currency, f.currency) AS currency,
         file, sha256, coalesce(p.unit, f.unit, 1) AS unit, coalesce(p.unit, f.unit) IS NOT NULL AS is_unit_stated,
         coalesce(p.filed_on, f.filed_on) AS filed_on, coalesce(is_date_assumed, false) AS is_date_assumed
         {"".join(f', "{name}"' for name in amounts)}

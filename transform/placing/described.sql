@@ -7,6 +7,7 @@ SELECT
     coalesce(own.company_id, outer_zip.company_id) AS company_id,
     coalesce(own.period_end, outer_zip.period_end) AS period_end,
     coalesce(own.unit, outer_zip.unit) AS unit,
+    coalesce(own.currency, outer_zip.currency) AS currency,
     coalesce(own.filed_on, outer_zip.filed_on) AS filed_on,
     coalesce(own.is_conflicting, outer_zip.is_conflicting, false) AS is_conflicting
 FROM files_in_scope JOIN live_readings r USING (reading_id) JOIN files f USING (file)

@@ -12,11 +12,12 @@ SELECT
     min(company_id) AS company_id,
     min(period_end) AS period_end,
     min(unit) AS unit,
+    min(currency) AS currency,
     min(filed_on) AS filed_on,
     min(portfolio) AS portfolio,
     greatest(
         count(DISTINCT country), count(DISTINCT company_id), count(DISTINCT period_end),
-        count(DISTINCT unit), count(DISTINCT filed_on), count(DISTINCT portfolio)
+        count(DISTINCT unit), count(DISTINCT currency), count(DISTINCT filed_on), count(DISTINCT portfolio)
     ) > 1 AS is_conflicting
 FROM entries
 GROUP BY 1;

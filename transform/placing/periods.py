@@ -37,7 +37,7 @@ def period_ledger(placement: Placement) -> pl.DataFrame:
             UNION ALL
             SELECT file, country, company_id, year(period_end), 1, 0, hash(f.digest, country, company_id, period_end)
             FROM raw_panel JOIN (
-                SELECT file, reading_id, hash(reading_key, file, unit, filed_on, amended) AS digest
+                SELECT file, reading_id, hash(reading_key, file, unit, currency, filed_on, amended) AS digest
                 FROM used_files SEMI JOIN due_files USING (file) LEFT JOIN amendments USING (sha256)
             ) f USING (reading_id)
             WHERE period_end <= getvariable('today')

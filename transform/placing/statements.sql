@@ -47,7 +47,10 @@ settled AS (
         coalesce(f.period_end, s.period_end, f.return_end) IS NULL AS is_date_assumed,
         months_after(s.period_start, coalesce(m.months, 0)) AS period_start,
         CASE WHEN s.method IN ('xbrl', 'register') THEN s.unit ELSE coalesce(f.unit, s.unit) END AS unit,
-        coalesce(s.currency, CASE WHEN coalesce(f.country, s.country) = 'SK' THEN 'EUR' ELSE 'CZK' END) AS currency,
+        coalesce(
+            CASE WHEN s.method NOT IN ('xbrl', 'register') THEN f.currency END, s.currency,
+            CASE WHEN coalesce(f.country, s.country) = 'SK' THEN 'EUR' ELSE 'CZK' END
+        ) AS currency,
         coalesce(s.revision, 0) + coalesce(f.return_revision, 0) AS revision,
         coalesce(s.is_consolidated, false) AS is_consolidated,
         s.is_interim AND f.period_end IS NULL AS is_interim,
@@ -56,7 +59,9 @@ settled AS (
         nullif(concat_ws(', ',
             CASE WHEN f.company_id <> s.company_id THEN 'company ' || s.company_id END,
             CASE WHEN f.period_end <> s.period_end AND s.printed_end = s.latest_end THEN 'date ' || s.period_end END,
-            CASE WHEN f.unit <> s.unit AND s.method NOT IN ('xbrl', 'register') THEN 'unit ' || s.unit::BIGINT END
+            CASE WHEN f.unit <> s.unit AND s.method NOT IN ('xbrl', 'register') THEN 'unit ' || s.unit::BIGINT END,
+            CASE WHEN f.currency <> nullif(s.currency, 'XXX') AND s.method NOT IN ('xbrl', 'register')
+                THEN 'currency ' || s.currency END
         ), '') AS overridden,
         CASE
             WHEN f.is_conflicting THEN 'manifests_conflict'
@@ -79,7 +84,8 @@ SELECT
             WHEN period_end > getvariable('today') THEN 'future_date'
         END,
         CASE WHEN is_interim THEN 'interim' END,
-        CASE WHEN unit IS NULL THEN 'no_unit' END
+        CASE WHEN unit IS NULL THEN 'no_unit' END,
+        CASE WHEN currency = 'XXX' THEN 'no_currency' END  -- UNKNOWN_CURRENCY
     ), '') AS problem,
     company_problem IS NULL AS has_company
 FROM settled

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from extract.reading import Heading, Reading, Statement
+from extract.reading import UNKNOWN_CURRENCY, Heading, Reading, Statement
 from transform.forms.listed import every_form
 from transform.mapping.canonical import to_canonical
 from transform.mapping.concepts import ConceptMapping
@@ -62,6 +62,8 @@ def _lacks(heading: Heading, path_ids: list[str]) -> Iterator[str]:
         yield f"no balance date, {remedy}"
     if not heading.unit:
         yield f"no unit, {remedy}"
+    if heading.currency == UNKNOWN_CURRENCY:
+        yield f"no currency, {remedy}"
     if heading.is_interim:
         yield "an interim statement"
 

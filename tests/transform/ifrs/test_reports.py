@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from extract.page.words import text_lines
-from extract.reading import UnreadableError
+from extract.reading import UNKNOWN_CURRENCY, UnreadableError
 from extract.text import CURRENCIES
 from tests.support.ifrs_pages import figures_of, read_typed, words_of
 from tests.transform.ifrs import test_balance_sheets as balance
@@ -126,13 +126,12 @@ def test_the_report_tells_which_dollar_it_is(words, currency):
 )
 def test_no_dollar_is_assumed(words):
     reading = read_typed(words, f"Income statement\n|2023|2022\n|$|$\n{ROWS}")
-    assert (reading.status, figures_of(reading)) == ("needs_review", {})
-    assert "which dollar" in reading.reason
+    assert reading.statements[0].heading.currency == UNKNOWN_CURRENCY
 
 
 def test_no_currency_is_assumed():
     reading = read_typed(f"Income statement\n(in thousands)\n|2023|2022\n{ROWS}")
-    assert (reading.status, figures_of(reading)) == ("needs_review", {})
+    assert reading.statements[0].heading.currency == UNKNOWN_CURRENCY
 
 
 @pytest.mark.parametrize(

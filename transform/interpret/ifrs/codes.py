@@ -21,6 +21,4 @@ class IfrsCode(Code):
     NO_BALANCE = Severity.REMARK
     NO_SUMS = Severity.REMARK
     NO_YEARS = Severity.REMARK
-    NO_CURRENCY = Severity.REMARK
-    WHICH_DOLLAR = Severity.REMARK
     UNITS_DIFFER = Severity.REMARK

@@ -6,7 +6,7 @@ from dataclasses import replace
 from extract.filing_codes import FilingCode
 from extract.findings import Place, Severity
 from extract.page.words import TextLine
-from extract.reading import Heading, Reading, UnreadableError
+from extract.reading import UNKNOWN_CURRENCY, Heading, Reading, UnreadableError
 from transform.interpret.ifrs.blocks import blocks_of
 from transform.interpret.ifrs.codes import IfrsCode
 from transform.interpret.ifrs.columns import Pair
@@ -114,7 +114,7 @@ def _add_accounts(
         money = _settled(stated[candidate], list(stated.values()), report) if pair.positions else Money()
         heading = _shared_period(periods[kind], list(periods.values())) if pair.positions else Heading()
         heading.fill_from(report.company(candidate, money.currency))
-        currency = None if money.currency == DOLLAR else money.currency
+        currency = UNKNOWN_CURRENCY if money.currency in (None, DOLLAR) else money.currency
         heading = replace(
             heading, unit=money.scale, currency=currency, is_consolidated=scope, is_interim=is_interim or None
         )
@@ -143,8 +143,6 @@ def _settled(money: Money, beside: list[Money], report: Report) -> Money:
 def _cause_to_withhold(pair: Pair, money: Money, beside: Iterable[Money]) -> IfrsCode | None:
     if not pair.positions:
         return IfrsCode.NO_YEARS
-    if money.currency in (None, DOLLAR):
-        return IfrsCode.WHICH_DOLLAR if money.currency else IfrsCode.NO_CURRENCY
     return IfrsCode.UNITS_DIFFER if money.scale == 1 and any((each.scale or 1) > 1 for each in beside) else None
 
 

@@ -36,7 +36,9 @@ LINKS = Kind(
 EVENT_LIST = Kind("events", ("company_id", "event", "date"), ("country", "name", "valid_to"))
 FACTS = Kind("facts", ("company_id", "period_end", "item", "amount"), ("country", "note", "name", *_PERIOD), True)
 PANEL = Kind("panel", ("company_id", "period_end"), ("country", *_PERIOD, *PROFILE), has_figures=True)
-MANIFEST = Kind("manifest", ("file",), ("company_id", "country", "period_end", "unit", "filed_on", "portfolio"))
+MANIFEST = Kind(
+    "manifest", ("file",), ("company_id", "country", "period_end", "unit", "currency", "filed_on", "portfolio")
+)
 COMPANIES = Kind("companies", ("company_id", "name"), ("country", "as_of", *PROFILE))
 PORTFOLIO = Kind("portfolio", ("company_id", "exposure"), ())  # which the package `ledgers` reads
 OVERRIDES = Kind("overrides", ("company_id", "rating", "note", "author"), ("country", "name", "valid_from", "valid_to"))

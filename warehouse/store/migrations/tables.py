@@ -126,6 +126,7 @@ MIGRATIONS = [
     );
     ALTER TABLE readings ADD COLUMN is_ledger_only BOOLEAN;  -- so it bears on no event, link or other record
     ALTER TABLE raw_manifest ADD COLUMN portfolio VARCHAR;
+    ALTER TABLE raw_manifest ADD COLUMN currency VARCHAR;
     ALTER TABLE raw_portfolio ADD COLUMN name VARCHAR;
     ALTER TABLE raw_portfolio ADD COLUMN as_of DATE;  -- where the table itself states it
     ALTER TABLE raw_portfolio ADD COLUMN due_date DATE;

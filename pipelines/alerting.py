@@ -70,7 +70,7 @@ def _store_if_free(data: Path, settings: AlertSettings) -> Iterator[Store | None
     with ExitStack() as stack:
         if (data / STORE_NAME).exists():
             with suppress(Exception):  # whatever it is, the alert must still go
-                stack.enter_context(run_lock(data))
+                stack.enter_context(run_lock(data, is_short=True, may_wait=False))
                 opened = stack.enter_context(closing(Store(data)))
                 finish_opening(opened, settings, ends_night=False)
                 store = opened

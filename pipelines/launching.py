@@ -16,7 +16,7 @@ def run_as_flow(request: Request) -> Summary:
 
     A server of our own keeps no record that anyone sees, so it is not started for a night with nothing to retry.
     """
-    with run_lock(request.data):
+    with run_lock(request.data, request.is_short):
         if not configured_server() and _has_nothing_to_retry(request):
             return run_directly(request)
         with prefect_server(request.data):

@@ -19,7 +19,11 @@ from warehouse.store.database import Store
 def session(request: Request, log_handlers: Sequence[logging.Handler] = ()) -> Iterator[Store]:
     """Takes the lock, starts the log and opens the store, which it yields."""
     data = request.data
-    with run_lock(data), run_log(data, request.is_verbose, log_handlers), closing(Store(data)) as store:
+    with (
+        run_lock(data, request.is_short),
+        run_log(data, request.is_verbose, log_handlers),
+        closing(Store(data)) as store,
+    ):
         yield store
 
 

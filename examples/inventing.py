@@ -17,6 +17,7 @@ class Row(NamedTuple):
     prior: int
     correction: int = 0
     code: str = ""
+    misprinted_as: int | None = None  # in the column of this year's net amounts alone
 
 
 @dataclass

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import polars as pl
 
+from examples.ifrs_report import print_report
 from examples.inventing import Filing, Row, as_tax_xml, balanced, filing_of, form_names, invented_id
 from examples.ledger import MONTH_ENDS, Customer, documents, export
 from examples.printing import Style, print_filing
@@ -23,6 +24,8 @@ INBOX = Path(__file__).parent / "inbox"
 _REGISTRY_COMPANIES = 300
 _REGISTRY_NACE = ("10710", "25620", "28410", "41200", "43210", "46900", "47110", "49410", "56100", "62010")
 BAK = (invented_id(100), "BAK (Vízková 2015)")
+BUILDER = (invented_id(5), "Domnělé stavby s.r.o.")
+UNDER_IFRS = (invented_id(6), "Pomyslné obaly a.s.")
 OVERRIDDEN = "DEMO0215"
 _SOURCES = {"ulrychova2020": "Ulrychová 2020", "vanaskova2024": "Vaňásková 2024"}
 
@@ -76,15 +79,28 @@ def write_invented() -> pl.DataFrame:
         f"{micro.company_id}/rozvaha_2025.pdf",
         print_filing(micro, Style(has_rules=False, thousands="", zeros="printed")),
     )
+    write_misprinted()
+    _put(f"{UNDER_IFRS[0]}/annual_report_2025.pdf", print_report(*UNDER_IFRS))
     return pl.DataFrame(
         [
             (invented_id(1), "Vymyšlené strojírny s.r.o.", "28410"),
             (micro.company_id, micro.name, "31090"),
+            (*BUILDER, "41200"),
+            (*UNDER_IFRS, "17210"),
             (*BAK, "41200"),
         ],
         ["company_id", "name", "nace"],
         orient="row",
     )
+
+
+def write_misprinted() -> None:
+    """A filing whose net inventory has two digits swapped. The gross column and the total show the right figure."""
+    years = {2024: (71_500, 0.05, 0.66), 2025: (76_000, 0.045, 0.68)}
+    [filing] = invented_filings(5, BUILDER[1], years, "small")
+    assets = filing.statements["assets"]
+    assets[:] = [row._replace(misprinted_as=8_640) if row.item == "inventory" else row for row in assets]
+    _put(f"{filing.company_id}/zaverka_2025.pdf", print_filing(filing, Style(zeros="omitted")))
 
 
 def write_registry() -> None:
@@ -170,6 +186,7 @@ def write_ledgers() -> None:
         size, delay = chance.lognormvariate(10.8, 0.9), chance.choice([5, 8, 8, 15, 25, 50])
         in_currency = (size / 25, delay, "EUR") if number % 100 == 25 else (size, delay, "CZK")
         customers.append(Customer(f"DEMO{number:04}", f"Ukázková {number} s.r.o.", *in_currency))
+    customers += [Customer(*BUILDER, 420_000, 20), Customer(*UNDER_IFRS, 510_000, 7)]
     issued = documents(customers)
     for day in MONTH_ENDS:
         _put(f"receivables/saldo_{day:%Y-%m}.csv", export(issued, day))

@@ -162,7 +162,7 @@ class _Printer:
 
     def amount(self, row: Row, column: str) -> str:
         amounts = {"gross": row.current + row.correction, "correction": self.style.correction_sign * row.correction}
-        amount = amounts.get(column, row.current if column == "current" else row.prior)
+        amount = amounts.get(column, (row.misprinted_as or row.current) if column == "current" else row.prior)
         if not amount and self.style.zeros == "blank":
             return ""
         digits = f"{abs(amount):,}".replace(",", self.style.thousands) + self.style.decimals

@@ -356,7 +356,7 @@ def test_an_old_duckdb_opens_both_files(nights, tmp_path):
         "    rows = {name: len(marts.sql(f'FROM {name}').fetchall()) for (name,) in names}\n"
         "    print(rows['watch_list'], rows['portfolio_risk'])"
     )
-    files = [tmp_path / "out.duckdb", site.data / "bonita.duckdb"]
+    files = [tmp_path / "out.duckdb", site.data.rename(tmp_path / "moved [1]") / "bonita.duckdb"]
     done = subprocess.run(
         [sys.executable, "-c", program, *files], env=os.environ | {"PYTHONPATH": str(OLD_DUCKDB)}, capture_output=True
     )

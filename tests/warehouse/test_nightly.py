@@ -261,6 +261,23 @@ def test_an_open_transaction_sees_new_marts(analyst):
     assert connection.execute("SELECT count(*) FROM company_risk").fetchall() == [(10,)]
 
 
+def test_a_copied_or_moved_data_folder_shows_its_own_marts_with_no_run(published, tmp_path):
+    def companies(opened, attached=None):
+        with duckdb.connect(opened / "bonita.duckdb" if opened else ":memory:") as connection:
+            if attached:
+                connection.execute(f"ATTACH '{attached}/bonita.duckdb' AS other (READ_ONLY); USE other")
+            return connection.execute("SELECT count(*) FROM company_risk").fetchone()[0]
+
+    copy = shutil.copytree(published.data, tmp_path / "copy [1]", symlinks=True)
+    published.has_views = True
+    published.run_here()
+    assert (companies(copy), companies(published.data), companies(None, published.data)) == (6, 10, 10)
+    for opened, attached in ((None, copy), (published.data, copy), (copy, published.data)):
+        with pytest.raises(duckdb.Error, match="marts of another data folder"):
+            companies(opened, attached)
+    assert companies(shutil.move(published.data, tmp_path / "it's moved")) == 10
+
+
 def test_a_copied_data_folder_goes_on_working(published, site):
     site.has_views, site.inbox = True, published.inbox
     site.data = shutil.copytree(published.data, site.data.with_name("copy [1]"))

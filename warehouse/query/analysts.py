@@ -1,10 +1,11 @@
 """The analysts' database file, bonita.duckdb.
 
 Its views look up the current version in each query. So a connection that stays open sees new marts, and a query that
-is running while they are published reads one version throughout.
+is running while they are published reads one version throughout. They find the marts beside the file that
+was opened, so the data folder can be copied, moved or mounted elsewhere.
 """
 
-import glob
+import re
 import shutil
 import time
 import uuid
@@ -152,12 +153,27 @@ def _name_prefix(data: Path) -> str:
     return f"published_{fingerprint(str(data))}_"
 
 
+def _folder(data: Path) -> str:
+    """The SQL for the folder of the opened bonita.duckdb, or for `data` where the file is attached to another database.
+
+    A file's name must be known as the query is planned. Of all that is known then, only the default place for temporary
+    files tells where the database lies.
+    """
+    beside = quoted(f"(?s)^(.*)/{re.escape(DATABASE_NAME)}\\.tmp$")
+    return f"coalesce(nullif(regexp_extract(current_setting('temp_directory'), {beside}, 1), ''), {quoted(data)})"
+
+
+def _within(data: Path, pattern: str) -> str:
+    """The SQL for a pattern of files in that folder, whose own name is taken literally."""
+    return rf"regexp_replace({_folder(data)}, '[\[*?]', '[\0]', 'g') || {quoted(f'/{pattern}')}"
+
+
 def _from_current(data: Path, name: str) -> str:
     """The SQL that reads a mart from the version that its query is to see."""
-    files = f"{glob.escape(str(data))}/versions/version=*/marts/{name}/*.parquet"
+    files = _within(data, f"versions/version=*/marts/{name}/*.parquet")
     options = f"hive_partitioning = true, union_by_name = {MARTS[name].has_more_columns}"
     # DuckDB plans from left to right, so each version that the choice has listed is among these files.
-    return f"({_version_to_read(data)}) JOIN read_parquet({quoted(files)}, {options}) USING (version)"
+    return f"({_version_to_read(data)}) JOIN read_parquet({files}, {options}) USING (version)"
 
 
 def _version_to_read(data: Path) -> str:
@@ -167,23 +183,23 @@ def _version_to_read(data: Path) -> str:
     a switch may not have listed the new version, so it keeps to the previous one, whose number is one higher.
     It is no macro, because older DuckDB finds none in a file that is attached.
     """
-    root = glob.escape(str(data))
-    # A copy of the file still leads here. It finds where it lies by a schema that is named after its publication.
-    is_stale_copy = f"""
+    # An attached file may be led to another folder's marts. A schema that is named after its publication shows that.
+    is_misled = f"""
         EXISTS (
             FROM duckdb_databases() JOIN duckdb_schemas() USING (database_name)
             WHERE starts_with(schema_name, {quoted(_name_prefix(data))})
-                AND schema_name IS DISTINCT FROM (SELECT content FROM read_text({quoted(f"{root}/marts/{NAME_FILE}")}))
-                AND starts_with(path, '/') AND path <> {quoted(data / DATABASE_NAME)}
+                AND schema_name IS DISTINCT FROM (SELECT content FROM read_text({_within(data, f"marts/{NAME_FILE}")}))
+                AND path <> {_folder(data)} || {quoted(f"/{DATABASE_NAME}")}
+                AND (starts_with(path, '/') OR {_folder(data)} <> {quoted(data)})
         )
     """
     refusal = (
-        f"This is a copy of {data / DATABASE_NAME}, whose marts have changed since. "
-        "To query a copied data folder, first do: bonita run --data FOLDER"
+        f"An attached {DATABASE_NAME} would show the marts of another data folder. Open it as the only database, or "
+        "attach it to one in memory. If its folder is a copy, attach it only after: bonita run --data FOLDER"
     )
     return f"""
         SELECT CASE
-            WHEN {is_stale_copy} THEN error({quoted(refusal)})
+            WHEN {is_misled} THEN error({quoted(refusal)})
             WHEN head_start BETWEEN 1 AND {_MICROSECONDS_TO_PLAN} AND list_contains(listed, newest + 1) THEN newest + 1
             WHEN list_contains(listed, newest) THEN newest
             ELSE error('The marts were replaced while this query was being planned. Run it again')
@@ -191,9 +207,9 @@ def _version_to_read(data: Path) -> str:
         FROM (
             SELECT split_part(content, ' ', 1)::BIGINT AS newest,
                 split_part(content, ' ', 2)::BIGINT - epoch_us(now()) AS head_start
-            FROM read_text({quoted(f"{root}/marts/{_SWITCH_FILE}")})
+            FROM read_text({_within(data, f"marts/{_SWITCH_FILE}")})
         ), (
             SELECT list(split_part(split_part(file, '=', -1), '/', 1)::BIGINT) AS listed
-            FROM glob({quoted(f"{root}/versions/version=*/marts/{POINTER}")})
+            FROM glob({_within(data, f"versions/version=*/marts/{POINTER}")})
         )
     """

@@ -10,7 +10,7 @@ import pytest
 from examples.inventing import as_tax_xml, invented_id
 from pipelines import upkeep
 from tests.support.filings import NEW, RUINED, filing
-from tests.support.nights import kill_at
+from tests.support.kills import kill_at
 from warehouse.query.views import open_marts
 from warehouse.release.published import read_state
 

@@ -20,7 +20,8 @@ from examples.inventing import invented_id
 from pipelines.request import Request
 from pipelines.run import run_steps
 from pipelines.settings import Settings
-from tests.support.nights import kill_at, quick_runs
+from tests.support.kills import kill_at
+from tests.support.nights import quick_runs
 from tests.support.servers import Register, Reply
 from tests.support.site import HERE
 from tests.support.thrift import thrifty_process

@@ -10,7 +10,7 @@ import shutil
 import sys
 import tempfile
 import zipfile
-from contextlib import closing, contextmanager, redirect_stderr, suppress
+from contextlib import closing, contextmanager, redirect_stderr
 from datetime import date, timedelta
 from functools import cache
 from pathlib import Path
@@ -27,6 +27,7 @@ from pipelines.settings import Settings
 from pipelines.steps import Steps
 from scoring.models import catalogue
 from tests.support.filings import RUINED, filing, more_cash, without_id
+from tests.support.kills import kill_at
 from tests.support.site import HERE, RECORDS, no_views
 from tests.support.thrift import small_stores, thrifty_process
 from warehouse.marts.catalogue import MARTS
@@ -366,33 +367,6 @@ class Nights:
             self.data,
             lambda: run_steps(self.request(self.data, self.inbox), HERE),
         )
-
-
-def kill_at(step, data, run):
-    """The data folder goes on as it was at one instant of a run, as if no cleaning up had followed.
-
-    Returns whether the run lasted that long.
-    """
-    countdown, instant = [step], data.with_name("instant")
-
-    def stopping(function):
-        def counted(*arguments, **options):
-            countdown[0] -= 1
-            if countdown[0] == 0:
-                shutil.copytree(data, instant, symlinks=True)
-                raise KeyboardInterrupt
-            return function(*arguments, **options)
-
-        return counted
-
-    with pytest.MonkeyPatch.context() as patch, suppress(KeyboardInterrupt):
-        for owner, name in ((Store, "query"), (Path, "rename"), (Path, "replace"), (Path, "hardlink_to")):
-            patch.setattr(owner, name, stopping(getattr(owner, name)))
-        run()
-    if instant.exists():
-        shutil.rmtree(data)
-        instant.rename(data)
-    return countdown[0] <= 0
 
 
 def play(seed):

@@ -13,8 +13,14 @@ _MODULES = [
     if module.name != "catalogue"
 ]
 MARTS: dict[str, Mart] = dict(sorted(item for module in _MODULES for item in getattr(module, "MARTS", {}).items()))
-_PARTS = in_build_order([value for module in _MODULES for value in vars(module).values() if isinstance(value, Part)])
-# These are built last, once the run has been added to the history.
-HISTORY_PARTS = [part for part in _PARTS if {"stored_history", "risk_history"} & part.needs]
-RUN_PARTS = [part for part in _PARTS if "stored_runs" in part.needs]
-PARTS = [part for part in _PARTS if part not in (*HISTORY_PARTS, *RUN_PARTS)]
+_DECLARED = [value for module in _MODULES for value in vars(module).values() if isinstance(value, Part)]
+# The files that are placed for one of these serve the next too.
+_PLACING = [part for name in ("filed_figures", "filed_records") for part in _DECLARED if name in part.needs]
+PARTS = in_build_order([*_PLACING, *(part for part in _DECLARED if part not in _PLACING)])
+
+# The stages of a build. The first ends with the last part that needs the files placed, which takes much memory.
+PLACING_PARTS = PARTS[: 1 + max(map(PARTS.index, _PLACING))]
+# These two are built last, once the run has been added to the history.
+HISTORY_PARTS = [part for part in PARTS if {"stored_history", "risk_history"} & part.needs]
+RUN_PARTS = [part for part in PARTS if "stored_runs" in part.needs]
+SCORING_PARTS = [part for part in PARTS if part not in (*PLACING_PARTS, *HISTORY_PARTS, *RUN_PARTS)]

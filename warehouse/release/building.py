@@ -14,7 +14,7 @@ from scoring.models import catalogue
 from scoring.panel.engine import Scorer
 from warehouse import WarehouseError
 from warehouse.marts import backtests
-from warehouse.marts.catalogue import HISTORY_PARTS, MARTS, PARTS, RUN_PARTS
+from warehouse.marts.catalogue import HISTORY_PARTS, MARTS, PARTS, PLACING_PARTS, RUN_PARTS, SCORING_PARTS
 from warehouse.progress import Meter, no_meter
 from warehouse.query.analysts import DatabaseDraft
 from warehouse.release.fingerprints import MARTS_CODE, code_version, fingerprint
@@ -81,7 +81,11 @@ def build_and_publish(
         staging.start()
         years = fitted.horizon_years if fitted else None
         inputs = external_inputs(store, filed, (scorer, scoring), years, settings, options.today, before)
-        Rebuilding(staging, inputs, code, meter).build(PARTS)
+        rebuilding = Rebuilding(staging, inputs, code, meter)
+        rebuilding.build(PLACING_PARTS)
+        filed.placement.close()
+        store.free_memory()  # for the scoring
+        rebuilding.build(SCORING_PARTS)
         return filed
 
     database.begin()

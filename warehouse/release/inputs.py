@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from scoring.panel.engine import Scorer
@@ -35,12 +34,11 @@ class LastRun(NamedTuple):
 class ExternalInput:
     """An input that no part builds, such as a setting or stored rows.
 
-    `get` fetches it, `content` stands for it in fingerprints, and `free` is called after its last reader.
+    `get` fetches it, and `content` stands for it in fingerprints.
     """
 
     get: Callable[[Any], Any]  # from the keys that are due, in a part that has keys
     content: object
-    free: Callable[[], None] = lambda: None
 
     def digest(self, scope: Scope) -> object:
         return self.content
@@ -48,16 +46,12 @@ class ExternalInput:
     def value(self, scope: Scope) -> Any:
         return self.get(scope.keys)
 
-    def release(self) -> None:
-        self.free()
-
 
 class StoredFilings:
     """The store's filings. Placing them takes time, so most of it waits until a digest is unknown or a builder asks."""
 
     def __init__(self, store: Store, published: Published, code: str, today: date, before_id: int | None) -> None:
-        self._store = store
-        self._place = lambda: Placement(store.connection, today, before_id)
+        self.placement = Placement(store.connection, today, before_id)
         self.mapping = store.fact("mapping")
         self.files_digest = fingerprint(self.placement.as_read, self.mapping)
         self.provenance_counts = self.placement.provenance_counts
@@ -66,16 +60,6 @@ class StoredFilings:
         self.digests: dict[str, Any] = published.state.get("filed", {})
         if self.digests.get("key") != key:
             self.digests = {"key": key, "records": fingerprint(self.mapping, self.placement.records_digest())}
-
-    @cached_property
-    def placement(self) -> Placement:
-        return self._place()
-
-    def close(self) -> None:
-        """Leaves the store's memory to the scoring. Whoever asks again has the files placed again."""
-        if placement := vars(self).pop("placement", None):
-            placement.close()
-            self._store.free_memory()
 
 
 def external_inputs(
@@ -97,7 +81,7 @@ def external_inputs(
         "stored_files": ExternalInput(lambda _: filed.placement.file_ledger(), filed.digests["key"]),
         "filed_files": ExternalInput(lambda due: filed.placement.of_files(due), filed.mapping),
         "filed_figures": ExternalInput(lambda due: FiledPeriods(filed.placement, due), filed.mapping),
-        "filed_records": ExternalInput(lambda _: filed.placement.of_records(), filed.digests["records"], filed.close),
+        "filed_records": ExternalInput(lambda _: filed.placement.of_records(), filed.digests["records"]),
         "portfolios": ExternalInput(lambda _: filed.portfolios, fingerprint(filed.portfolios.digest())),
         "stored_snapshots": ExternalInput(lambda _: snapshots, snapshots["digest"].to_list()),
         "snapshot_rows": ExternalInput(filed.portfolios.rows_on, None),

@@ -20,9 +20,6 @@ class Input(Protocol):
 
     def value(self, scope: Scope) -> Any: ...
 
-    def release(self) -> None:
-        """Frees what it holds, since no later part reads it."""
-
 
 @dataclass(frozen=True)
 class ByKey:
@@ -143,7 +140,7 @@ def part(
 
 
 def in_build_order(parts: Sequence[Part]) -> list[Part]:
-    """The parts, each after those whose tables it reads."""
+    """The parts in the given order, but each after those whose tables it reads."""
     if len({part.name for part in parts}) < len(parts):
         raise ValueError("two builders have one name")
     ordered: dict[str, Part] = {}
@@ -154,7 +151,6 @@ def in_build_order(parts: Sequence[Part]) -> list[Part]:
                 place(other)
         ordered[part.name] = part
 
-    # Those with a ledger come first: the files that they have placed then serve the others too.
-    for part in sorted(parts, key=lambda part: not getattr(part.division, "has_ledger", False)):
+    for part in parts:
         place(part)
     return list(ordered.values())

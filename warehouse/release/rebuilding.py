@@ -31,13 +31,10 @@ class Rebuilding:
         self._changed_in = cache(self._compare)
 
     def build(self, parts: Sequence[Part]) -> None:
-        last_readers = {name: part for part in parts for name in part.needs}
         for part in parts:
             start, division = time.monotonic(), part.division
             done = self._by_keys(part, division) if isinstance(division, ByKey) else self._by_partitions(part, division)
             self.inputs.update({name: self.staging.table(name) for name in part.writes})
-            for name in (name for name in part.needs if last_readers[name] is part):
-                self.inputs[name].release()
             log.info("part %s: %s, in %.2f s", part.name, done, time.monotonic() - start)
 
     def _run(self, part: Part, partitions: list[Partition], scope: Scope) -> list[File]:

@@ -145,9 +145,6 @@ class Table:
     def digest(self, scope: Scope = EVERYTHING) -> object:
         return sorted((file.path, file.digest) for file in self.value(scope).files)
 
-    def release(self) -> None:
-        pass
-
 
 @lru_cache(maxsize=16)
 def _answers(ids_digest: int) -> dict[str, bool]:

@@ -45,7 +45,7 @@ def file_ledger(stored_files: pl.DataFrame) -> dict[str, pl.DataFrame]:
 @part(
     writes=["filings", "doubts", "quality_issues", "filed_profiles", "period_ledger"],
     reads=["filed_files"],
-    division=by_ledger("file_ledger", "file", has_row_per_key=True),
+    division=by_ledger("file_ledger", "file"),
 )
 def filings(writer: PartWriter, filed_files: Placement) -> None:
     """Writes what became of each due file, and the ledger of company-years by which `figures` is built."""

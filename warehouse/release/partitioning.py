@@ -70,8 +70,7 @@ def _of_year(rows: Frame, year: int | None) -> Frame:
 def _weighed(ledger: pl.LazyFrame, division: ByKey, keys: pl.DataFrame | None) -> pl.DataFrame:
     """These keys, or all, with their weights, and in the order in which they are stored."""
     rows = ledger if keys is None else ledger.join(keys.lazy(), on=division.key, how="semi")
-    if not division.has_row_per_key:
-        rows = rows.group_by(division.key).agg(pl.col("weight").sum(), pl.col("place").min())
+    rows = rows.group_by(division.key).agg(pl.col("weight").sum(), pl.col("place").min())
     return rows.sort("place", *division.key).select(*division.key, "weight").collect()
 
 

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 from warehouse.marts.definition import COMPANY_KEY
 from warehouse.release.fingerprints import fingerprint
-from warehouse.release.tables import EVERYTHING, Scope
+from warehouse.release.tables import EVERYTHING, Partition, Scope
 
 YEAR = "fiscal_year"  # in a key, it divides the part's files too
 
@@ -35,15 +35,14 @@ class ByKey:
     key: tuple[str, ...] = ()
     of: tuple[str, ...] = ()
     has_ledger: bool = False
-    has_row_per_key: bool = False  # in the ledger, which then need not be summed
 
 
 def by_company(*tables: str) -> ByKey:
     return ByKey(COMPANY_KEY, tables)
 
 
-def by_ledger(ledger: str, *key: str, has_row_per_key: bool = False) -> ByKey:
-    return ByKey(key, (ledger,), True, has_row_per_key)
+def by_ledger(ledger: str, *key: str) -> ByKey:
+    return ByKey(key, (ledger,), has_ledger=True)
 
 
 @dataclass(frozen=True)
@@ -111,7 +110,7 @@ class Part:
             return scope if division.has_ledger or source in division.of else EVERYTHING
         if source == division.of and division.history:
             years = {partition.year for partition in scope.partitions or () if partition.year}
-            return Scope({year - back for year in years for back in range(division.history + 1)})
+            return Scope({Partition(year - back) for year in years for back in range(division.history + 1)})
         return EVERYTHING if source in self.followed else scope
 
 

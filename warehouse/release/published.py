@@ -60,10 +60,10 @@ class Published:
         except (OSError, ValueError):
             return False
 
-    def sound_part(self, key: str, fingerprint: str) -> BuiltPart | None:
-        """The published part under this key, if it has this fingerprint and no damaged file."""
+    def is_sound(self, key: str, fingerprint: str) -> bool:
+        """Whether the published part under this key has this fingerprint and no damaged file."""
         built = self.parts.get(key)
-        return built if built and built.fingerprint == fingerprint and all(map(self.is_intact, built.files)) else None
+        return built is not None and built.fingerprint == fingerprint and all(map(self.is_intact, built.files))
 
     def files_of(self, name: str) -> list[File]:
         return [file for built in self.parts.values() for file in built.files if file.table == name]

@@ -110,22 +110,18 @@ class Rebuilding:
         rows = source.partitions
         if division.is_by_year:
             rows = {Partition(year): source.of_years([year]).rows for year in source.years}
-
-        def scope(partitions: list[Partition]) -> Scope:
-            years = [partition.year for partition in partitions if partition.year]
-            return Scope(years) if division.is_by_year else Scope(partitions=partitions)
-
-        wanted = {partition: part.fingerprint(self.code, self.inputs, scope([partition])) for partition in rows}
-        sound = {partition for partition in rows if self.published.sound_part(_key(part, partition), wanted[partition])}
+        wanted = {partition: part.fingerprint(self.code, self.inputs, Scope([partition])) for partition in rows}
+        sound = {partition for partition in rows if self.published.is_sound(_key(part, partition), wanted[partition])}
         if sound and division.looks_beyond:
             sound -= self._affected_partitions(division, source.of_partitions(sound))
-        for partition in sorted(sound):
-            staging.carry_over(_key(part, partition))
+        for key in (_key(part, partition) for partition in sorted(sound)):
+            kept = self.published.parts[key]
+            staging.parts[key] = kept._replace(files=[staging.linked(file) for file in kept.files])
         due = {partition: size for partition, size in rows.items() if partition not in sound}
         for batch in self._tracked(part, due, _batches_of_years(due) if division.looks_beyond else _batches(due)):
-            files = self._run(part, batch, scope(batch))
+            files = self._run(part, batch, Scope(batch))
             for partition in batch:
-                partition_files = [file for file in files if partition in (file.partition, Partition(file.year))]
+                partition_files = [file for file in files if file.is_within([partition])]
                 staging.parts[_key(part, partition)] = BuiltPart(wanted[partition], partition_files)
         return f"{len(due)} partitions built, {len(sound)} kept"
 

@@ -49,11 +49,6 @@ class Staging:
         if self._writers[table] == 1:
             self._changes[table] = keys
 
-    def carry_over(self, key: str) -> None:
-        """Links a published part into this version."""
-        before = self.published.parts[key]
-        self.parts[key] = before._replace(files=[self.linked(file) for file in before.files])
-
     def linked(self, file: File) -> File:
         """Hard-links or copies a published file into this version."""
         source, target = self.published.folder / file.path, _made(self.folder / file.path)

@@ -25,7 +25,6 @@ class Partition(NamedTuple):
 class Scope(NamedTuple):
     """What a builder is to see of an input. With nothing set, all of it."""
 
-    years: Collection[int] | None = None
     partitions: Collection[Partition] | None = None
     keys: pl.DataFrame | None = None
 
@@ -50,6 +49,9 @@ class File(NamedTuple):
     @property
     def partition(self) -> Partition:
         return Partition(self.year, self.number)
+
+    def is_within(self, partitions: Collection[Partition]) -> bool:
+        return self.partition in partitions or Partition(self.year) in partitions
 
     @classmethod
     def written(cls, folder: Path, path: Path, partition: Partition) -> "File":
@@ -133,14 +135,12 @@ class Table:
         return replace(self, files=[file for file in self.files if file.year is None or file.year in years])
 
     def of_partitions(self, partitions: Collection[Partition]) -> "Table":
-        return replace(self, files=[file for file in self.files if file.partition in partitions])
+        return replace(self, files=[file for file in self.files if file.is_within(partitions)])
 
     def value(self, scope: Scope) -> "Table":
         if scope.keys is not None:
             return self.of_companies(scope.keys)
-        if scope.partitions is not None:
-            return self.of_partitions(scope.partitions)
-        return self if scope.years is None else self.of_years(scope.years)
+        return self if scope.partitions is None else self.of_partitions(scope.partitions)
 
     def digest(self, scope: Scope = EVERYTHING) -> object:
         return sorted((file.path, file.digest) for file in self.value(scope).files)

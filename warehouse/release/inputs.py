@@ -1,7 +1,6 @@
 """All that the marts are made from, under the names by which parts declare it."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -11,10 +10,10 @@ from transform.placing.periods import FiledPeriods
 from transform.placing.placement import Placement
 from transform.portfolios.stored import Portfolios
 from warehouse.release.fingerprints import fingerprint
-from warehouse.release.parts import Input
+from warehouse.release.parts import ExternalInput, Input
 from warehouse.release.published import Published
 from warehouse.release.staging import Staging
-from warehouse.release.tables import Scope, Table
+from warehouse.release.tables import Table
 from warehouse.store import history, syncs, waiting
 from warehouse.store.backtests import stored_backtest
 from warehouse.store.database import Store
@@ -28,23 +27,6 @@ class LastRun(NamedTuple):
     peer_verdicts: Table | None
     sources: Table | None
     changes_to_keep: Table | None
-
-
-@dataclass
-class ExternalInput:
-    """An input that no part builds, such as a setting or stored rows.
-
-    `get` fetches it, and `content` stands for it in fingerprints.
-    """
-
-    get: Callable[[Any], Any]  # from the keys that are due, in a part that has keys
-    content: object
-
-    def digest(self, scope: Scope) -> object:
-        return self.content
-
-    def value(self, scope: Scope) -> Any:
-        return self.get(scope.keys)
 
 
 class StoredFilings:

@@ -4,21 +4,33 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from inspect import signature
-from typing import Any, Protocol
+from typing import Any
 
 from warehouse.marts.definition import COMPANY_KEY
 from warehouse.release.fingerprints import fingerprint
-from warehouse.release.tables import EVERYTHING, Partition, Scope
+from warehouse.release.tables import EVERYTHING, Partition, Scope, Table
 
 YEAR = "fiscal_year"  # in a key, it divides the part's files too
 
 
-class Input(Protocol):
-    """What a part can read: another part's `Table`, or an `ExternalInput`."""
+@dataclass
+class ExternalInput:
+    """An input that no part builds, such as a setting or stored rows.
 
-    def digest(self, scope: Scope) -> object: ...
+    `get` fetches it, and `content` stands for it in fingerprints.
+    """
 
-    def value(self, scope: Scope) -> Any: ...
+    get: Callable[[Any], Any]  # from the keys that are due, in a part that has keys
+    content: object
+
+    def digest(self, scope: Scope) -> object:
+        return self.content
+
+    def value(self, scope: Scope) -> Any:
+        return self.get(scope.keys)
+
+
+Input = Table | ExternalInput
 
 
 @dataclass(frozen=True)

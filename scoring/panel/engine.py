@@ -218,13 +218,13 @@ class Scorer:
         )
         return stacked.with_columns(turn=position // len(ids), model=position % len(ids))
 
-    def long(self, wide: pl.DataFrame, *also: str) -> pl.DataFrame:
+    def long(self, wide: pl.DataFrame) -> pl.DataFrame:
         """The rows of the `scores` mart, from the result of `wide`."""
         coded = self.coded(wide)
         text = {
             name: pl.Series(name, labels, pl.String).gather(coded[name]) for name, labels in self.coded_labels.items()
         }
-        return wide[[*ROW_KEY, *also]][coded["turn"]].with_columns(
+        return wide[list(ROW_KEY)][coded["turn"]].with_columns(
             text.pop("model"), coded["score"], coded["probability"], *text.values()
         )
 

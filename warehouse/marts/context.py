@@ -42,7 +42,7 @@ def context(writer: PartWriter, financials: Table, profiles: Table, unread_incom
     """The earlier years' amounts, the profile and `is_income_unread` beside each row of financials."""
     due_financials = financials.of_partitions(writer.partitions)
     periods = due_financials.scan().select(PERIOD_KEY).collect()
-    earlier = financials.of_years(range(writer.years[-1])).without_files_of(due_financials).narrowed_to(periods)
+    earlier = financials.of_years(range(due_financials.years[-1])).without_files_of(due_financials).narrowed_to(periods)
     values = [*scorer.values, *(ratio.value for ratio in ratios().values()), *verdicts.VALUES]
     history = history_of(due_financials.scan(), [source for value in values for source in value.inputs], earlier.scan())
     unread = with_unread(periods.lazy(), unread_incomes).select("is_income_unread")

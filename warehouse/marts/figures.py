@@ -150,12 +150,13 @@ def figures(writer: PartWriter, filed_figures: FiledPeriods) -> None:
 def _write_lines(writer: PartWriter, filed: FiledPeriods) -> None:
     """Writes `statement_lines`, and how many figures of each kind of evidence a company's year has."""
     columns = filed.candidates.with_columns(statement="kind", is_comparative=pl.col("distance") > 0)
+    keys = MARTS["statement_lines"].conform(columns)
     counts = np.zeros((len(columns), len(EVIDENCE)), np.int32)
 
     def counted(lines: pl.DataFrame) -> pa.Table:
         cells = lines["turn"].to_numpy() * len(EVIDENCE) + lines["evidence"].to_numpy()
         counts[:] += np.bincount(cells, minlength=counts.size).reshape(counts.shape)
-        return decoded_rows(MARTS["statement_lines"], columns, lines, {"evidence": EVIDENCE})
+        return decoded_rows(keys, lines, {"evidence": EVIDENCE})
 
     for partition in writer.partitions:
         writer.write_stream(

@@ -9,12 +9,12 @@ from scoring.risk.sectors import sector_figures
 from warehouse.marts import definition as d
 from warehouse.marts.context import prepared
 from warehouse.marts.definition import PERIOD, PERIOD_KEY, Mart, count, number, text
+from warehouse.marts.scores import write_scores
 from warehouse.release.parquet import Writer
 from warehouse.release.parts import ByPartition, part
 from warehouse.release.tables import Table
 from warehouse.release.writing import PartWriter
 
-_COMPANIES_IN_A_GROUP = 12_500  # a query for one company reads a whole row group of each file
 _SECTOR = {
     "country": PERIOD["country"],
     "currency": d.CURRENCY,
@@ -85,12 +85,11 @@ def peers(writer: PartWriter, financials: Table, context: Table, scorer: Scorer)
 
     def write(file: Writer, table: str, rows: pl.DataFrame) -> None:
         if table == "scores":
-            file.write(compared.long(rows, "company_key"))
+            write_scores(file, rows, compared)
         else:
             file.write(rows[beside[table]] if table in beside else rows)
 
-    row_groups = {"scores": _COMPANIES_IN_A_GROUP * len(compared.models)}
-    writer.write_computed(tables, panel, financials.partitions, computed, write, row_groups)
+    writer.write_computed(tables, panel, financials.partitions, computed, write)
     writer.write(
         "sector_ratios", sector_figures(panel[list(PEER_KEY)].hstack(pl.concat(key_ratios)), "ratio", KEY_RATIOS)
     )

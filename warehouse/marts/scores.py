@@ -16,6 +16,8 @@ from warehouse.release.parts import ByPartition, part
 from warehouse.release.tables import Table
 from warehouse.release.writing import PartWriter
 
+_MOST_PERIODS_IN_A_GROUP = 12_500  # a query for one company reads a whole row group of each file
+_GROUPS_AT_A_TIME = 8  # they share the cost of planning
 GRADE = {
     "risk_grade": text("What the published models say: A (best) to E, F if insolvent, NR. It joins to risk_grades."),
     "grade_order": count("1 for A up to 6 for F; 0 for NR."),
@@ -75,7 +77,7 @@ def scores(writer: PartWriter, financials: Table, context: Table, peer_votes: Ta
 
     def write(file: Writer, table: str, rows: pl.DataFrame) -> None:
         if table == "scores":
-            _write_scores(file, rows, alone)
+            write_scores(file, rows, alone)
         elif table == "own_scores":
             file.write(rows.select(model.id for model in alone.models))
         else:
@@ -88,6 +90,10 @@ def scores(writer: PartWriter, financials: Table, context: Table, peer_votes: Ta
     writer.write_computed(("scores", "grades", "verdicts", "own_scores"), panel, financials.partitions, scored, write)
 
 
-def _write_scores(file: Writer, wide: pl.DataFrame, scorer: Scorer) -> None:
-    for rows in wide.select(*ROW_KEY, *scorer.columns).iter_slices(ROW_GROUP // len(scorer.models)):
-        file.write(decoded_rows(MARTS["scores"], rows.select(ROW_KEY), scorer.coded(rows), scorer.coded_labels))
+def write_scores(file: Writer, wide: pl.DataFrame, scorer: Scorer) -> None:
+    """Writes these models' rows of the `scores` mart."""
+    periods_in_a_group = min(_MOST_PERIODS_IN_A_GROUP, ROW_GROUP // len(scorer.models))
+    for rows in wide.select(*ROW_KEY, *scorer.columns).iter_slices(_GROUPS_AT_A_TIME * periods_in_a_group):
+        keys = MARTS["scores"].conform(rows[list(ROW_KEY)])
+        for coded in scorer.coded(rows).iter_slices(periods_in_a_group * len(scorer.models)):
+            file.write(decoded_rows(keys, coded, scorer.coded_labels))

@@ -22,12 +22,11 @@ _COMMON_TYPES = {pa.string(): _CODED_TEXT, pa.large_string(): _CODED_TEXT, pa.la
 class Writer:
     """Writes one Parquet file from frames, or else from Arrow tables. Readers see all text as plain strings.
 
-    Polars writes on every core, but only a whole file. So frames wait for `close`, and tables are written at once.
+    Polars writes on every core, but only a whole file. So frames wait for `close`; a table is a row group at once.
     """
 
-    def __init__(self, path: Path, mart: Mart | None, row_group: int = ROW_GROUP) -> None:
+    def __init__(self, path: Path, mart: Mart | None) -> None:
         self.path, self.mart = path, mart
-        self._row_group = row_group  # for frames; each Arrow table is a row group of its own
         self._frames: list[pl.DataFrame] = []
         self._file: pq.ParquetWriter | None = None
 
@@ -68,7 +67,7 @@ class Writer:
                 content,
                 compression="snappy",
                 statistics=bool(self.mart),
-                row_group_size=self._row_group,
+                row_group_size=ROW_GROUP,
                 metadata=_arrow_metadata(frames[0].schema) if self.mart else None,
             )
             self.path.write_bytes(content.getbuffer())
@@ -98,22 +97,20 @@ def read_in_groups(path: Path) -> Iterator[pa.Table]:
             yield file.read_row_group(group).cast(schema)
 
 
-def decoded_rows(mart: Mart, keys: pl.DataFrame, coded: pl.DataFrame, labels: Mapping[str, Sequence[str]]) -> pa.Table:
-    """A mart's rows, from codes for `labels` and each one's `turn` in `keys`, which has the other columns.
+def decoded_rows(keys: pl.DataFrame, coded: pl.DataFrame, labels: Mapping[str, Sequence[str]]) -> pa.Table:
+    """A mart's rows, from `coded`, which has codes for `labels`. Its `turn` is the row of `keys` with the rest.
 
-    Text stays in dictionaries, which is several times quicker to write.
+    `keys` has all the mart's columns. Text stays in dictionaries, which is several times quicker to write.
     """
-    turns = coded["turn"] - (first := coded["turn"][0])
-    keys, rows = mart.conform(keys[first : coded["turn"][-1] + 1]), turns.to_arrow()
+    turns = (coded["turn"] - (first := coded["turn"][0])).to_arrow()
+    keys = keys[first : coded["turn"][-1] + 1]
 
     def column(name: str) -> pa.Array:
         if name in labels:
-            return pa.DictionaryArray.from_arrays(
-                coded[name].cast(pl.Int32).to_arrow(), pa.array(labels[name], pa.string())
-            )
+            return pa.DictionaryArray.from_arrays(coded[name].to_arrow(), pa.array(labels[name], pa.string()))
         if name in coded:
             return coded[name].to_arrow()
         values = keys[name].to_arrow()
-        return (values.dictionary_encode() if mart.schema[name] == pl.String else values).take(rows)
+        return (values.dictionary_encode() if keys[name].dtype == pl.String else values).take(turns)
 
-    return pa.table({name: column(name) for name in mart.columns})
+    return pa.table({name: column(name) for name in keys.columns})

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -15,13 +14,10 @@ from warehouse.release.tables import File, scan_files
 _KEYS = pl.col("^(country|company_id|fiscal_year|file)$")  # by which some part may follow a table
 
 
-class Update(NamedTuple):
-    files: list[File]
-    changes: pl.DataFrame  # the keys of the rows that went or came
-
-
-def updated(folder: Path, earlier: Sequence[File], fresh: Sequence[File], keys: pl.DataFrame) -> Update:
-    """One table's files for one year. `fresh` have all the rows that these keys now have."""
+def updated(
+    folder: Path, earlier: Sequence[File], fresh: Sequence[File], keys: pl.DataFrame
+) -> tuple[list[File], pl.DataFrame]:
+    """One table's files for one year, and the keys of the rows that went or came. `fresh` have these keys' rows."""
     files = [*earlier, *fresh]
     located = [_located(folder, file, keys if file in earlier else None) for file in files]
     rows = pl.concat(frame.with_columns(source=number) for number, frame in enumerate(pl.collect_all(located)))
@@ -38,7 +34,7 @@ def updated(folder: Path, earlier: Sequence[File], fresh: Sequence[File], keys: 
     for file in set(files) - set(left):
         (folder / file.path).unlink()
     untouched = [file for file in left if not any(file in group for group in groups)]
-    return Update([*untouched, *copies], rows.filter(~pl.col("is_in_both")).select(_KEYS))
+    return [*untouched, *copies], rows.filter(~pl.col("is_in_both")).select(_KEYS)
 
 
 def _located(folder: Path, file: File, keys: pl.DataFrame | None) -> pl.LazyFrame:

@@ -1,6 +1,5 @@
 """How a builder hands over the partitions of its tables."""
 
-from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing
@@ -26,15 +25,11 @@ class PartWriter:
         self.partitions, self._path, self._marts = partitions, path, marts
         self.written: list[tuple[Path, Partition]] = []
 
-    @property
-    def years(self) -> list[int]:
-        return sorted({partition.year for partition in self.partitions if partition.year is not None})
-
-    def open(self, table: str, partition: Partition, row_group: int = ROW_GROUP) -> Writer:
+    def open(self, table: str, partition: Partition) -> Writer:
         """A writer for rows that come a few at a time. It must be given some."""
         path = self._path(table, partition)
         self.written.append((path, partition))
-        return Writer(path, self._marts.get(table), row_group)
+        return Writer(path, self._marts.get(table))
 
     def write_stream(self, table: str, partition: Partition, frames: Iterable[pl.DataFrame | pa.Table]) -> None:
         """Writes frames into one partition's file, or no file if all are empty."""
@@ -47,10 +42,8 @@ class PartWriter:
     def write(self, table: str, frame: pl.DataFrame) -> None:
         """Writes a frame, split by year among the partitions, which must be of different years."""
         fiscal_year = pl.col("fiscal_year") if "fiscal_year" in frame else pl.col("period_end").dt.year()
-        for partition in self.partitions:
-            rows = (
-                frame if len(self.partitions) == 1 or frame.is_empty() else frame.filter(fiscal_year == partition.year)
-            )
+        for partition in self.partitions if len(frame) else ():
+            rows = frame if len(self.partitions) == 1 else frame.filter(fiscal_year == partition.year)
             self.write_stream(table, partition, [rows])
 
     def write_beside(self, table: str, frame: pl.DataFrame, other: Table) -> None:
@@ -64,45 +57,32 @@ class PartWriter:
         sizes: Mapping[Partition, int],
         compute: Callable[[pl.DataFrame], pl.DataFrame],
         write: Callable[[Writer, str, pl.DataFrame], None],
-        row_groups: Mapping[str, int] | None = None,
     ) -> None:
         """Computes a panel that has these partitions a slice at a time, and writes each table's rows from the result.
 
         The writers run side by side, and beside the computing of the next slice.
         """
 
-        def write_after(earlier: Future | None, file: Writer, table: str, rows: pl.DataFrame, is_last: bool) -> None:
-            if earlier:
-                earlier.result()
-            write(file, table, rows)
-            if is_last:
-                file.close()
+        def write_share(table: str, partition: Partition, rows: pl.DataFrame) -> None:
+            write(files[table, partition], table, rows)
+            unwritten[table, partition] -= len(rows)
+            if not unwritten[table, partition]:
+                files[table, partition].close()
 
-        last: dict[Writer, Future] = {}
-        under_way: deque[list[Future]] = deque()
+        unwritten = {(table, partition): size for table in tables for partition, size in sizes.items()}
         with ExitStack() as stack, ThreadPoolExecutor(pl.thread_pool_size()) as pool:
-            files = {
-                (table, partition): stack.enter_context(
-                    closing(self.open(table, partition, (row_groups or {}).get(table, ROW_GROUP)))
-                )
-                for table in tables
-                for partition in sizes
-            }
-            start, left = 0, dict(sizes)
+            files = {place: stack.enter_context(closing(self.open(*place))) for place in unwritten}
+            jobs: list[Future] = []
             for shares in _slices(sizes):
-                computed = compute(panel.slice(start, sum(shares.values())))
-                start += len(computed)
-                under_way.append([])
-                for partition, size in shares.items():
-                    rows, computed = computed[:size], computed[size:]
-                    left[partition] -= size
-                    for table in tables:
-                        file = files[table, partition]
-                        last[file] = pool.submit(write_after, last.get(file), file, table, rows, not left[partition])
-                        under_way[-1].append(last[file])
-                for job in under_way.popleft() if len(under_way) > 1 else ():
+                computed = compute(panel.head(sum(shares.values())))
+                panel = panel[len(computed) :]
+                for job in jobs:
                     job.result()
-            for job in last.values():
+                jobs = []
+                for partition, size in shares.items():
+                    jobs += [pool.submit(write_share, table, partition, computed[:size]) for table in tables]
+                    computed = computed[size:]
+            for job in jobs:
                 job.result()
 
 

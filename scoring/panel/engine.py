@@ -20,6 +20,7 @@ Labels = tuple[str, ...]
 ROW_KEY = (*KEY, "fiscal_year")
 HOME_CURRENCIES = {"CZ": "CZK", "SK": "EUR", "PL": "PLN"}
 _OUT_OF_RANGE = "out_of_range"  # the reason of last resort: the arithmetic has no finite result
+_LONGEST_CHAIN = 8
 
 
 def score(
@@ -253,12 +254,15 @@ def _details(model: Model, bands: Labels, reasons: Labels, flags: Labels) -> dic
     }
 
 
-def _first(cases: Iterable[Case], labels: Labels) -> pl.Expr:
-    """The code of the first case that applies."""
-    code = _code(None)
-    for label, applies in reversed(list(cases)):
-        code = pl.when(applies).then(_code(labels.index(label))).otherwise(code)
-    return code
+def _first(cases: Sequence[Case], labels: Labels) -> pl.Expr:
+    """The code of the first case that applies. Planning a chain costs the square of its length, so each is short."""
+    chains = []
+    for start in range(0, len(cases), _LONGEST_CHAIN):
+        code = _code(None)
+        for label, applies in reversed(cases[start : start + _LONGEST_CHAIN]):
+            code = pl.when(applies).then(_code(labels.index(label))).otherwise(code)
+        chains.append(code)
+    return pl.coalesce(chains) if chains else _code(None)
 
 
 @cache

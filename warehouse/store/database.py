@@ -86,7 +86,13 @@ class Store:
         return self._facts.get(name, default)
 
     def set_fact(self, name: str, value: object) -> None:
-        self.connection.execute("INSERT OR REPLACE INTO facts VALUES (?, ?)", [name, str(value)])
+        # INSERT OR REPLACE takes thrice as long to plan as either.
+        change = (
+            "UPDATE facts SET value = $2 WHERE name = $1"
+            if name in self._facts
+            else "INSERT INTO facts VALUES ($1, $2)"
+        )
+        self.connection.execute(change, [name, str(value)])
         self._facts[name] = str(value)
 
     @cached_property

@@ -89,18 +89,19 @@ def skew_degrees(ink: np.ndarray, is_rough: bool = False) -> float:
     """The slope along which the ink piles up most sharply."""
     ys, xs = np.divmod(np.flatnonzero(ink[:, ::3] > 0), -(-ink.shape[1] // 3))
 
-    def sharpness(down: np.ndarray, across: np.ndarray, degrees: float) -> float:
+    def sharpness(down: np.ndarray, across: np.ndarray, pile_height: int, degrees: float) -> float:
         rows = np.rint(down - across * np.tan(np.radians(degrees))).astype(int)
-        piles = np.bincount(rows - (rows.min() - 1))
+        piles = np.bincount((rows - rows.min()) // pile_height + 1)
         steps = piles[1:] - piles[:-1]
         return float(steps @ steps)
 
     best = 0.0
-    fine = (0.15, 0.05, 10_000) if is_rough else (0.2, 0.025, 30_000)
-    for reach, pitch, points in ((_MOST_SKEW_DEGREES, 0.2, 6000), fine) if len(ys) > 100 else ():
+    coarse = _MOST_SKEW_DEGREES, 0.2, 6000, 4  # so few points pile up by chance in single rows of pixels
+    fine = (0.2, 0.05, 10_000, 1) if is_rough else (0.3, 0.025, 30_000, 1)
+    for reach, pitch, points, pile_height in (coarse, fine) if len(ys) > 100 else ():
         tried = np.arange(best - reach, best + reach + pitch, pitch)
         step = max(1, len(ys) // points)
-        best = max(tried, key=partial(sharpness, ys[::step].astype(float), 3.0 * xs[::step]))
+        best = max(tried, key=partial(sharpness, ys[::step].astype(float), 3.0 * xs[::step], pile_height))
     return round(float(best), 3)
 
 

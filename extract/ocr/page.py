@@ -122,10 +122,12 @@ class ScannedPage(GlancedPage):
         if not len(digits):
             return [""] * 3
         size, baseline = float(np.median(digits[:, 3])), top + float(np.median(digits[:, 1] + digits[:, 3]))
+        start, end = left + int(digits[:, 0].min()), left + int((digits[:, 0] + digits[:, 2]).max())
+        inked = Segment(start, max(0, round(baseline - 1.1 * size)), end, round(baseline + 0.15 * size), baseline, size)
+        if len(digits) == 1 and _is_a_zero(crop(page.text, inked, 0.15)):
+            return ["0"] * 3  # most cells in no sum are zeros
         # It reaches left of the first digit whatever the ink shows, to take in a faint minus.
-        start = max(left, round(left + digits[:, 0].min() - 1.4 * size))
-        end = min(right, round(left + (digits[:, 0] + digits[:, 2]).max() + 0.6 * size))
-        cell = Segment(start, max(0, round(baseline - 1.1 * size)), end, round(baseline + 0.15 * size), baseline, size)
+        cell = inked._replace(left=max(left, round(start - 1.4 * size)), right=min(right, round(end + 0.6 * size)))
         rules = crop(page.upright_rules, cell, 0.4) | crop(page.level_rules, cell, 0.4)
         is_rule = cv2.dilate(rules, np.ones((3, 3), np.uint8)) > 0
         as_scanned = crop(page.gray, cell, 0.4)
@@ -137,9 +139,6 @@ class ScannedPage(GlancedPage):
             (darkened, 1.5),
         )
         quick = {tidy_figure(read_quickly(picture).read.text) for picture, _ in pictures}
-        is_round = all(text.strip("'") in ("0", "o", "O") for text in quick)
-        if is_round and len(digits) == 1 and cleaning.is_a_ring(cleaning.ink_of(pictures[0][0])):
-            return ["0"] * len(pictures)  # most cells in no sum are zeros, and their shape is witness enough
         first = tidy_figure(recognise(pictures[0][0], DIGITS, pictures[0][1]).text)
         # Where the two recognisers agree on every crop, more of the slow one would add nothing.
         if quick == {first}:
@@ -153,3 +152,11 @@ class ScannedPage(GlancedPage):
         cv2.rectangle(framed, (left, top), (right, bottom), (0, 110, 230), 3)
         strip = framed[max(0, 2 * top - bottom) : 2 * bottom - top + 1]
         return cv2.imencode(".png", cv2.resize(strip, None, fx=0.6, fy=0.6, interpolation=cv2.INTER_AREA))[1].tobytes()
+
+
+def _is_a_zero(glyph: np.ndarray) -> bool:
+    """Of a picture that is cut close, since what shows through the paper beside a digit may be read as more."""
+    if tidy_figure(read_quickly(glyph).read.text).strip("'") not in ("0", "o", "O"):
+        return False
+    # A slashed or dotted zero is no ring.
+    return cleaning.is_a_ring(cleaning.ink_of(glyph)) or tidy_figure(recognise(glyph, DIGITS, 1.15).text) == "0"

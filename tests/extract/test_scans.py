@@ -4,17 +4,18 @@ import io
 import json
 from dataclasses import replace
 
+import matplotlib
 import numpy as np
 import polars as pl
 import pypdfium2
 import pytest
-from PIL import Image, ImageDraw
+from PIL import Image, ImageDraw, ImageFilter, ImageFont
 from reportlab.lib.pagesizes import A4
 
 from benchmarks.accuracy import compare_with_truth
 from examples.inventing import invented_id
 from examples.printing import Style, print_filing
-from extract.ocr import networks, quick, words
+from extract.ocr import networks, quick, triage, words
 from extract.ocr.document import Scan
 from extract.ocr.images import Pictures, pdf_pictures
 from extract.ocr.page import Care, ScannedPage
@@ -150,6 +151,31 @@ def test_a_sure_mark_stands_and_what_may_be_a_figure_or_a_title_is_read_again(te
     assert words._is_enough(read, JUDGE.needs_care) != is_read_again
 
 
+def typed_page(rows, ghosts=(), stroke=0):
+    """A level page of A4 at 200 dpi, with a line of text in each row, and what shows through from its back."""
+    image = Image.new("L", (1654, 2339), 245)
+    font = ImageFont.truetype(f"{matplotlib.get_data_path()}/fonts/ttf/DejaVuSansMono.ttf", 25)
+    for place, text in ghosts:
+        ImageDraw.Draw(image).text(place, text, 212, font)
+    for number, text in enumerate(rows):
+        ImageDraw.Draw(image).text((100, 100 + 43 * number), text, 30, font, stroke_width=stroke)
+    return image.filter(ImageFilter.GaussianBlur(1))
+
+
+def test_what_shows_through_beside_a_zero_is_no_digit():
+    gray = np.asarray(typed_page(["      0", *["Zásoby 1 250"] * 40], [((172, 100), "3")]))
+    page = ScannedPage(gray, None, words.Proofreader(JUDGE.needs_care))
+    assert page.second_looks((40, 35, 80, 48)) == ["0"] * 3
+
+
+def test_the_skew_of_a_page_in_heavy_type_is_found():
+    rows = [f"{row.label[:45]:50}" + f"{1234 * n:10,}" * 4 for n, row in enumerate(filing(1).statements["assets"][:50])]
+    page = typed_page(rows, stroke=1).resize((990, 1400))
+    for degrees in np.arange(-1.5, 1.5, 0.2):
+        askew = page.rotate(degrees, Image.Resampling.BILINEAR, fillcolor=245)
+        assert triage.skew_degrees(np.asarray(askew)) == pytest.approx(-degrees, abs=0.1)
+
+
 def test_covers_do_not_push_a_statement_out_of_memory():
     drawn = []
     scan = Scan(Pictures(20, lambda number: drawn.append(number) or np.full((40, 30), 255, np.uint8)), None, JUDGE)
@@ -242,6 +268,12 @@ def repaired(first, looks):
         # The sum would say 600, but no reading does.
         ([1000.0, 680.0, 390.0, 10.0], {1: [630.0] * 3}, [None] * 4, [(index, False) for index in range(4)]),
         ([1000.0, 601.0, 390.0, 10.0], {1: [601.0, 602.0, 601.0]}, [1000, None, 390, 10], [(1, False)]),
+        # Ink in a cell that seemed blank, where the sum holds within its rounding either way.
+        ([1000.0, 609.0, 390.0, None], {3: [1.0] * 3}, [1000, 609, 390, 1], [(3, True)]),
+        ([1000.0, 609.0, 390.0, None], {3: [21.0, 3.0, 1.0]}, [1000, 609, 390, 1], [(3, True)]),
+        ([1000.0, 610.0, 390.0, None], {3: [1.0] * 3}, [1000, 610, 390, None], []),
+        ([1000.0, 609.0, 390.0, None], {3: ["/", 7.0, "/"]}, [1000, 609, 390, None], [(3, False)]),
+        ([1000.0, 609.0, 390.0, None], {}, [1000, 609, 390, None], []),
     ],
 )
 def test_repair(first, looks, amounts, notes):

@@ -31,7 +31,7 @@ class _Sum(NamedTuple):
 
 
 def repair(statement: Statement, second_looks: SecondLooks) -> None:
-    """Looks again at the cells that no exact sum confirms, and mends or doubts each."""
+    """Looks again at the blank cells and at those that no exact sum confirms, and mends or doubts each."""
     first = {
         (i, column): _first_reading(statement, (i, column))
         for i in range(len(statement.lines))
@@ -46,17 +46,18 @@ def repair(statement: Statement, second_looks: SecondLooks) -> None:
         is_unsure = statement.lines[cell[0]].is_doubtful(cell[1])
         if amount is not None and cell[1] in PERIODS and (cell not in confirmed or (is_unsure and amount)):
             suspects.add(cell)
-    votes = {
-        cell: Counter([first[cell], *(second_looks(cell) if cell in statement.cell_boxes else ())])
-        for cell in sorted(suspects)
-    }
+    blanks = {cell for cell in statement.cell_boxes if cell in first and first[cell] is None}
+    looks = {cell: second_looks(cell) for cell in sorted((suspects | blanks) & statement.cell_boxes.keys())}
+    inked = [cell for cell in looks if cell in blanks and any(looks[cell])]
+    votes = {cell: Counter([first[cell], *looks.get(cell, ())]) for cell in sorted(suspects.union(inked))}
     amounts = first | {cell: _favourite(readings) for cell, readings in votes.items()}
-    amounts, sums = _search(statement, amounts, votes)
+    amounts, sums = _search(statement, _most_exact(statement, amounts, {cell: votes[cell] for cell in inked}), votes)
 
     doubtful = set()
     for cell, readings in votes.items():
         is_changed = (amounts[cell] or 0) != (first[cell] or 0)
-        if not _is_settled(amounts[cell], readings, [s for s in sums if cell in s.cells], is_changed):
+        its_sums = [sum_ for sum_ in sums if cell in sum_.cells]
+        if not _is_settled(amounts[cell], readings, its_sums, is_changed, cell in inked):
             doubtful.add(cell)
         if cell[1] in PERIODS and (is_changed or cell in doubtful):
             was, now = (amount if isinstance(amount, float) else None for amount in (first[cell], amounts[cell]))
@@ -141,6 +142,27 @@ def _row_sums(check: StatementCheck, amounts: dict[Cell, Amount]) -> Iterator[_S
             yield _Sum(frozenset(cells), bool(gap <= 1.5), bool(gap < 0.005))
 
 
+def _most_exact(
+    statement: Statement, amounts: dict[Cell, Amount], votes: dict[Cell, Counter[Amount]]
+) -> dict[Cell, Amount]:
+    """Gives each cell that seemed blank, and has ink, the reading under which the fewest sums fail or are rounded.
+
+    The ink may be a faint 1 or the rest of a rule, and a sum holds within its rounding either way.
+    """
+
+    def faults(tried: dict[Cell, Amount]) -> tuple[int, int]:
+        sums = _sums(statement, tried) or []
+        return sum(not sum_.holds for sum_ in sums), sum(not sum_.is_exact for sum_ in sums)
+
+    if not votes:
+        return amounts
+    amounts = min(amounts, amounts | dict.fromkeys(votes), key=faults)
+    for cell, readings in votes.items():
+        options = (amounts | {cell: amount} for amount, _ in readings.most_common() if not isinstance(amount, str))
+        amounts = min(options, key=faults)
+    return amounts
+
+
 def _search(
     statement: Statement, amounts: dict[Cell, Amount], votes: dict[Cell, Counter[Amount]]
 ) -> tuple[dict[Cell, Amount], list[_Sum]]:
@@ -161,16 +183,20 @@ def _search(
     return amounts, sums
 
 
-def _is_settled(amount: Amount, votes: Counter[Amount], sums: list[_Sum], is_changed: bool) -> bool:
+def _is_settled(amount: Amount, votes: Counter[Amount], sums: list[_Sum], is_changed: bool, seemed_blank: bool) -> bool:
     if isinstance(amount, str):
         return False
     rivals = [other for other in votes.elements() if (other or 0) != (amount or 0)]
     is_unanimous = not rivals and votes.total() > 1
     if not all(sum_.holds for sum_ in sums):
         return is_unanimous and (not amount or any(sum_.holds for sum_ in sums))
+    if seemed_blank and not amount and sums:
+        return all(sum_.is_exact for sum_ in sums)
     if any(sum_.is_exact for sum_ in sums):
         return True
     if not sums:
         return is_unanimous or (not amount and not is_changed and len(rivals) < 2)
-    # A sum that holds only within rounding cannot tell close readings apart.
+    # A sum that holds only within rounding cannot tell close readings apart, nor a small figure from a speck.
+    if seemed_blank and abs(amount or 0) <= _ROUNDING:
+        return False
     return not any(isinstance(other, float) and abs(other - (amount or 0)) <= _ROUNDING for other in rivals)

@@ -135,6 +135,13 @@ def test_names_arrive_as_written(names, encoding, setting):
     assert [row.texts for row in grid.rows] == rows
 
 
+def test_a_slovak_letter_is_not_taken_for_one_of_latin_2():
+    [grid] = files.csv_sheets(
+        "IČO;Obchodní jméno\r\n19;Uhoľné s.r.o.\r\n".encode("cp1250"), Option("encoding", "cp1250")
+    )
+    assert grid.rows[1].texts[1] == "Uhoľné s.r.o."
+
+
 def test_a_letter_that_latin_2_lacks_shows_the_windows_code_page():
     text = "DIČ odběratele\tZákazník\tDlužná částka\r\n" + "CZ63513978\tPlast, a.s.\t248\u00a0918,00\r\n" * 200
     [grid] = files.csv_sheets(text.encode("cp1250"), Option("encoding", "cp1250"))

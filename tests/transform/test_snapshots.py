@@ -21,7 +21,7 @@ OCTOBER, NOVEMBER = date(2026, 10, 31), date(2026, 11, 30)
         *("saldo k 31. 10. 2026", "saldo20261031", "saldo_31102026", "saldo_20261031_023015", "saldo_10_2026"),
         *("saldo_2026-10-31T02-30-00Z", "saldo202610", "saldo_261031", "saldo_311026", "saldo Oct-26", "saldo 31.10."),
         *("saldo 10-31-2026", "saldo_október_2026", "10_říjen/saldo", "saldo_2026_10_31_final", "saldo_2026-10 (2)"),
-        "archiv/Kopie - saldo_2026-10",
+        *("archiv/Kopie - saldo_2026-10", "saldo 10-31-26", "saldo_10312026"),
     ],
 )
 def test_a_name_gives_its_day(name):
@@ -212,3 +212,23 @@ def test_a_names_week_or_month_chooses_between_two_readings_of_a_day(name, day):
     section = Section(1, None, None, None, 1, doubted_day=date(2026, 4, 12))
     [snapshot] = snapshots_of([Delivery(f"/inbox/{name}.csv", "a", (section,), TODAY, 1, "/inbox")])
     assert snapshot.day == day
+
+
+@pytest.mark.parametrize(
+    ("name", "is_month_first", "namesake", "day"),
+    [
+        *(
+            (name, True, "AR", date(2026, 12, 4))
+            for name in ("AR 12-04-2026", "AR_12042026", "AR 12-4-26", "AR 4.12.2026")
+        ),
+        ("AR 2026-12-04", True, "AR", date(2026, 12, 4)),
+        ("AR 12-04-2026", None, "AR 11-27-2026", date(2026, 12, 4)),
+        ("AR 12-04-2026", None, "AR 27-03-2026", date(2026, 4, 12)),
+        ("AR 12-04-2026", False, "AR", date(2026, 4, 12)),
+    ],
+)
+def test_a_name_has_the_order_of_its_ledgers_dates_or_of_its_namesakes(name, is_month_first, namesake, day):
+    section = Section(1, None, None, None, 1, is_month_first=is_month_first)
+    ledger = Delivery(f"/inbox/{name}.csv", "a", (section,), TODAY, 1, "/inbox")
+    other = Delivery(f"/inbox/{namesake}.csv", "b", (Section(2, None, None, None, 1),), TODAY, 1, "/inbox")
+    assert {each.delivery.file: each.day for each in snapshots_of([other, ledger])}[ledger.file] == day

@@ -31,6 +31,7 @@ _SPELLINGS = (  # tried in this order. A tilde is a separator, and an arrow one 
     "{year}{padded_month}{padded_day}" + _TIME,
     "{padded_day}{padded_month}{year}" + _TIME,
     "{month}~{day}~{year}" + _TIME,
+    "{padded_month}{padded_day}{year}" + _TIME,
     r"{epoch}(?:\d{3})?",
     "{day}~?{name}~?{year}",
     "{name}~{day},?~{year}",
@@ -47,6 +48,7 @@ _SPELLINGS = (  # tried in this order. A tilde is a separator, and an arrow one 
     "{day}~{month}~{short_year}",
     "{short_year}~?{padded_month}~?{padded_day}" + _TIME,
     "{padded_day}{padded_month}{short_year}",
+    "{month}~{day}~{short_year}",
     "{padded_month}~{short_year}",
     r"{day}\. ?{month}\.?",
     "{name}~?{short_year}",
@@ -64,6 +66,7 @@ class Name(NamedTuple):
     day: date | None  # a month or a longer period gives its last day
     version: int  # among names of one day, the later has the higher: "saldo_old", "saldo", "saldo (1)"
     first_day: date | None = None  # of the period that `day` ends
+    is_month_first: bool | None = None  # None unless `day` is in numbers that can be read in only one order
 
     @property
     def key(self) -> tuple[str, ...]:
@@ -72,18 +75,25 @@ class Name(NamedTuple):
 
 
 @lru_cache(maxsize=20_000)
-def read_name(path: str, arrived_on: date) -> Name:
-    """A date with no year is the last such day that had begun when the file arrived."""
-    rest, dates = unicodedata.normalize("NFC", path), []
+def read_name(path: str, arrived_on: date, is_month_first: bool = False) -> Name:
+    """A date with no year is the last such day that had begun when the file arrived.
+
+    `is_month_first` settles one such as 12-04-2026. With dots the day comes first, whatever a spreadsheet writes.
+    """
+    rest, dates, shown_order = unicodedata.normalize("NFC", path), [], None
     for spelling in _spellings():
         for match in list(spelling.finditer(rest)):
-            numbers = _numbers(match)
+            numbers, parts = _numbers(match), _parts(match)
+            is_year_last = sorted(parts[:2]) == ["day", "month"] and len(parts) == 3
+            if is_year_last and is_month_first and parts[0] == "day" and numbers["day"] <= 12 and "." not in match[0]:
+                numbers["day"], numbers["month"] = numbers["month"], numbers["day"]
             if _credible_period(numbers, arrived_on):
+                shown_order = parts[0] == "month" if is_year_last and numbers["day"] > 12 else shown_order
                 dates.append((match.end(), numbers))
                 rest = rest[: match.start()] + re.sub("[^/]", "\0", match[0]) + rest[match.end() :]
     steps = [_without_version(step) for step in rest.split("/")]
     first_day, day = _named_period(dates, arrived_on) or (None, None)
-    return Name(tuple(text for text, _ in steps if text), day, sum(rank for _, rank in steps), first_day)
+    return Name(tuple(text for text, _ in steps if text), day, sum(rank for _, rank in steps), first_day, shown_order)
 
 
 def _named_period(dates: list[tuple[int, dict[str, int]]], arrived_on: date) -> tuple[date, date] | None:
@@ -100,10 +110,14 @@ def _named_period(dates: list[tuple[int, dict[str, int]]], arrived_on: date) -> 
     return _credible_period({"year": years[-1]} | numbers if years else numbers, arrived_on)
 
 
+def _parts(match: re.Match[str]) -> list[str]:
+    """What the groups of a spelling hold, from the left."""
+    return [group.rstrip("0123456789").removeprefix("padded_") for group in match.groupdict()]
+
+
 def _numbers(match: re.Match[str]) -> dict[str, int]:
     numbers = {}
-    for group, text in match.groupdict().items():
-        part = group.rstrip("0123456789").removeprefix("padded_")
+    for part, text in zip(_parts(match), match.groupdict().values(), strict=True):
         if not text:
             continue
         if part.endswith("name"):

@@ -23,6 +23,7 @@ class Section(NamedTuple):
     is_unproved: bool = False
     says_receivables: bool = False
     doubted_day: date | None = None  # stated in place of `as_of`, and perhaps with its day and month swapped
+    is_month_first: bool | None = None  # as its dates with slashes show
 
 
 @dataclass(frozen=True)
@@ -43,12 +44,13 @@ class Delivery:
     named_portfolio: str | None = None  # by a manifest
     named_day: date | None = None
     reading_key: int = 0
+    is_month_first: bool = False  # in the dates of its name and its sheets' names
 
     @cached_property
     def name(self) -> Name:
         """Its whole path, dated only by its source's own name and by what lies below that."""
         path = posixpath.splitext(self.file)[0]
-        near = read_name(path.split("/", self.source.count("/"))[-1], self.arrived_on)
+        near = read_name(path.split("/", self.source.count("/"))[-1], self.arrived_on, self.is_month_first)
         return near._replace(steps=read_name(path, self.arrived_on).steps)
 
     @cached_property
@@ -89,6 +91,7 @@ class Snapshot(NamedTuple):
 
 def snapshots_of(deliveries: Sequence[Delivery]) -> list[Snapshot]:
     """The snapshots of the deliveries under one name, from the earliest. A file that was copied or moved is no news."""
+    deliveries = _with_date_orders(deliveries)
     first_arrivals = {delivery.sha256: delivery for delivery in reversed(deliveries)}
     last_under_path = {delivery.file: delivery for delivery in deliveries}
     first_under_path = {delivery.file: delivery for delivery in reversed(deliveries)}
@@ -110,9 +113,22 @@ def snapshots_of(deliveries: Sequence[Delivery]) -> list[Snapshot]:
     return sorted((_not_after_writing(snapshot, last_dated) for snapshot in snapshots), key=lambda each: each.order)
 
 
+def _with_date_orders(deliveries: Sequence[Delivery]) -> list[Delivery]:
+    """A name has the order of day and month that its ledger's dates show, or else that of all its namesakes."""
+    by_cells = [{section.is_month_first for section in each.sections} - {None} for each in deliveries]
+    usual = {each.name.is_month_first for each in deliveries} - {None} or set().union(*by_cells)
+    return [
+        replace(each, is_month_first=True) if (orders or usual) == {True} else each
+        for each, orders in zip(deliveries, by_cells, strict=True)
+    ]
+
+
 def _by_day(delivery: Delivery) -> list[Snapshot]:
     """A snapshot for each day of a file's sheets. Sheets that differ by more than a date all count in the last."""
-    sheets = {section: read_name(section.sheet or "", delivery.arrived_on) for section in delivery.sections}
+    sheets = {
+        section: read_name(section.sheet or "", delivery.arrived_on, delivery.is_month_first)
+        for section in delivery.sections
+    }
     stated = {
         section: delivery.named_day or _stated_day(section, delivery) or _named_day(section, sheet, delivery.name)
         for section, sheet in sheets.items()

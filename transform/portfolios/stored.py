@@ -18,7 +18,7 @@ _DELIVERIES = """
         SELECT reading_id, list(s ORDER BY s) AS sections FROM (
             SELECT reading_id, sheet, as_of, portfolio, sum(rows)::BIGINT AS rows,
                 bool_or(is_unproved) IS true AS is_unproved, bool_or(says_receivables) IS true AS says_receivables,
-                min(doubted_day) AS doubted_day
+                min(doubted_day) AS doubted_day, bool_or(is_month_first) AS is_month_first
             FROM ledger_sections GROUP BY ALL
         ) s GROUP BY 1
     )
@@ -45,7 +45,7 @@ _SECTION: dict[str, Any] = {
 _ROWS = """
     SELECT
         s.portfolio, s.as_of, s.day, s.day_before, s.file, s.arrived_on,
-        p.* EXCLUDE (reading_id, portfolio, as_of, days_overdue, says_receivables, doubted_day),
+        p.* EXCLUDE (reading_id, portfolio, as_of, days_overdue, says_receivables, doubted_day, is_month_first),
         if(due_date IS NULL, days_overdue, greatest(s.as_of - due_date, 0))::INT AS days_overdue
     FROM raw_portfolio p JOIN wanted_sections s ON p.reading_id = s.reading_id
         AND p.sheet IS NOT DISTINCT FROM s.sheet AND p.as_of IS NOT DISTINCT FROM s.stated_day

@@ -85,8 +85,8 @@ def _add_records(store: Store, kind: str, records: pl.DataFrame, reading_id: int
 
 
 def _sections(positions: pl.DataFrame) -> pl.DataFrame:
-    facts = "reading_id", "sheet", "as_of", "portfolio", "is_unproved", "says_receivables", "doubted_day"
-    by = [name for name in facts if name in positions]
+    facts = "is_unproved", "says_receivables", "doubted_day", "is_month_first"
+    by = [name for name in ("reading_id", "sheet", "as_of", "portfolio", *facts) if name in positions]
     return positions.group_by(by).agg(rows=pl.len())
 
 

@@ -211,3 +211,46 @@ def test_each_payment_is_taken_off_once(read, headings, cells):
 @pytest.mark.parametrize("heading", ["Slíbená úhrada", "Promised payment", "Uhrazeno %"])
 def test_what_may_be_no_payment_is_not_guessed(read, heading):
     assert all(positions(read(f"IČO;Doklad;Částka;{heading} / {A};F1;900;50"), "is_unproved"))
+
+
+@pytest.mark.parametrize("state", ["Odepsáno", "odepsaná", "Odpísaná", "Written off"])
+def test_what_is_written_off_is_not_owed(read, state):
+    rows = f"{A};F1;{state};900 / {A};F2;Návrh na odpis;70 / {A};F3;To be written off;5 / {A};F4;Sent, paid late;8"
+    for heading in ("Celkem", "Zbývá uhradit"):
+        assert proved(read(f"IČO;Doklad;Stav;{heading} / {rows}"), "exposure") == [0, 70, 5, 0]
+
+
+def test_an_unknown_state_is_named_where_no_column_has_what_is_open(read):
+    rows = f"{A};F1;Odesláno;900 / {A};F2;Faktoring;70"
+    [warning] = read(f"IČO;Doklad;Stav;Celkem / {rows}").warnings
+    assert "row 3" in warning and "'Faktoring'" in warning
+    assert not read(f"IČO;Doklad;Stav;Zbývá uhradit / {rows}").warnings
+
+
+@pytest.mark.parametrize(
+    ("table", "exposures"),
+    [
+        (f"Splatnost;Zbývá / {A};F1;{DUE}; / {A};F2;{DUE};300", [None, 300]),
+        (f"Splatnost;Zbývá / {A};F1;{DUE}; / {A};F2;{DUE};300 / {B};F3;{DUE};", [None, 300, None]),
+        (f"Částka;Zbývá / {A};F1;900; / {A};F2;300;300", [None, 300]),
+        (f"Částka;Zbývá / {A};F1;900; / {A};F2;300;0 / {B};F3;50;", [None, 0, None]),
+        (f"Splatnost;Částka;Uhrazeno / {A};F1;{DUE};; / {A};F2;{DUE};300;100", [None, 200]),
+    ],
+)
+def test_a_blank_open_amount_is_unknown(read, table, exposures):
+    reading = read(f"IČO;Doklad;{table}")
+    assert positions(reading, "exposure", "is_unproved") == [(amount, True) for amount in exposures]
+    assert LedgerCode.BLANK_AMOUNT in codes(reading)
+
+
+@pytest.mark.parametrize(
+    ("table", "exposures", "warnings"),
+    [
+        (f"Částka;Stav;Zbývá / {A};F1;900;Uhrazeno; / {A};F2;300;;300", [0, 300], 0),
+        (f"Splatnost;Zbývá / {A};F1;{DUE}; / {A};F2;{DUE};300 / Celkem;;;300", [0, 300], 0),
+        (f"Celkem;K likvidaci / {A};F1;900; / {A};F2;300;300 / {B};F3;50;", [0, 300, 0], 1),
+    ],
+)
+def test_a_blank_open_amount_is_nought_where_the_ledger_shows_it(read, table, exposures, warnings):
+    reading = read(f"IČO;Doklad;{table}")
+    assert (proved(reading, "exposure"), len(reading.warnings)) == (exposures, warnings)

@@ -159,3 +159,8 @@ def test_other_shapes_of_ageing(read, table, aged):
 def test_a_closing_day_comes_before_that_of_the_print(read, label):
     table = f"Datum tisku: 2.12.2026 / {label}: 30.11.2026 / IČO;Doklad;Zbývá / {A};F1;900"
     assert proved(read(table), "as_of") == [NOVEMBER]
+
+
+@pytest.mark.parametrize(("due", "is_month_first"), [("11/30/2026", True), ("30/11/2026", False), ("2026-11-30", None)])
+def test_the_order_of_a_ledgers_dates_is_kept_for_its_name(read, due, is_month_first):
+    assert proved(read(f"{INVOICES} / {A};1;;{due};;5"), "is_month_first") == [is_month_first]

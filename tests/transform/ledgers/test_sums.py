@@ -3,7 +3,7 @@
 import pytest
 
 from extract.sheets import files
-from tests.support.small_ledgers import DUE, NOVEMBER, A, B, C, positions, proved
+from tests.support.small_ledgers import DUE, NOVEMBER, A, B, C, codes, positions, proved
 from transform.interpret.ledgers.codes import LedgerCode
 from transform.interpret.records.codes import RecordCode
 
@@ -133,7 +133,7 @@ def test_a_total_of_nought_alone_says_that_all_is_paid(read, table):
         (f"MD;Dal;Saldo / {A};F1;900;;700 / {A};B1;;200; / {B};F2;50;;50", [900, -200, 50]),
         (f"Částka;Uhrazeno;Saldo / {A};F1;900;100; / {A};F2;300;0; / Celkem;;;;1100", [800, 300]),
         (f"Částka;Saldo zákazníka / {A};F1;900;1200 / {A};F2;300;1200 / {B};F3;50;50", [900, 300, 50]),
-        (f"Částka;Saldo / {A};F1;900; / {A};F2;300;300", [0, 300]),
+        (f"Částka;Saldo / {A};F1;900; / {A};F2;300;300 / Celkem;;1200;300", [0, 300]),
     ],
 )
 def test_a_balance_of_several_rows_is_not_one_rows_own(read, table, exposures):
@@ -151,3 +151,12 @@ def test_a_subtotal_whose_only_invoice_is_lost_is_no_position(read):
     reading = read(f"IČO;Doklad;Splatnost;Saldo / {alfa} / {C};;;400 / {beta} / Celkem;;;1383")
     assert LedgerCode.TOTAL_DIFFERS in {finding.code for finding in reading.findings}
     assert all(positions(reading, "is_unproved"))
+
+
+@pytest.mark.parametrize(("lost", "is_proved"), [(f"{A};F0;EUR;400 / ", True), ("", False)])
+def test_a_subtotal_whose_only_invoice_in_a_currency_is_lost_is_no_position(read, lost, is_proved):
+    alfa = f"{lost}{A};F1;CZK;5 / {A};F2;CZK;70 / {A};;EUR;400 / {A};;CZK;75"
+    beta = f"{B};F3;CZK;900 / {B};F4;CZK;8 / {B};;CZK;908 / {C};F5;CZK;30 / {C};;CZK;30"
+    reading = read(f"IČO;Doklad;Měna;Saldo / {alfa} / {beta} / Celkem;;CZK;1013 / Celkem;;EUR;400")
+    assert set(positions(reading, "is_unproved")) == {not is_proved}
+    assert (LedgerCode.TOTAL_DIFFERS in codes(reading)) != is_proved

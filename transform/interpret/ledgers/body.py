@@ -40,6 +40,7 @@ class Body:
         is_usual = rows["is_document"] if self.layout.is_by_document else is_named & (has_id | rows["label"].is_null())
         is_opening = rows["line"].str.contains(any_phrase("ledger_row", "opening")).fill_null(False)
         self.is_entry = self.is_counted & (is_usual | is_opening)
+        self.has_accounts_of_the_chart = cells.has_accounts_of_the_chart(self.is_entry)
         is_no_note = self.is_counted | has_id | (rows["label"] == "total")
         self.sections = read_sections(without(rows["line"], is_no_note), title)
 

@@ -88,14 +88,9 @@ class Cells:
     def is_filled(self) -> pl.Series:
         return pl.select(pl.any_horizontal(text.is_not_null() for text in self.texts.values())).to_series()
 
-    @cached_property
-    def has_accounts_of_the_chart(self) -> bool:
-        """Whether accounts are such as 311100, and not the customers' own numbers."""
-        accounts = self.text("account")
-        is_number = accounts.str.contains("^[0-9]{3}|^[0-9]+$")  # a heading such as "3K Stavby" may stand among them
-        # One that begins with the customer's number is told by having the row to itself.
-        has_neighbours = pl.select(pl.sum_horizontal(text.is_not_null() for text in self.texts.values()) > 1)
-        return accounts.filter(is_number & has_neighbours.to_series()).str.contains("^3(?:1[1-5]|2[1-5]|7[89])").all()
+    def has_accounts_of_the_chart(self, is_entry: pl.Series) -> bool:
+        """Whether the accounts in these rows are such as 311100, and not the customers' own numbers."""
+        return self.text("account").filter(is_entry).str.contains("^3(?:1[1-5]|2[1-5]|7[89])").all()
 
     def report(self, is_meant: pl.Series, code: Code, position: int | None = None, **parameters: object) -> None:
         if is_meant.any():

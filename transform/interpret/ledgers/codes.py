@@ -10,6 +10,8 @@ class LedgerCode(Code):
     PAYABLE_ROW = Severity.WARNING
     PAYABLES = Severity.NO_STATEMENTS
     UNKNOWN_TYPE = Severity.WARNING
+    UNKNOWN_STATE = Severity.WARNING
+    BLANKS_ARE_PAID = Severity.WARNING
     USUAL_CURRENCY = Severity.WARNING
     DUE_BY_TERMS = Severity.WARNING
     MAY_BE_DUE = Severity.WARNING
@@ -23,6 +25,7 @@ class LedgerCode(Code):
     # Failed proofs
     NO_OPEN_AMOUNT = Severity.REVIEW
     SEVERAL_EXPOSURES = Severity.REVIEW
+    BLANK_AMOUNT = Severity.REVIEW
     PARTLY_PAID = Severity.REVIEW
     MAY_BE_PAID = Severity.REVIEW
     OPEN_DAYS = Severity.REVIEW

@@ -25,7 +25,9 @@ def read_customers(cells: Cells, rows: pl.DataFrame, title: list[TextRow], usual
     has_own_ids = bool(id_column and (layout.having("exposure") or name_key(id_column.text) == "companyid"))
     is_furniture = ~rows["has_money"] & ~rows["is_document"] & rows["line"].is_null()
     is_nobody = is_furniture | rows["label"].is_in(["total", "part"]).fill_null(False)
-    written = pl.DataFrame(without(column, is_nobody) for column in _written(cells, rows["has_money"] & has_own_ids))
+    may_be_entry = rows["is_document"] if layout.is_by_document else rows["has_money"] & ~is_nobody
+    written = _written(cells, may_be_entry, rows["has_money"] & has_own_ids)
+    written = pl.DataFrame(without(column, is_nobody) for column in written)
     written = _with_dittos(written)
     is_named = pl.any_horizontal(pl.col("id", "vat_id", "name", "number").is_not_null())
     has_id = pl.any_horizontal(pl.col("id", "vat_id").is_not_null())
@@ -41,7 +43,7 @@ def read_customers(cells: Cells, rows: pl.DataFrame, title: list[TextRow], usual
     return written.select("company_id", "key", *flags, country="home", name="tidy_name")
 
 
-def _written(cells: Cells, may_be_any_id: pl.Series) -> pl.DataFrame:
+def _written(cells: Cells, is_entry: pl.Series, may_be_any_id: pl.Series) -> pl.DataFrame:
     """What each row has in the columns of `NAMING`."""
     layout = cells.layout
     ids = cells.text_of(layout.having("company_id")[:1])
@@ -57,7 +59,7 @@ def _written(cells: Cells, may_be_any_id: pl.Series) -> pl.DataFrame:
         first = cells.written(columns[0])
         names = names.fill_null(without(first, ~first.str.contains(r"\p{L}{3} |\p{L}{7}")))
     numbers = cells.text("customer_number")
-    if not layout.having("customer_number") and not cells.has_accounts_of_the_chart:
+    if not layout.having("customer_number") and not cells.has_accounts_of_the_chart(is_entry):
         numbers = without(accounts := cells.text("account"), ~accounts.str.contains("[0-9]"))
     return pl.select(
         id=without(ids, ~ids.str.contains(r"^#|\d") & ~may_be_any_id),

@@ -54,6 +54,11 @@ def settle_date_order(body: Body, around: list[str]) -> set[date]:
     return set(swaps) if len(orders) != 1 and (orders or _is_english(layout.texts)) else set()
 
 
+def is_month_first(orders: set[str]) -> bool | None:
+    """None if a table's dates leave it open."""
+    return orders == {"month"} if len(orders) == 1 else None
+
+
 def _orders_spelt_out(title: str, swaps: dict[date, date]) -> set[str]:
     """The order in which a date with slashes is a day that the title also gives in words, or by its weekday."""
     days = {time.end for time in times_in(fold(re.sub(SLASHED_IN_WORDS, "|", title))) if time.grain == "day"}

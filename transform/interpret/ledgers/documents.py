@@ -16,15 +16,9 @@ from transform.interpret.records.values import by_value, without
 from transform.lexicon import lexicon
 from transform.lexicon.names import values_in
 
-_TYPES = (
-    "payable",
-    "cancelled",
-    "credit_note",
-    "mostly_credit",
-    "payment",
-    "invoice",
-)  # the first that is named counts
-_STATES = ("partly", "open", "cancelled", "settled")
+# Of several that a cell names, the first counts.
+_TYPES = ("payable", "cancelled", "credit_note", "mostly_credit", "payment", "invoice")
+_STATES = ("partly", "open", "cancelled", "settled", "issued")
 _MOST_KINDS = 500  # of a column with more distinct texts, only the first word counts
 
 
@@ -77,7 +71,7 @@ def with_signs(cells: Cells, amounts: pl.Series, types: pl.Series, is_entry: pl.
 
 
 def are_settled(cells: Cells, basis: Basis, types: pl.Series, is_entry: pl.Series, day: date | None) -> pl.Series:
-    """Which documents are paid, cleared or cancelled. One that was cleared after the ledger's day is not."""
+    """Which documents are paid, cleared, cancelled or written off. One cleared after the ledger's day is not."""
     layout = cells.layout
     if basis.column.role == "exposure":
         return cells.everywhere(False)
@@ -87,6 +81,9 @@ def are_settled(cells: Cells, basis: Basis, types: pl.Series, is_entry: pl.Serie
         states = _states(cells, column)
         is_paid, is_void = is_paid | (states == "settled"), is_void | (states == "cancelled")
         is_partly_paid |= states == "partly"
+        if basis.rank == INVOICED and column.senses != {"paid"}:  # nothing but its state says that it is still owed
+            is_unknown = states.is_null() & cells.text_of([column]).is_not_null() & is_entry
+            cells.report(is_unknown, LedgerCode.UNKNOWN_STATE, column.position, text=cells.written(column))
     for column in layout.having("is_open", "is_settled"):
         flags = by_value(cells.written(column), lambda text: lexicon().meaning(text, "flag") or "true", pl.String)
         if "cancelled" in column.senses:
@@ -156,7 +153,7 @@ def are_payable(body: Body, types: pl.Series) -> pl.Series:
     is_of_suppliers = layout.says("supplier", *CUSTOMER) and not layout.says("customer", *CUSTOMER)
     if layout.having("payables") or (is_of_suppliers and body.title.is_of_payables is not False):
         return cells.everywhere(True)
-    is_booked_so = cells.text("account").str.starts_with("321") & cells.has_accounts_of_the_chart
+    is_booked_so = cells.text("account").str.starts_with("321") & body.has_accounts_of_the_chart
     return (body.sections["is_payable"] | (types == "payable") | is_booked_so).fill_null(False)
 
 
@@ -166,5 +163,5 @@ def says_receivables(body: Body) -> bool:
     if "receivables" in body.title.words or layout.having("exposure") or layout.says("customer", *CUSTOMER):
         return True
     texts = [*layout.texts, *cells.text("type").drop_nulls().unique(maintain_order=True).head(_MOST_KINDS)]
-    is_booked_so = cells.text("account").str.starts_with("311").any() and cells.has_accounts_of_the_chart
+    is_booked_so = cells.text("account").str.starts_with("311").any() and body.has_accounts_of_the_chart
     return is_booked_so or any("receivables" in values_in(text, "ledger_title") for text in texts)

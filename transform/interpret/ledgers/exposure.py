@@ -1,7 +1,9 @@
 """Which columns give what is still open. The headings propose, and the sums within each row decide."""
 
 from collections.abc import Iterator
+from functools import reduce
 from itertools import islice, product
+from operator import or_
 from typing import NamedTuple
 
 import polars as pl
@@ -248,6 +250,14 @@ def _unreduced(amounts: Amounts, columns: list[Meaning]) -> Basis:
     if rivals or columns[0].role == "bucket" or (not basis.column.is_exact and basis.rank == INVOICED):
         return basis._replace(doubt=(LedgerCode.NO_OPEN_AMOUNT, [*rivals, *columns]))
     return basis
+
+
+def are_worked_out(amounts: Amounts, column: Meaning) -> pl.Series:
+    """The rows in which a total less its payments, or debit less credit, leaves nothing open."""
+    rests = [rest for rest, _ in _remainders(amounts, column)]
+    rests += [rest for debit in amounts.beside(column, "debit")[:1] if (rest := amounts.movement(debit)) is not None]
+    are_nil = ((rest.abs() <= amounts.tolerance).fill_null(False) for rest in rests)
+    return reduce(or_, are_nil, amounts.cells.everywhere(False))
 
 
 def prove_rows(amounts: Amounts, basis: Basis, is_checked: pl.Series) -> None:

@@ -13,10 +13,18 @@ from transform.interpret.ledgers.body import Body
 from transform.interpret.ledgers.carried import other_columns, own_limits, profiles
 from transform.interpret.ledgers.codes import LedgerCode
 from transform.interpret.ledgers.currencies import Money, read_money
-from transform.interpret.ledgers.date_order import settle_date_order
+from transform.interpret.ledgers.date_order import is_month_first, settle_date_order
 from transform.interpret.ledgers.days import days_of_snapshots, latest
 from transform.interpret.ledgers.due_dates import read_due_dates
-from transform.interpret.ledgers.exposure import DERIVED, INVOICED, STATED, Basis, find_bases, prove_rows
+from transform.interpret.ledgers.exposure import (
+    DERIVED,
+    INVOICED,
+    STATED,
+    Basis,
+    are_worked_out,
+    find_bases,
+    prove_rows,
+)
 from transform.interpret.ledgers.headings import MONEY
 from transform.interpret.ledgers.repeats import are_items, are_repeated
 from transform.interpret.ledgers.sums import Sums
@@ -99,14 +107,17 @@ class PositionReader:
             is_total &= owed.is_not_null()
             is_position, parts = is_total & (is_total.cum_sum() == 1), {}
 
-        is_blank_nil = (layout.is_by_document or parts) and not basis.doubt and not layout.having("exposure")
+        if (layout.is_by_document or parts) and not basis.doubt and not layout.having("exposure"):
+            is_blank = is_position & ~is_unread & owed.is_null()
+            is_unread |= self._report_blanks(amounts, basis, is_blank & (not parts), sums)
+            owed = owed.fill_null(0.0)
         # Under a title that names one currency, a total across currencies shows that all are in that one.
         currencies = body.sections["currency"] if money.is_disputed and sums.is_mixed else money.currencies
         whole_days = days_overdue.clip(0).cast(pl.Int32, strict=False)
         positions = body.customers.select("country", "company_id", "name", "key").with_columns(
             row=cells.rows.cast(pl.Int64),
             sheet=pl.lit(self.sheet.sheet, pl.String),
-            exposure=without(owed.fill_null(0.0) if is_blank_nil else owed, is_unread).round(6) + 0.0,
+            exposure=without(owed, is_unread).round(6) + 0.0,
             currency=currencies,
             portfolio=cells.text("portfolio"),
             other_columns=other_columns(
@@ -117,6 +128,7 @@ class PositionReader:
             own_limit=own_limits(body, amounts, currencies, money.home),
             as_of=days,
             doubted_day=pl.lit(None, pl.Date),
+            is_month_first=pl.lit(is_month_first(cells.table.date_orders), pl.Boolean),
             document=cells.text("document"),
         )
         positions = ageing.split_by_age(positions, parts, is_position)
@@ -153,6 +165,18 @@ class PositionReader:
             is_lost |= is_unread
         cells.is_proved &= sums.is_whole or not is_lost.any()
         return is_lost
+
+    def _report_blanks(self, amounts: Amounts, basis: Basis, is_blank: pl.Series, sums: Sums) -> pl.Series:
+        """Reports the documents whose blank open amount nothing shows to be 0, and returns which they are."""
+        cells, column = self.cells, basis.column
+        is_blank &= ~are_worked_out(amounts, column) & (not sums.is_sum.any() or bool(sums.is_failed.any()))
+        # Some systems leave the cell of every paid invoice empty.
+        is_invoiced = is_blank & self.body.rows["has_money"]
+        if is_invoiced.sum() > 1 and not (basis.amounts == 0).filter(self.body.is_entry).any():
+            self.reading.report(LedgerCode.BLANKS_ARE_PAID, self.sheet, heading=column.text)
+            is_blank &= ~is_invoiced
+        cells.refute(is_blank, LedgerCode.BLANK_AMOUNT, column.position)
+        return is_blank
 
     def _report_columns(self, basis: Basis, money: Money, sums: Sums) -> None:
         """Reports what nothing has settled, and the step that helps."""

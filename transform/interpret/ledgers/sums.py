@@ -81,14 +81,20 @@ class Prover:
         return self._checked(labelled | matched | suspect) if suspect.any() else tried[0]
 
     def _sums_of_no_rows(self, labelled: Mask, matched: Mask) -> Mask:
-        """The lone doubtful rows of customers, where every other customer has a subtotal. Their invoices are lost."""
-        is_left = self.has_money & ~labelled & ~matched
+        """The lone doubtful rows of customers, where every other customer has a subtotal. Their invoices are lost.
+
+        A customer may have a subtotal for each of its currencies.
+        """
+        is_left, orphans = self.has_money & ~labelled & ~matched, np.zeros(len(labelled), bool)
         if matched.sum() < 2 or not (is_left & self.is_doubtful).any():
-            return np.zeros(len(labelled), bool)
-        has_no_sum = is_left & ~np.isin(self.keys, self.keys[matched])
-        is_alone = np.bincount(self.keys[is_left] + 1, minlength=self.keys.max() + 2)[self.keys + 1] == 1
-        orphans = has_no_sum & is_alone & self.is_doubtful & (self.amounts != 0)
-        return orphans & bool((orphans == has_no_sum).all())
+            return orphans
+        currencies = self.divisions[0].rank("dense").cast(pl.Int64).fill_null(0).to_numpy()
+        for groups in (self.keys + 1, (self.keys + 1) * (currencies.max() + 1) + currencies):
+            has_no_sum = is_left & ~np.isin(groups, groups[matched])
+            is_alone = np.bincount(groups[is_left], minlength=groups.max() + 1)[groups] == 1
+            if (is_alone & self.is_doubtful & (self.amounts != 0))[has_no_sum].all():
+                orphans |= has_no_sum
+        return orphans
 
     def _after_the_total(self) -> Mask:
         """The amounts below the last total, if none of them has an id or is a document."""

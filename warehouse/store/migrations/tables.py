@@ -135,15 +135,16 @@ MIGRATIONS = [
     ALTER TABLE raw_portfolio ADD COLUMN is_unproved BOOLEAN;
     ALTER TABLE raw_portfolio ADD COLUMN says_receivables BOOLEAN;
     ALTER TABLE raw_portfolio ADD COLUMN doubted_day DATE;
+    ALTER TABLE raw_portfolio ADD COLUMN is_month_first BOOLEAN;
     UPDATE raw_portfolio p SET name = c.name FROM raw_companies c
     WHERE (p.reading_id, p.country, p.company_id) = (c.reading_id, c.country, c.company_id) AND c.source = 'portfolio';
     -- What raw_portfolio holds, so that choosing among snapshots reads none of them.
     CREATE TABLE ledger_sections (
         reading_id UBIGINT, sheet VARCHAR, as_of DATE, portfolio VARCHAR, rows BIGINT, is_unproved BOOLEAN,
-        says_receivables BOOLEAN, doubted_day DATE
+        says_receivables BOOLEAN, doubted_day DATE, is_month_first BOOLEAN
     );
     INSERT INTO ledger_sections
-    SELECT reading_id, sheet, NULL, portfolio, count(*), false, true, NULL FROM raw_portfolio GROUP BY ALL;
+    SELECT reading_id, sheet, NULL, portfolio, count(*), false, true, NULL, NULL FROM raw_portfolio GROUP BY ALL;
     CREATE TABLE deliveries (
         file VARCHAR, sha256 VARCHAR, archive VARCHAR, written_at TIMESTAMP, source VARCHAR,
         abandoned_sources VARCHAR[], arrived_on DATE, turn INTEGER

@@ -13,7 +13,7 @@ from filelock import BaseFileLock, FileLock, Timeout
 
 from pipelines.cli.terminal import say
 from warehouse import WarehouseError
-from warehouse.rights import close_folder_once, close_private_parts, create_folder
+from warehouse.rights import RESTORE_MARK, close_folder_once, close_private_parts, create_folder
 
 _HOLDER = "run.holder"
 _SECONDS_BETWEEN_ATTEMPTS = 0.2
@@ -32,6 +32,15 @@ def prepare_folder(data: Path) -> None:
 
 @contextmanager
 def run_lock(data: Path, is_short: bool = False, may_wait: bool = True) -> Iterator[None]:
+    """The `folder_lock` of a data folder that is whole."""
+    with folder_lock(data, is_short, may_wait):
+        if (data / RESTORE_MARK).exists():
+            raise WarehouseError(f"a restore into {data} was cut short. Run bonita restore again")
+        yield
+
+
+@contextmanager
+def folder_lock(data: Path, is_short: bool = False, may_wait: bool = True) -> Iterator[None]:
     """Holds the data folder for one writing process. The system frees the lock however its holder dies.
 
     A short job, such as a backup, waits for any holder, and others wait for it. A run that meets another run raises a

@@ -83,13 +83,13 @@ class _AlertsAlone(BaseSettings):
 def salvaged_alert_settings(data: Path) -> AlertSettings:
     """Whom to tell that the settings do not load: the receivers of the file, else of the environment, else nobody."""
     with suppress(OSError, ValueError):
-        return _AlertsAlone(**_given_in(_settings_file(data))).alerts
+        return _AlertsAlone(**_given_in(settings_file(data))).alerts
     with suppress(ValueError):
         return _AlertsAlone().alerts
     return AlertSettings()
 
 
-def _settings_file(data: Path) -> Path | None:
+def settings_file(data: Path) -> Path | None:
     """The file that BONITA_CONFIG names, else the data folder's, else the current folder's."""
     named = os.environ.get("BONITA_CONFIG")
     return Path(named) if named else next((p for p in (data / FILE_NAME, Path(FILE_NAME)) if p.is_file()), None)
@@ -101,7 +101,7 @@ def _given_in(path: Path | None) -> dict[str, Any]:
 
 def load_settings(data: Path) -> Settings:
     """The settings, from a file and the environment."""
-    path = _settings_file(data)
+    path = settings_file(data)
     try:
         given = _given_in(path)
         if path and "xbrl_mappings" in given:

@@ -12,7 +12,7 @@ import typer
 from typer.core import TyperGroup
 
 from pipelines import FEWEST_NEW_OBJECTS, UsageError, __version__
-from pipelines.cli.commands import alerting, evaluating, exporting, loading, querying, registers
+from pipelines.cli.commands import alerting, backing_up, evaluating, exporting, loading, querying, registers
 from pipelines.cli.terminal import say
 
 _PURPOSES = {
@@ -20,6 +20,7 @@ _PURPOSES = {
     "Watch and look up": ("alerts", "report", "explain", "what-if", "check", "groups", "sql"),
     "Hand on": ("export", "dashboard"),
     "Mend the inputs": ("status", "inspect", "review", "retry", "withdraw"),
+    "Keep safe": ("backup", "restore"),
     "Judge the models": ("models", "backtest", "fit"),
 }
 _BROKEN_PIPE = 141  # as a shell reports it
@@ -43,7 +44,7 @@ app = typer.Typer(
     rich_markup_mode=None,  # the rich help shows every flag as if it took a value
     context_settings={"max_content_width": 120, "help_option_names": ["--help", "-h"]},
 )
-for group in (loading, querying, registers, alerting, exporting, evaluating):
+for group in (loading, querying, registers, alerting, exporting, evaluating, backing_up):
     app.add_typer(group.app)
 
 

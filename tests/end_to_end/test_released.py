@@ -6,7 +6,9 @@ import subprocess
 import sys
 import tarfile
 from datetime import date
+from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import duckdb
 import polars as pl
@@ -16,6 +18,7 @@ from typer.testing import CliRunner
 
 from pipelines.cli import app
 from pipelines.locking import run_lock
+from pipelines.request import Request
 from tests.support.site import Site
 from tests.support.surface import surface
 from warehouse import WarehouseError
@@ -173,6 +176,20 @@ def test_a_backup_of_the_warehouse_and_the_models_restores_every_mart(release, t
         (site.data / name).unlink()
     site.run_here(today=WRITTEN_ON[release])
     assert_all_is_kept(site, before)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_folder_is_backed_up_untouched_and_restored_with_todays_marts(release, tmp_path):
+    site, restored = unpacked(release, tmp_path), Site(tmp_path / "restored")
+    before, store = published(site), (site.data / "warehouse.duckdb").read_bytes()
+    site.cli("backup", tmp_path / "backup.zip")
+    assert (site.data / "warehouse.duckdb").read_bytes() == store
+    with patch("pipelines.backing_up.Request", partial(Request, today=WRITTEN_ON[release])):
+        restored.cli("restore", tmp_path / "backup.zip")
+    assert_all_is_kept(restored, before)
+    assert restored.mart("company_risk")["pd"].count() > 300
+    assert not (restored.data / "alerts/record.parquet").exists()
 
 
 # The migration's statements one by one, with a kill before the last.

@@ -47,7 +47,7 @@ def publish(staging: Staging, draft: DatabaseDraft, facts: Mapping[str, object])
     flush(version / "marts")
     if not database.exists():  # so that there are never marts without it
         draft.path.replace(database)
-    _point_to(data, version)
+    point_to(data, version)
     if draft.path.exists():
         draft.path.replace(database)
     flush(data)
@@ -56,7 +56,8 @@ def publish(staging: Staging, draft: DatabaseDraft, facts: Mapping[str, object])
             _discard(data, other)
 
 
-def _point_to(data: Path, version: Path) -> None:
+def point_to(data: Path, version: Path) -> None:
+    """Makes a version the current one."""
     link, marts = data / "marts.new", data / "marts"
     link.unlink(missing_ok=True)
     link.symlink_to(version.relative_to(data) / "marts", target_is_directory=True)

@@ -194,14 +194,20 @@ MIGRATIONS = [
 ]
 
 
-def migrate(connection: duckdb.DuckDBPyConnection, path: object) -> None:
-    """Brings the store to the current format, one transaction to a version."""
-    connection.execute("CREATE TABLE IF NOT EXISTS format_version AS SELECT 0 AS version")
+def known_format(connection: duckdb.DuckDBPyConnection, path: object) -> int:
+    """The store's format version. Raises a WarehouseError if it is a later release's."""
     [(version,)] = connection.execute("SELECT version FROM format_version").fetchall()
     if version > len(MIGRATIONS):
         raise WarehouseError(
             f"{path} has format version {version}, but this Bonita knows only up to {len(MIGRATIONS)}. "
             "Nothing was changed. Upgrade Bonita to open it"
         )
+    return version
+
+
+def migrate(connection: duckdb.DuckDBPyConnection, path: object) -> None:
+    """Brings the store to the current format, one transaction to a version."""
+    connection.execute("CREATE TABLE IF NOT EXISTS format_version AS SELECT 0 AS version")
+    version = known_format(connection, path)
     for number, migration in enumerate(MIGRATIONS[version:], start=version + 1):
         connection.execute(f"BEGIN; {migration}; UPDATE format_version SET version = {number}; COMMIT")

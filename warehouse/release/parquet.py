@@ -2,8 +2,7 @@
 
 import base64
 import io
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import polars as pl
@@ -15,8 +14,6 @@ from warehouse.marts.definition import PERIOD, Mart
 ROW_GROUP = 125_000
 # Only by these can a query skip row groups. Every query parses all statistics, so no others are kept.
 _IN_ORDER = [*PERIOD, "file"]
-_CODED_TEXT = pa.dictionary(pa.int32(), pa.string())
-_COMMON_TYPES = {pa.string(): _CODED_TEXT, pa.large_string(): _CODED_TEXT, pa.large_binary(): pa.binary()}
 
 
 class Writer:
@@ -46,31 +43,26 @@ class Writer:
             )
         self._file.write_table(rows)
 
-    def write_all(self, tables: Iterable[pa.Table]) -> None:
-        """Writes the whole file. Small tables share a row group."""
-        waiting: list[pa.Table] = []
-        with closing(self):
-            for table in tables:
-                if waiting and sum(map(len, waiting)) + len(table) > ROW_GROUP:
-                    self.write(pa.concat_tables(waiting))
-                    waiting = []
-                waiting.append(table)
-            self.write(pa.concat_tables(waiting))
-
     def close(self) -> None:
         if self._file:
             self._file.close()
         if frames := self._frames:
             self._frames = []
-            content = io.BytesIO()  # Polars would report a full disk as some fault of the data
-            pl.concat(frames).write_parquet(
-                content,
-                compression="snappy",
-                statistics=bool(self.mart),
-                row_group_size=ROW_GROUP,
-                metadata=_arrow_metadata(frames[0].schema) if self.mart else None,
-            )
-            self.path.write_bytes(content.getbuffer())
+            write_rows(self.path, pl.concat(frames).lazy(), is_mart=bool(self.mart))
+
+
+def write_rows(path: Path, rows: pl.LazyFrame, is_mart: bool) -> None:
+    """Writes a new file at `path`. The rows may come from the one that is there now."""
+    content = io.BytesIO()  # Polars would report a full disk as some fault of the data
+    rows.sink_parquet(
+        content,
+        compression="snappy",
+        statistics=is_mart,
+        row_group_size=ROW_GROUP,
+        metadata=_arrow_metadata(rows.collect_schema()) if is_mart else None,
+    )
+    path.unlink(missing_ok=True)  # a linked file is the published one too, so it must not be written to
+    path.write_bytes(content.getbuffer())
 
 
 def write_empty(path: Path, mart: Mart) -> None:
@@ -86,15 +78,6 @@ def _with_plain_text(schema: pl.Schema) -> pa.Schema:
 
 def _arrow_metadata(schema: pl.Schema) -> dict[str, str]:
     return {"ARROW:schema": base64.b64encode(_with_plain_text(schema).serialize()).decode()}
-
-
-def read_in_groups(path: Path) -> Iterator[pa.Table]:
-    """A file's row groups, with the same types whichever library wrote it. Text comes in dictionaries."""
-    written = pq.read_schema(path)
-    schema = pa.schema(field.with_type(_COMMON_TYPES.get(field.type, field.type)) for field in written)
-    with pq.ParquetFile(path, read_dictionary=[field.name for field in schema if field.type == _CODED_TEXT]) as file:
-        for group in range(file.num_row_groups):
-            yield file.read_row_group(group).cast(schema)
 
 
 def decoded_rows(keys: pl.DataFrame, coded: pl.DataFrame, labels: Mapping[str, Sequence[str]]) -> pa.Table:

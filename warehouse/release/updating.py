@@ -1,13 +1,11 @@
 """Puts the new rows of some keys in the place of their published ones. A file whose rows all stay is not written."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
 import polars as pl
-import pyarrow as pa
 
-from warehouse.release.parquet import Writer, read_in_groups
+from warehouse.release.parquet import write_rows
 from warehouse.release.partitioning import worth_merging
 from warehouse.release.tables import File, scan_files
 
@@ -25,7 +23,7 @@ def updated(
     rows = rows.with_columns(repeat=pl.int_range(pl.len()).over("hash", is_fresh))
     rows = rows.with_columns(is_in_both=pl.len().over("hash", "repeat") > 1)
     needless = rows.filter(is_fresh == pl.col("is_in_both"))
-    dropped = {file: needless.filter(source=number)["position"].to_numpy() for number, file in enumerate(files)}
+    dropped = {file: needless.filter(source=number)["position"] for number, file in enumerate(files)}
 
     left = {file: file.rows - len(dropped[file]) for file in files if file.rows > len(dropped[file])}
     merged = worth_merging(left, fresh[-1]) if fresh and fresh[-1] in left else []
@@ -49,19 +47,17 @@ def _located(folder: Path, file: File, keys: pl.DataFrame | None) -> pl.LazyFram
     return rows.select("position", _KEYS, hash=pl.struct(columns).hash())
 
 
-def _copied(folder: Path, files: Sequence[File], dropped: dict[File, np.ndarray]) -> File:
+def _copied(folder: Path, files: Sequence[File], dropped: dict[File, pl.Series]) -> File:
     """Moves the rows of these files into the first, but for those at the `dropped` positions."""
-    # A linked file is the published one too, so it must not be written to.
-    sources = {file: (folder / file.path).rename(folder / f"{file.path}.old") for file in files}
-    writer = Writer(folder / files[0].path, None)
-    writer.write_all(rows for file, path in sources.items() for rows in _without(path, dropped[file]))
-    for path in sources.values():
-        path.unlink()
-    return File.written(folder, writer.path, files[0].partition)
-
-
-def _without(path: Path, positions: np.ndarray) -> Iterator[pa.Table]:
-    start = 0
-    for rows in read_in_groups(path):
-        is_kept = ~np.isin(np.arange(start, start := start + len(rows)), positions)
-        yield rows if is_kept.all() else rows.filter(is_kept)
+    first, *others = files
+    kept = (
+        scan_files([folder / file.path])
+        .with_row_index("position")
+        .filter(~pl.col("position").is_in(dropped[file].implode()))
+        .drop("position")
+        for file in files
+    )
+    write_rows(folder / first.path, pl.concat(kept), is_mart=first.path.startswith("marts/"))
+    for file in others:
+        (folder / file.path).unlink()
+    return File.written(folder, folder / first.path, first.partition)

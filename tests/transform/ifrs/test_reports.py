@@ -1,5 +1,6 @@
 """Which tables and columns of a report are read, and what their headings say."""
 
+import re
 from datetime import date
 
 import pytest
@@ -230,3 +231,22 @@ def test_a_restated_column_without_its_year_is_not_this_years():
 
 def test_whole_words_are_not_joined_as_the_pieces_of_another():
     assert mended("ziskov a strát a profi t") == "ziskov a strát a profit"
+
+
+def doubled(page):
+    return re.sub(
+        r"(?<=[|(])\d{1,3},\d{3}|(?<=[|(])\d{3}\b(?!')", lambda n: f"{2 * int(n[0].replace(',', '')):,}", page
+    )
+
+
+@pytest.mark.parametrize("group_title", ["Consolidated statement of financial position", "Consolidated accounts"])
+@pytest.mark.parametrize("between", [[], ["Notes"]])
+@pytest.mark.parametrize("first_row", ["Property", "Investment property"])
+def test_a_companys_statement_with_no_title_is_named_beside_its_groups(group_title, between, first_row):
+    rows = SHEET.split("\n", 1)[1]
+    group = ["Consolidated " + income.HEAD + ROWS, f"{group_title}\n{doubled(rows)}", *between]
+    reading = read_typed(*group, rows.replace("Property", first_row, 1))
+    assert figures_of(reading, True)["equity"] == (8940, 8110)
+    named = [each.place.page for each in reading.findings if each.code is IfrsCode.UNTITLED_STATEMENT]
+    assert (reading.status, named) == ("needs_review", [len(group) + 1])
+    assert read_typed(*group, doubled(rows)).status is None

@@ -7,6 +7,7 @@ class IfrsCode(Code):
     NOT_FOUND = Severity.UNSUPPORTED
     NOT_FOUND_IN_SCAN = Severity.UNSUPPORTED
     STATEMENT_MISSING = Severity.REVIEW
+    UNTITLED_STATEMENT = Severity.REVIEW
     COMPARATIVE_MISSING = Severity.REVIEW
     SUM_FAILS = Severity.REVIEW
     NOT_PROVED = Severity.REVIEW

@@ -205,7 +205,12 @@ def _is_another_scopes(candidate: Candidate, main: Candidate, is_stated: bool) -
         return False
     if not candidate.has_notes and main.has_notes and (candidate.title.has_name or _is_in_a_summary(candidate)):
         return False
-    given = {abs(amount) for entry in main.entries for amount in entry.amounts if amount}
-    amounts = [abs(amount) for entry in candidate.entries for amount in entry.amounts if amount]
-    is_repeat = sum(amount in given for amount in amounts) > len(amounts) / 2
+    is_repeat = repeats(candidate.entries, main.entries)
     return is_stated or (candidate.has_notes and not is_repeat and not candidate.title.has_name)
+
+
+def repeats(entries: list[Entry], others: list[Entry]) -> bool:
+    """Whether most of their amounts are among the others'."""
+    given = {abs(amount) for entry in others for amount in entry.amounts if amount}
+    amounts = [abs(amount) for entry in entries for amount in entry.amounts if amount]
+    return sum(amount in given for amount in amounts) > len(amounts) / 2

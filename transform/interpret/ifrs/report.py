@@ -17,7 +17,13 @@ from transform.interpret.ifrs.pages import has_figures, is_statutory, titled_pag
 from transform.interpret.ifrs.primary import Candidate, Chosen, candidates_among, choose
 from transform.interpret.ifrs.statements import KINDS, add_statements, add_withheld
 from transform.interpret.ifrs.tables import Table, table_of
-from transform.interpret.ifrs.untitled import pages_with_rows, speaks_of_a_group, title_by_rows
+from transform.interpret.ifrs.untitled import (
+    kind_if_lost,
+    pages_with_local_rows,
+    pages_with_rows,
+    speaks_of_a_group,
+    title_by_rows,
+)
 from transform.prove.withholding import name_of
 
 Pages = dict[int, list[TextLine]]
@@ -35,7 +41,8 @@ def read_report(
     wanted = {page for page in titles if any(title.kind != "equity" for title in titles[page])}
     candidates = candidates_among(_tables_from(wanted, texts, lines_of))
     chosen = choose(candidates, titles, texts)
-    if (not chosen or _missing(chosen)) and (with_rows := pages_with_rows(texts)):
+    with_rows = pages_with_rows(texts)
+    if (not chosen or _missing(chosen)) and with_rows:
         more = candidates_among(_titled_by_rows(_tables_from(wanted | with_rows, texts, lines_of), texts))
         if (completed := choose(more, titles, texts)) and not _missing(completed):
             candidates, chosen = more, completed
@@ -56,6 +63,9 @@ def read_report(
         reading.report(IfrsCode.OTHER_TABLE, Place(page=candidate.page))
     for kind in _missing(chosen) if len(texts) > 1 + len(set(used)) else ():
         reading.report(IfrsCode.STATEMENT_MISSING, Place(page=used[0].page), kind=name_of(KINDS[kind][0]))
+    for table in _tables_on(with_rows | pages_with_local_rows(texts), lines_of):
+        if kind := kind_if_lost(table, chosen, reading.statements):
+            reading.report(IfrsCode.UNTITLED_STATEMENT, Place(page=table.block.page), kind=name_of(KINDS[kind][0]))
     if any(finding.code.severity == Severity.REVIEW for finding in reading.findings):
         reading.report(IfrsCode.REMEDY)
     return reading
@@ -64,7 +74,11 @@ def read_report(
 def _tables_from(wanted: set[int], texts: dict[int, str], lines_of: Callable[[set[int]], Pages]) -> list[Table]:
     """Those on these pages, and on the pages that may continue them."""
     following = {page + 1 for page in wanted if has_figures(text := texts.get(page + 1, "")) and not is_statutory(text)}
-    pages = lines_of(wanted | following) if wanted else {}
+    return _tables_on(wanted | following, lines_of)
+
+
+def _tables_on(numbers: set[int], lines_of: Callable[[set[int]], Pages]) -> list[Table]:
+    pages = lines_of(numbers) if numbers else {}
     return [table for page in sorted(pages) for block in blocks_of(pages[page], page) if (table := table_of(block))]
 
 

@@ -10,6 +10,8 @@ from extract.filing_codes import FilingCode
 from extract.options import Options
 from extract.reading import Caption
 from extract.text import filed_date, fold, has_valid_check_digit
+from pipelines.options import reader_options
+from pipelines.settings import Settings
 from tests.support.prints import draw_rows
 from transform import lexicon
 from transform.interpret.files import read_checked
@@ -247,6 +249,27 @@ def test_one_heading_in_a_fourth_language_takes_one_row(teach):
     assert latest() == (2024, 990)
     teach("tag,value,language,phrase\nno_actual,plan,de,Planung\n")
     assert latest() == (2023, 900)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Rozvaha v tis. Kč\n{company_id};00000019\n{item};2024;2023\nAktiva celkem;990;900\nOběžná aktiva;990;900\n",
+        "Rozvaha k 31.12.2024 v tis. Kč\n{company_id};00000019;00000027\nAktiva celkem;99;90\nOběžná aktiva;99;90\n",
+        "{company_id};{item};{unit};2024\n00000019;Aktiva celkem;1000;990\n00000019;Oběžná aktiva;1000;990\n",
+        "{company_id};{unit};Rok;Aktiva celkem\n00000019;1000;2024;990\n",
+    ],
+)
+def test_a_heading_of_the_users_counts_wherever_a_row_of_the_lexicon_does(table, tmp_path):
+    shipped = {"company_id": "IČO", "item": "Položka", "unit": "Jednotka"}
+    users = {"company_id": "Klient č.", "item": "Co", "unit": "Násobek údaje"}
+    options = reader_options(Settings(headings={text: field for field, text in users.items()}), tmp_path)
+    expected, reading = (read_checked(table.format(**headings).encode(), options) for headings in (shipped, users))
+    assert expected.has_figures and expected.status is reading.status is None
+    assert [(each.heading, each.lines) for each in reading.statements] == [
+        (each.heading, each.lines) for each in expected.statements
+    ]
+    assert reading.tables == expected.tables
 
 
 def test_a_fourth_language_takes_rows_of_data_and_no_code(teach):

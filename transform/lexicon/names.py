@@ -16,12 +16,13 @@ _BRACKETS = re.compile(r" ?[(\[][^()\[\]]*[)\]]")
 _LEADING_MARK = re.compile(r"^(([ivx]{1,4}|[a-z]|\d{1,2}) ?[.)] ?\+? ?)+|^[*+]+ ")
 
 
+@lru_cache(maxsize=10_000)
 def name_key(text: str) -> str:
     return re.sub(r"[\W_]", "", fold(text).replace("&", " and "))
 
 
-FIELDS = {name_key(entry.phrase): entry.value for entry in entries("field")}
-FIELD_NAMES = frozenset(FIELDS.values())
+_FIELDS = {name_key(entry.phrase): entry.value for entry in entries("field")}
+FIELD_NAMES = frozenset(_FIELDS.values())
 
 
 def values_in(text: str, tag: str) -> set[str]:
@@ -36,8 +37,11 @@ def has_other_words(text: str, tag: str) -> bool:
 
 
 def named_exactly(text: str, names: Mapping[str, str]) -> str | None:
-    """An amount, a field or IGNORE. `names` has the amounts and the user's own headings, by their keys."""
-    return names.get(key := name_key(text)) or FIELDS.get(key)
+    """An amount, a field or IGNORE. `names` has the amounts and the user's own headings, by their keys.
+
+    Every whole heading is looked up here, so one of the user's counts wherever a row of the lexicon does.
+    """
+    return names.get(key := name_key(text)) or _FIELDS.get(key)
 
 
 def meaning_of(text: str, names: Mapping[str, str]) -> str | None:

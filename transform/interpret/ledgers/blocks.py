@@ -31,7 +31,7 @@ def first_layout(sheet: Grid, names: Mapping[str, str]) -> Layout | None:
     top = top_rows(sheet)
     rows = [(row.number, row.texts) for row in sheet.rows]
     is_parquet = len(top) == 1
-    wordy = [index for index, (_, cells) in enumerate(top if is_parquet else rows) if may_be_headings(cells)]
+    wordy = [index for index, (_, cells) in enumerate(top if is_parquet else rows) if may_be_headings(cells, names)]
     for index in [*wordy[: len(top)], *wordy[len(top) :][:_MOST_FIRST_HEADERS]]:
         title = [
             sheet.name,
@@ -105,7 +105,7 @@ def _next_header(
     distinct = wordy.filter(pl.struct(cells).is_first_distinct()).head(_MOST_HEADERS)
     for number, texts in _texts(distinct):
         at = int(rows[ROW].search_sorted(number))
-        if not may_be_headings(texts) or any(texts == repeated for _, repeated in layout.rows):
+        if not may_be_headings(texts, names) or any(texts == repeated for _, repeated in layout.rows):
             continue
         above, below = _texts(rows[max(at - _TITLE_ROWS, 0) : at]), _texts(rows.slice(at, _SAMPLE_ROWS))
         title = [sheet_name, *(cell for _, cells_above in _title_above(above) for cell in cells_above if cell)]

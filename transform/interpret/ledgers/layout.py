@@ -13,7 +13,7 @@ from transform.interpret.records import headers
 from transform.interpret.records.segments import TextRow
 from transform.lexicon import lexicon
 from transform.lexicon.dates import times_in
-from transform.lexicon.names import FIELDS, IGNORE, is_slovak, name_key, values_in
+from transform.lexicon.names import IGNORE, is_slovak, named_exactly, values_in
 
 CUSTOMER = ("company_id", "vat_id", "name", "customer_number")
 
@@ -79,12 +79,12 @@ def is_wordy(cells: list[str]) -> bool:
     return bool(texts) and not any(is_figure)
 
 
-def may_be_headings(cells: list[str]) -> bool:
+def may_be_headings(cells: list[str], names: Mapping[str, str]) -> bool:
     """Whether a row may be a header or a part of one. A title has a company's name, an id or a labelled number."""
     texts = [cell for cell in cells if cell]
     if not any(cells[1:]) or any(re.search(r"\d{5}|: ?\d", text) for text in texts):
         return False
-    has_id_heading = any(FIELDS.get(name_key(text)) == "company_id" for text in texts)  # beside years or dates
+    has_id_heading = any(named_exactly(text, names) == "company_id" for text in texts)  # beside years or dates
     return (has_id_heading or is_wordy(cells)) and not any(_is_a_company(text) for text in texts)
 
 

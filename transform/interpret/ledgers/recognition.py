@@ -26,12 +26,12 @@ _OF_OTHER_TABLES = {"item", "file", "event", "relation", "parent_id", "child_id"
 
 def layout_at(rows: list[TextRow], index: int, title: list[str], names: Mapping[str, str]) -> Layout | None:
     """The layout of a ledger whose header starts at this row, or else at the next."""
-    if not may_be_headings(rows[index][1]):
+    if not may_be_headings(rows[index][1], names):
         return None
     options = [[rows[index]]]
     for lower in rows[index + 1 : index + 3]:
         is_adjacent = lower[0] == options[-1][-1][0] + 1
-        if not is_adjacent or not is_wordy(lower[1]) or not may_be_headings(lower[1]) or ":" in lower[1][0]:
+        if not is_adjacent or not is_wordy(lower[1]) or not may_be_headings(lower[1], names) or ":" in lower[1][0]:
             break
         options.append([*options[-1], lower])
     options[1:1] = [option[1:] for option in options[1:]]  # at equal merit, the fewer rows

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from itertools import pairwise
 
 from extract.findings import Place
@@ -15,7 +14,7 @@ from transform.lexicon import lexicon
 from transform.lexicon.captions import column_caption
 from transform.lexicon.dates import parse_date
 from transform.lexicon.heading import has_id_label, is_id_label
-from transform.lexicon.names import FIELD_NAMES, FIELDS, meaning_of, name_key
+from transform.lexicon.names import FIELD_NAMES, meaning_of, named_exactly
 from transform.lexicon.units import read_unit, without_unit
 from transform.lexicon.wording import kind_of_title
 
@@ -72,14 +71,13 @@ def is_item(text: str, names: Mapping[str, str]) -> bool:
     return meaning_of(text, names) not in (None, *FIELD_NAMES)
 
 
-@lru_cache(maxsize=10_000)
-def _stub_named(text: str) -> str | None:
+def _stub_named(text: str, names: Mapping[str, str]) -> str | None:
     """What a column with this heading holds, if that is no amount."""
-    return _STUB_FIELDS.get(FIELDS.get(name_key(text), "")) or lexicon().meaning(text, "stub")
+    return _STUB_FIELDS.get(named_exactly(text, names) or "") or lexicon().meaning(text, "stub")
 
 
-def _first_field(row: Row) -> str | None:
-    return FIELDS.get(name_key(next(filter(None, row.texts), "")))
+def _first_field(row: Row, names: Mapping[str, str]) -> str | None:
+    return field if (field := named_exactly(next(filter(None, row.texts), ""), names)) in FIELD_NAMES else None
 
 
 def side_by_side(rows: list[Row], names: Mapping[str, str]) -> list[list[Row]]:
@@ -125,10 +123,10 @@ def turned(rows: list[Row], names: Mapping[str, str]) -> tuple[list[Row], dict[i
         years = [row for row in rows[index + 1 :] if (caption := column_caption(row.cells[when].text)) and caption.year]
         if not years or any(is_number(cell) or parse_date(cell.text) for cell in header.cells):
             continue
-        units = rows[index + 1].texts if _is_row_of_units(rows[index + 1]) else [""] * len(header.cells)
+        units = rows[index + 1].texts if _is_row_of_units(rows[index + 1], names) else [""] * len(header.cells)
         notes = [row for row in rows if row.number > years[-1].number and not any(map(is_number, row.cells))]
         above, below = (
-            [Row(row.number, [Cell(" ".join(phrases(row))), *[BLANK] * len(years)]) for row in part]
+            [Row(row.number, [Cell(" ".join(phrases(row, names))), *[BLANK] * len(years)]) for row in part]
             for part in (rows[:index], notes)
         )
         body = [
@@ -149,22 +147,22 @@ def blocks_of(rows: list[Row], place: Place, names: Mapping[str, str]) -> list[B
         has_begun = bool(blocks and blocks[-1].rows)
         if _captions(row, names, is_inside_table=has_begun):
             if not blocks or has_begun:
-                blocks.append(Block(place, above=_take_title_rows(blocks[-1]) if blocks else above))
+                blocks.append(Block(place, above=_take_title_rows(blocks[-1], names) if blocks else above))
                 header_rows = []
             header_rows.append(row)
             _read_header(blocks[-1], header_rows, names)
         elif not blocks:
-            above += phrases(row)
-        elif not has_begun and _is_row_of_units(row):
+            above += phrases(row, names)
+        elif not has_begun and _is_row_of_units(row, names):
             for position in blocks[-1].captions:
                 blocks[-1].headings[position] += f" {row.cells[position].text}"
-        elif not has_begun and (facts := _facts_of_columns(row, blocks[-1])) is not None:
+        elif not has_begun and (facts := _facts_of_columns(row, blocks[-1], names)) is not None:
             for position, fact in facts.items():
                 blocks[-1].captions[position].fill_from(fact)
         elif not _is_column_numbering(row.texts, has_begun):
             blocks[-1].rows.append(row)
     if blocks:
-        blocks[-1].below = _take_title_rows(blocks[-1])
+        blocks[-1].below = _take_title_rows(blocks[-1], names)
     return [block for block in blocks if block.rows]
 
 
@@ -184,11 +182,11 @@ def _unboxed(text: str) -> str:
     return text.replace(" ", "") if _BOXED_ID.fullmatch(text) else text
 
 
-def phrases(row: Row) -> list[str]:
+def phrases(row: Row, names: Mapping[str, str]) -> list[str]:
     """The texts of a row of a title. A fact's name may stand in one cell and its value in the next."""
     texts = [_unboxed(text) for text in row.texts if text]
     for index, (name, value) in enumerate(pairwise(list(texts))):
-        fact = FIELDS.get(name_key(name))
+        fact = named_exactly(name, names)
         if _ID.fullmatch(value) and (fact == "company_id" or has_id_label(name)):
             texts[index] = f"IČO: {company_id(value)}"
         elif fact in ("unit", "currency", "fiscal_year", "period_end"):
@@ -198,16 +196,16 @@ def phrases(row: Row) -> list[str]:
     return [text for text in texts if text]
 
 
-def _is_row_of_units(row: Row) -> bool:
-    cells = [cell for cell in row.cells if cell.text and not _stub_named(cell.text)]
+def _is_row_of_units(row: Row, names: Mapping[str, str]) -> bool:
+    cells = [cell for cell in row.cells if cell.text and not _stub_named(cell.text, names)]
     units = sum(len(cell.text) < 25 and not without_unit(fold(cell.text)).strip("% ") for cell in cells)
     return units > max(len(cells) / 2, 1) and not any(map(is_number, cells))
 
 
-def _facts_of_columns(row: Row, block: Block) -> dict[int, Caption] | None:
+def _facts_of_columns(row: Row, block: Block, names: Mapping[str, str]) -> dict[int, Caption] | None:
     """What a row such as "Počet měsíců" or "Typ závěrky" says of each column. None for any other row."""
     name, texts = next(filter(None, row.texts)), {position: row.cells[position].text for position in block.captions}
-    fact = next((tag.value for tag in lexicon().find(name, "column_fact") if tag.start == 0), _first_field(row))
+    fact = next((tag.value for tag in lexicon().find(name, "column_fact") if tag.start == 0), _first_field(row, names))
     if fact == "months":
         return {position: Caption(months=int(text)) for position, text in texts.items() if text.isdecimal()}
     if fact and not any(map(is_number, row.cells)):
@@ -219,15 +217,15 @@ def _is_column_numbering(texts: list[str], has_begun: bool) -> bool:
     return all(len(text) < 2 for text in texts) and (not has_begun or "b" in texts)
 
 
-def _take_title_rows(block: Block) -> list[str]:
+def _take_title_rows(block: Block, names: Mapping[str, str]) -> list[str]:
     """Rows after a table's last one belong to the title of the next."""
     taken: list[str] = []
     while block.rows:
         row = block.rows[-1]
-        is_fact = phrases(row) != [text for text in row.texts if text]
+        is_fact = phrases(row, names) != [text for text in row.texts if text]
         if not is_fact and (block.stub(row)[0] or any(is_number(row.cells[position]) for position in block.captions)):
             break
-        taken[:0] = phrases(block.rows.pop())
+        taken[:0] = phrases(block.rows.pop(), names)
     return taken
 
 
@@ -235,14 +233,16 @@ def _captions(row: Row, names: Mapping[str, str], is_inside_table: bool) -> dict
     """Those of a row of column headings. Any other row has none."""
     texts = {position: text for position, text in enumerate(row.texts) if text}
     ids = {position: text for position, text in texts.items() if _ID.fullmatch(text)}
-    if len(ids) > 1 and _first_field(row) == "company_id":
+    if len(ids) > 1 and _first_field(row, names) == "company_id":
         return {position: Caption(company_id=company_id(text)) for position, text in ids.items()}
     if any(len(text) > 1 and is_number(row.cells[p]) and not column_caption(text) for p, text in texts.items()):
         return {}
-    stubs = {_stub_named(text) for text in texts.values() if len(text) > 1 and not _MARK.fullmatch(text)} - {None}
+    stubs = {_stub_named(text, names) for text in texts.values() if len(text) > 1 and not _MARK.fullmatch(text)} - {
+        None
+    }
     has_stub = bool(stubs - {"period_end", "company_id", "remark", "name"}) or stubs > {"company_id"}
     captions, others = {}, []
-    for position, text in ((position, text) for position, text in texts.items() if not _stub_named(text)):
+    for position, text in ((position, text) for position, text in texts.items() if not _stub_named(text, names)):
         if (position or has_stub) and (caption := column_caption(text)) is not None and not is_item(text, names):
             captions[position] = caption
         else:
@@ -272,7 +272,7 @@ def _read_header(block: Block, rows: list[Row], names: Mapping[str, str]) -> Non
     levels = [_captions(row, names, is_inside_table=False) for row in rows]
     block.captions, block.headings = {}, {}
     for depth, (row, captions) in reversed(list(enumerate(zip(rows, levels, strict=True)))):
-        if _first_field(row) == "period_start":
+        if _first_field(row, names) == "period_start":
             captions.update({position: Caption(start=caption.end) for position, caption in captions.items()})
         lower = {position for level in levels[depth + 1 :] for position in level}
         spanning: int | None = None
@@ -283,7 +283,7 @@ def _read_header(block: Block, rows: list[Row], names: Mapping[str, str]) -> Non
                 block.headings[position] = f"{row.cells[spanning].text} {block.headings.get(position, '')}".strip()
     block.captions = dict(sorted(block.captions.items()))
     for position, text in enumerate(texts := rows[-1].texts):
-        if len(text) > 1 and (stub := _stub_named(text)):
+        if len(text) > 1 and (stub := _stub_named(text, names)):
             names_its_row = stub == "period_end" and sum(map(bool, texts)) == len(levels[-1]) + 1
             if not names_its_row and not any(caption.company_id for caption in levels[-1].values()):
                 block.stubs[stub] = position

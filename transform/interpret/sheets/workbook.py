@@ -83,7 +83,7 @@ def _cover(sheets: list[Grid], names: Mapping[str, str]) -> Heading:
         numbers = sum(is_number(cell) for row in sheet.rows for cell in row.cells)
         is_table = numbers >= 6 or any(_is_labelled_amount(row, names) for row in sheet.rows)
         if not is_table and not find_header(top_rows(sheet), sheet.name, names) and not first_layout(sheet, names):
-            texts += [text for row in sheet.rows for text in phrases(row)]
+            texts += [text for row in sheet.rows for text in phrases(row, names)]
     return read_title(texts)
 
 

@@ -8,12 +8,16 @@ from datetime import date
 import pypdfium2
 import pytest
 
+from extract.limits import Limits
 from extract.page.words import Word
+from extract.pdf.document import PdfDocument
 from extract.reading import UnreadableError
 from tests.support.generators.slovak_forms import BLANKS, Hand, as_plain_table, invent, on_the_form, play
 from tests.support.prints import read_pdf
 from transform.interpret.slovak.codes import SlovakCode
+from transform.interpret.slovak.fields import read_cover
 from transform.interpret.slovak.statements import amount_in
+from transform.lexicon.readers import pdf_wording
 
 COLUMNS = ("gross", "correction", "current", "prior")
 needs_blanks = pytest.mark.skipif(not BLANKS[699].exists(), reason="needs the blank forms in ../shared/ifrs")
@@ -81,6 +85,15 @@ def test_each_filing_of_a_file_has_its_own_cover_and_a_lost_page_is_noticed():
         (second.company_id, second.end, True),
     }
     assert reading.status == "needs_review" and "page 4: the row “Výsledok hospodárenia" in reading.reason
+
+
+@needs_blanks
+@pytest.mark.parametrize("template", [687, 699])
+@pytest.mark.parametrize(("month", "mark", "is_interim"), [(3, "", True), (3, "x", None), (12, "", None)])
+def test_a_part_of_a_year_is_interim_unless_it_is_marked_otherwise(template, month, mark, is_interim):
+    filing = replace(invent(1, template), start=date(2020, 1, 1), end=date(2020, month, 31))
+    cover = PdfDocument(of_pages((on_the_form(filing, Hand(mark=mark)), [0])), Limits(), pdf_wording()).lines_of({1})[1]
+    assert read_cover(cover).is_interim is is_interim
 
 
 @needs_blanks

@@ -96,6 +96,7 @@ class Hand:
     repeats_century: bool = False  # over the form's own "20"
     writes_zeros: bool = False
     is_interim: bool = False
+    mark: str = "x"  # of the kind of statement. A drawn one is no text
 
 
 def random_hand(seed):
@@ -202,7 +203,7 @@ def on_the_form(filing, hand=None):
     pen.boxes(0, "2020123456", 32, 175)
     pen.boxes(0, filing.company_id, 32, 211)
     pen.boxes(0, filing.name, 32, 329)
-    pen.boxes(0, "x", 200 if filing.template == 699 else 258, 233 if hand.is_interim else 182)
+    pen.boxes(0, hand.mark, 200 if filing.template == 699 else 258, 233 if hand.is_interim else 182)
     for page in sorted({page for page, _ in places}):
         pen.boxes(page, "2020123456", 143, 39)
         pen.boxes(page, filing.company_id, 313, 39)

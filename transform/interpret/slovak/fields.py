@@ -80,8 +80,14 @@ def read_cover(lines: list[TextLine]) -> Heading | None:
         period_start=start if start and end and start < end else None,
         period_end=end,
         compiled_on=_date(fields.under("compiled_on"), _DAY),
-        is_interim=bool(fields.beside("interim", -_TICK_WIDTH)) or None,
+        is_interim=_is_interim(fields, is_short=bool(start and end and (end - start).days < 364)) or None,
     )
+
+
+def _is_interim(fields: Fields, is_short: bool) -> bool:
+    """A drawn cross or a check box is no text, so a part of a year must be seen to be marked as another kind."""
+    marked = {kind for kind in ("regular", "extraordinary", "interim") if fields.beside(kind, -_TICK_WIDTH)}
+    return "interim" in marked or (is_short and not marked)
 
 
 def _digits(words: list[Word]) -> str:

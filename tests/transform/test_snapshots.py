@@ -232,3 +232,20 @@ def test_a_name_has_the_order_of_its_ledgers_dates_or_of_its_namesakes(name, is_
     ledger = Delivery(f"/inbox/{name}.csv", "a", (section,), TODAY, 1, "/inbox")
     other = Delivery(f"/inbox/{namesake}.csv", "b", (Section(2, None, None, None, 1),), TODAY, 1, "/inbox")
     assert {each.delivery.file: each.day for each in snapshots_of([other, ledger])}[ledger.file] == day
+
+
+def test_a_ledger_that_is_named_after_a_portfolio_is_its_next_snapshot():
+    def delivered(**facts):
+        inbox = Inbox().put("receivables/saldo_2026-09.csv")
+        return inbox.put("v0000017/export_2026-10.csv", 2, source="/data/inputs", **facts)
+
+    assert delivered().in_force == [0, 1]
+    assert delivered(named_portfolio="saldo").in_force == [1]
+    assert delivered(named_portfolio="saldo", holds=((3, 4), ())).in_force == [0, 1]
+    later = delivered(named_portfolio="saldo").put("receivables/saldo_2026-11.csv", 3)
+    assert ([series.name for series in later.series], later.in_force) == (["saldo"], [2])
+
+
+@pytest.mark.parametrize("number", [1, 1231, 2026, 10126])
+def test_the_folder_of_a_saved_input_gives_neither_a_name_nor_a_day(number):
+    assert read_name(f"v{number:07}/saldo_2026-10", TODAY)[:2] == (("saldo",), OCTOBER)

@@ -4,7 +4,7 @@ Names decide first. Where they differ, the rows may still show that two ledgers 
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -77,6 +77,7 @@ def all_series(deliveries: Sequence[Delivery], holdings: HoldingsOf) -> list[Ser
         series.name = name
     for series in portfolios:
         series.name = series.name or min(series.latest.delivery.portfolios)
+    portfolios = _joined_by_name(portfolios, holdings)
     _note_shared_customers(portfolios, holdings)
     return portfolios
 
@@ -155,6 +156,20 @@ def _is_continued(earlier: Series, later: Series, holdings: HoldingsOf) -> bool:
     has_one_name = bool(last.delivery.portfolios & later.latest.delivery.portfolios)
     are_parts = not _moments(earlier).isdisjoint(_moments(later))
     return has_one_name and not are_parts and _may_follow(last, following, holdings)
+
+
+def _joined_by_name(portfolios: list[Series], holdings: HoldingsOf) -> list[Series]:
+    """The portfolios, with a ledger that the user has named joined to the one that its files give the same name."""
+    joined: list[Series] = []
+    for series in portfolios:
+        for earlier in [each for each in joined if each.name == series.name]:
+            following = next(parts[0] for parts in series.days if parts[0].day >= earlier.latest.day)
+            is_one_named = bool(earlier.latest.delivery.portfolios) != bool(series.latest.delivery.portfolios)
+            if is_one_named and _may_follow(earlier.latest, following, holdings):
+                joined.remove(earlier)
+                series = replace(_merged(earlier, series, True, holdings), name=series.name)
+        joined.append(series)
+    return joined
 
 
 def _moments(series: Series) -> set[object]:

@@ -7,16 +7,21 @@ import polars as pl
 from transform.choosing.precedence import KEY
 from transform.choosing.sums import broken_sums
 from transform.forms.layouts import STATEMENTS
+from transform.forms.listed import statement_of_amounts
 from transform.mapping.canonical import to_canonical
 from transform.mapping.identities import PERIODS
 
 FIGURE = [*KEY, "item"]
-_COLUMN = ["statement_id", "is_prior"]
+_COLUMN, _LINE = ["statement_id", "is_prior"], ["statement_id", "line"]
 
 
 def consequences(patches: pl.DataFrame, statements: pl.DataFrame, lines: pl.DataFrame) -> pl.DataFrame:
     """The canonical figures that change when `patches` replace some of the stored `lines`, in whole currency units."""
-    before, after = (_long(to_canonical(statements, own)) for own in (lines, _patched(lines, patches)))
+    as_read = to_canonical(statements, lines)
+    restored = _with_confirmed_columns(
+        statements, lines.join(as_read["canonical_lines"][*_LINE, "item"], _LINE), patches
+    )
+    before, after = _long(as_read), _long(to_canonical(restored, _patched(lines, patches)))
     return (
         after.join(before, on=[*_COLUMN, "item"], how="left", suffix="_before")
         .join(patches.select(*_COLUMN, "item", is_named=True), on=[*_COLUMN, "item"], how="left")
@@ -85,6 +90,21 @@ def with_consequences(tables: pl.DataFrame, changes: pl.DataFrame | None) -> pl.
         for item in items
     )
     return pl.concat([tables.filter(~is_correction), changed.select(tables.columns)])
+
+
+def _with_confirmed_columns(statements: pl.DataFrame, lines: pl.DataFrame, patches: pl.DataFrame) -> pl.DataFrame:
+    """The statements, with a column no longer withheld if `patches` give each of its figures that has an item."""
+    for period in PERIODS:
+        patched = patches.filter(is_prior=period == "prior")
+        has_figure = (pl.col(period) != 0) | pl.col("doubtful").str.contains(period)
+        figures = lines.filter(has_figure, pl.col("item").is_in(list(statement_of_amounts())))
+        confirmed = patched.join(figures.join(patched, on=_LINE, how="anti"), on="statement_id", how="anti")
+        is_confirmed = pl.col("statement_id").is_in(confirmed["statement_id"].implode())
+        withheld = pl.col("withheld").cast(pl.String)
+        statements = statements.with_columns(
+            pl.when(is_confirmed).then(withheld.str.replace(period, "")).otherwise(withheld)
+        )
+    return statements
 
 
 def _patched(lines: pl.DataFrame, patches: pl.DataFrame) -> pl.DataFrame:

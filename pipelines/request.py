@@ -29,7 +29,7 @@ class Request:
     dask: str | None = None  # the address of a scheduler
     budget_minutes: float | None = None  # in place of the setting
     sync: SyncRequest | None = None  # by default, a run with sources syncs the registers in the settings
-    is_upkeep: bool = False  # a command between two runs: it reads only what it names, and keeps the night's news
+    is_upkeep: bool = False  # between two runs: it reads only named and saved files, and keeps the night's news
     is_short: bool = False  # it waits for whoever holds the data folder, and a night waits for it
     is_withdrawal: bool = False
     is_verbose: bool = False

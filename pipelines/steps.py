@@ -24,6 +24,7 @@ from warehouse.query.summary import Summary, short_path, summarise
 from warehouse.release.building import PublishOptions, ShrinkError, build_and_publish
 from warehouse.store.database import Store
 from warehouse.store.files import file_count, has_files_under
+from warehouse.store.inputs import follow_inputs, inputs_folder
 from warehouse.store.mapping import map_statements
 from warehouse.store.migrations.deferred import finish_opening
 from warehouse.store.readings import forget_replaced_readings
@@ -46,6 +47,7 @@ class Steps:
         budget = request.budget_minutes or self.settings.budget_minutes
         self.pacing = Pacing(store) if request.is_upkeep else Pacing(store, budget, self.settings.publish_minutes)
         self.listing = find_files([], request.data)
+        self.saved_inputs = inputs_folder(request.data)
         self.has_more_to_read = False
         self.published_reads: int | None = None  # how many files this run had read when it last published
         self.emptied: list[str] = []
@@ -96,6 +98,9 @@ class Steps:
     def find(self) -> list[str]:
         """Lists the sources. Returns a line for each that has become empty."""
         self.listing = find_files(self.request.sources, self.request.data, self.request.walker)
+        if self.saved_inputs.is_dir():
+            follow_inputs(self.store)
+            self.listing = self.listing.joined(find_files([str(self.saved_inputs)], self.request.data))
         log.info("%d files under %d sources", len(self.listing), len(self.request.sources))
         empty_sources = map(as_text, self.listing.empty_sources)
         self.emptied = [source for source in empty_sources if has_files_under(self.store, source)]
@@ -116,7 +121,7 @@ class Steps:
                 ingest.load_scans(due, until)
         finally:
             stop_readers()
-        ingest.settle(request.sources, listing, due, request.today)
+        ingest.settle([*request.sources, str(self.saved_inputs)], listing, due, request.today)
         self.has_more_to_read = not request.is_upkeep and ingest.count_waiting(due) > 0
         return [f"{short_path(file)}: {cause.text()}" for file, cause in ingest.unreached.items()]
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 OWNER_ONLY = 0o700
 RESTORE_MARK = ".restoring"  # while it is there, no run may use the folder
-_PRIVATE = ("warehouse.duckdb", "alerts", "logs", "ocr", "prefect", "review")
+_PRIVATE = ("warehouse.duckdb", "alerts", "inputs", "logs", "ocr", "prefect", "review")
 _MARK = ".rights"  # holds the folder's inode, so that a copy counts as a new folder
 
 

@@ -25,6 +25,10 @@ class Listing:
     def __len__(self) -> int:
         return len(self.rows)
 
+    def joined(self, other: "Listing") -> "Listing":
+        """Both listings' files, and this one's empty sources."""
+        return Listing(pl.concat([self.rows, other.rows]), self.true_paths | other.true_paths, self.empty_sources)
+
     def __contains__(self, file: object) -> bool:
         return file in self._stamps
 

@@ -124,11 +124,15 @@ class Scan:
 
 
 def open_scan(data: bytes, is_pdf: bool, options: Options, judge: PageJudge) -> Scan:
+    return Scan(*pictures_and_cache(data, is_pdf, options), judge)
+
+
+def pictures_and_cache(data: bytes, is_pdf: bool, options: Options) -> tuple[Pictures, Path | None]:
     """Results are kept by a page's pixels, so a cache says how its pages are to be drawn."""
     cache = options.ocr_cache and options.ocr_cache / OCR_PAGES
     in_colour = bool(cache and (cache / BY_WAY_OF_COLOUR).exists())
     pictures = pdf_pictures(data, options.limits, in_colour) if is_pdf else image_pictures(data, options.limits)
-    return Scan(pictures, cache, judge)
+    return pictures, cache
 
 
 def _amount(text: str) -> float | str | None:

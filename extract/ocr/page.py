@@ -19,7 +19,7 @@ from extract.ocr.words import Proofreader, tidy_figure, words_in
 from extract.page.words import Word
 from extract.reading import Box
 
-_A4_POINTS = 842
+A4_POINTS = 842
 
 Band = tuple[float, float]  # the top and bottom of some rows, in points
 
@@ -65,7 +65,7 @@ class ScannedPage(GlancedPage):
 
     def __init__(self, gray: np.ndarray, cache: Path | None, proofreader: Proofreader) -> None:
         super().__init__(gray, Original.of(gray), cache)
-        self._proofreader, self._scale = proofreader, _A4_POINTS / max(gray.shape)
+        self._proofreader, self._scale = proofreader, A4_POINTS / max(gray.shape)
         self._words_of: dict[tuple[Segment, bool], list[Word]] = {}  # the detector finds most segments again
         self._detected: dict[tuple[int, int], list[Segment]] = {}
 
@@ -76,6 +76,10 @@ class ScannedPage(GlancedPage):
         skew = self._kept.once("skew", lambda: triage.skew_degrees(triage.reduced(turned) if turns else self._small))
         level = cleaning.levelled(turned, skew)
         return cleaning.without_rules(cleaning.flattened(level, is_levelled=level is not turned), level)
+
+    def upright(self) -> np.ndarray:
+        """The page as its positions are measured: the right way up, and level."""
+        return self._clean.gray
 
     def words(self, care: Care, bands: Sequence[Band] = ()) -> list[Word]:
         """With `bands`, only they are read with that care, and the rest of the page quickly."""

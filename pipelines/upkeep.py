@@ -44,7 +44,10 @@ def read_again(request: Request, names: list[str]) -> Summary:
 def set_withdrawn(request: Request, name: str, is_withdrawn: bool, note: str | None) -> Summary:
     """Takes a file's content out of use or back into it, and publishes."""
     with session(request) as store:
-        files.set_withdrawn(store, [digest for digest in _named(store, name).values() if digest], is_withdrawn, note)
+        contents = [digest for digest in _named(store, name).values() if digest]
+        if not is_withdrawn and files.is_withdrawn_by_manifest(store, contents, request.today):
+            raise UsageError(f"{name} was withdrawn in the workbench or by a manifest, so take that back there")
+        files.set_withdrawn(store, contents, is_withdrawn, note)
         return _publish(store, replace(request, is_withdrawal=True))
 
 

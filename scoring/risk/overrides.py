@@ -1,6 +1,6 @@
 """Ratings that analysts set."""
 
-from datetime import date
+from datetime import date, datetime
 
 import polars as pl
 
@@ -9,12 +9,23 @@ from scoring.panel.periods import COMPANY
 from scoring.risk.register_signals import rating_floor
 
 COLUMNS = ("override_rating", "override_note", "override_author", "override_valid_to")
+REPEATED_BY_AN_ENDING = ("rating", "note", "valid_from", "valid_to")
+
+
+def unended(overrides: pl.LazyFrame) -> pl.LazyFrame:
+    """The overrides less the rows with an `end_note`, and less those that such a row repeats and was saved after."""
+    saved_at, is_ending = pl.col("saved_at"), pl.col("end_note").is_not_null()
+    ended_at = saved_at.fill_null(datetime.max).filter(is_ending).max().over(*COMPANY, *REPEATED_BY_AN_ENDING)
+    return overrides.filter(~is_ending & (ended_at.is_null() | (saved_at > ended_at).fill_null(False)))
 
 
 def in_force(overrides: pl.LazyFrame, today: date) -> pl.LazyFrame:
-    """Each company's override today, up to `valid_to` inclusive. Of several the latest counts, then the worst."""
+    """Each company's override today, up to `valid_to` inclusive.
+
+    Of several, that which began last counts, then that which was saved last, then the worst.
+    """
     is_valid = (pl.col("valid_from").fill_null(date.min) <= today) & (pl.col("valid_to").fill_null(date.max) >= today)
-    ranked = overrides.filter(is_valid).sort("valid_from", "rating", "file", "row")
+    ranked = unended(overrides).filter(is_valid).sort("valid_from", "saved_at", "rating", "file", "row")
     return ranked.unique(COMPANY, keep="last").sort(COMPANY)
 
 

@@ -1,4 +1,4 @@
-"""Which corrections no longer count: those that were withdrawn, and those that a later batch gives again."""
+"""Which corrections no longer count: those that a later batch or a later saving gives again."""
 
 import polars as pl
 
@@ -13,6 +13,13 @@ def superseded(corrections: pl.DataFrame, batches: pl.DataFrame) -> pl.DataFrame
     # Two names can put the same two contents in opposite orders. Then neither is the later.
     standing = corrections.join(older, on=["sha256", *FIGURE], how="anti")
     return older.join(standing, on=FIGURE, how="semi").select("sha256", *FIGURE).unique()
+
+
+def saved_over(corrections: pl.DataFrame) -> pl.DataFrame:
+    """Each content and figure for which another content has a later `saved_at`. One with none is the earliest."""
+    saved = corrections.group_by("sha256", *FIGURE).agg(pl.col("saved_at").max())
+    is_last = pl.col("saved_at").eq_missing(pl.col("saved_at").max().over(FIGURE))
+    return saved.filter(~is_last).drop("saved_at")
 
 
 def without_figures(rows: pl.DataFrame, figures: pl.DataFrame) -> pl.DataFrame:

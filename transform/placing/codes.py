@@ -9,6 +9,7 @@ class PlacingCode(Code):
     WITHDRAWN = Severity.REMARK
     DUPLICATE = Severity.REMARK
     EARLIER_BATCH = Severity.REMARK
+    CHECKED = Severity.REMARK
     NO_CONCEPT_MAPPED = Severity.UNSUPPORTED
     NOTHING_FOUND = Severity.NO_STATEMENTS
 

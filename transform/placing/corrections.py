@@ -7,7 +7,7 @@ import polars as pl
 from transform.choosing.corrections import FIGURE, breaking_sums, consequences
 from transform.choosing.merge import merge
 from transform.choosing.precedence import KEY, by_precedence
-from transform.placing.batches import superseded
+from transform.placing.batches import saved_over, superseded
 
 Query = Callable[[str], pl.DataFrame]
 
@@ -26,7 +26,8 @@ def judged_corrections(query: Query, keep: Callable[[str, pl.DataFrame], None]) 
     entry = ["sha256", *FIGURE]
     void = given.join(named, on=named.columns, how="semi").select(entry)
     void = pl.concat([void, superseded(given.join(void, on=entry, how="anti"), query(_BATCHES))])
-    standing = given.join(void, on=entry, how="anti")
+    void = pl.concat([void, saved_over(given.join(void, on=entry, how="anti"))])
+    standing = given.join(void, on=entry, how="anti").drop("saved_at")
     figures = standing.select(*FIGURE, "amount").unique()
     keep("corrections", figures)
     lines = named_lines(query, "candidates")
@@ -82,7 +83,7 @@ def _given(query: Query) -> pl.DataFrame:
         SELECT p.* REPLACE (coalesce(p.unit, f.unit) AS unit), file, sha256
         FROM raw_panel p JOIN used_files f USING (reading_id) WHERE is_correction
     """)
-    place = ["file", "sha256", "row", *KEY]
+    place = ["file", "sha256", "row", "saved_at", *KEY]
     amounts = rows.select(*place, pl.col(pl.Float64).exclude("unit") * pl.col("unit").fill_null(1))
     long = amounts.unpivot(index=place, variable_name="item", value_name="amount")
     return long.cast({"amount": pl.Float64}).drop_nulls("amount")

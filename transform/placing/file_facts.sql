@@ -10,10 +10,11 @@ WITH awaited AS (
 SELECT
     f.file, hash(coalesce(f.sha256, f.file)) AS content, r.reading_id, coalesce(r.has_records, false) AS has_records,
     coalesce(own.company_id, outer_zip.company_id) AS named_id, f.path_ids[1] AS path_id,
+    r.reading_id IN (SELECT reading_id FROM raw_manifest WHERE file_status = 'withdrawn') AS is_withdrawal,
     hash(f.file, f.error, f.path_ids, content, r.key, failed.reason) AS as_read,
     hash(
         as_read, f.is_archive, f.refusal, f.error_cs, f.return_end, f.return_revision, amended, w.file IS NULL,
-        own, outer_zip, lost, x, (r.reading_id < getvariable('before_id')) IS false,
+        own, outer_zip, lost, x, said, (r.reading_id < getvariable('before_id')) IS false,
         awaited.day, coalesce(own.period_end, outer_zip.period_end, f.return_end) > getvariable('today')
     ) AS digest
 FROM files f
@@ -23,7 +24,8 @@ LEFT JOIN (
     FROM readings
 ) r USING (sha256)
 LEFT JOIN awaited USING (reading_id)
-LEFT JOIN withdrawals x USING (sha256)
+LEFT JOIN withdrawn x USING (sha256)
+LEFT JOIN file_statuses said USING (sha256)
 LEFT JOIN amendments USING (sha256)
 LEFT JOIN faults failed USING (sha256)
 LEFT JOIN (SELECT DISTINCT file FROM waiting) w ON w.file = f.file

@@ -1,6 +1,7 @@
 -- What placing has to say about each due file: a code of codes.py, its parameters, and the status that it goes with.
 CREATE OR REPLACE TEMP TABLE file_findings AS
-WITH problems AS (
+WITH checked AS (SELECT file, note FROM file_statuses JOIN files USING (sha256) WHERE file_status = 'checked'),
+problems AS (
     SELECT file, code, min(company_id) AS company_id, min(period_end) AS day
     FROM (
         SELECT file, unnest(string_split(problem, ' ')) AS code, company_id, period_end
@@ -21,7 +22,7 @@ for_review AS (
     SELECT file, 'only_' || kind AS code, page FROM lone_sides
     UNION ALL BY NAME
     SELECT file, if(count(*) = 1, 'doubtful_figure', 'doubtful_figures') AS code, count(*) AS count
-    FROM open_issues WHERE code = 'figure_withheld' GROUP BY file
+    FROM open_issues ANTI JOIN checked USING (file) WHERE code = 'figure_withheld' GROUP BY file
     UNION ALL BY NAME
     SELECT file, 'future_rows' AS code, min(first_row) AS row, arg_min(day, (first_row, day)) AS day,
         sum(rows)::BIGINT AS count
@@ -34,6 +35,8 @@ for_review AS (
 ),
 remarks AS (
     SELECT file, 'earlier_batch' AS code FROM files WHERE batch > 0
+    UNION ALL BY NAME
+    SELECT file, 'checked' AS code, coalesce(note, '-') AS stored FROM checked SEMI JOIN placed_copies USING (file)
     UNION ALL BY NAME
     SELECT file, 'rows_withdrawn' AS code, string_agg(
         concat_ws(',', company_id, day, subject) || coalesce(' (' || note || ')', ''), '; '

@@ -1,8 +1,23 @@
 -- What is in use.
 
+-- What the manifests last said of each content: that it is withdrawn, in use again, or checked by a person.
+CREATE OR REPLACE TEMP TABLE file_statuses AS
+WITH said AS (
+    SELECT m.*, named_path(f.file, m.file) AS path
+    FROM raw_manifest m JOIN readings USING (reading_id) JOIN files f USING (sha256) ANTI JOIN withdrawals USING (sha256)
+    WHERE file_status IS NOT NULL
+)
+SELECT DISTINCT ON (1) coalesce(file_sha256, f.sha256) AS sha256, file_status, note
+FROM said LEFT JOIN files f ON f.file = said.path
+ORDER BY 1, saved_at DESC NULLS LAST, file_status DESC, note;
+
+CREATE OR REPLACE TEMP VIEW withdrawn AS
+FROM withdrawals
+UNION ALL SELECT sha256, note FROM file_statuses ANTI JOIN withdrawals USING (sha256) WHERE file_status = 'withdrawn';
+
 CREATE OR REPLACE TEMP VIEW live_readings AS
 FROM readings
-ANTI JOIN withdrawals USING (sha256)
+ANTI JOIN withdrawn USING (sha256)
 ANTI JOIN faults USING (sha256)
 WHERE coalesce(reading_id < getvariable('before_id'), true);
 

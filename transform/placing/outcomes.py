@@ -40,6 +40,7 @@ def _judged(placement: Placement) -> pl.DataFrame:
         ),
         withheld AS (SELECT DISTINCT file FROM open_issues WHERE code = 'statement_withheld'),
         for_review AS (SELECT DISTINCT file FROM file_findings WHERE status = 'needs_review'),
+        checked AS (SELECT sha256 FROM file_statuses WHERE file_status = 'checked'),
         kept_tables AS (
             SELECT file, min(country) AS country, min(company_id) AS company_id
             FROM files SEMI JOIN due_files USING (file) JOIN readings USING (sha256)
@@ -62,6 +63,8 @@ def _judged(placement: Placement) -> pl.DataFrame:
                 WHEN o.original <> f.file THEN ('duplicate', 'duplicate', o.original, NULL)
                 WHEN f.batch > 0 AND f.file NOT IN (SELECT file FROM withheld_corrections)
                     THEN ('loaded', 'as_stored', r.reason, r.reason_cs)
+                WHEN for_review.file IS NULL AND p.file IS NOT NULL AND f.sha256 IN (FROM checked)
+                    THEN ('loaded', 'as_stored', r.reason, r.reason_cs)
                 WHEN for_review.file IS NOT NULL THEN ('needs_review', 'as_stored', r.reason, r.reason_cs)
                 WHEN r.status IS NOT NULL THEN (r.status, 'as_stored', r.reason, r.reason_cs)
                 WHEN withheld.file IS NOT NULL THEN ('needs_review', 'statement_withheld', NULL, NULL)
@@ -72,7 +75,7 @@ def _judged(placement: Placement) -> pl.DataFrame:
             FROM files_in_scope SEMI JOIN due_files USING (file)
             JOIN files f USING (file)
             LEFT JOIN readings r USING (reading_id)
-            LEFT JOIN withdrawals x ON x.sha256 = f.sha256
+            LEFT JOIN withdrawn x ON x.sha256 = f.sha256
             LEFT JOIN faults failed ON failed.sha256 = f.sha256
             LEFT JOIN kept_tables k USING (file)
             LEFT JOIN originals o USING (file)

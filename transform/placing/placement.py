@@ -9,7 +9,7 @@ import polars as pl
 from transform.placing.corrections import judged_corrections
 
 _MOST_FILES_APART = 40_000  # a build that asks about more will soon ask about all
-_DIGESTS = "SELECT concat(sum(as_read)), concat(sum(digest)) FROM file_facts"
+_DIGESTS = "SELECT concat(sum(as_read) FILTER (is_withdrawal IS NOT true)), concat(sum(digest)) FROM file_facts"
 _READINGS_IN_USE = "SELECT basis, count(*) FROM readings SEMI JOIN file_facts USING (reading_id) GROUP BY 1 ORDER BY 1"
 
 
@@ -25,7 +25,7 @@ class Placement:
         connection.execute("SET VARIABLE today = ?", [today])
         connection.execute("SET VARIABLE before_id = ?::UBIGINT", [before_id])
         self._run("in_use", "manifests" if self.has_rows("raw_manifest") else "no_manifests", "file_facts")
-        # Of the files as they were read, and of all that feeds the marts.
+        # Of the files as they were read, less the manifests that withdraw others, and of all that feeds the marts.
         self.as_read, self.as_stored = self.query(_DIGESTS).row(0)
         self.provenance_counts = dict(self.query(_READINGS_IN_USE).rows())
 

@@ -1,12 +1,15 @@
 """Which content lies under which path, and which contents are withdrawn."""
 
 from collections.abc import Callable, Sequence
+from contextlib import closing
+from datetime import date
 from typing import Any
 
 import polars as pl
 import pyarrow as pa
 
 from extract.findings import Finding
+from transform.placing.placement import Placement
 from warehouse.store import earlier_batches
 from warehouse.store.database import Store
 from warehouse.store.versions import with_last_good
@@ -235,6 +238,11 @@ def matching_name(store: Store, name: str) -> dict[str, str | None]:
     """The SHA-256 of each file whose path ends in `name` or whose SHA-256 starts with it, by path."""
     condition = "ends_with(file, '/' || $1) OR (length($1) > 7 AND starts_with(sha256, $1))"
     return dict(store.query(f"SELECT file, sha256 FROM files WHERE {condition}", name).rows())
+
+
+def is_withdrawn_by_manifest(store: Store, digests: Sequence[str], today: date) -> bool:
+    with closing(Placement(store.connection, today)) as placement:
+        return placement.query("FROM file_statuses WHERE file_status = 'withdrawn'")["sha256"].is_in(digests).any()
 
 
 def set_withdrawn(store: Store, digests: Sequence[str], is_withdrawn: bool, note: str | None) -> None:

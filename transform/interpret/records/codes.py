@@ -77,3 +77,6 @@ class Expected(Code):
     ACTIVITY = Severity.REMARK
     SHARE = Severity.REMARK
     RATING = Severity.REMARK
+    MOMENT = Severity.REMARK
+    SHA256 = Severity.REMARK
+    FILE_STATUS = Severity.REMARK

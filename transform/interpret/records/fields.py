@@ -4,7 +4,7 @@ import posixpath
 import re
 import unicodedata
 from collections.abc import Callable, Collection
-from datetime import date
+from datetime import UTC, date, datetime
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -51,6 +51,19 @@ def _activity(text: str) -> str | None:
 
 def _rating(text: str) -> int | None:
     return int(match[1]) if (match := re.fullmatch(r"0?([1-9]|10)(?:[.,]0+)?", text)) else None
+
+
+def _moment(text: str) -> datetime | None:
+    """A time in UTC. One that states no zone is taken to be in it."""
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        return None
+    return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
+
+
+def _matching(pattern: str) -> Reader:
+    return lambda column: column.text.str.to_lowercase().str.extract(f"^({pattern})$")
 
 
 def _flag(text: str) -> bool | None:
@@ -122,6 +135,10 @@ FIELDS = {
     "valid_from": Field(read_starts, Expected.DATE),
     "valid_to": Field(read_ends, Expected.DATE, not_before="valid_from"),
     "rating": Field(_each(_rating, pl.Int32), Expected.RATING),
+    "end_note": _TEXT,
+    "saved_at": Field(_each(_moment, pl.Datetime), Expected.MOMENT),
+    "file_sha256": Field(_matching("[0-9a-f]{64}"), Expected.SHA256),
+    "file_status": Field(_matching("checked|withdrawn|in_use"), Expected.FILE_STATUS),
     "share_pct": Field(read_shares, Expected.SHARE),
     "event": Field(partial(_read_phrases, event_meaning, EVENTS, RecordCode.UNKNOWN_EVENT)),
     "relation": Field(partial(_read_phrases, relation_meaning, RELATIONS, RecordCode.UNKNOWN_RELATION)),

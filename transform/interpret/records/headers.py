@@ -34,14 +34,19 @@ LINKS = Kind(
     "links", ("child_id", "parent_id", "relation"), ("share_pct", "valid_from", "valid_to", "country", *_OWNER)
 )
 EVENT_LIST = Kind("events", ("company_id", "event", "date"), ("country", "name", "valid_to"))
-FACTS = Kind("facts", ("company_id", "period_end", "item", "amount"), ("country", "note", "name", *_PERIOD), True)
-PANEL = Kind("panel", ("company_id", "period_end"), ("country", *_PERIOD, *PROFILE), has_figures=True)
-MANIFEST = Kind(
-    "manifest", ("file",), ("company_id", "country", "period_end", "unit", "currency", "filed_on", "portfolio")
+FACTS = Kind(
+    "facts", ("company_id", "period_end", "item", "amount"), ("country", "note", "saved_at", "name", *_PERIOD), True
 )
+PANEL = Kind("panel", ("company_id", "period_end"), ("country", *_PERIOD, *PROFILE), has_figures=True)
+_OF_A_FILE = {"company_id", "country", "period_end", "unit", "currency", "filed_on", "portfolio", "file_status"}
+MANIFEST = Kind("manifest", ("file",), (*sorted(_OF_A_FILE), "file_sha256", "note", "saved_at"))
 COMPANIES = Kind("companies", ("company_id", "name"), ("country", "as_of", *PROFILE))
 PORTFOLIO = Kind("portfolio", ("company_id", "exposure"), ())  # which the package `ledgers` reads
-OVERRIDES = Kind("overrides", ("company_id", "rating", "note", "author"), ("country", "name", "valid_from", "valid_to"))
+OVERRIDES = Kind(
+    "overrides",
+    ("company_id", "rating", "note", "author"),
+    ("country", "name", "valid_from", "valid_to", "end_note", "saved_at"),
+)
 # In the order in which they are tried.
 KINDS = (LINKS, EVENT_LIST, FACTS, PANEL, MANIFEST, OVERRIDES, COMPANIES, PORTFOLIO)
 _RECEIVABLES = {"receivables", "short_term_receivables", "short_term_trade_receivables", "trade_receivables"}
@@ -131,7 +136,7 @@ def read_header(
             for period in [period for period in header.amounts if not period.end]:
                 header.unknown |= {position: cells[position] for position in header.amounts.pop(period).values()}
     for kind in KINDS:
-        is_bare = not header.amounts if kind == PANEL else kind == MANIFEST and not fields.keys() & set(kind.optional)
+        is_bare = not header.amounts if kind == PANEL else kind == MANIFEST and not fields.keys() & _OF_A_FILE
         if present.issuperset(kind.required) and not is_bare:
             return _of_kind(kind, header, fields)
     return None

@@ -160,8 +160,13 @@ MIGRATIONS = [
     FROM files JOIN readings USING (sha256) SEMI JOIN ledger_sections USING (reading_id);
     CREATE TABLE raw_overrides (
         reading_id UBIGINT, row BIGINT, country VARCHAR, company_id VARCHAR, rating INTEGER, note VARCHAR,
-        author VARCHAR, valid_from DATE, valid_to DATE
+        author VARCHAR, valid_from DATE, valid_to DATE, end_note VARCHAR, saved_at TIMESTAMP
     );
+    ALTER TABLE raw_panel ADD COLUMN saved_at TIMESTAMP;
+    ALTER TABLE raw_manifest ADD COLUMN saved_at TIMESTAMP;
+    ALTER TABLE raw_manifest ADD COLUMN file_sha256 VARCHAR;  -- it then describes that content, wherever it lies
+    ALTER TABLE raw_manifest ADD COLUMN file_status VARCHAR;
+    ALTER TABLE raw_manifest ADD COLUMN note VARCHAR;
     ALTER TABLE history ADD COLUMN override VARCHAR;
     ALTER TABLE history ADD COLUMN model_rating INTEGER;
     ALTER TABLE history ADD COLUMN risk_score DOUBLE;

@@ -6,6 +6,7 @@ from transform import quality
 from transform.placing import outcomes
 from transform.placing.periods import period_ledger
 from transform.placing.placement import Placement
+from transform.placing.review import review_cells
 from warehouse.marts import definition as d
 from warehouse.marts.definition import PERIOD, Mart, day, text
 from warehouse.release.parts import by_ledger, part
@@ -43,13 +44,16 @@ def file_ledger(stored_files: pl.DataFrame) -> dict[str, pl.DataFrame]:
 
 
 @part(
-    writes=["filings", "doubts", "quality_issues", "filed_profiles", "period_ledger"],
+    writes=["filings", "doubts", "review_cells", "quality_issues", "filed_profiles", "period_ledger"],
     reads=["filed_files"],
     division=by_ledger("file_ledger", "file"),
 )
 def filings(writer: PartWriter, filed_files: Placement) -> None:
     """Writes what became of each due file, and the ledger of company-years by which `figures` is built."""
-    writer.write("filings", outcomes.filings(filed_files))
+    files = outcomes.filings(filed_files)
+    writer.write("filings", files)
+    if len(under_review := files.filter(status="needs_review").drop_nulls("statements")):
+        writer.write("review_cells", review_cells(filed_files, under_review))
     writer.write("quality_issues", quality.with_messages([outcomes.file_issues(filed_files)]))
     writer.write("period_ledger", period_ledger(filed_files))
     if filed_files.has_rows("placed_copies"):

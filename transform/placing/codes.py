@@ -39,4 +39,5 @@ class PlacingCode(Code):
 
     AS_STORED = Severity.REMARK
     ROWS_WITHDRAWN = Severity.REMARK
+    SEE_REVIEW = Severity.REMEDY
     SEE_INSPECT = Severity.REMEDY

@@ -14,10 +14,12 @@ def filings(placement: Placement) -> pl.DataFrame:
     """The rows of the `filings` mart."""
     of_placing = placement.findings()
     files = _judged(placement)
+    doubtful = of_placing.filter(pl.col("code").is_in(["doubtful_figure", "doubtful_figures"]))["file"]
+    has_doubts, review, inspect = pl.col("file").is_in(doubtful.implode()), pl.lit("see_review"), pl.lit("see_inspect")
     findings = [
         files.select("file", "code", "stored", "stored_cs").drop_nulls("code"),
         of_placing.join(files, on=["file", "status"], how="semi"),
-        files.filter(status="needs_review").select("file", code=pl.lit("see_inspect")),
+        files.filter(status="needs_review").select("file", code=pl.when(has_doubts).then(review).otherwise(inspect)),
     ]
     worded = reasons(pl.concat(findings, how="diagonal"))
     return files.drop("code", "stored", "stored_cs").join(worded, on="file", how="left", maintain_order="left")

@@ -18,6 +18,8 @@ from warehouse.reports.registry import registry_content
 from warehouse.reports.templates import render
 from warehouse.reports.wording import Wording
 
+SCALE = {"bands": BANDS, "band_of": BAND_OF, "zone_colours": ZONE_COLOURS, "warning_rating": WARNING_RATING}
+
 
 def report_page(data: Path, company: str | None, language: str) -> str:
     """The HTML report on a company, or with None on the whole registry."""
@@ -46,5 +48,4 @@ def filled_page(template: str, data: Path, words: Wording, content: dict[str, An
     """A report's template, filled with its content and what all reports share. `day` is that of an earlier run."""
     if day is None and (published := read_state(data).get("published_at")):
         day = datetime.fromisoformat(published).date()
-    scale = {"bands": BANDS, "band_of": BAND_OF, "zone_colours": ZONE_COLOURS, "warning_rating": WARNING_RATING}
-    return render(template, t=words, published=day, **scale, **content)
+    return render(template, t=words, published=day, links=None, **SCALE, **content)

@@ -7,18 +7,21 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from extract.findings import Language, Severity
 from scoring.panel.ratios import ratios
 from scoring.rating.terms import TIERS
 from scoring.risk.register_signals import PAST_INSOLVENCY, SIGNAL_OF, SPELLS
+from transform.placing.codes import PlacingCode
 from warehouse.marts.dimensions import item_labels
 
-_LANGUAGES = ("en", "cs")
+LANGUAGES: tuple[Language, ...] = ("en", "cs")
 _NOTHING = "–"
 
 
 @cache
-def _phrases() -> dict[str, Any]:
-    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
+def _phrases(*more: Path) -> dict[str, Any]:
+    files = *more, Path(__file__).with_suffix(".toml")
+    return {key: phrase for file in files for key, phrase in tomllib.loads(file.read_text("utf-8")).items()}
 
 
 class Wording:
@@ -27,9 +30,9 @@ class Wording:
     Call it with a key of wording.toml, and the values for that phrase's braces.
     """
 
-    def __init__(self, language: str) -> None:
-        self.language, self._index = language, _LANGUAGES.index(language)
-        self._phrases = _phrases()
+    def __init__(self, language: str, *more_phrases: Path) -> None:
+        self.language, self._index = language, LANGUAGES.index(language)
+        self._phrases = _phrases(*more_phrases)
 
     def __call__(self, key: str, *values: object) -> str:
         return self._phrases[key][self._index].format(*values)
@@ -41,6 +44,13 @@ class Wording:
     def field(self, row: dict[str, Any], name: str) -> str:
         """The one of a row's pair of columns, such as name and name_cs, that is in this language."""
         return row.get(f"{name}_{self.language}") or row.get(name) or ""
+
+    def why_set_aside(self, filing: dict[str, Any]) -> str:
+        """A file's reason, less the advice that is for the command line."""
+        reason = self.field(filing, "reason")
+        for advice in (code for code in PlacingCode if code.severity == Severity.REMEDY):
+            reason = reason.replace(f". {advice.template(LANGUAGES[self._index])}", "")
+        return reason
 
     def item(self, item: str) -> str:
         return item_labels()[item][self._index] if item in item_labels() else item

@@ -2,16 +2,17 @@
 
 from functools import cache
 
-from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
+from jinja2 import BaseLoader, ChoiceLoader, Environment, PackageLoader, StrictUndefined, select_autoescape
 
 
 @cache
-def _environment() -> Environment:
-    loader = PackageLoader("warehouse.reports", "templates")
+def environment(*other_templates: BaseLoader) -> Environment:
+    """The reports' templates, after any others, which may include them."""
+    loader = ChoiceLoader([*other_templates, PackageLoader("warehouse.reports", "templates")])
     return Environment(
         loader=loader, autoescape=select_autoescape(), undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
 
 
 def render(name: str, **values: object) -> str:
-    return _environment().get_template(name).render(values)
+    return environment().get_template(name).render(values)

@@ -12,6 +12,7 @@ import polars as pl
 from scoring.rating.scorecard import WARNING_RATING
 from scoring.risk.grades import GRADE_ORDER
 from scoring.risk.news import KINDS
+from scoring.settings import crowns_per_unit
 from warehouse import WarehouseError
 from warehouse.alerts.settings import AlertSettings
 from warehouse.alerts.troubles import Trouble, TroubleKind
@@ -70,6 +71,16 @@ class PublishedNews:
             self._alerts[alert_id] = self._alert(alert_id, news_items)
         return self._alerts[alert_id]
 
+    def by_exposure(self, words: Wording, most: int) -> tuple[list[dict[str, Any]], int]:
+        """The entries of the companies with live news that owe the most, and how many such companies there are."""
+        if self.news_items.is_empty():
+            return [], 0
+        companies = self._with_exposures(_by_company(self.news_items))
+        order = ("crowns", "severity", "since", *_CUSTOMER)
+        first = companies.sort(order, descending=[name in ("crowns", "since") for name in order], nulls_last=True)
+        rows = self._with_details(first.head(most)).to_dicts()
+        return [_item(row, words) | {"since": row["since"]} for row in rows], len(companies)
+
     def _alert(self, alert_id: str, news_items: pl.DataFrame) -> Alert:
         companies = self._with_exposures(_by_company(news_items)).sort(
             *("severity", "rating", "grade_order", "largest", *_CUSTOMER),
@@ -102,7 +113,11 @@ class PublishedNews:
             .join(companies.lazy(), on=_CUSTOMER, how="semi", nulls_equal=True)
             .sort("portfolio", "currency")
             .group_by(_CUSTOMER)
-            .agg(exposures=pl.struct("portfolio", "currency", "exposure"), largest=pl.col("exposure").max())
+            .agg(
+                exposures=pl.struct("portfolio", "currency", "exposure"),
+                largest=pl.col("exposure").max(),
+                crowns=(pl.col("exposure") * crowns_per_unit()).sum(),
+            )
         )
         return companies.join(exposures.collect(), on=_CUSTOMER, how="left", nulls_equal=True)
 

@@ -6,7 +6,7 @@ import socket
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import psutil
 
@@ -21,6 +21,22 @@ _TROUBLES = {
     "set_aside": "set aside",
     "export": "not exported",
 }
+
+
+class Night(NamedTuple):
+    """What is known of the last night. Times are local."""
+
+    ended_at: datetime | None
+    killed_at: datetime | None  # when a later one began that never ended
+    is_too_old: bool
+    has_marts: bool
+    troubles: list[Trouble]
+    undelivered: list[str]
+
+    @property
+    def is_whole(self) -> bool:
+        has_faults = self.killed_at or self.is_too_old or self.troubles or self.undelivered
+        return self.ended_at is not None and self.has_marts and not has_faults
 
 
 def note_start(data: Path) -> None:
@@ -45,34 +61,40 @@ def note_outcome(data: Path, troubles: Sequence[Trouble], undelivered: Sequence[
         raise
 
 
+def last_night(data: Path, oldest: timedelta) -> Night:
+    """How the last night went. While one is under way, the one before it is judged."""
+    started, outcome = _read(data / _STARTED), _read(data / _OUTCOME)
+    ended_at = _moment(outcome.get("night_ended_at"))
+    began_at = _moment(started.get("previous_at" if started and _is_running(started) else "at"))
+    return Night(
+        ended_at,
+        killed_at=began_at if began_at and (not ended_at or began_at > ended_at) else None,
+        is_too_old=ended_at is not None and datetime.now(UTC) - ended_at > oldest,
+        has_marts=(data / "marts").is_dir(),
+        troubles=[Trouble(*fields) for fields in outcome.get("troubles", ())],
+        undelivered=outcome.get("undelivered", []),
+    )
+
+
 def verdict(data: Path, oldest: timedelta) -> tuple[bool, list[str]]:
     """Whether all is well, and the lines that say so or name what is wrong."""
-    outcome = _read(data / _OUTCOME)
-    if wrong := _complaints(data, outcome, oldest):
-        return False, wrong
-    return True, [f"All is well. The last night ended at {_local_time(outcome['night_ended_at'])}"]
-
-
-def _complaints(data: Path, outcome: dict[str, Any], oldest: timedelta) -> list[str]:
-    """What is wrong, in words. While a night is under way, the one before it is judged."""
-    started, ended_at = _read(data / _STARTED), outcome.get("night_ended_at")
-    wrong = []
-    began_at = started.get("previous_at" if started and _is_running(started) else "at", "")
-    if began_at > (ended_at or ""):
-        wrong.append(f"the night that began at {_local_time(began_at)} was killed")
-    if ended_at is None:
+    night = last_night(data, oldest)
+    if night.is_whole:
+        return True, [f"All is well. The last night ended at {night.ended_at:%F %H:%M}"]
+    wrong = [f"the night that began at {night.killed_at:%F %H:%M} was killed"] if night.killed_at else []
+    if night.ended_at is None:
         wrong.append(f"no night has ended in {data}")
-    elif (age := datetime.now(UTC) - datetime.fromisoformat(ended_at)) > oldest:
-        wrong.append(f"the last night ended at {_local_time(ended_at)}, {age / timedelta(hours=1):,.0f} hours ago")
-    elif not (data / "marts").is_dir():
+    elif night.is_too_old:
+        hours = (datetime.now(UTC) - night.ended_at) / timedelta(hours=1)
+        wrong.append(f"the last night ended at {night.ended_at:%F %H:%M}, {hours:,.0f} hours ago")
+    elif not night.has_marts:
         wrong.append("the marts are missing; bonita run publishes them")
-    for trouble in (Trouble(*fields) for fields in outcome.get("troubles", ())):
-        wrong.append(": ".join(filter(None, (_TROUBLES[trouble.kind], trouble.subject, trouble.text))))
-    return wrong + [f"an alert was not delivered: {problem}" for problem in outcome.get("undelivered", ())]
+    wrong += [": ".join(filter(None, (_TROUBLES[each.kind], each.subject, each.text))) for each in night.troubles]
+    return False, wrong + [f"an alert was not delivered: {problem}" for problem in night.undelivered]
 
 
-def _local_time(moment: str) -> str:
-    return f"{datetime.fromisoformat(moment).astimezone():%F %H:%M}"
+def _moment(noted: str | None) -> datetime | None:
+    return datetime.fromisoformat(noted).astimezone() if noted else None
 
 
 def _is_running(started: dict[str, Any]) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from functools import cache
+from typing import Literal
 
 from transform.forms.layouts import czech_forms
 from warehouse import did_you_mean
@@ -18,6 +19,14 @@ _WHOLE = re.compile(
 )
 _PERCENT = re.compile(r"([0-9]{1,6}([.,][0-9]{1,2})?) ?%")
 _SIGNED_MEASURES = ("working_capital", "retained_earnings", "ebit", "cash_flow")
+
+
+class UnclearChangeError(QuestionError):
+    """An item's new amount cannot be told. `cause` says why, for other words than the command line's."""
+
+    def __init__(self, cause: Literal["no_amount", "no_direction", "no_base", "below_zero"], message: str) -> None:
+        super().__init__(message)
+        self.cause = cause
 
 
 def new_amounts(typed: Iterable[str], amounts: Amounts) -> dict[str, float]:
@@ -42,22 +51,32 @@ def _new_amount(item: str, amount: float | None, step: str, sign: str, number: s
     may_be_negative = item in _signed_items() or (amount or 0) < 0
     if percent := _PERCENT.fullmatch(number):
         if not (step or sign):
-            raise QuestionError(f"{item}={number} could mean two things; write +{number} or -{number}")
+            raise UnclearChangeError(
+                "no_direction", f"{item}={number} could mean two things; write +{number} or -{number}"
+            )
         if amount is None or amount <= 0:
-            raise QuestionError(f"{item} is {money(amount)}, so a percentage of it is unclear; give an amount")
+            raise UnclearChangeError(
+                "no_base", f"{item} is {money(amount)}, so a percentage of it is unclear; give an amount"
+            )
         new = round(amount * (1 + direction * float(percent[1].replace(",", ".")) / 100), 0)
     elif not (whole := _WHOLE.fullmatch(number)):
-        raise QuestionError(f"{number!r} for {item} is no amount in whole units, such as 1200000 or '1 200 000'")
+        raise UnclearChangeError(
+            "no_amount", f"{number!r} for {item} is no amount in whole units, such as 1200000 or '1 200 000'"
+        )
     elif sign == "+" and may_be_negative:
-        raise QuestionError(f"{item} can be negative, so + is unclear; write {item}={number} or {item}+={number}")
+        raise UnclearChangeError(
+            "no_direction", f"{item} can be negative, so + is unclear; write {item}={number} or {item}+={number}"
+        )
     else:
         new = direction * float(re.sub(r"\D", "", whole["digits"]))
         if step or (sign and not may_be_negative):
             if amount is None:
-                raise QuestionError(f"{item} is not known, so nothing can be added or taken; give its amount")
+                raise UnclearChangeError(
+                    "no_base", f"{item} is not known, so nothing can be added or taken; give its amount"
+                )
             new += amount
     if new < 0 and not may_be_negative:
-        raise QuestionError(f"{item} is {money(amount)}, and cannot fall to {money(new)}")
+        raise UnclearChangeError("below_zero", f"{item} is {money(amount)}, and cannot fall to {money(new)}")
     return new
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import duckdb
 import polars as pl
 
 from scoring.credit import limit
@@ -26,9 +27,10 @@ from warehouse.marts.context import with_unread
 from warehouse.marts.dimensions import item_labels
 from warehouse.marts.risk import FITTED
 from warehouse.query.consequences import with_consequences
-from warehouse.query.queries import QuestionError, find_company
+from warehouse.query.lineage import OF_COMPANY
+from warehouse.query.queries import QuestionError, find_company, frame
 from warehouse.query.typed_changes import Amounts, new_amounts
-from warehouse.query.verdicts import Row, key_of, published_credit, rows_about
+from warehouse.query.verdicts import Row, published_credit
 from warehouse.query.views import open_marts
 from warehouse.release.published import Published
 
@@ -52,6 +54,7 @@ class Outcome(NamedTuple):
     figures_score: float | None
     figures_rating: int | None
     figures_reasons: str | None
+    figures_reasons_cs: str | None
     is_too_old: bool
 
 
@@ -86,11 +89,17 @@ def what_if(data: Path, company: str, changes: Sequence[str]) -> WhatIf:
 
     Raises a QuestionError for an unknown company or item, or a change that is unclear.
     """
-    connection, version = open_marts(data, only=("companies", *_MARTS)), Published(data)
-    key = key_of(match := find_company(connection, company))
-    risk, financials, overrides = (rows_about(connection, mart, key) for mart in _MARTS)
+    connection = open_marts(data, only=("companies", *_MARTS))
+    return what_if_of(connection, Published(data), find_company(connection, company), changes)
+
+
+def what_if_of(
+    connection: duckdb.DuckDBPyConnection, version: Published, company: Row, changes: Sequence[str]
+) -> WhatIf:
+    """The same for a row of `companies`, in marts that are open."""
+    risk, financials, overrides = (frame(connection, f"FROM {mart} WHERE {OF_COMPANY}", **company) for mart in _MARTS)
     if risk.is_empty():
-        raise QuestionError(f"{match['company_key']} has no statements, so there are no figures to change")
+        raise QuestionError(f"{company['company_key']} has no statements, so there are no figures to change")
     is_latest = pl.col("period_end") == risk["period_end"].item()
     amounts = financials.filter(is_latest).select(list(item_labels())).row(0, named=True)
     changed = new_amounts(changes, amounts)
@@ -131,6 +140,7 @@ def _rated(financials: pl.DataFrame, risk: pl.DataFrame, overrides: pl.DataFrame
         figures_score="risk_score",
         figures_rating="rating",
         figures_reasons="rating_reasons",
+        figures_reasons_cs="rating_reasons_cs",
         grade_order=0,  # some models of the grade need the peers, and it decides nothing
         grade_basis=pl.lit("none"),
     )

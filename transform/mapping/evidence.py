@@ -11,7 +11,7 @@ EVIDENCE = ("unchecked", "proved", "as_printed")
 UNCHECKED, PROVED, AS_PRINTED = range(3)
 
 # Figures that two statements of one period must both show.
-_TWINS = [
+TWINS = [
     (("assets", "total_assets"), ("liabilities", "total_equity_and_liabilities")),
     (("liabilities", "current_year_result"), ("income", "net_income")),
 ]
@@ -40,7 +40,7 @@ def with_twins(tables: dict[str, pl.DataFrame], statements: pl.DataFrame) -> pl.
         pl.col("is_consolidated").fill_null(False), pl.col("revision").fill_null(0)
     )
     outcomes = []
-    for twins in _TWINS:
+    for twins in TWINS:
         if all(item in tables.get(f"canonical_{kind}", ()) for kind, item in twins):
             one, other = (
                 tables[f"canonical_{kind}"]

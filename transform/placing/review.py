@@ -15,8 +15,9 @@ _CELLS = """
     SELECT
         s.file, dense_rank() OVER (PARTITION BY s.file ORDER BY s.statement_id)::INT AS statement, s.kind, s.method,
         s.country, if(s.has_company, s.company_id, NULL) AS company_id, s.period_end AS statement_end, s.unit,
-        s.currency, s.is_consolidated, s.problem, k.form, k.is_prior, c.period_end, k.is_withheld,
-        best.file IS NOT NULL AND c.is_withheld = k.is_withheld AS is_in_use,
+        s.currency, s.is_consolidated, concat_ws(' ', s.problem, suspect.codes) AS problem, k.form,
+        k.is_prior, c.period_end, k.is_withheld,
+        best.file IS NOT NULL AS is_in_use,
         r.line, r.mark, coalesce(r.label, r.code) AS label, l.item, r.page, r.row, r.top, r.bottom,
         if(k.is_prior, r.prior, r.current) AS amount,
         contains(coalesce(r.doubtful, ''), if(k.is_prior, 'prior', 'current')) AS is_doubtful,
@@ -29,6 +30,8 @@ _CELLS = """
     LEFT JOIN leading_columns best USING (file, statement_id, is_prior)
     LEFT JOIN corrections x ON best.file IS NOT NULL
         AND (x.country, x.company_id, x.period_end, x.item) = (c.country, c.company_id, c.period_end, l.item)
+    LEFT JOIN (SELECT file, string_agg(DISTINCT code, ' ' ORDER BY code) AS codes FROM suspects GROUP BY 1) suspect
+        USING (file)
     WHERE s.method <> 'xbrl'
     ORDER BY s.file, statement, k.is_prior, r.line
 """

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from datetime import date
+from datetime import date, datetime
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -113,3 +113,6 @@ class Wording:
 
     def day(self, value: date | None) -> str:
         return _NOTHING if value is None else self("day", value)
+
+    def moment(self, value: datetime) -> str:
+        return f"{self.day(value)} {value:%H:%M}"

@@ -90,7 +90,7 @@ def _countries() -> dict[str, str]:
     return {name_key(name): code for name, code in known if code.isalpha() and code != "ZZ"}
 
 
-def _currency(text: str) -> str | None:
+def currency_code(text: str) -> str | None:
     return read_unit(text).currency or (text.upper() if re.fullmatch("[A-Za-z]{3}", text) else None)
 
 
@@ -128,7 +128,7 @@ FIELDS = {
     "file": Field(_each(lambda text: posixpath.normpath(text.replace("\\", "/")))),
     "fiscal_year": Field(_each(_year_end, pl.Date), Expected.YEAR),
     "unit": Field(_each(parse_unit, pl.Float64), Expected.UNIT),
-    "currency": Field(_each(_currency), Expected.CURRENCY),
+    "currency": Field(_each(currency_code), Expected.CURRENCY),
     "is_consolidated": Field(_each(_flag, pl.Boolean), Expected.FLAG),
     "founded": Field(partial(read_starts, years_ahead=0), Expected.DATE, costs_row=False),
     "dissolved": Field(partial(read_ends, years_ahead=1), Expected.DATE, costs_row=False, not_before="founded"),

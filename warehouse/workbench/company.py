@@ -1,0 +1,93 @@
+"""The pages of one company. They show the parts of its report, and what only a decision needs."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+
+import polars as pl
+
+from scoring.risk.lateness import BUCKETS
+from warehouse.query.lineage import OF_COMPANY
+from warehouse.reports import charts
+from warehouse.reports.company import heading_content, standing_content
+from warehouse.reports.company_models import models_content
+from warehouse.reports.company_rows import CompanyRows
+from warehouse.reports.company_statements import statements_content
+from warehouse.reports.wording import Wording
+from warehouse.workbench import NotFoundError, Row
+from warehouse.workbench.marts import Marts
+from warehouse.workbench.overriding import RATINGS, mark_of_override
+
+_SHOWN_SNAPSHOTS, _CHARTED_SNAPSHOTS, _MOST_INVOICES = 6, 36, 15
+_AMOUNTS = ("exposure", "overdue", *BUCKETS)
+# A snapshot in which it owes nothing is a zero, and no gap.
+_OVER_TIME = f"""
+    WITH own AS (FROM exposure_history WHERE {OF_COMPANY}),
+    days AS (SELECT DISTINCT portfolio, as_of FROM exposure_history SEMI JOIN own USING (portfolio))
+    SELECT portfolio, currency, as_of,
+        {", ".join(f"if(own.company_id IS NULL, 0, own.{name}) AS {name}" for name in _AMOUNTS)}
+    FROM (SELECT portfolio, currency, min(as_of) AS first_day FROM own GROUP BY ALL) held
+    JOIN days USING (portfolio) LEFT JOIN own USING (portfolio, as_of, currency)
+    WHERE as_of >= first_day ORDER BY portfolio, currency, as_of
+"""
+_INVOICES = f"""
+    SELECT portfolio, due_date, days_overdue, exposure, currency, file, row, count(*) OVER () AS total
+    FROM portfolio_risk WHERE {OF_COMPANY} AND exposure IS DISTINCT FROM 0
+    ORDER BY days_overdue DESC NULLS LAST, due_date, exposure DESC LIMIT {_MOST_INVOICES}
+"""
+_A_CUSTOMER = f"""
+    SELECT country, company_id, company_key, name, NULL::VARCHAR AS nace, nace AS nace_division, nace AS nace_section
+    FROM customer_risk WHERE {OF_COMPANY} LIMIT 1
+"""
+
+
+def find_company(marts: Marts, country: str, company_id: str) -> Row:
+    """The company's row of `companies`, or what a ledger says of one that no other source names."""
+    for query in (f"FROM companies WHERE {OF_COMPANY}", _A_CUSTOMER):
+        for company in marts.query(query, country=country, company_id=company_id).to_dicts():
+            return company
+    raise NotFoundError
+
+
+def overview_content(marts: Marts, company: Row, words: Wording) -> Row:
+    """The values for the template company_overview.html."""
+    rows = CompanyRows(marts.cursor(), company)
+    return (
+        heading_content(rows)
+        | standing_content(rows, words)
+        | {
+            "over_time": list(_over_time(rows.query(_OVER_TIME), words)),
+            "invoices": rows.query(_INVOICES).to_dicts(),
+            "ratings": RATINGS,
+            "seen_override": mark_of_override(marts, company),
+        }
+    )
+
+
+def statements_page_content(marts: Marts, company: Row, words: Wording, asked: Mapping[str, str]) -> Row:
+    """The values for the template company_filed.html: the period that is asked for, or else the rated one."""
+    rows = CompanyRows(marts.cursor(), company)
+    if not (content := heading_content(rows))["risk"]:
+        return content
+    ends: list[date] = rows.periods["period_end"].to_list()
+    end = next((end for end in ends if str(end) == asked.get("period")), rows.latest["period_end"])
+    return content | statements_content(rows, end, words) | {"period_end": end}
+
+
+def models_page_content(marts: Marts, company: Row, words: Wording) -> Row:
+    """The values for the template company_scores.html."""
+    rows = CompanyRows(marts.cursor(), company)
+    content = heading_content(rows)
+    return content | models_content(rows, words) if content["risk"] else content
+
+
+def _over_time(history: pl.DataFrame, words: Wording) -> Iterator[Row]:
+    """For each portfolio and currency, a chart of what it owed and the ageing in the last few snapshots."""
+    for snapshots in history.partition_by("portfolio", "currency"):
+        title = words("exposure_over_time", f"{snapshots['portfolio'][0]}, {snapshots['currency'][0] or ''}")
+        charted = snapshots.tail(_CHARTED_SNAPSHOTS)
+        if len(snapshots) > 1:
+            yield {
+                "title": title,
+                "chart": charts.exposure_over_time(title, charted, words),
+                "snapshots": snapshots.tail(_SHOWN_SNAPSHOTS).reverse().to_dicts(),
+            }

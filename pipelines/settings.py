@@ -19,6 +19,7 @@ from extract.registers.isir.sync import IsirSettings
 from extract.registers.ruz.sync import RuzSettings
 from extract.registers.vat.sync import VatSettings
 from pipelines import UsageError
+from pipelines.web.settings import WorkbenchSettings
 from scoring.settings import GroupSettings
 from warehouse import did_you_mean
 from warehouse.alerts.settings import AlertSettings
@@ -64,6 +65,7 @@ class Settings(BaseSettings):
     sync: SyncSettings = SyncSettings()
     alerts: AlertSettings = AlertSettings()
     exports: list[Export] = []
+    workbench: WorkbenchSettings = WorkbenchSettings()
 
     @field_validator("encoding")
     @classmethod

@@ -12,12 +12,12 @@ import typer
 from typer.core import TyperGroup
 
 from pipelines import FEWEST_NEW_OBJECTS, UsageError, __version__
-from pipelines.cli.commands import alerting, backing_up, evaluating, exporting, loading, querying, registers
+from pipelines.cli.commands import alerting, backing_up, evaluating, exporting, loading, querying, registers, serving
 from pipelines.cli.terminal import say
 
 _PURPOSES = {
     "Load and score": ("run", "schedule", "sync", "health"),
-    "Watch and look up": ("alerts", "report", "explain", "what-if", "check", "groups", "sql"),
+    "Watch and look up": ("serve", "alerts", "report", "explain", "what-if", "check", "groups", "sql"),
     "Hand on": ("export", "dashboard"),
     "Mend the inputs": ("status", "inspect", "review", "retry", "withdraw"),
     "Keep safe": ("backup", "restore"),
@@ -44,7 +44,7 @@ app = typer.Typer(
     rich_markup_mode=None,  # the rich help shows every flag as if it took a value
     context_settings={"max_content_width": 120, "help_option_names": ["--help", "-h"]},
 )
-for group in (loading, querying, registers, alerting, exporting, evaluating, backing_up):
+for group in (serving, loading, querying, registers, alerting, exporting, evaluating, backing_up):
     app.add_typer(group.app)
 
 

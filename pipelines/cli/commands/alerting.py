@@ -10,6 +10,7 @@ import typer
 from pipelines import UsageError
 from pipelines.cli.commands import DEFAULT_DATA, Data, load_settings
 from pipelines.cli.terminal import say, show
+from warehouse.alerts import OLDEST_NIGHT_HOURS
 
 app = typer.Typer()
 
@@ -58,7 +59,7 @@ def alerts(
 def health(
     max_age: Annotated[
         float, typer.Option(metavar="HOURS", min=0, max=1e6, help="How long ago the last night may have ended.")
-    ] = 26,
+    ] = OLDEST_NIGHT_HOURS,
     data: Data = DEFAULT_DATA,
 ) -> None:
     """Exit with 0 only if the last night is recent, whole and told, and otherwise say what is wrong."""

@@ -1,0 +1,1 @@
+"""The workbench: pages in the browser, over the marts and the inputs that people save."""

@@ -16,6 +16,7 @@ _ARGUMENTS: dict[str, list[Path]] = {
     "tax_xml": [],
     "many_files": [],
     "ledgers": [],
+    "workbench": [],
     "exports": [],
     "grouping": [],
     "large_xbrl": [],

@@ -96,7 +96,7 @@ def digest_of(content):
 
 @contextmanager
 def quick_runs(is_divided=False):
-    """Leaves out what takes time and holds no state: reader processes, most models, fsync and the views."""
+    """Leaves out what takes time and holds no state: reader processes, most models and the views."""
     few = {name: catalogue()[name] for name in ("in05", "in95", "altman_z_private", "taffler_basic", "tamari")}
 
     @contextmanager
@@ -106,7 +106,6 @@ def quick_runs(is_divided=False):
     with pytest.MonkeyPatch.context() as patch, small_stores():
         patch.setattr("warehouse.release.building.catalogue", lambda: few)
         patch.setattr("warehouse.query.analysts.write_draft", no_views)
-        patch.setattr("warehouse.release.publish.flush", lambda _: None)
         patch.setattr("pipelines.run.local_runner", readers)
         patch.setattr("pipelines.upkeep.local_runner", readers)
         if is_divided:  # as a large warehouse is

@@ -23,9 +23,9 @@ def _create_store(path, create=database._create):
 
 
 def _connect_to_store(path, connect=database.connect, **config):
-    """A second thread only spins on a few rows."""
+    """A second thread only spins on a few rows, and no test outlasts the machine."""
     connection = connect(path, **config)
-    connection.execute("SET threads = 1")
+    connection.execute("SET threads = 1; SET fsync_mode = 'NONE'")
     return connection
 
 
@@ -35,12 +35,16 @@ def small_stores():
 
 @contextmanager
 def thrifty_process():
-    """Collects garbage as seldom as the command does, and trusts no certificate authority.
+    """Collects garbage as seldom as the command does, never waits for the disk, and trusts no certificate authority.
 
     Every HTTP client would otherwise load them all, though each server here is on loopback.
     """
     gc.freeze()
     gc.set_threshold(FEWEST_NEW_OBJECTS)
-    with tempfile.TemporaryDirectory() as no_authorities, patch.dict(os.environ, SSL_CERT_DIR=no_authorities):
+    with (
+        tempfile.TemporaryDirectory() as no_authorities,
+        patch.dict(os.environ, SSL_CERT_DIR=no_authorities),
+        patch("os.fsync", lambda _: None),
+    ):
         os.environ.pop("SSL_CERT_FILE", None)
         yield

@@ -16,6 +16,7 @@ _OF_THE_VERDICT = (
     *("period_end", "risk_grade", "rating", "risk_score", "rating_reasons", "main_reasons"),
     *("pd", "pd_basis", "credit_limit", "limit_basis", "currency"),
 )
+# For one company, `$only` lets DuckDB skip the rest of a large registry unread.
 _FACTS = """
     WITH everyone AS (
         SELECT max(covers_all_on) FILTER (register = 'isir') AS isir,
@@ -30,11 +31,13 @@ _FACTS = """
             country = 'CZ' AND regexp_full_match(company_id, '[0-9]{8}') AS is_ico,
             CASE WHEN is_ico THEN greatest(s.isir_checked_on, e.isir) END AS isir_on,
             CASE WHEN is_ico THEN e.vat END AS vat_on,
-            company_id IN (SELECT child_id FROM links l WHERE l.country = p.country) AS has_links
+            company_id IN (
+                SELECT child_id FROM links l WHERE l.country = p.country AND ($only IS NULL OR child_id = $only)
+            ) AS has_links
         FROM partners p CROSS JOIN everyone e
-        LEFT JOIN companies c USING (country, company_id)
-        LEFT JOIN register_status s USING (country, company_id)
-        LEFT JOIN related_groups g USING (country, company_id)
+        LEFT JOIN (FROM companies WHERE $only IS NULL OR company_id = $only) c USING (country, company_id)
+        LEFT JOIN (FROM register_status WHERE $only IS NULL OR company_id = $only) s USING (country, company_id)
+        LEFT JOIN (FROM related_groups WHERE $only IS NULL OR company_id = $only) g USING (country, company_id)
     )
 """
 _IN_WORDS = """
@@ -147,4 +150,4 @@ def register_facts(connection: duckdb.DuckDBPyConnection, company: Row) -> Row:
 
 def _query(connection: duckdb.DuckDBPyConnection, partners: pl.DataFrame, selection: str) -> pl.DataFrame:
     connection.register("partners", partners.to_arrow())
-    return frame(connection, _FACTS + selection)
+    return frame(connection, _FACTS + selection, only=partners["company_id"].item() if len(partners) == 1 else None)

@@ -9,6 +9,7 @@ import polars as pl
 from scoring.panel.ratios import KEY_RATIOS
 from scoring.risk.lateness import BUCKETS
 from scoring.risk.register_signals import SPELLS
+from warehouse.marts.definition import COMPANY_KEY
 from warehouse.marts.filings import SET_ASIDE
 from warehouse.query.changes import changes_where
 from warehouse.query.lineage import OF_COMPANY
@@ -29,6 +30,17 @@ _SPELL_REGISTERS = {
     "vat_unreliable_since": "vat",
 }
 _HISTORY = f"FROM ({changes_where(OF_COMPANY)}) ORDER BY valid_from DESC LIMIT {MOST_PERIODS}"
+_WORST_MEMBERS = f"""
+    WITH members AS (SELECT country, company_id FROM related_groups WHERE group_id = $group_id)
+    SELECT country, company_id, rating, risk_grade
+    FROM members LEFT JOIN (FROM ({RATINGS}) SEMI JOIN members USING (company_id)) USING (country, company_id)
+    WHERE NOT ({OF_COMPANY}) ORDER BY rating DESC NULLS LAST, risk_grade = 'F' DESC, company_id LIMIT {_MOST_MEMBERS}
+"""
+_MEMBERS_DETAILS = """
+    SELECT country, company_id, c.name, fiscal_year, total_assets, currency, model_rating
+    FROM (FROM companies WHERE company_id IN $ids) c
+    LEFT JOIN (FROM company_risk WHERE company_id IN $ids) USING (country, company_id)
+"""
 
 
 def company_content(connection: duckdb.DuckDBPyConnection, company: Row, words: Wording) -> Row:
@@ -110,13 +122,9 @@ def _registers(facts: Row, words: Wording) -> Iterator[Row]:
 
 
 def _members(rows: CompanyRows, facts: Row) -> list[Row]:
-    """The other members of the company's group, the worst first."""
-    query = f"""
-        SELECT country, company_id, c.name, r.fiscal_year, r.total_assets, r.currency, r.model_rating, v.rating,
-            v.risk_grade
-        FROM related_groups g JOIN companies c USING (country, company_id)
-        LEFT JOIN company_risk r USING (country, company_id) LEFT JOIN ({RATINGS}) v USING (country, company_id)
-        WHERE g.group_id = $group_id AND g.company_key <> $company_key
-        ORDER BY v.rating DESC NULLS LAST, v.risk_grade = 'F' DESC, company_id LIMIT {_MOST_MEMBERS}
-    """
-    return rows.query(query, group_id=facts["group_id"]).to_dicts() if facts["group_id"] else []
+    """The other members of the company's group, the worst first. Only those that are shown are looked up in full."""
+    if not facts["group_id"]:
+        return []
+    worst = rows.query(_WORST_MEMBERS, group_id=facts["group_id"])
+    details = rows.query(_MEMBERS_DETAILS, ids=worst["company_id"].to_list())
+    return worst.join(details, on=COMPANY_KEY, how="left", maintain_order="left").to_dicts()

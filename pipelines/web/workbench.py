@@ -16,7 +16,7 @@ class Workbench:
         self.data, self.access = data.resolve(), access
         self.options = reader_options(settings, self.data)
         self.marts = CurrentMarts(self.data)
-        self.runs = BackgroundRuns(self.data, self._has_withdrawals, self.warm_up)
+        self.runs = BackgroundRuns(self.data, self.has_withdrawals, self.warm_up)
         self.drawing = threading.BoundedSemaphore(settings.workers)  # each picture takes a reader process
 
     def resume(self) -> None:
@@ -31,5 +31,5 @@ class Workbench:
         customers.owed(marts := self.marts())
         customers.companies(marts)
 
-    def _has_withdrawals(self) -> bool:
+    def has_withdrawals(self) -> bool:
         return any(save.kind == "withdrawal" for save in saves.pending(self.marts()))

@@ -10,6 +10,7 @@ class PlacingCode(Code):
     DUPLICATE = Severity.REMARK
     EARLIER_BATCH = Severity.REMARK
     CHECKED = Severity.REMARK
+    FOUND_BEFORE = Severity.REMARK
     NO_CONCEPT_MAPPED = Severity.UNSUPPORTED
     NOTHING_FOUND = Severity.NO_STATEMENTS
 

@@ -66,7 +66,7 @@ def _judged(placement: Placement) -> pl.DataFrame:
                 WHEN f.batch > 0 AND f.file NOT IN (SELECT file FROM withheld_corrections)
                     THEN ('loaded', 'as_stored', r.reason, r.reason_cs)
                 WHEN for_review.file IS NULL AND p.file IS NOT NULL AND f.sha256 IN (FROM checked)
-                    THEN ('loaded', 'as_stored', r.reason, r.reason_cs)
+                    THEN ('loaded', 'found_before', r.reason, r.reason_cs)
                 WHEN for_review.file IS NOT NULL THEN ('needs_review', 'as_stored', r.reason, r.reason_cs)
                 WHEN r.status IS NOT NULL THEN (r.status, 'as_stored', r.reason, r.reason_cs)
                 WHEN withheld.file IS NOT NULL THEN ('needs_review', 'statement_withheld', NULL, NULL)

@@ -14,7 +14,7 @@ _CELLS = """
     WITH statements AS (FROM placed_copies SEMI JOIN under_review USING (file))
     SELECT
         s.file, dense_rank() OVER (PARTITION BY s.file ORDER BY s.statement_id)::INT AS statement, s.kind, s.method,
-        s.country, if(s.has_company, s.company_id, NULL) AS company_id, s.period_end AS statement_end, s.unit,
+        s.country, s.company_id, s.period_end AS statement_end, s.unit,
         s.currency, s.is_consolidated, concat_ws(' ', s.problem, suspect.codes) AS problem, k.form,
         k.is_prior, c.period_end, k.is_withheld,
         best.file IS NOT NULL AS is_in_use,

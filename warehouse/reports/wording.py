@@ -12,10 +12,15 @@ from scoring.panel.ratios import ratios
 from scoring.rating.terms import TIERS
 from scoring.risk.register_signals import PAST_INSOLVENCY, SIGNAL_OF, SPELLS
 from transform.placing.codes import PlacingCode
+from transform.prove.codes import ProofCode
 from warehouse.marts.dimensions import item_labels
 
 LANGUAGES: tuple[Language, ...] = ("en", "cs")
 _NOTHING = "–"
+_ADVICE_FOR_AN_OPERATOR = (
+    *(code for code in PlacingCode if code.severity == Severity.REMEDY),
+    *(ProofCode.CHECK_PRINT, ProofCode.BETTER_SCAN),
+)
 
 
 @cache
@@ -46,9 +51,9 @@ class Wording:
         return row.get(f"{name}_{self.language}") or row.get(name) or ""
 
     def why_set_aside(self, filing: dict[str, Any]) -> str:
-        """A file's reason, less the advice that is for the command line."""
+        """A file's reason, less the advice for someone who has only the command line and the inbox."""
         reason = self.field(filing, "reason")
-        for advice in (code for code in PlacingCode if code.severity == Severity.REMEDY):
+        for advice in _ADVICE_FOR_AN_OPERATOR:
             reason = reason.replace(f". {advice.template(LANGUAGES[self._index])}", "")
         return reason
 

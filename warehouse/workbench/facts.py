@@ -40,7 +40,9 @@ def typed_facts(marts: Marts, review: Review, form: Mapping[str, str]) -> Row:
     """The columns of a manifest for what was typed, less what only repeats a sound reading."""
     country = country_code(form.get("country", "")) or review.rows[0]["country"]
     typed = {
-        "company_id": typed_company(marts, form.get("company_id", ""), country),
+        "company_id": typed_company(
+            marts, form.get("company_id", ""), country, {row["company_id"] for row in review.rows}
+        ),
         "period_end": typed_day(form.get("period_end", ""), "period_end"),
         "unit": {str(unit): unit for unit in UNITS}.get(form.get("unit", "")),
         "currency": _typed_currency(form.get("currency", "").strip()),

@@ -117,20 +117,14 @@ def file_content(marts: Marts, filing: Row) -> Row:
 def may_withdraw(marts: Marts, filing: Row) -> bool:
     """Only the operator withdraws a file that loaded from the inbox, or a good version under a broken one."""
     is_ours = filing["file"] in uploaded(marts)["file"] and filing["status"] not in ("withdrawn", "duplicate")
-    is_set_aside = filing["status"] in SET_ASIDE and not (filing["status"] == "rejected" and _is_in_use(marts, filing))
-    return filing["sha256"] is not None and (is_ours or is_set_aside)
+    has_good_version = filing["status"] == "rejected" and filing["format"] is not None
+    return filing["sha256"] is not None and (is_ours or (filing["status"] in SET_ASIDE and not has_good_version))
 
 
 def may_restore(marts: Marts, filing: Row) -> bool:
     """Whether the workbench has withdrawn the file. What `bonita withdraw` took out, only that brings back."""
     saves = read_saves(marts.data, numbers(marts.data)) if filing["status"] == "withdrawn" else []
     return any(save.kind == "withdrawal" and save.sha256 == filing["sha256"] for save in saves)
-
-
-def _is_in_use(marts: Marts, filing: Row) -> bool:
-    marts_with_files = ("sources", "portfolio_risk", "events", "links", "overrides")
-    query = " UNION ALL ".join(f"SELECT 1 FROM {mart} WHERE file = $file" for mart in marts_with_files)
-    return not marts.query(f"{query} LIMIT 1", **filing).is_empty()
 
 
 def _all_files(marts: Marts, search: str, number: int) -> Page:

@@ -1,13 +1,13 @@
 """The reports on the examples, as a browser shows them."""
 
 import re
-import shutil
 from datetime import date
 from itertools import pairwise
 
 import polars as pl
 import pytest
 
+from tests.support.browser import chromium
 from tests.support.demo import AWKWARD_NAMES
 from tests.support.site import ROOT
 from transform.quality import ISSUES
@@ -27,13 +27,7 @@ def test_every_quality_issue_has_words_for_a_report():
 @pytest.fixture(scope="module")
 def page():
     """One tab of a phone's width for all the reports, since each new one starts several processes."""
-    from playwright.sync_api import sync_playwright
-
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("needs chromium")
-    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=[*quiet, "--disable-gpu"])
+    with chromium() as browser:
         yield browser.new_page(offline=True, viewport={"width": 390, "height": 800})
 
 

@@ -5,6 +5,7 @@ from functools import partial
 import polars as pl
 
 from scoring.rating.scorecard import WARNING_RATING
+from scoring.rating.terms import TERMS
 from scoring.risk.grades import GRADE_ORDER
 from scoring.risk.register_signals import PAST_INSOLVENCY, SPELLS
 from scoring.risk.signals import SIGNALS
@@ -72,7 +73,7 @@ def _of_statements(language: int) -> list[pl.Expr]:
             "is_too_old", "statements {} months old give no rating", "ze závěrky staré {} měsíců rating nevychází", age
         ),
         *(say(is_told & is_current, SIGNALS[name].label_en, SIGNALS[name].label_cs) for name, is_told in told.items()),
-        pl.col(("filed_reasons", "filed_reasons_cs")[language]),
+        _of_ratios(language),
         say(
             is_current & (pl.col("grade_basis") != "models") & pl.col("is_income_unread"),
             "the income statement was filed, but needs review",
@@ -110,6 +111,14 @@ def _of_statements(language: int) -> list[pl.Expr]:
             age,
         ),
     ]
+
+
+def _of_ratios(language: int) -> pl.Expr:
+    """The rating's own reasons, less that of a deficit where a legal signal has said it."""
+    reasons = pl.col(("filed_reasons", "filed_reasons_cs")[language])
+    deficit = (TERMS["equity"].when_negative or TERMS["equity"].weakness)[language]
+    others = reasons.str.replace(f"{deficit}; |(; )?{deficit}$", "").replace("", None)
+    return pl.when(pl.col("has_negative_equity") | pl.col("is_over_indebted")).then(others).otherwise(reasons)
 
 
 def _is_overridden() -> pl.Expr:

@@ -109,6 +109,14 @@ def test_company_risk(scored, company, expected):
     assert {name: row[name] for name in expected} == expected
 
 
+@pytest.mark.parametrize("company", ["ruined", "sunk_micro"])
+def test_a_deficit_is_given_as_a_reason_once(scored, company):
+    assert "its debts exceed its assets" in scored.row("grades", company_id=company, fiscal_year=2022)["rating_reasons"]
+    row = scored.row("company_risk", company_id=company)
+    assert row["main_reasons"].startswith("negative equity; ") and "exceed" not in row["main_reasons"]
+    assert "převyšují" not in row["main_reasons_cs"] and all(row["main_reasons"].split("; "))
+
+
 def test_a_period_keeps_its_grade_however_old(scored):
     assert scored.row("grades", company_id="thin_micro")["risk_grade"] == "D"
 

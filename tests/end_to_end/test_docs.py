@@ -25,13 +25,14 @@ from warehouse.reports.reference import pages
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FEW_FILES = ROOT / "examples/inbox/tax_returns"
 # These need no particular company, and take far less time on a few files.
-FOR_ANY_DATA = {"run", "schedule", "status", "retry", "withdraw", "sync", "export"}
+FOR_ANY_DATA = {"run", "schedule", "status", "retry", "withdraw", "sync", "export", "backup", "restore"}
 
 
 def blocks(language):
     return [
         pytest.param(textwrap.dedent(block), id=f"{page.stem}-{number}")
         for page in PAGES
+        if page.name != "tutorial.md"  # its steps build on each other, so test_tutorial runs them
         for number, block in enumerate(re.findall(rf"```{language}\n(.*?) *```", page.read_text("utf-8"), re.S))
     ]
 

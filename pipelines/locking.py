@@ -26,7 +26,7 @@ def prepare_folder(data: Path) -> None:
     create_folder(data)
     is_in_use = any(path.name != "bonita.toml" for path in data.iterdir())
     if close_folder_once(data) and is_in_use:
-        say(f"{data} was open to every account, and is now closed. docs/nightly.md tells how to share the marts.")
+        say(f"{data} was open to every account, and is now closed. docs/backup.md tells how to share the marts.")
     close_private_parts(data)
 
 

@@ -26,7 +26,7 @@ from warehouse import WarehouseError
 from warehouse.backup import archive
 from warehouse.marts.catalogue import MARTS
 
-SAVED = "inputs/2024/note.new"
+SAVED = "inputs/v0000001/.save.json"
 
 
 def night(site, today=DAY):
@@ -62,7 +62,7 @@ def original(module_site, receiver):
         site.put("b_2023.xml", as_tax_xml(filing(2, 2023, RUINED)))
         with patch.object(receiver, "answer", lambda _: Reply(status=400)):
             assert night(site).undelivered
-    for name in (SAVED, "inputs/.draft.csv", "models/fitted_pd_20240101_000000.md"):
+    for name in (SAVED, "inputs/.draft-1/half.csv", "models/fitted_pd_20240101_000000.md"):
         (site.data / name).parent.mkdir(parents=True, exist_ok=True)
         (site.data / name).write_text(name)
     return site
@@ -89,12 +89,11 @@ def test_a_restored_folder_is_the_same_and_its_next_night_repeats_no_alert_and_l
         assert connection.sql("SELECT sum(exposure) FROM portfolio_risk").fetchall() == [(60,)]
     assert receiver.calls == [] and not (site.data / "out").exists()
     assert (site.data / SAVED).stat().st_mtime_ns == (original.data / SAVED).stat().st_mtime_ns
-    assert not list(site.data.rglob(".draft.csv"))
+    assert not list(site.data.rglob("half.csv"))
     assert (site.data / "models/fitted_pd_20240101_000000.md").exists()
     for private in (site.data, site.data / "bonita.toml", site.data / "warehouse.duckdb"):
         assert private.stat().st_mode & 0o077 == 0
 
-    (site.data / SAVED).unlink()
     insolvent(site, C)
     with patch.object(Steps, "export"):
         night(site)
@@ -210,7 +209,6 @@ def test_settings_that_do_not_load_are_kept_as_they_are(tmp_path):
 def test_a_backup_that_begins_during_a_run_waits_and_holds_what_the_run_did(backup, site, tmp_path):
     site.cli("restore", backup)
     (site.data / "bonita.toml").unlink()
-    (site.data / SAVED).unlink()
     insolvent(site, C)
     publish, backing_up = Steps.publish, []
 

@@ -23,14 +23,14 @@ def files_to_keep(data: Path) -> dict[str, Path]:
     _require_sound_store(data / STORE_NAME)
     data = data.resolve()
     paths = [data / STORE_NAME, data / f"{STORE_NAME}.wal", *Published(data).folder.rglob("*")]
-    paths += [path for name in KEPT_FOLDERS for path in (data / name).rglob("*") if _is_lasting(path.relative_to(data))]
+    for entry in (entry for name in KEPT_FOLDERS for entry in (data / name).glob("*") if _is_lasting(entry)):
+        paths += [entry, *entry.rglob("*")]
     return {as_text(str(path.relative_to(data))): path for path in sorted(paths) if path.is_file()}
 
 
-def _is_lasting(path: Path) -> bool:
-    """Whether it is neither a lock nor a draft, which another process may be writing."""
-    is_draft = any(name.startswith(".") for name in path.parts)
-    return not is_draft and (path.parts[0] == "inputs" or path.suffix not in (".lock", ".new"))
+def _is_lasting(entry: Path) -> bool:
+    """Whether an entry of a kept folder is neither a lock nor a draft, which another process may be writing."""
+    return not entry.name.startswith(".") and entry.suffix not in (".lock", ".new")
 
 
 def _require_sound_store(path: Path) -> None:

@@ -10,12 +10,15 @@ DATA ?= bonita-data
 # Packages are compiled as they are first used, which is far quicker than compiling them all.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test test-slow cases coverage lint docs bench pins
+.PHONY: install demo serve test test-slow cases coverage lint docs bench pins
 
 install: .venv/installed
 
 demo: .venv/installed
 	$(BIN)/bonita run examples/inbox --data $(DATA)
+
+serve: .venv/installed
+	$(BIN)/bonita serve --data $(DATA)
 
 test: .venv/dev
 	$(ON_ONE_CORE) $(PYTEST) -n 2 --dist loadfile -m "not slow and not cases"

@@ -209,9 +209,16 @@ def _merged(
                 is_real &= (is_detailed[other] == is_detailed[first]) | is_table[first]
             is_conflict = (standing[other] == standing[first]) & (is_table[other] | (gap > coarser))
             merged[key[other[is_real & is_conflict]]] = np.nan
-            pairs = {"used": sources["source"].gather(first), "other": sources["source"].gather(other)}
-            found = pairs | {"amount": own[first], "other_amount": own[other], "is_conflict": is_conflict}
-            differences.append(pl.DataFrame(found).with_columns(item=pl.lit(item)).filter(is_real))
+            if is_real.any():
+                source = sources["source"].to_numpy()
+                pairs = {
+                    "used": source[first],
+                    "other": source[other],
+                    "amount": own[first],
+                    "other_amount": own[other],
+                }
+                real = {name: values[is_real] for name, values in (pairs | {"is_conflict": is_conflict}).items()}
+                differences.append(pl.DataFrame(real | {"item": [item] * is_real.sum()}))
         columns.append(pl.Series(item, merged, nan_to_null=True))
     return columns
 

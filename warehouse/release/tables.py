@@ -156,8 +156,9 @@ def _has_id_of(companies: pl.DataFrame) -> pl.Expr:
     return pl.col("company_id").is_in(companies["company_id"].implode())
 
 
-def scan_files(files: list[Path]) -> pl.LazyFrame:
-    return pl.scan_parquet(files, glob=False, hive_partitioning=False)
+def scan_files(files: list[Path], row_index_name: str | None = None) -> pl.LazyFrame:
+    """The files' rows. A row index that was added later would keep a filter from being applied as they are read."""
+    return pl.scan_parquet(files, glob=False, hive_partitioning=False, row_index_name=row_index_name)
 
 
 def size_and_time(path: Path) -> str:

@@ -37,9 +37,8 @@ def updated(
 
 def _located(folder: Path, file: File, keys: pl.DataFrame | None) -> pl.LazyFrame:
     """The position, hash and key of each row that has one of these keys, or with None of all."""
-    rows = scan_files([folder / file.path])
-    columns = rows.collect_schema().names()
-    rows = rows.with_row_index("position")
+    rows = scan_files([folder / file.path], "position")
+    _, *columns = rows.collect_schema()
     if keys is not None:
         by = [name for name in keys.columns if name in columns]
         rows = rows.filter(pl.col(name).is_in(keys[name].unique().implode()) for name in by)  # so few are decoded
@@ -51,8 +50,7 @@ def _copied(folder: Path, files: Sequence[File], dropped: dict[File, pl.Series])
     """Moves the rows of these files into the first, but for those at the `dropped` positions."""
     first, *others = files
     kept = (
-        scan_files([folder / file.path])
-        .with_row_index("position")
+        scan_files([folder / file.path], "position")
         .filter(~pl.col("position").is_in(dropped[file].implode()))
         .drop("position")
         for file in files

@@ -13,6 +13,8 @@ from transform.placing.placement import Placement
 from transform.placing.reasons import with_texts
 
 IS_DUE = "SEMI JOIN due_periods USING (country, company_id, fiscal_year)"
+# Only a join on one column filters a table as it is scanned, which on a night takes a quarter of the time.
+_OF_DUE_STATEMENTS = "SEMI JOIN due_candidates USING (statement_id)"
 _STATEMENT_WEIGHT = 4  # in rows of a panel
 
 
@@ -98,7 +100,8 @@ class FiledPeriods:
         return proved.with_columns(pl.col("is_proved").fill_null(False))
 
     def amounts(self, kind: str) -> pl.DataFrame:
-        return self.query(f"FROM canonical_{kind} SEMI JOIN due_candidates USING (statement_id, is_prior)")
+        both_columns = f"FROM canonical_{kind} {_OF_DUE_STATEMENTS}"
+        return self.query(f"FROM ({both_columns}) SEMI JOIN due_candidates USING (statement_id, is_prior)")
 
     def unread_incomes(self) -> pl.DataFrame:
         """The periods whose income statement was filed, and is withheld wholly or in part."""
@@ -130,7 +133,7 @@ class FiledPeriods:
                 CASE WHEN c.is_prior THEN prior_evidence ELSE current_evidence END AS evidence
             FROM due_candidates c
             JOIN canonical_lines l USING (statement_id)
-            JOIN raw_lines r USING (statement_id, line)
+            JOIN (FROM raw_lines {_OF_DUE_STATEMENTS}) r USING (statement_id, line)
             LEFT JOIN form_rows i USING (form, item)
             WHERE fiscal_year = {year} AND isfinite(amount) AND NOT c.is_withheld
             ORDER BY turn, r.line

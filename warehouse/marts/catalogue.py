@@ -14,8 +14,9 @@ _MODULES = [
 ]
 MARTS: dict[str, Mart] = dict(sorted(item for module in _MODULES for item in getattr(module, "MARTS", {}).items()))
 _DECLARED = [value for module in _MODULES for value in vars(module).values() if isinstance(value, Part)]
-# The files that are placed for one of these serve the next too.
-_PLACING = [part for name in ("filed_figures", "filed_records") for part in _DECLARED if name in part.needs]
+_OF_PLACED_FILES = {"stored_files", "filed_files", "filed_figures", "filed_records"}
+_PLACING = [part for part in _DECLARED if _OF_PLACED_FILES & part.needs]
+_PLACING.sort(key=lambda part: "filed_records" in part.needs)  # the files that the others have placed serve these too
 PARTS = in_build_order([*_PLACING, *(part for part in _DECLARED if part not in _PLACING)])
 
 # The stages of a build. The first ends with the last part that needs the files placed, which takes much memory.

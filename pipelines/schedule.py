@@ -2,7 +2,9 @@
 
 import signal
 import sys
-from contextlib import suppress
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -27,7 +29,7 @@ def serve(sources: list[str], data: Path, cron: str, timezone: str, port: int, d
         raise UsageError(f"{cron!r} is not a cron expression; try '30 2 * * *'") from error
 
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    with prefect_server(data, port, schedules=True) as url, suppress(KeyboardInterrupt):
+    with prefect_server(data, port, schedules=True) as url, _private_temporary_folder(), suppress(KeyboardInterrupt):
         from pipelines.flow import nightly
 
         say(
@@ -43,3 +45,14 @@ def serve(sources: list[str], data: Path, cron: str, timezone: str, port: int, d
             print_starting_message=False,
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
+
+
+@contextmanager
+def _private_temporary_folder() -> Iterator[None]:
+    """Prefect's runner works in `runner_storage` of the temporary folder, which another account may own already."""
+    before = tempfile.tempdir
+    with tempfile.TemporaryDirectory(prefix="bonita-") as tempfile.tempdir:
+        try:
+            yield
+        finally:
+            tempfile.tempdir = before

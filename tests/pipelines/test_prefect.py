@@ -90,9 +90,10 @@ def served(module_site):
     """`bonita schedule` on an inbox with one file, its server's address, and a client of that."""
     site, log = module_site, module_site.inbox.parent / "log"
     site.put("new.xml", as_tax_xml(filing(1)))
+    (log.parent / "runner_storage").touch()  # as unusable as another account's folder of that name
     with log.open("w") as output:
         command = site.command("schedule", site.inbox, "--cron", CRON, "--port", 0)
-        process = subprocess.Popen(command, stderr=output, cwd=log.parent)
+        process = subprocess.Popen(command, stderr=output, cwd=log.parent, env=os.environ | {"TMPDIR": str(log.parent)})
     try:
         url = wait_for(lambda: re.search(r"http://127\.0\.0\.1:\d+", log.read_text()), process)[0] + "/api"
         password = password_file(site.data).read_text()

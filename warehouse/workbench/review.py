@@ -154,8 +154,10 @@ class Review:
 
     @property
     def pages(self) -> dict[int, bool]:
-        """The pages that have its statements, each with whether it is a scan."""
-        return dict(sorted({row["page"]: row["method"] == "ocr" for row in self.rows if row["page"]}.items()))
+        """The pages of its statements, and the first if a fact is missing, each with whether it is a scan."""
+        pages = {row["page"]: row["method"] == "ocr" for row in self.rows if row["page"]}
+        cover = {1: all(pages.values())} if pages and self.problems else {}
+        return dict(sorted((cover | pages).items()))
 
     def marks(self) -> dict[str, str]:
         """How the cells that stand out are marked, by their names. A later mark covers an earlier one."""

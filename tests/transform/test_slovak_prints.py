@@ -70,7 +70,7 @@ def test_a_filled_form_is_read(seed, template, hand):
     assert_is_read(filing, on_the_form(filing, hand))
 
 
-@pytest.mark.parametrize("seed", [6, 9])
+@pytest.mark.parametrize("seed", [6, 9, 7008])  # the last has an income statement that fits either form
 def test_a_plain_table_of_the_same_rows_is_read(seed):
     filing = invent(seed)
     assert_is_read(filing, as_plain_table(filing, seed))

@@ -9,6 +9,7 @@ from transform.mapping.matching import Match
 from transform.prove.statement_check import StatementCheck, match_lines
 
 _TODAYS_FORMS = {"assets": "assets_2016", "liabilities": "liabilities_2016", "income": "income_2016"}
+_MICRO = "sk687"  # Úč MÚJ
 _LONGEST_LIST = 25  # rows. More follow the statutory form, even without its marks.
 
 
@@ -45,13 +46,24 @@ def choose_slovak_form(statement: Statement) -> None:
         statement.form, statement.lines = matched.form.name, _coded(statement.lines, matched.items, matched.form)
 
 
-def _slovak_match(statement: Statement, is_marked: bool) -> Match | None:
+def share_micro_form(statements: list[Statement]) -> None:
+    """The full Slovak form has most of the micro form's rows. Where both fit, a company's other statements decide."""
+    micro = {each.heading.company_id for each in statements if (each.form or "").startswith(_MICRO)}
+    for statement in (
+        each for each in statements if each.heading.company_id in micro and (each.form or "").startswith("sk")
+    ):
+        matched = _slovak_match(statement, is_marked=True, family=_MICRO)
+        if matched and matched.items.count(None) <= sum(not line.code for line in statement.lines):
+            statement.form, statement.lines = matched.form.name, _coded(statement.lines, matched.items, matched.form)
+
+
+def _slovak_match(statement: Statement, is_marked: bool, family: str = "") -> Match | None:
     """The Slovak form of a table that is marked as one, or has half its rows. Their wording alone tells them apart."""
     if statement.heading.country != "SK":
         return None
     # The accounts that make up a row follow its name, in brackets.
     lines = [line._replace(mark=None, label=(line.label or "").partition("(")[0]) for line in statement.lines]
-    matched = match_lines(statement.kind, lines, statement.heading.year, is_partial=True, country="SK")
+    matched = match_lines(statement.kind, lines, statement.heading.year, is_partial=True, country="SK", family=family)
     return matched if matched and (is_marked or 2 * len(set(matched.rows)) > len(matched.form.rows)) else None
 
 

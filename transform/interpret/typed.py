@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from extract.findings import Finding
 from extract.reading import Reading
 from transform.interpret.codes import StatementCode
-from transform.interpret.lists import choose_form
+from transform.interpret.lists import choose_form, share_micro_form
 from transform.lexicon.names import lines_to_add
 from transform.prove.gate import admit
 from transform.prove.proving import mend
@@ -15,6 +15,8 @@ from transform.prove.signs import turn_plain_costs
 def admit_tables(reading: Reading, names: Mapping[str, str]) -> None:
     for statement in reading.statements:
         choose_form(statement)
+    share_micro_form(reading.statements)
+    for statement in reading.statements:
         mend(statement)
         turn_plain_costs(statement)
     if unknown := admit(reading):

@@ -38,11 +38,14 @@ class Match(NamedTuple):
 
 @lru_cache(maxsize=5_000)
 def match(
-    statement: str, stubs: tuple[Stub, ...], year: int | None, is_partial: bool, country: str = "CZ"
+    statement: str, stubs: tuple[Stub, ...], year: int | None, is_partial: bool, country: str = "CZ", family: str = ""
 ) -> Match | None:
-    """The best form, or None if the lines are some other table. A partial statement may lack its totals."""
+    """The best form, or None if the lines are some other table. A partial statement may lack its totals.
+
+    `family` narrows the country's forms to those whose names begin so.
+    """
     best, best_score = None, 0.0
-    own_forms = [form for form in forms_of(country) if form.statement == statement]
+    own_forms = [form for form in forms_of(country) if form.statement == statement and form.name.startswith(family)]
     for form in sorted(own_forms, key=lambda form: not is_in_year(form.years, year)):
         scores, is_clear = _pair_scores(form, stubs)
         scores *= [1.0 if not row.years or is_in_year(row.years, year) else 0.98 for row in form.rows]

@@ -109,13 +109,13 @@ def _wrong_net_lines(lines: Sequence[Line]) -> list[int]:
 
 
 def match_lines(
-    kind: str, lines: Sequence[Line], year: int | None, is_partial: bool, country: str = "CZ"
+    kind: str, lines: Sequence[Line], year: int | None, is_partial: bool, country: str = "CZ", family: str = ""
 ) -> Match | None:
     """The form's row for each line. Where a line has two places, or a damaged label none, the sums decide."""
     stubs = (
         Stub(ln.mark or "", ln.label or "", not ln.mark and ln.current is None and ln.prior is None) for ln in lines
     )
-    matched = match(kind, tuple(stubs), year, is_partial, country)
+    matched = match(kind, tuple(stubs), year, is_partial, country, family)
     if matched is None:
         return None
     form, rows = matched.form, matched.rows

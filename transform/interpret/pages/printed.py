@@ -12,7 +12,7 @@ from transform.interpret.codes import StatementCode
 from transform.interpret.columns import assign_roles
 from transform.interpret.interim import leave_out_parts_of_years
 from transform.interpret.listings import listing_pages
-from transform.interpret.lists import choose_slovak_form
+from transform.interpret.lists import choose_slovak_form, share_micro_form
 from transform.interpret.pages import sections
 from transform.interpret.pages.document import Divider, read_document
 from transform.interpret.pages.stitching import PrintedTable, stitch
@@ -69,6 +69,7 @@ def _read_tables(pages: dict[int, list[TextLine]], scanned: Collection[int], fil
     for statement in (statement for statement in reading.statements if statement.heading.country == "SK"):
         choose_slovak_form(statement)
         statement.heading.currency = statement.heading.currency or "EUR"
+    share_micro_form(reading.statements)
 
     unread = [table for table in tables if table not in read and _amounts(table)]
     for table in (table for table in unread if table.kind):

@@ -71,11 +71,13 @@ class Scan:
                 self.read(number)
                 continue
             with self._glanced(number) as page:
-                glance = page.glance(self.judge.is_title)
-                if self.judge.is_worth_reading(glance, number - 1 in self.promising):
+                glance, follows_a_statement = page.glance(self.judge.is_title), number - 1 in self.promising
+                if self.judge.is_worth_reading(glance, follows_a_statement):
                     self.read(number)
                 elif glance.is_table:
                     self._passed_over.append(number)
+                elif follows_a_statement and page.is_sparse():  # a last row is too little to look like a table
+                    self.read(number)
                 elif number not in printed and page.may_be_sparse():
                     sparse.append(number)
         last_page = max([*self.lines, *printed], default=0)

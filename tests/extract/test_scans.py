@@ -176,6 +176,14 @@ def test_the_skew_of_a_page_in_heavy_type_is_found():
         assert triage.skew_degrees(np.asarray(askew)) == pytest.approx(-degrees, abs=0.1)
 
 
+def test_a_nearly_empty_page_after_a_statement_is_read():
+    page = typed_page(["Čistý obrat za účetní období 2 628", "Strana 13"])
+    scan = Scan(Pictures(9, lambda _: np.asarray(page)), None, JUDGE)
+    scan.promising.add(4)
+    scan.read_likely([5, 6], printed=())
+    assert list(scan.lines) == [5]
+
+
 def test_covers_do_not_push_a_statement_out_of_memory():
     drawn = []
     scan = Scan(Pictures(20, lambda number: drawn.append(number) or np.full((40, 30), 255, np.uint8)), None, JUDGE)

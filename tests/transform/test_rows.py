@@ -37,12 +37,12 @@ def row(**given):
     return USUAL | usual | given
 
 
-def chosen(*rows, statements=BOTH, columns=(), **facts):
+def chosen(*rows, statements=BOTH, **facts):
     filed = {"file": "return.xml", "sha256": "r", "currency": "CZK", "is_consolidated": False, "is_withheld": False}
     filed |= {"is_proved": True, "is_prior": False, "distance": 0, "revision": 0, "figures": 9, "form": "f", "page": 1}
     columns = [
-        dict.fromkeys([*FACTS, "compiled_on"]) | USUAL | filed | {"statement_id": number} | column | facts
-        for number, column in enumerate(columns or ({"kind": kind} for kind in statements))
+        dict.fromkeys([*FACTS, "compiled_on"]) | USUAL | filed | {"kind": kind, "statement_id": number} | facts
+        for number, kind in enumerate(statements)
     ]
     candidates = pl.DataFrame(columns, schema_overrides={**FACTS, "compiled_on": pl.Date})
     tables = pl.DataFrame(
@@ -163,15 +163,3 @@ def test_only_a_row_that_can_be_rated_replaces_the_accounts_of_a_group():
 def test_the_order_of_the_rows_does_not_matter():
     rows = [row(equity=-90, market_equity=500), row(file="b.csv", sha256="b", total_assets=1, market_equity=1)]
     assert [thousands(chosen(*order), "market_equity") for order in (rows, rows[::-1])] == [(500,), (500,)]
-
-
-@pytest.mark.parametrize(
-    ("own", "group", "is_consolidated"), [(BALANCE, BOTH, True), (BOTH, BOTH, False), (BALANCE, BALANCE, False)]
-)
-def test_a_parent_with_only_a_balance_sheet_gives_way_to_its_groups_whole_accounts(own, group, is_consolidated):
-    scopes = [
-        {"kind": kind, "is_consolidated": scope} for scope, kinds in ((False, own), (True, group)) for kind in kinds
-    ]
-    result = chosen(row(company_id="2"), columns=scopes)
-    assert result.financials.filter(company_id="1")["is_consolidated"].to_list() == [is_consolidated]
-    assert set(result.sources.filter(company_id="1")["statement"]) == set(group if is_consolidated else own)

@@ -33,7 +33,7 @@ def merge(candidates: pl.DataFrame, amounts_of: Callable[[str], pl.DataFrame], t
     given = [name for name, dtype in tables.schema.items() if dtype == pl.Float64 and name != "unit"]
     tables = tables.filter(pl.any_horizontal(pl.col(given).is_not_null())) if given else tables.clear()
     tables, strays = _without_stray_corrections(tables, candidates)
-    sources, set_aside = _ranked(_without_bare_parents(candidates).filter(~pl.col("is_withheld")), tables.drop(given))
+    sources, set_aside = _ranked(candidates.filter(~pl.col("is_withheld")), tables.drop(given))
     periods = _periods(sources)
     groups = dict(amounts_by_statement())
     known = {item for items in groups.values() for item in items}
@@ -70,16 +70,6 @@ def with_usual_accounts(tables: pl.DataFrame) -> pl.DataFrame:
     """A row that does not say otherwise is of the company's own accounts, in its country's currency."""
     home = pl.col("country").replace_strict(_HOME_CURRENCIES, default=None, return_dtype=pl.String)
     return tables.with_columns(pl.col("currency").fill_null(home), pl.col("is_consolidated").fill_null(False))
-
-
-def _without_bare_parents(candidates: pl.DataFrame) -> pl.DataFrame:
-    """A parent may file no income statement of its own. Its group's whole accounts then say more than half of its."""
-    is_group, kind = pl.col("is_consolidated"), pl.col("kind")
-    if not candidates["is_consolidated"].any():
-        return candidates
-    of_group = (is_group & ~pl.col("is_withheld") & (kind == each) for each in ("assets", "liabilities", "income"))
-    is_group_whole = pl.all_horizontal(has_kind.any().over(KEY) for has_kind in of_group)
-    return candidates.filter(is_group | ~is_group_whole | (~is_group & (kind == "income")).any().over(KEY))
 
 
 def _without_stray_corrections(tables: pl.DataFrame, candidates: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:

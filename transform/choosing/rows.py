@@ -33,7 +33,7 @@ def choose(
         return merge(candidates, amounts_of, others)
 
     rows = with_usual_accounts(rows.drop("position"))
-    filed = merge(candidates.join(rows, on=KEY, how="semi"), amounts_of, others.join(rows, on=KEY, how="semi"))
+    filed = merge(statements.join(rows, on=KEY, how="semi"), amounts_of, others.join(rows, on=KEY, how="semi"))
     sources = _with_proof(filed.sources, statements)
     comparison = _compared(rows, filed.financials, sources, derivations)
     kept, issues = _filling(comparison, derivations)

@@ -64,8 +64,8 @@ def read_report(
     for kind in _missing(chosen) if len(texts) > 1 + len(set(used)) else ():
         reading.report(IfrsCode.STATEMENT_MISSING, Place(page=used[0].page), kind=name_of(KINDS[kind][0]))
     for table in _tables_on(with_rows | pages_with_local_rows(texts), lines_of):
-        if kind := kind_if_lost(table, chosen, reading.statements):
-            reading.report(IfrsCode.UNTITLED_STATEMENT, Place(page=table.block.page), kind=name_of(KINDS[kind][0]))
+        if lost := kind_if_lost(table, chosen, reading.statements):
+            reading.report(IfrsCode.UNTITLED_STATEMENT, Place(page=table.block.page), kind=name_of(KINDS[lost][0]))
     if any(finding.code.severity == Severity.REVIEW for finding in reading.findings):
         reading.report(IfrsCode.REMEDY)
     return reading

@@ -77,7 +77,8 @@ def _stub_named(text: str, names: Mapping[str, str]) -> str | None:
 
 
 def _first_field(row: Row, names: Mapping[str, str]) -> str | None:
-    return field if (field := named_exactly(next(filter(None, row.texts), ""), names)) in FIELD_NAMES else None
+    meaning = named_exactly(next(filter(None, row.texts), ""), names)
+    return meaning if meaning in FIELD_NAMES else None
 
 
 def side_by_side(rows: list[Row], names: Mapping[str, str]) -> list[list[Row]]:

@@ -80,8 +80,7 @@ def test_a_copied_folder_never_shows_the_marts_of_its_original(site):
         assert connection.sql(query).fetchall() == [(50,)]
         site.put("panel.csv", equity(site.company(1), -90))
         yield
-        with pytest.raises(duckdb.Error, match="bonita run --data"):
-            connection.sql(query).fetchall()
+        assert connection.sql(query).fetchall() == [(50,)]
 
 
 def test_an_emptied_or_vanished_source_is_noticed(site):

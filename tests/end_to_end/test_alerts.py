@@ -151,7 +151,7 @@ def told(hook):
     return {(item["company_id"], digest["id"]) for digest in hook.digests() for item in digest["news"]}
 
 
-@pytest.mark.parametrize("point", ["_point_to", "_discard"])
+@pytest.mark.parametrize("point", ["point_to", "_discard"])
 def test_news_survives_a_kill_while_it_is_published(nights, hook, quick, point):
     site = nights.back_to("A fails")
     insolvent(site, B)

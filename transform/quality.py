@@ -62,10 +62,12 @@ ISSUES = {
     "check_digit": Issue("warning", "the IČO fails its check digit"),
     "company_conflict": Issue("warning", "sources of equal standing give another {item}: {detail}"),
     "snapshot_refused": Issue("error", "{detail}"),
+    "portfolio_unknown": Issue("error", "{detail}"),
     "file_warning": Issue("warning", "{detail}"),
 }
+UNUSED_LEDGER = ("snapshot_refused", "portfolio_unknown")  # of a ledger that was read whole, and does not count
 _FIELDS = {
-    **dict.fromkeys(("country", "company_id", "file", "code", "item", "detail"), pl.String),
+    **dict.fromkeys(("country", "company_id", "file", "other_file", "code", "item", "detail"), pl.String),
     **{"period_end": pl.Date, "page": pl.Int32, "found": pl.Float64, "expected": pl.Float64},
 }
 

@@ -120,6 +120,17 @@ def test_branches_both_count_under_names_that_tell_them_apart():
     assert Inbox().put("saldo.csv", source="/praha").put("saldo.csv", 2, source="/brno").in_force == [0, 1]
 
 
+def test_an_upload_with_customers_of_another_ledger_counts_only_once_it_is_named():
+    upload = {"turn": 2, "source": "/data/inputs", "is_uploaded": True}
+    unnamed = Inbox().put("saldo_2026-10.csv").put("export_2026-11.csv", **upload)
+    assert (unnamed.in_force, unnamed.codes) == ([0], [SnapshotCode.PORTFOLIO_UNKNOWN])
+    for name, in_force in (("saldo", [1]), ("leasing", [0, 1])):
+        named = Inbox().put("saldo_2026-10.csv").put("export_2026-11.csv", named_portfolio=name, **upload)
+        assert named.in_force == in_force
+    assert Inbox().put("saldo.csv").put("export.csv", holds=((3, 4), ()), **upload).in_force == [0, 1]
+    assert Inbox().put("v1/first.csv", **upload).put("v2/another.csv", **upload).in_force == [0]
+
+
 def test_downloads_of_one_day_with_other_customers_are_parts():
     assert Inbox().put("saldo.csv").put("saldo (1).csv", holds=((3, 4), ())).in_force == [0, 1]
 

@@ -54,7 +54,13 @@ def merge(candidates: pl.DataFrame, amounts_of: Callable[[str], pl.DataFrame], t
     found = pl.concat([_no_differences(), *differences])
     found = _described(found, sources)
     conflicts = found.filter("is_conflict").select(
-        *KEY, "item", code=pl.lit("conflict"), file="other_file", found="other_amount", expected="amount", detail="file"
+        *(*KEY, "item"),
+        code=pl.lit("conflict"),
+        file="other_file",
+        found="other_amount",
+        expected="amount",
+        other_file="file",
+        detail="file",
     )
     repeats = sources.filter(pl.col("role") == "table", ~pl.struct("key", "file", "role").is_first_distinct())
     repeats = repeats.select(*KEY, "file", code=pl.lit("repeated_row"), detail=pl.col("row").cast(pl.String))

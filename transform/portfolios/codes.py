@@ -5,6 +5,7 @@ from extract.findings import Code, Severity
 
 class SnapshotCode(Code):
     CUT_SHORT = Severity.REVIEW
+    PORTFOLIO_UNKNOWN = Severity.REVIEW
     NAMED_PAYABLES = Severity.WARNING
     SAME_MONEY = Severity.WARNING
     SHARED_CUSTOMERS = Severity.WARNING

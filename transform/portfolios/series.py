@@ -48,7 +48,7 @@ def _share(one: frozenset[int], other: frozenset[int]) -> float:
 HoldingsOf = Callable[[Snapshot], Holdings]
 
 
-@dataclass
+@dataclass(eq=False)
 class Series:
     """One portfolio's snapshots, day by day from the earliest. A day has several where it came in parts."""
 
@@ -77,7 +77,7 @@ def all_series(deliveries: Sequence[Delivery], holdings: HoldingsOf) -> list[Ser
         series.name = name
     for series in portfolios:
         series.name = series.name or min(series.latest.delivery.portfolios)
-    portfolios = _joined_by_name(portfolios, holdings)
+    portfolios = _without_unknown_uploads(_joined_by_name(portfolios, holdings), holdings)
     _note_shared_customers(portfolios, holdings)
     return portfolios
 
@@ -170,6 +170,21 @@ def _joined_by_name(portfolios: list[Series], holdings: HoldingsOf) -> list[Seri
                 series = replace(_merged(earlier, series, True, holdings), name=series.name)
         joined.append(series)
     return joined
+
+
+def _without_unknown_uploads(portfolios: list[Series], holdings: HoldingsOf) -> list[Series]:
+    """The portfolios, less the uploads with no name that have customers of another, and so may count them twice."""
+    uploads = [each for each in portfolios if all(file.is_uploaded and not file.portfolios for file in each.deliveries)]
+    counted = [series for series in portfolios if series not in uploads]
+    for upload in sorted(uploads, key=lambda series: min(delivery.file for delivery in series.deliveries)):
+        if rival := next((each for each in counted if _may_follow(each.latest, upload.latest, holdings)), None):
+            finding = SnapshotCode.PORTFOLIO_UNKNOWN.finding(
+                other=_short(rival.latest), file=rival.latest.delivery.file
+            )
+            rival.findings[upload.latest.delivery.file] = finding
+        else:
+            counted.append(upload)
+    return [series for series in portfolios if series in counted]
 
 
 def _moments(series: Series) -> set[object]:

@@ -41,6 +41,7 @@ class Delivery:
     is_current: bool = True  # it is the last that lay under its path, and has not moved
     is_withdrawn: bool = False
     is_cut: bool = False
+    is_uploaded: bool = False  # in the workbench, where no folder tells what it is
     named_portfolio: str | None = None  # by a manifest
     named_day: date | None = None
     reading_key: int = 0

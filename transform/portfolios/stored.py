@@ -7,7 +7,7 @@ from typing import Any
 import duckdb
 import polars as pl
 
-from extract.findings import Severity
+from extract.findings import Finding, Severity
 from transform.portfolios.codes import SnapshotCode
 from transform.portfolios.payables import name_of_payables
 from transform.portfolios.series import Holdings, Series, all_series
@@ -27,6 +27,7 @@ _DELIVERIES = """
         coalesce(abandoned_sources, []) AS abandoned_sources,
         f.file IS NOT NULL AND turn = max(turn) OVER (PARTITION BY d.file) AS is_current,
         r.reading_id NOT IN (SELECT reading_id FROM live_readings) AS is_withdrawn, r.cut IS NOT NULL AS is_cut,
+        source IN (SELECT value FROM facts WHERE name = 'inputs_folder') AS is_uploaded,
         coalesce(named.portfolio, outer_zip.portfolio) AS named_portfolio,
         if(is_current, coalesce(named.period_end, outer_zip.period_end), NULL) AS named_day,
         reading_key(d.sha256, r.basis, r.status, r.reason) AS reading_key
@@ -112,10 +113,10 @@ class Portfolios:
     def issues(self) -> pl.DataFrame:
         """The findings about whole ledgers, as quality issues."""
         rows = [
-            (file, "snapshot_refused" if finding.code.severity == Severity.REVIEW else "file_warning", finding.text())
+            (file, _issue_code(finding), finding.text(), finding.parameters.get("file"))
             for file, finding in self.findings.items()
         ]
-        return pl.DataFrame(rows, dict.fromkeys(("file", "code", "detail"), pl.String), orient="row")
+        return pl.DataFrame(rows, dict.fromkeys(("file", "code", "detail", "other_file"), pl.String), orient="row")
 
     def ledger(self) -> pl.DataFrame:
         """A row for each section, with the portfolio and day by which their history is built."""
@@ -158,6 +159,12 @@ class Portfolios:
                 _hashes(rows.select("customer")), _hashes(invoices), _hashes(balances), is_nil
             )
         return self._holdings[sections]
+
+
+def _issue_code(finding: Finding) -> str:
+    if finding.code == SnapshotCode.PORTFOLIO_UNKNOWN:
+        return "portfolio_unknown"
+    return "snapshot_refused" if finding.code.severity == Severity.REVIEW else "file_warning"
 
 
 def _hashes(rows: pl.DataFrame) -> frozenset[int]:

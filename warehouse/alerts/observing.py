@@ -8,6 +8,7 @@ import polars as pl
 
 from extract.files.sources import ids_in_path
 from extract.findings import Finding
+from transform.quality import UNUSED_LEDGER
 from warehouse.alerts.troubles import Observation, Trouble
 from warehouse.marts.definition import COMPANY_KEY
 from warehouse.marts.filings import SET_ASIDE
@@ -33,8 +34,8 @@ def add_set_aside_files(seen: Observation, data: Path, unread: Mapping[str, Find
     rows = files.select("file", pl.col("reason", "reason_cs").fill_null(""), matters).sort("file").collect().rows()
     for file, reason, reason_cs, does_matter in rows:
         (seen.troubles if does_matter else seen.harmless).append(Trouble("set_aside", file, reason, text_cs=reason_cs))
-    refused = scan_mart(data, "quality_issues").filter(code="snapshot_refused").select("file", "message").collect()
-    seen.troubles += [Trouble("set_aside", file, message) for file, message in refused.rows()]
+    unused = scan_mart(data, "quality_issues").filter(pl.col("code").is_in(UNUSED_LEDGER)).select("file", "message")
+    seen.troubles += [Trouble("set_aside", file, message) for file, message in unused.collect().rows()]
     named = {trouble.subject for trouble in seen.troubles}
     seen.troubles += [
         Trouble("unread_file", file, cause.text(), text_cs=cause.text("cs"))

@@ -112,6 +112,7 @@ MARTS = {
             "found": number("The amount in the source."),
             "expected": number("The amount that the other figures imply."),
             "message": text("The issue in words."),
+            "other_file": text("The file that it conflicts with, or the ledger whose customers it shares."),
         },
     ),
 }

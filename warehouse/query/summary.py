@@ -10,6 +10,7 @@ import polars as pl
 
 from scoring.rating.scorecard import WARNING_RATING
 from transform.mapping.evidence import EVIDENCE
+from transform.quality import UNUSED_LEDGER
 from warehouse.marts.definition import COMPANY_KEY
 from warehouse.marts.filings import SET_ASIDE
 from warehouse.query.phrases import money, percentage
@@ -89,7 +90,7 @@ def short_path(file: str) -> str:
 def summarise(data: Path, store: Store, files: pl.Series | None, read: int, today: date) -> Summary:
     """The summary of a run over these `files`, or with None of everything stored."""
     filings, issues = scan_mart(data, "filings"), scan_mart(data, "quality_issues")
-    warnings = issues.filter(pl.col("code").is_in(["file_warning", "stray_correction", "snapshot_refused"]))
+    warnings = issues.filter(pl.col("code").is_in(["file_warning", "stray_correction", *UNUSED_LEDGER]))
     if files is not None and len(others := files_outside(store, files)):
         filings, warnings = (rows.join(others.lazy(), on="file", how="anti") for rows in (filings, warnings))
     set_aside = filings.filter(pl.col("status").is_in(SET_ASIDE)).select("file", "status", "reason")

@@ -23,16 +23,24 @@ CAUSES = {
 
 
 class Evidence(NamedTuple):
-    """The `sources` and `events` of one run. Either is None if it was lost."""
+    """Three marts of one run. Each is None if it was lost."""
 
     sources: pl.LazyFrame | None
     events: pl.LazyFrame | None
+    quality_issues: pl.LazyFrame | None
+
+    def filed(self) -> pl.LazyFrame | None:
+        """The sources, with the files that give no figure and yet withhold one, by conflicting with another."""
+        if self.sources is None or self.quality_issues is None:
+            return self.sources
+        rivals = self.quality_issues.filter(code="conflict").select(*KEY, "file", role=pl.lit("rival"))
+        return pl.concat([self.sources, rivals], how="diagonal")
 
 
 def with_causes(moves: pl.DataFrame, before: Evidence, now: Evidence, otherwise: str) -> pl.DataFrame:
     """Adds `cause` and its `source`. `otherwise` is the cause if the company's inputs are unchanged."""
     moved = moves.lazy().select(COMPANY)
-    rows = moves.lazy().join(_filings(moved, before.sources, now.sources), on=COMPANY, how="left")
+    rows = moves.lazy().join(_filings(moved, before.filed(), now.filed()), on=COMPANY, how="left")
     rows = rows.join(_events(moved, before.events, now.events), on=COMPANY, how="left")
     end, previous_end = pl.col("period_end"), pl.col("previous_period_end")
     grades = (pl.col(name).fill_null("NR") for name in ("risk_grade", "previous_risk_grade"))

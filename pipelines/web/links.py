@@ -36,8 +36,8 @@ class Links:
     def company(self, company: Row, page: str = "") -> Row | None:
         return {"href": company_address(company, page)} if company["company_id"] else None
 
-    def statements(self, company: Row) -> Row | None:
-        return self.company(company, "statements")
+    def statements(self, company: Row, period_end: date | None = None) -> Row:
+        return {"href": with_query(company_address(company, "statements"), {"period": period_end})}
 
     def file(self, file: str, page: str = "") -> Row:
         return {"href": file_address(file, page)}
@@ -51,10 +51,12 @@ class Links:
         words, page, row = self._words, line["page"], line["row"] or source["row"]
         place = f"{words('page').lower()} {page}" if page else f"{words('row').lower()} {row}" if row else None
         picture = self.picture(source["file"], source["sha256"], page, line["method"] == "ocr") if page else None
+        name = words.item(line["item"]) if line["item"] and words.language == "en" else line["label"]
+        label = name if name == line["label"] else f"{name} ({line['label']})"
         return {
             "href": picture or file_address(source["file"]),
             "class": "figure",
-            "data-title": f"{line['label']}, {words.day(end)}: {words.number(line['amounts'][end])}",
+            "data-title": f"{label}, {words.day(end)}: {words.number(line['amounts'][end])}",
             "data-place": ", ".join(filter(None, (source["name"], place))),
             "data-unit": words("printed_in", words.code("unit", str(int(source["unit"]))))
             if page and source["unit"] in (1000, 1_000_000)

@@ -95,7 +95,7 @@ def test_customers_are_found_sorted_paged_and_downloaded(page):
     page.get_by_role("button", name="Find").click()
     expect(names).to_have_text(["Nejistá s.r.o.", "Potápěná a.s."])
     with page.expect_download() as download:
-        page.get_by_role("link", name="Download for Excel").click()
+        page.get_by_role("button", name="Download for Excel").click()
     with download.value.path().open("rb") as file:
         rows = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0).to_python()
     assert [row[0] for row in rows] == ["IČO", DOUBTED, SINKING]
@@ -109,7 +109,7 @@ def test_a_company_is_reached_by_keyboard_and_a_figure_shows_its_page(page):
     follow(page, "Statements")
     page.locator("tr", has_text="Buildings").get_by_role("link", name="500,000").last.press("Enter")
     expect(page.locator("#place .caption")).to_contain_text(
-        re.compile(r"Stavby, 2025-12-31: 500,000.*sound.pdf, page 1")
+        re.compile(r"Buildings \(Stavby\), 2025-12-31: 500,000.*sound.pdf, page 1")
     )
     expect(page.locator("#place .band")).to_be_in_viewport()
     follow(page, "What if")
@@ -149,6 +149,8 @@ def test_a_doubtful_figure_is_typed_beside_its_page_and_settles_the_file(page, s
     field.fill("120")
     expect(page.locator("#sums")).to_contain_text("sums hold")
     expect(page.locator(".band.failing")).to_have_count(0)
+    field.press("Enter")
+    expect(page.locator(".sign-off").get_by_label("Note")).to_be_focused()
     save(page, "Save and settle the file")
     assert site.filing("doubted.pdf")["status"] == "loaded"
     assert site.row("financials", company_id=DOUBTED)["materials"] == 1000 * NEW["materials"]

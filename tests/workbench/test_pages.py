@@ -37,6 +37,7 @@ def test_today_puts_the_largest_exposure_first(controller):
         ),
         ("q=drobna 5&sort=name&order=down", [f"Drobná {n:02} s.r.o." for n in range(59, 0, -1) if "5" in str(n)]),
         ("show=overdue", ["Potápěná a.s.", "Nejistá s.r.o."]),
+        ("show=late_60", ["Nejistá s.r.o."]),
         ("show=overridden", ["Potápěná a.s."]),
         ("q=onerror", [HOSTILE_NAME]),
         *((f"q={text}", []) for text in ("%25", ".*", "' OR 1=1 --")),
@@ -45,6 +46,19 @@ def test_today_puts_the_largest_exposure_first(controller):
 )
 def test_customers_are_searched_filtered_and_sorted(controller, query, names):
     assert text_of(controller.open(f"/customers?{query}"), NAMES) == names
+
+
+def test_a_list_of_the_late_shows_how_much_is_that_late(controller):
+    # 1 August to 31 October is 91 days.
+    page = controller.open("/customers?show=late_90")
+    assert text_of(page, "//table[@id='customers']//th[6]")[0] == "Of that, over 90 days"
+    assert text_of(page, "//table[@id='customers']/tbody//td[position() = 6 or position() = 7]") == ["300,000", "91"]
+
+
+def test_a_company_says_how_its_limit_is_made_and_keeps_its_override_in_the_form(controller):
+    assert "10% of equity" in text_of(controller.open(f"/companies/CZ/{SOUND}"), "//*[@id='limit']")[0]
+    form = dict(controller.open(f"/companies/CZ/{SINKING}").get_element_by_id("set-override").form_values())
+    assert (form["rating"], form["note"]) == ("3", "the parent guarantees")
 
 
 def test_a_search_finds_a_company_that_is_no_customer(controller):

@@ -5,8 +5,12 @@ from datetime import date
 
 import polars as pl
 
+from scoring.credit import limit
 from scoring.risk.lateness import BUCKETS
+from transform.interpret.ledgers.headings import heads_documents
+from warehouse.marts.catalogue import MARTS
 from warehouse.query.lineage import OF_COMPANY
+from warehouse.query.verdicts import published_credit
 from warehouse.reports import charts
 from warehouse.reports.company import heading_content, standing_content
 from warehouse.reports.company_models import models_content
@@ -14,10 +18,13 @@ from warehouse.reports.company_rows import CompanyRows
 from warehouse.reports.company_statements import statements_content
 from warehouse.reports.wording import Wording
 from warehouse.workbench import NotFoundError, Row
-from warehouse.workbench.marts import Marts
+from warehouse.workbench.files import outcomes
+from warehouse.workbench.marts import Marts, once_per_version
 from warehouse.workbench.overriding import RATINGS, mark_of_override
+from warehouse.workbench.saves import numbers, read_saves
 
 _SHOWN_SNAPSHOTS, _CHARTED_SNAPSHOTS, _MOST_INVOICES = 6, 36, 15
+_OF_A_POSITION = MARTS["portfolio_risk"].columns
 _AMOUNTS = ("exposure", "overdue", *BUCKETS)
 # A snapshot in which it owes nothing is a zero, and no gap.
 _OVER_TIME = f"""
@@ -30,7 +37,7 @@ _OVER_TIME = f"""
     WHERE as_of >= first_day ORDER BY portfolio, currency, as_of
 """
 _INVOICES = f"""
-    SELECT portfolio, due_date, days_overdue, exposure, currency, file, row, count(*) OVER () AS total
+    SELECT {{columns}}, count(*) OVER () AS total
     FROM portfolio_risk WHERE {OF_COMPANY} AND exposure IS DISTINCT FROM 0
     ORDER BY days_overdue DESC NULLS LAST, due_date, exposure DESC LIMIT {_MOST_INVOICES}
 """
@@ -50,13 +57,17 @@ def find_company(marts: Marts, country: str, company_id: str) -> Row:
 
 def overview_content(marts: Marts, company: Row, words: Wording) -> Row:
     """The values for the template company_overview.html."""
-    rows = CompanyRows(marts.cursor(), company)
+    rows, saves = CompanyRows(marts.cursor(), company), read_saves(marts.data, numbers(marts.data))
+    heading = heading_content(rows)
     return (
-        heading_content(rows)
+        heading
         | standing_content(rows, words)
         | {
             "over_time": list(_over_time(rows.query(_OVER_TIME), words)),
-            "invoices": rows.query(_INVOICES).to_dicts(),
+            "invoices": rows.query(_INVOICES.format(columns=_invoice_columns(marts))).to_dicts(),
+            "limit_rule": _limit_rule(marts, rows.verdict, words),
+            "saves": outcomes(marts, [save.number for save in saves if save.company_key == company["company_key"]]),
+            "conflicting": sorted({each["file"] for each in heading.get("issues", ()) if each["code"] == "conflict"}),
             "ratings": RATINGS,
             "seen_override": mark_of_override(marts, company),
         }
@@ -78,6 +89,31 @@ def models_page_content(marts: Marts, company: Row, words: Wording) -> Row:
     rows = CompanyRows(marts.cursor(), company)
     content = heading_content(rows)
     return content | models_content(rows, words) if content["risk"] else content
+
+
+@once_per_version
+def _invoice_columns(marts: Marts) -> str:
+    """The SQL for an open invoice. Its number is in whichever of the ledgers' own columns are headed as one."""
+    own = [name for name in marts.query("FROM portfolio_risk LIMIT 0").columns if name not in _OF_A_POSITION]
+    documents = ['"{}"'.format(name.replace('"', '""')) for name in own if heads_documents(name)]
+    document = ", ".join([*documents, "NULL"])
+    return f"coalesce({document}) AS document, as_of, due_date, days_overdue, exposure, currency, file, row"
+
+
+def _limit_rule(marts: Marts, verdict: Row, words: Wording) -> str:
+    """How the limit follows from the figures and the rating, by the settings with which it was published."""
+    settings = published_credit(marts.published.state)
+    if not settings or verdict["limit_basis"] not in (terms := limit.terms(settings)):
+        return ""
+    shares = (
+        words.code("limit_term", name).format(_percent(getattr(settings, f"{name}_share"), words)) for name in terms
+    )
+    factor = _percent(settings.rating_factors[verdict["rating"] - 1], words)
+    return words("limit_rule", "; ".join(shares), verdict["rating"], factor)
+
+
+def _percent(share: float, words: Wording) -> str:
+    return words.percent(100 * share, 0 if round(100 * share, 6).is_integer() else 1)
 
 
 def _over_time(history: pl.DataFrame, words: Wording) -> Iterator[Row]:

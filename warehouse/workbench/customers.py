@@ -7,6 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from scoring.rating.scorecard import WARNING_RATING
+from scoring.risk.lateness import BUCKETS
 from scoring.settings import crowns_per_unit
 from warehouse.reports.verdict import RATINGS
 from warehouse.reports.wording import Wording
@@ -15,10 +16,12 @@ from warehouse.workbench import Row
 from warehouse.workbench.marts import Marts, once_per_version
 from warehouse.workbench.paging import paged
 
+_LATE_FILTERS = {f"late_{days}": days for days in (30, 60, 90)}
 FILTERS = {
     "all": pl.lit(True),
     "at_risk": pl.col("rating") >= WARNING_RATING,
     "overdue": pl.col("overdue") > 0,
+    **{name: pl.col("max_days_overdue") > days for name, days in _LATE_FILTERS.items()},
     "over_limit": pl.col("is_over_limit") | pl.col("is_over_own_limit"),
     "unrated": pl.col("rating").is_null(),
     "overridden": pl.col("has_override"),
@@ -34,8 +37,9 @@ ORDERS = {
 }
 _DOWNLOADED = (
     *("company_id", "country", "name", "portfolio", "as_of", "rating", "pd", "currency", "exposure", "overdue"),
-    *("max_days_overdue", "credit_limit", "own_limit", "expected_loss"),
+    *("max_days_overdue", *BUCKETS, "credit_limit", "own_limit", "expected_loss"),
 )
+_SUMMED = ("overdue", "late", "expected_loss")
 _CUSTOMERS = """
     SELECT c.*, o.rating IS NOT NULL AS has_override
     FROM customer_risk c LEFT JOIN overrides o USING (country, company_id) ORDER BY portfolio, c.company_key, name
@@ -84,15 +88,17 @@ def portfolio_names(marts: Marts) -> list[str]:
 
 
 def selected(marts: Marts, selection: Selection) -> pl.DataFrame:
+    """The customers, with `late`: what each has had overdue for as long as the filter asks."""
     is_held = pl.col("portfolio") == selection.portfolio if selection.portfolio else pl.lit(True)
     rows = customers(marts).filter(FILTERS[selection.show], is_held, _matches(selection.search))
+    rows = rows.with_columns(late=_owed_beyond(_LATE_FILTERS.get(selection.show, 0)))
     by = ORDERS[selection.sort], ORDERS["exposure"]
     return rows.sort(by, descending=[selection.is_descending, True], nulls_last=True, maintain_order=True)
 
 
 def totals_of(rows: pl.DataFrame) -> list[Row]:
     """The sums of some customers for each currency, the largest first. A sum of nothing known is None."""
-    sums = {name: pl.when(pl.col(name).count() > 0).then(pl.sum(name)) for name in ("overdue", "expected_loss")}
+    sums = {name: pl.when(pl.col(name).count() > 0).then(pl.sum(name)) for name in _SUMMED}
     at_risk = pl.col("exposure").filter(FILTERS["at_risk"]).sum()
     totals = rows.group_by("currency").agg(pl.sum("exposure"), at_risk=at_risk, crowns=ORDERS["exposure"].sum(), **sums)
     return totals.sort("crowns", "currency", descending=True).to_dicts()
@@ -105,6 +111,7 @@ def customers_content(marts: Marts, selection: Selection, page: int) -> Row:
     return {
         "selection": selection,
         "filters": list(FILTERS),
+        "late_days": _LATE_FILTERS.get(selection.show),
         "portfolios": portfolio_names(marts),
         "page": paged(rows, page),
         "totals": totals_of(rows),
@@ -117,7 +124,14 @@ def write_customers(marts: Marts, selection: Selection, words: Wording, path: Pa
     """Writes every selected customer to a workbook, in the order of the list."""
     reasons = "main_reasons" if words.language == "en" else "main_reasons_cs"
     rows = selected(marts, selection).select(*_DOWNLOADED, main_reasons=reasons)
-    write_workbook(path, [words.code("column", name) for name in rows.columns], rows.iter_rows())
+    headings = [words.code("owed" if name in BUCKETS else "column", name) for name in rows.columns]
+    write_workbook(path, headings, rows.iter_rows())
+
+
+def _owed_beyond(days: int) -> pl.Expr:
+    """Credit notes and payments count against it, as they do against what is overdue."""
+    buckets = (name for name, (first_day, _) in BUCKETS.items() if first_day > days)
+    return pl.sum_horizontal(buckets, ignore_nulls=False).clip(0, pl.col("overdue"))
 
 
 def _folded(text: pl.Expr) -> pl.Expr:

@@ -1,19 +1,28 @@
 """The list of files, and what became of one."""
 
+from itertools import takewhile
+
 import polars as pl
 
+from transform.quality import UNUSED_LEDGER
 from warehouse.marts.filings import SET_ASIDE
 from warehouse.release.published import scan_mart
 from warehouse.store.inputs import inputs_folder
 from warehouse.workbench import NotFoundError, Row
 from warehouse.workbench.customers import owed, portfolio_names
+from warehouse.workbench.disputes import conflicts_of, disputes, name_of_its_own, with_disputes
 from warehouse.workbench.marts import Marts, once_per_version
 from warehouse.workbench.paging import ROWS_OF_A_PAGE, Page, page_at, paged
-from warehouse.workbench.saves import numbers, read_saves, saved_filings
+from warehouse.workbench.saves import Save, numbers, read_saves, saved_filings
 
 FILTERS = ("set_aside", "uploaded", "all")
 _MOST_SAVES, _MOST_PERIODS, _MOST_WARNINGS = 10, 12, 20
 _COMPANY = ["country", "company_id"]
+NEEDS_SETTLING = pl.col("status").is_in(["needs_review", "rejected"]) | pl.col("dispute").is_not_null()
+_NOT_FULLY_USED = f"""
+    SELECT f.*, name FROM filings f LEFT JOIN companies USING (country, company_id)
+    WHERE status IN {SET_ASIDE} OR file IN (SELECT unnest($disputed::VARCHAR[]))
+"""
 _MATCHES = "(contains(lower(file), lower($search)) OR company_id = $search)"
 _PERIODS = """
     SELECT country, company_id, period_end, count(*) OVER () AS total
@@ -36,24 +45,23 @@ def file_id(file: str) -> int:
 
 
 def filing_by_id(marts: Marts, number: int) -> Row:
-    """A file's row of `filings`. Raises NotFoundError if there is none."""
+    """A file's row of `filings`, with its dispute. Raises NotFoundError if there is none."""
     if not marts.is_published or number >= 2**64:
         raise NotFoundError
     files = scan_mart(marts.data, "filings").select("file").filter(pl.col("file").hash() == number).collect()
-    for filing in marts.query("FROM filings WHERE file = $file", file=files["file"].first()).to_dicts():
+    filings = marts.query("FROM filings WHERE file = $file", file=files["file"].first())
+    for filing in with_disputes(marts, filings).to_dicts():
         return filing
     raise NotFoundError
 
 
 @once_per_version
 def set_aside(marts: Marts) -> pl.DataFrame:
-    """The files that are set aside, those of the customers that owe the most first."""
-    query = (
-        f"SELECT f.*, name FROM filings f LEFT JOIN companies USING (country, company_id) WHERE status IN {SET_ASIDE}"
-    )
-    files = marts.query(query).join(owed(marts), on=_COMPANY, how="left")
-    by = pl.col("crowns"), pl.col("status") == "needs_review", pl.col("file")
-    return files.sort(by, descending=[True, True, False], nulls_last=True)
+    """The files that are set aside or disputed, those of the customers that owe the most first."""
+    files = marts.query(_NOT_FULLY_USED, disputed=disputes(marts)["file"].to_list())
+    files = with_disputes(marts, files).join(owed(marts), on=_COMPANY, how="left")
+    by = pl.col("dispute").is_in(UNUSED_LEDGER).fill_null(False), pl.col("crowns"), NEEDS_SETTLING, pl.col("file")
+    return files.sort(by, descending=[True, True, True, False], nulls_last=True)
 
 
 def files_content(marts: Marts, show: str, search: str, page: int) -> Row:
@@ -77,18 +85,20 @@ def files_content(marts: Marts, show: str, search: str, page: int) -> Row:
 
 def uploaded(marts: Marts) -> pl.DataFrame:
     """The saved files that are no tables of the workbench's own."""
-    return saved_filings(marts).filter(~pl.col("file").str.contains(r"/v\d{7}/_[a-z]+\.xlsx$"))
+    return with_disputes(marts, saved_filings(marts).filter(~pl.col("file").str.contains(r"/v\d{7}/_[a-z]+\.xlsx$")))
 
 
 def outcomes(marts: Marts, wanted: list[int]) -> list[Row]:
-    """These saves, each with its uploaded `files`, and with the tables of its own that were `refused`."""
+    """These saves, each with its uploaded `files`, the `unsettled` among them, and its own tables if `refused`."""
     saved, uploads = saved_filings(marts), uploaded(marts)
+    unsettled = uploads.filter(NEEDS_SETTLING | pl.col("status").is_in(SET_ASIDE))
     refused = saved.join(uploads, on="file", how="anti").filter(pl.col("status").is_in(SET_ASIDE))
     return [
         {
             "save": save,
             "is_pending": save.number not in saved["save"],
             "files": uploads.filter(save=save.number).to_dicts(),
+            "unsettled": unsettled.filter(save=save.number).to_dicts(),
             "refused": refused.filter(save=save.number).to_dicts(),
         }
         for save in read_saves(marts.data, wanted)
@@ -100,25 +110,41 @@ def file_content(marts: Marts, filing: Row) -> Row:
     file = filing["file"]
     own_saves = saved_filings(marts).filter(file=pl.lit(file))["save"].drop_nulls().to_list()
     saves = read_saves(marts.data, numbers(marts.data))
-    about = [save.number for save in saves if save.number in own_saves or (save.sha256 or "") == filing["sha256"]]
+    about = [save for save in saves if save.number in own_saves or (save.sha256 or "") == filing["sha256"]]
+    positions = marts.query(_POSITIONS, file=file).to_dicts()
+    awaits_name = filing["dispute"] == "portfolio_unknown"
     return {
         "filing": _with_companies(marts, [filing])[0],
         "folder": file.rpartition("/")[0] if not file.startswith(f"{inputs_folder(marts.data)}/") else None,
         "periods": _with_companies(marts, marts.query(_PERIODS, file=file, most=_MOST_PERIODS).to_dicts()),
-        "positions": marts.query(_POSITIONS, file=file).to_dicts(),
+        "positions": positions,
+        "rival_positions": marts.query(_POSITIONS, file=filing["other_file"]).to_dicts() if awaits_name else [],
+        "may_name_portfolio": bool(positions) or awaits_name or any(save.kind == "portfolio" for save in about),
         "portfolios": portfolio_names(marts),
+        "own_name": name_of_its_own(filing),
+        "conflicts": conflicts_of(marts, filing),
         "warnings": marts.query(_WARNINGS, file=file, most=_MOST_WARNINGS).to_dicts(),
-        "saves": outcomes(marts, about),
+        "saves": outcomes(marts, [save.number for save in about]),
+        "may_take_back": bool(typed_for(marts, filing)),
         "may_withdraw": may_withdraw(marts, filing),
         "may_restore": may_restore(marts, filing),
     }
 
 
 def may_withdraw(marts: Marts, filing: Row) -> bool:
-    """Only the operator withdraws a file that loaded from the inbox, or a good version under a broken one."""
+    """Only the operator withdraws an inbox file that is in good order, or a good version under a broken one."""
     is_ours = filing["file"] in uploaded(marts)["file"] and filing["status"] not in ("withdrawn", "duplicate")
     has_good_version = filing["status"] == "rejected" and filing["format"] is not None
-    return filing["sha256"] is not None and (is_ours or (filing["status"] in SET_ASIDE and not has_good_version))
+    is_in_conflict = filing["dispute"] == "conflict" and filing["company_id"] is not None  # a panel holds much else
+    is_unsound = is_in_conflict or (filing["status"] in SET_ASIDE and not has_good_version)
+    return filing["sha256"] is not None and (is_ours or is_unsound)
+
+
+def typed_for(marts: Marts, filing: Row) -> list[Save]:
+    """The saves of figures and facts for this file that have not been taken back, the latest first."""
+    about = (save for save in read_saves(marts.data, numbers(marts.data)) if (save.sha256 or "") == filing["sha256"])
+    standing = takewhile(lambda save: save.kind not in ("withdrawal", "taking_back"), about)
+    return [save for save in standing if save.kind in ("figures", "facts")]
 
 
 def may_restore(marts: Marts, filing: Row) -> bool:
@@ -131,7 +157,7 @@ def _all_files(marts: Marts, search: str, number: int) -> Page:
     matching = f"FROM filings WHERE {_MATCHES if search else 'true'}"
     page = page_at(number, marts.query(f"SELECT count(*) {matching}", search=search).item())
     query = f"{matching} ORDER BY file LIMIT {ROWS_OF_A_PAGE} OFFSET {page.first_row - 1}"
-    return page._replace(rows=marts.query(query, search=search).to_dicts())
+    return page._replace(rows=with_disputes(marts, marts.query(query, search=search)).to_dicts())
 
 
 def _with_companies(marts: Marts, rows: list[Row]) -> list[Row]:

@@ -24,7 +24,7 @@ def set_override(marts: Marts, options: Options, company: Row, author: str, type
     note, valid_to = typed_text(typed.get("note", ""), "note"), typed_day(typed.get("valid_to", ""), "valid_to")
     if valid_to and valid_to < date.today():
         raise RefusalError("ends_in_the_past", field="valid_to")
-    save = _save("override", author, company)
+    save = _save("override", author, company, f"{rating}: {note}")
     override = _key(company) | {"rating": int(rating), "note": note, "valid_from": date.today(), "valid_to": valid_to}
     # An ending takes all that it repeats, so one that would repeat the new row is not written.
     others = [row for row in _valid_today(marts, company) if row != override]
@@ -39,7 +39,7 @@ def end_override(marts: Marts, options: Options, company: Row, author: str, type
     note, rows = typed_text(typed.get("note", ""), "note"), _valid_today(marts, company)
     if not rows or typed.get("seen") != mark_of_override(marts, company):
         raise RefusalError("override_changed")
-    save = _save("override_end", author, company)
+    save = _save("override_end", author, company, note)
     with saving(marts.data, save) as draft:
         write_input(draft / OVERRIDES, [row | {"end_note": save.signed(note)} for row in rows], save, options)
     return save
@@ -65,5 +65,6 @@ def _key(company: Row) -> Row:
     return {name: company[name] for name in COMPANY_KEY}
 
 
-def _save(kind: Kind, author: str, company: Row) -> Save:
-    return Save(kind, typed_text(author, "author"), company["name"] or company["company_id"], company["company_key"])
+def _save(kind: Kind, author: str, company: Row, note: str) -> Save:
+    name = company["name"] or company["company_id"]
+    return Save(kind, typed_text(author, "author"), name, company["company_key"], note=note)

@@ -28,7 +28,9 @@ from warehouse.store.inputs import inputs_folder
 from warehouse.workbench import RefusalError
 from warehouse.workbench.marts import Marts, once_per_version
 
-Kind = Literal["upload", "override", "override_end", "figures", "facts", "portfolio", "withdrawal", "restoral"]
+Kind = Literal[
+    "upload", "override", "override_end", "figures", "facts", "taking_back", "portfolio", "withdrawal", "restoral"
+]
 MOST_LETTERS = {"author": 80, "note": 500}
 _FOLDER, _RECORD, _DRAFT = re.compile(r"v(\d{7})"), ".save.json", ".draft-"
 _ABANDONED_AFTER_SECONDS = 24 * 3600
@@ -41,6 +43,7 @@ class Save:
     subject: str  # the name of the company or of the files
     company_key: str | None = None
     sha256: str | None = None  # of the file that it is about
+    note: str = ""
     saved_at: str = field(default_factory=lambda: datetime.now(UTC).isoformat(timespec="microseconds"))
     number: int = 0  # once it is kept
 

@@ -2,14 +2,15 @@
 
 import hashlib
 from collections.abc import Iterator, Mapping
+from itertools import product
 
 from extract.options import Options
 from warehouse.workbench import RefusalError, Row
 from warehouse.workbench.facts import typed_facts
-from warehouse.workbench.files import may_restore, may_withdraw
+from warehouse.workbench.files import may_restore, may_withdraw, typed_for
 from warehouse.workbench.marts import Marts
 from warehouse.workbench.review import Cell, Review
-from warehouse.workbench.saves import Kind, Save, folder_of, numbers, read_saves, saving, typed_text
+from warehouse.workbench.saves import Kind, Save, folder_of, saving, typed_text
 from warehouse.workbench.tables import CORRECTIONS, MANIFEST, write_input
 
 
@@ -48,7 +49,15 @@ class Settling:
         if not review.rows:
             raise RefusalError("file_changed")
         given, save = typed_facts(self._marts, review, self._form), self._save("facts")
-        return self._keep(save, self._entry(save, **given), *self._corrections_withdrawn(save))
+        return self._keep(save, self._entry(save, **given), *self._withdrawn(save, CORRECTIONS))
+
+    def taking_back(self) -> Save:
+        """Takes back the figures and facts that were typed for the file, which is then as it was first read."""
+        if not typed_for(self._marts, self._filing):
+            raise RefusalError("file_changed")
+        typed_text(self._note, "note")
+        save = self._save("taking_back")
+        return self._keep(save, self._entry(save, file_status="in_use"), *self._withdrawn(save, CORRECTIONS, MANIFEST))
 
     def portfolio(self) -> Save:
         """Saves the name of the portfolio that a ledger is a snapshot of."""
@@ -58,12 +67,13 @@ class Settling:
         return self._keep(save, self._entry(save, portfolio=name))
 
     def withdrawal(self) -> Save:
-        """Takes the file out of use, and with it the figures that were typed for it."""
+        """Takes the file out of use, and with it the figures and facts that were typed for it."""
         if not may_withdraw(self._marts, self._filing):
             raise RefusalError("file_changed")
         typed_text(self._note, "note")
         save = self._save("withdrawal")
-        return self._keep(save, self._entry(save, file_status="withdrawn"), *self._corrections_withdrawn(save))
+        typed = self._withdrawn(save, CORRECTIONS, MANIFEST)
+        return self._keep(save, self._entry(save, file_status="withdrawn"), *typed)
 
     def restoral(self) -> Save:
         """Takes a withdrawn file back into use, as it was read."""
@@ -73,7 +83,7 @@ class Settling:
         return self._keep(save, self._entry(save, file_status="in_use"))
 
     def _save(self, kind: Kind) -> Save:
-        return Save(kind, self._author, self._name, self._filing["company_key"], self._filing["sha256"])
+        return Save(kind, self._author, self._name, self._filing["company_key"], self._filing["sha256"], self._note)
 
     def _keep(self, save: Save, *entries: Row) -> Save:
         with saving(self._marts.data, save) as draft:
@@ -89,10 +99,10 @@ class Settling:
         note = save.signed(self._note or f"checked against {self._name}")
         return figure | {"amount": cell.amount, "unit": cell.read["unit"], "note": note}
 
-    def _corrections_withdrawn(self, save: Save) -> Iterator[Row]:
-        data = self._marts.data
-        for earlier in read_saves(data, numbers(data)):
-            if earlier.sha256 == save.sha256 and (table := folder_of(data, earlier.number) / CORRECTIONS).exists():
-                content = {"file": f"../{table.parent.name}/{CORRECTIONS}"}
+    def _withdrawn(self, save: Save, *names: str) -> Iterator[Row]:
+        """An entry that withdraws each table of these names which holds something typed for the file."""
+        for earlier, name in product(typed_for(self._marts, self._filing), names):
+            if (table := folder_of(self._marts.data, earlier.number) / name).exists():
+                content = {"file": f"../{table.parent.name}/{name}"}
                 content["sha256"] = hashlib.sha256(table.read_bytes()).hexdigest()
                 yield self._entry(save, file_status="withdrawn") | content

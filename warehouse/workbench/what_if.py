@@ -15,6 +15,7 @@ ITEMS = (
     *("total_assets", "current_assets", "cash", "equity", "liabilities", "current_liabilities"),
     *("sales", "depreciation", "ebt", "net_income"),
 )
+_SHOWN = (*ITEMS, "total_equity_and_liabilities", "working_capital")  # of the many that follow a change
 WAYS = {"to": "=", "more": "+=", "less": "-="}
 _AMOUNTS = f"SELECT {', '.join(ITEMS)} FROM financials WHERE {OF_COMPANY} AND period_end = $period_end"
 
@@ -32,6 +33,7 @@ def what_if_content(marts: Marts, company: Row, typed: Mapping[str, str]) -> Row
         except RefusalError as refusal:
             refusals[item] = refusal
     result = what_if_of(rows.connection, marts.published, company, changes) if changes and not refusals else None
+    content["following"] = [move for move in result.following_amounts if move.name in _SHOWN] if result else []
     return content | {"amounts": amounts, "ways": list(WAYS), "refusals": refusals, "result": result}
 
 

@@ -78,6 +78,10 @@ def portfolio(visit: Visit) -> Response:
     return _decide(visit, lambda settling, _: settling.portfolio())
 
 
+def undo(visit: Visit) -> Response:
+    return _decide(visit, lambda settling, _: settling.taking_back())
+
+
 def withdraw(visit: Visit) -> Response:
     return _decide(visit, lambda settling, _: settling.withdrawal())
 
@@ -115,5 +119,5 @@ ROUTES = [
     get(_FILE, file),
     get(f"{_FILE}/pages/{{page:int}}", picture),
     get(f"{_FILE}/original", original),
-    *(post(f"{_FILE}/{form.__name__}", form) for form in (sums, figures, facts, portfolio, withdraw, restore)),
+    *(post(f"{_FILE}/{form.__name__}", form) for form in (sums, figures, facts, portfolio, undo, withdraw, restore)),
 ]

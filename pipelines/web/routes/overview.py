@@ -17,7 +17,8 @@ _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def today(visit: Visit) -> Response:
-    return visit.page("today.html", today_content(visit.marts, visit.words, visit.query.get("news") == "all"))
+    content = today_content(visit.marts, visit.words, visit.query.get("news") == "all")
+    return visit.page("today.html", content | {"late_after_days": visit.bench.late_after_days})
 
 
 def customers(visit: Visit) -> Response:

@@ -145,6 +145,15 @@ function checkSumsWhileTyping(form) {
     clearTimeout(timer);
     timer = setTimeout(check, 200);
   });
+  form.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || !event.target.matches(".amount")) return;
+    const stops = findAll("[data-mark]:not([data-mark='']) .amount, .sign-off input", form);
+    stops.find((field) => event.target.compareDocumentPosition(field) & Node.DOCUMENT_POSITION_FOLLOWING)?.focus();
+  });
+  addEventListener("beforeunload", (event) => {
+    const hasTypedFigure = findAll(".amount", form).some((field) => field.value !== field.defaultValue);
+    if (hasTypedFigure && form.ariaBusy !== "true") event.preventDefault();
+  });
   for (const kind of ["focusin", "click"]) {
     form.addEventListener(kind, (event) => {
       const row = event.target.closest("tr[data-top]");

@@ -221,7 +221,7 @@ def _moves(row: dict[str, Any], words: Wording, has_fallen: bool) -> Iterator[st
     if before and before != rating:
         yield words("rating_move", before, rating or "–")
     elif rating and has_fallen:
-        yield f"{words('rating').lower()} {rating}"
+        yield words("rated_at_risk_now" if rating >= WARNING_RATING else "rated_now", rating)
     if row["override"] and row["rating"] != rating:
         yield words("kept_by_override", row["rating"])
     if row["previous_risk_grade"] not in (None, row["risk_grade"]):

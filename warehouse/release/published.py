@@ -34,7 +34,7 @@ class Published:
 
     @cached_property
     def in_turn(self) -> list[str]:
-        """The files that this run verifies whatever their stamps."""
+        """The files whose turn it is to be checked for silent decay. Each run goes on from `last_verified`."""
         last = self.state.get("last_verified", "")
         files = [file for built in self.parts.values() for file in built.files]
         chosen, size = [], 0

@@ -34,7 +34,7 @@ class SentFiles:
                 link_or_copy(file.path, self._folder / file.digest)
 
     def written(self, connection: duckdb.DuckDBPyConnection, query: str) -> SourceFile:
-        """Keeps the rows that are sent, for the next export to compare. Computed again, their last digits may differ."""
+        """Keeps the sent rows for the next export to compare. Computed again, their last digits may differ."""
         draft = self._folder / "draft"
         connection.execute(f"COPY ({query}) TO {quoted(draft)} (FORMAT parquet)")
         digest = file_digest(draft)

@@ -117,7 +117,7 @@ class Ingest:
 
         places = set(waiting.locations(self.store)) - {entry.file for entry in due}
         waiting.forget(self.store, [place for place in places if place in listed or has_left(place)])
-        log.info("%d files have moved", files.settle_departures(self.store, has_left))
+        log.info("%d files have moved", files.settle_departures(self.store, has_left, sources))
         deliveries.record_arrivals(self.store, sources, today, has_left)
         readings.trim_earlier_batches(self.store)
 

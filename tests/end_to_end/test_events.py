@@ -129,6 +129,23 @@ def test_a_moved_file_leaves_its_old_company_and_a_removed_one_stays(site):
     assert companies(site) == {b, c}
 
 
+def test_a_copy_of_the_inbox_takes_the_place_of_the_old_one(site):
+    site.put("overrides.csv", f"company_id,rating,note,author\n{A},7,a dispute,desk\n")
+    site.put("loose/panel.csv", equity(A, 50))
+    site.put("loose.csv", "file,filed_on\nloose/panel.csv,2024-03-01\n")
+    site.run_here()
+    old, site.inbox = site.inbox, shutil.copytree(site.inbox, site.inbox.with_name("copy"))
+    (site.inbox / "loose.csv").unlink()
+    with without_steps("publish"):
+        site.run_here()
+    site.put("overrides.csv", f"company_id,rating,note,author\n{A},4,it is settled,desk\n")
+    site.run_here()
+    assert site.row("overrides")["rating"] == 4
+    # What a manifest says of a file is not lost with it.
+    kept = {file for file in site.mart("filings")["file"] if file.startswith(f"{old}/")}
+    assert kept == {f"{old}/loose.csv", f"{old}/loose/panel.csv"}
+
+
 @nights.story
 def test_a_manifest_like_an_earlier_one_is_no_move(site):
     a, b = site.companies(2)

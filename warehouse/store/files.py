@@ -158,7 +158,7 @@ def replace_files(store: Store, files: pl.DataFrame) -> None:
     """)
 
 
-def settle_departures(store: Store, is_gone: Callable[[str], bool]) -> int:
+def settle_departures(store: Store, is_gone: Callable[[str], bool], sources: Sequence[str]) -> int:
     """Forgets the old paths of files that have moved, and files that left unread. Returns how many moved."""
     suspects = store.query(f"""
         SELECT file, archive, {_LOCATION} AS location, sha256, path_ids FROM files
@@ -167,6 +167,8 @@ def settle_departures(store: Store, is_gone: Callable[[str], bool]) -> int:
             OR stamp IS NULL AND error IS NOT NULL
     """)
     gone = suspects.filter(pl.col("location").is_in(list(filter(is_gone, suspects["location"].unique()))))
+    if len(gone) < len(suspects):
+        gone = pl.concat([gone, _left_in_an_old_inbox(store, suspects, sources)]).unique("file")
     if len(gone):
         gone = gone.join(_needed_manifests(store, gone), on="file", how="anti")
     with store.transaction():
@@ -178,6 +180,31 @@ def settle_departures(store: Store, is_gone: Callable[[str], bool]) -> int:
             store.query("UPDATE files SET stamp = NULL WHERE file IN (SELECT archive FROM gone)", gone=gone)
         store.query("UPDATE files SET is_new = false WHERE is_new")
     return gone["sha256"].count()
+
+
+def _left_in_an_old_inbox(store: Store, suspects: pl.DataFrame, sources: Sequence[str]) -> pl.DataFrame:
+    """The files outside the sources of which a new source has a copy in the same place.
+
+    They have moved as much as if they were gone. Kept, each would stay in force beside its copy's next version.
+    """
+    return store.query(
+        """
+        WITH new_folders AS (
+            SELECT folder FROM folders JOIN files ON starts_with(file, folder) GROUP BY 1 HAVING bool_and(is_new)
+        ), copied AS (
+            SELECT DISTINCT old.* FROM suspects old JOIN files twin USING (sha256, path_ids)
+            JOIN new_folders ON starts_with(twin.file, folder) AND ends_with(old.file, twin.file[length(folder):])
+            WHERE NOT EXISTS (FROM folders WHERE starts_with(old.file || '/', folder))
+        ), still_described AS (
+            SELECT named_path(f.file, m.file) AS location
+            FROM raw_manifest m JOIN readings USING (reading_id) JOIN files f USING (sha256)
+            WHERE f.file NOT IN (SELECT file FROM copied)
+        )
+        FROM copied ANTI JOIN still_described USING (location)
+        """,
+        suspects=suspects,
+        folders=_texts(folder=[f"{source.rstrip('/')}/" for source in sources]),
+    )
 
 
 def _needed_manifests(store: Store, gone: pl.DataFrame) -> pl.DataFrame:

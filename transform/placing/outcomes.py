@@ -132,7 +132,7 @@ def doubts(placement: Placement) -> pl.DataFrame:
     return placement.query("""
         SELECT
             country, company_id, period_end, item, file, unit, r.page, r.line, coalesce(r.label, r.code) AS label,
-            n.first_reading, n.picture
+            if(n.line IS NULL, if(i.is_prior, r.prior, r.current), n.first_reading) AS first_reading, n.picture
         FROM open_issues i JOIN raw_lines r USING (statement_id, line)
         LEFT JOIN raw_cell_notes n
             ON (n.statement_id, n.line, n.amount_column = 'prior') = (i.statement_id, i.line, i.is_prior)

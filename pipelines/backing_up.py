@@ -51,6 +51,8 @@ def restore(file: Path, data: Path) -> None:
         say(f"  warning: a backup holds no variables. Set these again before the next night: {', '.join(unset)}")
     if (named := os.environ.get("BONITA_CONFIG")) and (data / FILE_NAME).exists():
         say(f"  warning: BONITA_CONFIG is set, so {named} is in force, and not the restored {data / FILE_NAME}")
+    if (data / FILE_NAME).exists():
+        say(f"  The next run uses the receivers and exports of {data / FILE_NAME}. For a trial, change them first")
     say(f"Marts: {data / 'marts'}")
 
 

@@ -88,7 +88,7 @@ def _exposure(customer: Row) -> str:
     remarks = [
         f"{money(customer['overdue'])} overdue" if customer["overdue"] else None,
         None if customer["expected_loss"] is None else f"expected loss {money(customer['expected_loss'])}",
-        "all that it owes is over the limit" if customer["is_over_limit"] else None,
+        "its total debt to you exceeds the limit" if customer["is_over_limit"] else None,
         f"over your own limit of {money(customer['own_limit'])}" if customer["is_over_own_limit"] else None,
     ]
     owed = f"Owes {money(customer['exposure'], customer['currency'])} in {customer['portfolio']}"

@@ -147,7 +147,7 @@ def _evidence_lines(data: Path) -> list[str]:
     total = sum(counts.values())
     share = math.floor(1000 * counts["proved"] / total) / 10  # 100% only if it is all
     rest = f"{counts['unchecked']:,} unchecked, {counts['as_printed']:,} as printed"
-    return [f"Figures: {total:,} in statements, {share:g}% proved; {rest}"]
+    return [f"Figures: {total:,} in use from statements, {share:g}% proved; {rest}"]
 
 
 def _waiting_lines(data: Path) -> list[str]:

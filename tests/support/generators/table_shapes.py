@@ -85,7 +85,8 @@ class Layout:
         self.shape = shape
         self.years = list(range(2024 - chance.randint(1, 3), 2025))[:: -1 if shape.is_latest_first else 1]
         many = shape.kind in ("panel", "wide", "facts")
-        self.companies = [invented_id(4 * number + index) for index in range(chance.randint(2, 4) if many else 1)]
+        first = 4 * number % 100_000  # an invented id has five digits of its own
+        self.companies = [invented_id(first + index) for index in range(chance.randint(2, 4) if many else 1)]
         self.figures = {(c, year): _accounts(chance) for c in self.companies for year in (*self.years, 2025)}
         self.items = [item for item in LABELS if item in ("total_assets", "equity") or chance.random() < 0.8]
         self.expected: dict[tuple[str, int, str], int] = {}

@@ -17,6 +17,7 @@ from transform.lexicon.heading import year_end_in
 
 CURRENT, PRIOR = 1, -1
 _SHARED_KEYS = ("total", "profit", "cash", "ebt")
+_SCOPES = {"own", "group"}
 _TOO_SMALL_TO_TELL = 2
 # A statement's headings are one witness, and so is the place of the gross amounts. A carried balance is worth two.
 _CARRIED_BALANCE = 2
@@ -170,7 +171,8 @@ def _links(one: Series, other: Series) -> list[_Link]:
     if one.kind == other.kind or a.is_opening or b.is_opening:
         return []
     scale = a.unit / b.unit if a.unit and b.unit else 1
-    pairs = list(product(one.columns, other.columns))
+    # The group's profit says nothing of the company's columns, though it may equal one by chance.
+    pairs = [(x, y) for x, y in product(one.columns, other.columns) if {x.caption.scope, y.caption.scope} != _SCOPES]
     pairs = [(ours, theirs) for ours, theirs in pairs if shares_a_figure(one.keys[ours], other.keys[theirs], scale)]
     if any(x is y for p, q in combinations(pairs, 2) for x, y in zip(p, q, strict=True)):
         pairs = []  # the figure did not change, so it fits either way

@@ -103,6 +103,14 @@ def test_a_ledger_that_is_not_proved_is_stored_as_such(read, table, code):
     assert all(positions(reading, "is_unproved"))
 
 
+@pytest.mark.parametrize("text", ["#DIV/0!", "asi 900"])
+def test_a_row_whose_sum_fails_for_an_unread_term_names_that_cell(read, text):
+    reading = read(f"IČO;Doklad;Částka;Uhrazeno;Zbývá / {A};F1;{text};200;700 / {B};F2;50;0;50 / {B};F3;80;10;70")
+    assert reading.reason.startswith(f"row 2, column C: Částka '{text}' is not a number")
+    assert LedgerCode.ROW_DIFFERS not in {finding.code for finding in reading.findings}
+    assert all(positions(reading, "is_unproved"))
+
+
 def test_a_total_is_proved_across_chunks(read, monkeypatch):
     monkeypatch.setattr(files, "_CHUNK_BYTES", 200)
     monkeypatch.setattr(files, "_TAIL_BYTES", 100)

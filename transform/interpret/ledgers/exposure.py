@@ -10,10 +10,12 @@ import polars as pl
 
 from extract.findings import Code
 from transform.interpret.ledgers.amounts import Amounts
+from transform.interpret.ledgers.cells import Cells
 from transform.interpret.ledgers.codes import LedgerCode
 from transform.interpret.ledgers.group_balances import is_of_groups
 from transform.interpret.ledgers.headings import MONEY, Meaning
 from transform.interpret.ledgers.repeats import are_repeated
+from transform.interpret.records.codes import Expected, RecordCode
 from transform.interpret.records.headers import listed
 from transform.lexicon.names import values_in
 
@@ -274,6 +276,19 @@ def prove_rows(amounts: Amounts, basis: Basis, is_checked: pl.Series) -> None:
     failures = [amounts.differ(rest.abs(), basis.amounts.abs()) & is_checked & rest.is_not_null() for rest, _ in ways]
     if failures:
         is_failed, (rest, others) = min(zip(failures, ways, strict=True), key=lambda way: way[0].sum())
+        is_failed &= ~_refute_unread(amounts.cells, others, is_failed)
         words = {"heading": repr(column.text), "others": listed([other.text for other in others])}
         figures = {"printed": basis.amounts.fill_null(0).round(2), "computed": rest.round(2)}
         amounts.cells.refute(is_failed, LedgerCode.ROW_DIFFERS, column.position, **words, **figures)
+
+
+def _refute_unread(cells: Cells, terms: list[Meaning], is_failed: pl.Series) -> pl.Series:
+    """Reports the rows whose sum fails for a term that is no number, and returns which they are."""
+    is_explained = cells.everywhere(False)
+    for term in terms:
+        text = cells.text_of([term])
+        is_unread = is_failed & cells.numbers(term).is_null() & text.is_not_null()
+        words = {"field": term.text, "text": text, "expected": Expected.NUMBER}
+        cells.refute(is_unread, RecordCode.UNREAD_CELL, term.position, **words)
+        is_explained |= is_unread
+    return is_explained

@@ -1,19 +1,15 @@
 """Stored events and links to one consistent picture. Runs on a Placement's views."""
 
+import re
+
 import polars as pl
 
+from transform.lexicon import phrases, words_of_phrase
 from transform.placing.placement import Placement
 from transform.quality import check_digit_issues
 
 STANDING_OF_FILINGS = 2  # on a company's profile: after users' tables and registers, and before ledgers
 STANDING_OF_LEDGERS = 3
-# RÚZ leaves out a legal form that it does not know. The end of a name may still show a company.
-_MAY_BE_A_PERSON = r"""
-    coalesce(c.source = 'ruz', false) AND coalesce(c.legal_form, '') IN ('', '000', '995') AND NOT regexp_matches(
-        lower(strip_accents(coalesce(c.name, ''))),
-        '[ ,](s\.? ?r\.? ?o|a\. ?s|k\. ?s|v\. ?o\. ?s|j\. ?s\. ?a|s\. ?p)\.?(,? "?v [a-z]+"?)?$|spol\. s r|\bdruzstvo\b'
-    )
-"""
 _BOOKKEEPING = "('checked', 'followed', 'debtor', 'picture', 'entry', 'own_word')"
 # A live company may have a second, deleted record under its IČO.
 _EARLIER_RECORDS = """(
@@ -177,9 +173,22 @@ def profiles(placement: Placement) -> pl.DataFrame:
         SELECT c.* EXCLUDE (reading_id, row), file,
             CASE WHEN c.source IS NULL THEN 0 WHEN c.source = 'tax_return' THEN {STANDING_OF_FILINGS} ELSE 1 END
                 AS standing,
-            {_MAY_BE_A_PERSON} AS may_be_a_person
+            {_may_be_a_person()} AS may_be_a_person
         FROM raw_companies c JOIN used_files USING (reading_id)
         ANTI JOIN {_EARLIER_RECORDS} r
             ON r.reading_id = c.reading_id AND r.company_id = c.company_id AND r.dissolved = c.dissolved
         WHERE c.source IS DISTINCT FROM 'portfolio'
     """)
+
+
+def _may_be_a_person() -> str:
+    """RÚZ leaves out a legal form that it does not know. The end of a name may still show a company."""
+    forms = phrases("slovak_legal_form")
+    initials = (words_of_phrase(form) for form in forms if forms[form] == "last")
+    last = "|".join((r"\.? ?" if letters[2:] else r"\. ?").join(letters) for letters in initials)
+    anywhere = "|".join(re.escape(form).replace(r"\*", r"\w*") for form in forms if forms[form] == "anywhere")
+    return rf"""
+        coalesce(c.source = 'ruz', false) AND coalesce(c.legal_form, '') IN ('', '000', '995') AND NOT regexp_matches(
+            lower(strip_accents(coalesce(c.name, ''))), '[ ,]({last})\.?(,? "?v [a-z]+"?)?$|\b({anywhere})\b'
+        )
+    """

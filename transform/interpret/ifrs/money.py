@@ -15,7 +15,7 @@ Value = TypeVar("Value")
 DOLLAR = "dollar"  # of no stated country
 _LETTER = r"[^\W\d_]"
 _ZEROS = r"(?<!\d)(?<!\d[., ])(?:(?P<one>1)[ .,']?)?000(?P<million>[ .,']?000)?(?![.,]?\d)"
-_AN_AMOUNT = re.compile(r"[$€£] ?(?!1?[ .,]?000)\d|(?<!\d)(?!(?:19|20)\d\d|1?[ .,]?000)\d[\d.,]* ?(?:[$€£]|m\b|[mb]il)")
+_AN_AMOUNT = r"[$€£] ?(?!1?[ .,]?000)\d|(?<!\d)(?!(?:19|20)\d\d|1?[ .,]?000)\d[\d.,]* ?(?:[$€£]|(?:{})\b)"
 _DOLLAR_SIGN = re.compile(r"\b[A-Z]{1,3}\$|\$(?= ?[1-9])")
 _SENTENCE = 90  # letters after the words that announce the currency
 
@@ -32,6 +32,11 @@ class Money(NamedTuple):
 @cache
 def dollar_codes() -> set[str]:
     return {entry.value for entry in entries("ifrs_currency") if "$" in entry.phrase}
+
+
+@cache
+def _an_amount() -> re.Pattern[str]:
+    return re.compile(_AN_AMOUNT.format("|".join(phrases("ifrs_after_amount")).replace("*", r"\w*")))
 
 
 def _pattern(phrase: str) -> str:
@@ -63,7 +68,7 @@ def money_in(text: str, is_heading: bool = False) -> Money:
     if exceptions := phrases_in(text, "ifrs_except"):
         text = " ".join(text.split())[: exceptions[0].start]
     folded, (pattern, codes) = fold(text), _currencies()
-    if _AN_AMOUNT.search(folded):
+    if _an_amount().search(folded):
         return Money()
     words = [phrase for tag in ("scale", "ifrs_scale") for phrase in phrases_in(text, tag)]
     is_of_amounts = is_heading or phrases_in(text, "in_unit") or pattern.search(text) or not unknown_words(text, words)

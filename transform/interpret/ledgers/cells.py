@@ -6,6 +6,7 @@ import polars as pl
 
 from extract.findings import Code
 from extract.grid import ROW, typed
+from extract.text import CURRENCIES
 from transform.interpret.ledgers.blocks import Block
 from transform.interpret.ledgers.headings import MONEY, Meaning
 from transform.interpret.ledgers.words import LIKE_A_DATE, LIKE_A_DAY_NUMBER
@@ -13,7 +14,7 @@ from transform.interpret.records.amounts import read_amounts
 from transform.interpret.records.values import Column, Table, as_text, by_value, spellings, without
 from transform.lexicon.units import read_unit
 
-_SIGN = r"[A-Z]{3}|Kč|Kc|[€$£]"
+_SIGN = "|".join(["[A-Z]{3}", "[€$£]", *sorted(CURRENCIES)])
 _DRESSED = rf"^(?:{_SIGN})?\s*[-−–(]?\s*(?:{_SIGN})?\s*[0-9][0-9\s.,]*[-)]*\s*(?:{_SIGN}|[CD][Rr])?$"
 _GROUPED = {".": r"^-?[0-9]{1,3}(?:\.[0-9]{3})+,[0-9]+$", ",": r"^-?[0-9]{1,3}(?:,[0-9]{3})+\.[0-9]+$"}
 _SAMPLE = 2000

@@ -79,7 +79,7 @@ def _name(line: pl.Expr, id_label: str, vat_label: str) -> pl.Expr:
     return (
         line.str.replace_all(ids, "|")
         .str.replace_all(r"(?:,|\s\s)[^,|:]{1,25}:\s*\|", "|")  # whatever label an id had
-        .str.replace(rf"^{label}\s*(?:(?i:č|no)\.?\s*)?(?:\||\s\S*[0-9]\S*)", "")
+        .str.replace(rf"^{label}\s*(?:{any_phrase('customer_number')}\.?\s*)?(?:\||\s\S*[0-9]\S*)", "")
         .str.replace_all(rf"{continued}|{number}", "|")
         .str.extract(r"([\p{L}0-9][^|]*\p{L}[^|]*)")
         .str.strip_chars(" ,;:(-–/")

@@ -5,12 +5,12 @@ import polars as pl
 from transform.interpret.ledgers.cells import Cells
 from transform.interpret.ledgers.customer_headings import lines_in_title, read_headings
 from transform.interpret.ledgers.ids import NAMING, identify
+from transform.interpret.ledgers.words import any_phrase
 from transform.interpret.records.segments import TextRow
 from transform.interpret.records.values import without
 from transform.lexicon.names import name_key
 
 _SAMPLE = 200
-_DITTO = r'^[-– ]*(?:["„“”〃]|//|[Dd]t?to\.?|[Dd]itto)[-– ]*$'
 
 
 def read_customers(cells: Cells, rows: pl.DataFrame, title: list[TextRow], usual_country: str) -> pl.DataFrame:
@@ -72,7 +72,8 @@ def _written(cells: Cells, is_entry: pl.Series, may_be_any_id: pl.Series) -> pl.
 
 def _with_dittos(written: pl.DataFrame) -> pl.DataFrame:
     """The rows, where one with a ditto mark for a name has the customer above it."""
-    is_ditto = written["name"].str.contains(_DITTO).fill_null(False)
+    ditto = rf'^[-– ]*(?:["„“”〃]|//|{any_phrase("ditto")}\.?)[-– ]*$'
+    is_ditto = written["name"].str.contains(ditto).fill_null(False)
     if not is_ditto.any():
         return written
     source = pl.when(~is_ditto & written["name"].is_not_null()).then(pl.int_range(pl.len())).forward_fill()

@@ -30,7 +30,7 @@ from transform.interpret.ledgers.repeats import are_items, are_repeated
 from transform.interpret.ledgers.sums import Sums
 from transform.interpret.ledgers.titles import Title
 from transform.interpret.ledgers.totals import prove_totals
-from transform.interpret.ledgers.words import NOT_KNOWN
+from transform.interpret.ledgers.words import not_known
 from transform.interpret.records.codes import Expected, RecordCode
 from transform.interpret.records.headers import listed
 from transform.interpret.records.values import without
@@ -159,7 +159,7 @@ class PositionReader:
             is_code = column.text.str.contains(r"^-?[0-9]+$").fill_null(False)  # which a note explains
             is_unread = column.text.is_not_null() & ~is_code
             if meaning == basis.column and meaning.role != "exposure":
-                is_unread |= column.written.str.contains(NOT_KNOWN).fill_null(False)
+                is_unread |= column.written.str.contains(not_known()).fill_null(False)
             words = {"field": "exposure", "text": column.written, "expected": Expected.NUMBER}
             cells.report(is_unread, RecordCode.UNREAD_CELL, meaning.position, **words)
             is_lost |= is_unread

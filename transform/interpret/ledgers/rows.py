@@ -7,7 +7,7 @@ import polars as pl
 from transform.interpret.ledgers.cells import Cells
 from transform.interpret.ledgers.headings import MONEY, Meaning
 from transform.interpret.ledgers.layout import CUSTOMER
-from transform.interpret.ledgers.words import LIKE_A_DATE, NOT_KNOWN, any_phrase
+from transform.interpret.ledgers.words import LIKE_A_DATE, any_phrase, not_known
 from transform.interpret.records.segments import TextRow
 from transform.interpret.records.values import spellings, without
 
@@ -74,7 +74,7 @@ def _is_spoilt(cells: Cells, column: Meaning) -> pl.Series:
     text = without(cells.written(column), cells.numbers(column).is_not_null())
     is_heading = text.is_in([texts[column.position] for _, texts in cells.layout.rows if texts[column.position :]])
     is_no_amount = text.str.contains(rf"{LIKE_A_DATE}|%$|^[-=_]+$|\p{{L}}{{4}}$") | text.is_in(spellings("missing"))
-    return (text.str.contains("^[#0-9-]") & ~is_heading & ~is_no_amount) | text.str.contains(NOT_KNOWN)
+    return (text.str.contains("^[#0-9-]") & ~is_heading & ~is_no_amount) | text.str.contains(not_known())
 
 
 def _lines(cells: Cells, words: pl.DataFrame, is_meant: pl.Series, title: list[TextRow]) -> tuple[pl.Series, pl.Series]:

@@ -133,6 +133,14 @@ def test_a_doubtful_cell_costs_no_whole_page_if_its_sums_held(first_read, adds_u
     assert _adds_up_as_first_read(statement) == adds_up
 
 
+def test_ink_beside_a_line_that_is_no_row_costs_no_whole_page():
+    rows = [("", "AKTIVA CELKEM", 1000.0), ("B.", "Stálá aktiva", 600.0), ("C.", "Oběžná aktiva", 400.0)]
+    lines = [Line(mark, label, current=amount) for mark, label, amount in rows]
+    statement = Statement("assets", "ocr", Heading(), [*lines, Line(label="účty 311, 315", doubtful="current")])
+    statement.cell_notes.append(CellNote(3, "current", None, None, False))
+    assert _adds_up_as_first_read(statement)
+
+
 def proofread(monkeypatch, quick_texts, general_texts, digit_confidence=0.99):
     """What some lines of one document are read as. The general recogniser must use up its texts."""
 

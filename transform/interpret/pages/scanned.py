@@ -11,8 +11,9 @@ from extract.page.words import TextLine
 from extract.pdf.document import PdfDocument
 from extract.reading import Reading, Statement
 from transform.interpret.pages.printed import read_statements
+from transform.mapping.matching import UNMATCHED
 from transform.prove.proving import faults_of, has_every_kind, pages_of, proved
-from transform.prove.statement_check import checks_of
+from transform.prove.statement_check import checks_of, match_of
 
 _FEWEST_ROWS = 4
 _AROUND_A_ROW = 30  # points, which take in its neighbours and a wrapped label
@@ -68,9 +69,10 @@ def _pages_in_doubt(
 
 def _adds_up_as_first_read(statement: Statement) -> bool:
     """Whether its doubts are only of single cells, which the rest of their pages cannot settle."""
-    lines = list(statement.lines)
+    lines, matched = list(statement.lines), match_of(statement)
     for index, column, amount, *_ in (note for note in statement.cell_notes if not note.is_repair):
-        if amount is not None:
+        # Ink beside a line that is no row, such as a wrapped formula, is mostly that of its neighbour's figures.
+        if amount is not None or (matched and matched.rows[index] == UNMATCHED):
             others = [other for other in (lines[index].doubtful or "").split() if other != column]
             lines[index] = lines[index]._replace(**{column: amount}, doubtful=" ".join(others) or None)  # type: ignore[arg-type]
     return not faults_of(replace(statement, lines=lines))

@@ -16,6 +16,7 @@ from transform.interpret.records import headers
 from transform.interpret.records.segments import TextRow
 from transform.lexicon.captions import split_period
 from transform.lexicon.names import FIELD_NAMES, IGNORE, meaning_of, values_in
+from transform.lexicon.units import without_unit
 
 _SAMPLE = 60  # rows, whose cells show what a column holds
 _PROPOSING = {*OWING, "due", "overdue", "not_due", "days", "current", "document", "reference", "payables"}
@@ -50,8 +51,10 @@ def _is_ledger(layout: Layout, title: list[str], sample: list[list[str]], names:
     """Due dates show a ledger. Without them, any other kind of table comes first."""
     if any(column.text.endswith(":") for column in layout.having(*CUSTOMER, *OWING)) and not layout.is_by_document:
         return False  # the labels of a form
-    headings = (column.text for column in layout.columns if column.text and column.role != IGNORE)
-    meanings = {meaning for text in headings if (meaning := meaning_of(split_period(text)[0], names))}
+    headings = (split_period(column.text)[0] for column in layout.columns if column.text and column.role != IGNORE)
+    meanings = set(
+        filter(None, (meaning_of(text, names) or meaning_of(without_unit(text), names) for text in headings))
+    )
     if layout.having("due_date") and not meanings & {"total_assets", "event", "relation"}:
         return bool(layout.having(*OWING, "payables", "amount") and layout.having(*CUSTOMER, "document"))
     try:

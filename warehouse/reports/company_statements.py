@@ -36,6 +36,12 @@ def _statements(sources: pl.DataFrame, lines: pl.DataFrame, period: Row, words: 
     """Each printed statement with its own comparative column, then the amounts that tables gave."""
     end = period["period_end"]
     used = sources.filter(period_end=end).rows_by_key("statement", named=True, include_key=True)
+    corrections = {
+        item: source
+        for source in used.get("table", [])
+        if source["role"] == "correction"
+        for item in (source["items"] or "").split(",")
+    }
     for source in (used[kind][0] for kind in _STATEMENTS if kind in used):
         of_file = lines.filter(pl.col("period_end") <= end, file=pl.lit(source["file"]))
         by_period = {
@@ -49,6 +55,9 @@ def _statements(sources: pl.DataFrame, lines: pl.DataFrame, period: Row, words: 
             row["amounts"][line["period_end"]] = line["amount"]
             row["doubts"][line["period_end"]] = _EVIDENCE_MARKS.get(line.get("evidence", ""))
             row["page"], row["top"] = line["page"], line["top"]
+            if line["period_end"] == end and line["item"] in corrections:
+                row["amounts"][end], row["doubts"][end] = period[line["item"]], None
+                row["correction"] = corrections[line["item"]]
         yield source | {"ends": ends, "rows": [row for row in rows.values() if any(row["amounts"].values())]}
     for source in used.get("table", []):
         items = source["items"].split(",") if source["items"] else item_labels()

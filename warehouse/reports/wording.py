@@ -96,8 +96,9 @@ class Wording:
         kind, _, subject = reason.partition(":")
         if subject == "last_year":
             return self.code("reason", subject)
-        item = subject.removesuffix("_last_year")
-        named = self.item(item) if item == subject else self("of_last_year", self.item(item))
+        item = re.sub(r"_(last_year|\d+_years_ago)$", "", subject)
+        when = "of_last_year" if subject.endswith("_last_year") else "of_an_earlier_year"
+        named = self.item(item) if item == subject else self(when, self.item(item))
         return self.code("reason", kind).format(named)
 
     def number(self, value: float | None, decimals: int = 0) -> str:

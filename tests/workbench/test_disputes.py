@@ -9,7 +9,7 @@ from tests.support.filings import NEW, more_cash
 from tests.support.site import Site, kept
 from tests.support.workbench import PRINT, SOUND, UNITLESS, Controller, named, text_of, without_unit
 
-HEADINGS = "Faktura;IČO;Odběratel;Zbývá uhradit;Splatnost\n"
+HEADINGS = "Číslo;IČO;Odběratel;Zbývá uhradit;Splatnost\n"
 WAITING = "//section[@id='files']//td[2]/a"
 
 
@@ -34,15 +34,17 @@ def story(tmp_path_factory):
     banner = controller.upload({"z účetnictví 2026-11.csv": export, "another.pdf": rival})
     controller.save(controller.page_of("unitless.pdf"), "facts", {"unit": "1000"})
     end_day(banner=banner)
-    days[0][1]["rival"] = controller.page_of("another.pdf")
+    days[0][1].update(rival=controller.page_of("another.pdf"), ledger=controller.page_of("z účetnictví 2026-11.csv"))
 
     controller.save(controller.page_of("z účetnictví 2026-11.csv"), "portfolio", {"portfolio": "saldo"})
-    controller.save(controller.page_of("sound.pdf"), "withdraw", {"note": "a draft"})
-    controller.save(controller.page_of("unitless.pdf"), "undo", {"note": "it is in crowns"})
-    end_day()
+    controller.save(controller.page_of("another.pdf"), "prefer", {"note": "the audited one"})
+    controller.save(controller.page_of("unitless.pdf"), "unit", {"unit": "1"})
+    end_day(statements=f"/companies/CZ/{SOUND}/statements")
 
     ledger = controller.page_of("z účetnictví 2026-11.csv")
     controller.save(ledger, "portfolio", {"portfolio": ledger.xpath("//select/option/@value")[-1]})
+    for name, form in (("another.pdf", "withdraw"), ("unitless.pdf", "undo")):
+        controller.save(controller.page_of(name), form, {"note": "a mistake"})
     end_day()
     return days
 
@@ -54,20 +56,23 @@ def test_a_ledger_under_a_new_name_counts_only_as_the_user_says(story):
 
 
 def test_what_does_not_count_is_named_after_the_upload_and_waits_on_the_first_page(story):
-    (_, first), (_, second), _ = story
+    (_, first), (_, second), (_, third) = story
     uploads = {"another.pdf", "z účetnictví 2026-11.csv"}
     assert set(text_of(first["banner"], "//*[@id='saved'][contains(@class, 'bad')]//a")) == uploads
     assert set(text_of(first["today"], WAITING)) == {*uploads, "sound.pdf"}
-    assert text_of(second["today"], WAITING) == ["unitless.pdf"]
+    assert [text_of(pages["today"], WAITING) for pages in (second, third)] == [[], ["unitless.pdf"]]
+    assert text_of(first["ledger"], "//*[@id='positions']//td[4]") == ["700 CZK", "1,000 CZK"]
 
 
-def test_a_conflict_shows_both_figures_and_ends_when_either_file_is_withdrawn(story):
-    (before, pages), (after, _), _ = story
+def test_a_conflict_shows_both_figures_and_ends_with_the_choice_of_one(story):
+    pages = story[0][1]
     cash = 1000 * NEW["cash_in_bank"]
     figures = text_of(pages["rival"], "//*[@id='conflicts']//tr[td[3] = 'Cash in bank']/td[position() > 3]")
     assert figures == [f"{cash + 40_000:,}", f"{cash:,}", "sound.pdf"]
-    in_use = [site.row("financials", company_id=SOUND, fiscal_year=2025)["cash_in_bank"] for site in (before, after)]
-    assert in_use == [None, cash + 40_000]
+    in_use = [site.row("financials", company_id=SOUND, fiscal_year=2025)["cash_in_bank"] for site, _ in story]
+    assert in_use == [None, cash + 40_000, cash]
+    corrected = "(//table[@class='printed'])[1]//tr[th[contains(., 'Cash in bank · corrected: the audited one')]]/td"
+    assert f"{cash + 40_000:,}" in text_of(story[1][1]["statements"], corrected)
 
 
 def test_the_history_blames_a_filing_for_what_a_conflict_has_moved(story):
@@ -75,9 +80,12 @@ def test_the_history_blames_a_filing_for_what_a_conflict_has_moved(story):
     assert last["cause"] in ("new_filing", "correction") and last["source"].endswith("another.pdf")
 
 
-def test_what_was_typed_for_a_file_can_be_taken_back(story):
-    assert [site.filing("unitless.pdf")["status"] for site, _ in story[:2]] == ["loaded", "needs_review"]
-    assert story[1][0].mart("financials", company_id=UNITLESS).is_empty()
+def test_a_unit_that_was_typed_can_be_changed_and_taken_back(story):
+    buildings = [
+        site.mart("financials", company_id=UNITLESS, fiscal_year=2025)["buildings"].to_list() for site, _ in story
+    ]
+    assert buildings == [[1000 * NEW["buildings"]], [NEW["buildings"]], []]
+    assert story[2][0].filing("unitless.pdf")["status"] == "needs_review"
 
 
 def test_a_company_shows_its_invoices_by_number_and_who_decided_what_and_why(story):
@@ -85,5 +93,5 @@ def test_a_company_shows_its_invoices_by_number_and_who_decided_what_and_why(sto
     assert text_of(page, "//*[@id='invoices']//td[1]") == ["FV-2"]
     assert text_of(page, "//*[@id='saves']//td[position() = 2 or position() = 3]") == [
         "a controller",
-        "Stopped using sound.pdfa draft",
+        "Checked the figures of another.pdfthe audited one",
     ]

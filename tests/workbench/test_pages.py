@@ -9,9 +9,10 @@ import pytest
 from PIL import Image
 from python_calamine import CalamineWorkbook
 
-from examples.inventing import invented_id
+from examples.inventing import balanced, form_names, invented_id
 from extract.pictures import PIXELS_PER_POINT
 from pipelines.web.links import company_address
+from tests.support.filings import NEW
 from tests.support.site import ROOT
 from tests.support.workbench import DOUBTED, GARBLED, HOSTILE_NAME, SINKING, SOUND, refusal_in, saved_files, text_of
 
@@ -53,10 +54,15 @@ def test_a_list_of_the_late_shows_how_much_is_that_late(controller):
     page = controller.open("/customers?show=late_90")
     assert text_of(page, "//table[@id='customers']//th[6]")[0] == "Of that, over 90 days"
     assert text_of(page, "//table[@id='customers']/tbody//td[position() = 6 or position() = 7]") == ["300,000", "91"]
+    content = controller.client.get("/customers.xlsx?show=late_90").content
+    headings, row = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_index(0).to_python()
+    assert row[headings.index("Of that, over 90 days")] == 300_000
 
 
 def test_a_company_says_how_its_limit_is_made_and_keeps_its_override_in_the_form(controller):
-    assert "10% of equity" in text_of(controller.open(f"/companies/CZ/{SOUND}"), "//*[@id='limit']")[0]
+    equity = 1000 * balanced(NEW, form_names(2025))["equity"]
+    [rule] = text_of(controller.open(f"/companies/CZ/{SOUND}"), "//*[@id='limit']")
+    assert f"10% of its equity of {equity:,}, which is {equity // 10:,}" in rule
     form = dict(controller.open(f"/companies/CZ/{SINKING}").get_element_by_id("set-override").form_values())
     assert (form["rating"], form["note"]) == ("3", "the parent guarantees")
 

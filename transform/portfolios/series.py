@@ -56,6 +56,7 @@ class Series:
     days: list[list[Snapshot]]
     name: str = ""  # of the rows that give none
     findings: dict[str, Finding] = field(default_factory=dict)  # by file
+    held: list[Snapshot] = field(default_factory=list)  # uploads that may be of this portfolio, and do not count yet
 
     @property
     def latest(self) -> Snapshot:
@@ -182,6 +183,7 @@ def _without_unknown_uploads(portfolios: list[Series], holdings: HoldingsOf) -> 
                 other=_short(rival.latest), file=rival.latest.delivery.file
             )
             rival.findings[upload.latest.delivery.file] = finding
+            rival.held.append(upload.latest)
         else:
             counted.append(upload)
     return [series for series in portfolios if series in counted]

@@ -86,9 +86,19 @@ class Portfolios:
     def _in_force(self) -> pl.DataFrame:
         return self.sections.filter("is_in_force")
 
+    @cached_property
+    def _held(self) -> pl.DataFrame:
+        rows = [row for series in self.series for snapshot in series.held for row in _rows_of(snapshot, "")]
+        return pl.DataFrame(rows, _SECTION, orient="row")
+
     def digest(self) -> object:
-        """Of the positions in force and of the findings."""
-        return self._in_force.drop("reading_id").rows(), self.findings
+        """Of the positions in force, of those that are held back, and of the findings."""
+        return [rows.drop("reading_id").rows() for rows in (self._in_force, self._held)], self.findings
+
+    def held_sums(self) -> pl.DataFrame | None:
+        """What each upload that waits to be named holds, by currency. None if none waits."""
+        sums = "file, currency, max(as_of) AS as_of, count(*) AS positions, sum(exposure) AS exposure"
+        return self._rows(self._held, f"SELECT {sums} FROM rows GROUP BY ALL ORDER BY ALL") if len(self._held) else None
 
     def positions(self) -> pl.DataFrame:
         """The rows of the snapshots in force."""

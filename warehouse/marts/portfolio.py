@@ -65,13 +65,17 @@ MARTS = {
 }
 
 
-@part(writes=["positions", "quality_issues"], reads=["portfolios"])
+@part(writes=["positions", "held_ledgers", "quality_issues"], reads=["portfolios"])
 def positions(portfolios: Portfolios) -> dict[str, pl.DataFrame]:
     """The positions of the snapshots in force, with what there is to say of whole ledgers."""
     if not portfolios.series and not portfolios.findings:
         return {}
-    issues = {"quality_issues": quality.with_messages([portfolios.issues()])}
-    return {"positions": portfolios.positions(), **issues} if portfolios.series else issues
+    tables = {"quality_issues": quality.with_messages([portfolios.issues()])}
+    if portfolios.series:
+        tables["positions"] = portfolios.positions()
+    if (held := portfolios.held_sums()) is not None:
+        tables["held_ledgers"] = held
+    return tables
 
 
 @part(

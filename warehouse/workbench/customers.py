@@ -123,8 +123,13 @@ def customers_content(marts: Marts, selection: Selection, page: int) -> Row:
 def write_customers(marts: Marts, selection: Selection, words: Wording, path: Path) -> None:
     """Writes every selected customer to a workbook, in the order of the list."""
     reasons = "main_reasons" if words.language == "en" else "main_reasons_cs"
-    rows = selected(marts, selection).select(*_DOWNLOADED, main_reasons=reasons)
+    listed = selected(marts, selection)
+    rows = listed.select(*_DOWNLOADED, main_reasons=reasons)
     headings = [words.code("owed" if name in BUCKETS else "column", name) for name in rows.columns]
+    if days := _LATE_FILTERS.get(selection.show):
+        position = rows.columns.index("overdue") + 1
+        rows.insert_column(position, listed["late"])
+        headings.insert(position, words("of_it_beyond", days))
     write_workbook(path, headings, rows.iter_rows())
 
 

@@ -10,7 +10,7 @@ from transform.quality import UNUSED_LEDGER
 from warehouse.workbench import Row
 from warehouse.workbench.marts import Marts, once_per_version
 
-_MOST_CONFLICTS = 10
+_MOST_CONFLICTS = 1000  # more than a filing has figures
 # A conflict is written down for one of its two files, and concerns both.
 _DISPUTES = f"""
     WITH issues AS MATERIALIZED (
@@ -41,8 +41,21 @@ def with_disputes(marts: Marts, filings: pl.DataFrame) -> pl.DataFrame:
 
 
 def conflicts_of(marts: Marts, filing: Row) -> list[Row]:
-    """The figures that differ the most between this file and another: `here` and `there`."""
+    """The figures that differ between this file and another, the widest gaps first: `here` and `there`."""
     return marts.query(_CONFLICTS, file=filing["file"]).to_dicts() if filing["dispute"] == "conflict" else []
+
+
+def may_be_preferred(filing: Row, conflicts: list[Row]) -> bool:
+    """Whether the file is of one company, and gives one figure for each that is in conflict."""
+    sides = {(row["period_end"], row["item"], row["here"]) for row in conflicts}
+    is_of_one_mind = len(sides) == len({side[:2] for side in sides})
+    return bool(conflicts) and filing["company_id"] is not None and is_of_one_mind
+
+
+def held_ledger(marts: Marts, filing: Row) -> list[Row]:
+    """The sums of a ledger that waits to be named, for each currency."""
+    held = marts.working_table("held_ledgers")
+    return [] if held is None else held.filter(file=pl.lit(filing["file"])).collect().to_dicts()
 
 
 def name_of_its_own(filing: Row) -> str:

@@ -10,7 +10,14 @@ from warehouse.release.published import scan_mart
 from warehouse.store.inputs import inputs_folder
 from warehouse.workbench import NotFoundError, Row
 from warehouse.workbench.customers import owed, portfolio_names
-from warehouse.workbench.disputes import conflicts_of, disputes, name_of_its_own, with_disputes
+from warehouse.workbench.disputes import (
+    conflicts_of,
+    disputes,
+    held_ledger,
+    may_be_preferred,
+    name_of_its_own,
+    with_disputes,
+)
 from warehouse.workbench.marts import Marts, once_per_version
 from warehouse.workbench.paging import ROWS_OF_A_PAGE, Page, page_at, paged
 from warehouse.workbench.saves import Save, numbers, read_saves, saved_filings
@@ -25,8 +32,10 @@ _NOT_FULLY_USED = f"""
 """
 _MATCHES = "(contains(lower(file), lower($search)) OR company_id = $search)"
 _PERIODS = """
-    SELECT country, company_id, period_end, count(*) OVER () AS total
-    FROM (SELECT DISTINCT country, company_id, period_end FROM sources WHERE file = $file)
+    SELECT *, count(*) OVER () AS total FROM (
+        SELECT country, company_id, period_end, list_sort(list(DISTINCT statement)) AS statements, min(unit) AS unit
+        FROM sources WHERE file = $file GROUP BY ALL
+    )
     ORDER BY period_end DESC, company_id LIMIT $most
 """
 _POSITIONS = """
@@ -112,6 +121,7 @@ def file_content(marts: Marts, filing: Row) -> Row:
     saves = read_saves(marts.data, numbers(marts.data))
     about = [save for save in saves if save.number in own_saves or (save.sha256 or "") == filing["sha256"]]
     positions = marts.query(_POSITIONS, file=file).to_dicts()
+    conflicts, typed = conflicts_of(marts, filing), typed_for(marts, filing)
     awaits_name = filing["dispute"] == "portfolio_unknown"
     return {
         "filing": _with_companies(marts, [filing])[0],
@@ -122,10 +132,13 @@ def file_content(marts: Marts, filing: Row) -> Row:
         "may_name_portfolio": bool(positions) or awaits_name or any(save.kind == "portfolio" for save in about),
         "portfolios": portfolio_names(marts),
         "own_name": name_of_its_own(filing),
-        "conflicts": conflicts_of(marts, filing),
+        "held": held_ledger(marts, filing) if awaits_name else [],
+        "conflicts": conflicts,
+        "may_be_preferred": may_be_preferred(filing, conflicts),
         "warnings": marts.query(_WARNINGS, file=file, most=_MOST_WARNINGS).to_dicts(),
         "saves": outcomes(marts, [save.number for save in about]),
-        "may_take_back": bool(typed_for(marts, filing)),
+        "may_take_back": bool(typed),
+        "may_change_unit": filing["status"] == "loaded" and any("unit" in save.values for save in typed),
         "may_withdraw": may_withdraw(marts, filing),
         "may_restore": may_restore(marts, filing),
     }

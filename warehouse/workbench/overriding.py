@@ -24,7 +24,8 @@ def set_override(marts: Marts, options: Options, company: Row, author: str, type
     note, valid_to = typed_text(typed.get("note", ""), "note"), typed_day(typed.get("valid_to", ""), "valid_to")
     if valid_to and valid_to < date.today():
         raise RefusalError("ends_in_the_past", field="valid_to")
-    save = _save("override", author, company, f"{rating}: {note}")
+    save = _save("override", author, company, note)
+    save.values = {"rating": rating} | ({"valid_to": str(valid_to)} if valid_to else {})
     override = _key(company) | {"rating": int(rating), "note": note, "valid_from": date.today(), "valid_to": valid_to}
     # An ending takes all that it repeats, so one that would repeat the new row is not written.
     others = [row for row in _valid_today(marts, company) if row != override]

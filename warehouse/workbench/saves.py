@@ -44,6 +44,7 @@ class Save:
     company_key: str | None = None
     sha256: str | None = None  # of the file that it is about
     note: str = ""
+    values: dict[str, str] = field(default_factory=dict)  # what was chosen, by the columns of the saved table
     saved_at: str = field(default_factory=lambda: datetime.now(UTC).isoformat(timespec="microseconds"))
     number: int = 0  # once it is kept
 

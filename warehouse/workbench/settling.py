@@ -6,12 +6,15 @@ from itertools import product
 
 from extract.options import Options
 from warehouse.workbench import RefusalError, Row
-from warehouse.workbench.facts import typed_facts
+from warehouse.workbench.disputes import conflicts_of, may_be_preferred
+from warehouse.workbench.facts import UNITS, typed_facts
 from warehouse.workbench.files import may_restore, may_withdraw, typed_for
 from warehouse.workbench.marts import Marts
 from warehouse.workbench.review import Cell, Review
 from warehouse.workbench.saves import Kind, Save, folder_of, saving, typed_text
 from warehouse.workbench.tables import CORRECTIONS, MANIFEST, write_input
+
+_OF_A_FIGURE = ("country", "company_id", "period_end", "item")
 
 
 class Settling:
@@ -48,8 +51,31 @@ class Settling:
         """Saves the company, date, unit or currency. Figures that were typed under the old ones go out of use."""
         if not review.rows:
             raise RefusalError("file_changed")
-        given, save = typed_facts(self._marts, review, self._form), self._save("facts")
-        return self._keep(save, self._entry(save, **given), *self._withdrawn(save, CORRECTIONS))
+        return self._keep_facts(typed_facts(self._marts, review, self._form))
+
+    def unit(self) -> Save:
+        """Saves another unit for a file whose facts were typed."""
+        if not typed_for(self._marts, self._filing):
+            raise RefusalError("file_changed")
+        if (unit := self._form.get("unit", "")) not in map(str, UNITS):
+            raise RefusalError("nothing_typed", field="unit")
+        return self._keep_facts({"unit": int(unit)})
+
+    def preference(self) -> Save:
+        """Saves this file's side of each conflict as a correction. The other file's remaining figures stay in use."""
+        conflicts = conflicts_of(self._marts, self._filing)
+        if not may_be_preferred(self._filing, conflicts):
+            raise RefusalError("file_changed")
+        save = self._save("figures")
+        note = save.signed(self._note or f"as in {self._name}")
+        figures = {(row["period_end"], row["item"]): row for row in conflicts}.values()
+        corrections = [
+            {name: row[name] for name in _OF_A_FIGURE} | {"amount": row["here"], "unit": 1, "note": note}
+            for row in figures
+        ]
+        with saving(self._marts.data, save) as draft:
+            write_input(draft / CORRECTIONS, corrections, save, self._options)
+        return save
 
     def taking_back(self) -> Save:
         """Takes back the figures and facts that were typed for the file, which is then as it was first read."""
@@ -64,6 +90,7 @@ class Settling:
         if not (name := " ".join(self._form.get("portfolio", "").split())[:100]):
             raise RefusalError("nothing_typed", field="portfolio")
         save = self._save("portfolio")
+        save.values = {"portfolio": name}
         return self._keep(save, self._entry(save, portfolio=name))
 
     def withdrawal(self) -> Save:
@@ -82,6 +109,11 @@ class Settling:
         save = self._save("restoral")
         return self._keep(save, self._entry(save, file_status="in_use"))
 
+    def _keep_facts(self, given: Row) -> Save:
+        save = self._save("facts")
+        save.values = {name: str(value) for name, value in given.items()}
+        return self._keep(save, self._entry(save, **given), *self._withdrawn(save, CORRECTIONS))
+
     def _save(self, kind: Kind) -> Save:
         return Save(kind, self._author, self._name, self._filing["company_key"], self._filing["sha256"], self._note)
 
@@ -95,7 +127,7 @@ class Settling:
         return {"file": f"./{self._name}", "sha256": self._filing["sha256"], **facts, "note": save.signed(self._note)}
 
     def _correction(self, cell: Cell, save: Save) -> Row:
-        figure = {name: cell.read[name] for name in ("country", "company_id", "period_end", "item")}
+        figure = {name: cell.read[name] for name in _OF_A_FIGURE}
         note = save.signed(self._note or f"checked against {self._name}")
         return figure | {"amount": cell.amount, "unit": cell.read["unit"], "note": note}
 

@@ -74,6 +74,14 @@ def facts(visit: Visit) -> Response:
     return _decide(visit, lambda settling, filing: settling.facts(_review(visit, filing)))
 
 
+def unit(visit: Visit) -> Response:
+    return _decide(visit, lambda settling, _: settling.unit())
+
+
+def prefer(visit: Visit) -> Response:
+    return _decide(visit, lambda settling, _: settling.preference())
+
+
 def portfolio(visit: Visit) -> Response:
     return _decide(visit, lambda settling, _: settling.portfolio())
 
@@ -113,11 +121,12 @@ def _original(visit: Visit, filing: Row, page: Page | None = None) -> bytes | No
         return filing["sha256"] and fetch_original(filing["file"], filing["sha256"], visit.bench.options, page)
 
 
+_FORMS = (sums, figures, facts, unit, prefer, portfolio, undo, withdraw, restore)
 ROUTES = [
     get("/files", files),
     post("/files", upload, takes_files=True),
     get(_FILE, file),
     get(f"{_FILE}/pages/{{page:int}}", picture),
     get(f"{_FILE}/original", original),
-    *(post(f"{_FILE}/{form.__name__}", form) for form in (sums, figures, facts, portfolio, undo, withdraw, restore)),
+    *(post(f"{_FILE}/{form.__name__}", form) for form in _FORMS),
 ]

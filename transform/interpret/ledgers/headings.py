@@ -111,7 +111,7 @@ def read_meaning(position: int, text: str, cells: list[str], names: Mapping[str,
 def heads_documents(text: str) -> bool:
     """Whether a column of texts such as "FV-1" holds the documents' numbers under this heading."""
     meaning = read_meaning(0, text, ["FV-1"], {})
-    return meaning.role == "document" and meaning.senses <= {"document", "reference", "number"}
+    return meaning.role in ("document", "number") and meaning.senses <= {"document", "reference", "number"}
 
 
 def _content(cells: list[str], senses: frozenset[str]) -> Content:

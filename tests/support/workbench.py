@@ -15,7 +15,7 @@ from pipelines.web.guard import Access
 from pipelines.web.links import file_address
 from pipelines.web.serving import application
 from pipelines.web.workbench import Workbench
-from tests.support.filings import NEW, OLD, RUINED, filing, with_amount
+from tests.support.filings import NEW, OLD, RUINED, filing, more_cash, with_amount
 from tests.support.site import HERE, shortcuts
 
 TOKEN = "a-token-for-the-tests-0123456789"
@@ -27,8 +27,8 @@ PRINT = Style(zeros="omitted")
 MISPRINTS = {"software": 51, "materials": 210, "cash_in_bank": 9, "buildings": 50}
 
 
-def named(number, name, year=2025, current=NEW):
-    return replace(filing(number, year, current), name=name)
+def named(number, name, year=2025, current=NEW, **more):
+    return replace(filing(number, year, current, **more), name=name)
 
 
 def ledger(sound_owes):
@@ -48,7 +48,7 @@ def without_unit():
 
 def fill_inbox(site):
     """Statements to settle, a ledger whose rows come from `ledger`, and an override. Returns the site."""
-    doubted = named(2, "Nejistá s.r.o.")
+    doubted = named(2, "Nejistá s.r.o.", prior=more_cash(5))
     assets = doubted.statements["assets"]
     assets[:] = [row._replace(misprinted_as=210) if row.item == "materials" else row for row in assets]
     garbled = named(4, "Popletená s.r.o.", 2015, OLD)

@@ -72,9 +72,14 @@ def test_an_ending_takes_an_override_of_the_inbox_and_every_one_under_the_last(d
 
 def test_a_typed_figure_settles_a_failing_sum_and_says_who_typed_it(days):
     assert days[0].filing("doubted.pdf")["status"] == "loaded"
-    assert days[0].row("financials", company_id=DOUBTED)["materials"] == 1000 * NEW["materials"]
+    assert days[0].row("financials", company_id=DOUBTED, fiscal_year=2025)["materials"] == 1000 * NEW["materials"]
     note = days[0].row("sources", company_id=DOUBTED, role="correction")["note"]
     assert note == f"as in the gross column (a controller, {date.today()})"
+
+
+def test_a_typed_figure_stands_in_its_own_row_of_the_statement(days, controller):
+    row = "(//table[@class='printed'])[1]//tr[contains(th, 'corrected: as in the gross column')]/td[1]"
+    assert text_of(controller.open(f"/companies/CZ/{DOUBTED}/statements"), row) == [f"{1000 * NEW['materials']:,}"]
 
 
 def test_a_withheld_column_comes_back_whole_once_it_is_vouched_for(days):

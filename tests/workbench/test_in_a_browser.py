@@ -153,7 +153,7 @@ def test_a_doubtful_figure_is_typed_beside_its_page_and_settles_the_file(page, s
     expect(page.locator(".sign-off").get_by_label("Note")).to_be_focused()
     save(page, "Save and settle the file")
     assert site.filing("doubted.pdf")["status"] == "loaded"
-    assert site.row("financials", company_id=DOUBTED)["materials"] == 1000 * NEW["materials"]
+    assert site.row("financials", company_id=DOUBTED, fiscal_year=2025)["materials"] == 1000 * NEW["materials"]
 
 
 def test_dropped_files_are_read_and_a_missing_unit_is_given_in_czech(page, site):

@@ -55,9 +55,9 @@ def _statements(sources: pl.DataFrame, lines: pl.DataFrame, period: Row, words: 
             row["amounts"][line["period_end"]] = line["amount"]
             row["doubts"][line["period_end"]] = _EVIDENCE_MARKS.get(line.get("evidence", ""))
             row["page"], row["top"] = line["page"], line["top"]
-            if line["period_end"] == end and line["item"] in corrections:
-                row["amounts"][end], row["doubts"][end] = period[line["item"]], None
-                row["correction"] = corrections[line["item"]]
+        for row in (row for row in rows.values() if row["item"] in corrections):
+            row["amounts"][end], row["doubts"][end] = period[row["item"]], None
+            row["correction"] = corrections[row["item"]]
         yield source | {"ends": ends, "rows": [row for row in rows.values() if any(row["amounts"].values())]}
     for source in used.get("table", []):
         items = source["items"].split(",") if source["items"] else item_labels()

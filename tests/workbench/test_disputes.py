@@ -39,7 +39,7 @@ def story(tmp_path_factory):
     controller.save(controller.page_of("z účetnictví 2026-11.csv"), "portfolio", {"portfolio": "saldo"})
     controller.save(controller.page_of("another.pdf"), "prefer", {"note": "the audited one"})
     controller.save(controller.page_of("unitless.pdf"), "unit", {"unit": "1"})
-    end_day(statements=f"/companies/CZ/{SOUND}/statements")
+    end_day()
 
     ledger = controller.page_of("z účetnictví 2026-11.csv")
     controller.save(ledger, "portfolio", {"portfolio": ledger.xpath("//select/option/@value")[-1]})
@@ -71,8 +71,8 @@ def test_a_conflict_shows_both_figures_and_ends_with_the_choice_of_one(story):
     assert figures == [f"{cash + 40_000:,}", f"{cash:,}", "sound.pdf"]
     in_use = [site.row("financials", company_id=SOUND, fiscal_year=2025)["cash_in_bank"] for site, _ in story]
     assert in_use == [None, cash + 40_000, cash]
-    corrected = "(//table[@class='printed'])[1]//tr[th[contains(., 'Cash in bank · corrected: the audited one')]]/td"
-    assert f"{cash + 40_000:,}" in text_of(story[1][1]["statements"], corrected)
+    sources = story[1][0].mart("sources", company_id=SOUND, fiscal_year=2025)
+    assert {file.rpartition("/")[2] for file in sources["file"]} == {"another.pdf"}
 
 
 def test_the_history_blames_a_filing_for_what_a_conflict_has_moved(story):
@@ -93,5 +93,5 @@ def test_a_company_shows_its_invoices_by_number_and_who_decided_what_and_why(sto
     assert text_of(page, "//*[@id='invoices']//td[1]") == ["FV-2"]
     assert text_of(page, "//*[@id='saves']//td[position() = 2 or position() = 3]") == [
         "a controller",
-        "Checked the figures of another.pdfthe audited one",
+        "Chose the figures of another.pdfthe audited one",
     ]

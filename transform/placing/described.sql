@@ -3,6 +3,7 @@ CREATE OR REPLACE TEMP TABLE described_files AS
 SELECT
     f.file, f.sha256, r.reading_id, reading_key(f.sha256, r.basis, r.status, r.reason) AS reading_key, f.path_ids,
     f.batch, f.return_end, f.return_revision,
+    f.sha256 IN (SELECT sha256 FROM file_statuses WHERE file_status = 'preferred' AND sha256 IS NOT NULL) AS is_preferred,
     coalesce(own.country, outer_zip.country) AS country,
     coalesce(own.company_id, outer_zip.company_id) AS company_id,
     coalesce(own.period_end, outer_zip.period_end) AS period_end,

@@ -1,6 +1,6 @@
 -- What placing has to say about each due file: a code of codes.py, its parameters, and the status that it goes with.
 CREATE OR REPLACE TEMP TABLE file_findings AS
-WITH checked AS (SELECT file, note FROM file_statuses JOIN files USING (sha256) WHERE file_status = 'checked'),
+WITH checked AS (SELECT file, note FROM file_statuses JOIN files USING (sha256) WHERE is_checked),
 problems AS (
     SELECT file, code, min(company_id) AS company_id, min(period_end) AS day
     FROM (

@@ -1,13 +1,15 @@
 -- What is in use.
 
--- What the manifests last said of each content: that it is withdrawn, in use again, or checked by a person.
+-- What the manifests last said of each content: that it is withdrawn, in use again, checked by a person, or
+-- also preferred to the other filings of its period.
 CREATE OR REPLACE TEMP TABLE file_statuses AS
 WITH said AS (
     SELECT m.*, named_path(f.file, m.file) AS path
     FROM raw_manifest m JOIN readings USING (reading_id) JOIN files f USING (sha256) ANTI JOIN withdrawals USING (sha256)
     WHERE file_status IS NOT NULL
 )
-SELECT DISTINCT ON (1) coalesce(file_sha256, f.sha256) AS sha256, file_status, note
+SELECT DISTINCT ON (1) coalesce(file_sha256, f.sha256) AS sha256, file_status, note,
+    file_status IN ('checked', 'preferred') AS is_checked
 FROM said LEFT JOIN files f ON f.file = said.path
 ORDER BY 1, saved_at DESC NULLS LAST, file_status DESC, note;
 

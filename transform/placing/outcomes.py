@@ -42,7 +42,7 @@ def _judged(placement: Placement) -> pl.DataFrame:
         ),
         withheld AS (SELECT DISTINCT file FROM open_issues WHERE code = 'statement_withheld'),
         for_review AS (SELECT DISTINCT file FROM file_findings WHERE status = 'needs_review'),
-        checked AS (SELECT sha256 FROM file_statuses WHERE file_status = 'checked'),
+        checked AS (SELECT sha256 FROM file_statuses WHERE is_checked),
         kept_tables AS (
             SELECT file, min(country) AS country, min(company_id) AS company_id
             FROM files SEMI JOIN due_files USING (file) JOIN readings USING (sha256)

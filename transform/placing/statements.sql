@@ -51,7 +51,7 @@ settled AS (
             CASE WHEN s.method NOT IN ('xbrl', 'register') THEN f.currency END, s.currency,
             CASE WHEN coalesce(f.country, s.country) = 'SK' THEN 'EUR' ELSE 'CZK' END
         ) AS currency,
-        coalesce(s.revision, 0) + coalesce(f.return_revision, 0) AS revision,
+        coalesce(s.revision, 0) + coalesce(f.return_revision, 0) + f.is_preferred::INT AS revision,
         coalesce(s.is_consolidated, false) AS is_consolidated,
         s.is_interim AND f.period_end IS NULL AS is_interim,
         f.company_id IS NOT NULL AS is_named_by_manifest,

@@ -10,7 +10,7 @@ from transform.quality import UNUSED_LEDGER
 from warehouse.workbench import Row
 from warehouse.workbench.marts import Marts, once_per_version
 
-_MOST_CONFLICTS = 1000  # more than a filing has figures
+_MOST_CONFLICTS = 100
 # A conflict is written down for one of its two files, and concerns both.
 _DISPUTES = f"""
     WITH issues AS MATERIALIZED (
@@ -45,11 +45,9 @@ def conflicts_of(marts: Marts, filing: Row) -> list[Row]:
     return marts.query(_CONFLICTS, file=filing["file"]).to_dicts() if filing["dispute"] == "conflict" else []
 
 
-def may_be_preferred(filing: Row, conflicts: list[Row]) -> bool:
-    """Whether the file is of one company, and gives one figure for each that is in conflict."""
-    sides = {(row["period_end"], row["item"], row["here"]) for row in conflicts}
-    is_of_one_mind = len(sides) == len({side[:2] for side in sides})
-    return bool(conflicts) and filing["company_id"] is not None and is_of_one_mind
+def may_be_preferred(filing: Row) -> bool:
+    """Whether the file has sound statements in a conflict. A table's rows are not ranked so."""
+    return filing["dispute"] == "conflict" and filing["status"] == "loaded" and filing["statements"] is not None
 
 
 def held_ledger(marts: Marts, filing: Row) -> list[Row]:

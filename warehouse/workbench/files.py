@@ -121,7 +121,7 @@ def file_content(marts: Marts, filing: Row) -> Row:
     saves = read_saves(marts.data, numbers(marts.data))
     about = [save for save in saves if save.number in own_saves or (save.sha256 or "") == filing["sha256"]]
     positions = marts.query(_POSITIONS, file=file).to_dicts()
-    conflicts, typed = conflicts_of(marts, filing), typed_for(marts, filing)
+    typed = typed_for(marts, filing)
     awaits_name = filing["dispute"] == "portfolio_unknown"
     return {
         "filing": _with_companies(marts, [filing])[0],
@@ -133,8 +133,8 @@ def file_content(marts: Marts, filing: Row) -> Row:
         "portfolios": portfolio_names(marts),
         "own_name": name_of_its_own(filing),
         "held": held_ledger(marts, filing) if awaits_name else [],
-        "conflicts": conflicts,
-        "may_be_preferred": may_be_preferred(filing, conflicts),
+        "conflicts": conflicts_of(marts, filing),
+        "may_be_preferred": may_be_preferred(filing),
         "warnings": marts.query(_WARNINGS, file=file, most=_MOST_WARNINGS).to_dicts(),
         "saves": outcomes(marts, [save.number for save in about]),
         "may_take_back": bool(typed),
@@ -154,10 +154,10 @@ def may_withdraw(marts: Marts, filing: Row) -> bool:
 
 
 def typed_for(marts: Marts, filing: Row) -> list[Save]:
-    """The saves of figures and facts for this file that have not been taken back, the latest first."""
+    """The saves of figures, facts or a preference for this file that have not been taken back, the latest first."""
     about = (save for save in read_saves(marts.data, numbers(marts.data)) if (save.sha256 or "") == filing["sha256"])
     standing = takewhile(lambda save: save.kind not in ("withdrawal", "taking_back"), about)
-    return [save for save in standing if save.kind in ("figures", "facts")]
+    return [save for save in standing if save.kind in ("figures", "facts", "preference")]
 
 
 def may_restore(marts: Marts, filing: Row) -> bool:

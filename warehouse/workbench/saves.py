@@ -29,7 +29,16 @@ from warehouse.workbench import RefusalError
 from warehouse.workbench.marts import Marts, once_per_version
 
 Kind = Literal[
-    "upload", "override", "override_end", "figures", "facts", "taking_back", "portfolio", "withdrawal", "restoral"
+    "upload",
+    "override",
+    "override_end",
+    "figures",
+    "facts",
+    "preference",
+    "taking_back",
+    "portfolio",
+    "withdrawal",
+    "restoral",
 ]
 MOST_LETTERS = {"author": 80, "note": 500}
 _FOLDER, _RECORD, _DRAFT = re.compile(r"v(\d{7})"), ".save.json", ".draft-"

@@ -6,15 +6,13 @@ from itertools import product
 
 from extract.options import Options
 from warehouse.workbench import RefusalError, Row
-from warehouse.workbench.disputes import conflicts_of, may_be_preferred
+from warehouse.workbench.disputes import may_be_preferred
 from warehouse.workbench.facts import UNITS, typed_facts
 from warehouse.workbench.files import may_restore, may_withdraw, typed_for
 from warehouse.workbench.marts import Marts
 from warehouse.workbench.review import Cell, Review
 from warehouse.workbench.saves import Kind, Save, folder_of, saving, typed_text
 from warehouse.workbench.tables import CORRECTIONS, MANIFEST, write_input
-
-_OF_A_FIGURE = ("country", "company_id", "period_end", "item")
 
 
 class Settling:
@@ -62,20 +60,11 @@ class Settling:
         return self._keep_facts({"unit": int(unit)})
 
     def preference(self) -> Save:
-        """Saves this file's side of each conflict as a correction. The other file's remaining figures stay in use."""
-        conflicts = conflicts_of(self._marts, self._filing)
-        if not may_be_preferred(self._filing, conflicts):
+        """Lets this file's statements win their conflicts. Those that only the other file has stay in use."""
+        if not may_be_preferred(self._filing):
             raise RefusalError("file_changed")
-        save = self._save("figures")
-        note = save.signed(self._note or f"as in {self._name}")
-        figures = {(row["period_end"], row["item"]): row for row in conflicts}.values()
-        corrections = [
-            {name: row[name] for name in _OF_A_FIGURE} | {"amount": row["here"], "unit": 1, "note": note}
-            for row in figures
-        ]
-        with saving(self._marts.data, save) as draft:
-            write_input(draft / CORRECTIONS, corrections, save, self._options)
-        return save
+        save = self._save("preference")
+        return self._keep(save, self._entry(save, file_status="preferred"))
 
     def taking_back(self) -> Save:
         """Takes back the figures and facts that were typed for the file, which is then as it was first read."""
@@ -127,7 +116,7 @@ class Settling:
         return {"file": f"./{self._name}", "sha256": self._filing["sha256"], **facts, "note": save.signed(self._note)}
 
     def _correction(self, cell: Cell, save: Save) -> Row:
-        figure = {name: cell.read[name] for name in _OF_A_FIGURE}
+        figure = {name: cell.read[name] for name in ("country", "company_id", "period_end", "item")}
         note = save.signed(self._note or f"checked against {self._name}")
         return figure | {"amount": cell.amount, "unit": cell.read["unit"], "note": note}
 

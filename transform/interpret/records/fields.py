@@ -138,7 +138,7 @@ FIELDS = {
     "end_note": _TEXT,
     "saved_at": Field(_each(_moment, pl.Datetime), Expected.MOMENT),
     "file_sha256": Field(_matching("[0-9a-f]{64}"), Expected.SHA256),
-    "file_status": Field(_matching("checked|withdrawn|in_use"), Expected.FILE_STATUS),
+    "file_status": Field(_matching("checked|preferred|withdrawn|in_use"), Expected.FILE_STATUS),
     "share_pct": Field(read_shares, Expected.SHARE),
     "event": Field(partial(_read_phrases, event_meaning, EVENTS, RecordCode.UNKNOWN_EVENT)),
     "relation": Field(partial(_read_phrases, relation_meaning, RELATIONS, RecordCode.UNKNOWN_RELATION)),

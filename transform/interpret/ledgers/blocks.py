@@ -50,7 +50,7 @@ def blocks(sheet: Grid, layout: Layout, names: Mapping[str, str]) -> Iterator[Bl
     rows = pl.concat(chunks, how="diagonal_relaxed", rechunk=True)
     title = [(row.number, row.texts) for row in sheet.rows if row.number < layout.rows[0][0]]
     if _holds_a_table(title, sheet.name, names):
-        title = _title_above(title)
+        title = last_notes(title)
         yield _grid(sheet, rows.filter(pl.col(ROW) < (title or layout.rows)[0][0]))
     while True:
         rows = rows.slice(int(rows[ROW].search_sorted(layout.rows[-1][0], "right")))
@@ -59,7 +59,7 @@ def blocks(sheet: Grid, layout: Layout, names: Mapping[str, str]) -> Iterator[Bl
             yield Block(layout, title, rows)
             return
         header_row, next_layout = following
-        next_title = _title_above(_texts(rows.filter(pl.col(ROW) < header_row).tail(_TITLE_ROWS)))
+        next_title = last_notes(_texts(rows.filter(pl.col(ROW) < header_row).tail(_TITLE_ROWS)))
         is_above = pl.col(ROW) < (next_title[0][0] if next_title else header_row)
         yield Block(layout, title, rows.filter(is_above))
         if next_layout is None:
@@ -74,7 +74,7 @@ def _holds_a_table(rows: list[TextRow], sheet_name: str, names: Mapping[str, str
     return len(figures) > 3 * _TITLE_ROWS or bool(head and figures[-1] > head.last_row and head.last_row not in figures)
 
 
-def _title_above(rows: list[TextRow]) -> list[TextRow]:
+def last_notes(rows: list[TextRow]) -> list[TextRow]:
     """The last of these rows, as far back as they hold only words."""
     figures = [index for index, (_, cells) in enumerate(rows) if not notes_in([cells])]
     return rows[figures[-1] + 1 :] if figures else rows
@@ -108,7 +108,7 @@ def _next_header(
         if not may_be_headings(texts, names) or any(texts == repeated for _, repeated in layout.rows):
             continue
         above, below = _texts(rows[max(at - _TITLE_ROWS, 0) : at]), _texts(rows.slice(at, _SAMPLE_ROWS))
-        title = [sheet_name, *(cell for _, cells_above in _title_above(above) for cell in cells_above if cell)]
+        title = [sheet_name, *(cell for _, cells_above in last_notes(above) for cell in cells_above if cell)]
         if next_layout := layout_at(below, 0, title, names):
             if _roles(next_layout) != _roles(layout):
                 return next_layout.rows[0][0], next_layout

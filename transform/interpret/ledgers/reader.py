@@ -8,7 +8,7 @@ from extract.findings import Place
 from extract.grid import Grid
 from extract.options import Options
 from extract.reading import Heading, Reading
-from transform.interpret.ledgers.blocks import Block, blocks, first_layout
+from transform.interpret.ledgers.blocks import Block, blocks, first_layout, last_notes
 from transform.interpret.ledgers.body import Body
 from transform.interpret.ledgers.codes import LedgerCode
 from transform.interpret.ledgers.positions import Ledger, PositionReader
@@ -39,8 +39,8 @@ class LedgerReader:
         bottom = [row.texts for row in sheet.last_rows]
         legend = codes_in_legend([*(cells for _, cells in top_rows(sheet)), *bottom, *self._notes])
         table = Table(self._options, RowAccount(self._reading, sheet.name), legend)
-        footer = read_ledger_title([[text] for text in notes_in(_below_figures(bottom))])
-        above, around = Title(), notes_in(_below_figures(bottom))
+        around = notes_in([cells for _, cells in last_notes(list(enumerate(bottom)))])
+        above, footer = Title(), read_ledger_title([[text] for text in around])
         for block in blocks(sheet, layout, names):
             if not isinstance(block, Block):
                 yield block
@@ -90,9 +90,3 @@ class LedgerReader:
                 )
                 for each in () if is_alone else ledgers:
                     each.is_proved = False
-
-
-def _below_figures(rows: list[list[str]]) -> list[list[str]]:
-    """The rows after the last that holds more than a note."""
-    figures = [index for index, cells in enumerate(rows) if not notes_in([cells])]
-    return rows[figures[-1] + 1 :] if figures else rows

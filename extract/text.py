@@ -63,6 +63,11 @@ def parse_amount(text: str, decimal_mark: str = ",") -> float | None:
     return signed[0] * float(digits) + 0.0  # adding zero turns -0.0 into 0.0
 
 
+def is_amount(text: str) -> bool:
+    """Whether a text is a number under either decimal mark."""
+    return any(parse_amount(text, mark) is not None for mark in ",.")
+
+
 def decimal_marks_shown(texts: Iterable[str]) -> set[str]:
     """The decimal marks that some value needs in order to be a number at all."""
     shown = set()

@@ -12,11 +12,6 @@ _THOUSANDS_OR_DECIMALS = r"^[^\d.,]*[1-9]\d{0,2}[.,]\d{3}[^\d.,]*$"
 _COMMON_NUMBER = r"^-?(\d+|[1-9]\d{0,2}([ \u00a0]\d{3})+)([.,]\d+)?$"
 
 
-def is_number(text: str) -> bool:
-    """Whether a text is a number under either decimal mark."""
-    return any(parse_amount(text, mark) is not None for mark in ",.")
-
-
 def read_amounts(columns: list[Column]) -> list[pl.Series]:
     """The numbers in each column. What is none, or is a code that the table's notes explain, is null."""
     first_readings = [_plain_amounts(column) for column in columns]  # all of them, before any mark is chosen

@@ -11,7 +11,7 @@ import polars as pl
 from extract.grid import ROW, Grid, rows_of
 from extract.reading import Caption, Heading
 from extract.sheets.sizes import TOP_ROWS
-from transform.interpret.records.amounts import is_number
+from extract.text import is_amount
 from transform.interpret.records.codes import RecordCode
 from transform.interpret.records.headers import MANIFEST, Header, is_second_row, period_of, read_header, stacked
 from transform.interpret.records.missing import codes_in_legend
@@ -86,7 +86,7 @@ def _states_a_sum(text: str) -> bool:
 def notes_in(rows: list[list[str]]) -> list[str]:
     """The texts of the rows that have no figure."""
     filled = ([cell for cell in cells if cell] for cells in rows)
-    return [" ".join(texts) for texts in filled if len(texts) < 3 and not any(map(is_number, texts))]
+    return [" ".join(texts) for texts in filled if len(texts) < 3 and not any(map(is_amount, texts))]
 
 
 def find_header(top: list[TextRow], sheet_name: str, names: Mapping[str, str]) -> Head | None:
@@ -116,7 +116,7 @@ def find_header(top: list[TextRow], sheet_name: str, names: Mapping[str, str]) -
 
 
 def _is_figure(cell: str) -> bool:
-    return is_number(cell) and not column_caption(cell)
+    return is_amount(cell) and not column_caption(cell)
 
 
 def _under_groups(upper: list[str], lower: list[str]) -> list[str]:

@@ -8,7 +8,7 @@ from itertools import pairwise
 from extract.findings import Place
 from extract.grid import BLANK, Cell, Grid, Row
 from extract.reading import Caption
-from extract.text import fold, parse_amount
+from extract.text import fold, is_amount
 from transform.interpret.records.values import company_id
 from transform.lexicon import lexicon
 from transform.lexicon.captions import column_caption
@@ -60,7 +60,7 @@ def kind_named(text: str) -> str | None:
 
 def is_number(cell: Cell) -> bool:
     text = cell.text.removesuffix("%").strip()
-    return isinstance(cell.value, float | int) or any(parse_amount(text, mark) is not None for mark in ",.")
+    return isinstance(cell.value, float | int) or is_amount(text)
 
 
 def is_mark(text: str) -> bool:

@@ -1,8 +1,7 @@
 """What was read from each content. A content has one reading, which a newer one replaces."""
 
-import io
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import polars as pl
 
@@ -16,6 +15,7 @@ from warehouse.store.files import names_of
 from warehouse.store.schema import BY_READING, BY_STATEMENT
 
 log = logging.getLogger(__name__)
+_RECORDS_AT_A_TIME = 8 * 122_880  # whole row groups of DuckDB's
 _HELD = "SELECT sha256 FROM files UNION ALL SELECT refused_sha256 FROM files UNION ALL SELECT sha256 FROM deliveries"
 _KEPT_OF_A_BATCH = {
     **dict.fromkeys(("readings", "panel_years", "raw_events", "raw_portfolio", "ledger_sections"), "true"),
@@ -60,15 +60,23 @@ def add(store: Store, batch: Batch) -> None:
         store.insert(table, frame.with_columns(shifted))
     is_ledger_only: dict[int, bool] = {}
     for index, kind, parquet in batch.records:
-        reading_id, records = first["reading_id"] + index, pl.read_parquet(io.BytesIO(parquet))
-        _add_records(store, kind, records, reading_id)
-        is_of_a_ledger = kind == "portfolio" or ("source" in records and records["source"][0] == "portfolio")
-        is_ledger_only[reading_id] = is_of_a_ledger and is_ledger_only.get(reading_id, True)
+        reading_id = first["reading_id"] + index
+        for records in _slices(parquet):
+            _add_records(store, kind, records, reading_id)
+            is_of_a_ledger = kind == "portfolio" or ("source" in records and records["source"][0] == "portfolio")
+            is_ledger_only[reading_id] = is_of_a_ledger and is_ledger_only.get(reading_id, True)
     if ledgers := [reading_id for reading_id, is_only in is_ledger_only.items() if is_only]:
         store.query("UPDATE readings SET is_ledger_only = true WHERE list_contains(?, reading_id)", ledgers)
     for name, table in (("reading_id", "readings"), ("statement_id", "raw_statements")):
         if len(ids := batch.frames[table][name]):
             store.set_fact(f"next_{name}", first[name] + ids[-1] + 1)
+
+
+def _slices(parquet: bytes) -> Iterator[pl.DataFrame]:
+    """A table's records, some at a time. Unpacked whole, a registry's panel would be the peak of a run's memory."""
+    records = pl.scan_parquet(parquet)
+    for start in range(0, records.select(pl.len()).collect().item(), _RECORDS_AT_A_TIME):
+        yield records.slice(start, _RECORDS_AT_A_TIME).collect()
 
 
 def _add_records(store: Store, kind: str, records: pl.DataFrame, reading_id: int) -> None:

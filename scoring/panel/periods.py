@@ -1,6 +1,6 @@
 """Last year's amounts beside this year's, and flows made annual."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import polars as pl
@@ -23,29 +23,41 @@ def with_history(panel: pl.LazyFrame, inputs: Iterable[Input], earlier: pl.LazyF
 
     `earlier` holds periods before the panel's, which are not themselves wanted.
     """
-    rows = panel.collect()
+    rows, lagged = panel.collect(), _lagged(inputs)
     if earlier is not None:
-        return annualised(rows.hstack(history_of(rows.lazy(), inputs, earlier)))
-    return annualised(rows.hstack(_history(rows, rows, _lagged(inputs))))
+        older = earlier.select(*facts_of(panel), *{source.name for source in lagged}).collect()
+        return annualised(rows.hstack(history_of(rows.lazy(), lagged, older.lazy())))
+    history = _history(rows, lagged, lambda names, places, years_back: _at(rows[names], places, years_back))
+    return annualised(rows.hstack(history))
 
 
 def history_of(panel: pl.LazyFrame, inputs: Iterable[Input], earlier: pl.LazyFrame) -> pl.DataFrame:
-    """The earlier amounts and period lengths that `with_history` adds, for a panel in any order."""
-    lagged = _lagged(inputs)
-    facts, names = facts_of(panel)[len(COMPANY) :], sorted({source.name for source in lagged})
+    """The earlier amounts and period lengths that `with_history` adds, for a panel in any order.
+
+    Both frames are read several times, and must give their rows in the same order each time.
+    """
+    facts = facts_of(panel)[len(COMPANY) :]
     # Companies are numbered, and only the facts put in order: sorting text and moving amounts cost several times more.
-    panel_rows = panel.select(*COMPANY, *facts, *names).with_row_index("company").collect()
-    numbered = panel_rows.with_columns(pl.col("company").first().over(COMPANY))
-    numbers = numbered.select(*COMPANY, "company").filter(panel_rows["company"] == numbered["company"])
-    older = earlier.join(numbers.lazy(), on=COMPANY).select("company", *facts, *names).collect()
-    both = pl.concat([numbered.select(older.columns), older])
-    order = (
-        both.select(pl.col("company").cast(pl.Int64) * 2**32 + pl.col("period_end").to_physical())
-        .to_series()
-        .arg_sort()
-    )
-    periods = both.select(*facts, country=0, company_id="company")[order]
-    return _history(periods, both, lagged, order, len(panel_rows))
+    panel_rows = panel.select(*COMPANY, *facts).with_row_index("position").collect()
+    count, numbered = len(panel_rows), panel_rows.with_columns(company=pl.col("position").first().over(COMPANY))
+    numbers = numbered.filter(pl.col("position") == pl.col("company")).select(*COMPANY, "company")
+    older = earlier.with_row_index("position", count).join(numbers.lazy(), on=COMPANY)
+    both = pl.concat([numbered.drop(COMPANY), older.select("position", *facts, "company").collect()], rechunk=True)
+    ranks = both.select(pl.col("company").cast(pl.Int64) * 2**32 + pl.col("period_end").to_physical())
+    periods = both[np.argsort(ranks.to_series().to_numpy())].with_columns(country=0, company_id="company")
+    positions = np.append(periods["position"].to_numpy().astype(np.int32), np.int32(-1))
+
+    def amounts_at(names: list[str], places: np.ndarray, years_back: int) -> pl.DataFrame:
+        """Only the stretch of `earlier` that holds them is read, which as a rule is one year."""
+        wanted = positions.take(places)
+        own_count, older_ones = 1 + int(wanted.max(initial=-1, where=wanted < count)), wanted[wanted >= count] - count
+        start, stop = (int(older_ones.min()), int(older_ones.max()) + 1) if len(older_ones) else (0, 0)
+        stretches = panel.select(names).head(own_count), earlier.select(names).slice(start, stop - start)
+        amounts = pl.concat(pl.collect_all(stretches), rechunk=True)
+        return _at(amounts, np.where(wanted < count, wanted, wanted - count - start + own_count), years_back)
+
+    own = np.flatnonzero(positions[:-1] < count)
+    return _history(periods, _lagged(inputs), amounts_at, own.take(positions.take(own).argsort()))
 
 
 def _lagged(inputs: Iterable[Input]) -> list[Input]:
@@ -53,14 +65,17 @@ def _lagged(inputs: Iterable[Input]) -> list[Input]:
 
 
 def _history(
-    periods: pl.DataFrame, amounts: pl.DataFrame, lagged: list[Input], order: pl.Series | None = None, wanted: int = 0
+    periods: pl.DataFrame,
+    lagged: list[Input],
+    amounts_at: Callable[[list[str], np.ndarray, int], pl.DataFrame],
+    wanted: np.ndarray | None = None,
 ) -> pl.DataFrame:
-    """Each period's length, and its `lagged` amounts from the periods before it.
+    """The length of each period, or of those at the `wanted` places, and its `lagged` amounts from those before it.
 
-    With an `order`, which gives each period's row in `amounts`, it is for the first `wanted` of those rows.
+    `amounts_at` gives the named amounts of the periods at some places, which are so many years back.
     """
     sequence = in_sequence(periods).with_columns(is_annualised=~pl.col("period_months").is_between(11, 13))
-    wanted_periods = sequence if order is None else sequence[order.arg_sort()[:wanted]]
+    wanted_periods = sequence if wanted is None else sequence[wanted]
     # Positions, with -1 for none, which leads to itself. NumPy follows them several times quicker than Polars does.
     previous = np.append(sequence["previous"].to_numpy(), np.int32(-1))
     steps = [wanted_periods["previous"].to_numpy()]
@@ -74,8 +89,7 @@ def _history(
     )
     for years_back, rows in enumerate(steps, start=1):
         if columns := {source.name: source.column for source in lagged if source.years_back == years_back}:
-            places = rows if order is None else np.append(order.to_numpy().astype(np.int32), -1).take(rows)
-            then = _at(amounts.select(list(columns)), places, years_back)
+            then = amounts_at(list(columns), rows, years_back)
             if not FLOWS.isdisjoint(columns) and sequence["is_annualised"].any():
                 then = annualised(then.hstack(_at(sequence.drop("previous"), rows, years_back)))
             history = history.hstack(then.select(list(columns)).rename(columns))

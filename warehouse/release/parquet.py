@@ -3,6 +3,7 @@
 import base64
 import io
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -53,16 +54,15 @@ class Writer:
 
 def write_rows(path: Path, rows: pl.LazyFrame, is_mart: bool) -> None:
     """Writes a new file at `path`. The rows may come from the one that is there now."""
-    content = io.BytesIO()  # Polars would report a full disk as some fault of the data
-    rows.sink_parquet(
-        content,
-        compression="snappy",
-        statistics=is_mart,
-        row_group_size=ROW_GROUP,
-        metadata=_arrow_metadata(rows.collect_schema()) if is_mart else None,
-    )
-    path.unlink(missing_ok=True)  # a linked file is the published one too, so it must not be written to
-    path.write_bytes(content.getbuffer())
+    draft, metadata = path.with_suffix(".new"), _arrow_metadata(rows.collect_schema()) if is_mart else None
+    sink = partial(rows.sink_parquet, compression="snappy", statistics=is_mart, row_group_size=ROW_GROUP)
+    try:
+        with draft.open("wb") as file:
+            sink(file, metadata=metadata)
+    except pl.exceptions.PolarsError:  # it reports a full disk as some fault of the data, and Python does not
+        sink(content := io.BytesIO(), metadata=metadata)
+        draft.write_bytes(content.getbuffer())
+    draft.replace(path)  # a linked file is the published one too, so it must not be written to
 
 
 def write_empty(path: Path, mart: Mart) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import polars as pl
+import pyarrow.parquet as pq
 
 from warehouse.release.parquet import write_rows
 from warehouse.release.partitioning import worth_merging
@@ -46,15 +47,20 @@ def _located(folder: Path, file: File, keys: pl.DataFrame | None) -> pl.LazyFram
     return rows.select("position", _KEYS, hash=pl.struct(columns).hash())
 
 
+def _without(path: Path, positions: pl.Series) -> pl.LazyFrame:
+    """A file's rows but for those at these positions. Columns of only nulls, as most of a panel's are, are not read."""
+    rows = scan_files([path], "position").filter(~pl.col("position").is_in(positions.implode())).drop("position")
+    facts, types = pq.read_metadata(path), rows.collect_schema()
+    chunks = (facts.row_group(g).column(c) for g in range(facts.num_row_groups) for c in range(facts.num_columns))
+    filled = {chunk.path_in_schema for chunk in chunks if not chunk.statistics or chunk.statistics.num_values}
+    blank = [name for name, kind in types.items() if name not in filled and not kind.is_nested()]
+    return rows.with_columns(pl.lit(None, types[name]).alias(name) for name in blank)
+
+
 def _copied(folder: Path, files: Sequence[File], dropped: dict[File, pl.Series]) -> File:
     """Moves the rows of these files into the first, but for those at the `dropped` positions."""
     first, *others = files
-    kept = (
-        scan_files([folder / file.path], "position")
-        .filter(~pl.col("position").is_in(dropped[file].implode()))
-        .drop("position")
-        for file in files
-    )
+    kept = (_without(folder / file.path, dropped[file]) for file in files)
     write_rows(folder / first.path, pl.concat(kept), is_mart=first.path.startswith("marts/"))
     for file in others:
         (folder / file.path).unlink()

@@ -36,6 +36,10 @@ class Evidence(NamedTuple):
         rivals = self.quality_issues.filter(code="conflict").select(*KEY, "file", role=pl.lit("rival"))
         return pl.concat([self.sources, rivals], how="diagonal")
 
+    def among(self, is_due: pl.Expr) -> "Evidence":
+        """With only the sources that meet a condition."""
+        return self if self.sources is None else self._replace(sources=self.sources.filter(is_due))
+
 
 def with_causes(moves: pl.DataFrame, before: Evidence, now: Evidence, otherwise: str) -> pl.DataFrame:
     """Adds `cause` and its `source`. `otherwise` is the cause if the company's inputs are unchanged."""

@@ -5,7 +5,7 @@ import polars as pl
 from scoring.risk.changes import changed_verdicts, with_causes
 from warehouse.marts import definition as d
 from warehouse.marts.definition import COMPANY_KEY, PERIOD, PERIOD_KEY, Mart, text
-from warehouse.release.differences import NO_COMPANIES, changed_keys, union_of_keys
+from warehouse.release.differences import NO_COMPANIES, changed_keys, in_changed_years, union_of_keys
 from warehouse.release.inputs import LastRun
 from warehouse.release.parts import part
 from warehouse.release.tables import Table
@@ -47,7 +47,9 @@ def score_changes(
         )
         if not changes.is_empty():
             changed = changes.select(COMPANY_KEY)
-            filed = (table.narrowed_to(changed).scan() for table in (last_run.sources or sources, sources))
+            versions = (last_run.sources or sources, sources)
+            is_due = in_changed_years(*(table.files for table in versions))
+            filed = (table.narrowed_to(changed).scan().filter(is_due) for table in versions)
             changes = with_causes(changes, *filed)
             if not last_run.sources:  # they were damaged, so a filing cannot be told from a recalculation
                 changes = changes.with_columns(pl.col("cause").replace("recalculation", None))

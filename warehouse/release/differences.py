@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import polars as pl
 
 from warehouse.marts.definition import COMPANY_KEY
-from warehouse.release.tables import Table
+from warehouse.release.tables import File, Table
 
 NO_COMPANIES = pl.DataFrame(schema=dict.fromkeys(COMPANY_KEY, pl.String))
 _ALL = pl.all()
@@ -34,10 +34,16 @@ def changed_keys(
         return sides.popitem()[1].select(key).unique().collect()
     if sides[-1].select(columns).collect_schema() != sides[1].select(columns).collect_schema():
         return None
-    hashed = [side.select(*key, row=pl.struct(columns).hash(), sign=sign) for sign, side in sides.items()]
-    rows = pl.concat(hashed).collect(engine="streaming")
-    unmatched = rows.group_by("row").agg(pl.col("sign").sum()).filter(pl.col("sign") != 0)
+    row = pl.struct(columns).map_batches(lambda rows: rows.struct.unnest().hash_rows(), pl.UInt64, is_elementwise=True)
+    rows = pl.concat(side.select(*key, row=row, sign=sign) for sign, side in sides.items()).collect(engine="streaming")
+    unmatched = rows.lazy().group_by("row").agg(pl.col("sign").sum()).filter(pl.col("sign") != 0).collect()
     return rows.join(unmatched, on="row", how="semi").select(key).unique()
+
+
+def in_changed_years(before: Sequence[File], now: Sequence[File]) -> pl.Expr:
+    """Whether a row is of a year in which two versions of its table have other files."""
+    years = {file.year for file in {*before} ^ {*now}}
+    return pl.lit(True) if None in years else pl.col("fiscal_year").is_in(list(years))
 
 
 def union_of_keys(keys: Iterable[pl.DataFrame | None]) -> pl.DataFrame | None:

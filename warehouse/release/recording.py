@@ -18,7 +18,7 @@ from warehouse.marts.catalogue import MARTS
 from warehouse.marts.definition import COMPANY_KEY
 from warehouse.marts.filings import SET_ASIDE
 from warehouse.marts.history import standing
-from warehouse.release.differences import changed_keys
+from warehouse.release.differences import changed_keys, in_changed_years
 from warehouse.release.fingerprints import fingerprint
 from warehouse.release.published import Published
 from warehouse.release.staging import Staging
@@ -115,7 +115,8 @@ def _with_causes(moves: pl.DataFrame, staging: Staging, shared_cause: str) -> pl
     moved = moves.select(COMPANY_KEY)
     before = Evidence(*(_published(staging.published, name, moved) for name in Evidence._fields))
     now = Evidence(*(staging.table(name).narrowed_to(moved).scan() for name in Evidence._fields))
-    return with_causes(moves, before, now, shared_cause)
+    is_due = in_changed_years(staging.published.files_of("sources"), staging.table("sources").files)
+    return with_causes(moves, before.among(is_due), now.among(is_due), shared_cause)
 
 
 def _published(published: Published, name: str, companies: pl.DataFrame | None = None) -> pl.LazyFrame | None:

@@ -113,7 +113,7 @@ def portfolio_risk(
     mart = MARTS["portfolio_risk"]
     shown = verdicts.lazy().select(name for name in mart.columns if name in verdicts and name != "currency")
     rows = with_expected_loss(with_risk(held.lazy().drop("other_columns"), shown), settings, loss_given_default)
-    position_rows = mart.conform(rows.collect())
+    position_rows = mart.conform(rows.collect(engine="in-memory"))  # streamed, the ordered join is five times slower
     limits = verdicts.select(*COMPANY_KEY, "credit_limit", "limit_basis", limit_currency="currency").sort(COMPANY_KEY)
     # A mistyped IČO would otherwise look like a customer that has filed nothing.
     unmatched = position_rows.filter(coverage="no_statements").select(COMPANY_KEY).unique()

@@ -30,10 +30,11 @@ _PREVIOUS = (*COMPANY, "previous_period_end")
 _COMPARED = ("rating", "risk_grade", "grade_order", "grade_basis")
 
 
-def latest_grades(newest_first: Iterable[pl.LazyFrame]) -> pl.DataFrame | None:
+def latest_grades(newest_first: Iterable[pl.LazyFrame], company_count: int | None = None) -> pl.DataFrame | None:
     """Each company's last period, with the verdict on the one before. Takes the grades a year at a time.
 
     A table's row that `is_thin`, too thin to rate, counts only if there is nothing else, or if it is worse news.
+    Once all of `company_count` companies have a full period, and the periods before are found, no more years are read.
     """
     is_thin = (pl.col("source") == "table") & pl.col("rating").is_null() & ~pl.col("is_income_unread")
     is_thin_warning = is_thin & (pl.col("grade_order") >= GRADE_ORDER["D"])
@@ -46,6 +47,10 @@ def latest_grades(newest_first: Iterable[pl.LazyFrame]) -> pl.DataFrame | None:
         latest = last if latest is None else pl.concat([latest, last])
         earlier = year.select(*COMPANY, pl.col("period_end", *_COMPARED).name.prefix("previous_"))
         before.append(earlier.join(latest.lazy(), on=_PREVIOUS, how="semi").collect())
+        if (~latest["is_thin"]).sum() == company_count and latest["previous_period_end"].count() == sum(
+            map(len, before)
+        ):
+            break
     if latest is None:
         return None
     latest = _without_thin_rows(latest) if latest["is_thin"].any() else latest

@@ -48,3 +48,12 @@ def test_a_newer_period_counts_if_it_is_rated_or_filed_or_worse(grade, newer, en
 def test_a_company_with_only_thin_rows_has_the_last():
     row = latest(period(FULL), period(JUNE))
     assert (row["period_end"], row["is_thin"]) == (JUNE, True)
+
+
+@pytest.mark.parametrize(("company_count", "unread_years"), [(1, 1), (2, 0), (None, 0)])
+def test_no_year_is_read_once_every_company_has_its_last_two_periods(company_count, unread_years):
+    periods = period(JUNE, previous=FULL), period(FULL, "C", 5, "own", previous=BEFORE), period(BEFORE, "B", 3, "own")
+    types = {"rating": pl.Int32, "previous_period_end": pl.Date}
+    years = (pl.LazyFrame([row], schema_overrides=types) for row in (*periods, period(date(2020, 12, 31), "E")))
+    assert latest_grades(years, company_count).select("period_end", "previous_rating").rows() == [(FULL, 3)]
+    assert len(list(years)) == unread_years

@@ -17,6 +17,7 @@ from warehouse.release.parts import by_company, part
 from warehouse.release.tables import Table
 
 FITTED = "fitted_pd:probability"
+_PARENT = pl.Schema({**dict.fromkeys((*COMPANY_KEY, "legal_form"), pl.String), "has_figures": pl.Boolean})
 GROUP = {
     "group_id": text("The company_key of the group's first member, so it can change when members do."),
     "group_size": count("Companies in the group."),
@@ -75,7 +76,8 @@ MARTS = {
 @part(writes=["latest"], division=by_company("verdicts"))
 def latest(verdicts: Table) -> dict[str, pl.DataFrame]:
     """Each company's verdicts for its last period, with those for the period before."""
-    rows = company.latest_grades(verdicts.of_years([year]).scan() for year in reversed(verdicts.years))
+    years = (verdicts.of_years([year]).scan() for year in reversed(verdicts.years))
+    rows = company.latest_grades(years, None if verdicts.companies is None else len(verdicts.companies))
     return {} if rows is None else {"latest": rows}
 
 
@@ -97,14 +99,23 @@ def links_changed_on(links: Table, today: date) -> dict[str, pl.DataFrame]:
     return {"links_changed_on": links.scan().select(day=pl.max_horizontal(*passed, pl.lit(date.min))).collect()}
 
 
-@part(writes=["group_members"], reads=["links", "links_changed_on", "companies"], settings="groups")
+@part(writes=["parents"], reads=["links", "companies"])
+def parents(links: Table, companies: Table) -> dict[str, pl.DataFrame]:
+    """All that the groups need to know of companies. As a table of its own, it keeps other changes from them."""
+    if links.is_empty:
+        return {}
+    facts, linked = companies.scan().select(_PARENT.names()), links.scan().select("country", company_id="parent_id")
+    return {"parents": facts.join(linked, on=COMPANY_KEY, how="semi").sort(COMPANY_KEY).collect()}
+
+
+@part(writes=["group_members"], reads=["links", "links_changed_on", "parents"], settings="groups")
 def group_members(
-    links: Table, links_changed_on: Table, companies: Table, settings: GroupSettings
+    links: Table, links_changed_on: Table, parents: Table, settings: GroupSettings
 ) -> dict[str, pl.DataFrame]:
     """Which group each related company is in."""
     if links.is_empty:
         return {}
-    candidates = companies.scan().select(*COMPANY_KEY, "legal_form", "has_figures")
+    candidates = pl.LazyFrame(schema=_PARENT) if parents.is_empty else parents.scan()
     on = links_changed_on.scan().collect().item()
     return {"group_members": groups.related_groups(links.scan(), candidates, on, settings)}
 
@@ -158,7 +169,9 @@ def risk(
     filed = filed.join(names, on=COMPANY_KEY, how="left", maintain_order="left")
     verdicts = company.company_risk(company.with_todays_verdict(with_coverage(filed, covering), overrides.scan()))
     fitted = within_a_year(pl.col(FITTED), fitted_years) if fitted_years else None
-    rows = with_files_waiting(company.with_decisions(verdicts, settings, fitted), waiting_files).collect()
+    rows = with_files_waiting(company.with_decisions(verdicts, settings, fitted), waiting_files).collect(
+        engine="in-memory"
+    )
     # With this copy, the next run can tell what changed even if the mart is lost. Like a zone, its grade does not age.
     grades = rows.select(
         *PERIOD_KEY, "rating", "rating_basis", risk_grade="ageless_grade", grade_basis="ageless_grade_basis"

@@ -41,7 +41,9 @@ def run(
             from pipelines.launching import run_as_flow
             from pipelines.request import Request
             from pipelines.run import run_directly
+            from pipelines.without_pandas import keep_pandas_out
 
+        keep_pandas_out()
         if not sources:
             require_store(data, "name a file, folder or zip to read")
         settings = settings_of_a_night(data) if sources else load_settings(data)

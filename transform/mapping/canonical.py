@@ -42,6 +42,8 @@ class Canonical:
         self.tables.setdefault(table, []).append(frame)
 
     def add_issues(self, frame: pl.DataFrame, code: str) -> None:
+        if frame.is_empty() and "canonical_issues" in self.tables:
+            return
         frame = frame.with_columns(code=pl.lit(code))
         columns = (pl.col(n).cast(t) if n in frame else pl.lit(None, t).alias(n) for n, t in _ISSUES.items())
         self.add("canonical_issues", frame.select(columns))
@@ -71,7 +73,9 @@ def to_canonical(
     statements: pl.DataFrame, lines: pl.DataFrame, mappings: Sequence[ConceptMapping] = ()
 ) -> dict[str, pl.DataFrame]:
     result, known = Canonical(), forms_with(mappings)
-    matched = pl.concat([_match_codes(statements, lines, known, mappings), _match_text(statements, lines)])
+    matched = _match_codes(statements, lines, known, mappings)
+    if statements["form"].has_nulls():
+        matched = pl.concat([matched, _match_text(statements, lines)])
     _add_unread(statements.join(matched, on="statement_id", how="anti"), lines, result)
     lines = lines.join(matched, on=["statement_id", "line"])
     for (name,), own_lines in lines.partition_by("form", as_dict=True).items():
@@ -220,6 +224,8 @@ def _matrices(form: Form, statements: pl.DataFrame, lines: pl.DataFrame, period:
 
 
 def _report_sums(form: Form, key: pl.DataFrame, checked: Checked, result: Canonical) -> None:
+    if not checked.fails.any():
+        return
     column, identity = np.nonzero(checked.fails)
     totals = np.array([identity.total for identity in form.identities], int)[identity]
     found = checked.values[column, totals]

@@ -23,9 +23,9 @@ def _create_store(path, create=database._create):
 
 
 def _connect_to_store(path, connect=database.connect, **config):
-    """A second thread only spins on a few rows, and no test outlasts the machine."""
-    connection = connect(path, **config)
-    connection.execute("SET threads = 1; SET fsync_mode = 'NONE'")
+    """A few rows need no second thread, no large blocks and no compression, and no test outlasts the machine."""
+    connection = connect(path, default_block_size="16384", **config)
+    connection.execute("SET threads = 1; SET force_compression = 'uncompressed'; SET fsync_mode = 'NONE'")
     return connection
 
 

@@ -59,6 +59,7 @@ FILES = {
     "Total assets;63;59\nNet sales;90;80\nCost of sales;(70);(65)\nInterest expense;(2);(1)\n",
     "march.csv": "Vzor s.r.o., IČO 10000030\nFor the year ended 31 March\nCZK '000;FY22;FY23\nTotal assets;59;63\n",
     "zeros.csv": TITLE.format(10000031) + "Položka;2023;2022\nAktiva celkem;63;59\nTržby;0;7\n",
+    "idle.csv": TITLE.format(10000098) + "Položka;2023;2022\nAktiva celkem;63;59\nTržby;0;0\n",
     "sides.csv": TITLE.format(10000032) + ";Aktiva;31. 12. 2023;;Pasiva;31. 12. 2023\n"
     ";AKTIVA CELKEM;63;;PASIVA CELKEM;63\nB.;Stálá aktiva;63;A.;Vlastní kapitál;63\n\nSestaveno za rok 2023\n",
     "scale.csv": "IČO;Rok;Měna;Řád;Aktiva celkem\n10000033;2023;CZK;tisíce;63\n",
@@ -121,7 +122,8 @@ def test_the_latest_year(loaded, company, expected):
     ("name", "cause"),
     [
         ("whole_side.csv", "row 2: liabilities equal total assets"),
-        ("zeros.csv", "the income statement for 2023 is all zeros"),
+        ("zeros.csv", "the income statement for 2023 is all zeros and is used"),
+        ("idle.csv", "the income statement for 2022 is all zeros, so it is not used"),
         ("rival.xlsx", "sheet 'Sheet2', row 4: the figures of Jiná a.s. give no IČO"),
         ("unheaded.csv", "row 4, column C: the amount is not used, as its column has no heading"),
     ],

@@ -34,6 +34,7 @@ class StatementCode(Code):
     MARKS_ALONE = Severity.REVIEW
     NO_LABELS = Severity.REVIEW
     YEAR_OF_ZEROS = Severity.REVIEW
+    LATEST_YEAR_OF_ZEROS = Severity.REVIEW
     NO_PERIOD_OVER_AMOUNTS = Severity.REVIEW
     NO_KNOWN_ROW = Severity.REVIEW
     UNKNOWN_HEADINGS = Severity.REVIEW

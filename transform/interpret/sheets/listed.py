@@ -26,7 +26,6 @@ def read_statements(tables: list[Table], options: Options, reading: Reading) -> 
     statements = statements_of(tables, series_of(tables), reading)
     statements = _without_unfilled_years(_joined([statement for statement in statements if _has_cells(statement)]))
     share_headings(statements)
-    _report_years_of_zeros(statements, reading)
     _share_balance_dates([statement.heading for statement in statements])
     latest: dict[str | None, int] = {}
     for heading in (statement.heading for statement in statements):
@@ -34,6 +33,7 @@ def read_statements(tables: list[Table], options: Options, reading: Reading) -> 
     for statement in statements:
         year = statement.heading.year
         statement.years_back = latest[statement.heading.company_id] - year if year else 0
+    _report_years_of_zeros(statements, reading)
     return statements
 
 
@@ -68,12 +68,13 @@ def _without_unfilled_years(statements: list[Statement]) -> list[Statement]:
 
 
 def _report_years_of_zeros(statements: list[Statement], reading: Reading) -> None:
-    """Zeros alone count as no statement, which is a loss where the other years show that the table was in use."""
+    """Zeros alone count only in the latest year, where they are in doubt if an earlier year has figures."""
     incomes = [statement for statement in statements if statement.kind == "income" and not statement.withheld]
     filled = {income.heading.company_id for income in incomes if _has_figures(income)}
-    for income in incomes:
-        if not _has_figures(income) and income.heading.company_id in filled:
-            reading.report(StatementCode.YEAR_OF_ZEROS, Place(sheet=income.sheet or None), year=income.heading.year)
+    for income in (income for income in incomes if not _has_figures(income)):
+        if income.years_back or income.heading.company_id in filled:
+            code = StatementCode.YEAR_OF_ZEROS if income.years_back else StatementCode.LATEST_YEAR_OF_ZEROS
+            reading.report(code, Place(sheet=income.sheet or None), year=income.heading.year)
 
 
 def _share_balance_dates(headings: list[Heading]) -> None:

@@ -27,8 +27,9 @@ def kill_at(step, data, run):
         return counted
 
     with pytest.MonkeyPatch.context() as patch, suppress(KeyboardInterrupt):
-        for owner, name in ((Store, "query"), (Path, "rename"), (Path, "replace"), (Path, "hardlink_to")):
-            patch.setattr(owner, name, stopping(getattr(owner, name)))
+        for owner, names in ((Store, ("query", "insert")), (Path, ("rename", "replace", "hardlink_to"))):
+            for name in names:
+                patch.setattr(owner, name, stopping(getattr(owner, name)))
         run()
     if instant.exists():
         shutil.rmtree(data)

@@ -297,8 +297,9 @@ def step():
         os.kill(os.getpid(), signal.SIGSTOP)
 events = ("os.rename", "os.symlink", "os.link", "shutil.rmtree", "os.mkdir")
 sys.addaudithook(lambda event, _: event in events and step())
-query = Store.query
+query, insert = Store.query, Store.insert
 Store.query = lambda *a, **k: (step(), query(*a, **k))[1]
+Store.insert = lambda *a, **k: (step(), insert(*a, **k))[1]
 try:
     main()
 finally:

@@ -113,7 +113,9 @@ class Store:
 
     def insert(self, table: str, frame: pl.DataFrame) -> None:
         if not frame.is_empty():
-            self.query(f"INSERT INTO {table} BY NAME FROM incoming", incoming=frame)
+            # DuckDB finds the variable by its name. If it were registered, its memory would be held until the commit.
+            incoming = frame.to_arrow()  # noqa: F841
+            self.connection.execute(f"INSERT INTO {table} BY NAME FROM incoming")
 
     def delete(self, tables: Iterable[str], keys: pl.Series) -> None:
         """Deletes from each table the rows that have one of these keys, in the column of the series' name."""

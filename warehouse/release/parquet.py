@@ -2,6 +2,7 @@
 
 import base64
 import io
+import shutil
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -62,7 +63,7 @@ def write_rows(path: Path, rows: pl.LazyFrame, is_mart: bool) -> None:
     except pl.exceptions.PolarsError:  # it reports a full disk as some fault of the data, and Python does not
         sink(content := io.BytesIO(), metadata=metadata)
         draft.write_bytes(content.getbuffer())
-    draft.replace(path)  # a linked file is the published one too, so it must not be written to
+    shutil.move(draft, path)  # a linked file is the published one too, so it must not be written to
 
 
 def write_empty(path: Path, mart: Mart) -> None:

@@ -48,6 +48,13 @@ def related_groups(links: pl.LazyFrame, companies: pl.LazyFrame, on: date, setti
     )
 
 
+def possible_hubs(links: pl.LazyFrame, companies: pl.LazyFrame, settings: GroupSettings) -> pl.LazyFrame:
+    """Those of the companies whose `legal_form` or `has_figures` can bear on the groups."""
+    parents = links.group_by("country", company_id="parent_id").agg(links=pl.len())
+    can_be_hub = pl.col("legal_form").is_in(_PUBLIC_FORMS) | (pl.col("links") > settings.most_holdings)
+    return companies.join(parents, on=COMPANY).filter(can_be_hub).drop("links").sort(COMPANY)
+
+
 def _without_hubs(edges: pl.LazyFrame, companies: pl.LazyFrame, settings: GroupSettings) -> pl.LazyFrame:
     """The links less those of hubs, such as a nominee or the state, which would join unrelated companies.
 

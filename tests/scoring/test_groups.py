@@ -7,7 +7,7 @@ from datetime import date
 import polars as pl
 import pytest
 
-from scoring.risk.groups import related_groups
+from scoring.risk.groups import possible_hubs, related_groups
 from scoring.settings import GroupSettings
 from tests.support.site import ROOT
 from warehouse.store.database import Store
@@ -46,9 +46,8 @@ def groups(*links, **settings):
     companies = pl.LazyFrame(
         {"country": "CZ", "company_id": ["CITY", "HOLDING"], "legal_form": ["801", "121"], "has_figures": True}
     )
-    found = related_groups(
-        pl.LazyFrame(rows, columns, orient="row", schema_overrides=types), companies, TODAY, GroupSettings(**settings)
-    )
+    table, chosen = pl.LazyFrame(rows, columns, orient="row", schema_overrides=types), GroupSettings(**settings)
+    found = related_groups(table, possible_hubs(table, companies, chosen), TODAY, chosen)
     return sorted(" ".join(members) for members in found.group_by("group_id").agg("company_id")["company_id"])
 
 

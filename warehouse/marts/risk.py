@@ -17,7 +17,7 @@ from warehouse.release.parts import by_company, part
 from warehouse.release.tables import Table
 
 FITTED = "fitted_pd:probability"
-_PARENT = pl.Schema({**dict.fromkeys((*COMPANY_KEY, "legal_form"), pl.String), "has_figures": pl.Boolean})
+_HUB = pl.Schema({**dict.fromkeys((*COMPANY_KEY, "legal_form"), pl.String), "has_figures": pl.Boolean})
 GROUP = {
     "group_id": text("The company_key of the group's first member, so it can change when members do."),
     "group_size": count("Companies in the group."),
@@ -99,23 +99,23 @@ def links_changed_on(links: Table, today: date) -> dict[str, pl.DataFrame]:
     return {"links_changed_on": links.scan().select(day=pl.max_horizontal(*passed, pl.lit(date.min))).collect()}
 
 
-@part(writes=["parents"], reads=["links", "companies"])
-def parents(links: Table, companies: Table) -> dict[str, pl.DataFrame]:
+@part(writes=["possible_hubs"], reads=["links", "companies"], settings="groups")
+def possible_hubs(links: Table, companies: Table, settings: GroupSettings) -> dict[str, pl.DataFrame]:
     """All that the groups need to know of companies. As a table of its own, it keeps other changes from them."""
     if links.is_empty:
         return {}
-    facts, linked = companies.scan().select(_PARENT.names()), links.scan().select("country", company_id="parent_id")
-    return {"parents": facts.join(linked, on=COMPANY_KEY, how="semi").sort(COMPANY_KEY).collect()}
+    facts = companies.scan().select(_HUB.names())
+    return {"possible_hubs": groups.possible_hubs(links.scan(), facts, settings).collect()}
 
 
-@part(writes=["group_members"], reads=["links", "links_changed_on", "parents"], settings="groups")
+@part(writes=["group_members"], reads=["links", "links_changed_on", "possible_hubs"], settings="groups")
 def group_members(
-    links: Table, links_changed_on: Table, parents: Table, settings: GroupSettings
+    links: Table, links_changed_on: Table, possible_hubs: Table, settings: GroupSettings
 ) -> dict[str, pl.DataFrame]:
     """Which group each related company is in."""
     if links.is_empty:
         return {}
-    candidates = pl.LazyFrame(schema=_PARENT) if parents.is_empty else parents.scan()
+    candidates = pl.LazyFrame(schema=_HUB) if possible_hubs.is_empty else possible_hubs.scan()
     on = links_changed_on.scan().collect().item()
     return {"group_members": groups.related_groups(links.scan(), candidates, on, settings)}
 

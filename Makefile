@@ -3,7 +3,8 @@ BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --system-certs --python $(BIN)/python --no-deps
 PIN := $(BIN)/uv pip compile --quiet --system-certs --universal --fork-strategy fewest --python-version 3.11 --no-header --no-annotate
 PYTEST := $(BIN)/python -m pytest
-# On a few rows, more threads only take time from the other test process. The slow tests keep them.
+# On a few rows, more threads only take time from the other test process. Each then keeps to its own cores, as
+# tests/support/thrift.py says. The slow tests keep the threads and the cores.
 ON_ONE_CORE := POLARS_MAX_THREADS=1 OPENBLAS_NUM_THREADS=1
 DATA ?= bonita-data
 

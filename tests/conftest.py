@@ -10,7 +10,7 @@ from tests.support.demo import demo_in
 from tests.support.nights import quick_runs
 from tests.support.servers import Register
 from tests.support.site import ROOT, SHARED, Site
-from tests.support.thrift import thrifty_process
+from tests.support.thrift import on_own_cores, thrifty_process
 
 os.environ["OMP_NUM_THREADS"] = "1"  # its threads spin, and starve the other test process
 
@@ -39,7 +39,7 @@ def _private_environment(tmp_path_factory):
 
 @pytest.fixture(scope="session", autouse=True)
 def _thrift():
-    with thrifty_process():
+    with thrifty_process(), on_own_cores():
         yield
 
 

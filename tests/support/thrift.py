@@ -3,8 +3,11 @@
 import gc
 import os
 import tempfile
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from unittest.mock import patch
+
+import polars as pl
+import psutil
 
 from pipelines import FEWEST_NEW_OBJECTS
 from warehouse.store import database
@@ -47,4 +50,25 @@ def thrifty_process():
         patch("os.fsync", lambda _: None),
     ):
         os.environ.pop("SSL_CERT_FILE", None)
+        yield
+
+
+@contextmanager
+def on_own_cores():
+    """Keeps a test process whose Polars has one thread to its share of the cores, in which its threads take turns.
+
+    A small run hands work from thread to thread thousands of times, and waking one on another core costs more than
+    the work. Runs in the process still start a reader for each core of the machine.
+    """
+    if pl.thread_pool_size() > 1 or not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    cores = os.sched_getaffinity(0)
+    number = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+    share = sorted(cores)[number :: int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", "1"))] or cores
+    for thread in psutil.Process().threads():  # later threads and children inherit both
+        with suppress(OSError):  # the thread has ended, or the system forbids it
+            os.sched_setaffinity(thread.id, share)
+            os.sched_setscheduler(thread.id, os.SCHED_BATCH, os.sched_param(0))
+    with patch("os.sched_getaffinity", lambda _: cores):
         yield

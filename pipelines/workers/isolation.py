@@ -191,7 +191,7 @@ def _serve(connection: Connection) -> None:
     progress = partial(_shared_number(recv_handle(connection)).__setitem__, 0)
     gc.set_threshold(FEWEST_NEW_OBJECTS)
     with uncollected():
-        from pipelines.without_pandas import keep_pandas_out
+        from warehouse.without_pandas import keep_pandas_out
 
         keep_pandas_out()
         for module in ("pipelines.workers.jobs", "transform.interpret.files"):

@@ -41,7 +41,7 @@ def run(
             from pipelines.launching import run_as_flow
             from pipelines.request import Request
             from pipelines.run import run_directly
-            from pipelines.without_pandas import keep_pandas_out
+            from warehouse.without_pandas import keep_pandas_out
 
         keep_pandas_out()
         if not sources:

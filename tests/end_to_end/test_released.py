@@ -4,10 +4,8 @@ import json
 import shutil
 import subprocess
 import sys
-import tarfile
 from datetime import date
 from functools import partial
-from pathlib import Path
 from unittest.mock import patch
 
 import duckdb
@@ -19,16 +17,19 @@ from typer.testing import CliRunner
 from pipelines.cli import app
 from pipelines.locking import run_lock
 from pipelines.request import Request
+from tests.support.released import RELEASED, published, unpacked
 from tests.support.site import Site
 from tests.support.surface import surface
 from warehouse import WarehouseError
 
-RELEASED = Path(__file__).parent / "released"
-RELEASES = sorted(path.name for path in RELEASED.iterdir())
 WRITTEN_ON = {"7bb08d8": date(2026, 12, 24), "c80e161": date(2026, 12, 25)}
-OF_THE_LAST_NIGHT = {"score_changes"}
+RELEASES = list(WRITTEN_ON)  # of formats 1 and 2
 GROWING = {"runs"}
 WORDING = {("models", "formula"), ("model_terms", "formula"), ("scores", "reason")}  # of two unknowns, either is named
+REWORDED = {
+    "much of its assets is its own": "plenty of equity for its assets",
+    "cash flow by dluhy brzy splatilo": "vysoké cash flow v poměru k dluhům",
+}
 # What follows from a changed rule that CHANGELOG.md names. `assert_verdicts_are_kept` checks the rest of it.
 CHANGED_DEFAULTS = {"setting alerts.grade = D"}
 REJUDGED = {
@@ -50,18 +51,6 @@ OF_THE_MODELS = {"scores", "term_values", "grades", "company_risk"}
 OF_SECTORS = ["country", "currency", "fiscal_year", "sector_level", "sector", "companies"]
 
 
-def unpacked(release, folder):
-    site = Site(folder)
-    with tarfile.open(RELEASED / release / "data.tar.xz") as archive:
-        archive.extractall(folder, filter="data")
-    return site
-
-
-def published(site):
-    folders = (path for path in (site.data / "marts").iterdir() if path.is_dir() and path.name not in OF_THE_LAST_NIGHT)
-    return {folder.name: pl.read_parquet(folder / "*.parquet") for folder in folders}
-
-
 def without_micro_forms(rows, site):
     micro = site.mart("financials").filter(pl.col("payables").is_not_null(), pl.col("current_liabilities").is_null())
     return rows.join(micro, on="company_id", how="anti")
@@ -69,6 +58,7 @@ def without_micro_forms(rows, site):
 
 def assert_all_is_kept(site, before):
     for name, rows in before.items():
+        rows = rows.with_columns(pl.col("^rating_reasons.*$").str.replace_many(REWORDED))
         figures = [column for column in rows.columns if (name, column) not in WORDING]
         now = site.mart(name).head(len(rows)) if name in GROWING else site.mart(name)
         if name in OF_TODAY:
@@ -103,7 +93,7 @@ def todays_surface(demo):
     return set(surface(demo.data))
 
 
-@pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.parametrize("release", sorted(path.name for path in RELEASED.iterdir()))
 def test_the_public_surface_stays(release, todays_surface):
     offered = (RELEASED / release / "surface.txt").read_text("utf-8").splitlines()
     assert sorted(set(offered) - todays_surface - CHANGED_DEFAULTS) == []

@@ -29,7 +29,7 @@ PRECEDENCE = [
     descending("dated_on_if_all_known"),  # one's day of filing against another's day of compiling
 ]
 # These only make the order certain. Sources that nothing above tells apart have equal standing.
-_TIE_BREAKS = [descending("figures"), ascending("sha256"), ascending("row")]
+_TIE_BREAKS = [descending("figures"), ascending("sha256"), ascending("row"), ascending("kind")]
 _DATES = {"filed_on": ["filed_on"], "compiled_on": ["compiled_on"], "dated_on": ["filed_on", "compiled_on"]}
 
 

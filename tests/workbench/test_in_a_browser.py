@@ -114,7 +114,8 @@ def test_a_company_is_reached_by_keyboard_and_a_figure_shows_its_page(page):
     expect(page.locator("#place .band")).to_be_in_viewport()
     follow(page, "What if")
     page.get_by_label("Equity", exact=True).fill("-1 000")
-    page.keyboard.press("Enter")
+    with page.expect_navigation():
+        page.keyboard.press("Enter")
     expect(page.locator("#result tr", has_text="Suggested limit").locator("td").last).to_have_text("0 CZK")
     assert page.evaluate(FLAWS) == []
 

@@ -22,7 +22,7 @@ from pipelines.logs import timed
 from pipelines.workers import jobs
 from pipelines.workers.jobs import Faults, Job, Progress
 from warehouse.progress import Advance, Meter, unwatched
-from warehouse.store import deliveries, files, readings, waiting
+from warehouse.store import deliveries, departures, files, readings, waiting
 from warehouse.store.database import Store
 
 log = logging.getLogger(__name__)
@@ -117,7 +117,7 @@ class Ingest:
 
         places = set(waiting.locations(self.store)) - {entry.file for entry in due}
         waiting.forget(self.store, [place for place in places if place in listed or has_left(place)])
-        log.info("%d files have moved", files.settle_departures(self.store, has_left, sources))
+        log.info("%d files have moved", departures.settle_departures(self.store, has_left, sources))
         deliveries.record_arrivals(self.store, sources, today, has_left)
         readings.trim_earlier_batches(self.store)
 

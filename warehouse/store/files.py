@@ -1,6 +1,6 @@
 """Which content lies under which path, and which contents are withdrawn."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from datetime import date
 from typing import Any
@@ -29,11 +29,11 @@ FILE_SCHEMA: dict[str, Any] = {
     "return_revision": pl.Int32,
 }
 _CAUSES = {"sha256": pl.String, "cause": pl.String, "cause_cs": pl.String, "is_scan": pl.Boolean}
-_LOCATION = "coalesce(archive, file)"
+LOCATION = "coalesce(archive, file)"
 _AT_HAND = "if(f.refusal IS NULL, f.sha256, f.refused_sha256)"  # the content that lies under the path
 
 
-def _texts(**columns: Sequence[str | None]) -> pl.DataFrame:
+def text_frame(**columns: Sequence[str | None]) -> pl.DataFrame:
     return pl.DataFrame(columns, dict.fromkeys(columns, pl.String))
 
 
@@ -65,10 +65,10 @@ def outdated_locations(store: Store, outdated_provenances: Sequence[str]) -> dic
     """Files and archives that hold something out of date, with the stamps that they had."""
     locations = store.query(
         f"""
-        SELECT DISTINCT {_LOCATION}, stamp FROM files f LEFT JOIN readings r ON r.sha256 = {_AT_HAND}
+        SELECT DISTINCT {LOCATION}, stamp FROM files f LEFT JOIN readings r ON r.sha256 = {_AT_HAND}
         WHERE stamp IS NOT NULL AND (f.basis IN (FROM outdated) OR r.basis IN (FROM outdated))
         """,
-        outdated=_texts(basis=outdated_provenances),
+        outdated=text_frame(basis=outdated_provenances),
     )
     return dict(locations.rows())
 
@@ -131,8 +131,8 @@ def replace_files(store: Store, files: pl.DataFrame) -> None:
     store.connection.execute(f"""
         CREATE OR REPLACE TEMP TABLE kept AS
         SELECT DISTINCT file FROM files
-        JOIN (SELECT file AS unreached, {_LOCATION} AS location FROM arriving WHERE stamp IS NULL AND error IS NOT NULL)
-            ON location = {_LOCATION}
+        JOIN (SELECT file AS unreached, {LOCATION} AS location FROM arriving WHERE stamp IS NULL AND error IS NOT NULL)
+            ON location = {LOCATION}
         WHERE file = unreached AND (sha256 IS NOT NULL OR is_archive) OR starts_with(file, unreached || '/')
         UNION  -- nor does an archive lose a member before any of its new ones is read
         SELECT file FROM files ANTI JOIN arriving USING (file) WHERE archive IN (
@@ -158,78 +158,6 @@ def replace_files(store: Store, files: pl.DataFrame) -> None:
     """)
 
 
-def settle_departures(store: Store, is_gone: Callable[[str], bool], sources: Sequence[str]) -> int:
-    """Forgets the old paths of files that have moved, and files that left unread. Returns how many moved."""
-    suspects = store.query(f"""
-        SELECT file, archive, {_LOCATION} AS location, sha256, path_ids FROM files
-        WHERE NOT is_new AND stamp IS DISTINCT FROM sha256 AND batch_of IS NULL
-                AND sha256 IN (SELECT sha256 FROM files WHERE is_new)
-            OR stamp IS NULL AND error IS NOT NULL
-    """)
-    gone = suspects.filter(pl.col("location").is_in(list(filter(is_gone, suspects["location"].unique()))))
-    if len(gone) < len(suspects):
-        gone = pl.concat([gone, _left_in_an_old_inbox(store, suspects, sources)]).unique("file")
-    if len(gone):
-        gone = gone.join(_needed_manifests(store, gone), on="file", how="anti")
-    with store.transaction():
-        if len(gone):  # the last of several batches keeps its place in their order, wherever it has moved
-            earlier_batches.keep(store, store.query("FROM gone WHERE file IN (SELECT batch_of FROM files)", gone=gone))
-        _forget_refusals(store, is_gone)
-        if len(gone):
-            store.query("DELETE FROM files WHERE file IN (SELECT file FROM gone)", gone=gone)
-            store.query("UPDATE files SET stamp = NULL WHERE file IN (SELECT archive FROM gone)", gone=gone)
-        store.query("UPDATE files SET is_new = false WHERE is_new")
-    return gone["sha256"].count()
-
-
-def _left_in_an_old_inbox(store: Store, suspects: pl.DataFrame, sources: Sequence[str]) -> pl.DataFrame:
-    """The files outside the sources of which a new source has a copy in the same place.
-
-    They have moved as much as if they were gone. Kept, each would stay in force beside its copy's next version.
-    """
-    return store.query(
-        """
-        WITH new_folders AS (
-            SELECT folder FROM folders JOIN files ON starts_with(file, folder) GROUP BY 1 HAVING bool_and(is_new)
-        ), copied AS (
-            SELECT DISTINCT old.* FROM suspects old JOIN files twin USING (sha256, path_ids)
-            JOIN new_folders ON starts_with(twin.file, folder) AND ends_with(old.file, twin.file[length(folder):])
-            WHERE NOT EXISTS (FROM folders WHERE starts_with(old.file || '/', folder))
-        ), still_described AS (
-            SELECT named_path(f.file, m.file) AS location
-            FROM raw_manifest m JOIN readings USING (reading_id) JOIN files f USING (sha256)
-            WHERE f.file NOT IN (SELECT file FROM copied)
-        )
-        FROM copied ANTI JOIN still_described USING (location)
-        """,
-        suspects=suspects,
-        folders=_texts(folder=[f"{source.rstrip('/')}/" for source in sources]),
-    )
-
-
-def _needed_manifests(store: Store, gone: pl.DataFrame) -> pl.DataFrame:
-    """Manifests are often alike. One stays for as long as a file that it describes does."""
-    return store.query(
-        """
-        SELECT gone.file FROM gone JOIN readings USING (sha256) JOIN raw_manifest m USING (reading_id)
-        JOIN files described ON described.file = named_path(gone.file, m.file)
-        WHERE described.file NOT IN (SELECT file FROM gone UNION SELECT archive FROM gone WHERE archive IS NOT NULL)
-        """,
-        gone=gone,
-    )
-
-
-def _forget_refusals(store: Store, is_gone: Callable[[str], bool]) -> None:
-    """Forgets each broken version that has left the inbox. The last good one is then like any file that has."""
-    places = store.query(f"SELECT DISTINCT {_LOCATION} FROM files WHERE refusal IS NOT NULL").to_series()
-    if gone := list(filter(is_gone, places)):
-        is_settled, settled = f"refusal IS NOT NULL AND {_LOCATION} IN (FROM settled)", _texts(location=gone)
-        is_broken_itself = "(sha256 IS NULL OR sha256 = refused_sha256)"
-        store.query(f"DELETE FROM files WHERE {is_settled} AND {is_broken_itself}", settled=settled)
-        cleared = "refusal = NULL, refusal_cs = NULL, refused_in = NULL, refused_sha256 = NULL, stamp = NULL"
-        store.query(f"UPDATE files SET {cleared} WHERE {is_settled}", settled=settled)
-
-
 def file_count(store: Store) -> int:
     return store.query("SELECT count(*) FROM files").item()
 
@@ -240,14 +168,14 @@ def has_files_under(store: Store, source: str) -> bool:
 
 def files_outside(store: Store, locations: pl.Series) -> pl.DataFrame:
     """The stored files that are neither at these locations nor inside archives at them."""
-    query = f"SELECT file FROM files ANTI JOIN given ON hash(location) = hash({_LOCATION})"
+    query = f"SELECT file FROM files ANTI JOIN given ON hash(location) = hash({LOCATION})"
     return store.query(query, given=locations.to_frame("location"))
 
 
 def contents_of(store: Store, files: Sequence[str]) -> list[tuple[str, str | None]]:
     """For each file, its location and the SHA-256 of what lies there."""
-    query = f"SELECT {_LOCATION}, {_AT_HAND} FROM files f SEMI JOIN wanted USING (file)"
-    return store.query(query, wanted=_texts(file=files)).rows()
+    query = f"SELECT {LOCATION}, {_AT_HAND} FROM files f SEMI JOIN wanted USING (file)"
+    return store.query(query, wanted=text_frame(file=files)).rows()
 
 
 def names_of(store: Store, sha256: str) -> list[str]:
@@ -274,7 +202,7 @@ def is_withdrawn_by_manifest(store: Store, digests: Sequence[str], today: date) 
 
 def set_withdrawn(store: Store, digests: Sequence[str], is_withdrawn: bool, note: str | None) -> None:
     """Takes the contents with these SHA-256s out of use, or back into it."""
-    contents = _texts(sha256=digests).unique()
+    contents = text_frame(sha256=digests).unique()
     with store.transaction():
         store.query("DELETE FROM withdrawals WHERE sha256 IN (FROM contents)", contents=contents)
         if is_withdrawn:

@@ -69,11 +69,16 @@ def page(tab):
     assert tab.noise == []
 
 
+def flaws_of(page):
+    page.wait_for_load_state()  # its text may show before its style has arrived
+    return page.evaluate(FLAWS)
+
+
 def follow(page, link, within="body"):
     """Clicks a link, and checks how the next page is drawn on a tablet."""
     with page.expect_navigation():
         page.locator(within).get_by_role("link", name=link).first.click()
-    assert page.evaluate(FLAWS) == []
+    assert flaws_of(page) == []
 
 
 def save(page, button):
@@ -81,12 +86,12 @@ def save(page, button):
     with page.expect_navigation():
         page.get_by_role("button", name=button, exact=True).click()
     expect(page.locator("#saved.good")).to_be_visible()
-    assert page.evaluate(FLAWS) == []
+    assert flaws_of(page) == []
 
 
 def test_customers_are_found_sorted_paged_and_downloaded(page):
     names = page.locator("#customers tbody td:first-child a")
-    assert page.evaluate(FLAWS) == []
+    assert flaws_of(page) == []
     follow(page, "Customers", "nav")
     follow(page, "Customer", "thead")
     follow(page, "Next")
@@ -117,7 +122,7 @@ def test_a_company_is_reached_by_keyboard_and_a_figure_shows_its_page(page):
     with page.expect_navigation():
         page.keyboard.press("Enter")
     expect(page.locator("#result tr", has_text="Suggested limit").locator("td").last).to_have_text("0 CZK")
-    assert page.evaluate(FLAWS) == []
+    assert flaws_of(page) == []
 
 
 def test_an_override_waits_for_the_night_and_then_counts_until_it_is_ended(page, site):

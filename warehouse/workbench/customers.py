@@ -98,7 +98,7 @@ def selected(marts: Marts, selection: Selection) -> pl.DataFrame:
 
 def totals_of(rows: pl.DataFrame) -> list[Row]:
     """The sums of some customers for each currency, the largest first. A sum of nothing known is None."""
-    sums = {name: pl.when(pl.col(name).count() > 0).then(pl.sum(name)) for name in _SUMMED}
+    sums = {name: pl.when(pl.col(name).count() > 0).then(pl.sum(name)) for name in _SUMMED if name in rows}
     at_risk = pl.col("exposure").filter(FILTERS["at_risk"]).sum()
     totals = rows.group_by("currency").agg(pl.sum("exposure"), at_risk=at_risk, crowns=ORDERS["exposure"].sum(), **sums)
     return totals.sort("crowns", "currency", descending=True).to_dicts()

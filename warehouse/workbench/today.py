@@ -36,7 +36,7 @@ def today_content(marts: Marts, words: Wording, shows_all_news: bool) -> Row:
     }
     return {
         "night": last_night(marts.data, timedelta(hours=OLDEST_NIGHT_HOURS)),
-        "totals": totals_of(selected(marts, Selection())),
+        "totals": totals_of(customers(marts)),
         "snapshots": customers(marts).group_by("portfolio").agg(pl.max("as_of")).sort("as_of", "portfolio").rows(),
         "today": date.today(),
         "is_isir_synced": not marts.query(_ISIR_SYNCED).is_empty(),

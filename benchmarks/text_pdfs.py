@@ -16,10 +16,10 @@ from extract.pdf.document import PdfDocument, open_pdf
 from extract.text import fold
 from transform.interpret.pages import bands
 from transform.interpret.pages.read_again import read_text_layer
-from transform.interpret.vocabulary import kinds_of
 from transform.lexicon import captions, dates, grammar, heading, split_words, units, wording
 from transform.lexicon.readers import pdf_wording
 from transform.mapping import matching, similarity
+from transform.mapping.vocabulary import kinds_of
 from transform.prove.proving import proved
 
 _CACHES = (

@@ -6,10 +6,10 @@ import numpy as np
 
 from extract.findings import Place
 from extract.reading import AMOUNT_COLUMNS, Line, Reading, Statement
-from transform.interpret.vocabulary import is_accounting_text, kinds_of
 from transform.lexicon import lexicon
 from transform.lexicon.names import is_no_amount
 from transform.mapping.identities import PERIODS
+from transform.mapping.vocabulary import is_accounting_text, kinds_of
 from transform.prove.codes import ProofCode
 from transform.prove.losses import bare_totals
 from transform.prove.statement_check import StatementCheck

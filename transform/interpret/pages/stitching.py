@@ -11,7 +11,7 @@ from transform.interpret.pages.document import Divider
 from transform.interpret.pages.tables import PageTable
 from transform.interpret.pages.tracks import as_piece, crops_of, joined
 from transform.interpret.table import Part, Table
-from transform.interpret.vocabulary import kinds_of
+from transform.mapping.vocabulary import kinds_of
 
 _SAME_PLACE, _SAME_SPACING = 15, 3  # points
 _OTHER_HALF = 150  # labels that have moved so far are on the other half of the sheet

@@ -20,11 +20,11 @@ from transform.interpret.pages.bands import Band, caption_columns, heading_bands
 from transform.interpret.pages.title_block import read_title_block, read_unit_in
 from transform.interpret.pages.titles import titles_in
 from transform.interpret.pages.tracks import columns_of
-from transform.interpret.vocabulary import kinds_of
 from transform.lexicon import mentions, phrases
 from transform.lexicon.heading import compiled_on
 from transform.lexicon.readers import row_wording
 from transform.lexicon.wording import kind_of_first_phrase, letters
+from transform.mapping.vocabulary import kinds_of
 
 _PART_OF_A_MARK = re.compile(r"[A-Z*+.]")
 _FOOT_LINES = 8

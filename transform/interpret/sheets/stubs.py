@@ -1,7 +1,7 @@
 """Which of a table's columns have its marks and labels, where the headings do not settle it."""
 
 from transform.interpret.sheets.blocks import Block, is_mark
-from transform.interpret.vocabulary import kinds_of
+from transform.mapping.vocabulary import kinds_of
 
 _SAMPLE = 40  # rows
 

@@ -1,12 +1,10 @@
 """A table may list any few rows, under everyday names. This finds the item of each."""
 
-from collections.abc import Sequence
-
-from extract.reading import Line, Statement
-from transform.forms.layouts import Form, czech_forms, is_in_year
+from extract.reading import Statement
+from transform.forms.layouts import czech_forms, is_in_year
 from transform.forms.listed import listed, statement_of_amounts
 from transform.mapping.matching import Match
-from transform.prove.statement_check import StatementCheck, match_lines
+from transform.prove.statement_check import coded, match_lines
 
 _TODAYS_FORMS = {"assets": "assets_2016", "liabilities": "liabilities_2016", "income": "income_2016"}
 _MICRO = "sk687"  # Úč MÚJ
@@ -33,7 +31,7 @@ def choose_form(statement: Statement) -> None:
         is_taken = item in items or (item != named and item in by_name and not is_statutory)
         items.append(None if is_taken or (item != in_form and item in by_form and is_statutory) else item)
     if (slovak := _slovak_match(statement, is_marked)) and slovak.items.count(None) < items.count(None):
-        statement.form, statement.lines = slovak.form.name, _coded(lines, slovak.items, slovak.form)
+        statement.form, statement.lines = slovak.form.name, coded(lines, slovak.items, slovak.form)
         return
     is_listed = matched is None or items != by_form or (not is_marked and (year or 9999) < 2016)
     statement.form = listed(form).name if is_listed else None
@@ -43,7 +41,7 @@ def choose_form(statement: Statement) -> None:
 def choose_slovak_form(statement: Statement) -> None:
     """Gives a printed statement the Slovak form that its labels follow, if any, and its lines that form's codes."""
     if matched := _slovak_match(statement, is_marked=True):
-        statement.form, statement.lines = matched.form.name, _coded(statement.lines, matched.items, matched.form)
+        statement.form, statement.lines = matched.form.name, coded(statement.lines, matched.items, matched.form)
 
 
 def share_micro_form(statements: list[Statement]) -> None:
@@ -54,7 +52,7 @@ def share_micro_form(statements: list[Statement]) -> None:
     ):
         matched = _slovak_match(statement, is_marked=True, family=_MICRO)
         if matched and matched.items.count(None) <= sum(not line.code for line in statement.lines):
-            statement.form, statement.lines = matched.form.name, _coded(statement.lines, matched.items, matched.form)
+            statement.form, statement.lines = matched.form.name, coded(statement.lines, matched.items, matched.form)
 
 
 def _slovak_match(statement: Statement, is_marked: bool, family: str = "") -> Match | None:
@@ -65,24 +63,3 @@ def _slovak_match(statement: Statement, is_marked: bool, family: str = "") -> Ma
     lines = [line._replace(mark=None, label=(line.label or "").partition("(")[0]) for line in statement.lines]
     matched = match_lines(statement.kind, lines, statement.heading.year, is_partial=True, country="SK", family=family)
     return matched if matched and (is_marked or 2 * len(set(matched.rows)) > len(matched.form.rows)) else None
-
-
-def _coded(lines: list[Line], items: Sequence[str | None], form: Form) -> list[Line]:
-    codes = (item and form.rows[form.position[item]].code for item in items)
-    return [line._replace(code=code) for line, code in zip(lines, codes, strict=True)]
-
-
-def add_extra_rows(fuller: StatementCheck, summary: StatementCheck) -> None:
-    """Key figures beside a statement may give what it does not, such as EBIT."""
-    statement, form = fuller.statement, fuller.match.form
-    extended = form if statement.form else listed(form)
-    scale = (summary.statement.heading.unit or 1) / (statement.heading.unit or 1)
-    given = dict(zip(summary.match.items, summary.statement.lines, strict=True))
-    extra = {
-        item: line._replace(current=line.current * scale, prior=line.prior and line.prior * scale)
-        for item, line in given.items()
-        if line.current and item in extended.position and extended.position[item] not in fuller.line_of
-    }
-    if extra:
-        statement.form = extended.name
-        statement.lines = _coded([*statement.lines, *extra.values()], [*fuller.match.items, *extra], extended)

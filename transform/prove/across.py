@@ -3,10 +3,10 @@
 from itertools import combinations, permutations
 
 from extract.reading import Reading
-from transform.interpret.lists import add_extra_rows
+from transform.forms.listed import listed
 from transform.mapping.identities import PERIODS, tolerance
 from transform.prove.codes import ProofCode
-from transform.prove.statement_check import StatementCheck
+from transform.prove.statement_check import StatementCheck, coded
 from transform.prove.withholding import line_place, withhold, year_of
 
 _SMALL_IMBALANCE = 0.02  # of the total. Beyond it, a side is likelier of another column, unit or company.
@@ -45,7 +45,7 @@ def settle_rivals(checks: list[StatementCheck], reading: Reading) -> list[Statem
             continue
         elif _agree(one, other):
             if first.method == "table":
-                add_extra_rows(one, other)
+                _add_extra_rows(one, other)
             copies.append(other)
         else:
             for statement, rival in ((first, second), (second, first)):
@@ -53,6 +53,22 @@ def settle_rivals(checks: list[StatementCheck], reading: Reading) -> list[Statem
     dropped = {id(copy.statement) for copy in copies}
     reading.statements = [statement for statement in reading.statements if id(statement) not in dropped]
     return [check for check in checks if id(check.statement) not in dropped]
+
+
+def _add_extra_rows(fuller: StatementCheck, summary: StatementCheck) -> None:
+    """Key figures beside a statement may give what it does not, such as EBIT."""
+    statement, form = fuller.statement, fuller.match.form
+    extended = form if statement.form else listed(form)
+    scale = (summary.statement.heading.unit or 1) / (statement.heading.unit or 1)
+    given = dict(zip(summary.match.items, summary.statement.lines, strict=True))
+    extra = {
+        item: line._replace(current=line.current * scale, prior=line.prior and line.prior * scale)
+        for item, line in given.items()
+        if line.current and item in extended.position and extended.position[item] not in fuller.line_of
+    }
+    if extra:
+        statement.form = extended.name
+        statement.lines = coded([*statement.lines, *extra.values()], [*fuller.match.items, *extra], extended)
 
 
 def _agree(one: StatementCheck, other: StatementCheck) -> bool:

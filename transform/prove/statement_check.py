@@ -99,6 +99,12 @@ def _match(kind: str, method: str, form_name: str | None, year: int | None, line
     return Match(form, tuple(form.coded.get(line.code, UNMATCHED) for line in lines))
 
 
+def coded(lines: list[Line], items: Sequence[str | None], form: Form) -> list[Line]:
+    """The lines, each with the code that the form has for its item."""
+    codes = (item and form.rows[form.position[item]].code for item in items)
+    return [line._replace(code=code) for line, code in zip(lines, codes, strict=True)]
+
+
 def _wrong_net_lines(lines: Sequence[Line]) -> list[int]:
     """Those whose net amount is not their gross less their correction."""
     if all(line.gross is None for line in lines):

@@ -9,7 +9,7 @@ from pipelines.options import reader_options
 from pipelines.settings import Settings
 from transform.interpret.files import read_checked
 from transform.interpret.records.codes import RecordCode
-from transform.interpret.records.segments import read_title
+from transform.interpret.titles import read_title
 from transform.lexicon.names import line_to_add
 
 

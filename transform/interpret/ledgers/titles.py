@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from extract.text import fold
-from transform.interpret.records.segments import read_title
+from transform.interpret.titles import read_title
 from transform.lexicon import lexicon
 from transform.lexicon.dates import times_in
 from transform.lexicon.names import values_in

@@ -10,10 +10,10 @@ from extract.text import fold, parse_amount
 from transform.interpret.assembly import BALANCE_SHEET
 from transform.interpret.periods import same_day_in
 from transform.interpret.records import values
-from transform.interpret.records.segments import read_title
 from transform.interpret.sheets.blocks import Block, blocks_of, is_number, kind_named, side_by_side, turned
 from transform.interpret.sheets.stubs import settle_stubs
 from transform.interpret.table import Column, Part, Table
+from transform.interpret.titles import read_title
 from transform.lexicon import lexicon
 from transform.lexicon.dates import parse_date
 from transform.lexicon.heading import is_other_name

@@ -17,12 +17,13 @@ from transform.interpret.ledgers.reader import LedgerReader
 from transform.interpret.listings import TOP_ROWS, is_listing
 from transform.interpret.records.headers import EVENT_LIST, LINKS, why_no_header
 from transform.interpret.records.reader import read_records
-from transform.interpret.records.segments import find_header, read_title, top_rows
+from transform.interpret.records.segments import find_header, top_rows
 from transform.interpret.sheets.blocks import is_item, is_number, phrases
 from transform.interpret.sheets.listed import read_statements
 from transform.interpret.sheets.tables import tables_of
 from transform.interpret.statements import explain_emptiness
 from transform.interpret.table import Table
+from transform.interpret.titles import read_title
 from transform.interpret.typed import how_to_map
 from transform.lexicon.captions import column_caption
 from transform.lexicon.names import is_no_amount, meaning_of

@@ -15,7 +15,7 @@ from transform.prove.statement_check import StatementCheck, check_columns
 Figure = tuple[str, str]  # a kind of statement, and a row of its form
 
 
-class Column(NamedTuple):
+class TypedColumn(NamedTuple):
     """One year of one statement."""
 
     form: str
@@ -37,7 +37,7 @@ class Sum(NamedTuple):
         return self.terms[0][0] != self.total[0]
 
 
-def sums_of_a_period(columns: Mapping[str, Column], is_consolidated: bool) -> Iterator[Sum]:
+def sums_of_a_period(columns: Mapping[str, TypedColumn], is_consolidated: bool) -> Iterator[Sum]:
     """Every sum that can be checked in these columns, which are by the kind of their statement."""
     # A printed IFRS statement has sums of its own, of which its form knows only a few.
     checks = {kind: _check(kind, column) for kind, column in columns.items() if not column.form.startswith("ifrs_")}
@@ -53,7 +53,7 @@ def sums_of_a_period(columns: Mapping[str, Column], is_consolidated: bool) -> It
                 yield Sum(one, [other], found, expected, holds)
 
 
-def _check(kind: str, column: Column) -> StatementCheck:
+def _check(kind: str, column: TypedColumn) -> StatementCheck:
     form = every_form()[column.form]
     match = Match(form, tuple(form.position.get(item or "", UNMATCHED) for item, _ in column.lines))
     amounts = np.array([[amount for _, amount in column.lines]], float)

@@ -10,7 +10,7 @@ import polars as pl
 from extract.text import parse_amount, whole_number_mark
 from transform.forms.layouts import STATEMENTS
 from transform.forms.listed import statement_of_amounts
-from transform.prove.retyped import Column, Sum, sums_of_a_period
+from transform.prove.retyped import Sum, TypedColumn, sums_of_a_period
 from warehouse.reports.wording import Wording
 from warehouse.workbench import Row
 from warehouse.workbench.marts import Marts
@@ -181,7 +181,7 @@ class Review:
 
 def _sums(period: dict[str, list[Cell]]) -> Iterator[CheckedSum]:
     columns = {
-        kind: Column(cells[0].read["form"], cells[0].read["method"], [(c.read["item"], c.amount) for c in cells])
+        kind: TypedColumn(cells[0].read["form"], cells[0].read["method"], [(c.read["item"], c.amount) for c in cells])
         for kind in STATEMENTS
         if (cells := period.get(kind))
     }

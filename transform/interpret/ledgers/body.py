@@ -16,7 +16,7 @@ from transform.interpret.records.fields import FIELDS
 from transform.interpret.records.headers import PORTFOLIO, Header
 from transform.interpret.records.panels import blank_units
 from transform.interpret.records.rows import shifted_rows
-from transform.interpret.records.values import Table, by_value, without
+from transform.interpret.records.values import RecordTable, by_value, without
 from transform.lexicon.units import parse_unit
 
 _SLOVAK_TAX_ID = "^(?:10|20|21)[0-9]{8}$"
@@ -26,7 +26,7 @@ _SAMPLE = 500
 class Body:
     """`is_counted` marks the rows that are positions or sums, and `is_entry` those that look like positions."""
 
-    def __init__(self, block: Block, title: Title, table: Table) -> None:
+    def __init__(self, block: Block, title: Title, table: RecordTable) -> None:
         self.title, self.layout = title, block.layout
         self.cells = cells = Cells(block, table)
         self.rows = rows = sort_rows(cells, block.title)

@@ -11,7 +11,7 @@ from transform.interpret.ledgers.blocks import Block
 from transform.interpret.ledgers.headings import MONEY, Meaning
 from transform.interpret.ledgers.words import LIKE_A_DATE, LIKE_A_DAY_NUMBER
 from transform.interpret.records.amounts import read_amounts
-from transform.interpret.records.values import Column, Table, as_text, by_value, spellings, without
+from transform.interpret.records.values import FieldColumn, RecordTable, as_text, by_value, spellings, without
 from transform.lexicon.units import read_unit
 
 _SIGN = "|".join(["[A-Z]{3}", "[€$£]", *sorted(CURRENCIES)])
@@ -21,7 +21,7 @@ _SAMPLE = 2000
 
 
 class Cells:
-    def __init__(self, block: Block, table: Table) -> None:
+    def __init__(self, block: Block, table: RecordTable) -> None:
         self.layout, self.table, self.raw = block.layout, table, block.rows
         self.rows = block.rows[ROW]
         self.texts = {int(name): as_text(block.rows[name]) for name in block.rows.columns if name.isdecimal()}
@@ -45,14 +45,14 @@ class Cells:
         texts = [without(text, text.is_in(spellings("missing"))) for text in map(self.written, columns)]
         return reduce(pl.Series.fill_null, texts) if texts else self.nulls()
 
-    def column(self, meaning: Meaning, is_meant: pl.Series) -> Column:
+    def column(self, meaning: Meaning, is_meant: pl.Series) -> FieldColumn:
         """A column as the readers of fields take it, blank in the other rows."""
         return self._column(meaning, without(self.written(meaning), ~is_meant))
 
-    def _column(self, meaning: Meaning, text: pl.Series, numbers: pl.Series | None = None) -> Column:
+    def _column(self, meaning: Meaning, text: pl.Series, numbers: pl.Series | None = None) -> FieldColumn:
         cells = {ROW: self.rows, str(meaning.position): text}
         cells |= {} if numbers is None else {typed(meaning.position): numbers}
-        column = Column(self.table, pl.DataFrame(cells), meaning.position, meaning.role or "amount")
+        column = FieldColumn(self.table, pl.DataFrame(cells), meaning.position, meaning.role or "amount")
         column.written = text
         return column
 

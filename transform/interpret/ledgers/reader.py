@@ -16,7 +16,7 @@ from transform.interpret.ledgers.summaries import without_restatements
 from transform.interpret.ledgers.titles import Title, read_ledger_title
 from transform.interpret.records.missing import codes_in_legend
 from transform.interpret.records.segments import notes_in, top_rows
-from transform.interpret.records.values import Table
+from transform.interpret.records.values import RecordTable
 from transform.prove.accounting import RowAccount
 
 _STORED_ROWS = 200_000  # at a time
@@ -38,7 +38,7 @@ class LedgerReader:
             return
         bottom = [row.texts for row in sheet.last_rows]
         legend = codes_in_legend([*(cells for _, cells in top_rows(sheet)), *bottom, *self._notes])
-        table = Table(self._options, RowAccount(self._reading, sheet.name), legend)
+        table = RecordTable(self._options, RowAccount(self._reading, sheet.name), legend)
         around = notes_in([cells for _, cells in last_notes(list(enumerate(bottom)))])
         above, footer = Title(), read_ledger_title([[text] for text in around])
         for block in blocks(sheet, layout, names):

@@ -19,7 +19,7 @@ _WIDEST_COLUMN = 14  # in line heights
 
 
 @dataclass
-class Band:
+class HeadingBand:
     first: int
     last: int
     meanings: list[tuple[str, str]]  # tags with their values, and "when" with each date
@@ -31,9 +31,9 @@ class Band:
         return len(dates) > 1 or any(field in _ROLES for field, _ in self.meanings)
 
 
-def heading_bands(lines: list[TextLine]) -> list[Band]:
+def heading_bands(lines: list[TextLine]) -> list[HeadingBand]:
     left, right = extent_of(lines)
-    bands: list[Band] = []
+    bands: list[HeadingBand] = []
     for index, line in enumerate(lines):
         meanings = _meanings(line, left + 0.25 * (right - left))
         if not meanings:
@@ -44,7 +44,7 @@ def heading_bands(lines: list[TextLine]) -> list[Band]:
             bands[-1].last = index
             bands[-1].meanings += meanings
         else:
-            bands.append(Band(index, index, meanings))
+            bands.append(HeadingBand(index, index, meanings))
     headings = [band for band in bands if band.is_heading]
     for band in headings:
         while band.first and _is_close(lines[band.first - 1 : band.first + 1], 0.8):

@@ -16,7 +16,7 @@ from extract.page.rows import read_grid, starts_with_mark
 from extract.page.words import TextLine, is_wordy
 from extract.reading import Heading, Line
 from extract.text import fold
-from transform.interpret.pages.bands import Band, caption_columns, heading_bands, scope_columns
+from transform.interpret.pages.bands import HeadingBand, caption_columns, heading_bands, scope_columns
 from transform.interpret.pages.title_block import read_title_block, read_unit_in
 from transform.interpret.pages.titles import titles_in
 from transform.interpret.pages.tracks import columns_of
@@ -62,7 +62,7 @@ def _is_marked(line: Line) -> bool:
 class _Block:
     first: int
     end: int
-    band: Band | None = None
+    band: HeadingBand | None = None
     kind: str | None = None
     has_labels: bool = False
     amount_lines: int = 0
@@ -147,7 +147,7 @@ def _read_head(table: PageTable, lines: list[TextLine], block: _Block, since: in
     table.left = median([line.first_wordy.left for line in body if line.first_wordy] or [0])
 
 
-def _blocks(lines: list[TextLine], bands: list[Band], titles: dict[int, str]) -> list[_Block]:
+def _blocks(lines: list[TextLine], bands: list[HeadingBand], titles: dict[int, str]) -> list[_Block]:
     """Runs of lines that may be a table's body. Too many cuts do no harm: the pieces are joined by their labels."""
     height = median([line.box.height for line in lines])
     in_bands = {index: band for band in bands for index in range(band.first, band.last + 1)}

@@ -6,13 +6,13 @@ from extract.findings import Place
 from extract.reading import UnreadableError
 from extract.text import decimal_marks_shown, parse_amount
 from transform.interpret.records.codes import RecordCode
-from transform.interpret.records.values import Column, by_value, without
+from transform.interpret.records.values import FieldColumn, by_value, without
 
 _THOUSANDS_OR_DECIMALS = r"^[^\d.,]*[1-9]\d{0,2}[.,]\d{3}[^\d.,]*$"
 _COMMON_NUMBER = r"^-?(\d+|[1-9]\d{0,2}([ \u00a0]\d{3})+)([.,]\d+)?$"
 
 
-def read_amounts(columns: list[Column]) -> list[pl.Series]:
+def read_amounts(columns: list[FieldColumn]) -> list[pl.Series]:
     """The numbers in each column. What is none, or is a code that the table's notes explain, is null."""
     first_readings = [_plain_amounts(column) for column in columns]  # all of them, before any mark is chosen
     amounts = []
@@ -30,7 +30,7 @@ def read_amounts(columns: list[Column]) -> list[pl.Series]:
     return amounts
 
 
-def _plain_amounts(column: Column) -> tuple[pl.Series, pl.Series]:
+def _plain_amounts(column: FieldColumn) -> tuple[pl.Series, pl.Series]:
     """The amounts that need no decimal mark to be known, and the texts of those that do."""
     if column.cells.dtype.is_numeric():
         return column.cells.cast(pl.Float64), pl.Series(dtype=pl.String)
@@ -58,7 +58,7 @@ def _amount(text: str) -> float | None:
     return readings.pop() if len(readings) == 1 else None
 
 
-def _decimal_mark(column: Column, open_cells: pl.Series) -> str:
+def _decimal_mark(column: FieldColumn, open_cells: pl.Series) -> str:
     if len(column.table.decimal_marks) == 1:
         return next(iter(column.table.decimal_marks))
     if mark := column.table.options.decimal_mark.use():

@@ -12,16 +12,24 @@ from transform.interpret.records.codes import Expected, RecordCode
 from transform.interpret.records.dates import date_orders, order_of_spans
 from transform.interpret.records.fields import FIELDS
 from transform.interpret.records.headers import COMPANIES, MANIFEST, Header
-from transform.interpret.records.values import Column, Table, by_value, company_ids, country_in_id, spellings, without
+from transform.interpret.records.values import (
+    FieldColumn,
+    RecordTable,
+    by_value,
+    company_ids,
+    country_in_id,
+    spellings,
+    without,
+)
 from transform.lexicon import lexicon
 from transform.lexicon.units import parse_unit, read_unit
 
 _AN_ICO = r"^\d*[1-8]\d*$"
 
 
-def read_fields(rows: pl.DataFrame, header: Header, table: Table, country: str) -> pl.DataFrame:
+def read_fields(rows: pl.DataFrame, header: Header, table: RecordTable, country: str) -> pl.DataFrame:
     """The records, with all their fields but a panel's amounts. `country` is that of a company that states none."""
-    columns = {name: Column(table, rows, position, name) for name, position in header.fields.items()}
+    columns = {name: FieldColumn(table, rows, position, name) for name, position in header.fields.items()}
     table.date_orders.update(*(date_orders(c) for name, c in columns.items() if FIELDS[name].expects == Expected.DATE))
     starts = {name: "date" if name == "valid_to" and "date" in columns else FIELDS[name].not_before for name in columns}
     spans = [(columns[start], columns[name]) for name, start in starts.items() if start in columns]
@@ -50,7 +58,9 @@ def read_fields(rows: pl.DataFrame, header: Header, table: Table, country: str) 
     return records
 
 
-def _with_owners(records: pl.DataFrame, columns: dict[str, Column], table: Table) -> tuple[pl.DataFrame, pl.Series]:
+def _with_owners(
+    records: pl.DataFrame, columns: dict[str, FieldColumn], table: RecordTable
+) -> tuple[pl.DataFrame, pl.Series]:
     """The links, in which an owner with no id goes by its name, and which of them have nobody for an owner."""
     owners = columns["parent_id"]
     written = owners.written
@@ -78,7 +88,7 @@ def _is_nobody(owner: str) -> bool:
     return is_code or is_unknown or lexicon().meaning(owner, "no_owner") is not None
 
 
-def _units_and_currencies(columns: dict[str, Column]) -> dict[str, pl.Series]:
+def _units_and_currencies(columns: dict[str, FieldColumn]) -> dict[str, pl.Series]:
     """What a column of either says of the other, as in "tis. EUR"."""
     if "unit" in columns and "currency" not in columns and columns["unit"].cells.dtype == pl.String:
         currencies = by_value(columns["unit"].text, lambda text: read_unit(text).currency, pl.String)
@@ -89,7 +99,9 @@ def _units_and_currencies(columns: dict[str, Column]) -> dict[str, pl.Series]:
     return {}
 
 
-def _with_activities(values: dict[str, pl.Series], columns: dict[str, Column], header: Header) -> dict[str, pl.Series]:
+def _with_activities(
+    values: dict[str, pl.Series], columns: dict[str, FieldColumn], header: Header
+) -> dict[str, pl.Series]:
     """The values with one `nace` and its `nace_edition`, from columns in either edition."""
     if not values.keys() & {"nace", "nace_2025"}:
         return values
@@ -105,7 +117,7 @@ def _with_activities(values: dict[str, pl.Series], columns: dict[str, Column], h
     return values | nace.as_one_column(pl.DataFrame(given), edition).to_dict()
 
 
-def _with_ids(records: pl.DataFrame, header: Header, table: Table, usual_country: str) -> pl.DataFrame:
+def _with_ids(records: pl.DataFrame, header: Header, table: RecordTable, usual_country: str) -> pl.DataFrame:
     """The records with their countries and tidy ids. An id whose own country contradicts the row's is null."""
     key = "child_id" if "child_id" in records else "company_id"
     if key not in records:
@@ -128,7 +140,7 @@ def _with_ids(records: pl.DataFrame, header: Header, table: Table, usual_country
     )
 
 
-def _with_period_ends(records: pl.DataFrame, table: Table) -> pl.DataFrame:
+def _with_period_ends(records: pl.DataFrame, table: RecordTable) -> pl.DataFrame:
     ends = [name for name in ("period_end", "fiscal_year") if name in records]
     if "fiscal_year" in ends:
         records = records.with_columns(is_date_assumed=pl.col(ends[0]).is_null() if len(ends) > 1 else True)
@@ -137,7 +149,7 @@ def _with_period_ends(records: pl.DataFrame, table: Table) -> pl.DataFrame:
     return records.drop("fiscal_year", strict=False)
 
 
-def with_credible_ends(records: pl.DataFrame, table: Table) -> pl.DataFrame:
+def with_credible_ends(records: pl.DataFrame, table: RecordTable) -> pl.DataFrame:
     """The records, with null for a period that ends before 1900 or after next year."""
     year, last_year = pl.col("period_end").dt.year(), table.options.this_year + 1
     if records.select((year > last_year).any()).item():

@@ -10,7 +10,7 @@ import polars as pl
 from extract.provenance import note
 from extract.text import fold
 from transform.interpret.records.codes import RecordCode
-from transform.interpret.records.values import Column, by_value, spellings, without
+from transform.interpret.records.values import FieldColumn, by_value, spellings, without
 from transform.lexicon.captions import column_caption
 from transform.lexicon.dates import parse_date
 
@@ -26,7 +26,7 @@ _NUMERIC = ("%d.%m.%Y", "%d.%m.%y", "%Y/%m/%d", "%Y.%m.%d", "%Y-%m-%d")  # the l
 _YEARS_AHEAD_OF_AN_END = 43
 
 
-def date_orders(column: Column) -> set[str]:
+def date_orders(column: FieldColumn) -> set[str]:
     return orders_shown(column.text.unique()) if column.cells.dtype == pl.String else set()
 
 
@@ -49,7 +49,7 @@ def dates_in_order(texts: pl.Series, order: str) -> pl.Series:
     return by_value(texts, lambda text: _date(re.sub(_SLASHED, dotted, fold(text))), pl.Date)
 
 
-def read_dates(column: Column, years_ahead: int = 1) -> pl.Series:
+def read_dates(column: FieldColumn, years_ahead: int = 1) -> pl.Series:
     """The days in a column. A year of two digits is the latest that lies no more than `years_ahead` in the future."""
     if column.cells.dtype == pl.Date:
         dates = column.cells
@@ -69,7 +69,7 @@ def read_dates(column: Column, years_ahead: int = 1) -> pl.Series:
     return _without_placeholders(column, dates, dates.is_in(_ZERO_DATES))
 
 
-def order_of_spans(spans: list[tuple[Column, Column]]) -> set[str]:
+def order_of_spans(spans: list[tuple[FieldColumn, FieldColumn]]) -> set[str]:
     """The one order in which nothing ends before it starts. Each span is a column of starts and one of ends."""
     spans = [
         span for span in spans if any(c.cells.dtype == pl.String and c.text.str.contains(_SLASHED).any() for c in span)
@@ -82,11 +82,11 @@ def order_of_spans(spans: list[tuple[Column, Column]]) -> set[str]:
     )
 
 
-def read_starts(column: Column, years_ahead: int = 1) -> pl.Series:
+def read_starts(column: FieldColumn, years_ahead: int = 1) -> pl.Series:
     return _with_whole_years(column, read_dates(column, years_ahead), month=1, day=1)
 
 
-def read_ends(column: Column, years_ahead: int = _YEARS_AHEAD_OF_AN_END) -> pl.Series:
+def read_ends(column: FieldColumn, years_ahead: int = _YEARS_AHEAD_OF_AN_END) -> pl.Series:
     """The days on which something ended. An end that has not come is null, however it is written."""
     column.leave_blank(column.text.is_in(spellings("open_end")))
     dates = read_dates(column, years_ahead)
@@ -94,13 +94,13 @@ def read_ends(column: Column, years_ahead: int = _YEARS_AHEAD_OF_AN_END) -> pl.S
     return _with_whole_years(column, dates, month=12, day=31)
 
 
-def _without_placeholders(column: Column, dates: pl.Series, is_placeholder: pl.Series) -> pl.Series:
+def _without_placeholders(column: FieldColumn, dates: pl.Series, is_placeholder: pl.Series) -> pl.Series:
     if is_placeholder.any():
         column.leave_blank(is_placeholder)
     return without(dates, is_placeholder)
 
 
-def _with_whole_years(column: Column, dates: pl.Series, month: int, day: int) -> pl.Series:
+def _with_whole_years(column: FieldColumn, dates: pl.Series, month: int, day: int) -> pl.Series:
     """The dates, with a day for each past year that stands alone. Whichever day it was, the same holds today."""
     years = without(column.text, dates.is_not_null()).str.extract(r"^((?:18|19|20)\d\d)(?:\.0)?$").cast(pl.Int32)
     if not years.count():
@@ -140,7 +140,7 @@ def _day_in_prague(written: datetime) -> date:
     return local.date() if written.tzinfo or is_month_end else written.date()
 
 
-def _in_their_centuries(column: Column, dates: pl.Series, years_ahead: int) -> pl.Series:
+def _in_their_centuries(column: FieldColumn, dates: pl.Series, years_ahead: int) -> pl.Series:
     """The dates, a century earlier where a year of two digits would lie too far ahead."""
     is_too_late = dates.dt.year() > (this_year := column.table.options.this_year) + years_ahead
     if not is_too_late.any() or not (is_too_late := is_too_late & column.text.str.contains(_SHORT_YEAR)).any():

@@ -16,13 +16,13 @@ from transform.interpret.records.codes import Expected, RecordCode
 from transform.interpret.records.dates import read_dates, read_ends, read_starts
 from transform.interpret.records.events import EVENTS, RELATIONS, Meaning, event_meaning, relation_meaning
 from transform.interpret.records.shares import read_shares
-from transform.interpret.records.values import Column, as_codes, by_value
+from transform.interpret.records.values import FieldColumn, as_codes, by_value
 from transform.lexicon import entries, lexicon
 from transform.lexicon.captions import column_caption, end_of
 from transform.lexicon.names import IGNORE, name_key
 from transform.lexicon.units import parse_unit, read_unit
 
-Reader = Callable[[Column], pl.Series]
+Reader = Callable[[FieldColumn], pl.Series]
 
 
 class Field(NamedTuple):
@@ -95,7 +95,7 @@ def currency_code(text: str) -> str | None:
 
 
 def _read_phrases(
-    meaning_of: Callable[[str], Meaning], known: Collection[str], unknown: RecordCode, column: Column
+    meaning_of: Callable[[str], Meaning], known: Collection[str], unknown: RecordCode, column: FieldColumn
 ) -> pl.Series:
     """The names of events or relations. One that has no effect keeps its own words."""
     users_names = column.table.options.amount_names.use()

@@ -27,7 +27,7 @@ from transform.interpret.records.rows import (
 from transform.interpret.records.segments import Segment, find_header, notes_in, read_title, segments, top_rows
 from transform.interpret.records.series import check_series, period_keys
 from transform.interpret.records.spans import with_ends_as_events
-from transform.interpret.records.values import Column, Table, as_text, by_value, without
+from transform.interpret.records.values import FieldColumn, RecordTable, as_text, by_value, without
 from transform.lexicon.names import FIELD_NAMES, IGNORE, is_no_amount, is_slovak, lines_to_add, meaning_of
 from transform.prove.accounting import RowAccount
 
@@ -44,7 +44,9 @@ def read_records(
         return False
     account, footnote = RowAccount(reading, sheet.name), read_title(notes_in(bottom))
     legend = codes_in_legend([*(cells for _, cells in top), *bottom, *notes])
-    reader = _SheetReader(Table(options, account, legend), reading, Place(sheet=sheet.name or None), sheet.is_delimited)
+    reader = _SheetReader(
+        RecordTable(options, account, legend), reading, Place(sheet=sheet.name or None), sheet.is_delimited
+    )
     for segment in segments(sheet, head, names):
         for facts in (footnote, cover):
             segment.title.fill_from(facts, "unit", "currency")
@@ -58,7 +60,7 @@ def read_records(
 class _SheetReader:
     """Reads the segments of one sheet, and stores each kind's records in its own way."""
 
-    def __init__(self, table: Table, reading: Reading, sheet: Place, is_delimited: bool) -> None:
+    def __init__(self, table: RecordTable, reading: Reading, sheet: Place, is_delimited: bool) -> None:
         self.table, self.reading, self.sheet, self.is_delimited = table, reading, sheet, is_delimited
         self.account, self.names = table.account, table.options.amount_names.use()
         self.has_negative_costs: bool | None = None
@@ -181,7 +183,7 @@ class _SheetReader:
         header = segment.header
         items = {position: name for positions in header.amounts.values() for name, position in positions.items()}
         items |= {second: items[first] for first, second in header.twins}
-        columns = [Column(self.table, segment.rows, position, name) for position, name in items.items()]
+        columns = [FieldColumn(self.table, segment.rows, position, name) for position, name in items.items()]
         amounts = dict(zip(items, read_amounts(columns), strict=True))
         for column in columns:
             column.report(column.unread(amounts[column.position]), RecordCode.UNREAD_CELL, expected=Expected.NUMBER)

@@ -7,7 +7,7 @@ import polars as pl
 
 from extract.text import fold
 from transform.interpret.records.codes import RecordCode
-from transform.interpret.records.values import Column, by_value, without
+from transform.interpret.records.values import FieldColumn, by_value, without
 from transform.lexicon.names import has_other_words, values_in
 
 _RELATED_PCT = 25  # the stake that relates two companies, so a band must lie on one side of it
@@ -15,12 +15,12 @@ _NUMBER = re.compile(r"\d+(?:[.,]\d+)?(?:e[-+]?\d+)?")
 _SIGNS = {">": "over", "≥": "over", "+": "over", "<": "under", "≤": "under"}
 
 
-class Band(NamedTuple):
+class StakeRange(NamedTuple):
     low: float
     high: float
 
 
-def read_shares(column: Column) -> pl.Series:
+def read_shares(column: FieldColumn) -> pl.Series:
     """Stakes in per cent. A band gives its lower bound, which is all that it proves."""
     low = by_value(column.text, lambda text: (band := _band(text)) and band.low, pl.Float64)
     high = by_value(column.text, lambda text: (band := _band(text)) and band.high, pl.Float64)
@@ -37,7 +37,7 @@ def read_shares(column: Column) -> pl.Series:
     return without(low, is_open)
 
 
-def _band(text: str) -> Band | None:
+def _band(text: str) -> StakeRange | None:
     """The least and the most that a stake may be."""
     folded = fold(text)
     numbers = [float(number.replace(",", ".")) for number in _NUMBER.findall(folded)]
@@ -47,11 +47,11 @@ def _band(text: str) -> Band | None:
         return None
     match numbers:
         case [part, whole] if rest.strip() == "/" and whole:
-            band = Band(100 * part / whole, 100 * part / whole)
+            band = StakeRange(100 * part / whole, 100 * part / whole)
         case [low, high] if "-" in rest or sides:
-            band = Band(low, high)
+            band = StakeRange(low, high)
         case [bound] if sides <= {"over"} or sides == {"under"}:
-            band = Band(0 if "under" in sides else bound, 100 if "over" in sides else bound)
+            band = StakeRange(0 if "under" in sides else bound, 100 if "over" in sides else bound)
         case _:
             return None
     return band if band.low <= band.high <= 100 else None

@@ -19,7 +19,7 @@ _WITH_COUNTRY = r"^(?i)(CZ|SK)[\s:-]*(?:\d ?){8}$"
 
 
 @dataclass
-class Table:
+class RecordTable:
     """What holds for all the cells of one table, as its notes and its rows so far have shown."""
 
     options: Options
@@ -43,10 +43,10 @@ class Table:
         return rows.filter(~is_dropped.fill_null(False))
 
 
-class Column:
+class FieldColumn:
     """The cells at one position of some rows. `name` is the field or the amount that they hold."""
 
-    def __init__(self, table: Table, chunk: pl.DataFrame, position: int, name: str) -> None:
+    def __init__(self, table: RecordTable, chunk: pl.DataFrame, position: int, name: str) -> None:
         self.table, self.position, self.name = table, position, name
         self.rows, self.cells = chunk[ROW], chunk[str(position)]
         self.typed = chunk.get_column(typed(position), default=None)

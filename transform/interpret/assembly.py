@@ -1,6 +1,8 @@
 """Which tables of one file belong together, and which facts of a heading its statements may share."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from datetime import date
 
 from extract.reading import Heading, Line, Statement
 from extract.text import fold
@@ -14,13 +16,13 @@ _VERSION = ("compiled_on", "revision")
 def share_headings(statements: list[Statement]) -> None:
     """Fill a heading's gaps from the file's other statements, where that involves no guess."""
     has_versions = len({statement.kind for statement in statements}) < len(statements)
-    for name in ("company_id", "name", "period_end", "is_interim", *(() if has_versions else _VERSION)):
+    for name in ("company_id", "name", "is_interim", *(() if has_versions else _VERSION)):
         values = {getattr(statement.heading, name) for statement in statements} - {None}
         if len(values) == 1:
             shared = Heading(**{name: values.pop()})
             for statement in statements:
-                if name != "period_end" or _may_end(statement.heading, shared):
-                    statement.heading.fill_from(shared, name)
+                statement.heading.fill_from(shared, name)
+    _share_balance_dates([statement.heading for statement in statements])
     starts = {s.heading.period_end: s.heading.period_start for s in reversed(statements) if s.heading.period_start}
     for statement in statements:
         statement.heading.period_start = statement.heading.period_start or starts.get(statement.heading.period_end)
@@ -28,8 +30,15 @@ def share_headings(statements: list[Statement]) -> None:
         _share_units(statements)
 
 
-def _may_end(heading: Heading, shared: Heading) -> bool:
-    return shared.period_end is not None and heading.fiscal_year in (None, shared.period_end.year)
+def _share_balance_dates(headings: list[Heading]) -> None:
+    """A statement that gives a year alone, or not even that, ends on its company's one balance date that fits."""
+    ends: dict[str | None, set[date]] = defaultdict(set)
+    for heading in headings:
+        if heading.period_end:
+            ends[heading.company_id].add(heading.period_end)
+    for heading in (heading for heading in headings if not heading.period_end):
+        if len(days := [end for end in ends[heading.company_id] if heading.fiscal_year in (None, end.year)]) == 1:
+            [heading.period_end] = days
 
 
 def _share_units(statements: list[Statement]) -> None:

@@ -1,11 +1,8 @@
 """The statements in a workbook's tables, which may go on under a repeated header and have a column for each year."""
 
-from collections import defaultdict
-from datetime import date
-
 from extract.findings import Place
 from extract.options import Options
-from extract.reading import Heading, Reading, Statement
+from extract.reading import Reading, Statement
 from transform.interpret.amounts import read_amounts
 from transform.interpret.analyses import leave_out_analyses
 from transform.interpret.assembly import share_headings, starts_again
@@ -26,7 +23,6 @@ def read_statements(tables: list[Table], options: Options, reading: Reading) -> 
     statements = statements_of(tables, series_of(tables), reading)
     statements = _without_unfilled_years(_joined([statement for statement in statements if _has_cells(statement)]))
     share_headings(statements)
-    _share_balance_dates([statement.heading for statement in statements])
     latest: dict[str | None, int] = {}
     for heading in (statement.heading for statement in statements):
         latest[heading.company_id] = max(latest.get(heading.company_id, 0), heading.year or 0)
@@ -75,14 +71,3 @@ def _report_years_of_zeros(statements: list[Statement], reading: Reading) -> Non
         if income.years_back or income.heading.company_id in filled:
             code = StatementCode.YEAR_OF_ZEROS if income.years_back else StatementCode.LATEST_YEAR_OF_ZEROS
             reading.report(code, Place(sheet=income.sheet or None), year=income.heading.year)
-
-
-def _share_balance_dates(headings: list[Heading]) -> None:
-    """A column headed by a year alone ends when the company's other tables of that year do."""
-    ends: dict[object, set[date]] = defaultdict(set)
-    for heading in headings:
-        if heading.period_end:
-            ends[heading.company_id, heading.year].add(heading.period_end)
-    for heading in headings:
-        if not heading.period_end and len(days := ends[heading.company_id, heading.year]) == 1:
-            [heading.period_end] = days

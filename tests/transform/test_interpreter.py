@@ -144,8 +144,9 @@ def test_a_word_does_not_unmake_a_balance_sheet(lines):
         ("", (SHARES, LAST_SHARES), StatementCode.ANALYSIS_TABLE),
     ],
 )
-def test_plans_changes_and_shares_are_no_statements(line, columns, code):
-    reading = sheet([*TITLE[1:], line], ("2024", "2023"), columns)
+@pytest.mark.parametrize("read", [sheet, page])
+def test_plans_changes_and_shares_are_no_statements(read, line, columns, code):
+    reading = read([*TITLE[1:], line], ("2024", "2023"), columns)
     assert (reading.statements, reading.status, codes(reading)) == ([], "no_statements", {code})
 
 

@@ -116,3 +116,32 @@ def test_a_printed_table_of_no_known_kind_has_a_finding(title, code, status):
 def test_a_typed_table_of_no_known_kind_has_a_finding(table, code):
     reading = read_text(as_text(TITLE) + table)
     assert (assets(reading), reading.status, codes(reading)) == (BOTH, None, {code})
+
+
+def on_pages(*pages):
+    return proved(read_statements(dict(enumerate(pages, start=1)), (), "pdf"))
+
+
+@pytest.mark.parametrize("title", ["Příloha č. 2 – Plánovaná rozvaha (v tis. Kč)", "Rozpočet 2025", "Rozvaha - výhled"])
+@pytest.mark.parametrize("is_first", [False, True])
+def test_a_printed_plan_is_left_out_with_its_other_side_overleaf(title, is_first):
+    planned = cells(("2025",), (NINE_MONTHS,))
+    plan = [typeset([title], planned[:4]), typeset([], planned[4:])]
+    accounts = [typeset(TITLE, cells(("2024", "2023"), (THIS_YEAR, LAST_YEAR)))]
+    reading = on_pages(*(plan + accounts if is_first else accounts + plan))
+    assert (assets(reading), reading.status, codes(reading)) == (BOTH, None, {StatementCode.PLAN_TABLE})
+    assert [statement.heading.year for statement in reading.statements] == [2024, 2024]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "Plán byl splněn",
+        "investice podle plánu",
+        "Podrobnosti uvádí rozpočet.",
+        "Valná hromada po delší rozpravě jednomyslně schválila rozpočet pro příští rok",
+    ],
+)
+def test_a_plan_in_the_prose_above_a_statement_is_no_title(line):
+    reading = page([line, *TITLE], ("2024", "2023"), (THIS_YEAR, LAST_YEAR))
+    assert (assets(reading), reading.status, codes(reading)) == (BOTH, None, set())

@@ -1,7 +1,7 @@
 """Plans and analyses, which have the rows of a statement. A title proposes, and the figures decide where they can."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 
 import numpy as np
@@ -15,12 +15,13 @@ from transform.lexicon import Tag, lexicon
 from transform.lexicon.heading import is_other_name
 
 _LONGEST_TITLE = 100
+_MOST_TITLE_LINES, _MOST_TITLE_WORDS = 12, 8  # on a page
 _MOST_PARTS = 4  # one company's
 _BREAK = re.compile(r" [-|] |, ")
 _YEAR = re.compile(r"\W*(19|20)\d\d")
 
 
-def leave_out_analyses(tables: list[Table]) -> None:
+def leave_out_analyses(tables: Sequence[Table]) -> None:
     proposals = {table: _proposals(table) for table in tables}
     plain = [table for table in tables if not proposals[table]]
     for table, proposed in proposals.items():
@@ -38,7 +39,9 @@ def leave_out_analyses(tables: list[Table]) -> None:
 def _goes_on(earlier: Table, table: Table) -> bool:
     """A plan's title holds for its other statements too, and that of an analysis of assets for the liabilities."""
     kinds, later_kinds = ({part.kind for part in each.parts} for each in (earlier, table))
-    if earlier.grid.place != table.grid.place or kinds & later_kinds:
+    is_overleaf = not table.is_typed and (table.place_of(0).page or 0) <= (earlier.place_of(-1).page or 0) + 1
+    is_beside = is_overleaf or earlier.grid.place == table.grid.place
+    if not is_beside or kinds & later_kinds or table.title.year not in (None, earlier.title.year):
         return False
     if {period.when for period in earlier.periods} != {period.when for period in table.periods}:
         return False
@@ -47,7 +50,7 @@ def _goes_on(earlier: Table, table: Table) -> bool:
     return not says_actuals and (is_other_side or earlier.cause is StatementCode.PLAN_TABLE)
 
 
-def _is_borne_out(table: Table, tables: list[Table]) -> bool:
+def _is_borne_out(table: Table, tables: Sequence[Table]) -> bool:
     """Whether it shares a figure with an earlier statement that stands."""
     earlier = [other for other in tables[: tables.index(table)] if not other.cause]
     theirs = [figures for other in earlier for _, _, figures in _key_figures(other)]
@@ -72,7 +75,7 @@ def _proposals(table: Table) -> set[str]:
     return proposed - {"analysis"} if StatementCode.PERCENT in causes else proposed
 
 
-def _is_a_statement(table: Table, plain: list[Table], proposed: set[str]) -> bool:
+def _is_a_statement(table: Table, plain: Sequence[Table], proposed: set[str]) -> bool:
     """It agrees with the file's statement of the same kind and year or, if there is none, it adds up like one."""
     of_company = [other for other in plain if other.title.company_id == table.title.company_id]
     stated = {(kind, when): figures for other in of_company for kind, when, figures in _key_figures(other)}
@@ -95,7 +98,8 @@ def _is_in_hundreds(table: Table) -> bool:
 def title_words(table: Table) -> Iterator[Tag]:
     """The words for a plan or an analysis that are about the table, and not about its company."""
     words, name = lexicon(), table.title.name
-    lines = "\n".join(table.grid.above).replace(":\n", ": ").splitlines()
+    above = table.grid.above if table.is_typed else filter(_is_no_prose, table.grid.above[-_MOST_TITLE_LINES:])
+    lines = "\n".join(above).replace(":\n", ": ").splitlines()
     for line in (fold(line) for line in (*lines, table.grid.name) if len(line) < _LONGEST_TITLE):
         fact, _, value = line.partition(":")
         if words.has(line, "also_actuals") or (any(map(str.isalpha, value)) and not _is_about_the_table(fact)):
@@ -107,6 +111,14 @@ def title_words(table: Table) -> Iterator[Tag]:
                 is_a_title = " " in piece[word.start : word.end] or _YEAR.match(piece[word.end :])
                 if not is_joined and (is_a_title or not is_name):
                     yield word
+
+
+def _is_no_prose(line: str) -> bool:
+    """A sheet has a sentence in one long cell, but a page breaks it into lines that are as short as titles."""
+    words = lexicon()
+    is_end_of_sentence = line.endswith(".") and not words.has(line, "company_form")
+    is_sentence = line[0].islower() or is_end_of_sentence or words.has(line, "verb")
+    return not is_sentence and (line.count(" ") < _MOST_TITLE_WORDS or words.has(line, "title"))
 
 
 def _is_about_the_table(fact: str) -> bool:

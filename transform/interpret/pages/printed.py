@@ -6,18 +6,15 @@ from collections.abc import Collection
 from extract.findings import Place
 from extract.page.words import TextLine
 from extract.reading import Line, Reading, Statement
-from transform.interpret.amounts import read_amounts
 from transform.interpret.assembly import BALANCE_SHEET, share_headings
 from transform.interpret.codes import StatementCode
-from transform.interpret.columns import assign_roles
-from transform.interpret.interim import leave_out_parts_of_years
+from transform.interpret.interpreter import settle_columns, settle_periods
 from transform.interpret.listings import listing_pages
 from transform.interpret.lists import choose_slovak_form, share_micro_form
 from transform.interpret.pages import sections
 from transform.interpret.pages.document import Divider, read_document
 from transform.interpret.pages.stitching import PrintedTable, stitch
 from transform.interpret.pages.tables import PageTable
-from transform.interpret.periods import series_of
 from transform.interpret.slovak.statements import read_boxed_forms, refuse_scanned_forms
 from transform.interpret.statements import explain_emptiness, statements_of
 from transform.lexicon import lexicon
@@ -57,21 +54,19 @@ def _read_tables(pages: dict[int, list[TextLine]], scanned: Collection[int], fil
     reading, parts = Reading(file_format), read_document(pages)
     tables = stitch(parts, scanned)
     of_forms = list(filter(_follows_a_form, tables))
-    read_amounts(of_forms)
-    for table in of_forms:
-        assign_roles(table)
-    read = _without_excerpts(of_forms)
-    leave_out_parts_of_years(read)
-    everything = series_of(read)
+    settle_columns(of_forms)
+    analyses = [table for table in of_forms if table.cause]
+    read = _without_excerpts([table for table in of_forms if not table.cause])
+    everything = settle_periods(read)
     sections.settle_headings({series: table for table in read for series in everything if series.table is table}, parts)
     undated = [series.heading for series in everything if sections.has_two_dates(series)]
-    reading.statements = statements_of(read, everything, reading)
+    reading.statements = statements_of(read + analyses, everything, reading)
     for statement in (statement for statement in reading.statements if statement.heading.country == "SK"):
         choose_slovak_form(statement)
         statement.heading.currency = statement.heading.currency or "EUR"
     share_micro_form(reading.statements)
 
-    unread = [table for table in tables if table not in read and _amounts(table)]
+    unread = [table for table in tables if table not in read + analyses and _amounts(table)]
     for table in (table for table in unread if table.kind):
         cause = StatementCode.EXCERPT if table in of_forms else _why_unread(table, reading.statements, read)
         if cause is StatementCode.NO_FORM:
@@ -87,7 +82,7 @@ def _read_tables(pages: dict[int, list[TextLine]], scanned: Collection[int], fil
     _assume_whole_euros(reading.statements, read)
     for heading in undated:
         heading.period_end = heading.fiscal_year = heading.period_start = None
-    if everything:
+    if everything or analyses:
         explain_emptiness(reading)
     return reading
 

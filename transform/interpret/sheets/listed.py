@@ -3,24 +3,16 @@
 from extract.findings import Place
 from extract.options import Options
 from extract.reading import Reading, Statement
-from transform.interpret.amounts import read_amounts
-from transform.interpret.analyses import leave_out_analyses
 from transform.interpret.assembly import share_headings, starts_again
 from transform.interpret.codes import StatementCode
-from transform.interpret.columns import assign_roles
-from transform.interpret.interim import leave_out_parts_of_years
-from transform.interpret.periods import series_of
+from transform.interpret.interpreter import settle_columns, settle_periods
 from transform.interpret.statements import statements_of
 from transform.interpret.table import Table
 
 
 def read_statements(tables: list[Table], options: Options, reading: Reading) -> list[Statement]:
-    read_amounts(tables, options.decimal_mark)
-    for table in tables:
-        assign_roles(table)
-    leave_out_analyses(tables)
-    leave_out_parts_of_years(tables)
-    statements = statements_of(tables, series_of(tables), reading)
+    settle_columns(tables, options.decimal_mark)
+    statements = statements_of(tables, settle_periods(tables), reading)
     statements = _without_unfilled_years(_joined([statement for statement in statements if _has_cells(statement)]))
     share_headings(statements)
     latest: dict[str | None, int] = {}

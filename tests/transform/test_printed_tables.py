@@ -145,3 +145,20 @@ def test_a_printed_plan_is_left_out_with_its_other_side_overleaf(title, is_first
 def test_a_plan_in_the_prose_above_a_statement_is_no_title(line):
     reading = page([line, *TITLE], ("2024", "2023"), (THIS_YEAR, LAST_YEAR))
     assert (assets(reading), reading.status, codes(reading)) == (BOTH, None, set())
+
+
+@pytest.mark.parametrize("read", [sheet, page])
+@pytest.mark.parametrize(
+    ("period", "is_interim"),
+    [
+        ("Období: leden – září 2025", True),
+        ("Období: 01/2025 - 09/2025", True),
+        ("Období: 1-9/2025, zkrácené účetní období", None),
+        ("Období: 10/2024 - 09/2025", None),
+        ("Období: březen – prosinec 2025", None),
+        ("za období od 1.1.2025 do 30.9.2025", None),
+    ],
+)
+def test_a_title_of_some_months_is_interim(read, period, is_interim):
+    reading = read([*TITLE[:2], "Rozvaha", period, TITLE[3]], HEADER[2:], (NINE_MONTHS, THIS_YEAR))
+    assert [statement.heading.is_interim for statement in reading.statements] == [is_interim] * 2

@@ -34,6 +34,19 @@ def leave_out_parts_of_years(tables: Sequence[Table]) -> None:
                 table.leave_out(period, StatementCode.INTERIM)
         for table in (table for table in tables if not table.is_typed):
             _date_by_years(table, interim)
+    for table in filter(_is_titled_by_months, tables):
+        table.title.is_interim = True
+
+
+def _is_titled_by_months(table: Table) -> bool:
+    """Whether it is for some months, as "leden - září 2026". Closed accounts give their first and last day."""
+    title, texts = table.title, (*table.grid.above, *table.grid.below)
+    start, end = title.period_start, title.period_end
+    if not start or not end or end.month == 12 or (end - start).days >= _SHORTEST_YEAR:
+        return False
+    ranges = {time.grain for text in table.grid.above for time in times_in(text) if time.start and time.end == end}
+    is_changed = any(lexicon().has(text, "changed_year_end") for text in texts)
+    return ranges == {"month"} and not is_changed and StatementCode.INTERIM not in table.left_out.values()
 
 
 def _is_a_filing(columns: list[_Dated]) -> bool:

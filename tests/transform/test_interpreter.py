@@ -241,3 +241,19 @@ def test_liabilities_may_stand_in_the_gross_column():
         ("assets", 80),
         ("liabilities", 80),
     ]
+
+
+@pytest.mark.parametrize(
+    "whose",
+    [
+        ["Obchodní firma:;Vzor s.r.o.;;IČ:;10000011"],
+        ["Název;Vzor s.r.o.;IČO;100 00 011"],
+        ["Obchodní firma;IČO", "Vzor s.r.o.;10000011"],
+    ],
+)
+def test_a_title_block_is_no_header_of_a_list_of_companies(whose):
+    reading = sheet([*TITLE[2:], *whose])
+    assert (assets(reading), reading.status, reading.tables) == (BOTH, None, [])
+    assert {(each.heading.company_id, each.heading.name) for each in reading.statements} == {
+        ("10000011", "Vzor s.r.o.")
+    }

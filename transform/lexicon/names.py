@@ -57,6 +57,11 @@ def meaning_of(text: str, names: Mapping[str, str]) -> str | None:
     return _written_out(barest, names)
 
 
+def is_item(text: str, names: Mapping[str, str]) -> bool:
+    """Whether it names an amount, and not a field."""
+    return meaning_of(text, names) not in (None, *FIELD_NAMES)
+
+
 @lru_cache(maxsize=10_000)
 def _spellings(folded: str) -> list[str]:
     """A name without what only remarks on it, such as its mark, a sign or "total". The barest comes last."""

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import polars as pl
@@ -13,17 +14,28 @@ from extract.reading import Caption, Heading
 from extract.sheets.sizes import TOP_ROWS
 from extract.text import is_amount
 from transform.interpret.records.codes import RecordCode
-from transform.interpret.records.headers import MANIFEST, Header, is_second_row, period_of, read_header, stacked
+from transform.interpret.records.headers import (
+    COMPANIES,
+    MANIFEST,
+    Header,
+    is_second_row,
+    period_of,
+    read_header,
+    stacked,
+)
 from transform.interpret.records.missing import codes_in_legend
 from transform.interpret.records.values import as_text, spellings
 from transform.interpret.titles import read_title
 from transform.lexicon import lexicon
 from transform.lexicon.captions import column_caption
 from transform.lexicon.dates import parse_date
-from transform.lexicon.names import FIELD_NAMES, meaning_of
+from transform.lexicon.heading import has_id_label
+from transform.lexicon.names import FIELD_NAMES, is_item, meaning_of
 
 _LIKE_AN_ID = r"^[^\s-]*\d\S*$|^[\d\s]+$"
 _LIKE_A_FILE = r"\.\w+$|[/\\]"
+_AN_ICO = re.compile(r"(?:\d ?){6,8}")
+_STUB_CELLS = 3  # among which a statement's row has its label
 _FIRST_RECORDS = 12  # whose cells may show what a column holds
 _MOST_ODD_ROWS = 2000  # of a chunk, that are looked at one by one
 
@@ -62,7 +74,7 @@ def notes_in(rows: list[list[str]]) -> list[str]:
 def find_header(top: list[TextRow], sheet_name: str, names: Mapping[str, str]) -> Head | None:
     """The first header among these rows, with the title above it."""
     for index, (number, cells) in enumerate(top):
-        if not any(re.search(r"[^\W\d]", cell) for cell in cells):
+        if not any(re.search(r"[^\W\d]", cell) for cell in cells) or _states_an_id(cells):
             continue
         texts_above = [cell for _, above in top[:index] for cell in above if cell]
         title = read_title(texts_above, may_have_scale_elsewhere=True)
@@ -81,8 +93,20 @@ def find_header(top: list[TextRow], sheet_name: str, names: Mapping[str, str]) -
             (last, header) for last, joined in options if (header := read_header(joined, names, sheet_period, below))
         ]
         if headers:
-            return Head(*max(headers, key=lambda option: _merit(option[1])), title)
+            head = Head(*max(headers, key=lambda option: _merit(option[1])), title)
+            return None if head.header.kind == COMPANIES and _is_above_a_statement(top[index:], names) else head
     return None
+
+
+def _states_an_id(cells: list[str]) -> bool:
+    """Whether an IČO stands beside its label, as in a title block. A header has its values below it."""
+    return any(_AN_ICO.fullmatch(value) and has_id_label(label) for label, value in pairwise(filter(None, cells)))
+
+
+def _is_above_a_statement(rows: list[TextRow], names: Mapping[str, str]) -> bool:
+    """A title block may have a company's name and IČO under their labels, as a list of companies does."""
+    labels = (cells[:_STUB_CELLS] for _, cells in rows if any(map(_is_figure, cells[1:])))
+    return len({text for texts in labels for text in texts if text and is_item(text, names)}) > 2
 
 
 def _is_figure(cell: str) -> bool:

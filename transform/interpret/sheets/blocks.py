@@ -14,7 +14,7 @@ from transform.lexicon import lexicon
 from transform.lexicon.captions import column_caption
 from transform.lexicon.dates import parse_date
 from transform.lexicon.heading import has_id_label, is_id_label
-from transform.lexicon.names import FIELD_NAMES, meaning_of, named_exactly
+from transform.lexicon.names import FIELD_NAMES, is_item, meaning_of, named_exactly
 from transform.lexicon.units import read_unit, without_unit
 from transform.lexicon.wording import kind_of_title
 
@@ -65,10 +65,6 @@ def is_number(cell: Cell) -> bool:
 
 def is_mark(text: str) -> bool:
     return bool(_MARK.fullmatch(text))
-
-
-def is_item(text: str, names: Mapping[str, str]) -> bool:
-    return meaning_of(text, names) not in (None, *FIELD_NAMES)
 
 
 def _stub_named(text: str, names: Mapping[str, str]) -> str | None:

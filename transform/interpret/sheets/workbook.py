@@ -18,7 +18,7 @@ from transform.interpret.listings import TOP_ROWS, is_listing
 from transform.interpret.records.headers import EVENT_LIST, LINKS, why_no_header
 from transform.interpret.records.reader import read_records
 from transform.interpret.records.segments import find_header, top_rows
-from transform.interpret.sheets.blocks import is_item, is_number, phrases
+from transform.interpret.sheets.blocks import is_number, phrases
 from transform.interpret.sheets.listed import read_statements
 from transform.interpret.sheets.tables import tables_of
 from transform.interpret.statements import explain_emptiness
@@ -26,7 +26,7 @@ from transform.interpret.table import Table
 from transform.interpret.titles import read_title
 from transform.interpret.typed import how_to_map
 from transform.lexicon.captions import column_caption
-from transform.lexicon.names import is_no_amount, meaning_of
+from transform.lexicon.names import is_item, is_no_amount, meaning_of
 from transform.lexicon.wording import other_form
 
 _MOST_STATEMENT_ROWS = 100_000

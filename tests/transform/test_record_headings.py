@@ -120,3 +120,24 @@ def test_a_line_of_business_states_no_unit():
 
 def test_a_heading_that_only_starts_like_an_item_is_not_taken_for_it():
     assert line_to_add("Obchodní podíl", {"obchodnipohledavky": "receivables"}) == '"Obchodní podíl" = "ITEM"'
+
+
+def test_a_committees_overrides(read):
+    header = "IČO;Klient;Původní rating;Nový rating;Zdůvodnění;Schválil;Platnost do"
+    reading = read(header, "19;Vzor s.r.o.;7;5;ručení matky;úvěrový výbor;30.6.2027")
+    expected = [("00000019", 5, "úvěrový výbor", date(2027, 6, 30))]
+    assert rows(reading, "overrides", "company_id", "rating", "author", "valid_to") == expected
+
+
+@pytest.mark.parametrize(
+    ("more", "cells", "status"),
+    [
+        ("Zdůvodnění;Podpis", "ručení;výbor", "needs_review"),
+        ("Platí do", "1.1.2028", "needs_review"),
+        ("Kraj", "", None),
+    ],
+)
+def test_ratings_that_are_nearly_overrides_need_review(read, more, cells, status):
+    reading = read(f"IČO;Klient;Rating;{more}", f"19;Vzor s.r.o.;5;{cells}")
+    assert reading.status == status
+    assert (RecordCode.UNUSED_RATING in {finding.code for finding in reading.findings}) == bool(status)

@@ -47,6 +47,7 @@ class RecordCode(Code):
     UNKNOWN_HEADING = Severity.REVIEW
     UNKNOWN_FIELD = Severity.REVIEW
     UNUSED_EVENTS = Severity.REVIEW
+    UNUSED_RATING = Severity.REVIEW
     UNUSED_ENDS = Severity.REVIEW
     UNUSED_OWNERS = Severity.REVIEW
     UNUSED_OWNER_NAMES = Severity.REVIEW

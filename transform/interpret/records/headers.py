@@ -149,6 +149,8 @@ def _of_kind(kind: Kind, header: Header, fields: dict[str, list[int]]) -> Header
     header.kind, header.fields = kind, {name: fields[name][0] for name in used}
     for name in (name for name in fields if name not in used):
         code = RecordCode.UNUSED_EXPOSURE if name == "exposure" else RecordCode.UNUSED_FIELD
+        if name == "rating" and kind == COMPANIES and fields.keys() & {"note", "valid_from", "valid_to"}:
+            code = RecordCode.UNUSED_RATING
         header.left_out |= dict.fromkeys(fields[name], code)
     return header
 

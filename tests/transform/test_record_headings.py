@@ -7,6 +7,7 @@ import pytest
 
 from pipelines.options import reader_options
 from pipelines.settings import Settings
+from tests.support.tables import as_xlsx
 from transform.interpret.files import read_checked
 from transform.interpret.records.codes import RecordCode
 from transform.interpret.titles import read_title
@@ -141,3 +142,11 @@ def test_ratings_that_are_nearly_overrides_need_review(read, more, cells, status
     reading = read(f"IČO;Klient;Rating;{more}", f"19;Vzor s.r.o.;5;{cells}")
     assert reading.status == status
     assert (RecordCode.UNUSED_RATING in {finding.code for finding in reading.findings}) == bool(status)
+
+
+def test_an_unread_sheet_of_bad_news_needs_review_beside_others(tmp_path):
+    companies = [["IČO", "Název"], ["10000011", "Vzor s.r.o."]]
+    payers = [["DIČ", "Název subjektu", "Nespolehlivý plátce"], ["CZ10000011", "Vzor s.r.o.", "ANO"]]
+    reading = read_checked(as_xlsx(companies, payers), reader_options(Settings(), tmp_path))
+    assert reading.status == "needs_review"
+    assert [(f.code, f.place.sheet) for f in reading.findings] == [(RecordCode.UNUSED_EVENTS, "Sheet2")]

@@ -11,7 +11,7 @@ from extract.reading import Reading
 from extract.text import parse_amount
 from transform.interpret.records.assembly import are_nobody
 from transform.interpret.records.codes import RecordCode
-from transform.interpret.records.events import BAD_NEWS, NO_EFFECT, event_meaning, is_ending
+from transform.interpret.records.events import NO_EFFECT, event_meaning, is_about_events, is_ending
 from transform.interpret.records.headers import COMPANIES, EVENT_LIST, LINKS, PANEL, Header
 from transform.interpret.records.values import as_text, spellings
 from transform.lexicon import lexicon
@@ -69,14 +69,12 @@ def _why_it_matters(header: Header, rows: pl.DataFrame, position: int) -> Record
     if header.kind == LINKS and position in header.unknown and _may_name_owners(header, rows, position):
         return RecordCode.UNUSED_OWNER_NAMES
     if header.kind == EVENT_LIST:
-        return (
-            RecordCode.UNUSED_EVENTS if _is_about_events(heading) and _first_row(rows, position, parse_date) else None
-        )
+        return RecordCode.UNUSED_EVENTS if is_about_events(heading) and _first_row(rows, position, parse_date) else None
     events = {event_meaning(text).name for text in worded} - {None, "vat_reliable"}
     is_affirmed = any(lexicon().meaning(text, "flag") != "false" and event_meaning(text) != NO_EFFECT for text in texts)
     if events - ({"dissolved", "struck_off"} if "dissolved" in header.fields else set()):
         return RecordCode.UNUSED_EVENTS
-    if is_affirmed and (_is_about_events(heading) or (header.kind == COMPANIES and meaning_of(heading, {}) == "event")):
+    if is_affirmed and (is_about_events(heading) or (header.kind == COMPANIES and meaning_of(heading, {}) == "event")):
         return RecordCode.UNUSED_EVENTS
     if header.kind != LINKS and values_in(heading, "heading_word") & {"owner", "child"}:
         is_listed = header.kind == COMPANIES and rows[str(header.fields["company_id"])].is_duplicated().any()
@@ -93,10 +91,6 @@ def _may_name_owners(header: Header, rows: pl.DataFrame, position: int) -> bool:
         owners = as_text(rows[str(header.fields[name])])
         has_words &= owners.is_null() | are_nobody(owners)
     return has_words.any()
-
-
-def _is_about_events(heading: str) -> bool:
-    return bool(values_in(heading, "event_word") & BAD_NEWS) and not lexicon().has(heading, "forecast_heading")
 
 
 def _unheaded(header: Header, rows: pl.DataFrame) -> list[int]:

@@ -16,7 +16,7 @@ RELATIONS = ("director", "control", "otherwise_related", "ownership")  # of seve
 
 _SUBJECTS = tomllib.loads(Path(__file__).with_name("subjects.toml").read_text("utf-8"))
 _STAGES = {name for name, subject in _SUBJECTS.items() if subject.get("stage")}
-BAD_NEWS = {name for name, subject in _SUBJECTS.items() if subject.get("bad_news")}
+_BAD_NEWS = {name for name, subject in _SUBJECTS.items() if subject.get("bad_news")}
 _ENDINGS = {"ending", "dismissal", "removal", "revocation", "recovery"}
 _FAILURES = {"assetless", "failure"}
 
@@ -97,6 +97,11 @@ def lasting_events() -> list[tuple[str, str, str | None, bool]]:
     lasting = [name for name, subject in _SUBJECTS.items() if name in _STAGES or "end" in subject]
     subjects = {_SUBJECTS[name]["start"]: name for name in reversed(lasting)}  # the first of those that start alike
     return [(start, "case" if name in _STAGES else name, *_ending(name, {name})) for start, name in subjects.items()]
+
+
+def is_about_events(heading: str) -> bool:
+    """Whether a heading tells of bad news that has happened."""
+    return bool(values_in(heading, "event_word") & _BAD_NEWS) and not lexicon().has(heading, "forecast_heading")
 
 
 def is_ending(text: str) -> bool:

@@ -1,5 +1,6 @@
 """The sheets of a CSV, Excel, OpenDocument or Parquet file, each read as ledgers, as records or as statements."""
 
+import re
 from collections.abc import Iterable, Mapping
 from itertools import chain
 
@@ -15,6 +16,8 @@ from transform.interpret.codes import StatementCode
 from transform.interpret.ledgers.blocks import first_layout
 from transform.interpret.ledgers.reader import LedgerReader
 from transform.interpret.listings import TOP_ROWS, is_listing
+from transform.interpret.records.codes import RecordCode
+from transform.interpret.records.events import is_about_events
 from transform.interpret.records.headers import EVENT_LIST, LINKS, why_no_header
 from transform.interpret.records.reader import read_records
 from transform.interpret.records.segments import find_header, top_rows
@@ -32,6 +35,7 @@ from transform.lexicon.wording import other_form
 _MOST_STATEMENT_ROWS = 100_000
 _MOST_COVER_ROWS = 40
 _HEADER_ROWS = 60
+_AN_ID = re.compile(r"(?:[A-Z]{2})?\d{6,10}")  # of a company, or for VAT
 _OF_A_STATEMENT = (StatementCode.NO_PERIOD_OVER_AMOUNTS, StatementCode.MARKS_ALONE, StatementCode.UNKNOWN_UNIT)
 
 
@@ -74,7 +78,8 @@ def read_tables(file_format: str, grids: Iterable[Grid], options: Options) -> Re
 
 def _is_of_events_or_links(finding: Finding) -> bool:
     cause = finding.parameters.get("cause", finding)
-    return isinstance(cause, Finding) and cause.parameters.get("kind") in (EVENT_LIST.name, LINKS.name)
+    is_near_one = isinstance(cause, Finding) and cause.parameters.get("kind") in (EVENT_LIST.name, LINKS.name)
+    return is_near_one or finding.code is RecordCode.UNUSED_EVENTS
 
 
 def _cover(sheets: list[Grid], names: Mapping[str, str]) -> Heading:
@@ -136,6 +141,9 @@ def _why_no_table(sheet: Grid, names: Mapping[str, str]) -> Finding:
         return Finding(StatementCode.NO_LABELS, sheet.place)
     wordy = ([text for text in row.texts if text] for row in top if not any(map(is_number, row.cells)))
     header = next((texts for texts in wordy if len(texts) > 2), [])
+    has_ids = any(_AN_ID.fullmatch(text) for row in top for text in row.texts)
+    if has_ids and (heading := next(filter(is_about_events, header), None)):
+        return Finding(RecordCode.UNUSED_EVENTS, sheet.place, {"heading": heading[:60]})
     unknown = [text for text in header if not meaning_of(text, names) and not is_no_amount(text)]
     lack = why_no_header([row.texts for row in top], names)
     if unknown and figures and (lack or len(unknown) < len(header) or len(figures) > 1):

@@ -257,3 +257,19 @@ def test_a_title_block_is_no_header_of_a_list_of_companies(whose):
     assert {(each.heading.company_id, each.heading.name) for each in reading.statements} == {
         ("10000011", "Vzor s.r.o.")
     }
+
+
+def test_accruals_are_those_of_the_side_that_lists_them():
+    rows = ["Aktiva;2024", "Dlouhodobý majetek;400", "Oběžná aktiva;570", "z toho zásoby;70", "z toho peníze;90"]
+    rows += [
+        "Časové rozlišení;30",
+        "Aktiva celkem;1000",
+        "Pasiva;2024",
+        "VK;600",
+        "Cizí zdroje;388",
+        "Časové rozlišení;12",
+    ]
+    reading = read_text("\n".join([*TITLE, *rows, "Pasiva celkem;1000", ""]))
+    one, other = map(judge, reading.statements)
+    amounts = one.amount("accrued_assets", "current"), other.amount("accrued_liabilities", "current")
+    assert (amounts, reading.status) == ((30, 12), None)

@@ -157,6 +157,8 @@ def _name_kinds(stubs: list[_Stub], titles: list[str], statement_of: Mapping[str
         if stub.is_blank and (stub.kind, stub.item) in filled:
             stub.item = IGNORE  # it heads a section whose total stands below
         stub.kind = stub.kind or first_known
+        if not stub.item and not stub.mark:  # such as accruals, which both sides have
+            stub.item = lexicon().meaning(stub.label or "", f"row_of_{stub.kind}")
 
 
 def _next_kind(stubs: list[_Stub], index: int, statement_of: Mapping[str, str]) -> str | None:

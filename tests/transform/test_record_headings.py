@@ -150,3 +150,9 @@ def test_an_unread_sheet_of_bad_news_needs_review_beside_others(tmp_path):
     reading = read_checked(as_xlsx(companies, payers), reader_options(Settings(), tmp_path))
     assert reading.status == "needs_review"
     assert [(f.code, f.place.sheet) for f in reading.findings] == [(RecordCode.UNUSED_EVENTS, "Sheet2")]
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("Vývoj", "+5 %"), ("Tržby meziročně", "1,05"), ("Výstav (hl)", "8200")])
+def test_percentages_and_quantities_are_no_lost_amounts(read, heading, cell):
+    reading = read(f"IČO;Rok;Tržby;{heading}", f"19;2024;900;{cell}")
+    assert rows(reading, "panel", "sales") == [(900,)]

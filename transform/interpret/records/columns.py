@@ -107,11 +107,15 @@ def _link_field(header: Header, rows: pl.DataFrame, position: int) -> str | None
     if "valid_to" not in header.fields and _first_row(rows, position, parse_date):
         return "valid_to"
     may_be_share = not is_no_amount(heading) or "share_pct" in values_in(heading, "link_field")
-    is_share = may_be_share and "share_pct" not in header.fields and _first_row(rows, position, _is_amount)
+    is_share = may_be_share and "share_pct" not in header.fields and _first_row(rows, position, _is_number)
     return "share_pct" if is_share else None
 
 
 def _is_amount(text: str) -> bool:
+    return not text.endswith("%") and _is_number(text)
+
+
+def _is_number(text: str) -> bool:
     """Whether a text is a number or a percentage other than 0."""
     return any(parse_amount(text.rstrip("% "), mark) for mark in ",.")
 

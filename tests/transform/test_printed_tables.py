@@ -137,6 +137,7 @@ def test_a_printed_plan_is_left_out_with_its_other_side_overleaf(title, is_first
     "line",
     [
         "Plán byl splněn",
+        "Změna sídla",
         "investice podle plánu",
         "Podrobnosti uvádí rozpočet.",
         "Valná hromada po delší rozpravě jednomyslně schválila rozpočet pro příští rok",
@@ -162,3 +163,10 @@ def test_a_plan_in_the_prose_above_a_statement_is_no_title(line):
 def test_a_title_of_some_months_is_interim(read, period, is_interim):
     reading = read([*TITLE[:2], "Rozvaha", period, TITLE[3]], HEADER[2:], (NINE_MONTHS, THIS_YEAR))
     assert [statement.heading.is_interim for statement in reading.statements] == [is_interim] * 2
+
+
+@pytest.mark.parametrize("heading", ["Index", "Plán", "Meziroční změna"])
+def test_the_heading_of_an_empty_column_is_no_title(heading):
+    rows = cells(("2024", "2023"), ("7400 7500 -100 7400 2900 4500", LAST_YEAR))
+    reading = on_pages(typeset(TITLE, [[*row, "" if row[2][-2:] == "00" else heading] for row in rows]))
+    assert (assets(reading), reading.status) == (BOTH, None)

@@ -15,7 +15,6 @@ from transform.lexicon import Tag, lexicon
 from transform.lexicon.heading import is_other_name
 
 _LONGEST_TITLE = 100
-_MOST_TITLE_LINES, _MOST_TITLE_WORDS = 12, 8  # on a page
 _MOST_PARTS = 4  # one company's
 _BREAK = re.compile(r" [-|] |, ")
 _YEAR = re.compile(r"\W*(19|20)\d\d")
@@ -98,8 +97,7 @@ def _is_in_hundreds(table: Table) -> bool:
 def title_words(table: Table) -> Iterator[Tag]:
     """The words for a plan or an analysis that are about the table, and not about its company."""
     words, name = lexicon(), table.title.name
-    above = table.grid.above if table.is_typed else filter(_is_no_prose, table.grid.above[-_MOST_TITLE_LINES:])
-    lines = "\n".join(above).replace(":\n", ": ").splitlines()
+    lines = "\n".join(table.title_lines).replace(":\n", ": ").splitlines()
     for line in (fold(line) for line in (*lines, table.grid.name) if len(line) < _LONGEST_TITLE):
         fact, _, value = line.partition(":")
         if words.has(line, "also_actuals") or (any(map(str.isalpha, value)) and not _is_about_the_table(fact)):
@@ -109,16 +107,10 @@ def title_words(table: Table) -> Iterator[Tag]:
             for word in words.find(piece, "no_statement"):
                 is_joined = any(link.end + 1 == word.start for link in words.find(piece, "together_with"))
                 is_a_title = " " in piece[word.start : word.end] or _YEAR.match(piece[word.end :])
-                if not is_joined and (is_a_title or not is_name):
+                # A page has much else above a table, and a misread statement fails the test by its figures.
+                is_enough = not is_name and (table.is_typed or word.value == "plan")
+                if not is_joined and (is_a_title or is_enough):
                     yield word
-
-
-def _is_no_prose(line: str) -> bool:
-    """A sheet has a sentence in one long cell, but a page breaks it into lines that are as short as titles."""
-    words = lexicon()
-    is_end_of_sentence = line.endswith(".") and not words.has(line, "company_form")
-    is_sentence = line[0].islower() or is_end_of_sentence or words.has(line, "verb")
-    return not is_sentence and (line.count(" ") < _MOST_TITLE_WORDS or words.has(line, "title"))
 
 
 def _is_about_the_table(fact: str) -> bool:

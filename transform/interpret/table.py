@@ -117,6 +117,7 @@ class Table:
     method: str  # table, text or ocr
     columns: list[Column]
     parts: list[Part]
+    title_lines: list[str]  # what stands above it, less the prose and the columns' headings of a page
     has_blank_prior: bool = False  # last year's heading stands over no figures
     is_scale_unknown: bool = False  # 12.345 may be twelve, or twelve thousand
     unknown_units: dict[int, str] = field(default_factory=dict)  # of rows that are left out for it

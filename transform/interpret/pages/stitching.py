@@ -153,7 +153,14 @@ def _start(kind: str, table: PageTable, last: PrintedTable | None, divider: Divi
     has_title = table.announced is not None and family(table.announced) == family(kind)
     grid = Grid(table.grid.place, above=table.grid.above)
     printed = PrintedTable(
-        grid, replace(table.heading), "text", [], [Part(kind, {})], has_title=has_title, divider=divider
+        grid,
+        replace(table.heading),
+        "text",
+        [],
+        [Part(kind, {})],
+        table.title_lines,
+        has_title=has_title,
+        divider=divider,
     )
     is_other_side = last and {last.kind, kind} == set(BALANCE_SHEET) and (kind == "liabilities" or not table.announced)
     if last and is_other_side and agree(last.title, printed.title, is_titled=has_title):

@@ -18,7 +18,7 @@ from extract.reading import Heading, Line
 from extract.text import fold
 from transform.interpret.pages.bands import HeadingBand, caption_columns, heading_bands, scope_columns
 from transform.interpret.pages.title_block import read_title_block, read_unit_in
-from transform.interpret.pages.titles import titles_in
+from transform.interpret.pages.titles import title_lines, titles_in
 from transform.interpret.pages.tracks import columns_of
 from transform.lexicon import mentions, phrases
 from transform.lexicon.heading import compiled_on
@@ -43,6 +43,7 @@ class PageTable:
         telling = self.filled.values() or self.lines
         self.is_marked = sum(map(_is_marked, telling)) >= max(len(telling) / 3, 1)
         self.heading = Heading()
+        self.title_lines: list[str] = []
         self.side: str | None = None  # AKTIVA or PASIVA among the column headings
         self.is_only_title = True  # on its page
         self.left = 0.0  # of most of its labels
@@ -139,6 +140,7 @@ def _read_head(table: PageTable, lines: list[TextLine], block: _Block, since: in
     body, top = lines[block.first : block.end], block.band.first if block.band else block.first
     above, band, columns = lines[since:top], lines[top : block.first], table.columns
     table.grid.above = [line.box.text for line in (*above, *band)]
+    table.title_lines = title_lines(above)
     table.has_blank_prior = "prior" in caption_columns(columns, band)
     scopes = scope_columns(columns, [line for i, line in enumerate(above, since) if i not in titles][-2:] + band)
     columns_from = columns[0].left - 6 * band[0].words[-1].height if columns and band else float("inf")

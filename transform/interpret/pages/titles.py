@@ -5,10 +5,11 @@ from functools import lru_cache
 
 from extract.page.words import TextLine, Word, join
 from extract.text import fold
-from transform.lexicon import mentions
+from transform.lexicon import lexicon, mentions
 from transform.lexicon.wording import kind_of_title, may_start_a_title
 
 _MOST_LINES = 4
+_MOST_LINES_OF_A_BLOCK, _MOST_WORDS = 12, 8
 
 
 def titles_in(lines: list[TextLine]) -> dict[int, str]:
@@ -50,3 +51,15 @@ def _continued(title: Word, below: Sequence[TextLine]) -> str | None:
             if kind := kind_of_title(fold(title.text)):
                 return kind
     return None
+
+
+def title_lines(above: list[TextLine]) -> list[str]:
+    """The last lines above a table, less the prose, which a page breaks into lines as short as titles."""
+    return [line.box.text for line in above[-_MOST_LINES_OF_A_BLOCK:] if not _is_prose(line.box.text)]
+
+
+def _is_prose(text: str) -> bool:
+    words = lexicon()
+    ends_a_sentence = text.endswith(".") and not words.has(text, "company_form")
+    is_long = text.count(" ") >= _MOST_WORDS and not words.has(text, "title")
+    return text[0].islower() or ends_a_sentence or is_long or words.has(text, "verb")

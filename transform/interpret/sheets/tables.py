@@ -57,7 +57,8 @@ def tables_of(sheet: Grid, cover: Heading, names: Mapping[str, str], statement_o
             _name_kinds(stubs, [*reversed(block.above), sheet.name], statement_of)
             if columns := _columns(block, stubs, source_rows):
                 has_years = any(column.caption.year for column in columns)
-                tables.append(Table(block, title, "table", columns, _parts(stubs, block.rows, has_years)))
+                parts = _parts(stubs, block.rows, has_years)
+                tables.append(Table(block, title, "table", columns, parts, block.above))
                 tables[-1].unknown_units = {row: s.facts["unit"] for row, s in enumerate(stubs) if s.has_unknown_unit}
     return tables
 

@@ -29,9 +29,10 @@ _SWITCH_FILE = ".switch"  # in the marts: their version's number, and when they 
 # DuckDB's clock stands still in a transaction. One that began earlier than this is taken to be open, and follows.
 _MICROSECONDS_TO_PLAN = 500_000
 # A view takes its types from files that are not there yet. In this session alone, empty tables stand in for them.
+# They have the marts' names, so the ready views are bound to them too, which is several times quicker.
 _STAND_IN = """
     CREATE TEMP MACRO read_parquet(files, partitioning, union_by_name) AS TABLE
-    SELECT *, 0::BIGINT AS version FROM query_table('empty_' || split_part(files, '/', -2))
+    SELECT *, 0::BIGINT AS version FROM query_table('temp.' || split_part(files, '/', -2))
 """
 
 UserColumns = dict[str, list[tuple[str, pa.DataType]]]  # by mart: those that follow the declared ones
@@ -96,13 +97,12 @@ def write_draft(draft: Path, user_columns: UserColumns) -> Written:
     last_name = _copy_if_sealed(data, draft, shape)
     options = f"STORAGE_VERSION {quoted(STORAGE_VERSION)}, RECOVERY_MODE no_wal_writes"  # a draft is never recovered
     with connect(threads="1") as connection:
-        connection.execute(f"ATTACH {quoted(draft)} AS bonita ({options}); USE bonita; BEGIN")
-        connection.execute(f"CREATE SCHEMA {name}")
+        connection.execute(f"ATTACH {quoted(draft)} AS bonita ({options}); USE bonita; CREATE SCHEMA {name}")
         if last_name:
             connection.execute(f"DROP SCHEMA {last_name}")
         else:
             _create_views(connection, data, user_columns)
-        connection.execute("COMMIT; CHECKPOINT")
+        connection.execute("CHECKPOINT")
     return Written(name, fingerprint(shape, name, file_digest(draft)))
 
 
@@ -115,12 +115,13 @@ def _create_views(connection: duckdb.DuckDBPyConnection, data: Path, user_column
             unnamed = pa.schema((f"column{place}", kind) for place, kind in enumerate(arrow_types)).empty_table()
             types |= zip(map(identifier, names), map(str, connection.from_arrow(unnamed).types), strict=True)
         statements += [
-            f"CREATE TEMP TABLE empty_{name} ({', '.join(map(' '.join, types.items()))})",
+            f"CREATE TEMP TABLE {name} ({', '.join(map(' '.join, types.items()))})",
             f"CREATE VIEW {name} AS SELECT {', '.join(types)} FROM {_from_current(data, name)}",
         ]
     connection.execute(";".join(statements))
     connection.execute(";".join(f"CREATE VIEW {name} AS {view.query}" for name, view in views_of(connection).items()))
-    describe_views(connection)
+    connection.execute(";".join(f"DROP TABLE temp.{name}" for name in MARTS))
+    describe_views(connection)  # in no transaction, which would keep a copy of a view for each comment on it
 
 
 def _user_columns(marts: Path) -> UserColumns:

@@ -1,7 +1,7 @@
 """The marts by name in DuckDB, with the ready views and their descriptions."""
 
 import glob
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -80,9 +80,13 @@ def create_views(
 def views_of(connection: duckdb.DuckDBPyConnection) -> dict[str, View]:
     """The ready views, with the house models that the columns of `term_values` show. No row is read."""
     with suppress(duckdb.CatalogException):
-        terms = [name for name in connection.view("term_values").columns if name not in MARTS["term_values"].columns]
-        return ready_views(list(dict.fromkeys(name.partition("__")[0] for name in terms)))
+        return _views_with(connection.view("term_values").columns)
     return ready_views()
+
+
+def _views_with(term_columns: Sequence[str]) -> dict[str, View]:
+    house_terms = [name for name in term_columns if name not in MARTS["term_values"].columns]
+    return ready_views(list(dict.fromkeys(name.partition("__")[0] for name in house_terms)))
 
 
 def descriptions(connection: duckdb.DuckDBPyConnection) -> dict[str, tuple[str, dict[str, str]]]:
@@ -95,7 +99,8 @@ def descriptions(connection: duckdb.DuckDBPyConnection) -> dict[str, tuple[str, 
             mart.description,
             user_columns | {column: known.description for column, known in mart.columns.items()},
         )
-    for name, view in ((name, view) for name, view in views_of(connection).items() if name in present):
+    views = _views_with(present.get("term_values", ()))
+    for name, view in ((name, view) for name, view in views.items() if name in present):
         described[name] = view.description, {column: view.description_of(column) for column in present[name]}
     return described
 

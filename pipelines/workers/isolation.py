@@ -194,8 +194,12 @@ def _serve(connection: Connection) -> None:
         from warehouse.without_pandas import keep_pandas_out
 
         keep_pandas_out()
-        for module in ("pipelines.workers.jobs", "transform.interpret.files"):
-            importlib.import_module(module)
+        importlib.import_module("transform.interpret.files")
+        from pipelines.workers.jobs import rehearse
+
+        if not connection.poll():  # it was started ahead of its first job
+            with suppress(Exception):  # the same fault is reported with the first real file
+                rehearse()
     while True:
         work, job = connection.recv()
         connection.send(work(job, progress))

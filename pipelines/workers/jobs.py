@@ -14,7 +14,7 @@ from extract.files.listing import stamp_now
 from extract.files.sources import Contents, Entry, Fetcher, with_read_ahead
 from extract.files.walker import is_url
 from extract.findings import Finding
-from extract.options import Options, ScanLeftError
+from extract.options import Option, Options, ScanLeftError
 from extract.provenance import note_every_reader, note_reader, recording
 from extract.reading import Reading, UnreadableError
 from pipelines.workers.children import WorkerFailure
@@ -24,6 +24,7 @@ from warehouse.store.batches import Batch, KeyedReading, as_batch, unstorable
 Result = TypeVar("Result")
 Progress = Callable[[int], None]  # told the position of each entry before it is touched
 _NO_FAILURE = WorkerFailure()
+_SAMPLE = b"company_id,fiscal_year,unit,total_assets\n00000019,2023,1000,1\n"
 
 
 @dataclass
@@ -158,6 +159,13 @@ def read(job: Job, progress: Progress) -> Readings:
         if entry not in faults.unreached:
             readings[entry] = KeyedReading(digest, str(provenance), reading)
     return Readings(_as_batch(readings, faults), faults, scans)
+
+
+def rehearse() -> Reading:
+    """Reads a made-up table. A process builds its lexicons and patterns as it reads its first file."""
+    from transform.interpret.files import read_checked
+
+    return read_checked(_SAMPLE, Options(amount_names=Option("amount_names", {"totalassets": "total_assets"})))
 
 
 def _read(entry: Entry, digest: str, fetcher: Fetcher, options: Options) -> Reading:

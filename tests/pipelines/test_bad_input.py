@@ -16,7 +16,7 @@ from extract.files.sources import Entry
 from extract.limits import Limits
 from extract.options import Options
 from pipelines.workers.isolation import run_isolated, stop_readers
-from pipelines.workers.jobs import Job
+from pipelines.workers.jobs import Job, rehearse
 from tests.support.filings import filing
 from tests.support.site import ROOT
 from tests.support.tables import TABLES, as_parquet, as_xls, as_xlsx, zipped
@@ -119,6 +119,12 @@ def test_a_reader_that_hangs_crashes_or_swells_costs_one_file():
     assert (first, hung.limit, swollen.limit, last) == ("read", "seconds", "memory_mb", "read")
     assert "crashed" in crashed.cause.text() and stalled.is_machine_fault
     assert [failure.is_machine_fault for failure in (hung, crashed, swollen, killed)] == [False, False, False, True]
+
+
+def test_the_table_that_a_reader_rehearses_on_is_read():
+    """A reader hides any fault of its rehearsal, and would only be slower for it."""
+    reading = rehearse()
+    assert ([kind for kind, _ in reading.tables], reading.findings) == (["panel"], [])
 
 
 def mutated(data, chance):

@@ -83,7 +83,7 @@ class AlertSettings(Thresholds):
     """The section [alerts] of the settings."""
 
     webhook: Annotated[SecretStr, AfterValidator(_a_web_address)] | None = None
-    notify: list[Annotated[SecretStr, AfterValidator(_an_apprise_url)]] = Field(default_factory=list)
+    notify: list[Annotated[SecretStr, AfterValidator(_an_apprise_url)]] = Field(default=[])
     mail: MailSettings | None = None
     language: Literal["en", "cs"] = "en"
     most_items: PositiveInt = 50

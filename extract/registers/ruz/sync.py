@@ -20,8 +20,8 @@ class RuzSettings(RequestLimits):
     url: str = "https://www.registeruz.sk/cruz-public/api"
     requests_per_minute: PositiveFloat = 120
     requests_per_run: PositiveInt = 20_000
-    companies: list[str] = Field(default_factory=list)
-    years: list[int] = Field(default_factory=list)
+    companies: list[str] = Field(default=[])
+    years: list[int] = Field(default=[])
 
 
 class _Register:

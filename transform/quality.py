@@ -1,5 +1,7 @@
 """Checks across statements and on tables, and the wording of every quality issue."""
 
+from collections.abc import Iterable, Iterator
+from itertools import compress
 from typing import NamedTuple
 
 import polars as pl
@@ -87,45 +89,66 @@ def with_messages(frames: list[pl.DataFrame]) -> pl.DataFrame:
     return issues.sort(*KEY, "file", "code", "item", "message")
 
 
+class _Sum(NamedTuple):
+    """An item that must be the sum of others, and the issue if it is not."""
+
+    code: str
+    total: str
+    signs: dict[str, int]  # by item
+
+    @property
+    def expected(self) -> pl.Expr:
+        return pl.sum_horizontal((pl.col(item) * sign for item, sign in self.signs.items()), ignore_nulls=False)
+
+    @property
+    def is_off(self) -> pl.Expr:
+        return (pl.col(self.total) - self.expected).abs() > pl.col("unit") * max(1, (len(self.signs) + 1) / 2) + 1e-3
+
+
 def across_statements(financials: pl.DataFrame, sources: pl.DataFrame) -> list[pl.DataFrame]:
-    checks: list[tuple[str, str, dict[str, int]]] = [
-        ("balance_mismatch", "total_assets", {"total_equity_and_liabilities": 1}),
-        ("profit_mismatch", "current_year_result", {"net_income": 1}),
-    ]
-    found = [_failures(financials, *check) for check in checks]
+    """The issues of periods whose statements disagree, and of tables whose sums do not hold."""
+    sides = _Sum("balance_mismatch", "total_assets", {"total_equity_and_liabilities": 1})
+    issues = _failures(financials, [sides, _Sum("profit_mismatch", "current_year_result", {"net_income": 1})])
     if "total_assets" in financials:
         negative = financials.lazy().filter(pl.col("total_assets") < 0)
-        found.append(negative.select(*KEY, code=pl.lit("negative_assets"), found="total_assets").collect())
+        issues.append(negative.select(*KEY, code=pl.lit("negative_assets"), found="total_assets").collect())
     # Statements were checked as they were mapped; tables only now.
     from_tables = financials.filter(pl.col("source") == "table")
     without_total = from_tables
     if "total_equity_and_liabilities" in financials:
         without_total = from_tables.filter(pl.col("total_equity_and_liabilities").is_null())
     parts = dict.fromkeys(("equity", "liabilities", "accrued_liabilities"), 1)
-    found.append(_failures(without_total, "balance_mismatch", "total_assets", parts))
-    for form in (forms()[name] for name in ("assets_2016", "liabilities_2016", "income_2016")):
-        for total, terms, signs in form.identities:
-            parts = {form.rows[t].item: sign for t, sign in zip(terms, signs, strict=True) if not form.rows[t].years}
-            found.append(_failures(from_tables, "sum_mismatch", form.rows[total].item, parts))
+    issues += _failures(without_total, [sides._replace(signs=parts)])
+    issues += _failures(from_tables, _sums_of_current_forms())
     place = sources.filter(pl.col("statement").is_in(["liabilities", "table"])).select(*KEY, "file", "page")
     return [
-        own.join(place.join(own, on=KEY, how="semi").unique(KEY, keep="last"), on=KEY, how="left")
-        for own in found
-        if not own.is_empty()
+        rows.join(place.join(rows, on=KEY, how="semi").unique(KEY, keep="last"), on=KEY, how="left")
+        for rows in issues
+        if not rows.is_empty()
     ]
 
 
-def _failures(financials: pl.DataFrame, code: str, total: str, parts: dict[str, int]) -> pl.DataFrame:
-    if financials.is_empty() or not parts or not {total, *parts} <= set(financials.columns):
-        return pl.DataFrame()
-    expected = pl.sum_horizontal((pl.col(item) * sign for item, sign in parts.items()), ignore_nulls=False)
-    is_off = (pl.col(total) - expected).abs() > pl.col("unit") * max(1, (len(parts) + 1) / 2) + 1e-3
-    return (
+def _sums_of_current_forms() -> Iterator[_Sum]:
+    for form in (forms()[name] for name in ("assets_2016", "liabilities_2016", "income_2016")):
+        for total, terms, signs in form.identities:
+            parts = {form.rows[t].item: sign for t, sign in zip(terms, signs, strict=True) if not form.rows[t].years}
+            yield _Sum("sum_mismatch", form.rows[total].item, parts)
+
+
+def _failures(financials: pl.DataFrame, sums: Iterable[_Sum]) -> list[pl.DataFrame]:
+    """The rows that break each sum. Most sums hold in every row, which one query tells of all."""
+    given = set(financials.columns)
+    checked = [each for each in sums if each.signs and {each.total, *each.signs} <= given]
+    if financials.is_empty() or not checked:
+        return []
+    are_broken = financials.select(each.is_off.any().alias(str(place)) for place, each in enumerate(checked)).row(0)
+    return [
         financials.lazy()
-        .filter(is_off)
-        .select(*KEY, code=pl.lit(code), item=pl.lit(total), found=total, expected=expected)
+        .filter(each.is_off)
+        .select(*KEY, code=pl.lit(each.code), item=pl.lit(each.total), found=each.total, expected=each.expected)
         .collect()
-    )
+        for each in compress(checked, are_broken)
+    ]
 
 
 def check_digit_issues(companies: pl.DataFrame) -> pl.DataFrame:

@@ -83,7 +83,7 @@ def _add_records(store: Store, kind: str, records: pl.DataFrame, reading_id: int
     records = records.with_columns(reading_id=pl.lit(reading_id, pl.UInt64))
     if kind == "panel":
         amounts = [name for name, dtype in records.schema.items() if dtype == pl.Float64 and name != "unit"]
-        for name in sorted(set(amounts) - set(store.query("FROM raw_panel LIMIT 0").columns)):
+        for name in sorted(set(amounts) - set(store.connection.table("raw_panel").columns)):
             store.connection.execute(f'ALTER TABLE raw_panel ADD COLUMN "{name}" DOUBLE')
         years = records.group_by("reading_id", fiscal_year=pl.col("period_end").dt.year()).agg(rows=pl.len())
         store.insert("panel_years", years.with_columns(amounts=pl.lit(amounts, pl.List(pl.String))))

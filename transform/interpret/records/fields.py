@@ -62,8 +62,12 @@ def _moment(text: str) -> datetime | None:
     return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
 
 
-def _matching(pattern: str) -> Reader:
-    return lambda column: column.text.str.to_lowercase().str.extract(f"^({pattern})$")
+def _read_sha256(column: FieldColumn) -> pl.Series:
+    return column.text.str.to_lowercase().str.extract("^([0-9a-f]{64})$")
+
+
+def _file_status(text: str) -> str | None:
+    return text.lower() if text.lower() in ("checked", "preferred", "withdrawn", "in_use") else None
 
 
 def _flag(text: str) -> bool | None:
@@ -137,8 +141,8 @@ FIELDS = {
     "rating": Field(_each(_rating, pl.Int32), Expected.RATING),
     "end_note": _TEXT,
     "saved_at": Field(_each(_moment, pl.Datetime), Expected.MOMENT),
-    "file_sha256": Field(_matching("[0-9a-f]{64}"), Expected.SHA256),
-    "file_status": Field(_matching("checked|preferred|withdrawn|in_use"), Expected.FILE_STATUS),
+    "file_sha256": Field(_read_sha256, Expected.SHA256),
+    "file_status": Field(_each(_file_status), Expected.FILE_STATUS),
     "share_pct": Field(read_shares, Expected.SHARE),
     "event": Field(partial(_read_phrases, event_meaning, EVENTS, RecordCode.UNKNOWN_EVENT)),
     "relation": Field(partial(_read_phrases, relation_meaning, RELATIONS, RecordCode.UNKNOWN_RELATION)),

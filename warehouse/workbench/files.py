@@ -118,10 +118,9 @@ def file_content(marts: Marts, filing: Row) -> Row:
     """The values for the template file.html, apart from a review."""
     file = filing["file"]
     own_saves = saved_filings(marts).filter(file=pl.lit(file))["save"].drop_nulls().to_list()
-    saves = read_saves(marts.data, numbers(marts.data))
-    about = [save for save in saves if save.number in own_saves or (save.sha256 or "") == filing["sha256"]]
+    about = saves_about(marts, filing)
     positions = marts.query(_POSITIONS, file=file).to_dicts()
-    typed = typed_for(marts, filing)
+    typed = still_typed(about)
     awaits_name = filing["dispute"] == "portfolio_unknown"
     return {
         "filing": _with_companies(marts, [filing])[0],
@@ -136,11 +135,11 @@ def file_content(marts: Marts, filing: Row) -> Row:
         "conflicts": conflicts_of(marts, filing),
         "may_be_preferred": may_be_preferred(filing),
         "warnings": marts.query(_WARNINGS, file=file, most=_MOST_WARNINGS).to_dicts(),
-        "saves": outcomes(marts, [save.number for save in about]),
+        "saves": outcomes(marts, sorted({*own_saves, *(save.number for save in about)}, reverse=True)),
         "may_take_back": bool(typed),
         "may_change_unit": filing["status"] == "loaded" and any("unit" in save.values for save in typed),
         "may_withdraw": may_withdraw(marts, filing),
-        "may_restore": may_restore(marts, filing),
+        "may_restore": may_restore(filing, about),
     }
 
 
@@ -153,17 +152,20 @@ def may_withdraw(marts: Marts, filing: Row) -> bool:
     return filing["sha256"] is not None and (is_ours or is_unsound)
 
 
-def typed_for(marts: Marts, filing: Row) -> list[Save]:
-    """The saves of figures, facts or a preference for this file that have not been taken back, the latest first."""
-    about = (save for save in read_saves(marts.data, numbers(marts.data)) if (save.sha256 or "") == filing["sha256"])
+def saves_about(marts: Marts, filing: Row) -> list[Save]:
+    """The decisions about a file's content, the latest first."""
+    return [save for save in read_saves(marts.data, numbers(marts.data)) if (save.sha256 or "") == filing["sha256"]]
+
+
+def still_typed(about: list[Save]) -> list[Save]:
+    """Those that give figures, facts or a preference, and have not been taken back."""
     standing = takewhile(lambda save: save.kind not in ("withdrawal", "taking_back"), about)
     return [save for save in standing if save.kind in ("figures", "facts", "preference")]
 
 
-def may_restore(marts: Marts, filing: Row) -> bool:
+def may_restore(filing: Row, about: list[Save]) -> bool:
     """Whether the workbench has withdrawn the file. What `bonita withdraw` took out, only that brings back."""
-    saves = read_saves(marts.data, numbers(marts.data)) if filing["status"] == "withdrawn" else []
-    return any(save.kind == "withdrawal" and save.sha256 == filing["sha256"] for save in saves)
+    return filing["status"] == "withdrawn" and any(save.kind == "withdrawal" for save in about)
 
 
 def _all_files(marts: Marts, search: str, number: int) -> Page:

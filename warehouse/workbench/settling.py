@@ -8,7 +8,7 @@ from extract.options import Options
 from warehouse.workbench import RefusalError, Row
 from warehouse.workbench.disputes import may_be_preferred
 from warehouse.workbench.facts import UNITS, typed_facts
-from warehouse.workbench.files import may_restore, may_withdraw, typed_for
+from warehouse.workbench.files import may_restore, may_withdraw, saves_about, still_typed
 from warehouse.workbench.marts import Marts
 from warehouse.workbench.review import Cell, Review
 from warehouse.workbench.saves import Kind, Save, folder_of, saving, typed_text
@@ -24,6 +24,7 @@ class Settling:
         self._marts, self._options, self._filing, self._form = marts, options, filing, form
         self._author, self._note = typed_text(author, "author"), typed_text(form.get("note", ""), "note", False)
         self._name = filing["file"].rpartition("/")[2]
+        self._saves = saves_about(marts, filing)
 
     def figures(self, review: Review, settles: bool) -> Save:
         """Saves the typed figures. With `settles`, the person vouches for the rest, withheld columns included."""
@@ -53,7 +54,7 @@ class Settling:
 
     def unit(self) -> Save:
         """Saves another unit for a file whose facts were typed."""
-        if not typed_for(self._marts, self._filing):
+        if not still_typed(self._saves):
             raise RefusalError("file_changed")
         if (unit := self._form.get("unit", "")) not in map(str, UNITS):
             raise RefusalError("nothing_typed", field="unit")
@@ -68,7 +69,7 @@ class Settling:
 
     def taking_back(self) -> Save:
         """Takes back the figures and facts that were typed for the file, which is then as it was first read."""
-        if not typed_for(self._marts, self._filing):
+        if not still_typed(self._saves):
             raise RefusalError("file_changed")
         typed_text(self._note, "note")
         save = self._save("taking_back")
@@ -93,7 +94,7 @@ class Settling:
 
     def restoral(self) -> Save:
         """Takes a withdrawn file back into use, as it was read."""
-        if not may_restore(self._marts, self._filing):
+        if not may_restore(self._filing, self._saves):
             raise RefusalError("file_changed")
         save = self._save("restoral")
         return self._keep(save, self._entry(save, file_status="in_use"))
@@ -122,7 +123,7 @@ class Settling:
 
     def _withdrawn(self, save: Save, *names: str) -> Iterator[Row]:
         """An entry that withdraws each table of these names which holds something typed for the file."""
-        for earlier, name in product(typed_for(self._marts, self._filing), names):
+        for earlier, name in product(still_typed(self._saves), names):
             if (table := folder_of(self._marts.data, earlier.number) / name).exists():
                 content = {"file": f"../{table.parent.name}/{name}"}
                 content["sha256"] = hashlib.sha256(table.read_bytes()).hexdigest()

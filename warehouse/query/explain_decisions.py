@@ -4,17 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 import duckdb
-import polars as pl
 
-from scoring.credit import limit
 from scoring.credit.probability import BASES
 from scoring.credit.settings import CreditSettings
-from scoring.panel.engine import prepare, with_values
-from scoring.panel.periods import KEY
-from scoring.settings import Settings
-from warehouse.query.lineage import OF_COMPANY
+from warehouse.query.limit_terms import limit_terms
 from warehouse.query.phrases import PD_CAVEAT, Block, money, percentage, text_table
-from warehouse.query.queries import frame
 from warehouse.query.verdicts import Row, key_of, published_credit, rows_about
 
 TERM_NAMES = {"equity": "equity", "working_capital": "working capital", "turnover": "a year's sales"}
@@ -32,7 +26,7 @@ def decisions(connection: duckdb.DuckDBPyConnection, verdict: Row, state: dict[s
     yield ""
     yield limit_in_words(verdict)
     if verdict["period_end"] and verdict["credit_limit"] is not None:
-        yield from _limit_terms(connection, verdict, settings)
+        yield from _terms_in_words(connection, verdict, settings)
     if owed := rows_about(connection, "customer_risk", key_of(verdict)).to_dicts():
         yield ""
         yield from map(_exposure, owed)
@@ -61,24 +55,16 @@ def _national_rate(verdict: Row, settings: CreditSettings) -> str:
     return f" The rate for {country} is {percentage(settings.rates[country])} a year."
 
 
-def _limit_terms(connection: duckdb.DuckDBPyConnection, verdict: Row, settings: CreditSettings) -> Iterator[Block]:
-    financials = frame(connection, f"FROM financials WHERE {OF_COMPANY}", **verdict).sort(KEY)
-    prepared = prepare(financials.lazy(), limit.VALUES, Settings()).filter(period_end=verdict["period_end"])
-    figures, terms = with_values(prepared.lazy(), limit.VALUES, Settings()).collect(), limit.terms(settings)
+def _terms_in_words(connection: duckdb.DuckDBPyConnection, verdict: Row, settings: CreditSettings) -> Iterator[Block]:
+    terms, binding = limit_terms(connection, verdict, settings), verdict["limit_basis"]
     rows = [
-        (
-            TERM_NAMES[name],
-            money(figures[f"limit_{name}"].item()),
-            percentage(getattr(settings, f"{name}_share")),
-            money(figures.select(term).item()),
-            "binds" if name == verdict["limit_basis"] else None,
-        )
-        for name, term in terms.items()
+        (TERM_NAMES[name], money(figure), percentage(share), money(allows), "binds" if name == binding else None)
+        for name, (figure, share, allows) in terms.items()
     ]
     yield text_table(("term", "figure", "share", "allows", ""), rows)
     factor = f"The factor for rating {verdict['rating']} is {settings.rating_factors[verdict['rating'] - 1]:g}"
-    if verdict["limit_basis"] in terms:
-        least = figures.select(pl.min_horizontal(terms.values())).item()
+    if binding in terms:
+        least = terms[binding].allows or 0
         yield f"{factor}, and the limit is that times {money(least)}{', but not below 0' if least < 0 else ''}."
     else:
         yield f"{factor}."

@@ -9,8 +9,9 @@ from scoring.credit import limit
 from scoring.risk.lateness import BUCKETS
 from transform.interpret.ledgers.headings import heads_documents
 from warehouse.marts.catalogue import MARTS
+from warehouse.query.limit_terms import limit_terms
 from warehouse.query.lineage import OF_COMPANY
-from warehouse.query.verdicts import key_of, published_credit
+from warehouse.query.verdicts import published_credit
 from warehouse.reports import charts
 from warehouse.reports.company import heading_content, standing_content
 from warehouse.reports.company_models import models_content
@@ -102,20 +103,13 @@ def _invoice_columns(marts: Marts) -> str:
 
 def _limit_rule(marts: Marts, verdict: Row, words: Wording) -> str:
     """How the limit follows from the figures and the rating, by the settings with which it was published."""
-    settings, latest = published_credit(marts.published.state), marts.published.table("latest")
-    if not settings or not latest or verdict["limit_basis"] not in (terms := limit.terms(settings)):
+    settings = published_credit(marts.published.state)
+    if not settings or verdict["limit_basis"] not in limit.FIGURES:
         return ""
-    company = key_of(verdict)
-    figures = latest.of_companies(company).scan().join(company.lazy(), on=company.columns, how="semi")
-    amounts = figures.select(*limit.COLUMNS, **terms).collect().row(0, named=True)
     shares = (
-        words.code("limit_term", name).format(
-            _percent(getattr(settings, f"{name}_share"), words),
-            words.number(amounts[f"limit_{name}"]),
-            words.number(amounts[name]),
-        )
-        for name in terms
-        if amounts[name] is not None
+        words.code("limit_term", name).format(_percent(share, words), words.number(figure), words.number(allows))
+        for name, (figure, share, allows) in limit_terms(marts.cursor(), verdict, settings).items()
+        if allows is not None
     )
     factor = _percent(settings.rating_factors[verdict["rating"] - 1], words)
     return words("limit_rule", "; ".join(shares), verdict["rating"], factor)

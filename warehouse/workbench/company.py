@@ -59,13 +59,14 @@ def find_company(marts: Marts, country: str, company_id: str) -> Row:
 def overview_content(marts: Marts, company: Row, words: Wording) -> Row:
     """The values for the template company_overview.html."""
     rows, saves = CompanyRows(marts.cursor(), company), read_saves(marts.data, numbers(marts.data))
-    heading = heading_content(rows)
+    heading, standing = heading_content(rows), standing_content(rows, words)
     return (
         heading
-        | standing_content(rows, words)
+        | standing
         | {
             "over_time": list(_over_time(rows.query(_OVER_TIME), words)),
             "invoices": rows.query(_INVOICES.format(columns=_invoice_columns(marts))).to_dicts(),
+            "owes_more_than_it_has": owes_more_than_it_has(rows.verdict, standing["exposures"]),
             "limit_rule": _limit_rule(marts, rows.verdict, words),
             "saves": outcomes(marts, [save.number for save in saves if save.company_key == company["company_key"]]),
             "conflicting": sorted({each["file"] for each in heading.get("issues", ()) if each["code"] == "conflict"}),
@@ -73,6 +74,12 @@ def overview_content(marts: Marts, company: Row, words: Wording) -> Row:
             "seen_override": mark_of_override(marts, company),
         }
     )
+
+
+def owes_more_than_it_has(verdict: Row, exposures: list[Row]) -> bool:
+    """Whether its debts to the user exceed its assets, which suggests statements that were read in the wrong unit."""
+    owed = sum(each["exposure"] or 0 for each in exposures if each["currency"] == verdict["currency"])
+    return 0 < (verdict["total_assets"] or 0) < owed
 
 
 def statements_page_content(marts: Marts, company: Row, words: Wording, asked: Mapping[str, str]) -> Row:

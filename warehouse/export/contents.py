@@ -22,6 +22,10 @@ from warehouse.store.migrations.published import current_rows
 
 BY_YEAR = ("company_history", "score_terms", "sector_league")  # views whose years do not depend on each other
 _ROW_BY_ROW = {"score_terms": "term_values"}  # views in which each row comes from a single row of this mart
+_TYPES_BY_VIEW = """
+    SELECT table_name, list((column_name, data_type) ORDER BY column_index) FROM duckdb_columns()
+    WHERE NOT internal GROUP BY 1
+"""
 
 
 class SourceFile(NamedTuple):
@@ -118,16 +122,16 @@ class ExportContents:
         self.connection.execute(f"SET enable_progress_bar = false; SET temp_directory = {quoted(data / 'spill')}")
         create_views(self.connection, self.published.folder / "marts", self._source, _marts_behind(names))
         views, described = views_of(self.connection), descriptions(self.connection)
+        types = dict(self.connection.execute(_TYPES_BY_VIEW).fetchall())
         if unknown := [name for name in names if name not in (*MARTS, *views)]:
             raise WarehouseError(f"no mart or view is called {unknown[0]}{did_you_mean(unknown[0], [*MARTS, *views])}")
         marts = [name for name in MARTS if name in (names or MARTS)]
         self.tables: list[ExportedTable] = []
         for name in (*marts, *(name for name, view in views.items() if name in names or set(view.marts) <= set(marts))):
-            relation, (description, of_columns) = self.connection.view(name), described[name]
-            columns = {
-                column: (str(kind), of_columns[column])
-                for column, kind in zip(relation.columns, relation.types, strict=True)
-            }
+            if name not in described:
+                raise WarehouseError(f"{name}, or a mart that it shows, is missing from {data}. bonita run rebuilds it")
+            description, of_columns = described[name]
+            columns = {column: (kind, of_columns[column]) for column, kind in types[name]}
             table = ExportedTable(name, description, columns)
             table.chunks = self._of_view(name, views[name]) if name in views else self._of_mart(name)
             table.view = views[name] if name in views and set(views[name].marts) <= set(marts) else None

@@ -63,18 +63,20 @@ def create_views(
 ) -> None:
     """Creates a view of each mart in `only`, and the ready views that need no other.
 
-    A mart that was lost gets none, so that it does not pass for an empty one.
+    A mart that was lost gets none, so that it does not pass for an empty one. A view is bound only when it is used,
+    since a command reads few of them.
     """
+    created = set()
     for name, mart in ((name, mart) for name, mart in MARTS.items() if name in only):
         is_published = (marts / name).is_dir()
         rows = (
             current_rows(connection, f"FROM {source(name)}", mart) if is_published else absent_rows(marts, name, mart)
         )
         if rows:
-            connection.execute(f"CREATE VIEW {name} AS {rows}")
-    for name, view in ((name, view) for name, view in views_of(connection).items() if set(view.marts) <= set(only)):
-        with suppress(duckdb.CatalogException):
-            connection.execute(f"CREATE VIEW {name} AS {view.query}")
+            connection.execute(f"CREATE VIEW {name} WITH (DEFER_BINDING) AS {rows}")
+            created.add(name)
+    for name, view in ((name, view) for name, view in views_of(connection).items() if set(view.marts) <= created):
+        connection.execute(f"CREATE VIEW {name} WITH (DEFER_BINDING) AS {view.query}")
 
 
 def views_of(connection: duckdb.DuckDBPyConnection) -> dict[str, View]:

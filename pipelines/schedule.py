@@ -16,15 +16,16 @@ from warehouse.release.fingerprints import fingerprint
 
 def serve(sources: list[str], data: Path, cron: str, timezone: str, port: int, dask: str | None) -> None:
     """Runs the nightly flow on a cron schedule until it is stopped, with a server of our own if none is configured."""
+    try:
+        ZoneInfo(timezone)
+    except (ZoneInfoNotFoundError, ValueError) as error:
+        raise UsageError(f"{timezone!r} is not a time zone; try Europe/Prague") from error
     quieten_prefect("WARNING")
     from prefect.client.schemas.schedules import CronSchedule
     from prefect.deployments.runner import EntrypointType
 
     try:
-        ZoneInfo(timezone)
         schedule = CronSchedule(cron=cron, timezone=timezone)
-    except ZoneInfoNotFoundError as error:
-        raise UsageError(f"{timezone!r} is not a time zone; try Europe/Prague") from error
     except ValueError as error:
         raise UsageError(f"{cron!r} is not a cron expression; try '30 2 * * *'") from error
 

@@ -10,13 +10,13 @@ import shutil
 import sys
 import tempfile
 import zipfile
-from contextlib import closing, contextmanager, redirect_stderr
+from contextlib import closing, contextmanager, nullcontext, redirect_stderr
 from datetime import date, timedelta
 from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import polars as pl
-import pytest
 from polars.testing import assert_frame_equal
 
 from examples.inventing import as_tax_xml, invented_id
@@ -28,9 +28,10 @@ from pipelines.steps import Steps
 from scoring.models import catalogue
 from tests.support.filings import RUINED, filing, more_cash, without_id
 from tests.support.kills import kill_at
-from tests.support.site import HERE, RECORDS, no_views
+from tests.support.site import HERE, RECORDS, without_views
 from tests.support.thrift import small_stores, thrifty_process
 from warehouse.marts.catalogue import MARTS
+from warehouse.release import building, partitioning
 from warehouse.release.published import scan_mart
 from warehouse.store import files
 from warehouse.store.database import Store
@@ -94,24 +95,33 @@ def digest_of(content):
     return None if content.startswith(b"PK") else hashlib.sha256(content).hexdigest()
 
 
+def few_models():
+    """Runs score five of the models."""
+    few = {name: catalogue()[name] for name in ("in05", "in95", "altman_z_private", "taffler_basic", "tamari")}
+    return patch.object(building, "catalogue", lambda: few)
+
+
+@contextmanager
+def no_readers():
+    """Commands read their files in this process."""
+
+    def readers(_):
+        return nullcontext(HERE)
+
+    with patch("pipelines.run.local_runner", readers), patch("pipelines.upkeep.local_runner", readers):
+        yield
+
+
+def without_scoring():
+    """Runs publish the files, figures and records as they are placed. No company is scored, so none is missed."""
+    return patch.multiple(building, SCORING_PARTS=[], HISTORY_PARTS=[], _refuse_to_shrink=lambda *_: None)
+
+
 @contextmanager
 def quick_runs(is_divided=False):
     """Leaves out what takes time and holds no state: reader processes, most models and the views."""
-    few = {name: catalogue()[name] for name in ("in05", "in95", "altman_z_private", "taffler_basic", "tamari")}
-
-    @contextmanager
-    def readers(_):
-        yield HERE
-
-    with pytest.MonkeyPatch.context() as patch, small_stores():
-        patch.setattr("warehouse.release.building.catalogue", lambda: few)
-        patch.setattr("warehouse.query.analysts.write_draft", no_views)
-        patch.setattr("pipelines.run.local_runner", readers)
-        patch.setattr("pipelines.upkeep.local_runner", readers)
-        if is_divided:  # as a large warehouse is
-            patch.setattr("warehouse.release.partitioning.SMALL_WEIGHT", 0)
-            patch.setattr("warehouse.release.partitioning.PARTITION_WEIGHT", 16)
-            patch.setattr("warehouse.release.partitioning.MOST_DUE", 1)
+    as_if_large = patch.multiple(partitioning, SMALL_WEIGHT=0, PARTITION_WEIGHT=16, MOST_DUE=1)
+    with small_stores(), few_models(), no_readers(), without_views(), as_if_large if is_divided else nullcontext():
         yield
 
 

@@ -54,6 +54,11 @@ def test_a_run_does_not_wait_for_a_run(tmp_path):
         take(tmp_path)
 
 
+def test_a_second_run_says_who_holds_the_data(site):
+    with holder(site.data, is_short=False):
+        assert "is held by another run: process" in site.cli("run", site.inbox, status=1).stderr
+
+
 def test_a_short_job_that_hangs_fails_the_night_in_the_end(tmp_path, monkeypatch):
     with holder(tmp_path, is_short=True):
         with pytest.raises(WarehouseError, match="held by another run"):

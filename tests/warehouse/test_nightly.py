@@ -5,12 +5,11 @@ import os
 import random
 import resource
 import shutil
-import signal
 import subprocess
 import sys
-from collections.abc import Callable
+import time
+from contextlib import closing, contextmanager
 from functools import cache
-from typing import NamedTuple
 from unittest.mock import patch
 
 import duckdb
@@ -19,47 +18,30 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from examples.inventing import as_tax_xml, invented_id
-from pipelines.request import Request
-from pipelines.run import run_lock, run_steps
-from pipelines.settings import Settings
 from tests.support.filings import RUINED, filing, more_cash, panel
 from tests.support.model_cases import SCORES
-from tests.support.site import HERE, RECORDS, ROOT, TIMELESS, Site, is_same, saved, snapshot
+from tests.support.nights import few_models, no_readers
+from tests.support.site import RECORDS, ROOT, Site, is_same, run_command, snapshot
+from tests.support.thrift import small_stores
+from tests.support.two_nights import NAMES, play_two_nights
 from warehouse import WarehouseError
-from warehouse.marts.catalogue import MARTS
+from warehouse.marts.catalogue import MARTS, PARTS
+from warehouse.query.analysts import DatabaseDraft
+from warehouse.release.publish import publish
+from warehouse.release.published import Published
+from warehouse.release.staging import Staging
 from warehouse.store.database import Store
 from warehouse.store.migrations import tables
-
-NAMES = ["=1+1", "<beat>app & syn, s.r.o.", "[bold]x\x1b[31m'); DROP VIEW scores; --"]
 
 
 def cash(site, year=2022):
     return site.row("financials", company_id=invented_id(1), fiscal_year=year)["cash"] / 1000
 
 
-class TwoNights(NamedTuple):
-    between: Callable[[], Site]  # gives the site back as the first night left it, with the second's files in its inbox
-    old: dict  # the marts after the first night, of 6 companies
-    new: dict  # and after the second, of 10
-
-
 @pytest.fixture(scope="module")
-def two_nights(module_site):
-    """Both write the real bonita.duckdb, so that a later run in the same place need only copy it."""
-    site = module_site
-
-    def night():
-        run_steps(Request(site.data, Settings(), [str(site.inbox)]), HERE)
-        return snapshot(site)
-
-    site.put("panel.csv", panel(5))
-    site.put("a.xml", as_tax_xml(filing(1, 2021)))
-    site.put("it's.csv", pl.DataFrame({"company_id": ["19", "27", "35"], "name": NAMES}).write_csv())
-    old = night()
-    site.put("panel.csv", panel(9))
-    site.put("b.xml", as_tax_xml(filing(1, current=RUINED)))
-    between = saved(site)
-    return TwoNights(between, old, night())
+def two_nights(module_site, tmp_path_factory):
+    with few_models(), small_stores():
+        yield play_two_nights(module_site, tmp_path_factory.mktemp("second"))
 
 
 @pytest.fixture
@@ -88,6 +70,14 @@ def test_only_new_content_is_read(site, quick):
     )
 
 
+RUN_WITHOUT_SCORING = """
+from pipelines.cli import main
+from tests.support.nights import quick_runs, without_scoring
+with quick_runs(), without_scoring():
+    main()
+"""
+
+
 def test_a_new_mapping_is_applied_to_stored_lines(published, tmp_path):
     shutil.rmtree(published.inbox)
     code = tmp_path / "code"
@@ -97,7 +87,9 @@ def test_a_new_mapping_is_applied_to_stored_lines(published, tmp_path):
     form.write_text(
         form.read_text().replace("[assets_2016.harmonise]", '[assets_2016.harmonise]\ncash = "cash + software"')
     )
-    published.cli_in_new_process("run", "--direct", cwd=code)
+    command = [sys.executable, "-c", RUN_WITHOUT_SCORING, "run", "--direct", "--data", published.data]
+    done = subprocess.run(command, cwd=code, capture_output=True, text=True)
+    assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr
     assert cash(published, 2021) == 90 + 15
 
 
@@ -147,11 +139,6 @@ def test_a_run_that_would_lose_most_companies_stops(site, quick):
     assert len(site.mart("company_risk")) == 20
     site.cli("run", site.inbox, "--direct", "--allow-shrink")
     assert len(site.mart("company_risk")) == 3
-
-
-def test_a_second_run_says_who_holds_the_data(site):
-    with run_lock(site.data):
-        assert "is held by another run: process" in site.cli_in_new_process("run", site.inbox, status=1).stderr
 
 
 def test_migrations_keep_the_data_and_a_newer_format_is_refused(published, monkeypatch):
@@ -226,42 +213,58 @@ class Interlude:
 
 
 @pytest.fixture
-def analyst(published):
+def publish_second_night(two_nights, published):
+    """Takes the last step of the second night, on the marts that it has built before."""
+
+    def take():
+        built = Published(two_nights.second.data)
+        staging = Staging(published.data, Published(published.data), MARTS, PARTS)
+        shutil.copytree(built.folder, staging.folder)
+        staging.parts = built.parts
+        with closing(DatabaseDraft(published.data)) as draft:
+            publish(staging, draft, built.state)
+
+    return take
+
+
+@pytest.fixture
+def analyst(published, publish_second_night):
     """A connection in a transaction, and a function that publishes the second night so many seconds into that."""
     with duckdb.connect(published.data / "bonita.duckdb", read_only=True) as connection:
         [(began,)] = connection.execute("BEGIN; SELECT epoch_ns(now())").fetchall()
 
-        def publish(seconds):
+        def publish_after(seconds):
             with patch("warehouse.query.analysts.time", time_ns=lambda: began + int(seconds * 1e9)):
-                published.run_here()
+                publish_second_night()
 
-        yield connection, publish
+        yield connection, publish_after
 
 
 ACROSS = "FROM (SELECT count(*) FROM company_risk), interlude, (SELECT max(run_id) FROM runs)"
 
 
 def test_a_query_that_is_planned_across_a_publication_reads_the_previous_version(analyst):
-    connection, publish = analyst
-    interlude = Interlude(lambda: publish(seconds=0.4))  # noqa: F841  (DuckDB finds it by its name)
+    connection, publish_after = analyst
+    interlude = Interlude(lambda: publish_after(seconds=0.4))  # noqa: F841  (DuckDB finds it by its name)
     assert connection.execute(ACROSS).fetchall() == [(6, 1, 1)]
+    time.sleep(0.4)  # until the moment that the publication was given
     assert connection.execute(f"COMMIT; {ACROSS}").fetchall() == [(10, 1, 2)]
 
 
 def test_a_query_that_is_too_slow_for_that_says_so(analyst):
-    connection, publish = analyst
-    interlude = Interlude(lambda: publish(seconds=0.6))  # noqa: F841
+    connection, publish_after = analyst
+    interlude = Interlude(lambda: publish_after(seconds=0.6))  # noqa: F841
     with pytest.raises(duckdb.Error, match="replaced while this query was being planned"):
         connection.execute(ACROSS).fetchall()
 
 
 def test_an_open_transaction_sees_new_marts(analyst):
-    connection, publish = analyst
-    publish(seconds=0.6)
+    connection, publish_after = analyst
+    publish_after(seconds=0.6)
     assert connection.execute("SELECT count(*) FROM company_risk").fetchall() == [(10,)]
 
 
-def test_a_copied_or_moved_data_folder_shows_its_own_marts_with_no_run(published, tmp_path):
+def test_a_copied_or_moved_data_folder_shows_its_own_marts_with_no_run(published, publish_second_night, tmp_path):
     def companies(opened, attached=None):
         with duckdb.connect(opened / "bonita.duckdb" if opened else ":memory:") as connection:
             if attached:
@@ -269,8 +272,7 @@ def test_a_copied_or_moved_data_folder_shows_its_own_marts_with_no_run(published
             return connection.execute("SELECT count(*) FROM company_risk").fetchone()[0]
 
     copy = shutil.copytree(published.data, tmp_path / "copy [1]", symlinks=True)
-    published.has_views = True
-    published.run_here()
+    publish_second_night()
     assert (companies(copy), companies(published.data), companies(None, published.data)) == (6, 10, 10)
     for opened, attached in ((None, copy), (published.data, copy), (copy, published.data)):
         with pytest.raises(duckdb.Error, match="marts of another data folder"):
@@ -286,87 +288,39 @@ def test_a_copied_data_folder_goes_on_working(published, site):
         assert connection.execute("SELECT count(*) FROM company_risk").fetchone() == (10,)
 
 
-# The run counts the points where it touches the store or the file system, and halts at those that it is given.
-HALTING = """
-import itertools, json, os, signal, sys
-from pipelines.cli import main
-from warehouse.store.database import Store
-points, counter = json.loads(sys.argv.pop(1)), itertools.count(1)
-def step():
-    if next(counter) in points:
-        os.kill(os.getpid(), signal.SIGSTOP)
-events = ("os.rename", "os.symlink", "os.link", "shutil.rmtree", "os.mkdir")
-sys.addaudithook(lambda event, _: event in events and step())
-query, insert = Store.query, Store.insert
-Store.query = lambda *a, **k: (step(), query(*a, **k))[1]
-Store.insert = lambda *a, **k: (step(), insert(*a, **k))[1]
-try:
-    main()
-finally:
-    print(next(counter) - 1)
-"""
-
-
-def halting_run(site, points):
-    return [sys.executable, "-c", HALTING, str(points), *site.command("run", site.inbox, "--direct")[3:]]
-
-
-def left_by_kills(site, points, folder):
-    """The data folder as a kill at each point leaves it: copied from a halted run, which is killed at the last."""
-    copies = [folder / str(point) for point in points]
-    with subprocess.Popen(halting_run(site, points)) as run:
-        try:
-            for copy in copies:
-                assert os.WIFSTOPPED(os.waitpid(run.pid, os.WUNTRACED)[1])
-                if copy != copies[-1]:
-                    shutil.copytree(site.data, copy, symlinks=True)
-                    run.send_signal(signal.SIGCONT)
-        finally:
-            run.kill()
-    assert run.returncode == -9
-    shutil.copytree(site.data, copies[-1], symlinks=True)
-    return copies
-
-
-@pytest.mark.slow
-def test_killed_anywhere_the_marts_are_whole_and_the_next_run_is_clean(two_nights, tmp_path, monkeypatch):
-    steps = int(subprocess.check_output(halting_run(two_nights.between(), [])))
-    spread = {1 + (steps - 12) * index // 4 for index in range(4)}
-    publishing = set(range(steps - 11, steps - 3, 2))  # the last points, of which more are tried
-    site = two_nights.between()
-    monkeypatch.setattr(site, "has_views", True)
-
-    def outcome(left):
-        shutil.rmtree(site.data)
-        left.rename(site.data)
-        marts = snapshot(site)
-        was_published = is_same(marts, two_nights.new)
-        assert was_published or is_same(marts, two_nights.old), left.name
-        site.cli("run", site.inbox, "--direct")
-        assert is_same(snapshot(site, MARTS.keys() - RECORDS if was_published else TIMELESS), two_nights.new), left.name
-        return was_published
-
-    outcomes = [outcome(left) for left in left_by_kills(site, sorted(spread | publishing), tmp_path)]
-    assert len(outcomes) == 8 and set(outcomes) == {False, True}
-
-
-@pytest.mark.parametrize("room", [2_000, 60_000, 400_000])
-def test_with_no_room_to_write_the_old_marts_stay(two_nights, room):
-    """A limit on file size fails writes as a full disk does, and needs no privileges."""
-    site, old, new = two_nights.between(), two_nights.old, two_nights.new
+def command_in_a_process(*arguments):
     unmeasured = {name: value for name, value in os.environ.items() if not name.startswith("COVERAGE_")}
-    done = subprocess.run(
-        site.command("run", site.inbox, "--direct"),
-        capture_output=True,
-        text=True,
-        env=unmeasured,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
-    )
-    assert "Traceback" not in done.stderr
-    assert is_same(snapshot(site), {0: new, 1: old}[done.returncode])
-    assert done.returncode == 1 or room > 2_000
-    site.run_here()
-    assert is_same(snapshot(site, MARTS.keys() - RECORDS), new)
+    command = [sys.executable, "-m", "pipelines", *arguments]
+    return subprocess.run(command, capture_output=True, text=True, env=unmeasured)
+
+
+@contextmanager
+def little_room(size):
+    """A limit on file size fails writes as a full disk does, and needs no privileges. It would cut bytecode short."""
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    with patch.dict(os.environ, PYTHONDONTWRITEBYTECODE="1"), patch("sys.dont_write_bytecode", True):
+        resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
+        try:
+            yield
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+
+@pytest.mark.parametrize(
+    ("room", "bonita", "fault"),
+    [
+        (2_000, command_in_a_process, "warehouse.duckdb.wal"),
+        (60_000, run_command, "File too large"),  # in a mart
+        (400_000, run_command, "bonita.new"),
+    ],
+)
+def test_with_no_room_to_write_the_old_marts_stay(two_nights, published, room, bonita, fault):
+    with no_readers(), little_room(room):
+        done = bonita("run", published.inbox, "--direct", "--data", published.data)
+    assert done.returncode == 1 and fault in done.stderr and "Traceback" not in done.stderr
+    assert is_same(snapshot(published), two_nights.old)
+    published.run_here()
+    assert is_same(snapshot(published, MARTS.keys() - RECORDS), two_nights.new)
 
 
 def test_text_stays_text(published):

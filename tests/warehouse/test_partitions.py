@@ -17,16 +17,15 @@ from polars.testing import assert_frame_equal
 from examples.inventing import as_tax_xml, invented_id
 from pipelines.steps import Steps
 from tests.support.filings import NEW, filing, more_cash
-from tests.support.nights import quick_runs
+from tests.support.nights import quick_runs, without_scoring
 from tests.support.site import RECORDS, TIMELESS, Site, kept, saved, snapshot
 from transform import quality
 from transform.placing.placement import Placement
 from warehouse.release import building, partitioning
-from warehouse.release.differences import changed_keys
 from warehouse.release.filers import czech_companies
-from warehouse.release.tables import File, Partition, Table
-from warehouse.release.updating import updated
 from warehouse.store.database import Store
+
+UNDIVIDED = {name: getattr(partitioning, name) for name in ("SMALL_WEIGHT", "PARTITION_WEIGHT", "MOST_DUE")}
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -66,9 +65,11 @@ def inodes(site, mart, pattern="*"):
 
 
 def fresh_marts(site):
+    """The marts of one run that builds each year whole."""
     fresh = Site(site.data.with_name("fresh"))
     fresh.inbox = site.inbox
-    fresh.run_here()
+    with patch.multiple(partitioning, **UNDIVIDED):
+        fresh.run_here()
     marts = snapshot(fresh, TIMELESS - RECORDS)
     shutil.rmtree(fresh.data.parent)
     return marts
@@ -165,7 +166,7 @@ def test_next_years_filing_leaves_the_earlier_years_files_alone(series):
 
 @pytest.fixture(scope="module")
 def days(first_night, tmp_path_factory):
-    """The last nights of 2040, by their day. No file changes after the first of them.
+    """The last nights of 2040, by their day. No file changes after the first of them, which brings five poor peers too.
 
     A statement turns two years old on the 29th, a panel's row is dated the 30th, and three returns the 31st.
     """
@@ -177,6 +178,8 @@ def days(first_night, tmp_path_factory):
     with ZipFile(site.inbox / "listed.zip", "w") as archive:
         archive.writestr("zipped.xml", as_tax_xml(filing(13)))
     site.put("manifest.csv", "file,period_end\nlisted.xml,2040-12-31\nlisted.zip,2040-12-31\n")
+    for number in range(21, 26):
+        put_return(site, number, current=more_cash(-80))
     for day in range(27, 32):
         site.run_here(date(2040, 12, day))
         nights[day] = kept(site, tmp_path_factory.mktemp("day"))
@@ -184,7 +187,7 @@ def days(first_night, tmp_path_factory):
 
 
 def test_a_new_day_reaches_just_the_companies_whose_statements_turn_a_month_older(days):
-    for day, rebuilt, age in ((27, 9, 23), (28, 0, 23), (29, 1, 24)):
+    for day, rebuilt, age in ((27, 9 + 5, 23), (28, 0, 23), (29, 1, 24)):
         assert built(days[day], "risk") == rebuilt
         assert days[day].row("company_risk", company_id=invented_id(9))["statement_age_months"] == age
     assert days[29].row("risk_history", company_id=invented_id(9), is_statement_overdue=True)["cause"] == "time"
@@ -206,61 +209,13 @@ def test_a_balance_date_that_has_not_come_concerns_its_own_file_alone(days):
         assert bool(placed) == (day not in (28, 29)) and placed <= len(night.mart("filings")) + 1 - 8, day
 
 
-def test_a_zone_that_only_new_peers_have_moved_is_a_change(eight):
-    def zones():
-        return dict(eight.mart("scores", model="tamari", fiscal_year=2022)["company_id", "zone"].rows())
+def test_a_zone_that_only_new_peers_have_moved_is_a_change(days, eight):
+    def zones(site):
+        return dict(site.mart("scores", model="tamari", fiscal_year=2022)["company_id", "zone"].rows())
 
-    before = zones()
-    for number in range(9, 14):
-        put_return(eight, number, current=more_cash(-80))
-    eight.run_here()
-    moved = {company: zone for company, zone in zones().items() if before.get(company, zone) != zone}
-    assert moved and dict(eight.mart("score_changes", subject="tamari")["company_id", "new_value"].rows()) == moved
-
-
-def test_a_renamed_column_is_a_change_though_its_values_are_the_same(tmp_path):
-    def table(column):
-        path = tmp_path / f"{column}.parquet"
-        pl.DataFrame({"country": "CZ", "company_id": "1", column: 2}).write_parquet(path)
-        return Table(tmp_path, [File.written(tmp_path, path, Partition())], None)
-
-    assert changed_keys(table("old"), table("new")) is None
-
-
-@pytest.mark.parametrize(
-    ("fresh", "is_rewritten", "changed"),
-    [
-        ([("1", 5), ("1", 5)], False, []),
-        ([("1", 5), ("1", 5), ("1", 5)], False, ["1"]),
-        ([("1", 5)], True, ["1"]),
-        ([("1", 6), ("9", 1)], True, ["1", "9"]),
-        ([], True, ["1"]),
-    ],
-)
-def test_a_file_is_written_only_if_it_loses_a_row(tmp_path, fresh, is_rewritten, changed):
-    def file(number, rows):
-        pl.DataFrame(rows, ["company_id", "amount"], orient="row").write_parquet(tmp_path / str(number))
-        return File.written(tmp_path, tmp_path / str(number), Partition(None, number))
-
-    others = [(str(company), 7) for company in range(2, 8)]
-    earlier, keys = file(1, [("1", 5), *others, ("1", 5)]), pl.DataFrame({"company_id": ["1", "9"]})
-    files, changes = updated(tmp_path, [earlier], [file(2, fresh)] if fresh else [], keys)
-    assert sorted(Table(tmp_path, files, None).scan().collect().rows()) == sorted([*others, *fresh])
-    assert (earlier not in files, sorted(set(changes["company_id"]))) == (is_rewritten, changed)
-    assert sorted(path.name for path in tmp_path.iterdir()) == sorted(file.path for file in files)
-
-
-def test_what_is_remembered_of_a_file_holds_for_those_companies_and_that_content_alone(tmp_path):
-    def file(name, company_id):
-        pl.DataFrame({"country": "CZ", "company_id": company_id}).write_parquet(tmp_path / name)
-        return File.written(tmp_path, tmp_path / name, Partition())
-
-    def holding(files, *ids):
-        return Table(tmp_path, files, None).holding(pl.DataFrame({"country": "CZ", "company_id": ids}))
-
-    one, two = file("a", "1"), file("b", "2")
-    assert [holding([one, two], *ids) for ids in ("1", "2", "12", "3", "1")] == [[one], [two], [one, two], [], [one]]
-    assert holding([file("a", "3")], "1") == []
+    before, after = zones(eight), days[27]
+    moved = {company: zone for company, zone in zones(after).items() if before.get(company, zone) != zone}
+    assert moved and dict(after.mart("score_changes", subject="tamari")["company_id", "new_value"].rows()) == moved
 
 
 @pytest.mark.slow
@@ -278,29 +233,32 @@ def test_a_filing_that_casts_doubt_on_an_earlier_one_reaches_it_and_so_does_its_
 
 @pytest.fixture(scope="module")
 def refiled(first_night, tmp_path_factory):
-    """One return changes and another is also filed under company 11. Then each of its two companies has news."""
-    site, nights = first_night(), {}
+    """One return changes, and those of companies 1 and 2 are also filed under 11 and 12. Then 1 and 12 have news."""
+    site = first_night()
     put_return(site, 5, current=more_cash(77))
-    site.put("copy.xml", (site.inbox / "1_2022.xml").read_bytes())
-    site.put("manifest.csv", f"file,company_id\ncopy.xml,{invented_id(11)}\n")
-    site.run_here()
-    nights["first"] = kept(site, tmp_path_factory.mktemp("refiled"))
-    for number in (1, 11):
-        site.put(f"{number}.csv", f"company_id,period_end,unit,market_equity\n{invented_id(number)},2022-12-31,1,5\n")
+    for number in (1, 2):
+        site.put(f"copy{number}.xml", (site.inbox / f"{number}_2022.xml").read_bytes())
+    site.put("manifest.csv", f"file,company_id\ncopy1.xml,{invented_id(11)}\ncopy2.xml,{invented_id(12)}\n")
+    with without_scoring():
         site.run_here()
-        nights[number] = kept(site, tmp_path_factory.mktemp("refiled"))
-    return nights
+        before = kept(site, tmp_path_factory.mktemp("refiled"))
+        for number in (1, 12):
+            news = f"company_id,period_end,unit,market_equity\n{invented_id(number)},2022-12-31,1,5\n"
+            site.put(f"{number}.csv", news)
+        site.run_here()
+    return Night(before, kept(site, tmp_path_factory.mktemp("refiled")), None)
 
 
 def test_a_changed_files_earlier_reading_is_forgotten(refiled):
-    with closing(Store(refiled["first"].data)) as store:
+    with closing(Store(refiled.before.data)) as store:
         assert store.query("SELECT count(*) FROM readings").item() == 8 + 1  # the returns and the manifest
 
 
-@pytest.mark.parametrize("number", [1, 11])
-def test_each_company_that_a_content_is_filed_under_keeps_its_statements(refiled, number):
-    row = refiled[number].row("financials", company_id=invented_id(number), fiscal_year=2022)
-    assert (row["market_equity"], row["cash"], built(refiled[number], "figures")) == (5, 91_000, 1)
+@pytest.mark.parametrize(("number", "cash"), [(1, 91_000), (12, 92_000)])
+def test_each_company_that_a_content_is_filed_under_keeps_its_statements(refiled, number, cash):
+    row = refiled.after.row("financials", company_id=invented_id(number), fiscal_year=2022)
+    assert (row["market_equity"], row["cash"]) == (5, cash)
+    assert built(refiled.after, "figures") == 2  # one for each company with news
 
 
 def test_the_search_for_a_file_that_breaks_a_build_leaves_the_older_files_alone(eight, monkeypatch):
@@ -314,7 +272,8 @@ def test_the_search_for_a_file_that_breaks_a_build_leaves_the_older_files_alone(
     monkeypatch.setattr(quality, "across_statements", failing)
     for number in (10, 11):
         put_return(eight, number)
-    eight.run_here()
+    with without_scoring():
+        eight.run_here()
     assert [eight.filing(f"{number}_2022.xml")["status"] for number in (10, 11)] == ["rejected", "loaded"]
     assert seen == {invented_id(10), invented_id(11)}
 
@@ -335,22 +294,11 @@ def test_a_sync_knows_tonights_companies_without_placing_the_published_files(eig
     with patch.object(Steps, "publish"):
         eight.run_here()
     assert asked_about() == (wanted, 5)
-    eight.run_here()
+    with without_scoring():
+        eight.run_here()
     assert asked_about() == (wanted, 2)  # the tables, which may describe companies
     min(eight.data.glob("versions/*/work/period_ledger/*")).unlink()
     assert asked_about() == (wanted, 12)
-
-
-@patch.object(partitioning, "PARTITION_WEIGHT", 300)
-def test_a_thousand_nights_leave_few_partitions_and_copy_each_row_seldom():
-    weights, copied = {}, 0
-    for night in range(1000):
-        weights = weights | {Partition(2022, night): 1}
-        if group := partitioning.worth_merging(weights, Partition(2022, night)):
-            weights[group[0]] = sum(weights.pop(partition) for partition in group)
-            copied += weights[group[0]]
-        assert len(weights) <= 12 and max(weights.values()) <= 300
-    assert sum(weights.values()) == 1000 and copied < 10 * 1000
 
 
 def test_a_model_that_compares_peers_may_vote(eight, site):

@@ -5,9 +5,11 @@ import os
 import shutil
 import subprocess
 import sys
+from copy import copy, deepcopy
 from datetime import date
 from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import duckdb
 import polars as pl
@@ -17,9 +19,11 @@ from psycopg.rows import dict_row
 
 from examples.inventing import as_tax_xml, invented_id
 from tests.support.filings import RUINED, filing
+from tests.support.killed_export import killed_export
 from tests.support.servers import free_port, limited_s3
 from tests.support.site import ROOT, Site
 from warehouse import WarehouseError
+from warehouse.export import targets
 from warehouse.export.contents import ExportChunk, ExportContents
 from warehouse.export.settings import Export
 from warehouse.export.targets import export
@@ -50,6 +54,22 @@ def nights(tmp_path_factory):
     )
     site.run_here(date(2024, 1, 1))
     return first, site.data
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _contents_read_once(nights):
+    """The two nights never change, so all targets share what is read of them. A copy of one is read each time."""
+    read_once = cache(ExportContents)
+
+    def contents(data, names, years):
+        if data not in nights:
+            return ExportContents(data, names, years)
+        shared = copy(read_once(data, tuple(names), tuple(years)))
+        shared.connection, shared.tables = shared.connection.cursor(), deepcopy(shared.tables)
+        return shared
+
+    with patch("warehouse.export.targets.ExportContents", contents):
+        yield
 
 
 def in_postgres(url, *queries):
@@ -129,16 +149,6 @@ def test_it_equals_the_marts_and_stands_alone(nights, target, tmp_path):
     )
 
 
-KILLED = """
-import os, sys
-from pathlib import Path
-from warehouse.export.settings import Export
-from warehouse.export.targets import export
-wanted = Export(target=sys.argv[2], marts=sys.argv[3:])
-export(Path(sys.argv[1]), wanted, lambda done, total: done == total and os.kill(os.getpid(), 9))
-"""
-
-
 def test_a_fault_or_a_kill_leaves_the_previous_export_and_a_part_follows(nights, target):
     place, read = target
 
@@ -150,7 +160,7 @@ def test_a_fault_or_a_kill_leaves_the_previous_export_and_a_part_follows(nights,
     with pytest.raises(OSError, match="failed: no room"):
         export(nights[1], Export(target=place, marts=FEW), fail)
     assert rounded(read(place, FEW)) == of_the_marts(nights[0], FEW)
-    assert subprocess.run([sys.executable, "-c", KILLED, nights[1], place, *FEW]).returncode == -9
+    assert killed_export(nights[1], Export(target=place, marts=FEW)) == -9
     assert rounded(read(place, FEW)) == of_the_marts(nights[0], FEW)
     export(nights[1], Export(target=place, marts=[*FEW, "company_history"], years=[2022]))
     risk, grades, history, watched = read(place, ["company_risk", "grades", "company_history", "watch_list"])
@@ -165,6 +175,9 @@ def test_a_part_reads_only_its_own_marts(nights, tmp_path):
     assert rounded([pl.read_parquet(f"{out}/watch_list").to_dicts()]) == of_the_marts(nights[1], ["watch_list"])
     with pytest.raises(WarehouseError, match=r"statement_lines.* is missing or damaged"):
         export(data, Export(target=out, marts=["statement_lines"]))
+    shutil.rmtree(data / "marts/sectors")
+    with pytest.raises(WarehouseError, match=r"sector_league, or a mart that it shows, is missing"):
+        export(data, Export(target=out, marts=["sector_league"]))
 
 
 def test_a_folder_keeps_what_is_not_ours(nights, tmp_path):
@@ -271,11 +284,11 @@ def test_a_part_updates_that_part_and_removes_nothing(nights, target):
 
 
 def test_a_part_follows_changed_columns_and_a_year_that_has_become_empty(nights, target, monkeypatch):
-    place, read = target
+    (place, read), contents_of = target, targets.ExportContents
 
     def export_grades(year, without_year=None, without_column=None):
         def altered(*arguments):
-            contents = ExportContents(*arguments)
+            contents = contents_of(*arguments)
             [grades] = contents.tables
             grades.chunks.pop(without_year, None)
             if without_column:

@@ -18,20 +18,21 @@ from extract.options import Options
 from pipelines.workers.isolation import run_isolated, stop_readers
 from pipelines.workers.jobs import Job, rehearse
 from tests.support.filings import filing
-from tests.support.site import ROOT
+from tests.support.nights import few_models
+from tests.support.site import ROOT, Site
 from tests.support.tables import TABLES, as_parquet, as_xls, as_xlsx, zipped
 
 
-def huge_picture(kind):
-    buffer = io.BytesIO()
-    Image.new("1", (13_000, 13_000), 1).save(buffer, kind)
+def saved_as(picture, kind):
+    picture.save(buffer := io.BytesIO(), kind)
     return buffer.getvalue()
 
 
 @pytest.fixture(scope="module")
-def loaded(module_site):
+def loaded(tmp_path_factory):
     """The default limits, with a cap on memory far below what any of these files would take."""
-    put = module_site.put
+    site = Site(tmp_path_factory.mktemp("bad_input") / "site")  # with a folder around it, to find what leaves a zip
+    put = site.put
     with put("large.csv", b"a,b\n").open("ab") as file:
         file.truncate(1100 << 20)
     document, buffer = pypdfium2.PdfDocument.new(), io.BytesIO()
@@ -39,8 +40,10 @@ def loaded(module_site):
         document.new_page(10, 10)
     document.save(buffer)
     put("long.pdf", buffer.getvalue())
-    put("wide.png", huge_picture("PNG"))
-    put("wide.pdf", huge_picture("PDF"))
+    huge = Image.new("1", (13_000, 13_000), 1)
+    put("wide.png", saved_as(huge, "PNG"))
+    put("wide.pdf", saved_as(huge, "PDF"))
+    huge.close()
     put("swelling.zip", zipped({"zeros.csv": bytes(60 << 20), "fine.xml": as_tax_xml(filing(1))}))
     put("swelling.xlsx", zipped({"xl/workbook.xml": bytes(60 << 20)}))
     nested = as_tax_xml(filing(2))
@@ -49,7 +52,7 @@ def loaded(module_site):
     put("nested.zip", nested)
     put("deep.xml", b"<UcetniZaverka>" + b"<a>" * 220 + b"</a>" * 220 + b"</UcetniZaverka>")
     put("deeper.xml", b"<UcetniZaverka>" + b"<a>" * 90_000 + b"</a>" * 90_000 + b"</UcetniZaverka>")
-    secret = module_site.data.parent / "secret.txt"
+    secret = site.data.parent / "secret.txt"
     secret.write_text("secret")
     put("entity.xml", f'<!DOCTYPE a [<!ENTITY e SYSTEM "{secret.as_uri()}">]><UcetniZaverka>&e;</UcetniZaverka>')
     inner = zipped({f"{invented_id(4)}/a.xml": as_tax_xml(filing(4), "UcetniZaverka")})
@@ -57,10 +60,11 @@ def loaded(module_site):
     put("cut.zip", zipped({"a.xml": as_tax_xml(filing(5))})[:-40])
     put("binary.pdf", random.Random(0).randbytes(3000))
     put("named_wrongly.pdf", as_tax_xml(filing(6)))
-    (module_site.inbox / "loop").symlink_to(module_site.inbox)
-    (module_site.inbox / "dangling.pdf").symlink_to("nowhere")
-    module_site.run(limits=Limits(memory_mb=450, seconds=60))
-    return module_site
+    (site.inbox / "loop").symlink_to(site.inbox)
+    (site.inbox / "dangling.pdf").symlink_to("nowhere")
+    with few_models():
+        site.run(limits=Limits(memory_mb=450, seconds=60))
+    return site
 
 
 @pytest.mark.parametrize(

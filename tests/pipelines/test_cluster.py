@@ -81,7 +81,7 @@ def test_a_cluster_gives_the_same_marts_even_if_a_worker_is_killed(site, cluster
 
 def test_a_missing_cluster_is_named(site):
     address = f"tcp://127.0.0.1:{free_port()}"
-    quick = os.environ | {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "1s"}
+    quick = os.environ | {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "100ms"}
     done = site.cli_in_new_process("run", site.inbox, "--direct", "--dask", address, status=1, env=quick)
     assert f"no Dask scheduler answers at {address}" in done.stderr
 

@@ -3,7 +3,6 @@
 import subprocess
 import sys
 import zipfile
-from datetime import date
 
 import pytest
 import yaml
@@ -24,12 +23,8 @@ from warehouse.query.views import open_marts
 
 
 @pytest.fixture(scope="module")
-def loaded(module_site):
-    last_year = date.today().year - 1  # older statements would give no rating
-    module_site.put("a.csv", f"ico,name,rok,total_assets,equity\n25596641,Strojírny Vzor a.s.,{last_year},10,-5\n")
-    module_site.put("book.csv", "ico,exposure\n25596641,7\n")
-    module_site.run_here()
-    return module_site
+def marts(demo):
+    return open_marts(demo.data)
 
 
 def test_help_lists_every_command_and_loads_no_machinery():
@@ -57,11 +52,11 @@ def test_a_mistyped_setting(tmp_path, line, meant):
 
 @pytest.mark.parametrize(
     ("company", "model", "meant"),
-    [("25596614", None, "25596641 Strojírny"), ("strojirni vzor", None, "25596641"), ("vzor", "in5", "in05")],
+    [("99000092", None, "99000029 Smyšlená"), ("smyslena pekarma", None, "99000029"), ("smyslena pek", "in5", "in05")],
 )
-def test_a_mistyped_company_or_model(loaded, company, model, meant):
+def test_a_mistyped_company_or_model(marts, company, model, meant):
     with pytest.raises(WarehouseError, match=f"did you mean .*{meant}"):
-        explain_company(open_marts(loaded.data), company, model, None, {})
+        explain_company(marts, company, model, None, {})
 
 
 def test_every_limit_has_its_unit():
@@ -78,24 +73,22 @@ def test_a_pipe_gets_lines_with_the_time_left(monkeypatch, capsys):
     assert capsys.readouterr().err == "Reading: 25%, about 30 minutes left\n"
 
 
-def test_a_reader_that_leaves_early_causes_no_noise(loaded):
-    command = loaded.command("sql", "FROM range(500000)", "--format", "csv")
+def test_a_reader_that_leaves_early_causes_no_noise(demo):
+    command = demo.command("sql", "FROM range(500000)", "--format", "csv")
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         assert process.stdout.readline() == b"range\n"
         process.stdout.close()
         assert process.stderr.read() == b""
 
 
-def test_every_chart_of_the_dashboard_has_its_query(loaded, tmp_path):
+def test_every_chart_of_the_dashboard_has_its_query(marts, tmp_path):
     write_bundle(tmp_path / "d.zip", "duckdb:///x")
     with zipfile.ZipFile(tmp_path / "d.zip") as archive:
         files = [yaml.safe_load(archive.read(name)) for name in archive.namelist()]
-    datasets, connection = {own["uuid"]: own["sql"] for own in files if "sql" in own}, open_marts(loaded.data)
+    datasets = {own["uuid"]: own["sql"] for own in files if "sql" in own}
     charts = [own for own in files if "viz_type" in own]
     for own, chart in zip(charts, (chart for tab in definition()["tabs"] for chart in tab["charts"]), strict=True):
         columns = chart.get("columns") or [chart["x"], chart.get("by", chart["x"]), chart["metric"]]
         rows = f"({datasets[own['dataset_uuid']]}) WHERE {chart.get('where', 'true')}"
         query = f"SELECT {', '.join(columns)} FROM {rows} GROUP BY ALL"
-        assert (
-            connection.sql(query).fetchall() or chart["dataset"] in ("changes", "issues") or chart["kind"] == "matrix"
-        )
+        assert marts.sql(query).fetchall() or chart["dataset"] in ("changes", "issues") or chart["kind"] == "matrix"

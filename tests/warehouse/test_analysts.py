@@ -130,17 +130,3 @@ def test_a_workbook_keeps_text_as_text(demo, tmp_path, command):
     assert [tuple(row[:2]) for row in rows] == [("company_id", "name"), *AWKWARD_NAMES.items()]
     with zipfile.ZipFile(tmp_path / "out.xlsx") as book:
         assert not re.search(rb"<f[ >]", book.read("xl/worksheets/sheet1.xml"))
-
-
-def test_the_views_were_made_with_the_types_that_the_files_have(site):
-    """Old versions of DuckDB refuse a view whose types have changed since."""
-    site.has_views = True
-    site.put("portfolio.csv", 'company_id,exposure,"a ""quoted"" heading"\n99610213,5,a\n')
-    site.run_here()
-    with duckdb.connect(site.data / "bonita.duckdb", read_only=True) as connection:
-        stored = connection.sql("SELECT table_name, column_name, data_type FROM duckdb_columns() WHERE NOT internal")
-        stored = set(stored.fetchall())
-        names = [name for (name,) in connection.sql("SHOW TABLES").fetchall()]
-        bound = {(name, *column[:2]) for name in names for column in connection.sql(f"DESCRIBE FROM {name}").fetchall()}
-    assert stored == bound
-    assert ("portfolio_risk", 'a "quoted" heading', "VARCHAR") in stored

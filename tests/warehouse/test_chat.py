@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 import re
 import subprocess
 import sys
@@ -200,17 +201,37 @@ def test_a_notify_url_is_checked_without_being_quoted(caplog):
         assert TOKEN not in f"{refusal.value} {refusal.value.__context__} {caplog.text}"
 
 
-def test_a_webhook_goes_through_a_proxy_and_does_not_import_apprise(monkeypatch):
-    with Slack() as proxy:
-        monkeypatch.setenv("http_proxy", proxy.origin)
-        monkeypatch.setenv("no_proxy", "")
-        program = (
-            "import sys; from warehouse.alerts.chat import send_to_chat;"
-            f"send_to_chat({digest('test')}, 'http://127.0.0.1:{free_port()}{Slack.path}', 5);"
-            "sys.exit('apprise' in sys.modules)"
-        )
-        subprocess.run([sys.executable, "-c", program], check=True)
-    assert proxy.shown == ["Bonita: headline\nAlert a1b2c3"]
+# One process for two tests, since its imports take a second.
+WEBHOOK_THEN_APPRISE = """
+import json, os, sys
+from warehouse.alerts.chat import send_to_chat
+digest, webhook, notify_url = json.loads(sys.argv[1])
+send_to_chat(digest, webhook, 5)
+has_apprise, hosts = "apprise" in sys.modules, []
+del os.environ["http_proxy"]
+sys.addaudithook(lambda event, given: event.startswith("socket.get") and given and hosts.append(given[0]))
+send_to_chat(digest, notify_url, 5)
+print(json.dumps({"has_apprise": has_apprise, "hosts": hosts}))
+"""
+
+
+@pytest.fixture(scope="module")
+def new_process():
+    """What was seen as a new process sent a digest to a webhook behind a proxy, and then one by Apprise."""
+    with Slack() as proxy, StandIn() as service:
+        given = json.dumps([digest("test"), f"http://127.0.0.1:{free_port()}{Slack.path}", f"json://{service.host}"])
+        environment = os.environ | {"http_proxy": proxy.origin, "no_proxy": ""}
+        said = subprocess.check_output([sys.executable, "-c", WEBHOOK_THEN_APPRISE, given], env=environment)
+    return json.loads(said) | {"shown_by_proxy": proxy.shown}
+
+
+def test_a_webhook_goes_through_a_proxy_and_does_not_import_apprise(new_process):
+    assert new_process["shown_by_proxy"] == ["Bonita: headline\nAlert a1b2c3"]
+    assert not new_process["has_apprise"]
+
+
+def test_apprise_looks_up_no_host_but_the_receiver(new_process):
+    assert set(new_process["hosts"]) == {"127.0.0.1"}
 
 
 def test_a_service_with_little_room_still_says_what_it_left_out(monkeypatch):
@@ -220,14 +241,3 @@ def test_a_service_with_little_room_still_says_what_it_left_out(monkeypatch):
         send_to_chat(news([company(1), company(2)]), f"json://{service.host}", 5)
     expected = "Bonita: headline\nAnd 2 more. bonita alerts shows them all.\nAlert a1b2c3"
     assert json.loads(service.bodies[0])["message"] == expected
-
-
-def test_apprise_looks_up_no_host_but_the_receiver():
-    with StandIn() as service:
-        program = (
-            "import sys; from warehouse.alerts.chat import send_to_chat;"
-            "sys.addaudithook(lambda event, given: event.startswith('socket.get') and given and print(given[0]));"
-            f"send_to_chat({digest('test')}, 'json://{service.host}', 5)"
-        )
-        hosts = subprocess.run([sys.executable, "-c", program], check=True, capture_output=True, text=True).stdout
-    assert set(hosts.split()) == {"127.0.0.1"}

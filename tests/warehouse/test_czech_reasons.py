@@ -7,6 +7,7 @@ import polars as pl
 from examples.inventing import as_tax_xml, invented_id
 from tests.support.filings import filing
 from tests.support.nights import quick_runs
+from tests.support.stories import store_inbox
 from transform.placing.reasons import reasons
 from warehouse.alerts.digests import trouble_alert
 from warehouse.alerts.observing import add_set_aside_files
@@ -41,7 +42,7 @@ def test_filings_reports_and_alerts_give_the_cause_in_czech(site):
     site.put(f"{other}/misfiled.xml", as_tax_xml(filing(1)))
     site.put("broken.zip", b"PK\x03\x04 and no more")
     with quick_runs():
-        site.run_here()
+        store_inbox(site)
         site.put("kept.xml", b"")
         site.run_here()
     czech = {name: site.filing(name)["reason_cs"] for name in ("kept.xml", "misfiled.xml", "broken.zip")}

@@ -8,13 +8,16 @@ import pytest
 
 from extract.options import BY_WAY_OF_COLOUR
 from tests.support.isir import Isir, panel
-from tests.support.site import shortcuts
+from tests.support.site import Site, saved
 from warehouse.store import syncs
 from warehouse.store.database import Store
 from warehouse.store.migrations import tables
 
+pytestmark = pytest.mark.usefixtures("module_quick")
+
 TODAY, SINCE = date(2026, 12, 1), "2026-01-01"
 BACK, GONE, LISTED_ANEW = "99000016", "99000024", "99000032"
+BANKRUPT = "99000041"
 
 
 def store_of_format(site, number, cursors):
@@ -57,32 +60,46 @@ def test_a_sync_of_format_1_is_due_again_and_one_of_format_2_goes_on(site, numbe
         assert syncs.cursor(store, register) == (changed_to or stored)
 
 
-def test_unnumbered_vat_lists_follow_the_last_one(site):
-    listed, struck, again = date(2020, 1, 2), date(2025, 6, 1), date(2026, 2, 1)
-    events = [(payer, "vat_unreliable", listed) for payer in (BACK, GONE, LISTED_ANEW, BACK)]
-    events += [(payer, "vat_reliable", struck) for payer in (BACK, GONE, LISTED_ANEW)]
-    events += [(LISTED_ANEW, "vat_unreliable", again)]
-    with store_of_format(site, 1, {"vat": {"listed": [BACK, LISTED_ANEW]}}) as store:
-        add_reply(store, [(*event, None, "vat") for event in events])
-    site.put("panel.csv", panel([BACK, GONE, LISTED_ANEW]))
+LISTED, STRUCK, LISTED_AGAIN, DECLARED = date(2020, 1, 2), date(2025, 6, 1), date(2026, 2, 1), date(2026, 3, 2)
+
+
+def vat_lists():
+    events = [(payer, "vat_unreliable", LISTED) for payer in (BACK, GONE, LISTED_ANEW, BACK)]
+    events += [(payer, "vat_reliable", STRUCK) for payer in (BACK, GONE, LISTED_ANEW)]
+    return [(*event, None, "vat") for event in (*events, (LISTED_ANEW, "vat_unreliable", LISTED_AGAIN))]
+
+
+def insolvency_case():
+    case = f"INS {BANKRUPT}/2026"
+    events = [(BANKRUPT, "debtor", date(2026, 2, 2), case), (None, "bankruptcy_declared", DECLARED, case)]
+    return [(*event, "isir") for event in (*events, (BANKRUPT, "checked", date(2026, 4, 1), None))]
+
+
+@pytest.fixture(scope="module", params=[SINCE, None])
+def synced_in_format_1(request, tmp_path_factory):
+    """The site after its first run, and the day since which it had followed the insolvency register."""
+    site, since = Site(tmp_path_factory.mktemp("synced")), request.param
+    cursors = {"vat": {"listed": [BACK, LISTED_ANEW]}, "isir": {"cursor": 0, "since": since}}
+    with store_of_format(site, 1, cursors) as store:
+        add_reply(store, [*vat_lists(), *insolvency_case()])
+    site.put("panel.csv", panel([BACK, GONE, LISTED_ANEW, BANKRUPT]))
     site.run_here(TODAY)
-    since = dict(site.mart("company_risk").select("company_id", "vat_unreliable_since").rows())
-    assert since == {BACK: listed, GONE: None, LISTED_ANEW: again}
+    return saved(site), since
 
 
-@pytest.mark.parametrize("since", [SINCE, None])
-def test_insolvency_events_of_format_1_hold_until_they_are_fetched_again(site, register, since):
-    case, declared = f"INS {BACK}/2026", date(2026, 3, 2)
-    with store_of_format(site, 1, {"isir": {"cursor": 0, "since": since}}) as store:
-        events = [(BACK, "debtor", date(2026, 2, 2), case), (None, "bankruptcy_declared", declared, case)]
-        add_reply(store, [(*event, "isir") for event in (*events, (BACK, "checked", date(2026, 4, 1), None))])
-    site.put("panel.csv", panel([BACK]))
-    site.run_here()
-    assert site.row("company_risk")["insolvent_since"] == declared
-    register.answer = Isir(looked_up={BACK: (2026, "MYLNÝ ZÁP.")})
-    with shortcuts(has_views=False):
-        register.sync(site, "isir", TODAY)
-    assert site.row("company_risk")["risk_grade"] == "B"
+def test_unnumbered_vat_lists_follow_the_last_one(synced_in_format_1):
+    restored, _ = synced_in_format_1
+    since = dict(restored().mart("company_risk").select("company_id", "vat_unreliable_since").rows())
+    assert since == {BACK: LISTED, GONE: None, LISTED_ANEW: LISTED_AGAIN, BANKRUPT: None}
+
+
+def test_insolvency_events_of_format_1_hold_until_they_are_fetched_again(synced_in_format_1, register):
+    restored, since = synced_in_format_1
+    site = restored()
+    assert site.row("company_risk", company_id=BANKRUPT)["insolvent_since"] == DECLARED
+    register.answer = Isir(looked_up={BANKRUPT: (2026, "MYLNÝ ZÁP.")})
+    register.sync(site, "isir", TODAY)
+    assert site.row("company_risk", company_id=BANKRUPT)["risk_grade"] == "B"
     with closing(Store(site.data)) as store:
         assert syncs.cursor(store, "isir") == {"cursor": 0, "since": since and str(TODAY)}
 

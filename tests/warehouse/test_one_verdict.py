@@ -85,7 +85,7 @@ def test_a_company_report_says_why(demo, marts, kind, why):
     assert not {chip.text for chip in page.find_class("chip")} & set("ABCDEF")  # only a rating has a colour
 
 
-def test_reports_on_a_thin_newer_row_and_on_an_override_without_statements(site):
+def test_reports_on_a_thin_newer_row_and_on_an_override_without_statements(site, quick):
     site.put("panel.csv", "company_id,fiscal_year,total_assets,equity,liabilities\n19,2024,100,60,40\n")
     site.put("sales.csv", "company_id,fiscal_year,sales\n19,2025,70\n")
     site.put("overrides.csv", "company_id,rating,note,author\n27,9,<b>rumours,desk\n")

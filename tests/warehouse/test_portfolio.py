@@ -12,6 +12,7 @@ from extract.registers.service import SyncScope
 from pipelines.options import reader_options
 from pipelines.settings import Settings
 from tests.support.filings import RUINED, filing
+from tests.support.nights import few_models
 from transform.interpret.sheets.workbook import read_tables
 from warehouse.query.exposure_views import EXPOSURE_VIEWS
 from warehouse.query.views import open_marts
@@ -44,7 +45,8 @@ def book(module_site):
     site.put("leasing.csv", f"company_id,exposure\n{RUIN},9\n")
     site.put("events.csv", "company_id,event,date\n35,insolvency_declared,2024-01-05\n")
     site.put("links.csv", f"parent_id,child_id,relation,share_pct\n{SOUND},{RUIN},ownership,100\n")
-    site.run_here(date(2026, 12, 1))
+    with few_models():
+        site.run_here(date(2026, 12, 1))
     return site
 
 
@@ -76,17 +78,33 @@ def test_other_columns_are_carried_along(book):
         assert [row[-4:] for row in rows.fetchall()[:3:2]] == [("Jana", "AA", "x", "1"), ("=1+1", None, None, None)]
 
 
+def test_the_views_were_made_with_the_types_that_the_files_have(book):
+    """Old versions of DuckDB refuse a view whose types have changed since."""
+    with duckdb.connect(book.data / "bonita.duckdb", read_only=True) as connection:
+        stored = connection.sql("SELECT table_name, column_name, data_type FROM duckdb_columns() WHERE NOT internal")
+        stored = set(stored.fetchall())
+        names = [name for (name,) in connection.sql("SHOW TABLES").fetchall()]
+        bound = {(name, *column[:2]) for name in names for column in connection.sql(f"DESCRIBE FROM {name}").fetchall()}
+    assert stored == bound
+    assert ("portfolio_risk", 'a"; DROP$', "VARCHAR") in stored
+
+
+@pytest.fixture(scope="module")
+def marts(book):
+    return open_marts(book.data)
+
+
 @pytest.mark.parametrize("view", EXPOSURE_VIEWS)
-def test_a_view_adds_up_to_the_input(book, view):
+def test_a_view_adds_up_to_the_input(marts, view):
     query = (
         f"SELECT currency, sum(exposure), sum(positions), round(sum(exposure_pct)) FROM {view} GROUP BY 1 ORDER BY 1"
     )
-    assert open_marts(book.data).sql(query).fetchall() == [("CZK", 4607.5 + 9, 8, 300), ("EUR", 200, 1, 100)]
+    assert marts.sql(query).fetchall() == [("CZK", 4607.5 + 9, 8, 300), ("EUR", 200, 1, 100)]
 
 
-def test_a_group_is_one_exposure(book):
+def test_a_group_is_one_exposure(marts):
     query = "SELECT exposure, companies, worst_grade_order FROM exposure_by_group WHERE exposure > 1000"
-    assert open_marts(book.data).sql(query).fetchall() == [(4000.5, 2, 5)]
+    assert marts.sql(query).fetchall() == [(4000.5, 2, 5)]
 
 
 def test_its_companies_come_first_in_a_sync(book):

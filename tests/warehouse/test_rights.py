@@ -26,7 +26,7 @@ def mode(path):
     return stat.S_IMODE(path.stat().st_mode)
 
 
-def test_a_new_folder_is_private_and_opening_it_shares_only_what_is_published(site):
+def test_a_new_folder_is_private_and_opening_it_shares_only_what_is_published(site, quick):
     site.put("1.xml", as_tax_xml(filing(1)))
     with only_storing():
         site.run_here()

@@ -23,6 +23,8 @@ from tests.support.workbench import (
     without_unit,
 )
 
+pytestmark = pytest.mark.usefixtures("module_quick")
+
 AWKWARD_NOTE = '=HYPERLINK("x"); 1,5 "v tis. Kč"'
 
 

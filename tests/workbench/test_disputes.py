@@ -9,6 +9,8 @@ from tests.support.filings import NEW, more_cash
 from tests.support.site import Site, kept
 from tests.support.workbench import PRINT, SOUND, UNITLESS, Controller, named, text_of, without_unit
 
+pytestmark = pytest.mark.usefixtures("module_quick")
+
 HEADINGS = "Číslo;IČO;Odběratel;Zbývá uhradit;Splatnost\n"
 WAITING = "//section[@id='files']//td[2]/a"
 

@@ -20,6 +20,7 @@ from psycopg.rows import dict_row
 from examples.inventing import as_tax_xml, invented_id
 from tests.support.filings import RUINED, filing
 from tests.support.killed_export import killed_export
+from tests.support.nights import few_models
 from tests.support.servers import free_port, limited_s3
 from tests.support.site import ROOT, Site
 from warehouse import WarehouseError
@@ -46,13 +47,15 @@ def nights(tmp_path_factory):
     site.put("2.xml", as_tax_xml(filing(2, current=RUINED)))
     site.put("names.csv", pl.DataFrame({"company_id": [invented_id(2)], "name": [NAME]}).write_csv())
     site.put("book.csv", f"company_id,exposure,gone\n{invented_id(2)},1,x\n")
-    site.run_here(date(2024, 1, 1))
+    with few_models():
+        site.run_here(date(2024, 1, 1))
     first = shutil.copytree(site.data, site.data.with_name("first"), symlinks=True)
     site.put("3.xml", as_tax_xml(filing(3, current=RUINED)))
     site.put(
         "book.csv", pl.DataFrame({"company_id": [invented_id(2)], "exposure": [EXPOSURE], COLUMN: ["=1"]}).write_csv()
     )
-    site.run_here(date(2024, 1, 1))
+    with few_models():
+        site.run_here(date(2024, 1, 1))
     return first, site.data
 
 

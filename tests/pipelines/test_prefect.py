@@ -248,6 +248,9 @@ def test_a_scheduled_run_picks_up_a_new_file(served):
     assert site.row("company_risk")["company_id"] == invented_id(1)
 
 
-@pytest.mark.parametrize(("option", "value"), [("--cron", "at night"), ("--timezone", "Prague")])
-def test_a_wrong_schedule_is_wrong_usage(site, option, value):
-    assert value in site.cli_in_new_process("schedule", site.inbox, option, value, status=2).stderr
+def test_a_wrong_cron_expression_is_wrong_usage(site):
+    assert "at night" in site.cli_in_new_process("schedule", site.inbox, "--cron", "at night", status=2).stderr
+
+
+def test_a_wrong_time_zone_is_wrong_usage(site):
+    assert "'Prague'" in site.cli("schedule", site.inbox, "--timezone", "Prague", status=2).stderr

@@ -156,3 +156,15 @@ def test_an_unread_sheet_of_bad_news_needs_review_beside_others(tmp_path):
 def test_percentages_and_quantities_are_no_lost_amounts(read, heading, cell):
     reading = read(f"IČO;Rok;Tržby;{heading}", f"19;2024;900;{cell}")
     assert rows(reading, "panel", "sales") == [(900,)]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["IČO;Název;Rok;Součet z Aktiva celkem", "19;Vzor s.r.o.;2024;900"],
+        ["Odběratel;IČO;Rok;Ukazatel;Součet z Hodnota", "Vzor s.r.o.;19;2024;Aktiva celkem;900"],
+        ["REG_NO|BUYER_NAME|COUNTRY_CD|FIN_YEAR_END|Sum of Total assets", "19|Vzor s.r.o.|CZ|31-DEC-24|900"],
+    ],
+)
+def test_the_headings_of_pivot_tables_and_databases(read, lines):
+    assert rows(read(*lines), "panel", "period_end", "total_assets") == [(date(2024, 12, 31), 900)]

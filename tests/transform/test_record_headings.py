@@ -168,3 +168,24 @@ def test_percentages_and_quantities_are_no_lost_amounts(read, heading, cell):
 )
 def test_the_headings_of_pivot_tables_and_databases(read, lines):
     assert rows(read(*lines), "panel", "period_end", "total_assets") == [(date(2024, 12, 31), 900)]
+
+
+def test_officers_by_their_names_and_dates_of_birth(read):
+    header = "IČO firmy;Firma;Jméno;Datum narození;Funkce;Vznik funkce;Zánik funkce"
+    officers = ["19;A a.s.;Jan Vzor;14.5.1968;jednatel;2.3.2015;", "27;B a.s.;Jan Vzor;14.5.1968;člen představenstva;;"]
+    links = rows(read(header, *officers), "links", "parent_id", "child_id", "relation", "valid_from")
+    assert [link[1:] for link in links] == [("00000019", "director", date(2015, 3, 2)), ("00000027", "director", None)]
+    assert links[0][0] == links[1][0] != "Jan Vzor"
+
+
+@pytest.mark.parametrize(
+    ("lines", "code"),
+    [
+        (["IČO;Firma;Kdo;Co", "19;A a.s.;Jan Vzor;jednatel"], RecordCode.UNUSED_OWNERS),
+        (["IČO;Firma;Rok;Ukazatel;Kolik", "19;A a.s.;2024;Tržby;900"], RecordCode.UNKNOWN_HEADING),
+        (["IČO;Firma;Co;Kolik", "19;A a.s.;Tržby;900", "19;A a.s.;Zisk;90"], RecordCode.UNKNOWN_HEADING),
+    ],
+)
+def test_another_table_does_not_pass_for_a_list_of_companies(read, lines, code):
+    reading = read(*lines)
+    assert reading.status == "needs_review" and code in {finding.code for finding in reading.findings}

@@ -11,7 +11,7 @@ from extract.reading import Reading
 from extract.text import parse_amount
 from transform.interpret.records.assembly import are_nobody
 from transform.interpret.records.codes import RecordCode
-from transform.interpret.records.events import NO_EFFECT, event_meaning, is_about_events, is_ending
+from transform.interpret.records.events import NO_EFFECT, event_meaning, is_about_events, is_ending, relation_meaning
 from transform.interpret.records.headers import COMPANIES, EVENT_LIST, LINKS, PANEL, Header
 from transform.interpret.records.values import as_text, spellings
 from transform.lexicon import lexicon
@@ -45,13 +45,25 @@ def account_for_columns(
         return {position: sheet._replace(row=row, column=position) for position, row in first_rows.items() if row}
 
     lost = places_of_amounts(position for position, heading in unknown.items() if not is_no_amount(heading))
-    if len(lost) > (0 if header.kind.has_figures else 1):
+    if len(lost) > (0 if header.kind.has_figures or _is_no_mere_list(header, rows) else 1):
         lines, first = lines_to_add(list(dict.fromkeys(map(unknown.pop, lost))), names), next(iter(lost))
         reading.report(RecordCode.UNKNOWN_HEADING, lost[first], heading=header.cells[first][:60], lines=lines)
     if unheaded := places_of_amounts(_unheaded(header, rows)):
         reading.report(RecordCode.NO_HEADING, unheaded[min(unheaded)])
     if unknown:
         reading.report(RecordCode.UNKNOWN_COLUMNS, sheet, headings=", ".join(header.cells[p] for p in unknown))
+
+
+def _is_no_mere_list(header: Header, rows: pl.DataFrame) -> bool:
+    """Whether a list of companies names some twice, or has a period. Its amounts are then what it is about."""
+    if header.kind != COMPANIES:
+        return False
+    fields = {meaning_of(header.cells[position], {}) for position in header.left_out}
+    return bool(fields & {"fiscal_year", "period_end", "item"}) or _repeats_companies(header, rows)
+
+
+def _repeats_companies(header: Header, rows: pl.DataFrame) -> bool:
+    return rows[str(header.fields["company_id"])].is_duplicated().any()
 
 
 def _why_it_matters(header: Header, rows: pl.DataFrame, position: int) -> RecordCode | None:
@@ -76,8 +88,10 @@ def _why_it_matters(header: Header, rows: pl.DataFrame, position: int) -> Record
         return RecordCode.UNUSED_EVENTS
     if is_affirmed and (is_about_events(heading) or (header.kind == COMPANIES and meaning_of(heading, {}) == "event")):
         return RecordCode.UNUSED_EVENTS
+    if header.kind == COMPANIES and 2 * sum(bool(relation_meaning(text).name) for text in worded) > len(texts):
+        return RecordCode.UNUSED_OWNERS
     if header.kind != LINKS and values_in(heading, "heading_word") & {"owner", "child"}:
-        is_listed = header.kind == COMPANIES and rows[str(header.fields["company_id"])].is_duplicated().any()
+        is_listed = header.kind == COMPANIES and _repeats_companies(header, rows)
         has_companies = any(_LIKE_AN_ICO.fullmatch(text) or lexicon().has(text, "company_form") for text in texts)
         return RecordCode.UNUSED_OWNERS if texts and (is_listed or has_companies) else None
     return None

@@ -40,6 +40,8 @@ def as_links(fields: Fields, cells: list[str], unknown: list[int], below: list[l
     """The fields of a table of owners or officers, if the columns make one."""
     owners, owner_names = _ids_and_names(fields.get("parent_id", []), cells)
     owner_names += fields.get("parent_name", [])
+    if "parent_born" in fields and not (owners or owner_names):  # beside a date of birth, "Jméno" is a person's
+        owner_names = [position for position in unknown if field_by_words(cells[position]) == "name"]
     held, held_names = _ids_and_names(fields.get("child_id", []), cells)
     ids = fields.get("company_id", [])
     if len(ids) == 2 and len(named := [*owners, *owner_names]) == 1 and named[0] + 1 in ids:

@@ -189,3 +189,19 @@ def test_officers_by_their_names_and_dates_of_birth(read):
 def test_another_table_does_not_pass_for_a_list_of_companies(read, lines, code):
     reading = read(*lines)
     assert reading.status == "needs_review" and code in {finding.code for finding in reading.findings}
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "second"),
+    [
+        ("Billing Country", ("Czech Republic", "Slovakia"), "SK"),
+        ("Country (HQ)", ("CZE", "SVK"), "SK"),
+        ("Risk country", ("CZ", "SK"), "SK"),
+        ("Sídlo", ("Česko", "Slovensko"), "SK"),
+        ("Jazyk", ("CZ", "SK"), "CZ"),
+        ("Country of the ultimate owner", ("CZ", "SK"), "CZ"),
+    ],
+)
+def test_cells_show_a_column_of_countries(read, heading, cells, second):
+    reading = read(f"IČO;Název;{heading}", f"19;A a.s.;{cells[0]}", f"27;B a.s.;{cells[1]}")
+    assert rows(reading, "companies", "country") == [("CZ",), (second,)]

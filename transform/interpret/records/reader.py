@@ -17,6 +17,7 @@ from transform.interpret.records.columns import account_for_columns
 from transform.interpret.records.headers import PROFILE, Period, listed
 from transform.interpret.records.missing import codes_in_cells, codes_in_legend
 from transform.interpret.records.rows import (
+    add_country_column,
     add_unit_column,
     currency_in_cells,
     plan_rows,
@@ -96,6 +97,7 @@ class _SheetReader:
             rows = self.table.drop(rows, rows[ROW].is_in(numbers), code)
         if self.is_delimited:
             rows = self.table.drop(rows, shifted_rows(rows, header), RecordCode.SHIFTED_ROW, width=header.width)
+        add_country_column(rows, header)
         if header.kind.has_figures:
             add_unit_column(rows, header)
             rows = with_ids_filled_down(rows, header)

@@ -4,10 +4,12 @@ import polars as pl
 
 from extract.grid import OVERFLOW
 from extract.text import fold
-from transform.interpret.records.headers import FACTS, Header, is_no_actual
+from transform.interpret.records.fields import country_code
+from transform.interpret.records.headers import FACTS, LINKS, Header, is_no_actual
 from transform.interpret.records.values import as_text, spellings, without
+from transform.lexicon import lexicon
 from transform.lexicon.captions import column_caption
-from transform.lexicon.names import is_slovak
+from transform.lexicon.names import is_slovak, values_in
 from transform.lexicon.units import read_unit, without_unit
 
 
@@ -80,3 +82,23 @@ def add_unit_column(rows: pl.DataFrame, header: Header) -> None:
         if all(scales) and any(scale != 1 for scale in scales):
             header.fields["unit"] = position
             del header.unknown[position]
+
+
+def add_country_column(rows: pl.DataFrame, header: Header) -> None:
+    """Takes a column under an unknown heading for that of the countries, if its first cells are countries.
+
+    The heading must have the word, or the cells must name only the two countries that have an IČO.
+    """
+    if "country" in header.fields or "country" not in header.kind.optional or header.kind == LINKS:
+        return
+    fitting = []
+    for position, heading in header.unknown.items():
+        texts = as_text(rows[str(position)].head(50)).drop_nulls().unique()
+        words = values_in(heading, "heading_word")
+        is_named = all(len(text) > 3 and lexicon().meaning(text, "country") in ("CZ", "SK") for text in texts)
+        is_proposed = is_named or ("country" in words and all(map(country_code, texts)))
+        if len(texts) and is_proposed and not words & {"owner", "person"}:
+            fitting.append(position)
+    if fitting and all(rows[str(position)].equals(rows[str(fitting[0])]) for position in fitting):
+        header.fields["country"] = fitting[0]
+        del header.unknown[fitting[0]]

@@ -273,3 +273,12 @@ def test_accruals_are_those_of_the_side_that_lists_them():
     one, other = map(judge, reading.statements)
     amounts = one.amount("accrued_assets", "current"), other.amount("accrued_liabilities", "current")
     assert (amounts, reading.status) == ((30, 12), None)
+
+
+@pytest.mark.parametrize(
+    "facts", ["Období:;01.01.2024 - 31.12.2024;Měna:;tis. Kč", "Ke dni;31.12.2024;Jednotka;tis. Kč"]
+)
+def test_a_row_of_a_titles_facts_is_no_header(facts):
+    reading = sheet([*TITLE[:2], "Rozvaha", facts], ("Běžné období", "Minulé období"))
+    assert (assets(reading), reading.status) == (BOTH, None)
+    assert {(each.heading.unit, each.heading.currency) for each in reading.statements} == {(1000, "CZK")}

@@ -193,9 +193,13 @@ def phrases(row: Row, names: Mapping[str, str]) -> list[str]:
     return [text for text in texts if text]
 
 
+def _is_unit(text: str) -> bool:
+    return len(text) < 25 and not without_unit(fold(text)).strip("% ")
+
+
 def _is_row_of_units(row: Row, names: Mapping[str, str]) -> bool:
     cells = [cell for cell in row.cells if cell.text and not _stub_named(cell.text, names)]
-    units = sum(len(cell.text) < 25 and not without_unit(fold(cell.text)).strip("% ") for cell in cells)
+    units = sum(_is_unit(cell.text) for cell in cells)
     return units > max(len(cells) / 2, 1) and not any(map(is_number, cells))
 
 
@@ -234,6 +238,10 @@ def _captions(row: Row, names: Mapping[str, str], is_inside_table: bool) -> dict
         return {position: Caption(company_id=company_id(text)) for position, text in ids.items()}
     if any(len(text) > 1 and is_number(row.cells[p]) and not column_caption(text) for p, text in texts.items()):
         return {}
+    if any(
+        _stub_named(name, names) in ("unit", "currency") and _is_unit(value) for name, value in pairwise(texts.values())
+    ):
+        return {}  # facts of a title
     stubs = {_stub_named(text, names) for text in texts.values() if len(text) > 1 and not _MARK.fullmatch(text)} - {
         None
     }

@@ -182,6 +182,7 @@ def test_officers_by_their_names_and_dates_of_birth(read):
     ("lines", "code"),
     [
         (["IČO;Firma;Kdo;Co", "19;A a.s.;Jan Vzor;jednatel"], RecordCode.UNUSED_OWNERS),
+        (["IČO;Firma;Kraj;Jméno;Příjmení;Funkce", "19;A a.s.;Praha;Jan;Vzor;jednatel"], RecordCode.UNUSED_OWNERS),
         (["IČO;Firma;Rok;Ukazatel;Kolik", "19;A a.s.;2024;Tržby;900"], RecordCode.UNKNOWN_HEADING),
         (["IČO;Firma;Co;Kolik", "19;A a.s.;Tržby;900", "19;A a.s.;Zisk;90"], RecordCode.UNKNOWN_HEADING),
     ],
@@ -205,3 +206,8 @@ def test_another_table_does_not_pass_for_a_list_of_companies(read, lines, code):
 def test_cells_show_a_column_of_countries(read, heading, cells, second):
     reading = read(f"IČO;Název;{heading}", f"19;A a.s.;{cells[0]}", f"27;B a.s.;{cells[1]}")
     assert rows(reading, "companies", "country") == [("CZ",), (second,)]
+
+
+def test_a_surname_in_a_column_of_its_own(read):
+    reading = read("IČO;Firma;Jméno;Příjmení;Funkce;Od", "19;A a.s.;Jan;Vzor;jednatel;", "27;B a.s.;Jan;Jiný;jednatel;")
+    assert rows(reading, "links", "parent_id") == [("Jan Vzor",), ("Jan Jiný",)]

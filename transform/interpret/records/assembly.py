@@ -24,6 +24,7 @@ from transform.interpret.records.values import (
 from transform.lexicon import lexicon
 from transform.lexicon.units import parse_unit, read_unit
 
+_OF_A_PERSON = ("parent_name", "parent_surname", "parent_born")
 _AN_ICO = r"^\d*[1-8]\d*$"
 
 
@@ -67,6 +68,11 @@ def _with_owners(
     if "parent_name" in columns:
         has_id = owners.text.is_not_null() & ~are_nobody(written)
         written = written.zip_with(has_id, columns["parent_name"].written.fill_null(written))
+    if "parent_surname" in columns:
+        surnames = columns["parent_surname"].text
+        written = (
+            (without(written, written.str.contains(r"\d")) + " " + surnames).fill_null(written).fill_null(surnames)
+        )
     is_nobody = are_nobody(written)
     table.report(owners.rows, is_nobody, RecordCode.UNKNOWN_OWNER, owners.position, text=written)
     if "parent_born" in columns:  # it tells namesakes apart, and is not stored
@@ -74,7 +80,7 @@ def _with_owners(
         key = table.options.pseudonym_key
         written = by_value(persons, lambda person: pseudonym(key, person), pl.String).fill_null(written)
     relation = pl.col("relation") if "relation" in records else pl.lit("ownership")
-    return records.with_columns(parent_id=written, relation=relation).drop("^parent_(name|born)$"), is_nobody
+    return records.with_columns(parent_id=written, relation=relation).drop(_OF_A_PERSON, strict=False), is_nobody
 
 
 def are_nobody(owners: pl.Series) -> pl.Series:

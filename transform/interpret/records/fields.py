@@ -122,7 +122,7 @@ _TEXT = Field(lambda column: column.text.str.replace_all("\u00a0", " ", literal=
 _DATE = Field(read_dates, Expected.DATE)
 _AMOUNT = Field(lambda column: read_amounts([column])[0], Expected.NUMBER, costs_row=False)
 FIELDS = {
-    **dict.fromkeys(("company_id", "parent_id", "parent_name", "parent_born", "child_id"), _ID),
+    **dict.fromkeys(("company_id", "parent_id", "parent_name", "parent_surname", "parent_born", "child_id"), _ID),
     **dict.fromkeys(("name", "region", "nace_edition", "item", "note", "author", "portfolio", "scenario"), _TEXT),
     **dict.fromkeys(("legal_form", "employees"), Field(lambda column: as_codes(column.text))),
     **dict.fromkeys(("period_end", "period_start", "filed_on", "date", "as_of", "due_date"), _DATE),

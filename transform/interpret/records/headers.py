@@ -29,7 +29,7 @@ class Kind(NamedTuple):
 
 _PERIOD = ("period_end", "fiscal_year", "period_start", "currency", "unit", "filed_on", "is_consolidated", "scenario")
 PROFILE = ("name", "nace", "nace_2025", "nace_edition", "legal_form", "region", "employees", "founded", "dissolved")
-_OWNER = ("parent_name", "parent_born", "parent_country")
+_OWNER = ("parent_name", "parent_surname", "parent_born", "parent_country")
 LINKS = Kind(
     "links", ("child_id", "parent_id", "relation"), ("share_pct", "valid_from", "valid_to", "country", *_OWNER)
 )

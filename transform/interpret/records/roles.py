@@ -11,6 +11,7 @@ Fields = dict[str, list[int]]  # the positions of each
 
 _WORDS_OF_FIELD = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 _SPARE_IN_LINKS = ("founded", "dissolved", "period_start", "period_end")
+_OF_A_PROFILE = {"nace", "legal_form", "region", "employees"}  # beside these, a person is only a contact
 _DATES_OF_AN_EVENT = ("start", "decision", "publication")  # the closest to the event first
 
 
@@ -40,7 +41,8 @@ def as_links(fields: Fields, cells: list[str], unknown: list[int], below: list[l
     """The fields of a table of owners or officers, if the columns make one."""
     owners, owner_names = _ids_and_names(fields.get("parent_id", []), cells)
     owner_names += fields.get("parent_name", [])
-    if "parent_born" in fields and not (owners or owner_names):  # beside a date of birth, "Jméno" is a person's
+    is_of_persons = fields.keys() & {"parent_born", "parent_surname"} and not fields.keys() & _OF_A_PROFILE
+    if is_of_persons and not (owners or owner_names):  # so "Jméno" is a person's
         owner_names = [position for position in unknown if field_by_words(cells[position]) == "name"]
     held, held_names = _ids_and_names(fields.get("child_id", []), cells)
     ids = fields.get("company_id", [])

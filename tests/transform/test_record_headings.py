@@ -211,3 +211,14 @@ def test_cells_show_a_column_of_countries(read, heading, cells, second):
 def test_a_surname_in_a_column_of_its_own(read):
     reading = read("IČO;Firma;Jméno;Příjmení;Funkce;Od", "19;A a.s.;Jan;Vzor;jednatel;", "27;B a.s.;Jan;Jiný;jednatel;")
     assert rows(reading, "links", "parent_id") == [("Jan Vzor",), ("Jan Jiný",)]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["IČO;Rok;Výsledek hospodaření po zdanění", "19;2024;90"],
+        ["IČO;Rok;Ukazatel;Hodnota", "19;2024;Výsledek hospodaření po zdanění;90"],
+    ],
+)
+def test_the_result_after_tax_is_the_net_income_in_a_panel_and_in_facts(read, lines):
+    assert rows(read(*lines), "panel", "result_after_tax", "net_income") == [(90, 90)]

@@ -208,9 +208,6 @@ def _sorted_columns(cells: list[str], names: Mapping[str, str]) -> tuple[Header,
         if whole := [position for position in fields[name] if position not in by_words]:
             header.unknown |= {position: cells[position] for position in fields[name] if position in by_words}
             fields[name] = whole
-    for amounts in header.amounts.values():  # the form's own rule for a result that is not shared with partners
-        if "result_after_tax" in amounts and "profit_transferred_to_partners" not in amounts:
-            amounts.setdefault("net_income", amounts["result_after_tax"])
     return header, fields
 
 

@@ -68,6 +68,13 @@ def blank_units(rows: pl.Series, units: pl.Series, account: RowAccount) -> pl.Se
     return is_unclear
 
 
+def with_net_income(panel: pl.DataFrame) -> pl.DataFrame:
+    """The form's own rule: a result after tax that is not shared with partners is the year's."""
+    if "result_after_tax" not in panel or "profit_transferred_to_partners" in panel:
+        return panel
+    return panel.with_columns(net_income=pl.coalesce("^net_income$", "result_after_tax"))
+
+
 def negative_costs(panel: pl.DataFrame) -> bool | None:
     """Whether the table writes all its costs as negatives. None if these rows do not show it."""
     signs = [

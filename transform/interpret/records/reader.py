@@ -207,6 +207,7 @@ class _SheetReader:
         if "unit" in panel:
             panel = panel.filter(~panels.blank_units(panel["row"], panel["unit"], self.account))
         if "is_correction" not in panel:
+            panel = panels.with_net_income(panel)
             if self.has_negative_costs is None:
                 self.has_negative_costs = panels.negative_costs(panel)
             costs = self.table.options.costs.use() if self.has_negative_costs else []

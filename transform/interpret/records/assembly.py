@@ -70,9 +70,8 @@ def _with_owners(
         written = written.zip_with(has_id, columns["parent_name"].written.fill_null(written))
     if "parent_surname" in columns:
         surnames = columns["parent_surname"].text
-        written = (
-            (without(written, written.str.contains(r"\d")) + " " + surnames).fill_null(written).fill_null(surnames)
-        )
+        full_names = without(written, written.str.contains(r"\d")) + " " + surnames
+        written = full_names.fill_null(written).fill_null(surnames)
     is_nobody = are_nobody(written)
     table.report(owners.rows, is_nobody, RecordCode.UNKNOWN_OWNER, owners.position, text=written)
     if "parent_born" in columns:  # it tells namesakes apart, and is not stored

@@ -1,14 +1,19 @@
 """A table may list any few rows, under everyday names. This finds the item of each."""
 
+import numpy as np
+
 from extract.reading import Statement
 from transform.forms.layouts import czech_forms, is_in_year
 from transform.forms.listed import listed, statement_of_amounts
+from transform.mapping.identities import tolerance
 from transform.mapping.matching import Match
-from transform.prove.statement_check import coded, match_lines
+from transform.prove.statement_check import LONGEST_LIST, check_columns, coded, match_lines
 
 _TODAYS_FORMS = {"assets": "assets_2016", "liabilities": "liabilities_2016", "income": "income_2016"}
+_OLD_LIABILITIES = "liabilities_2003"
+_WITHOUT_LOANS = {"current_liabilities": "short_term_payables", "long_term_liabilities": "long_term_payables"}
+_LOANS = ("short_term_bank_loans", "long_term_bank_loans")
 _MICRO = "sk687"  # Úč MÚJ
-_LONGEST_LIST = 25  # rows. More follow the statutory form, even without its marks.
 
 
 def choose_form(statement: Statement) -> None:
@@ -23,7 +28,7 @@ def choose_form(statement: Statement) -> None:
     form = matched.form if matched else czech_forms()[_TODAYS_FORMS.get(statement.kind, statement.kind)]
     by_form = matched.items if matched else [None] * len(lines)
     by_name = [line.code if statement_of_amounts().get(line.code or "") == statement.kind else None for line in lines]
-    is_statutory = matched is not None and (is_marked or form.years.startswith("-") or len(lines) > _LONGEST_LIST)
+    is_statutory = matched is not None and (is_marked or form.years.startswith("-") or len(lines) > LONGEST_LIST)
     items: list[str | None] = []
     for in_form, named in zip(by_form, by_name, strict=True):
         is_clear = named is not None and by_name.count(named) == 1
@@ -33,9 +38,21 @@ def choose_form(statement: Statement) -> None:
     if (slovak := _slovak_match(statement, is_marked)) and slovak.items.count(None) < items.count(None):
         statement.form, statement.lines = slovak.form.name, coded(lines, slovak.items, slovak.form)
         return
+    if _has_loans_beside_payables(dict(zip(items, (line.current or 0 for line in lines), strict=True))):
+        form, items = czech_forms()[_OLD_LIABILITIES], [_WITHOUT_LOANS.get(item or "", item) for item in items]
     is_listed = matched is None or items != by_form or (not is_marked and (year or 9999) < 2016)
     statement.form = listed(form).name if is_listed else None
     statement.lines = [line._replace(code=item if is_listed else None) for line, item in zip(lines, items, strict=True)]
+
+
+def _has_loans_beside_payables(amounts: dict[str | None, float]) -> bool:
+    """Whether the debts add up only with the bank loans on top of their term's liabilities, as on the old form."""
+    loans = sum(amounts.get(item, 0) for item in _LOANS)
+    parts = [amounts.get(item, 0) for item in ("provisions", *_WITHOUT_LOANS)]
+    rest = amounts.get("total_equity_and_liabilities", 0) - amounts.get("equity", 0)
+    debts = amounts.get("liabilities", rest - amounts.get("accrued_liabilities", 0))
+    slack = float(tolerance(len(parts) + len(_LOANS)))
+    return "current_liabilities" in amounts and loans > 2 * slack and abs(sum(parts) + loans - debts) <= slack
 
 
 def choose_slovak_form(statement: Statement) -> None:
@@ -56,10 +73,13 @@ def share_micro_form(statements: list[Statement]) -> None:
 
 
 def _slovak_match(statement: Statement, is_marked: bool, family: str = "") -> Match | None:
-    """The Slovak form of a table that is marked as one, or has half its rows. Their wording alone tells them apart."""
+    """The Slovak form of a table that is marked as one, has half its rows, or has only its rows and adds up."""
     if statement.heading.country != "SK":
         return None
     # The accounts that make up a row follow its name, in brackets.
     lines = [line._replace(mark=None, label=(line.label or "").partition("(")[0]) for line in statement.lines]
     matched = match_lines(statement.kind, lines, statement.heading.year, is_partial=True, country="SK", family=family)
-    return matched if matched and (is_marked or 2 * len(set(matched.rows)) > len(matched.form.rows)) else None
+    if not matched or is_marked or 2 * len(set(matched.rows)) > len(matched.form.rows):
+        return matched
+    checked = check_columns(matched, np.array([[line.current for line in lines]], float), is_whole=False)
+    return matched if checked.holds.any() and not checked.fails.any() and None not in matched.items else None

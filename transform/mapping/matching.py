@@ -23,6 +23,7 @@ class Stub(NamedTuple):
     mark: str
     label: str
     is_heading: bool  # neither a mark nor an amount, so it may be no row at all
+    is_only_named: bool = False  # typed among a few rows, so that neither a mark nor its place bears out a likeness
 
 
 class Match(NamedTuple):
@@ -87,9 +88,10 @@ def _pair_scores(form: Form, stubs: tuple[Stub, ...]) -> tuple[np.ndarray, np.nd
     labels = compare.labels([line.label for line in stubs])
     marks = np.array([compare.mark(line.mark) for line in stubs])
     has_no_label = np.array([not words_of(line.label) for line in stubs])[:, None]
+    is_only_named = np.array([line.is_only_named for line in stubs])[:, None]
     is_possible = (
         (labels >= 0.88)
-        | ((labels >= 0.8) & (marks >= 0))
+        | ((labels >= 0.8) & (marks >= 0) & ~is_only_named)
         | ((labels >= 0.65) & (marks >= RELATIVE_MARK))
         | ((labels >= 0.5) & (marks == EXACT_MARK))
         | (has_no_label & (marks >= RELATIVE_MARK))

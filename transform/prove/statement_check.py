@@ -14,6 +14,8 @@ from transform.mapping import identities
 from transform.mapping.identities import ABSENT, BLANK, DOUBTFUL, PERIODS, PRINTED, Checked
 from transform.mapping.matching import UNMATCHED, Match, Stub, likeliest_between, lookalikes, match
 
+LONGEST_LIST = 25  # rows. More follow the statutory form, even without its marks
+
 
 @dataclass
 class StatementCheck:
@@ -118,10 +120,9 @@ def match_lines(
     kind: str, lines: Sequence[Line], year: int | None, is_partial: bool, country: str = "CZ", family: str = ""
 ) -> Match | None:
     """The form's row for each line. Where a line has two places, or a damaged label none, the sums decide."""
-    stubs = (
-        Stub(ln.mark or "", ln.label or "", not ln.mark and ln.current is None and ln.prior is None) for ln in lines
-    )
-    matched = match(kind, tuple(stubs), year, is_partial, country, family)
+    is_list = is_partial and len(lines) <= LONGEST_LIST
+    stubs = tuple(_stub(line, is_list) for line in lines)
+    matched = match(kind, stubs, year, is_partial, country, family)
     if matched is None:
         return None
     form, rows = matched.form, matched.rows
@@ -129,10 +130,15 @@ def match_lines(
         first, second = ((_merit(form, rival, lines), _exact_sums(form, rival, lines)) for rival in matched.rivals)
         rows = rows if first == second else matched.rivals[second > first]
     for index, line in enumerate(lines):
-        if rows[index] == UNMATCHED and (line.current or line.prior):
+        if rows[index] == UNMATCHED and (line.current or line.prior) and not stubs[index].is_only_named:
             options = dict.fromkeys([rows, *_placements(form, rows, lines, index)])
             rows = max(options, key=lambda tried: _merit(form, tried, lines)) if len(options) > 1 else rows
     return Match(form, rows)
+
+
+def _stub(line: Line, is_in_a_list: bool) -> Stub:
+    is_heading = not line.mark and line.current is None and line.prior is None
+    return Stub(line.mark or "", line.label or "", is_heading, is_in_a_list and not line.mark and not line.page)
 
 
 def _placements(form: Form, rows: tuple[int, ...], lines: Sequence[Line], index: int) -> Iterator[tuple[int, ...]]:

@@ -1,0 +1,40 @@
+"""A few rows under everyday names: which item each is, where the sums have to tell."""
+
+import numpy as np
+import pytest
+
+from tests.transform.test_interpreter import TITLE, read_text
+from transform.mapping.identities import PRINTED, harmonised
+from transform.prove.statement_check import judge
+
+
+def figures(rows, title=TITLE):
+    """The canonical items of a table's one statement, and the file's status."""
+    reading = read_text("\n".join([*title, "Položka;2024", *rows, ""]))
+    [check] = map(judge, reading.statements)
+    values = check.checked.values[:1]
+    items = harmonised(check.match.form, values, np.full(values.shape, PRINTED))
+    return {item: amounts.item() for item, amounts in items.items()}, reading.status
+
+
+@pytest.mark.parametrize("total", ["Cizí zdroje;600", "Rezervy;0"])
+@pytest.mark.parametrize(("long", "short"), [(100, 250), (200, 400)], ids=["beside", "within"])
+def test_the_sums_tell_whether_liabilities_include_the_bank_loans(total, long, short):
+    rows = ["Pasiva celkem;1000", "Vlastní kapitál;400", total, f"Dlouhodobé závazky;{long}"]
+    rows += ["Dlouhodobé bankovní úvěry;100", f"Krátkodobé závazky;{short}", "Krátkodobé bankovní úvěry;150"]
+    items, status = figures(rows)
+    assert (items["long_term_liabilities"], items["current_liabilities"], status) == (200, 400, None)
+
+
+def test_a_few_rows_of_the_slovak_form_keep_their_meaning():
+    rows = ["Spolu vlastné imanie a záväzky;1000", "Vlastné imanie;400", "Záväzky;600", "Dlhodobé záväzky;100"]
+    rows += ["Dlhodobé bankové úvery;100", "Krátkodobé záväzky;230", "Krátkodobé rezervy;20", "Bežné bankové úvery;150"]
+    items, status = figures(rows, ["IČO: 10000011", "Súvaha k 31.12.2024 v EUR"])
+    assert (items["provisions"], items["current_liabilities"], status) == (20, 380, None)
+
+
+@pytest.mark.parametrize("label", ["Loan receivables", "Other receivables due"])
+def test_a_row_is_not_taken_for_a_lookalike_because_that_closes_a_sum(label):
+    rows = ["Inventories;240", "Trade receivables;580", f"{label};53", "Cash;230", "Total current assets;1103"]
+    items, status = figures(rows)
+    assert (53 in items.values(), status) == (False, "needs_review")

@@ -222,3 +222,14 @@ def test_a_surname_in_a_column_of_its_own(read):
 )
 def test_the_result_after_tax_is_the_net_income_in_a_panel_and_in_facts(read, lines):
     assert rows(read(*lines), "panel", "result_after_tax", "net_income") == [(90, 90)]
+
+
+@pytest.mark.parametrize("heading", ["Other financial result", "Krátkodobé rezervy"])
+def test_a_heading_that_only_resembles_an_item_gets_no_example_to_copy(heading):
+    names = {"financialresult": "financial_result", "kratkodobeuvery": "short_term_bank_loans"}
+    assert line_to_add(heading, names) == f'"{heading}" = "ITEM"'
+
+
+def test_a_list_of_companies_is_told_that_it_lacks_their_names(read):
+    reading = read("Záznam;IČO;Právní forma;Kraj", "Vzor s.r.o.;19;s.r.o.;Praha")
+    assert "close to that of the companies table, but lacks name" in reading.reason

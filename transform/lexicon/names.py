@@ -114,7 +114,7 @@ def is_slovak(texts: Iterable[str]) -> bool:
 def line_to_add(heading: str, names: Mapping[str, str]) -> str:
     """A line for bonita.toml, with the likeliest item as an example."""
     close = process.extractOne(name_key(heading), names.keys(), scorer=fuzz.ratio, score_cutoff=70)
-    if close and close[1] < 80 and close[0] not in name_key(heading):  # one shared word makes no likeness
+    if close and close[1] < 88 and not name_key(heading).startswith(close[0]):  # a wrong example may be copied
         close = None
     quoted = " ".join(heading.split()).replace("\\", "\\\\").replace('"', '\\"')
     return f'"{quoted}" = "{names[close[0]] if close else "ITEM"}"'

@@ -233,8 +233,10 @@ def why_no_header(rows: list[list[str]], names: Mapping[str, str]) -> Finding | 
         is_dated = "fiscal_year" in fields or any(period.end for period in header.amounts)
         present = {*fields, "period_end"} if is_dated else set(fields)
         kind = PANEL if header.amounts else max(KINDS, key=lambda kind: len(present.intersection(kind.required)))
+        is_profile = not header.amounts and len(present & {*PROFILE}) > 1
+        kind = COMPANIES if is_profile and len(present.intersection(kind.required)) < 2 else kind
         missing = sorted(set(kind.required) - present)
-        if missing and len(kind.required) - len(missing) + bool(header.amounts) > 1:
+        if missing and len(kind.required) - len(missing) + (bool(header.amounts) or is_profile) > 1:
             return Finding(RecordCode.INCOMPLETE_HEADER, NOWHERE, {"kind": kind.name, "fields": ", ".join(missing)})
     return None
 

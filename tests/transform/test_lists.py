@@ -38,3 +38,9 @@ def test_a_row_is_not_taken_for_a_lookalike_because_that_closes_a_sum(label):
     rows = ["Inventories;240", "Trade receivables;580", f"{label};53", "Cash;230", "Total current assets;1103"]
     items, status = figures(rows)
     assert (53 in items.values(), status) == (False, "needs_review")
+
+
+@pytest.mark.parametrize("label", ["Marže v %", "Výstav (hl)"])
+def test_a_row_in_another_unit_is_no_line_of_the_statement(label):
+    reading = read_text("\n".join([*TITLE, "Položka;2024", "Tržby;900", "Čistý zisk;42", f"{label};47", ""]))
+    assert ([line.current for line in reading.statements[0].lines], reading.status) == ([900, 42], None)

@@ -96,9 +96,18 @@ def is_no_amount(text: str) -> bool:
     """Whether a name is that of numbers which are no amount of a statement, or which Bonita works out itself."""
     words, folded = lexicon(), fold(text)
     is_numbering = any(folded[word.end :] == "." for word in words.find(text, "number_abbreviation"))
-    brackets = (text.strip(" ()[]") for text in _BRACKETS.findall(folded))
-    is_counted = any(words.meaning(unit, "no_money_unit") is not None for unit in brackets)
-    return is_numbering or is_counted or words.has(text, "no_amount") or words.meaning(text, "row_number") is not None
+    return (
+        is_numbering
+        or is_in_other_unit(text)
+        or words.has(text, "no_amount")
+        or words.meaning(text, "row_number") is not None
+    )
+
+
+def is_in_other_unit(text: str) -> bool:
+    """Whether a name says that its numbers are no money, as "Marže v %" and "Výstav (hl)" do."""
+    units = (unit.strip(" ()[]") for unit in _BRACKETS.findall(text))
+    return text.endswith("%") or any(lexicon().meaning(unit, "no_money_unit") is not None for unit in units)
 
 
 def is_slovak(texts: Iterable[str]) -> bool:

@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from extract.page.words import text_lines
 from tests.transform.test_interpreter import (
     BOTH,
     LAST_YEAR,
@@ -170,3 +171,18 @@ def test_the_heading_of_an_empty_column_is_no_title(heading):
     rows = cells(("2024", "2023"), ("7400 7500 -100 7400 2900 4500", LAST_YEAR))
     reading = on_pages(typeset(TITLE, [[*row, "" if row[2][-2:] == "00" else heading] for row in rows]))
     assert (assets(reading), reading.status) == (BOTH, None)
+
+
+def test_the_head_of_a_page_gives_its_unit_to_both_halves():
+    income = [["", "Text", "2024", "2023"], ["I.", "Tržby z prodeje výrobků a služeb", "900", "800"]]
+    income += [["A.", "Výkonová spotřeba", "500", "450"], ["D.", "Osobní náklady", "300", "280"]]
+    income += [["*", "Provozní výsledek hospodaření", "100", "70"]]
+    left = typeset(
+        ["Vzor s.r.o., IČO: 10000011, částky v tis. Kč", TITLE[2]], cells(("2024", "2023"), (THIS_YEAR, LAST_YEAR))
+    )
+    right = typeset(["", "Výkaz zisku a ztráty k 31.12.2024"], income)
+    words = [word for line in left for word in line.words]
+    words += [word._replace(left=word.left + 400, right=word.right + 400) for line in right for word in line.words]
+    reading = on_pages(text_lines(words, left[0].currencies))
+    units = {statement.kind: statement.heading.unit for statement in reading.statements}
+    assert units == {"assets": 1000, "liabilities": 1000, "income": 1000}

@@ -8,6 +8,7 @@ from extract.page.panels import panels_of
 from extract.page.words import TextLine
 from extract.reading import Heading, UnreadableError
 from transform.interpret.pages.tables import PageTable, panel_tables
+from transform.interpret.pages.title_block import read_unit_in
 from transform.interpret.pages.titles import titles_in
 from transform.lexicon import mentions
 from transform.lexicon.grammar import Vocabulary
@@ -40,8 +41,12 @@ def read_document(pages: dict[int, list[TextLine]]) -> list[PageTable | Divider]
     """In reading order. Raises UnreadableError if the statements are not a business's."""
     parts: list[PageTable | Divider] = []
     for number, lines in sorted(pages.items()):
-        for panel in filter(None, panels_of(lines, titles_in)):
+        panels = list(filter(None, panels_of(lines, titles_in)))
+        head = read_unit_in(lines[: min(titles_in(lines), default=0)]) if len(panels) > 1 else Heading()
+        for panel in panels:
             tables = panel_tables(panel, number)
+            for table in tables:  # the head of the page runs across its halves
+                table.heading.fill_from(head, "unit", "currency")
             _refuse_other_forms(panel, tables)
             if divider := _divider(panel, number, tables):
                 parts.append(divider)

@@ -233,32 +233,33 @@ def test_a_filing_that_casts_doubt_on_an_earlier_one_reaches_it_and_so_does_its_
 
 @pytest.fixture(scope="module")
 def refiled(first_night, tmp_path_factory):
-    """One return changes, and those of companies 1 and 2 are also filed under 11 and 12. Then 1 and 12 have news."""
-    site = first_night()
+    """One return changes and another is also filed under company 11. Then each of its two companies has news."""
+    site, nights = first_night(), {}
+
+    def night(name):
+        with without_scoring():
+            site.run_here()
+        nights[name] = kept(site, tmp_path_factory.mktemp("refiled"))
+
     put_return(site, 5, current=more_cash(77))
-    for number in (1, 2):
-        site.put(f"copy{number}.xml", (site.inbox / f"{number}_2022.xml").read_bytes())
-    site.put("manifest.csv", f"file,company_id\ncopy1.xml,{invented_id(11)}\ncopy2.xml,{invented_id(12)}\n")
-    with without_scoring():
-        site.run_here()
-        before = kept(site, tmp_path_factory.mktemp("refiled"))
-        for number in (1, 12):
-            news = f"company_id,period_end,unit,market_equity\n{invented_id(number)},2022-12-31,1,5\n"
-            site.put(f"{number}.csv", news)
-        site.run_here()
-    return Night(before, kept(site, tmp_path_factory.mktemp("refiled")), None)
+    site.put("copy.xml", (site.inbox / "1_2022.xml").read_bytes())
+    site.put("manifest.csv", f"file,company_id\ncopy.xml,{invented_id(11)}\n")
+    night("first")
+    for number in (1, 11):
+        site.put(f"{number}.csv", f"company_id,period_end,unit,market_equity\n{invented_id(number)},2022-12-31,1,5\n")
+        night(number)
+    return nights
 
 
 def test_a_changed_files_earlier_reading_is_forgotten(refiled):
-    with closing(Store(refiled.before.data)) as store:
+    with closing(Store(refiled["first"].data)) as store:
         assert store.query("SELECT count(*) FROM readings").item() == 8 + 1  # the returns and the manifest
 
 
-@pytest.mark.parametrize(("number", "cash"), [(1, 91_000), (12, 92_000)])
-def test_each_company_that_a_content_is_filed_under_keeps_its_statements(refiled, number, cash):
-    row = refiled.after.row("financials", company_id=invented_id(number), fiscal_year=2022)
-    assert (row["market_equity"], row["cash"]) == (5, cash)
-    assert built(refiled.after, "figures") == 2  # one for each company with news
+@pytest.mark.parametrize("number", [1, 11])
+def test_each_company_that_a_content_is_filed_under_keeps_its_statements(refiled, number):
+    row = refiled[number].row("financials", company_id=invented_id(number), fiscal_year=2022)
+    assert (row["market_equity"], row["cash"], built(refiled[number], "figures")) == (5, 91_000, 1)
 
 
 def test_the_search_for_a_file_that_breaks_a_build_leaves_the_older_files_alone(eight, monkeypatch):

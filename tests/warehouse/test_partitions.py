@@ -166,7 +166,7 @@ def test_next_years_filing_leaves_the_earlier_years_files_alone(series):
 
 @pytest.fixture(scope="module")
 def days(first_night, tmp_path_factory):
-    """The last nights of 2040, by their day. No file changes after the first of them, which brings five poor peers too.
+    """The last nights of 2040, by their day. No file changes after the first of them.
 
     A statement turns two years old on the 29th, a panel's row is dated the 30th, and three returns the 31st.
     """
@@ -178,8 +178,6 @@ def days(first_night, tmp_path_factory):
     with ZipFile(site.inbox / "listed.zip", "w") as archive:
         archive.writestr("zipped.xml", as_tax_xml(filing(13)))
     site.put("manifest.csv", "file,period_end\nlisted.xml,2040-12-31\nlisted.zip,2040-12-31\n")
-    for number in range(21, 26):
-        put_return(site, number, current=more_cash(-80))
     for day in range(27, 32):
         site.run_here(date(2040, 12, day))
         nights[day] = kept(site, tmp_path_factory.mktemp("day"))
@@ -187,7 +185,7 @@ def days(first_night, tmp_path_factory):
 
 
 def test_a_new_day_reaches_just_the_companies_whose_statements_turn_a_month_older(days):
-    for day, rebuilt, age in ((27, 9 + 5, 23), (28, 0, 23), (29, 1, 24)):
+    for day, rebuilt, age in ((27, 9, 23), (28, 0, 23), (29, 1, 24)):
         assert built(days[day], "risk") == rebuilt
         assert days[day].row("company_risk", company_id=invented_id(9))["statement_age_months"] == age
     assert days[29].row("risk_history", company_id=invented_id(9), is_statement_overdue=True)["cause"] == "time"
@@ -209,13 +207,16 @@ def test_a_balance_date_that_has_not_come_concerns_its_own_file_alone(days):
         assert bool(placed) == (day not in (28, 29)) and placed <= len(night.mart("filings")) + 1 - 8, day
 
 
-def test_a_zone_that_only_new_peers_have_moved_is_a_change(days, eight):
-    def zones(site):
-        return dict(site.mart("scores", model="tamari", fiscal_year=2022)["company_id", "zone"].rows())
+def test_a_zone_that_only_new_peers_have_moved_is_a_change(eight):
+    def zones():
+        return dict(eight.mart("scores", model="tamari", fiscal_year=2022)["company_id", "zone"].rows())
 
-    before, after = zones(eight), days[27]
-    moved = {company: zone for company, zone in zones(after).items() if before.get(company, zone) != zone}
-    assert moved and dict(after.mart("score_changes", subject="tamari")["company_id", "new_value"].rows()) == moved
+    before = zones()
+    for number in range(9, 14):
+        put_return(eight, number, current=more_cash(-80))
+    eight.run_here()
+    moved = {company: zone for company, zone in zones().items() if before.get(company, zone) != zone}
+    assert moved and dict(eight.mart("score_changes", subject="tamari")["company_id", "new_value"].rows()) == moved
 
 
 @pytest.mark.slow

@@ -44,3 +44,10 @@ def test_a_row_is_not_taken_for_a_lookalike_because_that_closes_a_sum(label):
 def test_a_row_in_another_unit_is_no_line_of_the_statement(label):
     reading = read_text("\n".join([*TITLE, "Položka;2024", "Tržby;900", "Čistý zisk;42", f"{label};47", ""]))
     assert ([line.current for line in reading.statements[0].lines], reading.status) == ([900, 42], None)
+
+
+@pytest.mark.parametrize(("retained", "item"), [(550, "prior_years_result"), (630, "retained_earnings")])
+def test_the_sums_tell_whether_retained_earnings_include_the_years_result(retained, item):
+    rows = ["Share capital;200", "Reserve fund;40", f"Retained earnings;{retained}", "Profit for the current year;80"]
+    reading = read_text("\n".join([*TITLE, "Liabilities;2024", *rows, "Total equity;870", ""]))
+    assert judge(reading.statements[0]).match.items[2] == item

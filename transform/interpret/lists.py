@@ -13,6 +13,10 @@ _TODAYS_FORMS = {"assets": "assets_2016", "liabilities": "liabilities_2016", "in
 _OLD_LIABILITIES = "liabilities_2003"
 _WITHOUT_LOANS = {"current_liabilities": "short_term_payables", "long_term_liabilities": "long_term_payables"}
 _LOANS = ("short_term_bank_loans", "long_term_bank_loans")
+_BESIDE_THE_RESULT = (
+    *("share_capital", "premium_and_capital_funds", "share_premium", "capital_funds", "profit_funds"),
+    "retained_earnings",
+)
 _MICRO = "sk687"  # Úč MÚJ
 
 
@@ -38,11 +42,22 @@ def choose_form(statement: Statement) -> None:
     if (slovak := _slovak_match(statement, is_marked)) and slovak.items.count(None) < items.count(None):
         statement.form, statement.lines = slovak.form.name, coded(lines, slovak.items, slovak.form)
         return
-    if _has_loans_beside_payables(dict(zip(items, (line.current or 0 for line in lines), strict=True))):
+    amounts = dict(zip(items, (line.current or 0 for line in lines), strict=True))
+    if _retains_only_earlier_years(amounts):
+        items = ["prior_years_result" if item == "retained_earnings" else item for item in items]
+    if _has_loans_beside_payables(amounts):
         form, items = czech_forms()[_OLD_LIABILITIES], [_WITHOUT_LOANS.get(item or "", item) for item in items]
     is_listed = matched is None or items != by_form or (not is_marked and (year or 9999) < 2016)
     statement.form = listed(form).name if is_listed else None
     statement.lines = [line._replace(code=item if is_listed else None) for line, item in zip(lines, items, strict=True)]
+
+
+def _retains_only_earlier_years(amounts: dict[str | None, float]) -> bool:
+    """Whether equity adds up only with this year's result on top of the "retained earnings"."""
+    result, parts = amounts.get("current_year_result", 0), [amounts.get(item, 0) for item in _BESIDE_THE_RESULT]
+    slack = float(tolerance(len(parts) + 1))
+    is_whole = abs(sum(parts) + result - amounts.get("equity", 0)) <= slack
+    return "retained_earnings" in amounts and "prior_years_result" not in amounts and is_whole and abs(result) > slack
 
 
 def _has_loans_beside_payables(amounts: dict[str | None, float]) -> bool:

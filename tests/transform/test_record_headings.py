@@ -152,6 +152,10 @@ def test_an_unread_sheet_of_bad_news_needs_review_beside_others(tmp_path):
     assert [(f.code, f.place.sheet) for f in reading.findings] == [(RecordCode.UNUSED_EVENTS, "Sheet2")]
 
 
+def test_turnover_is_sales_unless_it_is_the_forms_net_turnover(read):
+    assert rows(read("IČO;Rok;Obrat;Čistý obrat", "19;2023;900;940"), "panel", "sales", "net_turnover") == [(900, 940)]
+
+
 @pytest.mark.parametrize(("heading", "cell"), [("Vývoj", "+5 %"), ("Tržby meziročně", "1,05"), ("Výstav (hl)", "8200")])
 def test_percentages_and_quantities_are_no_lost_amounts(read, heading, cell):
     reading = read(f"IČO;Rok;Tržby;{heading}", f"19;2024;900;{cell}")

@@ -83,7 +83,7 @@ def test_persons_go_by_name_and_birth_which_is_not_kept(read):
     ("header", "row", "code"),
     [
         ("IČO;Název;Stav", "19;Vzor;v konkurzu", RecordCode.UNUSED_EVENTS),
-        ("IČO;Název;Datum úpadku", "19;Vzor;1.2.2025", RecordCode.UNUSED_EVENTS),
+        ("IČO;Název;Datum úpadku", "19;Vzor;1.2.2025\n27;Jiná;", RecordCode.UNUSED_EVENTS),
         ("IČO;Název;Exekuce", "19;Vzor;ano", RecordCode.UNUSED_EVENTS),
         ("IČO;Název;IČO vlastníka", "19;Vzor;00000027", RecordCode.UNUSED_OWNERS),
         ("IČO;Událost;Datum;Stav", "19;exekuce;1.2.2025;ukončeno", RecordCode.UNUSED_ENDS),
@@ -237,3 +237,28 @@ def test_a_heading_that_only_resembles_an_item_gets_no_example_to_copy(heading):
 def test_a_list_of_companies_is_told_that_it_lacks_their_names(read):
     reading = read("Záznam;IČO;Právní forma;Kraj", "Vzor s.r.o.;19;s.r.o.;Praha")
     assert "close to that of the companies table, but lacks name" in reading.reason
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "events"),
+    [
+        ("Exekuce zahájena;Exekuce ukončena", "3.2.2025;1.6.2025", ["enforcement_started", "enforcement_ended"]),
+        ("Datum zahájení exekuce;Datum ukončení exekuce", "3.2.2025;", ["enforcement_started"]),
+        ("Nespolehlivý plátce od;Do", "3.2.2025;1.6.2025", ["vat_unreliable", "vat_reliable"]),
+        ("Datum prohlášení konkurzu", "3.2.2025", ["bankruptcy_declared"]),
+        ("Zahájení insolvenčního řízení", "3.2.2025", ["insolvency_proceedings_opened"]),
+    ],
+)
+def test_an_event_in_the_heading_of_its_dates(read, headings, cells, events):
+    reading = read(f"Firma;IČO;{headings}", f"Vzor s.r.o.;19;{cells}")
+    days = date(2025, 2, 3), date(2025, 6, 1)
+    assert rows(reading, "events", "event", "date") == list(zip(events, days, strict=False))
+
+
+@pytest.mark.parametrize(
+    "headings",
+    ["Exekuce zahájena;Konkurz prohlášen", "Exekuce zahájena;Likvidace ukončena", "Datum kontroly exekucí;Ověřil"],
+)
+def test_headings_of_several_or_unclear_events_need_review(read, headings):
+    reading = read(f"Firma;IČO;{headings}", "Vzor s.r.o.;19;3.2.2025;1.6.2025")
+    assert (reading.status, [kind for kind, _ in reading.tables]) == ("needs_review", ["companies"])

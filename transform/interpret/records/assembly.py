@@ -46,6 +46,8 @@ def read_fields(rows: pl.DataFrame, header: Header, table: RecordTable, country:
             is_bad |= is_unread
     values = _with_activities(values | _units_and_currencies(columns), columns, header)
     records = pl.DataFrame({"row": rows[ROW].cast(pl.Int64), **values}).drop("scenario", strict=False)
+    if header.event:
+        records = records.with_columns(event=pl.lit(header.event))
     if "parent_id" in columns:
         records, is_nobody = _with_owners(records, columns, table)
         is_bad |= is_nobody

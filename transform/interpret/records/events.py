@@ -8,7 +8,9 @@ import tomllib
 from pathlib import Path
 from typing import NamedTuple
 
+from extract.text import fold
 from transform.lexicon import entries, lexicon
+from transform.lexicon.grammar import cut
 from transform.lexicon.names import has_other_words, values_in
 
 EVENTS = frozenset(entry.value for entry in entries("event"))
@@ -102,6 +104,19 @@ def lasting_events() -> list[tuple[str, str, str | None, bool]]:
 def is_about_events(heading: str) -> bool:
     """Whether a heading tells of bad news that has happened."""
     return bool(values_in(heading, "event_word") & _BAD_NEWS) and not lexicon().has(heading, "forecast_heading")
+
+
+def event_in_heading(heading: str) -> str | None:
+    """The bad news whose day a heading asks for, if all its words are known."""
+    words = lexicon()
+    of_events = {index for word in words.find(heading, "event_word") for index in range(word.start, word.end)}
+    of_dates = [(word.start, word.end) for word in words.find(heading, "date_word") if word.start not in of_events]
+    meaning = event_meaning(cut(fold(heading), of_dates)) if is_about_events(heading) else NO_EFFECT
+    return meaning.name if meaning.is_sure else None
+
+
+def ends_of(event: str) -> set[str | None]:
+    return {end for start, _, end, _ in lasting_events() if start == event}
 
 
 def is_ending(text: str) -> bool:

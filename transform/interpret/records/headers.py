@@ -11,7 +11,7 @@ from extract.reading import Caption, Heading, UnreadableError
 from extract.text import fold
 from transform.interpret.records.codes import RecordCode
 from transform.interpret.records.events import EVENTS, RELATIONS
-from transform.interpret.records.roles import as_events, as_links, field_by_words
+from transform.interpret.records.roles import as_events, as_links, as_one_event, field_by_words
 from transform.lexicon import lexicon
 from transform.lexicon.captions import column_caption, end_of, split_period
 from transform.lexicon.names import FIELD_NAMES, IGNORE, has_other_words, meaning_of, named_exactly, values_in
@@ -71,6 +71,7 @@ class Header:
     twins: list[tuple[int, int]] = field(default_factory=list)  # columns that mean the same amount
     unknown: dict[int, str] = field(default_factory=dict)  # without their period and unit
     left_out: dict[int, RecordCode] = field(default_factory=dict)  # with the cause
+    event: str | None = None  # of every row, where the heading of the dates names it
 
     @property
     def width(self) -> int:
@@ -114,8 +115,10 @@ def read_header(
         if (is_plain or named_by in fields) and (settled := fields_as(fields, cells, list(header.unknown), below)):
             if kind == LINKS and not is_plain and "child_id" not in fields:
                 continue  # figures or exposures, which also name an owner
-            header.unknown = {p: text for p, text in header.unknown.items() if p not in chain(*settled.values())}
             return _of_kind(kind, header, settled)
+    if is_plain and (one_event := as_one_event(fields, cells, list(header.unknown), below)):
+        header.event, settled = one_event
+        return _of_kind(EVENT_LIST, header, settled)
     if exposures := _exposure_columns(header, fields):
         return _of_kind(PORTFOLIO, header, fields | {"exposure": exposures[:1], "company_id": fields["company_id"][:1]})
     if "date" in fields and not fields.keys() & {"event", "period_end", "fiscal_year"} and not sheet_period:
@@ -147,6 +150,7 @@ def _of_kind(kind: Kind, header: Header, fields: dict[str, list[int]]) -> Header
     if repeated := [header.cells[i] for name in used if fields[name][1:] and name not in PROFILE for i in fields[name]]:
         raise UnreadableError(RecordCode.SAME_FIELD, headings=listed(repeated))
     header.kind, header.fields = kind, {name: fields[name][0] for name in used}
+    header.unknown = {p: text for p, text in header.unknown.items() if p not in chain(*fields.values())}
     for name in (name for name in fields if name not in used):
         code = RecordCode.UNUSED_EXPOSURE if name == "exposure" else RecordCode.UNUSED_FIELD
         if name == "rating" and kind == COMPANIES and fields.keys() & {"note", "valid_from", "valid_to"}:

@@ -4,7 +4,15 @@ import tomllib
 from collections.abc import Callable
 from pathlib import Path
 
-from transform.interpret.records.events import Meaning, event_meaning, relation_meaning
+from transform.interpret.records.events import (
+    Meaning,
+    ends_of,
+    event_in_heading,
+    event_meaning,
+    is_about_events,
+    relation_meaning,
+)
+from transform.lexicon.dates import parse_date
 from transform.lexicon.names import has_other_words, values_in
 
 Fields = dict[str, list[int]]  # the positions of each
@@ -35,6 +43,26 @@ def as_events(fields: Fields, cells: list[str], unknown: list[int], below: list[
         return None
     ends = [position for position in free if senses[position] == "end"]
     return _with(fields, company_id=ids, event=events, date=dates, valid_to=ends)
+
+
+def as_one_event(
+    fields: Fields, cells: list[str], unknown: list[int], below: list[list[str]]
+) -> tuple[str, Fields] | None:
+    """The event and the fields of a list that names it in the heading of its dates, as "Exekuce zahájena" does."""
+    records = [texts for texts in below if sum(map(bool, texts)) > 1]
+    dated = [p for p in unknown if records and all(texts[p:] and parse_date(texts[p]) for texts in records)]
+    ends = [p for p in (*unknown, *fields.get("valid_to", ())) if _ends_an_event(cells[p])]
+    starts = {p: event for p in dated if p not in ends and (event := event_in_heading(cells[p]))}
+    if len(starts) != 1 or len(ends) > 1 or "company_id" not in fields or fields.keys() & _OF_A_PROFILE:
+        return None
+    [(position, event)] = starts.items()
+    if any(event_in_heading(cells[end]) not in (None, event, *ends_of(event)) for end in ends):
+        return None
+    return event, _with(fields, date=[position], valid_to=ends)
+
+
+def _ends_an_event(heading: str) -> bool:
+    return _sense_of_date(heading) == "end" or ("end" in values_in(heading, "date_word") and is_about_events(heading))
 
 
 def as_links(fields: Fields, cells: list[str], unknown: list[int], below: list[list[str]]) -> Fields | None:

@@ -40,10 +40,10 @@ def test_a_row_is_not_taken_for_a_lookalike_because_that_closes_a_sum(label):
     assert (53 in items.values(), status) == (False, "needs_review")
 
 
-@pytest.mark.parametrize("label", ["Marže v %", "Výstav (hl)"])
-def test_a_row_in_another_unit_is_no_line_of_the_statement(label):
+@pytest.mark.parametrize("label", ["Marže v %", "Výstav (hl)", "Čistý dluh / EBITDA", "Current ratio"])
+def test_a_row_in_another_unit_is_no_amount_of_the_statement(label):
     reading = read_text("\n".join([*TITLE, "Položka;2024", "Tržby;900", "Čistý zisk;42", f"{label};47", ""]))
-    assert ([line.current for line in reading.statements[0].lines], reading.status) == ([900, 42], None)
+    assert ([line.current for line in reading.statements[0].lines], reading.status) == ([900, 42, None], None)
 
 
 @pytest.mark.parametrize(("retained", "item"), [(550, "prior_years_result"), (630, "retained_earnings")])

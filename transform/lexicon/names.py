@@ -98,13 +98,13 @@ def is_no_amount(text: str) -> bool:
     is_numbering = any(folded[word.end :] == "." for word in words.find(text, "number_abbreviation"))
     return (
         is_numbering
-        or is_in_other_unit(text)
+        or _is_in_other_unit(text)
         or words.has(text, "no_amount")
         or words.meaning(text, "row_number") is not None
     )
 
 
-def is_in_other_unit(text: str) -> bool:
+def _is_in_other_unit(text: str) -> bool:
     """Whether a name says that its numbers are no money, as "Marže v %" and "Výstav (hl)" do."""
     units = (unit.strip(" ()[]") for unit in _BRACKETS.findall(text))
     return text.endswith("%") or any(lexicon().meaning(unit, "no_money_unit") is not None for unit in units)

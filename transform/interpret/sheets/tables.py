@@ -17,7 +17,7 @@ from transform.interpret.titles import read_title
 from transform.lexicon import lexicon
 from transform.lexicon.dates import parse_date
 from transform.lexicon.heading import is_other_name
-from transform.lexicon.names import FIELD_NAMES, IGNORE, is_in_other_unit, is_slovak, meaning_of
+from transform.lexicon.names import FIELD_NAMES, IGNORE, is_slovak, meaning_of
 from transform.lexicon.units import parse_unit, read_unit, without_unit
 from transform.lexicon.wording import kind_of_row
 
@@ -122,7 +122,7 @@ def _name_items(stubs: list[_Stub], names: Mapping[str, str]) -> None:
         is_unread |= any(map(str.isdecimal, unit)) and not is_unstated and not parse_unit(unit)
         is_of_a_statement = bool(stub.mark) or stub.item not in (None, IGNORE, *FIELD_NAMES)
         stub.has_unknown_unit = is_unread and is_of_a_statement and not _is_other_measure(unit)
-        if stub.item in FIELD_NAMES or is_unread or (not is_of_a_statement and is_in_other_unit(label)):
+        if stub.item in FIELD_NAMES or is_unread:
             stub.item = IGNORE
 
 

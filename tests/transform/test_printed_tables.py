@@ -186,3 +186,15 @@ def test_the_head_of_a_page_gives_its_unit_to_both_halves():
     reading = on_pages(text_lines(words, left[0].currencies))
     units = {statement.kind: statement.heading.unit for statement in reading.statements}
     assert units == {"assets": 1000, "liabilities": 1000, "income": 1000}
+
+
+def test_a_translation_under_a_label_is_no_empty_part_of_that_row():
+    rows = [("", "PASIVA CELKEM", 7400), ("A.", "Vlastní kapitál", 2900), ("A.I.", "Základní kapitál", 900)]
+    rows += [
+        ("A.IV.", "Výsledek hospodaření minulých let", 2000),
+        ("B.+C.", "Cizí zdroje", 4500),
+        ("B.", "Rezervy", 500),
+    ]
+    rows += [("", "Provisions", ""), ("C.", "Závazky", 4000), ("C.II.", "Krátkodobé závazky", 4000)]
+    reading = on_pages(typeset(TITLE, [HEADER[:3], *([mark, label, str(amount)] for mark, label, amount in rows)]))
+    assert (len(reading.statements), reading.status) == (1, None)

@@ -45,6 +45,8 @@ def bare_totals(check: StatementCheck, period: str) -> dict[int, bool]:
         total = check.printed(identity.total, period)
         if total and not any(check.printed(term, period) for term in identity.terms):
             parts = [lines[check.line_of[row]] for row in check.terms_of(identity, period) if row in check.line_of]
+            if lines[check.line_of[identity.total]].mark:  # then a line with no mark and no amount is a translation
+                parts = [part for part in parts if part.mark or any(map(part.has_figure, PERIODS))]
             if not any(part.has_figure(period) for part in parts) and abs(total) > tolerance(len(parts)):
                 bare[identity.total] = bool(parts)
     return bare

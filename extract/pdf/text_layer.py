@@ -5,10 +5,11 @@ import io
 import logging
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import repeat
 from statistics import mode
+from typing import Any
 
 import numpy as np
 import pypdfium2
@@ -78,16 +79,29 @@ def plumber_words(data: bytes, page_numbers: Iterable[int]) -> dict[int, list[Wo
     pages = {}
     with pdfplumber.open(io.BytesIO(data), pages=list(page_numbers)) as document:
         for page in document.pages:
-            directions = [_quarter_turns(math.atan2(-c["matrix"][1], c["matrix"][0])) for c in page.chars]
+            drawn = list(_characters_in(page.layout))
+            directions = [_quarter_turns(math.atan2(-c.matrix[1], c.matrix[0])) for c in drawn]
             turns = Counter(directions).most_common(1)[0][0] if directions else 0
+            (left, top), height = page.mediabox[:2], page.height
             characters = [
-                Word(_with_hyphens(c["text"]), c["x0"], c["top"], c["x1"], c["bottom"])
-                for c, direction in zip(page.chars, directions, strict=True)
-                if direction == turns and c["text"]
+                Word(_with_hyphens(text), c.x0 + left, height - c.y1 + top, c.x1 + left, height - c.y0 + top)
+                for c, direction in zip(drawn, directions, strict=True)
+                if direction == turns and (text := c.get_text())
             ]
             pages[page.page_number] = words_from_characters(turn_upright(characters, turns, page.width, page.height))
             page.close()
     return pages
+
+
+def _characters_in(container: Iterable[Any]) -> Iterator[Any]:
+    """The characters of a page's layout. `page.chars` takes twice as long, as it describes every object in full."""
+    from pdfminer.layout import LTChar, LTContainer
+
+    for item in container:
+        if isinstance(item, LTChar):
+            yield item
+        elif isinstance(item, LTContainer):
+            yield from _characters_in(item)
 
 
 @lru_cache(maxsize=16)

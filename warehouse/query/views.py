@@ -36,7 +36,8 @@ def open_marts(data: Path, is_described: bool = False, only: Collection[str] = M
     """An in-memory database on the version that is current now. It holds no lock. Descriptions take half a second."""
     marts = require_marts(data)
     connection = connect()
-    connection.execute("SET enable_progress_bar = false")
+    # A version's files never change, and each query would otherwise parse the footers of wide marts again.
+    connection.execute("SET enable_progress_bar = false; SET parquet_metadata_cache = true")
     create_views(connection, marts, lambda name: _from_folder(marts, name), only)
     if is_described:
         describe_views(connection)

@@ -32,9 +32,11 @@ def field_by_words(heading: str) -> str | None:
 
 def as_events(fields: Fields, cells: list[str], unknown: list[int], below: list[list[str]]) -> Fields | None:
     """The fields of a list of events, if the columns make one."""
-    events = fields.get("event") or _naming(event_meaning, [*unknown, *fields.get("note", ())], below)[:1]
     ids = fields.get("company_id") or [p for p in fields.get("parent_id", ()) if _has_word(cells[p], "person")]
-    if not events or not ids:
+    if not ids:  # first, since each row at the top of a sheet is tried as a header, and reading cells as events is slow
+        return None
+    events = fields.get("event") or _naming(event_meaning, [*unknown, *fields.get("note", ())], below)[:1]
+    if not events:
         return None
     free = [*unknown, *(p for name in ("valid_from", "valid_to", "filed_on") for p in fields.get(name, ()))]
     senses = {position: _sense_of_date(cells[position]) for position in free}

@@ -13,6 +13,7 @@ from tests.support.site import ROOT, SHARED, Site
 from tests.support.thrift import on_own_cores, thrifty_process
 
 os.environ["OMP_NUM_THREADS"] = "1"  # its threads spin, and starve the other test process
+os.environ["RL_useA85"] = "0"  # noqa: SIM112 (reportlab would encode each page in ASCII, in pure Python)
 
 # Shrinking a failure of the models takes minutes.
 settings.register_profile(

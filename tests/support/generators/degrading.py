@@ -23,12 +23,17 @@ def degraded_pages(pdf: bytes, seed: int) -> list[Image.Image]:
     chance, noise = random.Random(seed), np.random.default_rng(seed)
     dpi, blur, grain = chance.choice((150, 200, 240, 300)), chance.uniform(0, 0.7), chance.uniform(3, 14)
     black, white = chance.uniform(0, 70), chance.uniform(225, 255)
-    pages = []
+    pages, shades = [], black + np.arange(256) / 255 * (white - black)
     for page in pypdfium2.PdfDocument(pdf):
         image = page.render(scale=dpi / 72, grayscale=True).to_pil().convert("L")
         image = image.rotate(chance.uniform(-3, 3), Image.Resampling.BICUBIC, expand=True, fillcolor=255)
-        shades = black + np.asarray(image.filter(ImageFilter.GaussianBlur(blur))) / 255 * (white - black)
-        pages.append(Image.fromarray(noise.normal(shades, grain).clip(0, 255).astype(np.uint8)))
+        blurred = np.asarray(image.filter(ImageFilter.GaussianBlur(blur)))
+        # In strips, which stay in the processor's cache.
+        strips = (
+            (shades[strip] + grain * noise.standard_normal(strip.shape)).clip(0, 255).astype(np.uint8)
+            for strip in np.array_split(blurred, len(blurred) // 16)
+        )
+        pages.append(Image.fromarray(np.concatenate(list(strips))))
     return pages
 
 

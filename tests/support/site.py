@@ -9,6 +9,7 @@ import time
 from concurrent.futures import Future
 from contextlib import contextmanager, nullcontext, redirect_stderr, redirect_stdout
 from datetime import date
+from functools import lru_cache
 from pathlib import Path
 from unittest.mock import DEFAULT, patch
 
@@ -18,6 +19,7 @@ from pipelines.cli import main
 from pipelines.request import Request, Runner
 from pipelines.run import run_directly, run_steps
 from pipelines.settings import Settings
+from tests.support.few_marts import is_left_out
 from tests.support.thrift import small_stores
 from warehouse.marts.catalogue import MARTS
 from warehouse.query.analysts import Written, write_draft
@@ -97,6 +99,17 @@ def shortcuts(has_views):
         yield
 
 
+@lru_cache(maxsize=16)
+def _read_once(data, name, _stamps):
+    return scan_mart(data, name).collect()
+
+
+def read_mart(data, name):
+    """A mart's rows. Many tests look at one wide mart, so it is read again only when its files have changed."""
+    files = sorted((data / "marts" / name).resolve().glob("*.parquet"))
+    return _read_once(data, name, tuple((path, path.stat().st_ctime_ns) for path in files)).clone()
+
+
 class Site:
     """An inbox and a data folder."""
 
@@ -131,7 +144,8 @@ class Site:
         return max((self.data / "logs").iterdir()).read_text("utf-8")
 
     def mart(self, name, **equal):
-        rows = scan_mart(self.data, name).collect()
+        assert not is_left_out(self.data, name), f"the last run was told to leave out {name}"
+        rows = read_mart(self.data, name)
         return rows.filter(**equal) if equal else rows
 
     def row(self, name, **equal):

@@ -13,7 +13,7 @@ A story is a test with a folder and companies of its own in a common inbox. Wher
 The first of these tests to be run plays all the stories side by side, and each test then fails only as its story did.
 """
 
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from unittest.mock import patch
 
@@ -93,12 +93,12 @@ class StorySite(Site):
 class SharedNights:
     """A series of nights, and the stories that are played in it.
 
-    A story may also yield a command, as a function of the common site. That is run before the next night, and once
-    for all the stories that yield the same function.
+    A story may also yield a command, as a function of the common site. Commands are run before the next night, in the
+    order of the stories, and once for all that yield the same function. All is played within the context `runs`.
     """
 
-    def __init__(self, has_views=False):
-        self._has_views = has_views
+    def __init__(self, has_views=False, runs=None):
+        self._has_views, self._runs = has_views, runs or nullcontext()
         self._stories = {}  # the arguments after the site, by function and case
         self._failures = None
 
@@ -125,7 +125,7 @@ class SharedNights:
         if self._failures is None:
             common = Site(tmp_path_factory.mktemp("stories"))
             common.has_views = self._has_views
-            with quick_runs(), pytest.MonkeyPatch.context() as tonight:
+            with quick_runs(), self._runs, pytest.MonkeyPatch.context() as tonight:
                 self._failures = self._play(common, tonight)
         if key in self._failures:
             raise self._failures[key]
@@ -148,7 +148,7 @@ class SharedNights:
         for key in stories:
             resume(key, None)
         while awaited:
-            command = next(filter(None, awaited.values()), None)
+            command = next(filter(None, map(awaited.get, stories)), None)
             due = [key for key in stories if key in awaited and awaited[key] is command]
             try:
                 with patch.object(jobs, "read", wraps=jobs.read) as read:
@@ -161,5 +161,5 @@ class SharedNights:
                 tonight.undo()
             files_read = [entry.file for call in read.call_args_list for entry in call.args[0].entries]
             for key in due:
-                resume(key, sites[key].share_of(summary, files_read))
+                resume(key, summary and sites[key].share_of(summary, files_read))
         return failures

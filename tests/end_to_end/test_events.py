@@ -11,9 +11,10 @@ import pytest
 
 from examples.inventing import as_tax_xml, invented_id
 from pipelines import upkeep
+from tests.support.few_marts import only_marts
 from tests.support.filings import NEW, RUINED, filing, more_cash, panel, without_id
 from tests.support.site import ROOT, is_same, snapshot
-from tests.support.stories import SharedNights, without_steps
+from tests.support.stories import SharedNights, store_inbox, without_steps
 from tests.support.tables import zipped
 from warehouse import WarehouseError
 from warehouse.marts.catalogue import MARTS
@@ -23,7 +24,7 @@ pytestmark = pytest.mark.usefixtures("quick")
 
 A, B = map(invented_id, (1, 2))
 
-nights, nights_with_views = SharedNights(), SharedNights(has_views=True)
+nights = SharedNights(has_views=True)
 
 
 def equity(company, amount):
@@ -32,20 +33,6 @@ def equity(company, amount):
 
 def companies(site):
     return set(site.mart("company_risk")["company_id"])
-
-
-@nights.story
-def test_a_restored_or_deleted_warehouse_publishes_what_it_has_just_read(site):
-    """The store is every story's, so the others in these nights end with the second."""
-    store = site.data / "warehouse.duckdb"
-    site.put("panel.csv", equity(site.company(1), 50))
-    yield
-    backup = store.read_bytes()
-    for amount, prepare in ((60, store.exists), (-90, lambda: store.write_bytes(backup)), (7, store.unlink)):
-        prepare()
-        site.put("panel.csv", equity(site.company(1), amount))
-        yield
-        assert site.row("financials")["equity"] == amount
 
 
 @pytest.mark.slow
@@ -70,7 +57,7 @@ def test_lost_and_damaged_files_are_rebuilt_even_by_a_backtest(site):
         assert is_same(before | {"backtest": tested}, snapshot(site))
 
 
-@nights_with_views.story
+@nights.story
 def test_a_copied_folder_never_shows_the_marts_of_its_original(site):
     query = f"SELECT equity FROM financials WHERE company_id = '{site.company(1)}'"
     site.put("panel.csv", equity(site.company(1), 50))
@@ -83,6 +70,7 @@ def test_a_copied_folder_never_shows_the_marts_of_its_original(site):
         assert connection.sql(query).fetchall() == [(50,)]
 
 
+@only_marts("company_risk")
 def test_an_emptied_or_vanished_source_is_noticed(site):
     assert site.run_here().missed == []
     path = site.put("panel.csv", equity(A, 50))
@@ -129,6 +117,7 @@ def test_a_moved_file_leaves_its_old_company_and_a_removed_one_stays(site):
     assert companies(site) == {b, c}
 
 
+@only_marts("overrides", "filings")
 def test_a_copy_of_the_inbox_takes_the_place_of_the_old_one(site):
     site.put("overrides.csv", f"company_id,rating,note,author\n{A},7,a dispute,desk\n")
     site.put("loose/panel.csv", equity(A, 50))
@@ -173,7 +162,7 @@ def test_a_second_copy_of_a_portfolio_under_another_name_is_pointed_out(site):
     assert "export.csv too, and both count" in "".join((yield).lines)
 
 
-@nights_with_views.story
+@nights.story
 def test_upkeep_keeps_the_nights_news(site):
     site.put("2021.xml", site.tax_return(1, 2021))
     site.put("other.xml", site.tax_return(2, 2018))  # of another year, so that it is nobody's peer
@@ -182,7 +171,7 @@ def test_upkeep_keeps_the_nights_news(site):
     yield
     news = site.mart("score_changes")
     yield lambda common: upkeep.read_again(common.request(), [])
-    yield lambda common: upkeep.set_withdrawn(common.request(), "other.xml", True, None)
+    yield lambda common: upkeep.set_withdrawn(common.request(), site.path_end("other.xml"), True, None)
     assert len(news) and site.mart("score_changes").equals(news)
     assert companies(site) == {site.company(1)}
 
@@ -239,12 +228,13 @@ def test_a_new_mart_is_one_file(site, tmp_path):
         shutil.copytree(ROOT / package, tmp_path / "code" / package)
     (tmp_path / "code/warehouse/marts/census.py").write_text(NEW_MART)
     site.put("panel.csv", panel(4))
+    store_inbox(site)
     site.cli_in_new_process("run", site.inbox, "--direct", cwd=tmp_path / "code")
     with duckdb.connect(site.data / "bonita.duckdb", read_only=True) as connection:
         assert connection.sql("FROM census").fetchall() == [("CZ", 4)]
 
 
-@nights_with_views.story
+@nights.story
 def test_the_views_serve_again_until_the_file_or_a_marts_columns_change(site):
     def night(number):
         site.put(f"{number}.xml", site.tax_return(number))
@@ -270,3 +260,22 @@ def test_a_name_that_is_no_text_is_read_and_known_again(site):
     assert (yield).read == 1
     assert (yield).read == 0
     assert site.row("financials")["equity"] == 50
+
+
+@nights.story
+def test_a_restored_or_deleted_warehouse_publishes_what_it_has_just_read(site):
+    """The store is every story's, so it is only touched after the second night and the other stories' commands."""
+    store = site.data / "warehouse.duckdb"
+
+    def restore(_):
+        store.write_bytes(backup)
+
+    site.put("panel.csv", equity(site.company(1), 50))
+    yield
+    backup = store.read_bytes()
+    for amount, command in ((60, None), (-90, restore), (7, lambda _: store.unlink())):
+        if command:
+            yield command
+        site.put("panel.csv", equity(site.company(1), amount))
+        yield
+        assert site.row("financials")["equity"] == amount

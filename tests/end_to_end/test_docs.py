@@ -2,10 +2,10 @@
 
 import re
 import shlex
-import shutil
 import subprocess
 import textwrap
 import tomllib
+from contextlib import ExitStack
 
 import pytest
 from pydantic import BaseModel
@@ -15,8 +15,10 @@ from extract.formats import Interpreter, read_bytes
 from pipelines.cli import app
 from pipelines.options import reader_options
 from pipelines.settings import Settings
+from tests.support.nights import quick_runs
 from tests.support.servers import Register, Reply
-from tests.support.site import ROOT, run_command, without_views
+from tests.support.site import ROOT, Site, kept, run_command, without_views
+from tests.support.stories import without_steps
 from transform.interpret.sheets.workbook import read_tables
 from warehouse.query.queries import select
 from warehouse.query.views import open_marts
@@ -73,10 +75,11 @@ def checkout(local_registers, tmp_path, monkeypatch, pauses):
 
 
 @pytest.fixture(scope="module")
-def small_data(tmp_path_factory):
-    data = tmp_path_factory.mktemp("small")
-    bonita("run", FEW_FILES, "--direct", "--data", data)
-    return data
+def small(tmp_path_factory):
+    site = Site(tmp_path_factory.mktemp("small"))
+    with quick_runs():
+        bonita("run", FEW_FILES, "--direct", "--data", site.data)
+    return site
 
 
 @pytest.fixture(scope="module")
@@ -97,10 +100,7 @@ def test_a_program_runs(demo, checkout, program, capsys):
     assert capsys.readouterr().out or names["house_score"].formula
 
 
-@pytest.mark.parametrize("script", blocks("sh"))
-def test_the_commands_run(demo, small_data, checkout, script):
-    commands = set(re.findall(r"^bonita (\w+)", script, re.M))
-    shutil.copytree(small_data if commands <= FOR_ANY_DATA else demo.data, checkout / "bonita-data", symlinks=True)
+def run_script(script):
     for program, *arguments in (shlex.split(line, comments=True) for line in script.splitlines()):
         if program == "make":
             subprocess.run(["make", "--dry-run", *arguments], cwd=ROOT, check=True, capture_output=True)
@@ -110,6 +110,19 @@ def test_the_commands_run(demo, small_data, checkout, script):
         else:
             assert program == "bonita"
             assert bonita(*arguments, *["--direct"] * (arguments[0] == "run"))
+
+
+@pytest.mark.parametrize("script", blocks("sh"))
+def test_the_commands_run(demo, small, checkout, script):
+    commands = set(re.findall(r"^bonita (\w+)", script, re.M))
+    is_for_any_data = commands <= FOR_ANY_DATA
+    kept(small if is_for_any_data else demo, checkout / "kept").data.rename(checkout / "bonita-data")
+    with ExitStack() as savings:
+        if "run" in commands:
+            savings.enter_context(quick_runs())
+        if is_for_any_data:  # no later command of such a script looks at what an earlier one would publish
+            savings.enter_context(without_steps("publish"))
+        run_script(script)
 
 
 @pytest.mark.parametrize("table", blocks("csv"))

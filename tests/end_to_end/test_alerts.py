@@ -16,6 +16,7 @@ from extract.registers.service import RegisterError
 from pipelines import sync
 from pipelines.alerting import alerting_failure, send_now
 from tests.support.alert_nights import (
+    ALERTED_MARTS,
     DAY,
     HOSTILE,
     A,
@@ -27,6 +28,7 @@ from tests.support.alert_nights import (
     with_a_portfolio,
     with_no_portfolio,
 )
+from tests.support.few_marts import only_marts
 from tests.support.filings import filing
 from tests.support.servers import Mailbox, Reply
 from tests.support.stories import without_steps
@@ -152,6 +154,7 @@ def told(hook):
 
 
 @pytest.mark.parametrize("point", ["point_to", "_discard"])
+@only_marts(*ALERTED_MARTS)
 def test_news_survives_a_kill_while_it_is_published(nights, hook, quick, point):
     site = nights.back_to("A fails")
     insolvent(site, B)
@@ -185,6 +188,7 @@ def test_either_copy_of_the_record_is_enough(site, tell, hook, restored):
     assert companies(hook) == [[A], [B]]
 
 
+@only_marts(*ALERTED_MARTS)
 def test_a_restored_folder_repeats_an_alert_under_its_id(nights, tell, hook):
     tell("A fails")
     restored = nights.back_to("sound")

@@ -20,6 +20,7 @@ from pipelines.settings import load_settings
 from pipelines.steps import Steps
 from tests.support.alert_nights import DAY, A, B, C, insolvent
 from tests.support.filings import RUINED, filing
+from tests.support.nights import few_models
 from tests.support.servers import Register, Reply
 from tests.support.site import HERE, Site, is_same, shortcuts, snapshot
 from warehouse import WarehouseError
@@ -30,7 +31,7 @@ SAVED = "inputs/v0000001/.save.json"
 
 
 def night(site, today=DAY):
-    with shortcuts(has_views=False):
+    with shortcuts(has_views=False), few_models():
         return run_steps(Request(site.data, load_settings(site.data), [str(site.inbox)], today=today), HERE)
 
 

@@ -5,6 +5,7 @@ from datetime import date
 import numpy as np
 import pytest
 
+from tests.support.few_marts import only_marts
 from tests.support.site import ROOT, Site, kept
 from tests.support.worked_examples import BANKRUPT, FIGURES, HEADINGS, OLD, RUINED, SOUND, THIN, UNKNOWN, by_hand
 from warehouse.release.published import Published
@@ -33,7 +34,8 @@ def nights(tmp_path_factory):
     site.put("saldo_2026-11.csv", "\n".join(["company_id,exposure,due_date", *invoices]))
     copies = []
     for day in (1, 15, 16):
-        site.run_here(date(2026, 12, day))
+        with only_marts("filings", "company_risk", "customer_risk", "risk_history", "news"):
+            site.run_here(date(2026, 12, day))
         copies.append(kept(site, tmp_path_factory.mktemp("night")))
         site.put("overrides.csv", OVERRIDES)
     return copies

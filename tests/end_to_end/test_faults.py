@@ -15,6 +15,7 @@ from extract.reading import UnreadableError
 from pipelines import upkeep
 from pipelines.workers import jobs
 from pipelines.workers.isolation import failure_from_exit, overdue
+from tests.support.few_marts import only_marts
 from tests.support.filings import filing, more_cash
 from tests.support.stories import SharedNights, only_storing
 from tests.support.tables import zipped
@@ -23,7 +24,8 @@ from warehouse.store import mapping
 
 pytestmark = pytest.mark.usefixtures("quick")
 
-nights_of_bad_files, nights_of_a_bad_machine = SharedNights(), SharedNights()
+nights_of_bad_files = SharedNights(runs=only_marts("filings", "financials"))
+nights_of_a_bad_machine = SharedNights(runs=only_marts("filings", "financials", "statement_lines"))
 
 
 @pytest.fixture
@@ -100,7 +102,7 @@ def test_a_fault_sets_one_file_aside_and_the_log_says_where(site, stage):
     assert ", in failing\n" in record
     assert statuses(site) == ["loaded", "rejected", "loaded"]
     assert "ZeroDivisionError: planted" in site.filing("2.xml")["reason"]
-    assert set(site.mart("company_risk")["company_id"]) == {site.company(1), site.company(3)}
+    assert set(site.mart("financials")["company_id"]) == {site.company(1), site.company(3)}
     fail_on_second(site, stage, ZeroDivisionError("planted"))
     assert (yield).read == 0 and "ERROR" not in site.log()
     yield retry
@@ -212,6 +214,7 @@ def test_a_form_with_no_identities_is_mapped(site):
     assert site.row("statement_lines")["amount"] == 5
 
 
+@only_marts("scores")
 def test_verbose_shows_the_log(three):
     shown = three.cli("run", three.inbox, "--direct", "--verbose").stderr.splitlines()
     assert set(three.log().splitlines()) <= set(shown)

@@ -9,6 +9,7 @@ import pytest
 
 from examples.inventing import as_tax_xml, invented_id
 from pipelines import upkeep
+from tests.support.few_marts import only_marts
 from tests.support.filings import NEW, RUINED, filing
 from tests.support.kills import kill_at
 from warehouse.query.views import open_marts
@@ -66,6 +67,7 @@ def test_thirty_nights_come_back_as_they_were(site):
         assert connection.execute(AS_KNOWN, {"moment": moment}).fetchall() == rows, moment
 
 
+@only_marts("risk_history", "runs")
 def test_a_kill_between_publishing_and_committing_loses_nothing(site, monkeypatch):
     site.put("1.xml", as_tax_xml(filing(1)))
     site.run_here(DAY)

@@ -2,16 +2,17 @@
 
 import io
 
+import polars as pl
 import pytest
 from reportlab.pdfgen.canvas import Canvas
 
 from benchmarks.ifrs_accuracy import compare_with_truth
 from examples.esef import inline_report, tagged
+from tests.support.few_marts import only_marts
 from tests.support.generators.ifrs_verdicts import play
 from tests.support.ifrs_pages import words_of
 from tests.transform.ifrs import test_balance_sheets as balance
 from tests.transform.ifrs import test_income_statements as income
-from warehouse.release.published import scan_mart
 
 STOCKS = {
     "PropertyPlantAndEquipment": (5210, 4870),
@@ -55,7 +56,7 @@ def printed(*pages):
     return buffer.getvalue()
 
 
-def test_a_report_gives_the_same_rows_as_its_xbrl(site):
+def put_a_report_and_its_xbrl(site):
     facts = [
         tagged(f"ifrs:{concept}", f"{kind}{2025 - back}", abs(amount), **({"sign": "-"} if amount < 0 else {}))
         for kind, amounts in (("end", STOCKS), ("year", FLOWS))
@@ -64,24 +65,37 @@ def test_a_report_gives_the_same_rows_as_its_xbrl(site):
     ]
     sheet = balance.HEAD.replace("£'000", "CZKm") + balance.ASSETS + balance.CLAIMS
     results = income.HEAD.replace("thousands of euros", "millions of CZK") + income.LAYOUTS["plain"]
-    site.put("print.pdf", printed(sheet, results))
-    site.put("tagged.xhtml", inline_report(facts))
-    site.put("manifest.csv", b"file,company_id\nprint.pdf,PRINT\ntagged.xhtml,TAGGED\n")
-    site.run()
-    financials = scan_mart(site.data, "financials").drop("company_key").sort("period_end").collect()
-    rows = financials.partition_by("company_id", include_key=False)
-    assert len(rows[0]) == 2 and rows[0].to_dicts() == rows[1].to_dicts()
-    lines = scan_mart(site.data, "statement_lines").filter(company_id="PRINT").collect()
-    assert set(lines["page", "evidence"].rows()) == {(1, "proved"), (2, "proved")}
+    site.put("both/print.pdf", printed(sheet, results))
+    site.put("both/tagged.xhtml", inline_report(facts))
+    site.put("both/manifest.csv", b"file,company_id\nprint.pdf,PRINT\ntagged.xhtml,TAGGED\n")
 
 
-def test_a_manifest_gives_the_currency_that_a_report_or_a_panel_does_not(site):
+def put_files_with_no_currency(site):
     for name, heading in (("named", "$'000"), ("unnamed", "$m")):
         site.put(f"{name}.pdf", printed(balance.HEAD.replace("£'000", heading) + balance.ASSETS + balance.CLAIMS))
     site.put("panel.csv", b"company_id,fiscal_year,total_assets\nPANEL,2025,70\n")
     site.put("manifest.csv", b"file,company_id,currency\nnamed.pdf,NAMED,cad\nunnamed.pdf,UNNAMED,\npanel.csv,,EUR\n")
-    site.run_here()
-    latest = scan_mart(site.data, "financials").filter(fiscal_year=2025).collect()
+
+
+@pytest.fixture(scope="module")
+def site(module_site):
+    put_a_report_and_its_xbrl(module_site)
+    put_files_with_no_currency(module_site)
+    with only_marts("filings", "financials", "statement_lines"):
+        module_site.run_here()
+    return module_site
+
+
+def test_a_report_gives_the_same_rows_as_its_xbrl(site):
+    financials = site.mart("financials").drop("company_key").sort("period_end")
+    print_rows, tagged_rows = (financials.filter(company_id=name).drop("company_id") for name in ("PRINT", "TAGGED"))
+    assert len(print_rows) == 2 and print_rows.to_dicts() == tagged_rows.to_dicts()
+    lines = site.mart("statement_lines", company_id="PRINT")
+    assert set(lines["page", "evidence"].rows()) == {(1, "proved"), (2, "proved")}
+
+
+def test_a_manifest_gives_the_currency_that_a_report_or_a_panel_does_not(site):
+    latest = site.mart("financials", fiscal_year=2025).remove(pl.col("company_id").is_in(["PRINT", "TAGGED"]))
     published = set(latest["company_id", "currency", "total_assets"].rows())
     assert published == {("NAMED", "CAD", 9_510_000), ("PANEL", "EUR", 70)}
     assert (site.filing("named.pdf")["status"], site.filing("unnamed.pdf")["status"]) == ("loaded", "needs_review")

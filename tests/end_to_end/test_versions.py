@@ -11,6 +11,7 @@ from xlsxwriter import Workbook
 from examples.printing import print_filing
 from extract.provenance import READER_VERSIONS
 from pipelines import UsageError, upkeep
+from tests.support.few_marts import only_marts
 from tests.support.filings import more_cash
 from tests.support.isir import ares_case, ares_reply
 from tests.support.stories import SharedNights, only_storing
@@ -19,7 +20,9 @@ from warehouse.store import mapping
 
 STAYS = "the earlier version stays in force"
 
-nights = SharedNights()
+nights = SharedNights(
+    runs=only_marts("filings", "financials", "events", "portfolio_risk", "register_status", is_scored=False)
+)
 
 
 def panel(first, second):

@@ -4,12 +4,15 @@ import shutil
 from datetime import date
 
 from examples.inventing import as_tax_xml, invented_id
+from tests.support.few_marts import only_marts
 from tests.support.filings import RUINED, filing
 from tests.support.nights import quick_runs
 
 A, B, C, D, E = map(invented_id, (1, 2, 3, 4, 5))
 DAY, NEXT_YEAR = date(2024, 1, 15), date(2025, 1, 15)
 HOSTILE = '<img src=x> =?utf-8?q?x?= "Ž"\nBcc: other@example.com'
+# What the alerts are made from.
+ALERTED_MARTS = ("news", "company_risk", "customer_risk", "companies", "filings", "quality_issues", "register_coverage")
 
 
 def insolvent(site, company):
@@ -23,7 +26,7 @@ class KeptNights:
         self.site, self.folder = site, folder
 
     def run(self, name, today=DAY, **settings):
-        with quick_runs():
+        with quick_runs(), only_marts(*ALERTED_MARTS):
             self.site.run_here(today, **settings)
         shutil.copytree(self.site.data.parent, self.folder / name, symlinks=True)
 

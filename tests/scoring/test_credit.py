@@ -44,12 +44,15 @@ def test_the_reference_population_fails_at_the_national_rate(country, rate):
 def test_a_better_ratio_never_raises_the_probability(rows, gain):
     before = panel(rows)
     more = gain * 1e8
-    for better in (
+    panels = [
+        before,
         before.with_columns(pl.col("net_income") + more),
         before.with_columns(pl.col("current_assets") + more),
         before.with_columns(pl.col("equity") + gain * pl.col("liabilities"), pl.col("liabilities") * (1 - gain)),
-    ):
-        assert (scoring.rate(better)["pd"] <= scoring.rate(before)["pd"]).all()
+    ]
+    together = pl.concat(panels).with_columns(company_id=pl.int_range(pl.len()).cast(pl.String).str.zfill(8))
+    first, *better = scoring.rate(together).sort("company_id").iter_slices(len(rows))
+    assert [(after["pd"] <= first["pd"]).all() for after in better] == [True] * 3
 
 
 @quickly

@@ -9,7 +9,9 @@ import pytest
 
 from scoring.risk.groups import possible_hubs, related_groups
 from scoring.settings import GroupSettings
+from tests.support.few_marts import only_marts
 from tests.support.site import ROOT
+from warehouse.query.verdicts import VERDICT_MARTS
 from warehouse.store.database import Store
 
 pytestmark = pytest.mark.usefixtures("quick")
@@ -84,6 +86,7 @@ def test_a_chain_far_longer_than_the_recursion_limit():
     assert len(chain.split()) == 20_001
 
 
+@only_marts("links", "companies", *VERDICT_MARTS)
 def test_the_published_groups(site, shared):
     links = pl.read_csv(shared / "published/case_study_links.csv", infer_schema=False)
     expected = {name: set(members) for name, members in links.group_by("group").agg("to").rows()}
@@ -108,6 +111,7 @@ def test_the_published_groups(site, shared):
     assert not site.mart("links")["parent_id"].str.contains("person_").any()
 
 
+@only_marts("company_risk", "related_groups")
 def test_exposure_and_a_live_insolvency(site):
     site.put(
         "panel.csv",
@@ -135,6 +139,7 @@ def test_exposure_and_a_live_insolvency(site):
     assert site.row("company_risk", company_id="00000004")["risk_grade"] == "F"
 
 
+@only_marts("filings", "companies", "register_status", "related_groups", "links")
 def test_saved_register_files_and_no_personal_data(site, shared):
     formats = shared / "formats"
     dump = (formats / "dataor/SYNTHETIC_thirdparty_subjekt.xml").read_text("utf-8")
@@ -163,6 +168,7 @@ def test_saved_register_files_and_no_personal_data(site, shared):
         assert private not in stored
 
 
+@only_marts("links", "companies", *VERDICT_MARTS)
 def test_the_example_shows_the_groups(site):
     site.run(ROOT / "examples/inbox/case_studies")
     assert len(site.cli("groups", "--as-of", "2013-12-31", "--format", "csv").stdout.splitlines()) == 1 + 6 + 3

@@ -8,6 +8,7 @@ import pytest
 
 from pipelines import UsageError
 from pipelines.house_models import house_models
+from pipelines.settings import load_settings
 from pipelines.upkeep import backtest
 from scoring.house import parse_formula
 from scoring.measures import with_measures
@@ -59,7 +60,7 @@ def test_it_is_explained_reported_and_back_tested(scored):
     explained = scored.cli("explain", "99000029", "--model", "house_z").stdout
     assert "Z again" in explained and "ebit / total_assets" in explained and "dppo_2025.xml" in explained
     assert 'id="model-house_sme"' in report_page(scored.data, "99000029", "cs")
-    backtest(scored.request(model_files=[scored.data / "z.toml"]), date(2026, 9, 30), [2], 0, [])
+    backtest(scored.request(model_files=load_settings(scored.data).model_files), date(2026, 9, 30), [2], 0, [])
     own, built_in = (scored.row("backtest", model=name)["auc"] for name in ("house_z", "altman_z_private"))
     assert own == built_in > 0.5
 

@@ -19,8 +19,14 @@ from scoring.settings import Settings
 
 ITEMS = ("total_assets", "equity", "liabilities", "current_assets", "current_liabilities", "net_income", "depreciation")
 SOUND = dict(zip(ITEMS, (1000, 450, 550, 600, 300, 80, 30), strict=True))
-amounts = st.none() | st.integers(-2000, 5000).map(float)
-companies = st.lists(st.fixed_dictionaries(dict.fromkeys(ITEMS, amounts)), min_size=20, max_size=20)
+
+
+def twenty_companies(amounts):
+    rows = st.tuples(*[amounts] * len(ITEMS)).map(lambda row: dict(zip(ITEMS, row, strict=True)))
+    return st.lists(rows, min_size=20, max_size=20)
+
+
+companies = twenty_companies(st.none() | st.integers(-2000, 5000).map(float))
 
 
 def rated(rows, **facts):
@@ -46,13 +52,13 @@ def test_the_score_is_the_files_points_read_off_by_hand():
 
 @given(companies, st.integers(1, 3000))
 def test_more_equity_or_profit_never_worsens_the_score(rows, more):
-    before = rated(rows)["risk_score"]
-    for changed in (
-        [raised(row, more, "equity") for row in rows],
-        [raised(row, more, "net_income") for row in rows],
-        [raised(raised(row, more, "equity"), -more, "liabilities", "current_liabilities") for row in rows],
-    ):
-        assert not (rated(changed)["risk_score"] > before).any()
+    better = [
+        *(raised(row, more, "equity") for row in rows),
+        *(raised(row, more, "net_income") for row in rows),
+        *(raised(raised(row, more, "equity"), -more, "liabilities", "current_liabilities") for row in rows),
+    ]
+    before, *changed = rated(rows + better).iter_slices(len(rows))
+    assert [(after["risk_score"] > before["risk_score"]).any() for after in changed] == [False] * 3
 
 
 @given(companies, st.sampled_from([1e-3, 1e3, 1e6]), st.sampled_from(["EUR", "USD", "XXX"]))
@@ -62,7 +68,7 @@ def test_unit_and_currency_do_not_move_it(rows, unit, currency):
 
 
 @settings(max_examples=50)
-@given(st.lists(st.fixed_dictionaries(dict.fromkeys(ITEMS, st.none() | st.floats())), min_size=20, max_size=20))
+@given(twenty_companies(st.none() | st.floats()))
 def test_no_input_gives_nan(rows):
     found = rated(rows)
     assert found["risk_score"].drop_nulls().is_finite().all() and found["rating"].drop_nulls().is_between(1, 10).all()
@@ -102,7 +108,7 @@ def test_reasons_name_the_weightiest_terms_first():
     assert row["rating_reasons_cs"] == "dluhy převyšují majetek; záporné cash flow; hospodaří se ztrátou"
 
 
-def test_signals_raise_the_rating_and_every_command_says_so(site):
+def test_signals_raise_the_rating_and_every_command_says_so(site, quick):
     rows = "".join(f"{n},2022,{','.join(map(str, SOUND.values()))}\n" for n in (19, 27, 35))
     site.put("panel.csv", f"company_id,fiscal_year,{','.join(ITEMS)}\n{rows}")
     site.put(

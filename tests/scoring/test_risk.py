@@ -9,8 +9,8 @@ import pytest
 from examples.inventing import invented_id
 from examples.printing import print_filing
 from tests.support import model_cases as cases
+from tests.support.few_marts import only_marts
 from tests.support.filings import NEW, filing
-from tests.support.site import Site
 
 TODAY = date(2024, 6, 30)
 MICRO = ("total_assets", "equity", "liabilities")
@@ -186,9 +186,10 @@ def test_explain_refuses_clearly(scored, arguments, message):
     assert message in scored.cli("explain", *arguments, status=1).stderr
 
 
-def test_every_polish_company_gets_scores_or_reasons_and_a_grade(tmp_path, shared):
-    site = Site(tmp_path)
-    site.run(shared / "failures/poland_1y/panel.csv")
+@only_marts("scores", "grades")
+def test_every_polish_company_gets_scores_or_reasons_and_a_grade(site, shared):
+    site.put("panel.csv", (shared / "failures/poland_1y/panel.csv").read_bytes())
+    site.run_here()
     scores = site.mart("scores")
     assert len(scores) == 5847 * len(cases.SCORES)
     assert (scores["score"].is_null() != scores["reason"].is_null()).all()

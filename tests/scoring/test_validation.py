@@ -10,8 +10,10 @@ import pytest
 from examples.inventing import as_tax_xml, invented_id
 from pipelines.upkeep import backtest
 from scoring.evaluation import metrics, validation
+from tests.support.few_marts import only_marts
 from tests.support.filings import RUINED, filing
 from tests.support.stories import store_inbox
+from warehouse.marts import backtests
 
 pytestmark = pytest.mark.usefixtures("quick")
 
@@ -69,6 +71,7 @@ def test_stability():
     )
 
 
+@only_marts("financials", "companies", "events", "models", "grades", "scores", *backtests.MARTS)
 def back_tested(site, *models):
     store_inbox(site)
     backtest(site.request(), date(2024, 12, 31), [1], 6, models)

@@ -8,13 +8,36 @@ import pytest
 
 from examples.inventing import as_tax_xml
 from examples.printing import print_filing
+from tests.support.few_marts import only_marts
 from tests.support.filings import filing
 from tests.support.generators.imposing import signed, wrapped
 from tests.support.tables import zipped
 
 
+def with_attached(tax_return, files):
+    attached = "".join(
+        f'<ObecnaPriloha jm_souboru="{name}">{text if isinstance(text, str) else base64.encodebytes(text).decode()}'
+        "</ObecnaPriloha>"
+        for name, text in files.items()
+    )
+    return tax_return.replace(b"</DP", f"<Prilohy>{attached}</Prilohy></DP".encode())
+
+
+def put_tax_returns(site):
+    undated = "Rozvaha v tis. Kč\nText;Běžné období\nAKTIVA CELKEM;950\nStálá aktiva;600\nOběžná aktiva;350\n"
+    undated += "PASIVA CELKEM;950\nVlastní kapitál;500\nCizí zdroje;450\n"
+    cover = re.sub(rb"<VetaU.*", b"", as_tax_xml(filing(11)))
+    site.put("returns/cover.xml", with_attached(cover, {"C:\\12345678\\a.zip": zipped({"a.csv": undated.encode()})}))
+    large = with_attached(as_tax_xml(filing(12)), {"big.rtf": bytes(8 << 20), "bad.pdf": "no base64!"})
+    site.put("returns/large.xml", large)
+    site.put("returns/entity.xml", large.replace(b"<Pis", b" " * 5000 + b'<!DOCTYPE a [<!ENTITY b "c">]><Pis'))
+    wide = with_attached(as_tax_xml(filing(13)), {"c.pdf": print_filing(filing(14))})
+    site.put("returns/wide.xml", wide.decode().replace("UTF-8", "UTF-16").encode("utf-16"))
+    site.put("returns/person.xml", with_attached(as_tax_xml(filing(15), "DPFDP7"), {"d.pdf": print_filing(filing(15))}))
+
+
 @pytest.fixture(scope="module")
-def opened(module_site, module_quick):
+def opened(module_site):
     put = module_site.put
     put("signed.p7m", signed(print_filing(filing(1))))
     put("nested.zip", zipped({"message.zfo": wrapped(as_tax_xml(filing(2)), "zfo", "../return.xml")}))
@@ -28,7 +51,9 @@ def opened(module_site, module_quick):
     for container in ("zfo", "asice", "portfolio", "zfo"):
         deep = wrapped(deep, container, "inner")
     put("deep.zfo", deep)
-    module_site.run_here()
+    put_tax_returns(module_site)
+    with only_marts("filings", "financials", "companies"):
+        module_site.run_here()
     return module_site
 
 
@@ -53,35 +78,17 @@ def test_each_file_inside_has_its_own_outcome(opened, name, status, reason):
 
 def test_a_pdf_that_loses_its_attachment_loses_its_figures(opened):
     opened.put("both.pdf", print_filing(filing(3)))
-    opened.run_here()
+    with only_marts("filings", "financials", "companies"):
+        opened.run_here()
     assert filing(4).company_id not in opened.mart("financials")["company_id"]
 
 
-def with_attached(tax_return, files):
-    attached = "".join(
-        f'<ObecnaPriloha jm_souboru="{name}">{text if isinstance(text, str) else base64.encodebytes(text).decode()}'
-        "</ObecnaPriloha>"
-        for name, text in files.items()
-    )
-    return tax_return.replace(b"</DP", f"<Prilohy>{attached}</Prilohy></DP".encode())
-
-
-def test_a_tax_return_s_attachments_are_its_members_and_take_its_company_and_date(site):
-    undated = "Rozvaha v tis. Kč\nText;Běžné období\nAKTIVA CELKEM;950\nStálá aktiva;600\nOběžná aktiva;350\n"
-    undated += "PASIVA CELKEM;950\nVlastní kapitál;500\nCizí zdroje;450\n"
-    cover = re.sub(rb"<VetaU.*", b"", as_tax_xml(filing(1)))
-    site.put("cover.xml", with_attached(cover, {"C:\\12345678\\a.zip": zipped({"a.csv": undated.encode()})}))
-    large = with_attached(as_tax_xml(filing(2)), {"big.rtf": bytes(8 << 20), "bad.pdf": "no base64!"})
-    site.put("large.xml", large)
-    site.put("entity.xml", large.replace(b"<Pis", b" " * 5000 + b'<!DOCTYPE a [<!ENTITY b "c">]><Pis'))
-    wide = with_attached(as_tax_xml(filing(3)), {"c.pdf": print_filing(filing(4))})
-    site.put("wide.xml", wide.decode().replace("UTF-8", "UTF-16").encode("utf-16"))
-    site.put("person.xml", with_attached(as_tax_xml(filing(5), "DPFDP7"), {"d.pdf": print_filing(filing(5))}))
-    site.run_here()
-    figures = site.row("financials", company_id=filing(1).company_id, period_end=filing(1).period_end)
+def test_a_tax_return_s_attachments_are_its_members_and_take_its_company_and_date(opened):
+    figures = opened.row("financials", company_id=filing(11).company_id, period_end=filing(11).period_end)
     assert figures["total_assets"] == 950_000
-    assert site.row("companies", company_id=filing(1).company_id)["name"] == filing(1).name
-    assert {file.partition("/inbox/")[2]: status for file, status in site.mart("filings")["file", "status"].rows()} == {
+    assert opened.row("companies", company_id=filing(11).company_id)["name"] == filing(11).name
+    statuses = opened.mart("filings")["file", "status"].rows()
+    assert {file.partition("/returns/")[2]: status for file, status in statuses if "/returns/" in file} == {
         "cover.xml": "no_statements",
         "cover.xml/a.zip/a.csv": "loaded",
         "large.xml": "loaded",

@@ -8,12 +8,11 @@ from unittest.mock import patch
 import pytest
 
 from examples.inventing import invented_id
+from tests.support.few_marts import only_marts
 from tests.support.generators.designs import Design
 from tests.support.generators.printed_files import case, invented_accounts, outcomes, printed
 from tests.support.prints import read_pdf
-from tests.support.site import Site
-
-pytestmark = pytest.mark.usefixtures("module_quick")
+from tests.support.stories import store_inbox
 
 DESIGNS = {
     "amended_in_one_file": Design(section="original"),
@@ -51,30 +50,59 @@ SEEDS += [13483, 9384, 9410, 9708, 9528, 9629, 7865]
 SEEDS += [23039, 23643]
 # An income statement by function has nothing but financial rows; an unmarked row of 1 has two places in the form.
 SEEDS += [25229, 25586]
+# To amounts, as they do where no row shows the edge between the two columns.
+PERCENTAGES_STICK = patch("extract.page.cells._LAST_DIGITS", re.compile(r"\d."))
+FORMLESS_COMPANY = invented_id(99)
+
+
+def put_with_stuck_percentages(site):
+    site.put("corrected.pdf", printed(*case(19998)))
+    filing, other, design = case(15341)
+    site.put("negated.pdf", printed(filing, other, replace(design, container="")))
+    with PERCENTAGES_STICK:
+        store_inbox(site)
+
+
+def put_a_correction_that_follows_no_form(site):
+    *accounts, design = case(25229)
+    filing, other = (replace(own, company_id=FORMLESS_COMPANY) for own in accounts)
+    income = [row for row in filing.statements["income"] if row.item not in ("net_income", "net_turnover")]
+    site.put("formless.pdf", printed(replace(filing, statements=filing.statements | {"income": income}), other, design))
 
 
 @pytest.fixture(scope="module")
-def found(module_site, module_quick):
-    cases = {f"{seed}.pdf": case(seed) for seed in SEEDS}
+def cases():
+    """The accounts, the other accounts and the design of each file."""
+    by_name = {f"{seed}.pdf": case(seed) for seed in SEEDS}
     for number, (name, design) in enumerate(DESIGNS.items(), start=1):
-        cases[f"{name}.pdf"] = (*invented_accounts(number, random.Random(number), design), design)
-    for name, (filing, other, design) in cases.items():
-        module_site.put(name, printed(filing, other, design))
-    module_site.run_here()
-    expected = {name: (filing, design) for name, (filing, _, design) in cases.items()}
-    filing, design = expected["euros.pdf"]
-    return outcomes(expected, module_site.data), outcomes(
-        {"euros.pdf": (filing, replace(design, unit="v tis. Kč"))}, module_site.data
-    )
+        by_name[f"{name}.pdf"] = (*invented_accounts(number, random.Random(number), design), design)
+    return by_name
+
+
+@pytest.fixture(scope="module")
+def loaded(module_site, cases):
+    put_with_stuck_percentages(module_site)
+    put_a_correction_that_follows_no_form(module_site)
+    for name, accounts_and_design in cases.items():
+        module_site.put(name, printed(*accounts_and_design))
+    with only_marts("filings", "financials", "statement_lines", "sources"):
+        module_site.run_here()
+    return module_site
+
+
+@pytest.fixture(scope="module")
+def found(loaded, cases):
+    return outcomes({name: (filing, design) for name, (filing, _, design) in cases.items()}, loaded.data)
 
 
 @pytest.mark.parametrize("name", [*DESIGNS, *SEEDS])
 def test_every_figure_is_read(found, name):
-    assert found[0][f"{name}.pdf"] == "right"
+    assert found[f"{name}.pdf"] == "right"
 
 
-def test_the_judge_notices_a_difference(found):
-    assert found[1] == {"euros.pdf": "wrong"}
+def test_the_judge_notices_a_difference(loaded, cases):
+    filing, _, design = cases["euros.pdf"]
+    assert outcomes({"euros.pdf": (filing, replace(design, unit="v tis. Kč"))}, loaded.data) == {"euros.pdf": "wrong"}
 
 
 def test_amounts_that_run_into_a_column_of_percentages_are_not_replaced_by_the_gross():
@@ -113,34 +141,15 @@ def test_amounts_are_parted_from_a_percentage_that_touches_them(seed):
         assert {line.prior or 0 for line in last[kind].lines} | {0} == {row.prior for row in rows} | {0}
 
 
-# As they do where no row shows the edge between the two columns.
-PERCENTAGES_STICK = patch("extract.page.cells._LAST_DIGITS", re.compile(r"\d."))
-
-
-@pytest.fixture(scope="module")
-def with_stuck_percentages(tmp_path_factory, module_quick):
-    site = Site(tmp_path_factory.mktemp("stuck"))
-    site.put("corrected.pdf", printed(*case(19998)))
-    filing, other, design = case(15341)
-    site.put("negated.pdf", printed(filing, other, replace(design, container="")))
-    with PERCENTAGES_STICK:
-        site.run_here()
-    return site
-
-
-def test_an_original_does_not_stand_in_for_the_correction_beside_it(with_stuck_percentages):
-    assert with_stuck_percentages.filing("corrected.pdf")["status"] == "needs_review"
-    row = with_stuck_percentages.row("financials", company_id=invented_id(19998), fiscal_year=2015)
+def test_an_original_does_not_stand_in_for_the_correction_beside_it(loaded):
+    assert loaded.filing("corrected.pdf")["status"] == "needs_review"
+    row = loaded.row("financials", company_id=invented_id(19998), fiscal_year=2015)
     assert (row["total_assets"], row["equity"]) == (178_196_000, None)
 
 
-def test_nor_does_its_last_year_stand_in_for_a_correction_that_follows_no_form(site):
-    filing, other, design = case(25229)
-    income = [row for row in filing.statements["income"] if row.item not in ("net_income", "net_turnover")]
-    site.put("a.pdf", printed(replace(filing, statements=filing.statements | {"income": income}), other, design))
-    site.run_here()
-    assert "could not be matched" in site.filing("a.pdf")["reason"]
-    assert site.mart("statement_lines", statement="income").is_empty()
+def test_nor_does_its_last_year_stand_in_for_a_correction_that_follows_no_form(loaded):
+    assert "could not be matched" in loaded.filing("formless.pdf")["reason"]
+    assert set(loaded.mart("statement_lines", company_id=FORMLESS_COMPANY)["statement"]) == {"assets", "liabilities"}
 
 
 def test_two_amounts_of_a_lone_row_that_run_together_are_withheld():
@@ -167,9 +176,9 @@ def test_a_figure_that_fused_columns_leave_without_support_is_withheld(seed, lab
     assert period in next(line for line in lines if (line.label or "").startswith(label)).doubtful
 
 
-def test_costs_printed_with_a_minus_beside_a_fused_cell_are_published_as_costs(with_stuck_percentages):
+def test_costs_printed_with_a_minus_beside_a_fused_cell_are_published_as_costs(loaded):
     filing, _, design = case(15341)
-    outcome = outcomes({"negated.pdf": (filing, design)}, with_stuck_percentages.data)["negated.pdf"]
+    outcome = outcomes({"negated.pdf": (filing, design)}, loaded.data)["negated.pdf"]
     assert outcome in ("right", "set aside")
 
 

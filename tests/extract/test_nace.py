@@ -8,6 +8,7 @@ import pytest
 
 from examples.inventing import as_tax_xml
 from extract import nace
+from tests.support.few_marts import only_marts
 from tests.support.filings import filing
 
 
@@ -58,6 +59,7 @@ def test_every_code_gets_its_edition_and_its_place_in_rev_2(code, stated, year, 
     assert nace.in_one_edition(profile, pl.lit(is_return))["nace_edition", "nace_rev2"].row(0) == settled
 
 
+@only_marts("companies")
 def test_car_dealers_share_a_division_whichever_source_names_them(site):
     site.put("return.xml", as_tax_xml(filing(1), nace="953100"))
     unclassified = {"icoId": filing(1).company_id, "obchodniJmeno": "A", "czNace2008": ["00"]}

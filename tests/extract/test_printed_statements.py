@@ -9,6 +9,7 @@ import pytest
 
 from examples.inventing import random_filing
 from examples.printing import Style, print_filing
+from tests.support.few_marts import only_marts
 from tests.support.prints import by_pdfium, by_pdfplumber
 
 CHOICES = {
@@ -53,10 +54,11 @@ def case(seed):
 
 
 @pytest.fixture(scope="module")
-def loaded(module_site, module_quick):
+def loaded(module_site):
     for seed in SEEDS:
         module_site.put(f"{seed}.pdf", print_filing(*case(seed), pages_before=seed % 3))
-    module_site.run_here()
+    with only_marts("filings", "statement_lines", "quality_issues", is_scored=False):
+        module_site.run_here()
     return module_site
 
 

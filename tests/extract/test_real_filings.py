@@ -13,6 +13,7 @@ from examples.printing import Style, print_filing
 from extract.limits import Limits
 from extract.pdf import seen
 from extract.pdf.document import PdfDocument
+from tests.support.few_marts import only_marts
 from tests.support.prints import by_pdfium, by_pdfplumber
 from transform.interpret.pages.read_again import read_text_layer
 from transform.lexicon.readers import pdf_wording
@@ -21,7 +22,8 @@ from transform.prove.statement_check import judge
 
 @pytest.fixture(scope="module")
 def real(module_site, shared):
-    module_site.run(shared / "filings/text", shared / "filings/other")
+    with only_marts("filings", "financials", "statement_lines", "quality_issues", "scores"):
+        module_site.run(shared / "filings/text", shared / "filings/other", workers=1)
     return module_site
 
 

@@ -13,6 +13,7 @@ from extract.registers.isir.sync import IsirSettings, sync_isir
 from extract.registers.ruz.sync import RuzSettings, sync_ruz
 from extract.registers.service import BlockedError, RegisterError, Service, SyncScope
 from extract.registers.vat.sync import VatSettings, sync_vat
+from tests.support.few_marts import only_marts
 from tests.support.servers import Reply
 
 pytestmark = pytest.mark.usefixtures("quick")
@@ -157,6 +158,7 @@ def test_ares_in_batches_with_resuming_and_its_change_feed(site, register, recor
     assert len(links) and site.mart("links").equals(links)
 
 
+@only_marts("company_risk", "score_changes", "register_coverage")
 def test_isir_looks_companies_up_and_follows_its_stream_from_the_cursor(site, register, recorded):
     site.put("panel.csv", panel("25083325", "45795908", "99000001"))
     site.run_here(today=MONDAY)

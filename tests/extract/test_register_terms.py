@@ -10,6 +10,7 @@ import pytest
 
 from extract.registers.isir.sync import IsirSettings, sync_isir
 from extract.registers.service import RegisterError, Service, SyncScope
+from tests.support.few_marts import only_marts
 from tests.support.isir import Isir, panel
 from tests.support.servers import Call, Reply
 from tests.support.stories import only_storing
@@ -61,6 +62,7 @@ def synced_night(site, register, name, **manners):
     return site.run_here(TODAY, sync={"registers": [name], name: register.manners(name, **manners)})
 
 
+@only_marts("register_coverage")
 def test_the_ledger_is_stored_and_a_stopped_sync_says_what_remains(site, register):
     site.put("panel.csv", panel(f"99{number:06}" for number in range(9)))
     register.answer = Isir()
@@ -69,14 +71,16 @@ def test_the_ledger_is_stored_and_a_stopped_sync_says_what_remains(site, registe
         assert syncs.ledger(store, "isir").count_in_last_day() == 4
 
 
-@pytest.mark.parametrize("outage", [Reply("<html>Not Found</html>", 404), {"kod": "UDRZBA"}])
-def test_an_outage_of_ares_is_no_answer(site, register, outage):
+@only_marts("register_coverage", "company_risk")
+def test_an_outage_of_ares_is_no_answer(site, register):
     site.put("panel.csv", panel(["99000016"]))
-    register.answer = lambda _: outage
-    assert "the last sync stopped" in synced_night(site, register, "ares").lines[-1]
-    assert site.row("company_risk")["ares_checked_on"] is None
+    for outage in (Reply("<html>Not Found</html>", 404), {"kod": "UDRZBA"}):
+        register.answer = lambda _, outage=outage: outage
+        assert "the last sync stopped" in synced_night(site, register, "ares").lines[-1]
+        assert site.row("company_risk")["ares_checked_on"] is None
 
 
+@only_marts("company_risk")
 def test_a_vat_payer_that_is_listed_again_with_its_old_date(site, register):
     site.put("panel.csv", panel(["99000016"]))
     payer = '<statusPlatceDPH dic="{}" nespolehlivyPlatce="ANO" datumZverejneniNespolehlivosti="2020-01-02"/>'
@@ -87,6 +91,7 @@ def test_a_vat_payer_that_is_listed_again_with_its_old_date(site, register):
         assert site.row("company_risk")["risk_grade"] == grade
 
 
+@only_marts("register_status")
 def test_ruz_follows_its_companies_by_its_lists(site, register):
     units = {n: {"id": n, "ico": f"9900000{n}", "pravnaForma": "112", "nazovUJ": "Vzor s. r. o."} for n in range(1, 6)}
     changed = []

@@ -22,8 +22,11 @@ from extract.ocr.page import Care, ScannedPage
 from extract.options import Options
 from extract.provenance import READER_VERSIONS
 from extract.reading import Heading, Line, Statement
+from tests.support.few_marts import only_marts
 from tests.support.filings import OLD, filing
 from tests.support.generators.degrading import degraded_pages, degraded_pdf, searchable_pdf
+from tests.support.site import kept
+from tests.support.stories import only_storing, store_inbox
 from transform.interpret.files import read_checked
 from transform.interpret.pages.page_judge import JUDGE
 from transform.prove.repair import repair
@@ -77,8 +80,17 @@ def scanned(module_site):
     old = one_side(6, "liabilities", year=2014, current=OLD)
     put("manifest.csv", f"file,company_id,period_end,unit\nsmudged.png,{invented_id(6)},2014-12-31,1000\n")
     put("smudged.png", encoded([blotted(print_filing(old, SPARSE), "70")], "PNG"))
-    module_site.run_here()
+    with only_marts("filings", "financials", "statement_lines", "doubts", "review_cells"):
+        module_site.run_here()
     return module_site
+
+
+@pytest.fixture
+def scanned_copy(scanned, tmp_path):
+    """Another data folder with the same inbox, for a test that makes a run."""
+    copy = kept(scanned, tmp_path)
+    copy.inbox = scanned.inbox
+    return copy
 
 
 @pytest.mark.parametrize(
@@ -97,15 +109,17 @@ def test_a_tiff_has_many_pages(scanned):
     assert (row["page"], row["amount"]) == (2, 554_000)
 
 
-def test_only_statement_pages_get_full_ocr_and_nothing_is_computed_twice(scanned, monkeypatch):
-    kept = [json.loads(path.read_text()) for path in (scanned.data / "ocr").rglob("*.json")]
-    assert sum("quick words" in page and not page.get("is sparse") for page in kept) == 7
+def test_only_statement_pages_get_full_ocr_and_nothing_is_computed_twice(scanned_copy, monkeypatch):
+    scanned = scanned_copy
+    pages = [json.loads(path.read_text()) for path in (scanned.data / "ocr").rglob("*.json")]
+    assert sum("quick words" in page and not page.get("is sparse") for page in pages) == 7
     for module, name in ((networks, "_run"), (quick, "session")):
         monkeypatch.setattr(module, name, lambda *_: pytest.fail("a network ran again"))
     reading = read_checked((scanned.inbox / "report.pdf").read_bytes(), Options(ocr_cache=scanned.data / "ocr"))
     assert {line.page for line in reading.statements[0].lines} == {5}
     monkeypatch.setitem(READER_VERSIONS, "pages", 0)
-    assert scanned.run_here().read == len(scanned.mart("filings")) - 1  # all but the manifest
+    with only_storing():
+        assert scanned.run_here() == len(scanned.mart("filings")) - 1  # all but the manifest
 
 
 def read_image(image, **options):
@@ -208,8 +222,8 @@ def test_pages_that_the_first_release_read_are_not_read_again(tidy, tmp_path, mo
     assert [line.current for line in statement.lines if line.current] == tidy[1]
 
 
-def test_a_doubtful_figure_is_withheld_reviewed_and_corrected(scanned):
-    company = invented_id(6)
+def test_a_doubtful_figure_is_withheld_reviewed_and_corrected(scanned_copy):
+    scanned, company = scanned_copy, invented_id(6)
     row = scanned.row("financials", company_id=company)
     assert scanned.filing("smudged.png")["status"] == "needs_review"
     assert (row["short_term_bank_loans"], row["current_liabilities"], row["equity"]) == (None, None, 554_000)
@@ -222,7 +236,7 @@ def test_a_doubtful_figure_is_withheld_reviewed_and_corrected(scanned):
     corrections = scanned.put(
         "corrections.csv", blank.with_columns(amount=typed, note=pl.lit("from the paper copy")).write_csv()
     )
-    scanned.run_here()
+    store_inbox(scanned)
     corrections.unlink()
     scanned.run_here()
     assert scanned.row("financials", company_id=company)["current_liabilities"] == 250_000

@@ -6,6 +6,7 @@ from datetime import date
 import polars as pl
 import pytest
 
+from tests.support.few_marts import only_marts
 from tests.support.servers import Reply
 from tests.support.stories import only_storing
 
@@ -13,6 +14,7 @@ pytestmark = pytest.mark.usefixtures("module_quick")
 
 MONDAY, FRIDAY = date(2026, 10, 5), date(2026, 10, 9)
 REPORTS = {21: "36586536", 22: "36586536", 687: "54953006", 699: "36319007"}
+MARTS = ("filings", "statement_lines", "financials", "quality_issues", "scores", "sector_ratios", "company_risk")
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +36,8 @@ def loaded(module_site, module_quick, folder):
     wrong["obsah"]["titulnaStrana"]["ico"] = "99000011"
     wrong["obsah"]["tabulky"][1]["data"][2 * 44] = "7"
     module_site.put("wrong.json", json.dumps(wrong))
-    module_site.run(module_site.inbox, *folder.glob("vykaz_*"))
+    with only_marts(*MARTS):
+        module_site.run(module_site.inbox, *folder.glob("vykaz_*"))
     return module_site
 
 
@@ -128,6 +131,7 @@ def fetched(register):
     return numbers
 
 
+@only_marts("filings", "companies", "financials", "register_coverage")
 def test_a_sync_resumes_and_takes_up_changes(site, register, folder):
     register.answer = country = Country(folder)
     assert "requests_per_run" in register.sync(site, "ruz", MONDAY, requests_per_run=10).lines[-1]
@@ -164,7 +168,8 @@ def test_lists_in_the_old_style_lead_to_the_same_reports(site, register, folder)
 
 def test_a_sync_limited_by_company_or_year(site, register, folder):
     register.answer = country = Country(folder)
-    register.sync(site, "ruz", MONDAY, companies=["36319007", "11111111"], years=[2023, 2024])
+    with only_marts("filings"):
+        register.sync(site, "ruz", MONDAY, companies=["36319007", "11111111"], years=[2023, 2024])
     assert fetched(register) == [4]
     assert "knows no company" in site.filing("11111111")["reason"]
     newer = report(folder, 699)
@@ -174,5 +179,6 @@ def test_a_sync_limited_by_company_or_year(site, register, folder):
     with only_storing():
         register.sync(site, "ruz", FRIDAY, companies=["36319007", "11111111"], years=[2023, 2024])
     assert fetched(register) == [7]
-    register.sync(site, "ruz", FRIDAY, years=[2013])
+    with only_marts("company_risk"):
+        register.sync(site, "ruz", FRIDAY, years=[2013])
     assert site.mart("company_risk")["company_id", "fiscal_year"].rows() == [("36319007", 2024), ("36586536", 2013)]

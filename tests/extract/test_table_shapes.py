@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from tests.support.few_marts import only_marts
 from tests.support.generators.table_files import case, outcomes
 from tests.support.generators.table_shapes import Shape
 from tests.support.tables import as_xlsx
@@ -78,7 +79,8 @@ def loaded(module_site, module_quick):
     cases |= {name: case(number, shape, "xlsx") for number, (name, shape) in enumerate(SHAPES.items(), start=1)}
     for name, content in [*(own[:2] for own in cases.values()), *FILES.items()]:
         module_site.put(name, content)
-    module_site.run_here()
+    with only_marts("filings", "financials", "sources", "quality_issues", "companies", "company_risk"):
+        module_site.run_here()
     found = outcomes({name: layout for name, _, layout in cases.values()}, module_site.data)
     module_site.outcomes = {key: found[name] for key, (name, _, _) in cases.items()}
     return module_site
@@ -146,7 +148,8 @@ def test_a_panel_is_checked_whatever_else_is_in_the_inbox(loaded):
     assert "balance_mismatch" in loaded.mart("quality_issues", company_id="10000022")["code"]
 
 
-def test_the_messages_lead_from_unknown_headings_to_a_grade(site):
+@only_marts("filings", "company_risk")
+def test_the_messages_lead_from_unknown_headings_to_a_grade(site, quick):
     path = site.put(
         "a.xlsx", as_xlsx([["IČO", "Rok", "Majetek firmy", "Vlastní kapitál", "Body"], [19, 2024, 90, 45, 7]])
     )

@@ -14,6 +14,7 @@ from extract.formats import Interpreter, read_bytes
 from extract.reading import UnreadableError
 from pipelines.options import reader_options
 from pipelines.settings import Settings
+from tests.support.few_marts import only_marts
 from tests.support.tables import END, TABLES, as_csv, as_parquet, as_xls, as_xlsx, spelled
 from transform.interpret.sheets.workbook import read_tables
 from transform.prove.statement_check import match_lines
@@ -245,7 +246,8 @@ def loaded(module_site):
         "ico,period_end,item,amount,note\n94,2020-12-30,cash,1,a\n86,2020-12-31,cash,2,a\n86,2020-12-31,equity,3,b\n",
     )
     put("00000116/interim.csv", as_csv([["Mezitímní účetní závěrka k 30.6.2022 (v tis. Kč)"], *TABLES["statement"]]))
-    module_site.run_here()
+    with only_marts("filings", "financials", "quality_issues", is_scored=False):
+        module_site.run_here()
     return module_site
 
 

@@ -7,9 +7,11 @@ import pytest
 
 from examples.inventing import as_tax_xml
 from extract.xbrl.industries import financial_kind
+from tests.support.few_marts import only_marts
 from tests.support.filings import filing
 
 
+@only_marts("companies", "filings")
 def test_persons_and_other_forms_are_left_out(site):
     site.put("person.xml", as_tax_xml(filing(1), root="DPFDP7"))
     site.put("vat.xml", as_tax_xml(filing(2), root="DPHDP3"))

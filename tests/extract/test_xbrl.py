@@ -17,6 +17,7 @@ from extract.options import Options
 from extract.reading import UnreadableError
 from extract.xbrl import markup, oim
 from pipelines import UsageError
+from tests.support.few_marts import only_marts
 from tests.support.tables import zipped
 
 # The published excerpt stops at the assets. These complete it, and are invented.
@@ -76,9 +77,10 @@ def cez_facts(shared):
     return [*facts, tagged("ifrs:Equity", "end2023", 1), tagged("ifrs:Assets", "segment", 5)]
 
 
-def test_an_esef_package_is_scored_and_can_be_remapped(site, shared):
+def test_an_esef_package_is_scored_and_can_be_remapped(site, shared, quick):
     site.put("group.zip", package(inline_report(cez_facts(shared), filler_megabytes=1)))
-    site.run_here()
+    with only_marts("financials", "scores", "quality_issues"):
+        site.run_here()
     last, own = site.mart("financials", company_id=LEI, currency="CZK", is_consolidated=True).to_dicts()
     assert (own["period_end"], own["fixed_assets"], last["cash"], own["liabilities"]) == (
         date(2025, 12, 31),
@@ -169,6 +171,7 @@ def oim_report(year, flows, months=12, lei="999900TESTENTITY0001"):
     return json.dumps({"documentInfo": {}, "facts": tagged_facts})
 
 
+@only_marts("filings", "financials")
 def test_quarters_negative_costs_cash_flows_and_several_reports(site):
     year = [("Revenue", 12, 800), ("ProfitLossBeforeTax", 12, 50), ("CashFlowsFromUsedInOperatingActivities", 12, 70)]
     costs = [("InterestExpense", 12, -7), ("IncomeTaxExpenseContinuingOperations", 12, -10), ("ProfitLoss", 12, 40)]

@@ -9,6 +9,7 @@ import pytest
 
 from examples.inventing import as_tax_xml
 from extract.registers.codes import event_types, is_routine
+from tests.support.few_marts import only_marts
 from tests.support.filings import filing
 from tests.support.isir import Event, Isir, ares_case, ares_reply, dated, panel, subject
 from tests.support.servers import Reply
@@ -62,6 +63,7 @@ def grades(site):
     return dict(site.mart("company_risk")["company_id", "risk_grade"].rows())
 
 
+@only_marts("events", "company_risk", "quality_issues")
 def test_the_course_of_cases_in_the_stream(site, register):
     site.put("panel.csv", panel(map(ico, range(len(LIVES) + 1))))
     store_inbox(site, TODAY)
@@ -77,6 +79,7 @@ def test_the_course_of_cases_in_the_stream(site, register):
     assert set(site.mart("quality_issues", code="unknown_register_code")["company_id"]) == {ico(12)}
 
 
+@only_marts("company_risk", "register_coverage")
 def test_look_ups_come_first_and_a_backfill_in_the_past_changes_nothing(site, register):
     site.put("panel.csv", panel(map(ico, range(4))))
     store_inbox(site, TODAY)
@@ -90,6 +93,7 @@ def test_look_ups_come_first_and_a_backfill_in_the_past_changes_nothing(site, re
     assert site.row("company_risk", company_id=ico(0))["past_insolvency_on"] == date(2009, 4, 2)
 
 
+@only_marts("company_risk", "links")
 def test_entries_of_the_commercial_register_and_the_type_of_a_return(site):
     old_act = [("KONKURS_PROHLASENI", "", "2004-03-01"), ("ZRUSENI_KONKURSU", "", "2005-06-01")]
     subjects = [

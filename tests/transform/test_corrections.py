@@ -7,6 +7,7 @@ import pytest
 
 from examples.inventing import as_tax_xml, invented_id
 from examples.printing import print_filing
+from tests.support.few_marts import only_marts
 from tests.support.filings import OLD, filing, with_amount
 from transform.choosing.corrections import breaking_sums
 from transform.choosing.sums import broken_sums
@@ -53,6 +54,7 @@ def table(number, year=2022, **amounts):
     return "company_id,period_end,item,amount,unit,note\n" + "".join(rows)
 
 
+@only_marts("filings", "financials", "quality_issues", is_scored=False)
 def test_a_status_follows_the_other_files_from_night_to_night(site):
     def statuses():
         return {name: site.filing(f"{name}.csv")["status"] for name in ("early", "half", "mend", "old", "of_row")}

@@ -109,7 +109,7 @@ def files():
 
 
 @pytest.fixture(scope="module")
-def gated(module_site):
+def gated(module_site, module_quick):
     for name, content in files().items():
         module_site.put(f"{invented_id(7)}/{name}.pdf" if name == "right" else f"{name}.pdf", content)
     module_site.put("manifest.csv", f"file,company_id,unit\nsettled_2022.pdf,{invented_id(22)},1\n")

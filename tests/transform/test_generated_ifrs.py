@@ -1,3 +1,4 @@
+from tests.support.few_marts import only_marts
 from tests.support.generators.ifrs_reports import invent_report
 from tests.support.generators.ifrs_verdicts import judge, play, true_figures
 
@@ -6,7 +7,8 @@ def first_report(is_wanted):
     return next(filter(is_wanted, map(invent_report, range(1, 1000))))
 
 
-def test_generated_reports_are_read(tmp_path):
+@only_marts("filings", "financials", "statement_lines", "sources")
+def test_generated_reports_are_read(tmp_path, quick):
     bank = first_report(lambda report: report.trade == "bank")
     verdicts = play([*range(1, 10), bank.seed], tmp_path)
     assert {seed: verdict for seed, verdict in verdicts.items() if verdict.outcome != "right"} == {}

@@ -9,10 +9,11 @@ import pytest
 
 from extract.registers.ares.sync import AresSettings, sync_ares
 from extract.registers.service import RegisterError, Service, SyncScope
+from tests.support.few_marts import only_marts
 from tests.support.isir import panel
 from tests.support.servers import Reply
 from tests.support.stories import store_inbox
-from warehouse.query.partners import check_partners
+from warehouse.query.partners import PARTNER_MARTS, check_partners
 from warehouse.query.views import open_marts
 from warehouse.reports.wording import Wording
 
@@ -34,6 +35,7 @@ def knowing(*icos):
     return answer
 
 
+@only_marts("company_risk", "register_signals", "risk_history", *PARTNER_MARTS)
 def test_the_signal_keeps_its_first_day_and_is_worded_everywhere(site, register):
     site.put("panel.csv", panel([STAYS, GOES, GONE_BEFORE, MISTYPED]))
     store_inbox(site, MONDAY)
@@ -56,11 +58,12 @@ def test_the_signal_keeps_its_first_day_and_is_worded_everywhere(site, register)
     history = site.mart("risk_history").filter(company_id=GOES)["signals"].drop_nulls()
     assert history.to_list() == ["missing_from_ares 2026-10-06"]
     assert Wording("cs").signals(history[0]) == ["nenalezena v ARES od 6. 10. 2026"]
-    with closing(open_marts(site.data)) as connection:
+    with closing(open_marts(site.data, only=PARTNER_MARTS)) as connection:
         partners = check_partners(connection, pl.DataFrame({"country": "CZ", "company_id": [GOES, MISTYPED]}))
     assert partners.sort("position")["commercial_register"].to_list() == ["not found since 2026-10-06", "not found"]
 
 
+@only_marts("company_risk", "register_signals")
 def test_the_later_answer_of_a_day_counts_in_both_directions(site, register):
     site.put("panel.csv", panel([GOES]))
     store_inbox(site, MONDAY)

@@ -7,6 +7,7 @@ import pytest
 
 from examples.inventing import as_tax_xml, invented_id
 from scoring import score
+from tests.support.few_marts import only_marts
 from tests.support.filings import RUINED, filing
 from tests.support.tables import as_xlsx
 from transform.periods import in_sequence
@@ -68,7 +69,8 @@ def loaded(module_site):
 
     for number, (label, _) in ROWS_OF_EQUAL_AMOUNT.items():
         put(f"{number}.xlsx", with_one_unit(invented_id(number), label))
-    module_site.run_here()
+    with only_marts("financials", "ratios"):
+        module_site.run_here()
     return module_site
 
 
@@ -78,6 +80,7 @@ def test_a_bare_year_in_any_table_is_a_whole_year(loaded):
     assert loaded.mart("financials").filter(in_tables)["is_date_assumed"].to_list() == [False, True] * 3
 
 
+@only_marts("filings", "financials", "company_risk")
 def test_a_balance_date_is_not_used_before_it_has_come(site):
     site.put("real.xml", as_tax_xml(filing(1, 2021, current=RUINED)))
     site.put("early.xml", as_tax_xml(filing(1, 2022)))

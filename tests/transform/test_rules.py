@@ -9,6 +9,7 @@ from polars.testing import assert_frame_equal
 
 from examples.inventing import as_tax_xml, form_names, invented_id, random_filing
 from examples.printing import Style, print_filing
+from tests.support.few_marts import only_marts
 from tests.support.filings import NEW, OLD, filing, more_cash, with_amount
 
 END = date(2022, 12, 31)
@@ -195,6 +196,7 @@ def test_no_mart_holds_nan_or_infinity(loaded):
         assert all(column.is_finite().all() for column in numbers), folder.name
 
 
+@only_marts("financials", "quality_issues", is_scored=False)
 def test_published_statements_of_a_builder(site, shared):
     site.put("bak.csv", (shared / "published/bak_statements.csv").read_bytes())
     site.put("manifest.csv", "file,company_id,unit\nbak.csv,19,1000\n")

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support.few_marts import only_marts
 from tests.transform.test_interpreter import read_text
 from transform.forms.layouts import forms
 from transform.prove.statement_check import judge
@@ -61,15 +62,23 @@ P.;Daň z príjmov (591, 595);36;190;100
 ***;Výsledok hospodárenia za účtovné obdobie po zdanení (+/-) (r. 35 - r. 36 - r. 37);38;730;410
 """
 UNMARKED = "\n".join(line.split(";", 1)[-1] for line in MICRO.splitlines())
+FORMS = {"10000011": MICRO, "10000029": UNMARKED}  # by company
 
 
-@pytest.mark.parametrize("text", [MICRO, UNMARKED], ids=["with marks", "without"])
-def test_the_micro_form_loads(site, text):
-    site.put("vzor.csv", TITLE + text)
-    site.run_here()
-    assert site.mart("filings")["status", "reason"].rows() == [("loaded", None)]
+@pytest.fixture(scope="module")
+def loaded(module_site):
+    for company, text in FORMS.items():
+        module_site.put(f"vzor{company[-2:]}.csv", TITLE.replace("10000011", company) + text)
+    with only_marts("filings", "financials"):
+        module_site.run_here()
+    return module_site
+
+
+@pytest.mark.parametrize("company", FORMS, ids=["with marks", "without"])
+def test_the_micro_form_loads(loaded, company):
+    assert loaded.mart("filings", company_id=company)["status", "reason"].rows() == [("loaded", None)]
     items = "country", "total_assets", "equity", "current_liabilities", "sales", "interest_expense", "net_income"
-    assert site.mart("financials").sort("period_end")[items].rows() == [
+    assert loaded.mart("financials", company_id=company).sort("period_end")[items].rows() == [
         ("SK", 8100, 5420, 1480, 10000, 90, 410),
         ("SK", 9400, 6150, 2250, 12000, 80, 730),
     ]

@@ -84,6 +84,12 @@ def test_a_unit_in_a_cell(text, unit, currency):
         (["pokuta 1.500.000 Kč"], None),
         (["majetek nad 80 tis. Kč"], None),
         (["v tis. Kč", "v mil. Kč"], None),
+        *((["Měna / jednotky:", text], 1e3) for text in ("CZK / tisíce", "Kč (tisíce)", "tisíce / CZK", "Kč x 1000")),
+        *(([text], 1e3) for text in ("in CZK - thousands", "Amounts in CZK (000)", "v Kč (x1000)", "in CZK/1000")),
+        (["Měna: CZK", "Jednotka: tisíce"], 1e3),
+        (["v Kč, zaokrouhleno na tisíce"], None),
+        (["Částky v Kč", "Přesnost: tisíce"], None),
+        *((texts, 1) for texts in (["v Kč", "Účetní jednotka:", "Milion Praha s.r.o."], ["v Kč - Tisíc chutí s.r.o."])),
     ],
 )
 def test_the_unit_of_a_title(phrases, unit):

@@ -18,13 +18,18 @@ _WORDS = Vocabulary(
 )
 _CURRENCY = "(?:<currency_code>|<currency_word>)"
 _ZEROS = r"['’]?000(?:[ .,']?000)?s?(?![ .,]?\d)"
+_THEN_A_SCALE = (
+    rf" ?(?:[/(x*-] ?){{1,2}}(?:<in_unit> )?(?:<scale>|(?:1[ .,]?)?{_ZEROS})(?! ?[a-z])"  # as in "Kč x 1000"
+)
 _UNIT = _WORDS.rule(
     rf"\b(?P<lead><in_unit> ?(?:\| (?=<scale>))?)?(?:"
-    rf"(?:<scale>|<scale_letter>|(?(lead)(?:1[ .,]?)?|(?<!\d[ .,'’])){_ZEROS})[ .|]*(?:<of_currency> )?{_CURRENCY}"
-    rf"|{_CURRENCY}(?:[ ,]*(?:<in_unit> )?(?:<scale>|{_ZEROS})| ?<scale_letter>(?! ?\w))?"
+    rf"(?:<scale>|<scale_letter>|(?(lead)(?:1[ .,]?)?|(?<!\d[ .,'’])){_ZEROS})[ .|/]*(?:<of_currency> )?{_CURRENCY}"
+    rf"|{_CURRENCY}(?:[ ,]*(?:<in_unit> )?(?:<scale>|{_ZEROS})| ?<scale_letter>(?! ?\w)|{_THEN_A_SCALE})?"
     rf"|<scale>|(?(lead){_ZEROS}|(?!)))\b\.?"
 )
 _AFTER_A_LABEL = _WORDS.rule(r"(?:<unit_label>[: |]*|[(\[] ?)$")
+_AFTER_A_COLON, _END_OF_A_PHRASE = re.compile(r":[ |]*$"), re.compile(r"\)?(?: \||$)")
+_WITHIN_A_FACT = re.compile(r"[^|\d]{0,30}|[ |]*[^|\d]{1,25}:[ |]*")
 _AFTER_AN_AMOUNT = re.compile(r"(?<![\w./-])(?!(?:19|20)\d\d )\d{1,7}(?:[ .,]\d{3})*(?:[.,]\d+|,-)? ?$")
 _BEFORE_AN_AMOUNT = re.compile(r" \d{1,3}[ ,]")
 _NAMED_CURRENCY = _WORDS.rule(rf"<currency_label>[\w ]{{0,15}}?[: |]*({_CURRENCY})")
@@ -50,7 +55,9 @@ def _mentions(text: str) -> tuple[_Mention, ...]:
         before = tagged.shape[max(start - 30, 0) : start]
         amount = not match["lead"] and _AFTER_AN_AMOUNT.search(before)
         is_of_a_sum = amount or _BEFORE_AN_AMOUNT.match(tagged.shape, end)
-        is_stated = match["lead"] or (currency and not is_of_a_sum and (scale > 1 or _AFTER_A_LABEL.search(before)))
+        is_only_a_scale = scale > 1 and _AFTER_A_COLON.search(before) and _END_OF_A_PHRASE.match(tagged.shape, end)
+        is_labelled = _AFTER_A_LABEL.search(before) and (currency or is_only_a_scale)
+        is_stated = match["lead"] or (not is_of_a_sum and (is_labelled or (currency and scale > 1)))
         is_last = _NO_MORE_WORDS.match(tagged.shape, end) and ("currency_word" not in values or not before)
         is_hinted = (is_last or (scale > 1 and currency)) and not (amount and amount.start() == 0)
         mentions.append(_Mention((start, end), scale, currency, bool(is_stated), bool(is_stated or is_hinted)))
@@ -60,10 +67,20 @@ def _mentions(text: str) -> tuple[_Mention, ...]:
 def stated_unit(phrases: list[str]) -> Heading:
     """The unit and the currency that a title block or running text states, if it states only one."""
     text = " | ".join(phrases)
-    heading = _agreed([mention for mention in _mentions(text) if mention.is_stated])
+    stated = [mention for mention in _mentions(text) if mention.is_stated]
+    heading = _agreed(stated)
+    if heading.unit == 1 and any(_is_qualified(mention, text) for mention in stated):
+        heading.unit = None
     if heading.currency is None and (named := _NAMED_CURRENCY.search((tagged := _WORDS.read(text)).shape)):
         heading.currency = tagged.value_at(named.start(1))
     return heading
+
+
+def _is_qualified(whole: _Mention, text: str) -> bool:
+    """Whether a scale follows, as in "v Kč, zaokrouhleno na tisíce". It may be meant either way."""
+    folded, scales = fold(text), (each for each in _mentions(text) if each.scale > 1 and not each.currency)
+    later = (each for each in scales if each.span > whole.span and _END_OF_A_PHRASE.match(folded, each.span[1]))
+    return any(_WITHIN_A_FACT.fullmatch(folded, whole.span[1], each.span[0]) for each in later)
 
 
 def read_unit(text: str) -> Heading:

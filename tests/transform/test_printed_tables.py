@@ -198,3 +198,19 @@ def test_a_translation_under_a_label_is_no_empty_part_of_that_row():
     rows += [("", "Provisions", ""), ("C.", "Závazky", 4000), ("C.II.", "Krátkodobé závazky", 4000)]
     reading = on_pages(typeset(TITLE, [HEADER[:3], *([mark, label, str(amount)] for mark, label, amount in rows)]))
     assert (len(reading.statements), reading.status) == (1, None)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Jediným společníkem je Jiná a.s., IČO 10000020. Účetní závěrku tvoří rozvaha."],
+        ["Jediným společníkem je od loňského roku Jiná a.s.,", "IČO 10000020."],
+        ["Mateřská společnost: Jiná a.s., IČO 10000020"],
+        ["Největším odběratelem je Jiná a.s., IČO 10000020."],
+    ],
+)
+def test_another_companys_id_in_the_report_is_not_that_of_the_statements(lines):
+    head = ["Vzor s.r.o.", "Výroční zpráva 2024"]
+    statements = typeset([*head, *TITLE[2:]], cells(("2024", "2023"), (THIS_YEAR, LAST_YEAR)))
+    reading = on_pages(typeset([*head, TITLE[1]], []), typeset([*head, *lines], []), statements)
+    assert [statement.heading.company_id for statement in reading.statements] == ["10000011"] * 2

@@ -57,7 +57,10 @@ def read_heading(texts: list[str]) -> Heading:
     heading, period = stated_unit(folded), stated_period(folded)
     heading.fill_from(period, "period_start", "period_end", "fiscal_year")
     has_stamp = any(map(is_auditors, texts)) and not _is_of_an_audit_firm(texts)
-    names = (_name_in(text) for text in texts if not (has_stamp and is_auditors(text)))
+    others = _about_others(texts)
+    names = (
+        _name_in(text) for i, text in enumerate(texts) if i not in others and not (has_stamp and is_auditors(text))
+    )
     heading.name, heading.company_id = next(filter(None, names), None), stated_id(folded, has_stamp)
     heading.compiled_on = compiled_on(" ".join(folded))
     tagged = _WORDS.read(_about_the_period(folded))
@@ -156,13 +159,26 @@ def compiled_on(folded: str) -> date | None:
 
 
 def stated_id(texts: list[str], has_stamp: bool = True) -> str | None:
-    """The one IČO, apart from that in an auditor's stamp or in the phrase after it."""
+    """The one IČO, apart from that in an auditor's stamp or in the phrase after it, and those of other companies."""
     stamp = {index + step for index, text in enumerate(texts) if has_stamp and is_auditors(text) for step in (0, 1)}
-    unstamped = " ".join(text for index, text in enumerate(_unboxed(texts)) if index not in stamp)
+    others = stamp | _about_others(texts)
+    unstamped = " ".join(text for index, text in enumerate(_unboxed(texts)) if index not in others)
     shape = _WORDS.read(unstamped).shape if _MAY_BE_AN_ID.search(unstamped) else ""
     printed = (digits.replace(" ", "") for digits in _ID.findall(shape))
     ids = set(filter(None, map(padded_id, printed))) or set(_VAT_ID.findall(shape))
     return ids.pop() if len(ids) == 1 else None
+
+
+def _about_others(texts: list[str]) -> set[int]:
+    """The phrases that tell of an owner, or of any company but the first one named; and those that end them."""
+    names = {index: name for index, text in enumerate(texts) if (name := _name_in(text))}
+    words, others = lexicon(), set()
+    for index, name in names.items():
+        text, is_sentence = texts[index], words.has(texts[index], "verb")
+        lead = text if is_sentence else text.rpartition(":")[0] or "".join(texts[index - 1 : index]).rpartition(":")[0]
+        if words.has(lead, "other_party") or (is_sentence and is_other_name(name, next(iter(names.values())))):
+            others |= {index} if _MAY_BE_AN_ID.search(text) else {index, index + 1}
+    return others
 
 
 def padded_id(digits: str) -> str | None:

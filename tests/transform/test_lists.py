@@ -51,3 +51,19 @@ def test_the_sums_tell_whether_retained_earnings_include_the_years_result(retain
     rows = ["Share capital;200", "Reserve fund;40", f"Retained earnings;{retained}", "Profit for the current year;80"]
     reading = read_text("\n".join([*TITLE, "Liabilities;2024", *rows, "Total equity;870", ""]))
     assert judge(reading.statements[0]).match.items[2] == item
+
+
+IN_LEDGER_SIGNS = ["Net sales;4900-", "Personnel expenses;4700", "Interest expense;10", "Profit before tax;190-"]
+
+
+def test_credits_as_negatives_are_turned_beside_a_balance_sheet():
+    sides = ["Total assets;3000", "Total equity;1500-", "Total liabilities;1500-", "Total equity and liabilities;3000-"]
+    reading = read_text("\n".join([*TITLE, "Item;2024", *sides, *IN_LEDGER_SIGNS, ""]))
+    amounts = [[line.current for line in statement.lines] for statement in reading.statements]
+    assert (amounts, reading.status) == ([[3000], [1500, 1500, 3000], [4900, 4700, 10, 190]], None)
+    assert "signs were turned" in reading.warnings[0]
+
+
+def test_negative_sales_with_no_balance_sheet_are_withheld():
+    reading = read_text("\n".join([*TITLE, "Item;2024", *IN_LEDGER_SIGNS, ""]))
+    assert (reading.statements[0].withheld, reading.status) == (("current",), "needs_review")

@@ -7,6 +7,7 @@ from extract.reading import AMOUNT_COLUMNS, Reading
 from transform.interpret.codes import StatementCode
 from transform.interpret.lists import choose_form, share_micro_form
 from transform.lexicon.names import is_no_amount, lines_to_add
+from transform.prove.credits import turn_credits
 from transform.prove.gate import admit
 from transform.prove.proving import mend
 from transform.prove.signs import turn_plain_costs
@@ -17,6 +18,7 @@ def admit_tables(reading: Reading, names: Mapping[str, str]) -> None:
     for statement in reading.statements:
         choose_form(statement)
     share_micro_form(reading.statements)
+    turn_credits(reading)
     for statement in reading.statements:
         mend(statement)
         turn_plain_costs(statement)

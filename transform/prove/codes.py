@@ -14,6 +14,7 @@ class ProofCode(Code):
     SUMS_FAIL = Severity.REVIEW
     SIDES_DIFFER = Severity.REVIEW
     PROFITS_DIFFER = Severity.REVIEW
+    CREDITS_TURNED = Severity.WARNING
     EXTRA_ROW = Severity.REMARK
     PAGE_NUMBER = Severity.REMARK
 
@@ -26,6 +27,7 @@ class ProofCode(Code):
     SIDE_IS_EMPTY = Severity.REVIEW
     RESULT_HAS_OTHER_SIGN = Severity.REVIEW
     PRIOR_IS_EMPTY = Severity.REVIEW
+    NEGATIVE_SALES = Severity.REVIEW
 
     BETTER_SCAN = Severity.REMEDY
     CHECK_PRINT = Severity.REMEDY

@@ -67,3 +67,15 @@ def test_credits_as_negatives_are_turned_beside_a_balance_sheet():
 def test_negative_sales_with_no_balance_sheet_are_withheld():
     reading = read_text("\n".join([*TITLE, "Item;2024", *IN_LEDGER_SIGNS, ""]))
     assert (reading.statements[0].withheld, reading.status) == (("current",), "needs_review")
+
+
+def test_a_change_in_inventories_is_read_where_a_sum_shows_its_sign():
+    rows = ["Sales of goods;9000", "Materials and services;5000", "Change in inventories;-437", "Staff costs;3000"]
+    items, status = figures([*rows, "Operating profit;1437"])
+    assert (items["inventory_change"], status) == (-437, None)
+
+
+def test_a_change_in_inventories_that_no_sum_shows_is_left_out_with_a_warning():
+    reading = read_text("\n".join([*TITLE, "Výsledovka;2024", "Tržby;9000", "Změna stavu zásob;437", "Odpisy;30", ""]))
+    assert ([line.current for line in reading.statements[0].lines], reading.status) == ([9000, None, 30], None)
+    assert "no sum shows whether it counts as a cost" in reading.warnings[0]

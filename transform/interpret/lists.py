@@ -15,7 +15,7 @@ _WITHOUT_LOANS = {"current_liabilities": "short_term_payables", "long_term_liabi
 _LOANS = ("short_term_bank_loans", "long_term_bank_loans")
 _BESIDE_THE_RESULT = (
     *("share_capital", "premium_and_capital_funds", "share_premium", "capital_funds", "profit_funds"),
-    "retained_earnings",
+    *("reserve_funds", "other_capital_funds", "statutory_funds", "retained_earnings"),
 )
 _MICRO = "sk687"  # Úč MÚJ
 

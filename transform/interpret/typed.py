@@ -10,7 +10,7 @@ from transform.lexicon.names import is_no_amount, lines_to_add
 from transform.prove.credits import turn_credits
 from transform.prove.gate import admit
 from transform.prove.proving import mend
-from transform.prove.signs import turn_plain_costs
+from transform.prove.signs import leave_out_unsigned_change, turn_plain_costs
 from transform.prove.statement_check import StatementCheck, checks_of
 
 
@@ -22,6 +22,7 @@ def admit_tables(reading: Reading, names: Mapping[str, str]) -> None:
     for statement in reading.statements:
         mend(statement)
         turn_plain_costs(statement)
+        leave_out_unsigned_change(statement, reading)
     if unknown := admit(reading):
         reading.add(how_to_map(unknown, names))
     for check in checks_of(statement for statement in reading.statements if statement.kind != "cash_flow"):

@@ -15,6 +15,7 @@ class ProofCode(Code):
     SIDES_DIFFER = Severity.REVIEW
     PROFITS_DIFFER = Severity.REVIEW
     CREDITS_TURNED = Severity.WARNING
+    UNSIGNED_ROW = Severity.WARNING
     EXTRA_ROW = Severity.REMARK
     PAGE_NUMBER = Severity.REMARK
 

@@ -14,7 +14,7 @@ _NEVER_NEGATIVE = {
 
 
 def turn_credits(reading: Reading) -> None:
-    """Negative debts can mean nothing else. Negative sales alone leave the sign of the profit open, and are withheld."""
+    """Negative debts can mean nothing else. Negative sales alone leave the profit's sign open, so are withheld."""
     checks = checks_of(reading.statements)
     negated = [(check, period) for check in checks for period in PERIODS if _is_negated(check, period)]
     companies = {check.statement.heading.company_id for check, _ in negated if check.statement.kind == "liabilities"}

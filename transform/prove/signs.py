@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extract.reading import CellNote, Statement
+from extract.reading import CellNote, Reading, Statement
 from transform.forms.layouts import Form, Identity
 from transform.mapping.identities import PERIODS, tolerance
-from transform.prove.statement_check import StatementCheck, judge
+from transform.prove.codes import ProofCode
+from transform.prove.statement_check import LONGEST_LIST, StatementCheck, judge
+from transform.prove.withholding import line_place
 
 _MOST_TERMS = 10  # whose signs are tried in every combination
 _UNUSUAL = 50  # the cost of a sign that a row seldom has, where one that it often has costs 1
@@ -47,6 +49,18 @@ def turn_plain_costs(statement: Statement) -> None:
         costs = added if check.checked.has_negated_costs[column] else added.union(form.plain_costs)
         unproved = costs - check.rows_in_sums(check.checked.holds[column], period)
         _turn(check, {row for row in unproved if (check.printed(row, period) or 0) < 0}, period)
+
+
+def leave_out_unsigned_change(statement: Statement, reading: Reading) -> None:
+    """A list may count the change in inventories as a cost or as a revenue. Only a sum that holds tells which."""
+    check = judge(statement) if statement.form and len(statement.lines) <= LONGEST_LIST else None
+    row = check.match.form.position.get("inventory_change", -1) if check else -1
+    if not check or row not in check.line_of or statement.lines[index := check.line_of[row]].mark:
+        return
+    for column, period in enumerate(PERIODS):
+        if check.printed(row, period) and row not in check.rows_in_sums(check.checked.holds[column], period):
+            statement.lines[index] = statement.lines[index]._replace(**{period: None}, code=None)
+            reading.report(ProofCode.UNSIGNED_ROW, line_place(statement, index), label=statement.lines[index].label)
 
 
 def _turn(check: StatementCheck, rows: set[int], period: str) -> None:

@@ -262,3 +262,9 @@ def test_an_event_in_the_heading_of_its_dates(read, headings, cells, events):
 def test_headings_of_several_or_unclear_events_need_review(read, headings):
     reading = read(f"Firma;IČO;{headings}", "Vzor s.r.o.;19;3.2.2025;1.6.2025")
     assert (reading.status, [kind for kind, _ in reading.tables]) == ("needs_review", ["companies"])
+
+
+@pytest.mark.parametrize("span", ["Platí od;Platí do", "Účinnost od;Konec platnosti", "Start date;Expiry"])
+def test_the_span_of_an_override_under_everyday_headings(read, span):
+    reading = read(f"IČO;Rating;Zdůvodnění;Autor;{span}", "19;5;ručení;výbor;1.9.2026;30.6.2027")
+    assert rows(reading, "overrides", "valid_from", "valid_to") == [(date(2026, 9, 1), date(2027, 6, 30))]

@@ -11,9 +11,10 @@ from extract.reading import Caption, Heading, UnreadableError
 from extract.text import fold
 from transform.interpret.records.codes import RecordCode
 from transform.interpret.records.events import EVENTS, RELATIONS
-from transform.interpret.records.roles import as_events, as_links, as_one_event, field_by_words
+from transform.interpret.records.roles import as_events, as_links, as_one_event, field_by_words, with_fields_by_a_word
 from transform.lexicon import lexicon
 from transform.lexicon.captions import column_caption, end_of, split_period
+from transform.lexicon.dates import parse_date
 from transform.lexicon.names import FIELD_NAMES, IGNORE, has_other_words, meaning_of, named_exactly, values_in
 from transform.lexicon.units import read_unit, without_unit
 
@@ -110,7 +111,8 @@ def read_header(
     if is_plain and fields.keys() >= {"company_id", "rating", "author"}:
         if "note" not in fields:
             raise UnreadableError(RecordCode.INCOMPLETE_HEADER, kind=OVERRIDES.name, fields="note")
-        return _of_kind(OVERRIDES, header, fields)
+        dated = [p for p in header.unknown if any(parse_date(text) for texts in below for text in texts[p : p + 1])]
+        return _of_kind(OVERRIDES, header, with_fields_by_a_word(fields, cells, dated, ("valid_to", "valid_from")))
     for kind, fields_as, named_by in ((LINKS, as_links, "relation"), (EVENT_LIST, as_events, "event")):
         if (is_plain or named_by in fields) and (settled := fields_as(fields, cells, list(header.unknown), below)):
             if kind == LINKS and not is_plain and "child_id" not in fields:

@@ -1,7 +1,7 @@
 """Fields that no heading names outright: they follow from a heading's words, the other columns and the first cells."""
 
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from transform.interpret.records.events import (
@@ -95,11 +95,17 @@ def as_links(fields: Fields, cells: list[str], unknown: list[int], below: list[l
     )
     spare = [position for name in _SPARE_IN_LINKS for position in fields.get(name, ())]
     others = [position for position in (*unknown, *spare) if position not in links.get("relation", ())]
-    for name in ("valid_to", "valid_from", "share_pct"):  # one word tells these, if only one heading has such a word
-        fitting = [position for position in others if _is_only(values_in(cells[position], "link_field"), name)]
-        if name not in links and len(fitting) == 1:
-            links = _with(links, **{name: fitting})
+    links = with_fields_by_a_word(links, cells, others, ("valid_to", "valid_from", "share_pct"))
     return links if held or held_names or links.keys() & {"relation", "share_pct"} else None
+
+
+def with_fields_by_a_word(fields: Fields, cells: list[str], free: list[int], names: Iterable[str]) -> Fields:
+    """One word tells a start, an end or a stake, if only one heading has such a word."""
+    for name in names:
+        fitting = [position for position in free if _is_only(values_in(cells[position], "link_field"), name)]
+        if name not in fields and len(fitting) == 1:
+            fields = _with(fields, **{name: fitting})
+    return fields
 
 
 def _with(fields: Fields, **given: list[int]) -> Fields:

@@ -282,3 +282,12 @@ def test_a_row_of_a_titles_facts_is_no_header(facts):
     reading = sheet([*TITLE[:2], "Rozvaha", facts], ("Běžné období", "Minulé období"))
     assert (assets(reading), reading.status) == (BOTH, None)
     assert {(each.heading.unit, each.heading.currency) for each in reading.statements} == {(1000, "CZK")}
+
+
+def test_labels_under_a_heading_that_speaks_of_rows():
+    rows = [
+        f"{number};{mark};{label};{amount}"
+        for number, (mark, label), amount in zip("123456", ROWS, THIS_YEAR.split(), strict=True)
+    ]
+    reading = read_text("\n".join([*TITLE, "Řádek;Označení;Popis řádku;Běžné období", *rows, ""]))
+    assert (assets(reading), reading.status) == ({2024: 7400}, None)

@@ -7,13 +7,16 @@ _SAMPLE = 40  # rows
 
 
 def settle_stubs(block: Block) -> None:
-    """A column headed "Ref." may hold marks. Of labels in two languages, those in the form's own words count."""
+    """A column headed "Ref." may hold marks or labels. Of labels in two languages, the form's own words count."""
     columns = list(zip(*(row.texts for row in block.rows[:_SAMPLE]), strict=False))
     for position in [p for p, caption in block.captions.items() if caption.aside == "reference" and columns]:
         texts = list(filter(None, columns[position]))
         is_marks = 2 * sum(is_mark(text) and not text[0].isdecimal() for text in texts) > len(texts)
         if is_marks and "mark" not in block.stubs and position < max(block.captions):
             block.stubs["mark"] = position
+            del block.captions[position]
+        elif 2 * sum(bool(kinds_of(text)) for text in texts) > len(texts):
+            block.stubs["label"] = position
             del block.captions[position]
     taken = {*block.captions, *(position for name, position in block.stubs.items() if name != "label")}
     worded = [

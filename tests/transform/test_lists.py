@@ -79,3 +79,8 @@ def test_a_change_in_inventories_that_no_sum_shows_is_left_out_with_a_warning():
     reading = read_text("\n".join([*TITLE, "Výsledovka;2024", "Tržby;9000", "Změna stavu zásob;437", "Odpisy;30", ""]))
     assert ([line.current for line in reading.statements[0].lines], reading.status) == ([9000, None, 30], None)
     assert "no sum shows whether it counts as a cost" in reading.warnings[0]
+
+
+def test_a_label_in_two_languages_is_the_item_that_both_name():
+    items, status = figures(["Tržby / Sales;900", "Čistý zisk / Net profit;42", "Odpisy / Depreciation;30"])
+    assert (items["sales"], items["net_income"], items["depreciation"], status) == (900, 42, 30, None)

@@ -228,7 +228,7 @@ def test_the_result_after_tax_is_the_net_income_in_a_panel_and_in_facts(read, li
     assert rows(read(*lines), "panel", "result_after_tax", "net_income") == [(90, 90)]
 
 
-@pytest.mark.parametrize("heading", ["Other financial result", "Krátkodobé rezervy"])
+@pytest.mark.parametrize("heading", ["Other financial result", "Krátkodobé rezervy", "Financial result - other"])
 def test_a_heading_that_only_resembles_an_item_gets_no_example_to_copy(heading):
     names = {"financialresult": "financial_result", "kratkodobeuvery": "short_term_bank_loans"}
     assert line_to_add(heading, names) == f'"{heading}" = "ITEM"'

@@ -51,6 +51,9 @@ def meaning_of(text: str, names: Mapping[str, str]) -> str | None:
     spellings = _spellings(fold(text).replace("_", " "))
     if meaning := next(filter(None, (named_exactly(spelling, names) for spelling in spellings)), None):
         return meaning
+    languages = {meaning_of(part, names) for part in text.split(" / ")} if " / " in text else set()
+    if len(languages) == 1 and None not in languages:
+        return languages.pop()
     barest = spellings[-1]
     if values_in(barest, "sales_word") >= {"sales", "goods", "output"} and not has_other_words(barest, "sales_word"):
         return "sales"
@@ -122,9 +125,10 @@ def is_slovak(texts: Iterable[str]) -> bool:
 
 def line_to_add(heading: str, names: Mapping[str, str]) -> str:
     """A line for bonita.toml, with the likeliest item as an example."""
-    close = process.extractOne(name_key(heading), names.keys(), scorer=fuzz.ratio, score_cutoff=70)
-    if close and close[1] < 88 and not name_key(heading).startswith(close[0]):  # a wrong example may be copied
-        close = None
+    # A wrong example may be copied, so only a word such as "company" or a slip of the pen may part the two.
+    fillers = (word for word in lexicon().find(heading, "heading_word") if word.value == "filler")
+    bare = name_key(_replaced(fold(heading), fillers))
+    close = process.extractOne(bare, names.keys(), scorer=fuzz.ratio, score_cutoff=88)
     quoted = " ".join(heading.split()).replace("\\", "\\\\").replace('"', '\\"')
     return f'"{quoted}" = "{names[close[0]] if close else "ITEM"}"'
 

@@ -235,7 +235,7 @@ def test_a_heading_that_only_resembles_an_item_gets_no_example_to_copy(heading):
 
 
 def test_a_list_of_companies_is_told_that_it_lacks_their_names(read):
-    reading = read("Záznam;IČO;Právní forma;Kraj", "Vzor s.r.o.;19;s.r.o.;Praha")
+    reading = read("Záznam;IČO;Právní forma;Kraj", "Vzor;19;s.r.o.;Praha")
     assert "close to that of the companies table, but lacks name" in reading.reason
 
 
@@ -268,3 +268,8 @@ def test_headings_of_several_or_unclear_events_need_review(read, headings):
 def test_the_span_of_an_override_under_everyday_headings(read, span):
     reading = read(f"IČO;Rating;Zdůvodnění;Autor;{span}", "19;5;ručení;výbor;1.9.2026;30.6.2027")
     assert rows(reading, "overrides", "valid_from", "valid_to") == [(date(2026, 9, 1), date(2027, 6, 30))]
+
+
+def test_cells_show_the_column_of_names(read):
+    reading = read("Název účtu;Správce;IČO;Kraj", "Vzor s.r.o.;Jana Malá;19;Praha", "Jiná, a.s.;Jana Malá;27;Praha")
+    assert rows(reading, "companies", "name") == [("Vzor s.r.o.",), ("Jiná, a.s.",)]

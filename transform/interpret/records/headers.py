@@ -11,7 +11,14 @@ from extract.reading import Caption, Heading, UnreadableError
 from extract.text import fold
 from transform.interpret.records.codes import RecordCode
 from transform.interpret.records.events import EVENTS, RELATIONS
-from transform.interpret.records.roles import as_events, as_links, as_one_event, field_by_words, with_fields_by_a_word
+from transform.interpret.records.roles import (
+    as_events,
+    as_links,
+    as_one_event,
+    field_by_words,
+    with_fields_by_a_word,
+    with_names_by_their_cells,
+)
 from transform.lexicon import lexicon
 from transform.lexicon.captions import column_caption, end_of, split_period
 from transform.lexicon.dates import parse_date
@@ -123,6 +130,8 @@ def read_header(
         return _of_kind(EVENT_LIST, header, settled)
     if exposures := _exposure_columns(header, fields):
         return _of_kind(PORTFOLIO, header, fields | {"exposure": exposures[:1], "company_id": fields["company_id"][:1]})
+    if "company_id" in fields and "name" not in fields and fields.keys() & {*PROFILE}:
+        fields = with_names_by_their_cells(fields, list(header.unknown), cells, below)
     if "date" in fields and not fields.keys() & {"event", "period_end", "fiscal_year"} and not sheet_period:
         fields["period_end"] = fields.pop("date")
     has_profile = len(fields.keys() & {*PROFILE}) > 2  # a list of companies, whose code lists may be named by year

@@ -13,6 +13,7 @@ from transform.interpret.records.events import (
     relation_meaning,
 )
 from transform.lexicon.dates import parse_date
+from transform.lexicon.heading import names_a_company
 from transform.lexicon.names import has_other_words, values_in
 
 Fields = dict[str, list[int]]  # the positions of each
@@ -106,6 +107,13 @@ def with_fields_by_a_word(fields: Fields, cells: list[str], free: list[int], nam
         if name not in fields and len(fitting) == 1:
             fields = _with(fields, **{name: fitting})
     return fields
+
+
+def with_names_by_their_cells(fields: Fields, unknown: list[int], cells: list[str], below: list[list[str]]) -> Fields:
+    """The one unknown column in which most cells end in a legal form holds the names, unless they are an owner's."""
+    free = [position for position in unknown if not values_in(cells[position], "heading_word") & {"owner", "child"}]
+    named = _naming(lambda text: Meaning("name" if " " in text and names_a_company(text) else None), free, below)
+    return _with(fields, name=named) if len(named) == 1 else fields
 
 
 def _with(fields: Fields, **given: list[int]) -> Fields:

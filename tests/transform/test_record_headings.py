@@ -174,8 +174,9 @@ def test_the_headings_of_pivot_tables_and_databases(read, lines):
     assert rows(read(*lines), "panel", "period_end", "total_assets") == [(date(2024, 12, 31), 900)]
 
 
-def test_officers_by_their_names_and_dates_of_birth(read):
-    header = "IČO firmy;Firma;Jméno;Datum narození;Funkce;Vznik funkce;Zánik funkce"
+@pytest.mark.parametrize("whose", ["IČO firmy;Firma;Jméno", "IČO dodavatele;Název dodavatele;Jméno a příjmení"])
+def test_officers_by_their_names_and_dates_of_birth(read, whose):
+    header = f"{whose};Datum narození;Funkce;Vznik funkce;Zánik funkce"
     officers = ["19;A a.s.;Jan Vzor;14.5.1968;jednatel;2.3.2015;", "27;B a.s.;Jan Vzor;14.5.1968;člen představenstva;;"]
     links = rows(read(header, *officers), "links", "parent_id", "child_id", "relation", "valid_from")
     assert [link[1:] for link in links] == [("00000019", "director", date(2015, 3, 2)), ("00000027", "director", None)]

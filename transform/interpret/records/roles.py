@@ -74,7 +74,8 @@ def as_links(fields: Fields, cells: list[str], unknown: list[int], below: list[l
     owner_names += fields.get("parent_name", [])
     is_of_persons = fields.keys() & {"parent_born", "parent_surname"} and not fields.keys() & _OF_A_PROFILE
     if is_of_persons and not (owners or owner_names):  # so "Jméno" is a person's
-        owner_names = [position for position in unknown if field_by_words(cells[position]) == "name"]
+        names = [p for p in (*unknown, *fields.get("name", ())) if field_by_words(cells[p]) == "name"]
+        owner_names = [position for position in names if position not in _naming(_as_a_company, names, below)][-1:]
     held, held_names = _ids_and_names(fields.get("child_id", []), cells)
     ids = fields.get("company_id", [])
     if len(ids) == 2 and len(named := [*owners, *owner_names]) == 1 and named[0] + 1 in ids:
@@ -89,7 +90,7 @@ def as_links(fields: Fields, cells: list[str], unknown: list[int], below: list[l
     links = _with(
         fields,
         child_id=held or ids,
-        name=held_names or fields.get("name", []),
+        name=held_names or [position for position in fields.get("name", ()) if position not in owner_names],
         parent_id=owners or owner_names,
         parent_name=owner_names if owners else [],
         relation=fields.get("relation") or _naming(relation_meaning, unknown, below)[:1],
@@ -112,8 +113,12 @@ def with_fields_by_a_word(fields: Fields, cells: list[str], free: list[int], nam
 def with_names_by_their_cells(fields: Fields, unknown: list[int], cells: list[str], below: list[list[str]]) -> Fields:
     """The one unknown column in which most cells end in a legal form holds the names, unless they are an owner's."""
     free = [position for position in unknown if not values_in(cells[position], "heading_word") & {"owner", "child"}]
-    named = _naming(lambda text: Meaning("name" if " " in text and names_a_company(text) else None), free, below)
+    named = _naming(_as_a_company, free, below)
     return _with(fields, name=named) if len(named) == 1 else fields
+
+
+def _as_a_company(text: str) -> Meaning:
+    return Meaning("company" if " " in text and names_a_company(text) else None)
 
 
 def _with(fields: Fields, **given: list[int]) -> Fields:

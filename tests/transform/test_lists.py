@@ -84,3 +84,11 @@ def test_a_change_in_inventories_that_no_sum_shows_is_left_out_with_a_warning():
 def test_a_label_in_two_languages_is_the_item_that_both_name():
     items, status = figures(["Tržby / Sales;900", "Čistý zisk / Net profit;42", "Odpisy / Depreciation;30"])
     assert (items["sales"], items["net_income"], items["depreciation"], status) == (900, 42, 30, None)
+
+
+def test_a_slovak_income_statement_may_shorten_some_rows():
+    rows = ["Tržby z predaja vlastných výrobkov a služieb;9000", "Služby;5000", "Osobné náklady;3000", "Odpisy;400"]
+    rows += ["Výsledok hospodárenia z hospodárskej činnosti;600", "Kurzové zisky;30", "Nákladové úroky;50"]
+    rows += ["Výsledok hospodárenia pred zdanením;580", "Daň z príjmov;120", "Výsledok hospodárenia po zdanení;460"]
+    items, status = figures(rows, ["IČO: 10000011", "Výkaz ziskov a strát za rok 2024 v EUR"])
+    assert ([items[item] for item in ("depreciation", "ebt", "net_income")], status) == ([400, 580, 460], None)

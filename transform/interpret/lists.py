@@ -6,7 +6,7 @@ from extract.reading import Statement
 from transform.forms.layouts import czech_forms, is_in_year
 from transform.forms.listed import listed, statement_of_amounts
 from transform.mapping.identities import tolerance
-from transform.mapping.matching import Match
+from transform.mapping.matching import UNMATCHED, Match
 from transform.prove.statement_check import LONGEST_LIST, check_columns, coded, match_lines
 
 _TODAYS_FORMS = {"assets": "assets_2016", "liabilities": "liabilities_2016", "income": "income_2016"}
@@ -96,5 +96,10 @@ def _slovak_match(statement: Statement, is_marked: bool, family: str = "") -> Ma
     matched = match_lines(statement.kind, lines, statement.heading.year, is_partial=True, country="SK", family=family)
     if not matched or is_marked or 2 * len(set(matched.rows)) > len(matched.form.rows):
         return matched
+    form, rows = matched.form, list(matched.rows)
+    for index, line in enumerate(lines):  # a list may shorten some rows to their everyday names
+        if rows[index] == UNMATCHED and form.position.get(line.code or "", UNMATCHED) not in rows:
+            rows[index] = form.position[line.code or ""]
+    matched = Match(form, tuple(rows))
     checked = check_columns(matched, np.array([[line.current for line in lines]], float), is_whole=False)
     return matched if checked.holds.any() and not checked.fails.any() and None not in matched.items else None

@@ -92,3 +92,10 @@ def test_a_slovak_income_statement_may_shorten_some_rows():
     rows += ["Výsledok hospodárenia pred zdanením;580", "Daň z príjmov;120", "Výsledok hospodárenia po zdanení;460"]
     items, status = figures(rows, ["IČO: 10000011", "Výkaz ziskov a strát za rok 2024 v EUR"])
     assert ([items[item] for item in ("depreciation", "ebt", "net_income")], status) == ([400, 580, 460], None)
+
+
+def test_a_numbered_section_may_head_the_years():
+    rows = ["2.;Finanční údaje;2022;2023;2024", "2.1;Tržby;700;800;900", "2.2;Čistý zisk;40;41;42"]
+    reading = read_text("\n".join([*TITLE[:2], TITLE[3], *rows, ""]))
+    sales = {each.heading.year: judge(each).amount("sales", "current") for each in reading.statements}
+    assert (sales, reading.status) == ({2022: 700, 2023: 800, 2024: 900}, None)

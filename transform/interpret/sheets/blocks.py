@@ -268,7 +268,8 @@ def _captions(row: Row, names: Mapping[str, str], is_inside_table: bool) -> dict
     else:  # amounts can look like years, but they stand beside a row's label
         is_run = len(years) > 1 and all(abs(one - other) <= 1 for one, other in pairwise(years))
         is_row = any(_MARK.fullmatch(text) or is_item(text, names) for text in others)
-        is_header = not is_row and (is_run or not is_inside_table)
+        is_long_run = is_run and len(set(years)) == len(years) > 2  # which no row of amounts is
+        is_header = is_long_run or (not is_row and (is_run or not is_inside_table))
     return captions if is_header else {}
 
 

@@ -95,7 +95,7 @@ def test_a_slovak_income_statement_may_shorten_some_rows():
 
 
 def test_a_numbered_section_may_head_the_years():
-    rows = ["2.;Finanční údaje;2022;2023;2024", "2.1;Tržby;700;800;900", "2.2;Čistý zisk;40;41;42"]
+    rows = ["2.;Finanční údaje;2022;2023;2024", "2.1;Tržby;700;800;900", "2.2;Zásoby;40;41;42"]
     reading = read_text("\n".join([*TITLE[:2], TITLE[3], *rows, ""]))
-    sales = {each.heading.year: judge(each).amount("sales", "current") for each in reading.statements}
-    assert (sales, reading.status) == ({2022: 700, 2023: 800, 2024: 900}, None)
+    read = [(each.kind, each.heading.year, line.current) for each in reading.statements for line in each.lines]
+    assert (read[2:4], len(read), reading.status) == ([("income", 2024, 900), ("assets", 2022, 40)], 6, None)

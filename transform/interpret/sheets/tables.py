@@ -20,6 +20,7 @@ from transform.lexicon.heading import is_other_name
 from transform.lexicon.names import FIELD_NAMES, IGNORE, is_slovak, meaning_of
 from transform.lexicon.units import parse_unit, read_unit, without_unit
 from transform.lexicon.wording import kind_of_row
+from transform.prove.statement_check import LONGEST_LIST
 
 _SHARED_FACTS = ("company_id", "name", "unit", "currency", "period_end", "fiscal_year", "is_consolidated", "is_interim")
 
@@ -53,9 +54,11 @@ def tables_of(sheet: Grid, cover: Heading, names: Mapping[str, str], statement_o
             stubs = _stubs(block)
             title = _title(block, stubs, title, cover)
             first = title if blocks is across[0] and block is blocks[0] else first
+            columns = _columns(block, stubs, source_rows)
+            _forget_numbering(stubs)
             _name_items(stubs, names)
             _name_kinds(stubs, [*reversed(block.above), sheet.name], statement_of)
-            if columns := _columns(block, stubs, source_rows):
+            if columns:
                 has_years = any(column.caption.year for column in columns)
                 parts = _parts(stubs, block.rows, has_years)
                 tables.append(Table(block, title, "table", columns, parts, block.above))
@@ -101,6 +104,13 @@ def _stubs(block: Block) -> list[_Stub]:
             facts["period_end"] = day.isoformat()
         stubs.append(_Stub(*block.stub(row), facts, not any(row.cells[position].text for position in block.captions)))
     return stubs
+
+
+def _forget_numbering(stubs: list[_Stub]) -> None:
+    """A list that numbers its own rows has none of a form's marks."""
+    is_numbered = all(stub.label and (stub.mark or "0").replace(".", "").isdecimal() for stub in stubs)
+    for stub in stubs if is_numbered and len(stubs) <= LONGEST_LIST else ():
+        stub.mark = None
 
 
 def _name_items(stubs: list[_Stub], names: Mapping[str, str]) -> None:

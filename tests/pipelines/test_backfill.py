@@ -6,6 +6,7 @@ import pytest
 
 from examples.inventing import as_tax_xml, invented_id
 from pipelines import ingest, steps
+from tests.support.few_marts import only_marts
 from tests.support.filings import filing, more_cash
 from tests.support.scanning import scan
 from tests.support.site import TIMELESS, Site, is_same, snapshot
@@ -79,6 +80,7 @@ def test_budgeted_runs_with_a_kill_among_them_end_as_one_run_does(whole, monkeyp
     assert is_same(snapshot(site, COMPARED), snapshot(whole, COMPARED))
 
 
+@only_marts("waiting_files", "filings", "company_risk", "portfolio_risk")
 def test_cheap_files_come_first_then_the_portfolios_scans_then_the_latest(delivered, monkeypatch):
     site, seen = beside(delivered, "in_turn"), []
     monkeypatch.setattr(steps, "_MANY_SCANS", 0)

@@ -17,6 +17,7 @@ from extract.limits import Limits
 from extract.options import Options
 from pipelines.workers.isolation import run_isolated, stop_readers
 from pipelines.workers.jobs import Job, rehearse
+from tests.support.few_marts import only_marts
 from tests.support.filings import filing
 from tests.support.nights import few_models
 from tests.support.site import ROOT, Site
@@ -62,7 +63,7 @@ def loaded(tmp_path_factory):
     put("named_wrongly.pdf", as_tax_xml(filing(6)))
     (site.inbox / "loop").symlink_to(site.inbox)
     (site.inbox / "dangling.pdf").symlink_to("nowhere")
-    with few_models():
+    with few_models(), only_marts("filings", "company_risk"):
         site.run(limits=Limits(memory_mb=450, seconds=60))
     return site
 

@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 
 from pipelines.cli import app
 from pipelines.locking import run_lock
+from tests.support.few_marts import only_marts
 from tests.support.filings import panel
 from tests.support.nights import quick_runs
 from tests.support.servers import Register, Reply
@@ -29,7 +30,7 @@ def first_night(module_site):
     hook.answer = lambda _: Reply(status=500)
     site.put("panel.csv", panel(3))
     broken = site.put("broken.xml", "<?xml version='1.0'?><Pisemnost>")
-    with quick_runs(), hook.server:
+    with quick_runs(), only_marts("filings", "runs"), hook.server:
         site.run_here(alerts={"webhook": hook.url})
         hook.server.shutdown()
         troubled = health(site)

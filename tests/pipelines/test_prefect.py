@@ -19,8 +19,8 @@ from websockets.sync.client import connect
 from examples.inventing import as_tax_xml, invented_id
 from examples.printing import print_filing
 from pipelines.workers.server import password_file
+from tests.support.few_marts import only_marts
 from tests.support.filings import filing
-from tests.support.nights import without_scoring
 from tests.support.scanning import scan
 from tests.support.servers import Reply
 from tests.support.site import wait_for
@@ -82,7 +82,7 @@ def test_whoever_holds_the_port_is_sent_nothing(site):
 
 def test_a_night_with_nothing_to_do_starts_no_server(site):
     site.put("1.xml", as_tax_xml(filing(1)))
-    with without_scoring():
+    with only_marts("filings", "runs"):
         site.run_here()
         assert "Prefect" not in site.cli("run", site.inbox).stderr and len(site.mart("runs")) == 2
 

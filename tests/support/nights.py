@@ -112,11 +112,6 @@ def no_readers():
         yield
 
 
-def without_scoring():
-    """Runs publish the files, figures and records as they are placed. No company is scored, so none is missed."""
-    return patch.multiple(building, SCORING_PARTS=[], HISTORY_PARTS=[], _refuse_to_shrink=lambda *_: None)
-
-
 @contextmanager
 def quick_runs(is_divided=False):
     """Leaves out what takes time and holds no state: reader processes, most models and the views."""

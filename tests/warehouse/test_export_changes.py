@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 from collections import Counter
+from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -25,6 +26,8 @@ FILLER = [(f"CZ:{number}", 2024, None, number / 7) for number in range(20)]
 A, B, C = ("CZ:a", 2024, "", 0.1 + 0.2), ("CZ:a", 2024, None, 0.3), (None, 2024, '",\\N\n', -0.0)
 OLD = ("CZ:a", 2023, "old", 1.0)
 
+in_memory = cache(duckdb.connect)  # a cursor has temporary tables of its own, and is quicker to open
+
 
 class Target:
     """A target of one table with no key, whose files a test gives as lists of rows."""
@@ -44,7 +47,7 @@ class Target:
         kinds = ("VARCHAR", "INTEGER", "VARCHAR", "DOUBLE")
         table = ExportedTable("facts", "", {name: (kind, "") for name, kind in zip(names, kinds, strict=True)})
         table.chunks = {year: chunk_of(sources, stored) for year, sources in by_year.items()}
-        with duckdb.connect() as connection:
+        with in_memory().cursor() as connection:
             contents = SimpleNamespace(data=self.data, tables=[table], years=years, is_partial=bool(years))
             contents.connection, contents.batches = connection, lambda query: ExportContents.batches(contents, query)
             send = {"folder": export_folder, "duckdb": export_duckdb, "postgresql": export_postgres}[self.kind]

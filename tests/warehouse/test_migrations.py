@@ -7,6 +7,7 @@ from datetime import date
 import pytest
 
 from extract.options import BY_WAY_OF_COLOUR
+from tests.support.few_marts import only_marts
 from tests.support.isir import Isir, panel
 from tests.support.site import Site, saved
 from warehouse.store import syncs
@@ -83,7 +84,8 @@ def synced_in_format_1(request, tmp_path_factory):
     with store_of_format(site, 1, cursors) as store:
         add_reply(store, [*vat_lists(), *insolvency_case()])
     site.put("panel.csv", panel([BACK, GONE, LISTED_ANEW, BANKRUPT]))
-    site.run_here(TODAY)
+    with only_marts("company_risk"):
+        site.run_here(TODAY)
     return saved(site), since
 
 
@@ -98,7 +100,8 @@ def test_insolvency_events_of_format_1_hold_until_they_are_fetched_again(synced_
     site = restored()
     assert site.row("company_risk", company_id=BANKRUPT)["insolvent_since"] == DECLARED
     register.answer = Isir(looked_up={BANKRUPT: (2026, "MYLNÝ ZÁP.")})
-    register.sync(site, "isir", TODAY)
+    with only_marts("company_risk"):
+        register.sync(site, "isir", TODAY)
     assert site.row("company_risk", company_id=BANKRUPT)["risk_grade"] == "B"
     with closing(Store(site.data)) as store:
         assert syncs.cursor(store, "isir") == {"cursor": 0, "since": since and str(TODAY)}
@@ -125,6 +128,7 @@ def test_monthly_ledgers_of_format_2_become_snapshots(site):
                 "INSERT INTO raw_portfolio VALUES (?, 2, NULL, 'CZ', ?, ?, 'CZK', NULL, NULL)", number, BACK, exposure
             )
         store.set_fact("next_reading_id", 3)
-    site.run_here(TODAY)
+    with only_marts("portfolio_risk", "exposure_history"):
+        site.run_here(TODAY)
     assert site.mart("portfolio_risk")["portfolio", "as_of", "exposure"].rows() == [("saldo", date(2026, 11, 30), 650)]
     assert site.mart("exposure_history")["exposure"].to_list() == [740, 730, 650]

@@ -72,8 +72,9 @@ def test_only_new_content_is_read(site, quick):
 
 RUN_WITHOUT_SCORING = """
 from pipelines.cli import main
-from tests.support.nights import quick_runs, without_scoring
-with quick_runs(), without_scoring():
+from tests.support.few_marts import only_marts
+from tests.support.nights import quick_runs
+with quick_runs(), only_marts("financials"):
     main()
 """
 
@@ -87,7 +88,7 @@ def test_a_new_mapping_is_applied_to_stored_lines(published, tmp_path):
     form.write_text(
         form.read_text().replace("[assets_2016.harmonise]", '[assets_2016.harmonise]\ncash = "cash + software"')
     )
-    command = [sys.executable, "-c", RUN_WITHOUT_SCORING, "run", "--direct", "--data", published.data]
+    command = [sys.executable, "-c", RUN_WITHOUT_SCORING, "run", "--direct", "--allow-shrink", "--data", published.data]
     done = subprocess.run(command, cwd=code, capture_output=True, text=True)
     assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr
     assert cash(published, 2021) == 90 + 15

@@ -16,8 +16,9 @@ from polars.testing import assert_frame_equal
 
 from examples.inventing import as_tax_xml, invented_id
 from pipelines.steps import Steps
+from tests.support.few_marts import only_marts
 from tests.support.filings import NEW, filing, more_cash
-from tests.support.nights import quick_runs, without_scoring
+from tests.support.nights import quick_runs
 from tests.support.site import RECORDS, TIMELESS, Site, kept, saved, snapshot
 from transform import quality
 from transform.placing.placement import Placement
@@ -78,6 +79,12 @@ def fresh_marts(site):
 def assert_marts(site, expected):
     for name, rows in expected.items():
         assert_frame_equal(site.mart(name).sort(pl.all()), rows.sort(pl.all()))
+
+
+def run_for(site, *marts, today=None):
+    """A night that builds only these marts, and so may seem to have lost its companies."""
+    with only_marts(*marts):
+        site.run_here(today, min_companies_share=0)
 
 
 class Night(NamedTuple):
@@ -179,7 +186,7 @@ def days(first_night, tmp_path_factory):
         archive.writestr("zipped.xml", as_tax_xml(filing(13)))
     site.put("manifest.csv", "file,period_end\nlisted.xml,2040-12-31\nlisted.zip,2040-12-31\n")
     for day in range(27, 32):
-        site.run_here(date(2040, 12, day))
+        run_for(site, "filings", "company_risk", "risk_history", today=date(2040, 12, day))
         nights[day] = kept(site, tmp_path_factory.mktemp("day"))
     return nights
 
@@ -214,7 +221,8 @@ def test_a_zone_that_only_new_peers_have_moved_is_a_change(eight):
     before = zones()
     for number in range(9, 14):
         put_return(eight, number, current=more_cash(-80))
-    eight.run_here()
+    with patch("warehouse.release.tables._FEW", 0):  # only the suspects are compared, as in a large warehouse
+        run_for(eight, "scores", "score_changes")
     moved = {company: zone for company, zone in zones().items() if before.get(company, zone) != zone}
     assert moved and dict(eight.mart("score_changes", subject="tamari")["company_id", "new_value"].rows()) == moved
 
@@ -238,8 +246,7 @@ def refiled(first_night, tmp_path_factory):
     site, nights = first_night(), {}
 
     def night(name):
-        with without_scoring():
-            site.run_here()
+        run_for(site, "financials")
         nights[name] = kept(site, tmp_path_factory.mktemp("refiled"))
 
     put_return(site, 5, current=more_cash(77))
@@ -274,8 +281,7 @@ def test_the_search_for_a_file_that_breaks_a_build_leaves_the_older_files_alone(
     monkeypatch.setattr(quality, "across_statements", failing)
     for number in (10, 11):
         put_return(eight, number)
-    with without_scoring():
-        eight.run_here()
+    run_for(eight, "filings", "financials")
     assert [eight.filing(f"{number}_2022.xml")["status"] for number in (10, 11)] == ["rejected", "loaded"]
     assert seen == {invented_id(10), invented_id(11)}
 
@@ -296,8 +302,7 @@ def test_a_sync_knows_tonights_companies_without_placing_the_published_files(eig
     with patch.object(Steps, "publish"):
         eight.run_here()
     assert asked_about() == (wanted, 5)
-    with without_scoring():
-        eight.run_here()
+    run_for(eight, "financials")
     assert asked_about() == (wanted, 2)  # the tables, which may describe companies
     min(eight.data.glob("versions/*/work/period_ledger/*")).unlink()
     assert asked_about() == (wanted, 12)
@@ -311,5 +316,5 @@ def test_a_model_that_compares_peers_may_vote(eight, site):
     trusted = models | {"tamari": replace(models["tamari"], evidence="cross_checked")}
     site.inbox = eight.inbox
     with patch.object(building, "catalogue", lambda: trusted):
-        site.run_here()
+        run_for(site, "grades")
     assert families(site) == families(eight) + 1

@@ -8,6 +8,7 @@ import pytest
 
 from examples.inventing import as_tax_xml
 from tests.support import news_nights
+from tests.support.few_marts import only_marts
 from tests.support.filings import filing
 from tests.support.nights import SETTINGS, C, Nights, play, quick_runs
 from warehouse.release.parts import Part
@@ -29,7 +30,8 @@ def forgetful_nights(tmp_path_factory):
 
     nights = Nights(tmp_path_factory.mktemp("forgetful"), seed=1)
     nights.put("return.xml", {None: as_tax_xml(filing(3))})
-    with quick_runs(), patch.object(Part, "fingerprint", forgetful):
+    compared = only_marts("financials", "company_risk", "scores", "events")
+    with quick_runs(), compared, patch.object(Part, "fingerprint", forgetful):
         nights.run()
         nights.today = date(2026, 1, 15)
         nights.settings.update(models=SETTINGS["models"])

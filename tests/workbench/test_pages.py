@@ -2,6 +2,7 @@
 
 import io
 import tomllib
+from functools import cache
 from string import Formatter
 from urllib.parse import unquote
 
@@ -122,9 +123,15 @@ def test_a_what_if_gives_the_limit_of_the_changed_figures(controller):
     )
 
 
+@pytest.fixture(scope="module")
+def page_of(controller):
+    """The page of a file or a company, opened once for the tests that save nothing on it."""
+    return cache(lambda name: controller.page_of(name) if "." in name else controller.open(f"/companies/CZ/{name}"))
+
+
 @pytest.mark.parametrize(("typed", "holds"), [("120", True), (" 121 ", True), ("102", False), ("12o", False)])
-def test_the_sums_follow_what_is_typed(controller, typed, holds):
-    reply = controller.submit(controller.page_of("doubted.pdf"), "figures", {"materials": typed}, "data-sums").json()
+def test_the_sums_follow_what_is_typed(controller, page_of, typed, holds):
+    reply = controller.submit(page_of("doubted.pdf"), "figures", {"materials": typed}, "data-sums").json()
     assert reply["may_be_settled"] == holds == ("sums hold" in reply["summary"])
     assert (reply["marks"].get("figure:1:0:inventory") == "total") != holds
 
@@ -148,9 +155,8 @@ def test_the_sums_follow_what_is_typed(controller, typed, holds):
         (SINKING, "end-override", {"note": "why", "seen": "another"}, "changed this override"),
     ],
 )
-def test_a_save_that_would_do_harm_is_refused_with_its_cause(controller, page, form, typed, cause):
-    opened = controller.page_of(page) if "." in page else controller.open(f"/companies/CZ/{page}")
-    response = controller.submit(opened, form, typed)
+def test_a_save_that_would_do_harm_is_refused_with_its_cause(controller, page_of, page, form, typed, cause):
+    response = controller.submit(page_of(page), form, typed)
     assert response.status_code == 422 and cause in refusal_in(response)
     assert saved_files(controller.site) == []
 

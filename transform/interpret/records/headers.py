@@ -226,6 +226,11 @@ def _sorted_columns(cells: list[str], names: Mapping[str, str]) -> tuple[Header,
     return header, fields
 
 
+def names_a_field(cells: list[str], names: Mapping[str, str]) -> bool:
+    """Whether a cell names a field, as one does in every header."""
+    return bool(_sorted_columns(cells, names)[1])
+
+
 def stacked(upper: list[str], lower: list[str]) -> list[str]:
     """Two rows of headings as one. An upper cell spans the blanks to its right, as a merged one does."""
     cells, spanning = [], ""

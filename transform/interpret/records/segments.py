@@ -19,6 +19,7 @@ from transform.interpret.records.headers import (
     MANIFEST,
     Header,
     is_second_row,
+    names_a_field,
     period_of,
     read_header,
     stacked,
@@ -76,10 +77,6 @@ def find_header(top: list[TextRow], sheet_name: str, names: Mapping[str, str]) -
     for index, (number, cells) in enumerate(top):
         if not any(re.search(r"[^\W\d]", cell) for cell in cells) or _states_an_id(cells):
             continue
-        texts_above = [cell for _, above in top[:index] for cell in above if cell]
-        title = read_title(texts_above, may_have_scale_elsewhere=True)
-        title.fill_from(read_title([sheet_name]), "unit", "currency", "fiscal_year", "period_end")
-        sheet_period = period_of(Caption(end=title.period_end, year=title.year)) if title.year else None
         options = [(number, cells)]
         if index and any(top[index - 1][1][1:]):
             options.append((number, _under_groups(top[index - 1][1], cells)))
@@ -88,6 +85,12 @@ def find_header(top: list[TextRow], sheet_name: str, names: Mapping[str, str]) -
             if is_record or not any(lower):
                 break
             options += [(lower_number, stacked(upper, lower)) for last, upper in options if last == lower_number - 1]
+        if not any(names_a_field(joined, names) for _, joined in options):
+            continue  # or the title would be read again for each row of a statement
+        texts_above = [cell for _, above in top[:index] for cell in above if cell]
+        title = read_title(texts_above, may_have_scale_elsewhere=True)
+        title.fill_from(read_title([sheet_name]), "unit", "currency", "fiscal_year", "period_end")
+        sheet_period = period_of(Caption(end=title.period_end, year=title.year)) if title.year else None
         below = [texts for _, texts in top[index + 1 : index + 1 + _FIRST_RECORDS]]
         headers = [
             (last, header) for last, joined in options if (header := read_header(joined, names, sheet_period, below))

@@ -6,6 +6,7 @@ import subprocess
 import textwrap
 import tomllib
 from contextlib import ExitStack
+from unittest.mock import patch
 
 import pytest
 from pydantic import BaseModel
@@ -15,6 +16,7 @@ from extract.formats import Interpreter, read_bytes
 from pipelines.cli import app
 from pipelines.options import reader_options
 from pipelines.settings import Settings
+from scoring.evaluation.backtest import GRADE, RATING
 from tests.support.nights import quick_runs
 from tests.support.servers import Register, Reply
 from tests.support.site import ROOT, Site, kept, run_command, without_views
@@ -27,7 +29,7 @@ from warehouse.reports.reference import pages
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FEW_FILES = ROOT / "examples/inbox/tax_returns"
 # These need no particular company, and take far less time on a few files.
-FOR_ANY_DATA = {"run", "schedule", "status", "retry", "withdraw", "sync", "export", "backup", "restore"}
+FOR_ANY_DATA = {"inspect", "run", "schedule", "status", "retry", "withdraw", "sync", "export", "backup", "restore"}
 
 
 def blocks(language):
@@ -120,6 +122,8 @@ def test_the_commands_run(demo, small, checkout, script):
     with ExitStack() as savings:
         if "run" in commands:
             savings.enter_context(quick_runs())
+        if commands & {"backtest", "fit"}:  # the demo's own back-test has all the models
+            savings.enter_context(patch("warehouse.query.evaluation.known_models", lambda _: ["in05", GRADE, RATING]))
         if is_for_any_data:  # no later command of such a script looks at what an earlier one would publish
             savings.enter_context(without_steps("publish"))
         run_script(script)

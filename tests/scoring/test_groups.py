@@ -168,7 +168,7 @@ def test_saved_register_files_and_no_personal_data(site, shared):
         assert private not in stored
 
 
-@only_marts("links", "companies", *VERDICT_MARTS)
+@only_marts("links", "companies", *VERDICT_MARTS, is_scored=False)
 def test_the_example_shows_the_groups(site):
     site.run(ROOT / "examples/inbox/case_studies")
     assert len(site.cli("groups", "--as-of", "2013-12-31", "--format", "csv").stdout.splitlines()) == 1 + 6 + 3

@@ -86,7 +86,13 @@ def test_a_unit_in_a_cell(text, unit, currency):
         (["v tis. Kč", "v mil. Kč"], None),
         *((["Měna / jednotky:", text], 1e3) for text in ("CZK / tisíce", "Kč (tisíce)", "tisíce / CZK", "Kč x 1000")),
         *(([text], 1e3) for text in ("in CZK - thousands", "Amounts in CZK (000)", "v Kč (x1000)", "in CZK/1000")),
-        (["Měna: CZK", "Jednotka: tisíce"], 1e3),
+        *((["Měna: CZK", text], 1e3) for text in ("Jednotka: tisíce", "Jednotka: 1000", "Scale: 1,000")),
+        (["Měna: CZK", "Limit: 1000"], None),
+        *(
+            ([text], 1e3)
+            for text in ("CZK in 1,000s", "CZK in K", "CZK (k)", "CZK`000", "in CZK thds", "Údaje x 1 000 Kč")
+        ),
+        *(([text], 1e6) for text in ("CZK (m)", "in CZK mm", "in CZK mill.")),
         (["v Kč, zaokrouhleno na tisíce"], None),
         (["Částky v Kč", "Přesnost: tisíce"], None),
         *((texts, 1) for texts in (["v Kč", "Účetní jednotka:", "Milion Praha s.r.o."], ["v Kč - Tisíc chutí s.r.o."])),

@@ -17,15 +17,18 @@ _WORDS = Vocabulary(
     misread=("scale", "in_unit"),
 )
 _CURRENCY = "(?:<currency_code>|<currency_word>)"
-_ZEROS = r"['’]?000(?:[ .,']?000)?s?(?![ .,]?\d)"
+_ZEROS = r"['’`]?000(?:[ .,']?000)?s?(?![ .,]?\d)"
+_A_THOUSAND = rf"1[ .,]?{_ZEROS}"
+# As in "Kč x 1000", "CZK (m)" and "CZK in K".
 _THEN_A_SCALE = (
-    rf" ?(?:[/(x*-] ?){{1,2}}(?:<in_unit> )?(?:<scale>|(?:1[ .,]?)?{_ZEROS})(?! ?[a-z])"  # as in "Kč x 1000"
+    rf" ?(?:(?:[/(x*-] ?){{1,2}}(?:<in_unit> )?|<in_unit> )(?:<scale>|<scale_letter>|{_A_THOUSAND}|{_ZEROS})(?! ?[a-z])"
 )
 _UNIT = _WORDS.rule(
     rf"\b(?P<lead><in_unit> ?(?:\| (?=<scale>))?)?(?:"
-    rf"(?:<scale>|<scale_letter>|(?(lead)(?:1[ .,]?)?|(?<!\d[ .,'’])){_ZEROS})[ .|/]*(?:<of_currency> )?{_CURRENCY}"
+    rf"(?:<scale>|<scale_letter>|(?<=\bx ){_A_THOUSAND}|(?(lead)(?:1[ .,]?)?|(?<!\d[ .,'’])){_ZEROS})"
+    rf"[ .|/]*(?:<of_currency> )?{_CURRENCY}"
     rf"|{_CURRENCY}(?:[ ,]*(?:<in_unit> )?(?:<scale>|{_ZEROS})| ?<scale_letter>(?! ?\w)|{_THEN_A_SCALE})?"
-    rf"|<scale>|(?(lead){_ZEROS}|(?!)))\b\.?"
+    rf"|<scale>|(?P<number>{_A_THOUSAND}(?= \||$))|(?(lead){_ZEROS}|(?!)))\b\.?"
 )
 _AFTER_A_LABEL = _WORDS.rule(r"(?:<unit_label>[: |]*|[(\[] ?)$")
 _AFTER_A_COLON, _END_OF_A_PHRASE = re.compile(r":[ |]*$"), re.compile(r"\)?(?: \||$)")
@@ -53,6 +56,8 @@ def _mentions(text: str) -> tuple[_Mention, ...]:
         scale = float(values.get("scale") or values.get("scale_letter") or 1000 ** match[0].count("000"))
         currency = values.get("currency_code") or values.get("currency_word")
         before = tagged.shape[max(start - 30, 0) : start]
+        if match["number"] and not (_AFTER_A_LABEL.search(before) and _AFTER_A_COLON.search(before)):
+            continue
         amount = not match["lead"] and _AFTER_AN_AMOUNT.search(before)
         is_of_a_sum = amount or _BEFORE_AN_AMOUNT.match(tagged.shape, end)
         is_only_a_scale = scale > 1 and _AFTER_A_COLON.search(before) and _END_OF_A_PHRASE.match(tagged.shape, end)
@@ -60,6 +65,7 @@ def _mentions(text: str) -> tuple[_Mention, ...]:
         is_stated = match["lead"] or (not is_of_a_sum and (is_labelled or (currency and scale > 1)))
         is_last = _NO_MORE_WORDS.match(tagged.shape, end) and ("currency_word" not in values or not before)
         is_hinted = (is_last or (scale > 1 and currency)) and not (amount and amount.start() == 0)
+        is_hinted = is_hinted and (scale > 1 or not _BEFORE_AN_AMOUNT.match(tagged.shape, end))
         mentions.append(_Mention((start, end), scale, currency, bool(is_stated), bool(is_stated or is_hinted)))
     return tuple(mentions)
 

@@ -34,19 +34,22 @@ def leave_out_parts_of_years(tables: Sequence[Table]) -> None:
                 table.leave_out(period, StatementCode.INTERIM)
         for table in (table for table in tables if not table.is_typed):
             _date_by_years(table, interim)
-    for table in filter(_is_titled_by_months, tables):
+    for table in filter(_is_titled_as_a_part, tables):
         table.title.is_interim = True
 
 
-def _is_titled_by_months(table: Table) -> bool:
-    """Whether it is for some months, as "leden - září 2026". Closed accounts give their first and last day."""
-    title, texts = table.title, (*table.grid.above, *table.grid.below)
-    start, end = title.period_start, title.period_end
-    if not start or not end or end.month == 12 or (end - start).days >= _SHORTEST_YEAR:
+def _is_titled_as_a_part(table: Table) -> bool:
+    """Whether it is for "leden - září 2026" or for a quarter. Closed accounts give their first and last day."""
+    start, end = table.title.period_start, table.title.period_end
+    if not end or end.month == 12 or (start and (end - start).days >= _SHORTEST_YEAR):
         return False
+    words = lexicon()
     ranges = {time.grain for text in table.grid.above for time in times_in(text) if time.start and time.end == end}
-    is_changed = any(lexicon().has(text, "changed_year_end") for text in texts)
-    return ranges == {"month"} and not is_changed and StatementCode.INTERIM not in table.left_out.values()
+    titles = [line for line in table.grid.above if times_in(line) or words.has(line, "title")]
+    is_named = any(words.has(line, "part_of_a_year") and not words.has(line, "verb") for line in titles)
+    is_changed = any(words.has(text, "changed_year_end") for text in (*table.grid.above, *table.grid.below))
+    is_settled = is_changed or StatementCode.INTERIM in table.left_out.values()
+    return (is_named or ranges == {"month"}) and not is_settled
 
 
 def _is_a_filing(columns: list[_Dated]) -> bool:

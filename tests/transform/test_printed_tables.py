@@ -155,6 +155,10 @@ def test_a_plan_in_the_prose_above_a_statement_is_no_title(line):
     [
         ("Období: leden – září 2025", True),
         ("Období: 01/2025 - 09/2025", True),
+        ("k 30.9.2025 za 3. čtvrtletí", True),
+        ("as at 30 September 2025, YTD", True),
+        ("k 30.9.2025, účetní období 1.1.2025 - 31.12.2025", True),
+        ("k 30.9.2025", None),
         ("Období: 1-9/2025, zkrácené účetní období", None),
         ("Období: 10/2024 - 09/2025", None),
         ("Období: březen – prosinec 2025", None),
@@ -214,3 +218,24 @@ def test_another_companys_id_in_the_report_is_not_that_of_the_statements(lines):
     statements = typeset([*head, *TITLE[2:]], cells(("2024", "2023"), (THIS_YEAR, LAST_YEAR)))
     reading = on_pages(typeset([*head, TITLE[1]], []), typeset([*head, *lines], []), statements)
     assert [statement.heading.company_id for statement in reading.statements] == ["10000011"] * 2
+
+
+@pytest.mark.parametrize("read", [sheet, page])
+@pytest.mark.parametrize("is_first", [False, True])
+@pytest.mark.parametrize(
+    "line",
+    [
+        "Zpracoval: Účto Plus s.r.o., IČO: 10000020",
+        "Účetní kancelář Účto Plus s.r.o., IČ 10000020",
+        "Daňový poradce: Jan Novák, IČO 10000020",
+        "Schváleno valnou hromadou ke dni 30.6.2025",
+        "Kurz ČNB k 30.12.2024",
+        "Předchozí období: 1.1.2023 - 31.12.2023",
+    ],
+)
+def test_another_partys_id_or_another_day_in_the_title_block(read, is_first, line):
+    title = [TITLE[0], *TITLE[2:]]
+    heading = (
+        read([line, *title] if is_first else [*title, line], HEADER[2:], (THIS_YEAR, LAST_YEAR)).statements[0].heading
+    )
+    assert (heading.name, heading.company_id, heading.period_end) == ("Vzor s.r.o.", None, date(2024, 12, 31))

@@ -70,7 +70,7 @@ def read_heading(texts: list[str]) -> Heading:
         heading.is_consolidated = bool(_GROUP.search(tagged.shape))
     if not tagged.values("regular"):  # a form may list the kinds, to tick one
         heading.is_opening = bool(_OPENING.search(tagged.shape)) or None
-        heading.is_interim = bool(tagged.values("interim_accounts")) or None
+        heading.is_interim = bool(tagged.values("interim_accounts")) or period.is_interim
     heading.revision = 1 if _AMENDED.search(tagged.shape) else None
     return heading
 
@@ -101,7 +101,7 @@ def _about_the_period(folded: list[str]) -> str:
 
 def stated_period(texts: list[str]) -> Heading:
     """The period, or only its end or its year."""
-    text = _about_the_period(_unboxed(texts))
+    text = _about_the_period(sorted(_unboxed(texts), key=lambda phrase: not _is_a_dated_title(phrase)))
     times = [time for time in times_in(text) if time.year]
     shape = _WORDS.read(text).shape if times else ""
 
@@ -113,6 +113,8 @@ def stated_period(texts: list[str]) -> Heading:
     days = {time.end for time in times if time.grain == "day"}
     # Something like 1-2/2023 may be a reference number, so months alone do not overrule a date.
     for period in sorted((time for time in times if time.start), key=lambda time: time.grain != "day")[:1]:
+        if _is_within(balance_date, period):  # a program prints its whole financial year over any month's statements
+            return Heading(period_start=period.start, period_end=balance_date, is_interim=True)
         if balance_date is None or period.end in days:
             return Heading(period_start=period.start, period_end=period.end)
     if end := balance_date or next((time.end for time in after(_PERIOD_LABEL, "month")), None):
@@ -121,6 +123,15 @@ def stated_period(texts: list[str]) -> Heading:
         return Heading(fiscal_year=years[0].year)
     is_only_date = len(days) == 1 and kind_of_title(text[:100]) and not _OF_ANOTHER_DAY.search(shape)
     return Heading(period_end=next(filter(_is_month_end, days), None) if is_only_date else None)
+
+
+def _is_a_dated_title(folded: str) -> bool:
+    """Its day beats one that another line gives, as of an export or an approval."""
+    return any(time.year and time.end for time in times_in(folded)) and kind_of_title(folded) is not None
+
+
+def _is_within(day: date | None, period: Time) -> bool:
+    return bool(day and period.start and period.end and period.start < day < period.end and _is_month_end(day))
 
 
 def _before(label: re.Pattern[str], shape: str, time: Time) -> re.Match[str] | None:
@@ -170,15 +181,25 @@ def stated_id(texts: list[str], has_stamp: bool = True) -> str | None:
 
 
 def _about_others(texts: list[str]) -> set[int]:
-    """The phrases that tell of an owner, or of any company but the first one named; and those that end them."""
-    names = {index: name for index, text in enumerate(texts) if (name := _name_in(text))}
-    words, others = lexicon(), set()
-    for index, name in names.items():
-        text, is_sentence = texts[index], words.has(texts[index], "verb")
-        lead = text if is_sentence else text.rpartition(":")[0] or "".join(texts[index - 1 : index]).rpartition(":")[0]
-        if words.has(lead, "other_party") or (is_sentence and is_other_name(name, next(iter(names.values())))):
-            others |= {index} if _MAY_BE_AN_ID.search(text) else {index, index + 1}
+    """The phrases that tell of another party, such as an owner or an accountant, with the ends of their sentences."""
+    names = list(filter(None, map(_name_in, texts)))
+    others = set()
+    for index, text in enumerate(texts):
+        has_id = _MAY_BE_AN_ID.search(text) and has_id_label(text)
+        if (has_id or _name_in(text)) and _is_of_another(text, "".join(texts[index - 1 : index]), names):
+            others |= {index, index + 1} if text.endswith(",") else {index}
     return others
+
+
+def _is_of_another(text: str, before: str, names: list[str]) -> bool:
+    words, name = lexicon(), _name_in(text)
+    if words.has(text, "verb"):
+        return words.has(text, "other_party") or is_other_name(name, names[0] if names else None)
+    label = before if before.endswith(":") else text.partition(":")[0] if ":" in text else ""
+    if words.meaning(label, "other_party") is not None:
+        return True
+    # A company's own name may have such a word, so it takes a second name.
+    return words.has(text, "other_party") and any(is_other_name(name, other) for other in names)
 
 
 def padded_id(digits: str) -> str | None:

@@ -12,13 +12,12 @@ from extract.registers.records import PERSONAL_FORMS
 from transform.interpret.records import headers, panels
 from transform.interpret.records.amounts import read_amounts
 from transform.interpret.records.assembly import read_fields, with_credible_ends
+from transform.interpret.records.by_cells import add_fields_by_cells
 from transform.interpret.records.codes import Expected, RecordCode
 from transform.interpret.records.columns import account_for_columns
 from transform.interpret.records.headers import PROFILE, Period, listed
 from transform.interpret.records.missing import codes_in_cells, codes_in_legend
 from transform.interpret.records.rows import (
-    add_country_column,
-    add_unit_column,
     currency_in_cells,
     plan_rows,
     shifted_rows,
@@ -97,9 +96,8 @@ class _SheetReader:
             rows = self.table.drop(rows, rows[ROW].is_in(numbers), code)
         if self.is_delimited:
             rows = self.table.drop(rows, shifted_rows(rows, header), RecordCode.SHIFTED_ROW, width=header.width)
-        add_country_column(rows, header)
+        add_fields_by_cells(rows, header, segment.title)
         if header.kind.has_figures:
-            add_unit_column(rows, header)
             rows = with_ids_filled_down(rows, header)
             rows = self.table.drop(rows, plan_rows(rows, header), RecordCode.PLAN_ROW)
         if header.kind == headers.FACTS:  # a head count has a unit of its own, such as persons

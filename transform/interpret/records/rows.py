@@ -3,14 +3,11 @@
 import polars as pl
 
 from extract.grid import OVERFLOW
-from extract.text import fold
-from transform.interpret.records.fields import country_code
-from transform.interpret.records.headers import FACTS, LINKS, Header, is_no_actual
+from transform.interpret.records.headers import FACTS, Header, is_no_actual
 from transform.interpret.records.values import as_text, spellings, without
-from transform.lexicon import lexicon
 from transform.lexicon.captions import column_caption
-from transform.lexicon.names import is_slovak, values_in
-from transform.lexicon.units import read_unit, without_unit
+from transform.lexicon.names import is_slovak
+from transform.lexicon.units import read_unit
 
 
 def shifted_rows(rows: pl.DataFrame, header: Header) -> pl.Series:
@@ -72,33 +69,3 @@ def slovak_cell(rows: pl.DataFrame, header: Header, *fields: str) -> str | None:
     text = next((text for text in texts if is_slovak([text])), None)
     ids = as_text(rows[str(header.fields[header.kind.required[0]])]) if text else None
     return text if ids is not None and not ids.str.contains(r"^\D").all() else None
-
-
-def add_unit_column(rows: pl.DataFrame, header: Header) -> None:
-    """Takes a column under an unknown heading for that of the units, if its first cells say "tisíce" or the like."""
-    for position in [] if "unit" in header.fields else list(header.unknown):
-        texts = as_text(rows[str(position)].head(50)).drop_nulls().unique()
-        scales = [None if without_unit(fold(text)) else read_unit(text).unit for text in texts]
-        if all(scales) and any(scale != 1 for scale in scales):
-            header.fields["unit"] = position
-            del header.unknown[position]
-
-
-def add_country_column(rows: pl.DataFrame, header: Header) -> None:
-    """Takes a column under an unknown heading for that of the countries, if its first cells are countries.
-
-    The heading must have the word, or the cells must name only the two countries that have an IČO.
-    """
-    if "country" in header.fields or "country" not in header.kind.optional or header.kind == LINKS:
-        return
-    fitting = []
-    for position, heading in header.unknown.items():
-        texts = as_text(rows[str(position)].head(50)).drop_nulls().unique()
-        words = values_in(heading, "heading_word")
-        is_named = all(len(text) > 3 and lexicon().meaning(text, "country") in ("CZ", "SK") for text in texts)
-        is_proposed = is_named or ("country" in words and all(map(country_code, texts)))
-        if len(texts) and is_proposed and not words & {"owner", "person"}:
-            fitting.append(position)
-    if fitting and all(rows[str(position)].equals(rows[str(fitting[0])]) for position in fitting):
-        header.fields["country"] = fitting[0]
-        del header.unknown[fitting[0]]

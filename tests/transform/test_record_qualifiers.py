@@ -30,3 +30,17 @@ def test_cells_show_what_an_unknown_column_says_of_the_figures(heading, cell, fi
 def test_a_column_of_currencies_does_not_overrule_the_title():
     reading = read("Přehled v tis. Kč", "IČO;Rok;Fakturace;Tržby", "19;2024;EUR;500")
     assert rows(reading, "panel", "currency", "unit") == [("CZK", 1000)]
+
+
+def test_a_number_of_months_gives_the_periods_start():
+    lines = ["19;31.12.2024;18;500", "27;31.12.2024;12;500", "35;30.6.2024;6;500"]
+    starts = rows(read("IČO;Rozvahový den;Number of months;Tržby", *lines), "panel", "period_start")
+    assert starts == [(date(2023, 7, 1),), (None,), (date(2024, 1, 1),)]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"), [("Měsíců", (12, 9)), ("Typ výkazu", ("řádná", "mezitímní")), ("Poznámka", ("", "odhad"))]
+)
+def test_a_row_that_is_said_to_be_no_whole_year_is_left_out(heading, cells):
+    reading = read(f"IČO;Rok;{heading};Tržby", f"19;2024;{cells[0]};500", f"19;2025;{cells[1]};400")
+    assert (rows(reading, "panel", "sales"), RecordCode.PLAN_ROW in codes(reading)) == ([(500,)], True)

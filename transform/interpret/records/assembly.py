@@ -153,7 +153,17 @@ def _with_period_ends(records: pl.DataFrame, table: RecordTable) -> pl.DataFrame
         records = records.with_columns(is_date_assumed=pl.col(ends[0]).is_null() if len(ends) > 1 else True)
     if ends:
         records = with_credible_ends(records.with_columns(period_end=pl.coalesce(ends)), table)
-    return records.drop("fiscal_year", strict=False)
+    if ends and "months" in records:
+        records = _with_starts(records, table)
+    return records.drop("fiscal_year", "months", strict=False)
+
+
+def _with_starts(records: pl.DataFrame, table: RecordTable) -> pl.DataFrame:
+    """The records, with the first day of each period that is no year. Some months of a year with no end are left out."""
+    if "is_date_assumed" in records:
+        records = table.drop(records, (records["months"] < 12) & records["is_date_assumed"], RecordCode.PLAN_ROW)
+    start = pl.col("period_end").dt.offset_by("1d").dt.offset_by(pl.format("-{}mo", "months"))
+    return records.with_columns(period_start=pl.coalesce("^period_start$", pl.when(pl.col("months") != 12).then(start)))
 
 
 def with_credible_ends(records: pl.DataFrame, table: RecordTable) -> pl.DataFrame:

@@ -53,6 +53,10 @@ def _rating(text: str) -> int | None:
     return int(match[1]) if (match := re.fullmatch(r"0?([1-9]|10)(?:[.,]0+)?", text)) else None
 
 
+def _months(text: str) -> int | None:
+    return int(match[1]) if (match := re.fullmatch(r"0?([1-9]|1\d|2[0-4])(?:[.,]0+)?", text)) else None
+
+
 def _moment(text: str) -> datetime | None:
     """A time in UTC. One that states no zone is taken to be in it."""
     try:
@@ -131,6 +135,7 @@ FIELDS = {
     **dict.fromkeys(("amount", "exposure", "own_limit", "days_overdue"), _AMOUNT),
     "file": Field(_each(lambda text: posixpath.normpath(text.replace("\\", "/")))),
     "fiscal_year": Field(_each(_year_end, pl.Date), Expected.YEAR),
+    "months": Field(_each(_months, pl.Int32), Expected.NUMBER),
     "unit": Field(_each(parse_unit, pl.Float64), Expected.UNIT),
     "currency": Field(_each(currency_code), Expected.CURRENCY),
     "is_consolidated": Field(_each(_flag, pl.Boolean), Expected.FLAG),

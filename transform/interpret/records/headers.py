@@ -35,7 +35,10 @@ class Kind(NamedTuple):
     has_figures: bool = False  # amounts of statements, by company and period
 
 
-_PERIOD = ("period_end", "fiscal_year", "period_start", "currency", "unit", "filed_on", "is_consolidated", "scenario")
+_PERIOD = (
+    *("period_end", "fiscal_year", "period_start", "months"),
+    *("currency", "unit", "filed_on", "is_consolidated", "scenario"),
+)
 PROFILE = ("name", "nace", "nace_2025", "nace_edition", "legal_form", "region", "employees", "founded", "dissolved")
 _OWNER = ("parent_name", "parent_surname", "parent_born", "parent_country")
 LINKS = Kind(

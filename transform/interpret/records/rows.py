@@ -3,6 +3,7 @@
 import polars as pl
 
 from extract.grid import OVERFLOW
+from transform.interpret.records.codes import RecordCode
 from transform.interpret.records.headers import FACTS, Header, is_no_actual
 from transform.interpret.records.values import as_text, spellings, without
 from transform.lexicon.captions import column_caption
@@ -29,7 +30,7 @@ def shifted_rows(rows: pl.DataFrame, header: Header) -> pl.Series:
 def plan_rows(rows: pl.DataFrame, header: Header) -> pl.Series:
     """Which rows are plans or parts of a year, by their period, their scenario or a word under any other heading."""
     periods = (rows[str(p)] for name, p in header.fields.items() if name in ("fiscal_year", "period_end", "scenario"))
-    others = (rows[str(position)] for position in header.unknown)
+    others = (rows[str(position)] for position in _unused(header))
     signs = [
         cells.is_in([text for text in cells.drop_nulls().unique() if is_no_actual(column_caption(text.strip()))])
         for cells in periods
@@ -69,3 +70,10 @@ def slovak_cell(rows: pl.DataFrame, header: Header, *fields: str) -> str | None:
     text = next((text for text in texts if is_slovak([text])), None)
     ids = as_text(rows[str(header.fields[header.kind.required[0]])]) if text else None
     return text if ids is not None and not ids.str.contains(r"^\D").all() else None
+
+
+def _unused(header: Header) -> list[int]:
+    return [
+        *header.unknown,
+        *(position for position, code in header.left_out.items() if code == RecordCode.UNUSED_FIELD),
+    ]

@@ -5,6 +5,7 @@ from datetime import date
 import polars as pl
 import pytest
 
+from extract.reading import UnreadableError
 from tests.transform.test_interpreter import codes, read_text
 from tests.transform.test_record_headings import rows
 from transform.interpret.records.codes import RecordCode
@@ -44,3 +45,28 @@ def test_a_number_of_months_gives_the_periods_start():
 def test_a_row_that_is_said_to_be_no_whole_year_is_left_out(heading, cells):
     reading = read(f"IČO;Rok;{heading};Tržby", f"19;2024;{cells[0]};500", f"19;2025;{cells[1]};400")
     assert (rows(reading, "panel", "sales"), RecordCode.PLAN_ROW in codes(reading)) == ([(500,)], True)
+
+
+@pytest.mark.parametrize(
+    ("lines", "code", "kept"),
+    [
+        (["IČO;Rok;Tržby;Poznámka", "19;2024;500;výkazy v Kč", "27;2024;500;v EUR"], RecordCode.NOTED_UNIT, 1),
+        (["IČO;Rok;Cizí zdroje;Tržby;Zisk", "19;2024;-600;-900;-50"], RecordCode.NEGATIVE_CREDITS, 0),
+        (
+            ["IČO;Událost;Datum;Role", "19;konkurz;1.2.2024;dlužník", "27;konkurz;1.2.2024;věřitel"],
+            RecordCode.CREDITORS_ROW,
+            1,
+        ),
+        (["IČO;Událost;Datum;Aktivní", "19;exekuce;1.2.2024;NE"], RecordCode.UNUSED_ENDS, 1),
+        (["IČO vlastníka;IČO;Podíl;Stav", "19;27;60 %;historický"], RecordCode.UNUSED_ENDS, 1),
+    ],
+)
+def test_a_cell_that_undoes_its_row_needs_review(lines, code, kept):
+    reading = read(*lines)
+    assert (reading.status, code in codes(reading)) == ("needs_review", True)
+    assert sum(len(pl.read_parquet(table)) for _, table in reading.tables) == kept
+
+
+def test_amounts_in_two_currencies_are_not_taken_for_crowns():
+    with pytest.raises(UnreadableError, match="written in CZK, EUR"):
+        read("IČO;Rok;Tržby", "19;2024;500 EUR", "27;2024;500 Kč")

@@ -159,7 +159,7 @@ def _with_period_ends(records: pl.DataFrame, table: RecordTable) -> pl.DataFrame
 
 
 def _with_starts(records: pl.DataFrame, table: RecordTable) -> pl.DataFrame:
-    """The records, with the first day of each period that is no year. Some months of a year with no end are left out."""
+    """The records, with the first day of each period that is no year. An undated part of a year is left out."""
     if "is_date_assumed" in records:
         records = table.drop(records, (records["months"] < 12) & records["is_date_assumed"], RecordCode.PLAN_ROW)
     start = pl.col("period_end").dt.offset_by("1d").dt.offset_by(pl.format("-{}mo", "months"))

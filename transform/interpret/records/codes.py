@@ -19,6 +19,9 @@ class RecordCode(Code):
     OTHER_CURRENCY = Severity.REVIEW
     LEDGER_UNDER_TABLE = Severity.REVIEW
     BLANK_UNIT = Severity.REVIEW
+    NOTED_UNIT = Severity.REVIEW
+    CREDITORS_ROW = Severity.REVIEW
+    NEGATIVE_CREDITS = Severity.REVIEW
     # Cells
     UNREAD_CELL = Severity.REVIEW
     OPEN_DECIMAL_MARK = Severity.REVIEW
@@ -57,6 +60,7 @@ class RecordCode(Code):
     TWINS_DIFFER = Severity.REVIEW
     # Whole tables
     UNCLEAR_UNIT = Severity.REVIEW
+    SEVERAL_CURRENCIES = Severity.REVIEW
     NEGATIVE_COSTS = Severity.WARNING
     SLOVAK_HEADINGS = Severity.WARNING
     MAY_BE_SLOVAK = Severity.REVIEW

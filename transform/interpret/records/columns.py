@@ -76,7 +76,13 @@ def _why_it_matters(header: Header, rows: pl.DataFrame, position: int) -> Record
     worded = [text for text in texts if any(map(str.isalpha, text))]
     if header.kind in (EVENT_LIST, LINKS) and "valid_to" not in header.fields:
         has_ends = "valid_to" in values_in(heading, "link_field") and _first_row(rows, position, parse_date)
-        if has_ends or any(map(is_ending, worded)):
+        words, flags = lexicon(), {lexicon().meaning(text, "flag") for text in texts}
+        is_denied = "false" in flags and words.meaning(heading, "live_heading") is not None
+        if (
+            has_ends
+            or is_denied
+            or any(is_ending(text) or words.meaning(text, "past_row") is not None for text in worded)
+        ):
             return RecordCode.UNUSED_ENDS
     if header.kind == LINKS and position in header.unknown and _may_name_owners(header, rows, position):
         return RecordCode.UNUSED_OWNER_NAMES

@@ -75,6 +75,13 @@ def with_net_income(panel: pl.DataFrame) -> pl.DataFrame:
     return panel.with_columns(net_income=pl.coalesce("^net_income$", "result_after_tax"))
 
 
+def in_ledger_signs(panel: pl.DataFrame) -> pl.Series:
+    """All rows, if no debts and no sales are positive and some are negative. A profit then has a minus too."""
+    credits = [panel[name] for name in ("liabilities", "current_liabilities", "sales") if name in panel]
+    is_negated = any((column < 0).any() for column in credits) and not any((column > 0).any() for column in credits)
+    return pl.repeat(is_negated, len(panel), eager=True)
+
+
 def negative_costs(panel: pl.DataFrame) -> bool | None:
     """Whether the table writes all its costs as negatives. None if these rows do not show it."""
     signs = [

@@ -20,6 +20,8 @@ from transform.interpret.records.missing import codes_in_cells, codes_in_legend
 from transform.interpret.records.rows import (
     currency_in_cells,
     plan_rows,
+    rows_in_other_units,
+    rows_of_creditors,
     shifted_rows,
     slovak_cell,
     with_ids_filled_down,
@@ -100,6 +102,9 @@ class _SheetReader:
         if header.kind.has_figures:
             rows = with_ids_filled_down(rows, header)
             rows = self.table.drop(rows, plan_rows(rows, header), RecordCode.PLAN_ROW)
+            rows = self.table.drop(rows, rows_in_other_units(rows, header, segment.title), RecordCode.NOTED_UNIT)
+        if header.kind == headers.EVENT_LIST:
+            rows = self.table.drop(rows, rows_of_creditors(rows, header), RecordCode.CREDITORS_ROW)
         if header.kind == headers.FACTS:  # a head count has a unit of its own, such as persons
             labels = as_text(rows[str(header.fields["item"])])
             is_no_item = by_value(labels, self._item, pl.String) == IGNORE
@@ -205,6 +210,7 @@ class _SheetReader:
         if "unit" in panel:
             panel = panel.filter(~panels.blank_units(panel["row"], panel["unit"], self.account))
         if "is_correction" not in panel:
+            panel = self.table.drop(panel, panels.in_ledger_signs(panel), RecordCode.NEGATIVE_CREDITS)
             panel = panels.with_net_income(panel)
             if self.has_negative_costs is None:
                 self.has_negative_costs = panels.negative_costs(panel)

@@ -3,12 +3,13 @@
 import polars as pl
 
 from extract.grid import OVERFLOW
+from extract.reading import Heading, UnreadableError
 from transform.interpret.records.codes import RecordCode
 from transform.interpret.records.headers import FACTS, Header, is_no_actual
-from transform.interpret.records.values import as_text, spellings, without
+from transform.interpret.records.values import as_text, by_value, spellings, without
 from transform.lexicon.captions import column_caption
-from transform.lexicon.names import is_slovak
-from transform.lexicon.units import read_unit
+from transform.lexicon.names import is_slovak, named_exactly
+from transform.lexicon.units import read_unit, stated_unit
 
 
 def shifted_rows(rows: pl.DataFrame, header: Header) -> pl.Series:
@@ -40,6 +41,31 @@ def plan_rows(rows: pl.DataFrame, header: Header) -> pl.Series:
     return pl.select(pl.any_horizontal(False, *signs)).to_series()
 
 
+def rows_in_other_units(rows: pl.DataFrame, header: Header, title: Heading) -> pl.Series:
+    """Which rows have a note that states another unit or currency than the table does, as "v EUR"."""
+    usual = {(unit.unit, unit.currency) for unit in header.units.values()} or {
+        (title.unit or 1, title.currency or "CZK")
+    }
+
+    def is_other(text: str) -> bool:
+        noted = stated_unit([text])
+        return bool(noted.unit) and not any(
+            noted.unit == unit and noted.currency in (None, money) for unit, money in usual
+        )
+
+    has_own_units = header.fields.keys() & {"unit", "currency"}
+    notes = [p for p in header.left_out if not has_own_units and named_exactly(header.cells[p], {}) == "note"]
+    return pl.select(
+        pl.any_horizontal(False, *(by_value(as_text(rows[str(p)]), is_other, pl.Boolean) for p in notes))
+    ).to_series()
+
+
+def rows_of_creditors(rows: pl.DataFrame, header: Header) -> pl.Series:
+    """Which events befell somebody else, since a cell calls the company a creditor."""
+    signs = (as_text(rows[str(position)]).is_in(spellings("creditor_role")) for position in _unused(header))
+    return pl.select(pl.any_horizontal(False, *signs)).to_series()
+
+
 def with_ids_filled_down(rows: pl.DataFrame, header: Header) -> pl.DataFrame:
     """The rows, each with its id. An id may stand once for all its years, if every id does and no year repeats."""
     fields = {name: str(position) for name, position in header.fields.items()}
@@ -60,6 +86,8 @@ def currency_in_cells(rows: pl.DataFrame, header: Header) -> str | None:
     columns = (rows[str(position)] for position in ([header.fields["amount"]] if header.kind == FACTS else positions))
     texts = [cells.head(50).str.replace_all(r"[\d\s.,()-]", "") for cells in columns if cells.dtype == pl.String]
     currencies = {read_unit(text).currency for cells in texts for text in cells.drop_nulls().unique()} - {None}
+    if len(currencies) > 1 and "currency" not in header.fields:
+        raise UnreadableError(RecordCode.SEVERAL_CURRENCIES, currencies=", ".join(sorted(map(str, currencies))))
     return currencies.pop() if len(currencies) == 1 else None
 
 

@@ -70,3 +70,8 @@ def test_a_cell_that_undoes_its_row_needs_review(lines, code, kept):
 def test_amounts_in_two_currencies_are_not_taken_for_crowns():
     with pytest.raises(UnreadableError, match="written in CZK, EUR"):
         read("IČO;Rok;Tržby", "19;2024;500 EUR", "27;2024;500 Kč")
+
+
+def test_a_customer_may_be_called_total():
+    reading = read("IČO;Firma;Saldo", "10000011;Vzor s.r.o.;500", "10000020;Součet s.r.o.;70")
+    assert rows(reading, "portfolio", "exposure") == [(500,), (70,)]

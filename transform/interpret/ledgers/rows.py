@@ -120,8 +120,9 @@ def _labels(rows: pl.DataFrame, columns: list[str], cells: Cells) -> pl.DataFram
     is_part = first_words.str.contains(rf"^\W*(?:{any_total}\W*)?{part}|^%") & ~says(form) & ~is_described
     # A customer may well be called Page or Kurz.
     is_part &= ~says(r"\p{L}", names) | says(rf"^(?:\W|[0-9]|{any_total}|{part})+$|{part}\W+{part}|:", names)
+    is_called_total = pl.col("has_id") & says(rf"^\W*{any_total}\W+{form}\W*$", names)
     label = (
-        pl.when(says(any_phrase("ledger_row", "opening")))
+        pl.when(says(any_phrase("ledger_row", "opening")) | is_called_total)
         .then(None)
         .when(is_part & ~pl.col("has_id") & ~says(plain_sum))
         .then(pl.lit("part"))

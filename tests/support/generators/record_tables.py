@@ -12,6 +12,7 @@ import xlsxwriter
 from extract.reading import UnreadableError
 from pipelines.options import reader_options
 from pipelines.settings import Settings
+from tests.support.generators.naming import steady_choice
 from transform.interpret.files import read_checked
 from transform.lexicon import lexicon
 
@@ -69,7 +70,7 @@ class Case(NamedTuple):
 def _words(random):
     tags = ("total_row", "event_word", "no_amount", "slovak_word", "plan_row", "relation", "field")
     phrases = [entry.phrase for entry in lexicon().entries if entry.tag in tags and entry.phrase.isalpha()]
-    return random.choice(phrases).capitalize()
+    return steady_choice(phrases, random).capitalize()
 
 
 def _record(kind, number, random):

@@ -291,3 +291,17 @@ def test_labels_under_a_heading_that_speaks_of_rows():
     ]
     reading = read_text("\n".join([*TITLE, "Řádek;Označení;Popis řádku;Běžné období", *rows, ""]))
     assert (assets(reading), reading.status) == ({2024: 7400}, None)
+
+
+def test_an_id_in_the_forms_box_of_year_month_and_id():
+    reading = sheet([TITLE[0], *TITLE[2:], ";Rok;Měsíc;IČ", ";2024;12;10000011"], ("Běžné období", "Minulé období"))
+    assert (assets(reading), reading.statements[0].heading.company_id, reading.status) == (BOTH, "10000011", None)
+
+
+def test_years_with_their_closing_periods():
+    assert assets(sheet(TITLE, ("01.2024-16.2024", "01.2023-16.2023"))) == BOTH
+
+
+def test_a_side_that_is_named_in_two_languages_heads_its_years():
+    rows = [f"{label};{amount}" for (_, label), amount in zip(ROWS[:3], THIS_YEAR.split(), strict=False)]
+    assert assets(read_text("\n".join([*TITLE, "AKTIVA / ASSETS;2024", *rows, ""]))) == {2024: 7400}

@@ -66,6 +66,7 @@ _TO = " ?(?:<until>|-):? ?"
 _SUFFIX = r"(?:<actual_suffix>\b|{plan})?"
 _SPELLINGS = (  # the first that fits counts
     r"{year}[-/.]{month}[-/.]{day}(?![/.]\d)(?:[ t]\d\d:\d\d\S*)?",
+    r"01[./]{year} ?- ?1[3-6][./]\d\d\d\d",  # a year with its closing periods, in SAP
     r"{day} ?(?:[./,]|-(?! ?\d\d? ?/)) ?{month} ?[./,-] ?{year}",
     r"{day}\.{month} {year}",
     r"(?<![./]){day}(?:\. ?|/){month}(?:\. ?|/){short_year}(?![./]\d|\.$)",

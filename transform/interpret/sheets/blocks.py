@@ -53,6 +53,7 @@ class Block(Grid):
 
 def kind_named(text: str) -> str | None:
     """The statement that a text names. A balance sheet opens with its assets, unless only the other side is named."""
+    text = text.partition(" / ")[0] if lexicon().meaning(text.partition(" / ")[0], "statement_name") else text
     kind = lexicon().meaning(text, "statement_name") or kind_of_title(fold(text))
     sides = {tag.value for tag in lexicon().find(text, "statement_name")} if kind == "assets" else set()
     return "liabilities" if sides == {"liabilities"} else kind
@@ -170,9 +171,13 @@ def _ids_named(rows: list[Row]) -> list[Row]:
         for position, (name, value) in enumerate(zip(upper.texts, map(_unboxed, lower.texts), strict=True)):
             if _ID.fullmatch(value) and is_id_label(name):
                 is_column = any(_ID.fullmatch(row.cells[position].text) for row in rows[index + 2 : index + 4])
-                if not is_column and sum(map(bool, upper.texts)) < 4 and not any(map(column_caption, upper.texts)):
+                if not is_column and sum(map(bool, upper.texts)) < 4 and not any(map(_heads_amounts, upper.texts)):
                     upper.cells[position], lower.cells[position] = BLANK, Cell(f"IČO: {company_id(value)}")
     return top + rows[15:]
+
+
+def _heads_amounts(text: str) -> bool:
+    return (caption := column_caption(text)) is not None and caption != Caption()
 
 
 def _unboxed(text: str) -> str:

@@ -75,3 +75,8 @@ def test_amounts_in_two_currencies_are_not_taken_for_crowns():
 def test_a_customer_may_be_called_total():
     reading = read("IČO;Firma;Saldo", "10000011;Vzor s.r.o.;500", "10000020;Součet s.r.o.;70")
     assert rows(reading, "portfolio", "exposure") == [(500,), (70,)]
+
+
+def test_amounts_that_lack_only_their_items_need_review():
+    reading = read("IČO;Název;Rok;Co;Hodnota", "19;Vzor s.r.o.;2024;Tržby;500")
+    assert (reading.status, RecordCode.UNUSED_AMOUNTS in codes(reading)) == ("needs_review", True)

@@ -51,6 +51,7 @@ class RecordCode(Code):
     UNKNOWN_FIELD = Severity.REVIEW
     UNUSED_EVENTS = Severity.REVIEW
     UNUSED_RATING = Severity.REVIEW
+    UNUSED_AMOUNTS = Severity.REVIEW
     UNUSED_ENDS = Severity.REVIEW
     UNUSED_OWNERS = Severity.REVIEW
     UNUSED_OWNER_NAMES = Severity.REVIEW

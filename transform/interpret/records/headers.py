@@ -169,6 +169,8 @@ def _of_kind(kind: Kind, header: Header, fields: dict[str, list[int]]) -> Header
         code = RecordCode.UNUSED_EXPOSURE if name == "exposure" else RecordCode.UNUSED_FIELD
         if name == "rating" and kind == COMPANIES and fields.keys() & {"note", "valid_from", "valid_to"}:
             code = RecordCode.UNUSED_RATING
+        if name == "amount" and kind == COMPANIES and fields.keys() & {"period_end", "fiscal_year", "item"}:
+            code = RecordCode.UNUSED_AMOUNTS
         header.left_out |= dict.fromkeys(fields[name], code)
     return header
 

@@ -239,3 +239,10 @@ def test_another_partys_id_or_another_day_in_the_title_block(read, is_first, lin
         read([line, *title] if is_first else [*title, line], HEADER[2:], (THIS_YEAR, LAST_YEAR)).statements[0].heading
     )
     assert (heading.name, heading.company_id, heading.period_end) == ("Vzor s.r.o.", None, date(2024, 12, 31))
+
+
+def test_a_sentence_may_give_the_companys_own_id_before_its_owners():
+    lines = ["Vzor s.r.o., IČO 10000011, sídlí v Ostrově. Jediným společníkem", "je Jiná a.s., IČO 10000020."]
+    statements = typeset([TITLE[0], *TITLE[2:]], cells(("2024", "2023"), (THIS_YEAR, LAST_YEAR)))
+    reading = on_pages(typeset(["Výroční zpráva 2024", *lines], []), statements)
+    assert [statement.heading.company_id for statement in reading.statements] == ["10000011"] * 2

@@ -193,13 +193,15 @@ def _about_others(texts: list[str]) -> set[int]:
 
 def _is_of_another(text: str, before: str, names: list[str]) -> bool:
     words, name = lexicon(), _name_in(text)
+    number = _MAY_BE_AN_ID.search(fold(text))
+    has_role = any(not number or word.start < number.start() for word in words.find(text, "other_party"))
     if words.has(text, "verb"):
-        return words.has(text, "other_party") or is_other_name(name, names[0] if names else None)
+        return has_role or is_other_name(name, names[0] if names else None)
     label = before if before.endswith(":") else text.partition(":")[0] if ":" in text else ""
     if words.meaning(label, "other_party") is not None:
         return True
     # A company's own name may have such a word, so it takes a second name.
-    return words.has(text, "other_party") and any(is_other_name(name, other) for other in names)
+    return has_role and any(is_other_name(name, other) for other in names)
 
 
 def padded_id(digits: str) -> str | None:

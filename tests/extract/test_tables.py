@@ -292,6 +292,7 @@ def test_what_cannot_be_right_is_withheld_or_reported(loaded):
     }
     assert codes == {"odd.csv": ["negative_assets"], "fix.csv": ["stray_correction"]}
     assert loaded.filing("odd.csv")["reason"] == "row 3: no usable period_end. See bonita inspect"
+    assert loaded.filing("odd.csv")["cause"] == "row 3: no usable period_end"
     assert loaded.row("financials", company_id="00000094")["cash"] is None
     assert "interim" in loaded.filing("interim.csv")["reason"]
     assert loaded.mart("financials", company_id="00000116").is_empty()

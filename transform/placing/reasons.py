@@ -40,9 +40,13 @@ def with_texts(findings: pl.DataFrame) -> pl.DataFrame:
 
 
 def reasons(findings: pl.DataFrame) -> pl.DataFrame:
-    """Each file's `reason` and `reason_cs`: its findings, in the order in which their codes are declared."""
-    turn = pl.col("code").replace_strict(_TURNS, return_dtype=pl.Int32)
-    separator = pl.when(pl.col("code").is_in(_REMEDIES)).then(pl.lit(". ")).otherwise(pl.lit("; "))
+    """Each file's `reason`: its findings, in the order in which their codes are declared. `cause` lacks the remedies.
+
+    Both are also given in Czech.
+    """
+    turn, is_remedy = pl.col("code").replace_strict(_TURNS, return_dtype=pl.Int32), pl.col("code").is_in(_REMEDIES)
+    separator = pl.when(is_remedy).then(pl.lit(". ")).otherwise(pl.lit("; "))
     rows = with_texts(findings).drop_nulls("reason").unique(["file", "reason"]).sort(turn, "reason")
-    parts = rows.select("file", reason=separator + pl.col("reason"), reason_cs=separator + pl.col("reason_cs"))
-    return parts.group_by("file").agg(pl.col("reason", "reason_cs").str.join("").str.slice(len("; ")))
+    texts = {f"reason{suffix}": separator + pl.col(f"reason{suffix}") for suffix in SUFFIXES.values()}
+    texts |= {f"cause{suffix}": pl.when(~is_remedy).then(texts[f"reason{suffix}"]) for suffix in SUFFIXES.values()}
+    return rows.select("file", **texts).group_by("file").agg(pl.col(*texts).str.join("").str.slice(len("; ")))

@@ -33,6 +33,8 @@ MARTS = {
             "statements": text("The statements found in it."),
             "is_consolidated": d.IS_CONSOLIDATED,
             "filed_on": day("When it was filed, if a manifest or a register says."),
+            "cause": text("The reason, less the advice on manifests and commands. It is for those who have neither."),
+            "cause_cs": text("The same in Czech."),
         },
     ),
 }

@@ -7,20 +7,14 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from extract.findings import Language, Severity
+from extract.findings import Language
 from scoring.panel.ratios import ratios
 from scoring.rating.terms import TIERS
 from scoring.risk.register_signals import PAST_INSOLVENCY, SIGNAL_OF, SPELLS
-from transform.placing.codes import PlacingCode
-from transform.prove.codes import ProofCode
 from warehouse.marts.dimensions import item_labels
 
 LANGUAGES: tuple[Language, ...] = ("en", "cs")
 _NOTHING = "–"
-_ADVICE_FOR_AN_OPERATOR = (
-    *(code for code in PlacingCode if code.severity == Severity.REMEDY),
-    *(ProofCode.CHECK_PRINT, ProofCode.BETTER_SCAN),
-)
 
 
 @cache
@@ -49,13 +43,6 @@ class Wording:
     def field(self, row: dict[str, Any], name: str) -> str:
         """The one of a row's pair of columns, such as name and name_cs, that is in this language."""
         return row.get(f"{name}_{self.language}") or row.get(name) or ""
-
-    def why_set_aside(self, filing: dict[str, Any]) -> str:
-        """A file's reason, less the advice for someone who has only the command line and the inbox."""
-        reason = self.field(filing, "reason")
-        for advice in _ADVICE_FOR_AN_OPERATOR:
-            reason = reason.replace(f". {advice.template(LANGUAGES[self._index])}", "")
-        return reason
 
     def item(self, item: str) -> str:
         return item_labels()[item][self._index] if item in item_labels() else item

@@ -55,8 +55,11 @@ def absent_rows(marts: Path, name: str, mart: Mart) -> str | None:
 
 def current_rows(connection: duckdb.DuckDBPyConnection, rows: str, mart: Mart) -> str:
     """A query of a mart's files, with nulls in the columns that were added since. Unchanged if they lack none."""
-    if connection.sql(rows).columns[: len(mart.columns)] == list(mart.columns):
+    columns = connection.sql(rows).columns
+    if columns[: len(mart.columns)] == list(mart.columns):
         return rows
+    if "cause_cs" in mart.columns and "cause" not in columns:  # of a file, which had only its reason
+        rows = f"SELECT *, reason AS cause FROM ({rows})"
     return f"({_no_rows(mart)}) UNION ALL BY NAME ({rows})"
 
 

@@ -14,11 +14,11 @@ from functools import lru_cache
 READER_VERSIONS = {
     "files": 3,  # the listing of archives, and the ids in paths
     "unknown": 3,  # a file that no reader takes
-    "tables": 4,
+    "tables": 5,
     "tax_xml": 3,
     "xbrl": 3,
     "registers": 3,
-    "pages": 5,  # PDFs and images
+    "pages": 6,  # PDFs and images
 }
 
 _notes: ContextVar[dict[str, object] | None] = ContextVar("provenance", default=None)

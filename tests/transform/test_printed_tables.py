@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from extract.page.words import text_lines
+from extract.page.words import Word, text_lines
 from tests.transform.test_interpreter import (
     BOTH,
     LAST_YEAR,
@@ -246,3 +246,10 @@ def test_a_sentence_may_give_the_companys_own_id_before_its_owners():
     statements = typeset([TITLE[0], *TITLE[2:]], cells(("2024", "2023"), (THIS_YEAR, LAST_YEAR)))
     reading = on_pages(typeset(["Výroční zpráva 2024", *lines], []), statements)
     assert [statement.heading.company_id for statement in reading.statements] == ["10000011"] * 2
+
+
+def test_a_fact_beside_the_title_is_no_part_of_it():
+    lines = typeset(TITLE, cells(("2024", "2023"), (THIS_YEAR, LAST_YEAR)))
+    fact = [Word("Projekt:", 300, 28, 332, 36), Word("výhled", 334, 28, 358, 36)]
+    reading = on_pages(text_lines([word for line in lines for word in line.words] + fact, lines[0].currencies))
+    assert (assets(reading), reading.status) == (BOTH, None)

@@ -54,8 +54,8 @@ def _continued(title: Word, below: Sequence[TextLine]) -> str | None:
 
 
 def title_lines(above: list[TextLine]) -> list[str]:
-    """The last lines above a table, less the prose, which a page breaks into lines as short as titles."""
-    return [line.box.text for line in above[-_MOST_LINES_OF_A_BLOCK:] if not _is_prose(line.box.text)]
+    """The phrases just above a table, less the prose, which a page breaks into lines as short as titles."""
+    return [text for line in above[-_MOST_LINES_OF_A_BLOCK:] if not _is_prose(line.box.text) for text in line.texts]
 
 
 def _is_prose(text: str) -> bool:

@@ -305,3 +305,8 @@ def test_years_with_their_closing_periods():
 def test_a_side_that_is_named_in_two_languages_heads_its_years():
     rows = [f"{label};{amount}" for (_, label), amount in zip(ROWS[:3], THIS_YEAR.split(), strict=False)]
     assert assets(read_text("\n".join([*TITLE, "AKTIVA / ASSETS;2024", *rows, ""]))) == {2024: 7400}
+
+
+def test_a_line_of_business_names_no_currency():
+    heading = sheet([*TITLE[:3], "v tisících", "Odvětví: pln"]).statements[0].heading
+    assert (heading.unit, heading.currency) == (1000, None)

@@ -12,7 +12,7 @@ from extract.text import fold, has_valid_check_digit, month_end
 from transform.lexicon import Tag, lexicon, mentions, phrases
 from transform.lexicon.dates import Time, parse_date, times_in
 from transform.lexicon.grammar import Tagged, Vocabulary
-from transform.lexicon.units import read_unit, stated_unit
+from transform.lexicon.units import stated_unit
 from transform.lexicon.wording import kind_of_title
 
 _KINDS = ("of_a_group", "of_the_company", "separate", "opening", "interim_accounts", "regular", "amended")
@@ -79,7 +79,7 @@ def is_unrelated(text: str) -> bool:
     """Whether it is a fact such as the line of business, whose words say nothing of the accounts."""
     fact, colon, value = text.partition(":")
     is_proposed = bool(colon) and lexicon().meaning(fact, "unrelated_fact") is not None
-    return is_proposed and not any(map(str.isdecimal, value)) and not read_unit(value).currency
+    return is_proposed and not any(map(str.isdecimal, value)) and not stated_unit([value]).unit
 
 
 def _unboxed(texts: list[str]) -> list[str]:

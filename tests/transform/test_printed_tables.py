@@ -253,3 +253,15 @@ def test_a_fact_beside_the_title_is_no_part_of_it():
     fact = [Word("Projekt:", 300, 28, 332, 36), Word("výhled", 334, 28, 358, 36)]
     reading = on_pages(text_lines([word for line in lines for word in line.words] + fact, lines[0].currencies))
     assert (assets(reading), reading.status) == (BOTH, None)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Výroční zpráva 2024", "společnost Účto Plus s.r.o. Rozvaha následuje dále.", "Vzor s.r.o."],
+        ["Účetní závěrka 2024 – Vzor s.r.o."],
+    ],
+)
+def test_the_name_on_a_page_before_the_statements(lines):
+    statements = typeset(TITLE[1:], cells(("2024", "2023"), (THIS_YEAR, LAST_YEAR)))
+    assert on_pages(typeset(lines, []), statements).statements[0].heading.name == "Vzor s.r.o."

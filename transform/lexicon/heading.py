@@ -43,7 +43,7 @@ _ID = _WORDS.rule(
 )
 _VAT_ID = _WORDS.rule(r"<vat_label>[:. ]*cz ?(\d{8})(?!\d)")  # a company's is its IČO; a VAT group's is longer
 _MAY_BE_AN_ID = re.compile(r"\d[\d ]{3}\d")
-_BEFORE_NAME = _WORDS.rule(r"^[^,]*: ?|^<statement_word>.*? - |(?P<word><before_name> )")
+_BEFORE_NAME = _WORDS.rule(r"^[^,]*: ?|^(?:<statement_word>|<accounts>|<annual_report>).*? - |(?P<word><before_name> )")
 _LIQUIDATION, _AFTER_NAME = _WORDS.rule(r"\.?(?:,? <in_liquidation>)?"), _WORDS.rule(r",? <id_label>| [|·•]|$")
 _LONGEST_NAME = 120
 
@@ -58,10 +58,8 @@ def read_heading(texts: list[str]) -> Heading:
     heading.fill_from(period, "period_start", "period_end", "fiscal_year")
     has_stamp = any(map(is_auditors, texts)) and not _is_of_an_audit_firm(texts)
     others = _about_others(texts)
-    names = (
-        _name_in(text) for i, text in enumerate(texts) if i not in others and not (has_stamp and is_auditors(text))
-    )
-    heading.name, heading.company_id = next(filter(None, names), None), stated_id(folded, has_stamp)
+    own = [text for index, text in enumerate(texts) if index not in others and not (has_stamp and is_auditors(text))]
+    heading.name, heading.company_id = next(iter(_names_in(own)), None), stated_id(folded, has_stamp)
     heading.compiled_on = compiled_on(" ".join(folded))
     tagged = _WORDS.read(_about_the_period(folded))
     if heading.name and any(tag.tag in _KINDS for tag in _WORDS.read(heading.name).tags):
@@ -182,7 +180,7 @@ def stated_id(texts: list[str], has_stamp: bool = True) -> str | None:
 
 def _about_others(texts: list[str]) -> set[int]:
     """The phrases that tell of another party, such as an owner or an accountant, with the ends of their sentences."""
-    names = list(filter(None, map(_name_in, texts)))
+    names = _names_in(texts)
     others = set()
     for index, text in enumerate(texts):
         has_id = _MAY_BE_AN_ID.search(text) and has_id_label(text)
@@ -257,6 +255,13 @@ def _legal_form(tagged: Tagged, after: int = 1) -> Tag | None:
         if is_last or tag.value == "anywhere" or "." in tagged.text[tag.start : tag.end]:
             return tag
     return None
+
+
+def _names_in(texts: list[str]) -> list[str]:
+    """Those in titles and running heads come before those in sentences."""
+    named = [(text, name) for text in texts if (name := _name_in(text))]
+    in_turn = sorted(named, key=lambda pair: pair[0][0].islower() or lexicon().has(pair[0], "verb"))
+    return [name for _, name in in_turn]
 
 
 @lru_cache(maxsize=10_000)

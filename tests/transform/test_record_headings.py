@@ -274,3 +274,15 @@ def test_the_span_of_an_override_under_everyday_headings(read, span):
 def test_cells_show_the_column_of_names(read):
     reading = read("Název účtu;Správce;IČO;Kraj", "Vzor s.r.o.;Jana Malá;19;Praha", "Jiná, a.s.;Jana Malá;27;Praha")
     assert rows(reading, "companies", "name") == [("Vzor s.r.o.",), ("Jiná, a.s.",)]
+
+
+def test_an_owners_id_or_date_of_birth_in_one_column(read):
+    owners = ["19;Matka a.s.;27;70 %", "19;Jan Vzor;14.3.1971;30 %", "35;Jan Vzor;14.3.1971;100 %"]
+    reading = read("IČO klienta;Společník;IČO / dat. nar. společníka;Podíl", *owners)
+    company, person, again = (owner for (owner,) in rows(reading, "links", "parent_id"))
+    assert (company, person.startswith("person:"), person) == ("00000027", True, again)
+
+
+@pytest.mark.parametrize("heading", ["Sídlo - Kraj", "Okres", "Registered region"])
+def test_a_region_by_the_words_of_its_heading(read, heading):
+    assert rows(read(f"IČO;Název;{heading}", "19;Vzor s.r.o.;Praha"), "companies", "region") == [("Praha",)]

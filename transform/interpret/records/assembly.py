@@ -25,6 +25,7 @@ from transform.lexicon import lexicon
 from transform.lexicon.units import parse_unit, read_unit
 
 _OF_A_PERSON = ("parent_name", "parent_surname", "parent_born")
+_A_DAY = r"^(?:\d{4}-\d\d-\d\d|\d\d?\. ?\d\d?\. ?\d{4})$"
 _AN_ICO = r"^\d*[1-8]\d*$"
 
 
@@ -67,8 +68,11 @@ def _with_owners(
     """The links, in which an owner with no id goes by its name, and which of them have nobody for an owner."""
     owners = columns["parent_id"]
     written = owners.written
+    born = columns["parent_born"].text if "parent_born" in columns else without(written, written.is_not_null())
     if "parent_name" in columns:
-        has_id = owners.text.is_not_null() & ~are_nobody(written)
+        is_a_day = written.str.contains(_A_DAY).fill_null(False)  # as the register has it, in place of a person's id
+        has_id = owners.text.is_not_null() & ~are_nobody(written) & ~is_a_day
+        born = born.fill_null(without(written, ~is_a_day))
         written = written.zip_with(has_id, columns["parent_name"].written.fill_null(written))
     if "parent_surname" in columns:
         surnames = columns["parent_surname"].text
@@ -76,8 +80,8 @@ def _with_owners(
         written = full_names.fill_null(written).fill_null(surnames)
     is_nobody = are_nobody(written)
     table.report(owners.rows, is_nobody, RecordCode.UNKNOWN_OWNER, owners.position, text=written)
-    if "parent_born" in columns:  # it tells namesakes apart, and is not stored
-        persons = without(written, written.str.contains(r"\d")) + " " + columns["parent_born"].text
+    if born.count():  # it tells namesakes apart, and is not stored
+        persons = without(written, written.str.contains(r"\d")) + " " + born
         key = table.options.pseudonym_key
         written = by_value(persons, lambda person: pseudonym(key, person), pl.String).fill_null(written)
     relation = pl.col("relation") if "relation" in records else pl.lit("ownership")

@@ -50,6 +50,8 @@ SEEDS += [13483, 9384, 9410, 9708, 9528, 9629, 7865]
 SEEDS += [23039, 23643]
 # An income statement by function has nothing but financial rows; an unmarked row of 1 has two places in the form.
 SEEDS += [25229, 25586]
+# Financial costs have a minus, and one of them is 1, which rounding may hide.
+SEEDS += [90079]
 # To amounts, as they do where no row shows the edge between the two columns.
 PERCENTAGES_STICK = patch("extract.page.cells._LAST_DIGITS", re.compile(r"\d."))
 FORMLESS_COMPANY = invented_id(99)

@@ -163,12 +163,18 @@ class _Column:
     def _hidden_turns(self, identity: Identity, has_lost_minuses: bool) -> list[frozenset[int]]:
         """The turns of amounts so small that rounding hides their sign, which make a sum exact.
 
-        They are costs with a minus or, in a column that has lost other minuses, a row that often has one.
+        They are plain costs with a minus, and any cost with one beside others that were turned. In a column that has
+        lost other minuses, they are also a row that often has one.
         """
         values = dict(zip(identity.terms, self._terms(identity), strict=True))
         gap = self.amounts[identity.total] - sum(values.values())
         options = [list(filter(self._is_negative_cost, values))]
         options += [[term] for term in values if has_lost_minuses and self._value(term) > 0 and self._cost(term) == 1]
+        has_turned_costs = any(
+            self.printed[term] < 0 < self.amounts[term] for term in values if term in self.form.costs
+        )
+        signed_costs = (term for term in values if term in self.form.costs and not self._is_negative_cost(term))
+        options += [[term] for term in signed_costs if has_turned_costs and self._value(term) < 0]
         exact = (terms for terms in options if gap and gap + 2 * sum(values[term] for term in terms) == 0)
         return [frozenset().union(*map(self._under, terms)) for terms in exact]
 

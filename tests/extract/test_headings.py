@@ -1,4 +1,4 @@
-"""The period that a title block states, as programs word it."""
+"""The facts that a title block states, as programs word them."""
 
 import io
 from datetime import date
@@ -30,11 +30,18 @@ START, END = date(2023, 1, 1), date(2023, 12, 31)
         (["Sestaveno ke dni 20.3.2024", "Rozvahový den: 31.12.2023"], None, END),
         (["Sestaveno ke dni 31.3.2024", "ke dni 31.12.2023"], None, END),
         (["Sestaveno ke dni 20.3.2024"], None, None),
+        (["Období: 01/2023 - 12/2023 Částky v Kč Datum tisku: 31.03.2024"], START, END),
+        (["Rozvaha k 31.12.2023, vytištěno 9.4.2024"], None, END),
+        (["k 31.12.2022 minulé období"], None, None),
     ],
 )
 def test_the_period(phrases, start, end):
     heading = read_heading(phrases)
     assert (heading.period_start, heading.period_end) == (start, end)
+
+
+def test_the_day_of_printing_hides_nothing_before_it():
+    assert read_heading(["Konsolidovaná rozvaha k 31.12.2023, vytištěno 9.4.2024"]).is_consolidated
 
 
 def test_a_list_of_kinds_to_tick_makes_no_interim_statement():

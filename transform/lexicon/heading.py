@@ -91,10 +91,18 @@ def _closed_up(text: str) -> str:
 
 
 def _about_the_period(folded: list[str]) -> str:
-    """The text less the phrases that give another day, such as that of printing."""
+    """The text less the words that give another day, such as that of printing."""
     if not _WORDS.read(whole := " ".join(folded)).values("other_date"):
         return whole
-    return " ".join(text for text in folded if not _WORDS.read(text).values("other_date"))
+    return " ".join(filter(None, map(_before_another_day, folded)))
+
+
+def _before_another_day(folded: str) -> str:
+    """A label with no day after it may be of the day before it, so nothing of such a phrase is kept."""
+    start = next((tag.start for tag in _WORDS.read(folded).tags if tag.tag == "other_date"), None)
+    if start is None:
+        return folded
+    return folded[:start].strip() if any(time.span[0] > start for time in times_in(folded)) else ""
 
 
 def stated_period(texts: list[str]) -> Heading:

@@ -44,6 +44,23 @@ def test_the_day_of_printing_hides_nothing_before_it():
     assert read_heading(["Konsolidovaná rozvaha k 31.12.2023, vytištěno 9.4.2024"]).is_consolidated
 
 
+@pytest.mark.parametrize(
+    ("first_line", "company_id"),
+    [("Mlýn Brod, a.s., identifikační číslo 00000019, je zapsána u", "00000019"), ("Mlýn Brod, a.s.", None)],
+)
+@pytest.mark.parametrize(
+    "wrapped",
+    [
+        ["soudu v Brně. Jediným akcionářem je Obilí Holding", "s.r.o., IČO 00000027."],
+        ["soudu v Brně. Jediným akcionářem je Obilí", "Holding s.r.o., IČO 00000027."],
+        ["soudu v Brně. Jediným akcionářem je", "Obilí Holding s.r.o., IČO 00000027."],
+        ["soudu v Brně. Jediným akcionářem je Obilí Holding s.r.o.", "(IČO 00000027)."],
+    ],
+)
+def test_an_owners_id_is_not_the_companys_wherever_the_line_breaks(first_line, company_id, wrapped):
+    assert read_heading([first_line, *wrapped]).company_id == company_id
+
+
 def test_a_list_of_kinds_to_tick_makes_no_interim_statement():
     assert read_heading(["Mezitímní účetní závěrka"]).is_interim
     assert not read_heading(["Účetní závěrka: řádná, mimořádná, mezitímní"]).is_interim

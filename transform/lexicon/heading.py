@@ -201,13 +201,23 @@ def _is_of_another(text: str, before: str, names: list[str]) -> bool:
     words, name = lexicon(), _name_in(text)
     number = _MAY_BE_AN_ID.search(fold(text))
     has_role = any(not number or word.start < number.start() for word in words.find(text, "other_party"))
+    is_named_otherwise = is_other_name(name, names[0] if names else None)
+    if _ends_on_another(before) and (is_named_otherwise or not name):
+        return True
     if words.has(text, "verb"):
-        return has_role or is_other_name(name, names[0] if names else None)
+        return has_role or is_named_otherwise
     label = before if before.endswith(":") else text.partition(":")[0] if ":" in text else ""
     if words.meaning(label, "other_party") is not None:
         return True
     # A company's own name may have such a word, so it takes a second name.
     return has_role and any(is_other_name(name, other) for other in names)
+
+
+def _ends_on_another(line: str) -> bool:
+    """Whether it ends in a sentence about another party, whose name or id may go on in the next line."""
+    roles = lexicon().find(line, "other_party")
+    rest = fold(line)[roles[-1].start :] if roles else ""
+    return lexicon().has(rest, "verb") and not has_id_label(rest)
 
 
 def padded_id(digits: str) -> str | None:

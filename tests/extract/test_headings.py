@@ -61,6 +61,14 @@ def test_an_owners_id_is_not_the_companys_wherever_the_line_breaks(first_line, c
     assert read_heading([first_line, *wrapped]).company_id == company_id
 
 
+@pytest.mark.parametrize(
+    ("phrases", "unit"),
+    [(["(v celých tisfcfoh Kč)"], 1000), (["pobočka v Tišnově", "Kč"], None), (["(v celých Kč)"], 1)],
+)
+def test_a_smudged_scale_counts_only_between_its_preposition_and_its_currency(phrases, unit):
+    assert read_heading(phrases).unit == unit
+
+
 def test_a_list_of_kinds_to_tick_makes_no_interim_statement():
     assert read_heading(["Mezitímní účetní závěrka"]).is_interim
     assert not read_heading(["Účetní závěrka: řádná, mimořádná, mezitímní"]).is_interim

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from extract.reading import Heading
 from extract.text import fold, parse_amount
+from transform.lexicon import entries
 from transform.lexicon.grammar import Span, Vocabulary, cut
 
 _WORDS = Vocabulary(
@@ -36,6 +37,7 @@ _WITHIN_A_FACT = re.compile(r"[^|\d]{0,30}|[ |]*[^|\d]{1,25}:[ |]*")
 _AFTER_AN_AMOUNT = re.compile(r"(?<![\w./-])(?!(?:19|20)\d\d )\d{1,7}(?:[ .,]\d{3})*(?:[.,]\d+|,-)? ?$")
 _BEFORE_AN_AMOUNT = re.compile(r" \d{1,3}[ ,]")
 _NAMED_CURRENCY = _WORDS.rule(rf"<currency_label>[\w ]{{0,15}}?[: |]*({_CURRENCY})")
+_SMUDGED = _WORDS.rule(rf"\(<in_unit> (?P<word>[a-z]+) (?P<currency>{_CURRENCY})\)")
 _NO_MORE_WORDS = re.compile(r"[^a-zA-Z]*$|\.? ?[)\],]")
 
 
@@ -74,12 +76,21 @@ def stated_unit(phrases: list[str]) -> Heading:
     """The unit and the currency that a title block or running text states, if it states only one."""
     text = " | ".join(phrases)
     stated = [mention for mention in _mentions(text) if mention.is_stated]
-    heading = _agreed(stated)
+    heading = _agreed(stated) if stated else _smudged_unit(text)
     if heading.unit == 1 and any(_is_qualified(mention, text) for mention in stated):
         heading.unit = None
     if heading.currency is None and (named := _NAMED_CURRENCY.search((tagged := _WORDS.read(text)).shape)):
         heading.currency = tagged.value_at(named.start(1))
     return heading
+
+
+def _smudged_unit(text: str) -> Heading:
+    """A word in brackets between "v" and a currency can only be a scale, so its first letters are enough."""
+    if smudged := _SMUDGED.search((tagged := _WORDS.read(text)).shape):
+        for stem in entries("scale_stem"):
+            if smudged["word"].startswith(stem.phrase):
+                return Heading(unit=float(stem.value), currency=tagged.value_at(smudged.start("currency")))
+    return Heading()
 
 
 def _is_qualified(whole: _Mention, text: str) -> bool:

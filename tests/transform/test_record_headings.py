@@ -123,6 +123,15 @@ def test_a_heading_that_only_starts_like_an_item_is_not_taken_for_it():
     assert line_to_add("Obchodní podíl", {"obchodnipohledavky": "receivables"}) == '"Obchodní podíl" = "ITEM"'
 
 
+@pytest.mark.parametrize(
+    ("written", "rating"), [("07", 7), ("7,00", 7), ("1E+01", 10), ("7,5", None), ("0", None), ("11", None)]
+)
+def test_a_rating_is_a_whole_number_however_a_sheet_shows_it(read, written, rating):
+    reading = read("company_id;rating;note;author", f"19;{written};ručení;výbor", "27;3;ručení;výbor")
+    assert dict(rows(reading, "overrides", "company_id", "rating")).get("00000019") == rating
+    assert reading.status == (None if rating else "needs_review")
+
+
 def test_a_committees_overrides(read):
     header = "IČO;Klient;Původní rating;Nový rating;Zdůvodnění;Schválil;Platnost do"
     reading = read(header, "19;Vzor s.r.o.;7;5;ručení matky;úvěrový výbor;30.6.2027")

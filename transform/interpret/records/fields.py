@@ -49,12 +49,10 @@ def _activity(text: str) -> str | None:
     return text if re.match(r"[A-V]?[ .-]?\d|[A-V]($|\W)", text) else None
 
 
-def _rating(text: str) -> int | None:
-    return int(match[1]) if (match := re.fullmatch(r"0?([1-9]|10)(?:[.,]0+)?", text)) else None
-
-
-def _months(text: str) -> int | None:
-    return int(match[1]) if (match := re.fullmatch(r"0?([1-9]|1\d|2[0-4])(?:[.,]0+)?", text)) else None
+def _whole_number(text: str, most: int) -> int | None:
+    """From 1 up, also where a spreadsheet shows it with decimals or an exponent."""
+    number = float(text.replace(",", ".")) if re.fullmatch(r"\d+(?:[.,]\d+)?(?:[eE]\+\d\d?)?", text) else 0
+    return int(number) if number in range(1, most + 1) else None
 
 
 def _moment(text: str) -> datetime | None:
@@ -135,7 +133,7 @@ FIELDS = {
     **dict.fromkeys(("amount", "exposure", "own_limit", "days_overdue"), _AMOUNT),
     "file": Field(_each(lambda text: posixpath.normpath(text.replace("\\", "/")))),
     "fiscal_year": Field(_each(_year_end, pl.Date), Expected.YEAR),
-    "months": Field(_each(_months, pl.Int32), Expected.NUMBER),
+    "months": Field(_each(partial(_whole_number, most=24), pl.Int32), Expected.NUMBER),
     "unit": Field(_each(parse_unit, pl.Float64), Expected.UNIT),
     "currency": Field(_each(currency_code), Expected.CURRENCY),
     "is_consolidated": Field(_each(_flag, pl.Boolean), Expected.FLAG),
@@ -143,7 +141,7 @@ FIELDS = {
     "dissolved": Field(partial(read_ends, years_ahead=1), Expected.DATE, costs_row=False, not_before="founded"),
     "valid_from": Field(read_starts, Expected.DATE),
     "valid_to": Field(read_ends, Expected.DATE, not_before="valid_from"),
-    "rating": Field(_each(_rating, pl.Int32), Expected.RATING),
+    "rating": Field(_each(partial(_whole_number, most=10), pl.Int32), Expected.RATING),
     "end_note": _TEXT,
     "saved_at": Field(_each(_moment, pl.Datetime), Expected.MOMENT),
     "file_sha256": Field(_read_sha256, Expected.SHA256),

@@ -128,7 +128,8 @@ def test_a_heading_that_only_starts_like_an_item_is_not_taken_for_it():
 )
 def test_a_rating_is_a_whole_number_however_a_sheet_shows_it(read, written, rating):
     reading = read("company_id;rating;note;author", f"19;{written};ručení;výbor", "27;3;ručení;výbor")
-    assert dict(rows(reading, "overrides", "company_id", "rating")).get("00000019") == rating
+    ratings = pl.read_parquet(dict(reading.tables)["overrides"])["rating"].to_list()
+    assert ratings == ([rating, 3] if rating else [3])
     assert reading.status == (None if rating else "needs_review")
 
 

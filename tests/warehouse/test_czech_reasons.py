@@ -31,8 +31,10 @@ def test_a_reason_lists_findings_in_order_and_keeps_english_where_no_czech_was_s
             "a",
             "the balance date 1980-12-31 is not credible; an old {reason}. See bonita inspect",
             "rozvahový den 1980-12-31 není věrohodný; an old {reason}. Viz bonita inspect",
+            "the balance date 1980-12-31 is not credible; an old {reason}",
+            "rozvahový den 1980-12-31 není věrohodný; an old {reason}",
         ),
-        ("b", "empty", "prázdný"),
+        ("b", "empty", "prázdný", "empty", "prázdný"),
     ]
 
 

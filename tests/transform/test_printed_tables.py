@@ -123,7 +123,10 @@ def on_pages(*pages):
     return proved(read_statements(dict(enumerate(pages, start=1)), (), "pdf"))
 
 
-@pytest.mark.parametrize("title", ["Příloha č. 2 – Plánovaná rozvaha (v tis. Kč)", "Rozpočet 2025", "Rozvaha - výhled"])
+@pytest.mark.parametrize(
+    "title",
+    ["Příloha č. 2 – Plánovaná rozvaha (v tis. Kč)", "Rozpočet 2025", "Rozvaha - výhled", "Očekávaná skutečnost 2025"],
+)
 @pytest.mark.parametrize("is_first", [False, True])
 def test_a_printed_plan_is_left_out_with_its_other_side_overleaf(title, is_first):
     planned = cells(("2025",), (NINE_MONTHS,))

@@ -45,8 +45,15 @@ def _goes_on(earlier: Table, table: Table) -> bool:
     if {period.when for period in earlier.periods} != {period.when for period in table.periods}:
         return False
     is_other_side = (kinds, later_kinds) == ({"assets"}, {"liabilities"})
-    says_actuals = any(lexicon().has(line, "also_actuals") for line in table.grid.above)
+    says_actuals = any(map(_says_actuals, table.grid.above))
     return not says_actuals and (is_other_side or earlier.cause is StatementCode.PLAN_TABLE)
+
+
+def _says_actuals(line: str) -> bool:
+    """Whether it names actual figures, other than within a plan's own name, as in "očekávaná skutečnost"."""
+    plans = lexicon().find(line, "no_statement")
+    actuals = lexicon().find(line, "also_actuals")
+    return any(all(word.start < plan.start or word.end > plan.end for plan in plans) for word in actuals)
 
 
 def _is_borne_out(table: Table, tables: Sequence[Table]) -> bool:
@@ -100,7 +107,7 @@ def title_words(table: Table) -> Iterator[Tag]:
     lines = "\n".join(table.title_lines).replace(":\n", ": ").splitlines()
     for line in (fold(line) for line in (*lines, table.grid.name) if len(line) < _LONGEST_TITLE):
         fact, _, value = line.partition(":")
-        if words.has(line, "also_actuals") or (any(map(str.isalpha, value)) and not _is_about_the_table(fact)):
+        if _says_actuals(line) or (any(map(str.isalpha, value)) and not _is_about_the_table(fact)):
             continue  # such as the line of business, or the address
         for piece in _BREAK.split(line):
             is_name = words.has(piece, "company_form") or (name is not None and not is_other_name(piece, name))

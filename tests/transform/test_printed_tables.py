@@ -230,6 +230,7 @@ def test_another_companys_id_in_the_report_is_not_that_of_the_statements(lines):
     [
         "Zpracoval: Účto Plus s.r.o., IČO: 10000020",
         "Účetní kancelář Účto Plus s.r.o., IČ 10000020",
+        "Licence: Účto Plus s.r.o., IČO 10000020",
         "Daňový poradce: Jan Novák, IČO 10000020",
         "Schváleno valnou hromadou ke dni 30.6.2025",
         "Kurz ČNB k 30.12.2024",

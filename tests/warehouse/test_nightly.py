@@ -41,12 +41,13 @@ def cash(site, year=2022):
 @pytest.fixture(scope="module")
 def two_nights(module_site, tmp_path_factory):
     with few_models(), small_stores():
-        yield play_two_nights(module_site, tmp_path_factory.mktemp("second"))
+        return play_two_nights(module_site, tmp_path_factory.mktemp("second"))
 
 
 @pytest.fixture
 def published(two_nights):
-    return two_nights.between()
+    with few_models(), small_stores():
+        yield two_nights.between()
 
 
 @pytest.mark.slow

@@ -1,5 +1,7 @@
 """Which rows of a table are records, and what they leave to be filled in."""
 
+from collections.abc import Iterable
+
 import polars as pl
 
 from extract.grid import OVERFLOW
@@ -38,7 +40,7 @@ def plan_rows(rows: pl.DataFrame, header: Header) -> pl.Series:
         if cells.dtype == pl.String
     ]
     signs += [c.str.strip_chars("0123456789 ").is_in(spellings("plan_row")) for c in others if c.dtype == pl.String]
-    return pl.select(pl.any_horizontal(False, *signs)).to_series()
+    return _in_any(signs)
 
 
 def rows_in_other_units(rows: pl.DataFrame, header: Header, title: Heading) -> pl.Series:
@@ -55,15 +57,13 @@ def rows_in_other_units(rows: pl.DataFrame, header: Header, title: Heading) -> p
 
     has_own_units = header.fields.keys() & {"unit", "currency"}
     notes = [p for p in header.left_out if not has_own_units and named_exactly(header.cells[p], {}) == "note"]
-    return pl.select(
-        pl.any_horizontal(False, *(by_value(as_text(rows[str(p)]), is_other, pl.Boolean) for p in notes))
-    ).to_series()
+    return _in_any(by_value(as_text(rows[str(position)]), is_other, pl.Boolean) for position in notes)
 
 
 def rows_of_creditors(rows: pl.DataFrame, header: Header) -> pl.Series:
     """Which events befell somebody else, since a cell calls the company a creditor."""
     signs = (as_text(rows[str(position)]).is_in(spellings("creditor_role")) for position in _unused(header))
-    return pl.select(pl.any_horizontal(False, *signs)).to_series()
+    return _in_any(signs)
 
 
 def with_ids_filled_down(rows: pl.DataFrame, header: Header) -> pl.DataFrame:
@@ -98,6 +98,11 @@ def slovak_cell(rows: pl.DataFrame, header: Header, *fields: str) -> str | None:
     text = next((text for text in texts if is_slovak([text])), None)
     ids = as_text(rows[str(header.fields[header.kind.required[0]])]) if text else None
     return text if ids is not None and not ids.str.contains(r"^\D").all() else None
+
+
+def _in_any(signs: Iterable[pl.Series | pl.Expr]) -> pl.Series:
+    """Which rows show a sign in any of these columns."""
+    return pl.select(pl.any_horizontal(False, *signs)).to_series()
 
 
 def _unused(header: Header) -> list[int]:

@@ -18,14 +18,13 @@ _SAMPLE = 50  # rows
 def add_fields_by_cells(rows: pl.DataFrame, header: Header, title: Heading) -> None:
     """Gives the header each field that it lacks, if the columns that seem to hold it agree."""
     has_currency = title.currency or any(unit.currency for unit in header.units.values())
-    for name, fits in _FITS.items():
-        if name in header.fields or name not in header.kind.optional or header.kind == LINKS:
-            continue
-        columns = {position: as_text(rows[str(position)].head(_SAMPLE)) for position in header.unknown}
-        texts = {position: cells.drop_nulls().unique().to_list() for position, cells in columns.items()}
-        fitting = [
-            position for position in columns if texts[position] and fits(header.cells[position], texts[position])
-        ]
+    lacking = [name for name in _FITS if name in header.kind.optional and name not in header.fields]
+    if not lacking or header.kind == LINKS:
+        return
+    columns = {position: as_text(rows[str(position)].head(_SAMPLE)) for position in header.unknown}
+    texts = {position: cells.drop_nulls().unique().to_list() for position, cells in columns.items()}
+    for name in lacking:
+        fitting = [p for p in header.unknown if texts[p] and _FITS[name](header.cells[p], texts[p])]
         is_clear = fitting and all(columns[position].equals(columns[fitting[0]]) for position in fitting)
         if is_clear and not (name == "currency" and has_currency):  # beside a stated one, it may be that of invoices
             header.fields[name] = fitting[0]

@@ -26,10 +26,11 @@ from transform.interpret.records.rows import (
     slovak_cell,
     with_ids_filled_down,
 )
-from transform.interpret.records.segments import Segment, find_header, notes_in, read_title, segments, top_rows
+from transform.interpret.records.segments import Segment, find_header, notes_in, segments, top_rows
 from transform.interpret.records.series import check_series, period_keys
 from transform.interpret.records.spans import with_ends_as_events
 from transform.interpret.records.values import FieldColumn, RecordTable, as_text, by_value, without
+from transform.interpret.titles import read_title
 from transform.lexicon.names import FIELD_NAMES, IGNORE, is_no_amount, is_slovak, lines_to_add, meaning_of
 from transform.prove.accounting import RowAccount
 
